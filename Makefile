@@ -1,0 +1,39 @@
+BUILD_PACKAGES := gcc libc6-dev pkg-config libxml2-dev libclang-dev ca-certificates
+TEST_PACKAGES := mariadb-server util-linux bsdutils python3-rdflib
+
+.PHONY: demo test lint install
+
+demo:
+	@$(call need,$(BUILD_PACKAGES))
+	cargo run --locked -- demo
+
+# TEST_ARGS=--include-ignored adds the tests that read the official files in ../shared.
+test:
+	@$(call need,$(BUILD_PACKAGES) $(TEST_PACKAGES))
+	cargo test --locked -- $(TEST_ARGS)
+
+lint:
+	@$(call need,$(BUILD_PACKAGES))
+	cargo fmt --check
+	cargo clippy --locked --all-targets -- -D warnings
+
+install:
+	@$(call need,$(BUILD_PACKAGES))
+	cargo install --locked --path .
+
+# Installs those of the Debian packages $(1) that are missing, or names them.
+define need
+if ! command -v dpkg-query >/dev/null; then \
+  echo "This is not Debian. Make sure that you have the equivalents of: $(1)"; exit 0; \
+fi; \
+missing=; \
+for package in $(1); do \
+  dpkg-query -W -f='$${Status}\n' $$package 2>/dev/null | grep -q 'ok installed' || missing="$$missing $$package"; \
+done; \
+[ -n "$$missing" ] || exit 0; \
+echo "Installing the missing system packages:$$missing"; \
+[ "$$(id -u)" = 0 ] && sudo= || sudo=sudo; \
+$$sudo apt-get update -qq; \
+$$sudo env DEBIAN_FRONTEND=noninteractive apt-get install -y -qq --no-install-recommends $$missing || { \
+  echo "Could not install them. As root, run: apt-get install$$missing" >&2; exit 1; }
+endef

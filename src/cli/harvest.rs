@@ -1,0 +1,186 @@
+//! `--harvest CODE`
+
+use std::path::PathBuf;
+
+use anyhow::Result;
+
+use super::{Exit, print_json, start};
+use crate::harvest::{self, Ending, Entry, Harvest, Harvested, Outcome};
+use crate::logging;
+use crate::rules::Diagnostic;
+use crate::settings::Settings;
+use crate::store::Mode;
+
+#[derive(clap::Args, Default)]
+pub struct Options {
+    /// With --harvest: list everything, even if the repository is INCREMENTAL
+    #[arg(long, requires = "harvest")]
+    full: bool,
+
+    /// With --harvest: say what would change; write, lock and mail nothing
+    #[arg(long, requires = "harvest")]
+    dry_run: bool,
+
+    /// With --harvest: mark vanished notices as missing however many they are
+    #[arg(long, requires = "harvest")]
+    allow_mass_missing: bool,
+
+    /// With --harvest: print the result as JSON
+    #[arg(long, requires = "harvest")]
+    json: bool,
+}
+
+pub fn run(settings: &Settings, code: &str, options: &Options) -> Result<Exit> {
+    let (mut harvested, log) = harvest(settings, code, options)?;
+    let exit = Exit::after(harvested.summary.errors.iter().chain(&harvested.unsent));
+    if options.json {
+        as_json(&mut harvested, options.dry_run)?;
+        return Ok(exit);
+    }
+    if options.dry_run {
+        list(&mut harvested)?;
+    }
+    summarise(&harvested, options.dry_run)?;
+    if let Some(log) = log {
+        say!("log: {}", log.display());
+    }
+    Ok(exit)
+}
+
+/// Also returns the path of its log.
+pub fn harvest(
+    settings: &Settings,
+    code: &str,
+    options: &Options,
+) -> Result<(Harvested, Option<PathBuf>)> {
+    let &Options {
+        full,
+        dry_run,
+        allow_mass_missing,
+        ..
+    } = options;
+    let code = start::code(code)?;
+    let log = (!dry_run).then(|| logging::open(settings, &format!("moisson-{code}"), &code));
+    let harvested = start::logged(|| {
+        let mut db = start::database(
+            settings,
+            if dry_run {
+                Mode::ReadOnly
+            } else {
+                Mode::ReadWrite
+            },
+        )?;
+        let repository = start::repository(settings, &mut db, &code)?;
+        let judge = start::judge(settings, &mut db)?;
+        let options = harvest::Options {
+            full,
+            dry_run,
+            allow_mass_missing,
+        };
+        Harvest {
+            settings,
+            code: &code,
+            repository,
+            judge,
+            options,
+        }
+        .run(&mut db)
+    })?;
+    Ok((harvested, log.and_then(|log| log.path.clone())))
+}
+
+pub fn summarise(Harvested { summary, .. }: &Harvested, dry_run: bool) -> Result<()> {
+    let job = if dry_run { "dry run" } else { "harvest" };
+    let ending = if summary.outcome == Ending::Complete {
+        "complete"
+    } else {
+        "FAILED"
+    };
+    say!(
+        "{}: {job} {ending} in {:.1} s. {}",
+        summary.repository,
+        summary.seconds(),
+        summary.counts
+    );
+    let harvest::ThumbnailCounts {
+        downloaded,
+        unchanged,
+        failed,
+    } = summary.thumbnails;
+    if downloaded + unchanged + failed > 0 {
+        say!("thumbnails: {downloaded} downloaded, {unchanged} unchanged, {failed} failed");
+    }
+    Ok(())
+}
+
+/// Each record that changes or has a fault.
+pub fn list(harvested: &mut Harvested) -> Result<()> {
+    let show = |entry: Entry| -> Result<()> {
+        let outcome = entry.outcome.map_or("thumbnail".into(), |outcome| {
+            format!("{outcome:?}").to_lowercase()
+        });
+        say!("{outcome:9} {}", entry.name());
+        for diagnostic in &entry.diagnostics {
+            say!("{:9}   {diagnostic}", "");
+        }
+        Ok(())
+    };
+    let mut shown = Ok(());
+    harvested.journal.each(|entry| {
+        if shown.is_ok() {
+            shown = show(entry);
+        }
+    })?;
+    shown
+}
+
+fn as_json(
+    Harvested {
+        summary,
+        journal,
+        unsent,
+    }: &mut Harvested,
+    dry_run: bool,
+) -> Result<()> {
+    #[derive(serde::Serialize)]
+    struct Record {
+        oai_id: String,
+        identifier: Option<String>,
+        title: Option<String>,
+        outcome: Option<Outcome>,
+        diagnostics: Vec<Diagnostic>,
+    }
+    #[derive(serde::Serialize)]
+    struct Printed<'a> {
+        #[serde(flatten)]
+        summary: &'a harvest::Summary,
+        dry_run: bool,
+        unsent_mails: &'a [Diagnostic],
+        records: Vec<Record>,
+    }
+    let mut records = Vec::new();
+    journal.each(
+        |Entry {
+             oai_id,
+             identifier,
+             title,
+             outcome,
+             diagnostics,
+             ..
+         }| {
+            records.push(Record {
+                oai_id,
+                identifier,
+                title,
+                outcome,
+                diagnostics,
+            });
+        },
+    )?;
+    print_json(&Printed {
+        summary,
+        dry_run,
+        unsent_mails: unsent,
+        records,
+    })
+}

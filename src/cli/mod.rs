@@ -1,0 +1,160 @@
+//! Arguments, dispatch and exit codes. Each command has a module.
+
+/// `println!` that returns an error instead of panicking, and keeps outside text on one line.
+macro_rules! say {
+    () => { say!("") };
+    ($($argument:tt)+) => {
+        std::io::Write::write_fmt(&mut std::io::stdout(), format_args!("{}\n", $crate::text::one_line(&format!($($argument)+))))?
+    };
+}
+
+mod demo;
+mod harvest;
+mod migrate;
+mod reset;
+mod start;
+mod test;
+mod vocab;
+
+use std::io::Write;
+use std::path::PathBuf;
+
+use anyhow::Result;
+use clap::error::ErrorKind;
+use clap::{CommandFactory, Parser, Subcommand};
+
+use crate::rules::{Code, Diagnostic, Fatal};
+use crate::settings::Settings;
+use crate::text::one_line;
+
+const EXIT_CODES: &str = "Exit status:
+  0  done; a harvest that rejected notices or missed thumbnails is done
+  1  the job failed or a mail was not sent; check or test found a fault
+  2  wrong usage
+  3  could not start (MM-00 to MM-04)
+  4  already running";
+
+/// Harvests ScoLOMFR notices from OAI-PMH repositories into the GAR's database
+#[derive(Parser)]
+#[command(version, arg_required_else_help = true, after_help = EXIT_CODES, max_term_width = 110)]
+struct Cli {
+    /// Harvest the repository that has this code
+    #[arg(long, value_name = "CODE")]
+    harvest: Option<String>,
+
+    #[command(flatten)]
+    harvesting: harvest::Options,
+
+    /// Remove all that was harvested from the repository, and keep its configuration
+    #[arg(long, value_name = "CODE", conflicts_with = "harvest")]
+    reset: Option<String>,
+
+    /// The properties file [default: $GARHARVEST_CONF]
+    #[arg(long, value_name = "FILE", global = true)]
+    config: Option<PathBuf>,
+
+    #[command(subcommand)]
+    command: Option<Command>,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    /// Check the installation, without sending any mail
+    Test,
+    /// Create or upgrade the tables, or adopt those of the Java harvester
+    Migrate,
+    /// Manage the ScoLOMFR vocabularies
+    #[command(subcommand)]
+    Vocab(vocab::Command),
+    /// Run a whole night on a sample repository, with no set-up
+    Demo(demo::Options),
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Exit {
+    Done = 0,
+    Failed = 1,
+    CannotStart = 3,
+    AlreadyRunning = 4,
+}
+
+impl Exit {
+    pub fn for_error(error: &anyhow::Error) -> Self {
+        match error
+            .downcast_ref::<Fatal>()
+            .map(|Fatal(diagnostic)| diagnostic.code)
+        {
+            Some(Code::AlreadyRunning) => Self::AlreadyRunning,
+            Some(code) if code <= Code::UnknownRepository => Self::CannotStart,
+            _ => Self::Failed,
+        }
+    }
+
+    fn failed_if(failed: bool) -> Self {
+        if failed { Self::Failed } else { Self::Done }
+    }
+
+    /// Prints the errors of a job that went to its end.
+    fn after<'a>(errors: impl IntoIterator<Item = &'a Diagnostic>) -> Self {
+        Self::failed_if(
+            errors
+                .into_iter()
+                .inspect(|error| complain("error", error))
+                .count()
+                > 0,
+        )
+    }
+}
+
+/// Writes a line on standard error. There is nowhere to report that this failed.
+pub fn complain(kind: &str, message: impl std::fmt::Display) {
+    let _ = writeln!(
+        std::io::stderr(),
+        "{kind}: {}",
+        one_line(&message.to_string())
+    );
+}
+
+fn print_json(value: &impl serde::Serialize) -> Result<()> {
+    Ok(writeln!(
+        std::io::stdout(),
+        "{}",
+        serde_json::to_string_pretty(value)?
+    )?)
+}
+
+pub fn run() -> Result<Exit> {
+    let cli = Cli::parse();
+    let config = cli.config.as_deref();
+    let settings = || -> Result<Settings> {
+        let settings = Settings::load(config)?;
+        settings
+            .warnings
+            .iter()
+            .for_each(|warning| complain("warning", warning));
+        Ok(settings)
+    };
+    let command = match (cli.harvest, cli.reset, cli.command) {
+        (Some(code), None, None) => return harvest::run(&settings()?, &code, &cli.harvesting),
+        (None, Some(code), None) => return reset::run(&settings()?, &code),
+        (None, None, Some(command)) => command,
+        _ => Cli::command()
+            .error(
+                ErrorKind::ArgumentConflict,
+                "give one of --harvest CODE, --reset CODE or a command",
+            )
+            .exit(),
+    };
+    match command {
+        Command::Test => test::run(&Settings::load(config)?),
+        Command::Migrate => migrate::run(&settings()?),
+        Command::Vocab(command) => vocab::run(
+            Settings::locate(config)
+                .map(|_| settings())
+                .transpose()?
+                .as_ref(),
+            command,
+        ),
+        Command::Demo(options) => demo::run(options),
+    }
+}

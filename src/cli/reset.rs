@@ -1,0 +1,20 @@
+//! `--reset CODE`
+
+use anyhow::Result;
+
+use super::{Exit, start};
+use crate::settings::Settings;
+use crate::store::Mode;
+use crate::{harvest, logging};
+
+pub fn run(settings: &Settings, code: &str) -> Result<Exit> {
+    let code = start::code(code)?;
+    let _log = logging::open(settings, &format!("moisson-{code}"), &code);
+    let removed = start::logged(|| {
+        let mut db = start::database(settings, Mode::ReadWrite)?;
+        let repository = start::repository(settings, &mut db, &code)?;
+        harvest::reset(&mut db, settings, &code, &repository)
+    })?;
+    say!("{code}: {removed} notice(s) removed; the next harvest starts from the beginning");
+    Ok(Exit::Done)
+}

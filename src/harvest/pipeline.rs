@@ -1,0 +1,154 @@
+//! Fetching, judging and writing, each on its own thread with a few batches between them.
+
+use std::collections::HashSet;
+use std::sync::mpsc::{Receiver, SyncSender, sync_channel};
+use std::thread;
+
+use anyhow::{Context, Result};
+use indicatif::ProgressBar;
+use rayon::prelude::*;
+
+use super::writer::Writer;
+use crate::limits::MIB;
+use crate::oai::{self, Client, Content, Event, Listing, Query, Record};
+use crate::rules::{Judge, Judgement};
+use crate::store::Db;
+use crate::text::{digest, json};
+use crate::{interrupt, progress};
+
+const BATCH_RECORDS: usize = 256;
+const BATCH_BYTES: usize = 4 * MIB;
+const BATCHES_AHEAD: usize = 3;
+
+pub struct Judged {
+    pub record: Record,
+    /// `None` for a deleted record.
+    pub judgement: Option<Judgement>,
+    pub validated_digest: String,
+    pub stored_digest: String,
+    /// The diagnostics, as JSON.
+    pub warnings: String,
+}
+
+fn xml(record: &Record) -> &str {
+    if let Content::Xml { text, .. } = &record.content {
+        text
+    } else {
+        ""
+    }
+}
+
+impl Judged {
+    pub fn xml(&self) -> &str {
+        xml(&self.record)
+    }
+}
+
+/// Lists the repository into `writer`. The outer error is ours; the inner one is the repository's.
+pub fn run(
+    client: &Client,
+    query: &Query,
+    judge: &Judge,
+    reader: &mut Db,
+    writer: &mut Writer,
+) -> Result<Result<Listing, oai::Error>> {
+    let bar = progress::bar("Harvesting", 0);
+    let (fetched, to_judge) = sync_channel(BATCHES_AHEAD);
+    let (judged, to_write) = sync_channel(BATCHES_AHEAD);
+    thread::scope(|scope| {
+        let fetching =
+            thread::Builder::new().spawn_scoped(scope, || fetch(client, query, fetched, &bar))?;
+        let judging = thread::Builder::new().spawn_scoped(scope, move || {
+            to_judge
+                .into_iter()
+                .try_for_each(|batch| judged.send(judge_batch(judge, reader, batch)))
+        });
+        let written = judging
+            .map_err(Into::into)
+            .and_then(|_| write(to_write, writer, &bar));
+        // The other stages end when their channel closes, or when a request in flight is cancelled.
+        if written.is_err() || interrupt::requested() {
+            client.cancel();
+        }
+        let listing = fetching
+            .join()
+            .ok()
+            .context("the fetching thread panicked")?;
+        written.map(|()| listing)
+    })
+}
+
+fn fetch(
+    client: &Client,
+    query: &Query,
+    out: SyncSender<Vec<Record>>,
+    bar: &ProgressBar,
+) -> Result<Listing, oai::Error> {
+    let (mut batch, mut bytes) = (Vec::new(), 0);
+    let listing = client.list(query, &mut |event| {
+        match event {
+            Event::Record(record) => {
+                bytes += xml(&record).len() + record.identifier.as_ref().map_or(0, String::len);
+                batch.push(record);
+                if batch.len() < BATCH_RECORDS && bytes < BATCH_BYTES {
+                    return true;
+                }
+            }
+            Event::EndOfPage { announced } => bar.set_length(announced.unwrap_or(0) as u64),
+        }
+        bytes = 0;
+        batch.is_empty() || out.send(std::mem::take(&mut batch)).is_ok()
+    });
+    // The whole records of a page that failed are as good as any.
+    let _ = out.send(batch);
+    listing
+}
+
+fn judge_batch(judge: &Judge, db: &mut Db, records: Vec<Record>) -> Result<Vec<Judged>> {
+    let oai_ids = records.iter().filter_map(Record::storable_identifier);
+    let known_valid = HashSet::<String>::from_iter(db.validated_digests(oai_ids)?);
+    let judge_one = |record: Record| {
+        let content = digest(&[xml(&record).as_bytes()]);
+        let validated_digest = digest(&[content.as_bytes(), judge.schema.fingerprint.as_bytes()]);
+        let judgement = judge.record(&record, known_valid.contains(&validated_digest))?;
+        let (stored_digest, warnings) = match &judgement {
+            Some(Judgement {
+                resource: Some(resource),
+                diagnostics,
+                ..
+            }) => (
+                digest(&[content.as_bytes(), json(resource).as_bytes()]),
+                json(diagnostics),
+            ),
+            _ => Default::default(),
+        };
+        Ok(Judged {
+            record,
+            judgement,
+            validated_digest,
+            stored_digest,
+            warnings,
+        })
+    };
+    records.into_par_iter().map(judge_one).collect()
+}
+
+fn write(
+    batches: Receiver<Result<Vec<Judged>>>,
+    writer: &mut Writer,
+    bar: &ProgressBar,
+) -> Result<()> {
+    while let Ok(batch) = batches.recv() {
+        if interrupt::requested() {
+            return Ok(());
+        }
+        // When the database is the slowest stage, all that waits goes into one transaction.
+        let mut batch = batch?;
+        for more in batches.try_iter().take(BATCHES_AHEAD) {
+            batch.extend(more?);
+        }
+        bar.inc(batch.len() as u64);
+        writer.take(batch)?;
+    }
+    writer.finish()
+}

@@ -1,0 +1,103 @@
+//! A repository's URL, with its credentials kept apart so that it can be shown.
+
+use anyhow::{Context, Result};
+use percent_encoding::percent_decode_str;
+use reqwest::RequestBuilder;
+use url::Url;
+
+#[derive(Clone)]
+pub struct Address {
+    /// Holds no credentials.
+    pub url: Url,
+    credentials: Option<(String, String)>,
+}
+
+impl Address {
+    pub fn parse(text: &str) -> Result<Self> {
+        let mut url = Url::parse(text.trim())
+            .ok()
+            .filter(|url| matches!(url.scheme(), "http" | "https") && !hides_credentials(url))
+            .with_context(|| {
+                format!(
+                    "« {} » n'est pas une URL http(s) valide (dans un mot de passe, / ? et # s'écrivent %2F %3F et %23)",
+                    redact(text)
+                )
+            })?;
+        let decoded = |text: &str| percent_decode_str(text).decode_utf8_lossy().into_owned();
+        let credentials = (!url.username().is_empty() || url.password().is_some()).then(|| {
+            (
+                decoded(url.username()),
+                decoded(url.password().unwrap_or_default()),
+            )
+        });
+        let _ = url.set_username("");
+        let _ = url.set_password(None);
+        Ok(Self { url, credentials })
+    }
+
+    pub fn same_host_and_port(&self, other: &Url) -> bool {
+        self.url.host() == other.host()
+            && self.url.port_or_known_default() == other.port_or_known_default()
+    }
+
+    /// Adds the credentials to a request for `target`, if that is this server or its https twin.
+    pub fn authorise(&self, request: RequestBuilder, target: &Url) -> RequestBuilder {
+        let upgraded = target.scheme() == "https"
+            && self.url.host() == target.host()
+            && self.url.port().or(target.port()).is_none();
+        match &self.credentials {
+            Some((user, password)) if upgraded || self.url.origin() == target.origin() => {
+                request.basic_auth(user, Some(password))
+            }
+            _ => request,
+        }
+    }
+}
+
+/// `http://user:12/34@host/` parses as host `user`, port 12. Plone's `/@@oai` is a real path.
+fn hides_credentials(url: &Url) -> bool {
+    let rest = &url[url::Position::BeforePath..];
+    url.port().is_some() && rest.contains('@') && !rest.contains("/@") && !rest.contains('=')
+}
+
+/// `text`, URL or not, without what could be credentials.
+pub fn redact(text: &str) -> String {
+    let text = text.trim();
+    let plain = |url: Url| {
+        url.has_host()
+            && url.username().is_empty()
+            && url.password().is_none()
+            && !hides_credentials(&url)
+    };
+    match text.rsplit_once('@') {
+        Some((before, after)) if !Url::parse(text).is_ok_and(plain) => {
+            match before.split_once("://") {
+                Some((scheme, _)) => format!("{scheme}://{after}"),
+                None => after.to_owned(),
+            }
+        }
+        _ => text.to_owned(),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn credentials_are_removed_even_from_a_url_that_does_not_parse() {
+        for password in [
+            "s3cret", "s3/cret", "12/cret", "s3#cret", "s3@cret", "s3 cret",
+        ] {
+            let url = format!("https://gar:{password}@example.org/oai");
+            assert_eq!(redact(&url), "https://example.org/oai");
+            let shown = Address::parse(&url)
+                .map_or_else(|error| error.to_string(), |address| address.url.into());
+            assert!(!shown.contains("cret"), "{shown}");
+        }
+        assert_eq!(
+            redact("http://example.org:8080/@@oai"),
+            "http://example.org:8080/@@oai"
+        );
+    }
+}

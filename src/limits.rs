@@ -1,0 +1,35 @@
+//! The bounds on what a publisher or a file can make us do. `docs/limits.md` states them for users.
+
+use std::time::Duration;
+
+pub const MIB: usize = 1 << 20;
+
+/// One OAI-PMH response, after decompression. It is spooled to disk, not held in memory.
+pub const PAGE_BYTES: u64 = 1 << 30;
+pub const RECORD_BYTES: usize = 4 * MIB;
+pub const RECORDS_PER_LIST: usize = 1_000_000;
+/// Pages in a row that bring no record not already listed.
+pub const BARREN_PAGES: usize = 500;
+pub const LIST_RESTARTS: usize = 3;
+pub const RETRY_AFTER: Duration = Duration::from_secs(600);
+pub const REDIRECTS: usize = 10;
+/// A body gets `http.timeout`, plus a second for each of these that has arrived.
+pub const SLOWEST_BYTES_PER_SECOND: u64 = 16 * 1024;
+
+pub const XML_DEPTH: usize = 64;
+pub const XML_ELEMENTS: usize = 50_000;
+/// libxml compares every attribute of an element with every other.
+pub const XML_ATTRIBUTES: usize = 100;
+pub const FAULTS_PER_NOTICE: usize = 100;
+pub const MESSAGE_CHARS: usize = 2_500;
+
+pub const PICTURE_BYTES: u64 = 20 * MIB as u64;
+pub const PICTURE_PIXELS: u64 = 40_000_000;
+pub const CONNECTIONS_PER_HOST: usize = 8;
+
+pub const MAIL_BYTES: usize = 512 * 1024;
+pub const MAILBOXES_PER_RUN: usize = 200;
+
+pub const SETTINGS_BYTES: usize = MIB;
+pub const TABLE_BYTES: usize = 128 * MIB;
+pub const RUNS_KEPT: usize = 30;

@@ -1,0 +1,95 @@
+//! Gathers what each address is to be told in a run, so that it gets one mail of bounded length.
+
+use std::collections::{BTreeMap, HashMap};
+
+use lettre::Address;
+
+use crate::limits;
+
+/// Paragraphs, each a heading and its lines, up to the length of a mail.
+#[derive(Default)]
+pub struct Excerpt {
+    paragraphs: Vec<String>,
+    by_heading: HashMap<String, usize>,
+    bytes: usize,
+    left_out: usize,
+}
+
+impl Excerpt {
+    /// `lines` go under `heading`, which is written once however often it is given.
+    pub fn add(&mut self, heading: &str, lines: &str) {
+        // Each takes a blank line and its line ends besides.
+        let bytes = heading.len() + lines.len() + 4;
+        if self.bytes + bytes > limits::MAIL_BYTES {
+            self.left_out += 1;
+            return;
+        }
+        self.bytes += bytes;
+        let at = *self
+            .by_heading
+            .entry(heading.to_owned())
+            .or_insert_with(|| {
+                self.paragraphs.push(heading.to_owned());
+                self.paragraphs.len() - 1
+            });
+        if !lines.is_empty() {
+            self.paragraphs[at].extend(["\n", lines]);
+        }
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.paragraphs.is_empty() && self.left_out == 0
+    }
+}
+
+impl std::fmt::Display for Excerpt {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.write_str(&self.paragraphs.join("\n\n"))?;
+        if self.left_out > 0 {
+            write!(
+                f,
+                "\n\n… et {} autre(s) ; l'administrateur du GAR en a la liste complète dans le journal.",
+                self.left_out
+            )?;
+        }
+        Ok(())
+    }
+}
+
+/// A `T` for each address, whatever its letter case.
+pub struct Mailboxes<T>(BTreeMap<String, (Address, T)>);
+
+impl<T> Default for Mailboxes<T> {
+    fn default() -> Self {
+        Self(BTreeMap::new())
+    }
+}
+
+impl<T: Default> Mailboxes<T> {
+    /// Gives `tell` the mailbox of each of `wanted` or, if there is none, of each of `fallback`.
+    /// Notices cannot make a run write to more than a set number of addresses.
+    pub fn tell(&mut self, wanted: &[Address], fallback: &[Address], mut tell: impl FnMut(&mut T)) {
+        let key = |address: &Address| address.to_string().to_lowercase();
+        let has_room = |address| {
+            self.0.len() < limits::MAILBOXES_PER_RUN || self.0.contains_key(&key(address))
+        };
+        let recipients = if !wanted.is_empty() && wanted.iter().all(has_room) {
+            wanted
+        } else {
+            fallback
+        };
+        for address in itertools::Itertools::unique_by(recipients.iter(), |address| key(address)) {
+            tell(
+                &mut self
+                    .0
+                    .entry(key(address))
+                    .or_insert_with(|| (address.clone(), T::default()))
+                    .1,
+            );
+        }
+    }
+
+    pub fn into_iter(self) -> impl Iterator<Item = (Address, T)> {
+        self.0.into_values()
+    }
+}

@@ -1,0 +1,219 @@
+//! ListRecords from its first page to its last, and what can be said of how complete it was.
+
+use std::collections::HashSet;
+
+use chrono::NaiveDateTime;
+
+use super::{Client, Error, Fault, Record};
+use crate::limits;
+use crate::text::key;
+
+#[derive(Clone)]
+pub struct Query {
+    pub prefix: String,
+    pub set: Option<String>,
+    pub from: Option<NaiveDateTime>,
+    /// Whether `from` is sent to the second rather than to the day.
+    pub seconds: bool,
+}
+
+pub enum Event {
+    /// A record may come more than once.
+    Record(Record),
+    EndOfPage {
+        announced: Option<usize>,
+    },
+}
+
+/// A list that ended with an empty or absent token.
+#[derive(Default)]
+pub struct Listing {
+    /// The repository's clock when the list began.
+    pub first_response: Option<NaiveDateTime>,
+    /// Records received, repeats included.
+    pub received: usize,
+    pub distinct: usize,
+    /// The last `completeListSize`, which a repository may revise as it goes.
+    pub announced: Option<usize>,
+    pub most_announced: usize,
+}
+
+impl Listing {
+    pub fn is_short(&self) -> bool {
+        self.announced
+            .is_some_and(|announced| self.received < announced)
+    }
+
+    /// Long enough only thanks to repeats or to a size revised downwards. Both happen when a
+    /// repository changes while it is listed, and its pages then skip records.
+    pub fn is_doubtful(&self) -> bool {
+        self.distinct < self.most_announced
+    }
+}
+
+/// What a pass through the list has met so far.
+#[derive(Default)]
+struct Pass {
+    listing: Listing,
+    pages: u32,
+    barren_pages: usize,
+    tokens: HashSet<u128>,
+    identifiers: HashSet<u128>,
+}
+
+impl Client {
+    /// Gives `emit` each record; it returns false to stop.
+    pub fn list(
+        &self,
+        query: &Query,
+        emit: &mut dyn FnMut(Event) -> bool,
+    ) -> Result<Listing, Error> {
+        let mut query = query.clone();
+        let mut restarts = 0;
+        let mut first_response = None;
+        loop {
+            let mut pass = Pass::default();
+            let ended = self.pass(&query, &mut pass, emit);
+            first_response = first_response.or(pass.listing.first_response);
+            let Err(error) = ended else {
+                return Ok(Listing {
+                    first_response,
+                    ..pass.listing
+                });
+            };
+            let date_refused =
+                pass.pages == 0 && query.from.is_some() && error.fault.refuses_argument();
+            if date_refused && query.seconds {
+                tracing::warn!("{error} ; nouvel essai avec une date sans heure");
+                query.seconds = false;
+            } else if date_refused {
+                tracing::warn!("{error} ; nouvel essai sans date de début");
+                query.from = None;
+            } else if error.fault.is("badResumptionToken") && restarts < limits::LIST_RESTARTS {
+                tracing::warn!("{error} ; la liste est reprise depuis le début");
+                restarts += 1;
+            } else {
+                return Err(error);
+            }
+        }
+    }
+
+    fn pass(
+        &self,
+        query: &Query,
+        pass: &mut Pass,
+        emit: &mut dyn FnMut(Event) -> bool,
+    ) -> Result<(), Error> {
+        let mut arguments = query.arguments();
+        loop {
+            let known = pass.identifiers.len();
+            let mut page = Vec::new();
+            let answer = self.request("ListRecords", &arguments, &mut |record| {
+                page.push(
+                    record
+                        .identifier
+                        .as_ref()
+                        .map(|identifier| key(&[identifier.as_bytes()])),
+                );
+                known + page.len() <= limits::RECORDS_PER_LIST && emit(Event::Record(record))
+            });
+            let endless = |why: String| Error {
+                url: self.url("ListRecords", &arguments).into(),
+                fault: Fault::Invalid(why),
+            };
+            if known + page.len() > limits::RECORDS_PER_LIST {
+                return Err(endless(format!(
+                    "liste sans fin : plus de {} enregistrements",
+                    limits::RECORDS_PER_LIST
+                )));
+            }
+            let envelope = match answer {
+                // After a token it ends the list only if all that was announced has come.
+                Err(error)
+                    if error.fault.is("noRecordsMatch") && (pass.pages == 0 || pass.has_all()) =>
+                {
+                    pass.listing.first_response =
+                        pass.listing.first_response.or(error.fault.response_date());
+                    return Ok(());
+                }
+                other => other?,
+            };
+            pass.count(
+                &page[page.len() - envelope.records..],
+                envelope.complete_list_size,
+            );
+            pass.listing.first_response = pass.listing.first_response.or(envelope.response_date);
+            if !emit(Event::EndOfPage {
+                announced: pass.listing.announced,
+            }) {
+                return Err(Error {
+                    url: String::new(),
+                    fault: Fault::Stopped,
+                });
+            }
+            let Some(token) = envelope.token else {
+                return Ok(());
+            };
+            pass.may_follow(&token, self.options.max_pages)
+                .map_err(endless)?;
+            arguments = vec![("resumptionToken", token)];
+        }
+    }
+}
+
+impl Pass {
+    fn count(&mut self, page: &[Option<u128>], announced: Option<usize>) {
+        let known = self.identifiers.len();
+        self.identifiers.extend(page.iter().flatten());
+        let new = self.identifiers.len() - known;
+        self.pages += 1;
+        self.barren_pages = if new == 0 { self.barren_pages + 1 } else { 0 };
+        let listing = &mut self.listing;
+        listing.received += page.len();
+        listing.distinct += new
+            + page
+                .iter()
+                .filter(|identifier| identifier.is_none())
+                .count();
+        listing.announced = announced.or(listing.announced);
+        listing.most_announced = listing.most_announced.max(announced.unwrap_or(0));
+    }
+
+    fn has_all(&self) -> bool {
+        self.listing.announced.is_some() && !self.listing.is_short()
+    }
+
+    fn may_follow(&mut self, token: &str, max_pages: u32) -> Result<(), String> {
+        if !self.tokens.insert(key(&[token.as_bytes()])) {
+            Err("liste sans fin : l'entrepôt redonne un resumptionToken déjà utilisé".into())
+        } else if self.pages >= max_pages {
+            Err(format!(
+                "liste sans fin : plus de {max_pages} pages (oai.pages.max)"
+            ))
+        } else if self.barren_pages >= limits::BARREN_PAGES {
+            Err(format!(
+                "liste sans fin : {} pages de suite sans nouvel enregistrement",
+                self.barren_pages
+            ))
+        } else {
+            Ok(())
+        }
+    }
+}
+
+impl Query {
+    fn arguments(&self) -> Vec<(&'static str, String)> {
+        let format = if self.seconds {
+            "%Y-%m-%dT%H:%M:%SZ"
+        } else {
+            "%Y-%m-%d"
+        };
+        let mut arguments = vec![("metadataPrefix", self.prefix.clone())];
+        arguments.extend(self.set.clone().map(|set| ("set", set)));
+        arguments.extend(
+            self.from
+                .map(|from| ("from", from.format(format).to_string())),
+        );
+        arguments
+    }
+}

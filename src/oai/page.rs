@@ -1,0 +1,248 @@
+//! Reads one OAI-PMH response, handing over its records one at a time.
+
+use std::io::Read;
+
+use chrono::NaiveDateTime;
+use encoding_rs::Encoding;
+
+use super::Fault;
+use super::record::{self, Content, Record, Scope};
+use super::tags::{Tag, Tags, unescape};
+use super::window::Window;
+use crate::limits::{MIB, RECORD_BYTES};
+use crate::text::encoding::decode;
+use crate::text::shorten;
+
+/// What a response says besides its records.
+#[derive(Debug, Default)]
+pub struct Envelope {
+    pub response_date: Option<NaiveDateTime>,
+    pub records: usize,
+    /// Never empty.
+    pub token: Option<String>,
+    pub complete_list_size: Option<usize>,
+    /// The local name and text of each element in the answer to a verb other than ListRecords.
+    pub fields: Vec<(String, String)>,
+}
+
+impl Envelope {
+    pub fn field(&self, name: &str) -> Option<&str> {
+        self.fields
+            .iter()
+            .find(|(field, _)| field == name)
+            .map(|(_, text)| text.as_str())
+    }
+}
+
+const MAX_FIELDS: usize = 1000;
+
+/// `encoding` is ASCII-compatible. `emit` returns false to stop the reading.
+pub fn read(
+    source: impl Read,
+    encoding: &'static Encoding,
+    verb: &str,
+    emit: &mut dyn FnMut(Record) -> bool,
+) -> Result<Envelope, Fault> {
+    let mut window = Window::new(source);
+    let mut page = Page {
+        verb,
+        encoding,
+        place: Place::Start,
+        scope: Scope::default(),
+        envelope: Envelope::default(),
+        error: None,
+    };
+    let mut stray_reported = false;
+    loop {
+        let (bytes, last) = window.view().map_err(Fault::Spool)?;
+        let Some(tag) = Tags::from(bytes, 0).next() else {
+            return Err(match (last, page.place) {
+                (false, _) => Fault::Invalid(format!(
+                    "plus de {} Mio sans balise XML",
+                    RECORD_BYTES / MIB
+                )),
+                (true, Place::Start)
+                    if !bytes.trim_ascii().is_empty() && !bytes.contains(&b'<') =>
+                {
+                    not_oai("du texte")
+                }
+                (true, _) => Fault::Cut,
+            });
+        };
+        if tag.start > 0 {
+            // Begin the view at the tag, so that a whole record fits in it.
+            let start = tag.start;
+            window.advance(start);
+            continue;
+        }
+        if last && !bytes[..tag.end()].ends_with(b">") {
+            return Err(Fault::Cut);
+        }
+        let record = if page.place == Place::List && tag.opens("record") {
+            let (record, length) = record::read(bytes, &page.scope, encoding);
+            match length {
+                Some(length) => window.advance(length),
+                None if last => return Err(Fault::Cut),
+                None => skip_record(&mut window)?,
+            }
+            Some(record)
+        } else {
+            let length = tag.end();
+            let step = page.step(&tag)?;
+            window.advance(length);
+            match step {
+                Step::End => return page.finish(),
+                // It may be a record that lost its start tag: someone must hear of it.
+                Step::Stray if !std::mem::replace(&mut stray_reported, true) => Some(Record {
+                    identifier: None,
+                    datestamp: None,
+                    content: Content::Absent,
+                }),
+                Step::Stray | Step::Next => None,
+            }
+        };
+        page.envelope.records += usize::from(record.is_some());
+        if record.is_some_and(|record| !emit(record)) {
+            return Err(Fault::Stopped);
+        }
+    }
+}
+
+/// Passes over a record too large to hold, up to what follows it.
+fn skip_record(window: &mut Window<impl Read>) -> Result<(), Fault> {
+    const OVERLAP: usize = 4096;
+    let mut from = 1;
+    loop {
+        let (bytes, last) = window.view().map_err(Fault::Spool)?;
+        let mut tags = Tags::from(bytes, from);
+        let next = std::iter::from_fn(|| tags.next().map(|tag| (tag, tags.clone())))
+            .find(|(tag, after)| record::opens_record(tag, after) || record::ends_records(tag));
+        match next.map(|(tag, _)| tag.start) {
+            Some(start) => {
+                window.advance(start);
+                return Ok(());
+            }
+            None if last => return Err(Fault::Cut),
+            None => window.advance(RECORD_BYTES - OVERLAP),
+        }
+        from = 0;
+    }
+}
+
+fn not_oai(what: &str) -> Fault {
+    Fault::Invalid(format!(
+        "la réponse n'est pas un document OAI-PMH mais {what}"
+    ))
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Place {
+    Start,
+    Root,
+    List,
+    Answer,
+    Answered,
+}
+
+enum Step {
+    Next,
+    Stray,
+    End,
+}
+
+struct Page<'a> {
+    verb: &'a str,
+    encoding: &'static Encoding,
+    place: Place,
+    scope: Scope,
+    envelope: Envelope,
+    error: Option<Fault>,
+}
+
+impl Page<'_> {
+    /// Takes in a tag that is outside any record.
+    fn step(&mut self, tag: &Tag) -> Result<Step, Fault> {
+        let encoding = self.encoding;
+        let text = || unescape(&decode(tag.content(), encoding).text);
+        let name = || shorten(&String::from_utf8_lossy(tag.local_name()), 50).into_owned();
+        match self.place {
+            Place::Start if tag.opens("OAI-PMH") => {
+                self.scope.enter(tag);
+                self.place = Place::Root;
+            }
+            Place::Start if name().eq_ignore_ascii_case("html") => {
+                return Err(not_oai("une page HTML"));
+            }
+            Place::Start => return Err(not_oai(&format!("un élément <{}>", name()))),
+            _ if tag.closes("OAI-PMH") => return Ok(Step::End),
+            _ if tag.opens("error") && self.place != Place::Answer => {
+                let code = shorten(&tag.attribute("code").unwrap_or_default(), 50).into_owned();
+                // Among several errors, "no records" must not hide a real one.
+                if self
+                    .error
+                    .as_ref()
+                    .is_none_or(|error| error.is("noRecordsMatch"))
+                {
+                    self.error = Some(Fault::Oai {
+                        code,
+                        message: shorten(text().trim(), 300).into_owned(),
+                        response_date: self.envelope.response_date,
+                    });
+                }
+            }
+            // Some servers write the token after the list instead of at its end.
+            Place::List | Place::Answered if tag.opens("resumptionToken") => {
+                self.envelope.token = token(&text());
+                self.envelope.complete_list_size = tag
+                    .attribute("completeListSize")
+                    .and_then(|size| size.parse().ok());
+            }
+            Place::Root if tag.opens("responseDate") => {
+                self.envelope.response_date = record::datestamp(text().trim())
+            }
+            Place::Root | Place::Answered if tag.opens(self.verb) => {
+                self.scope.enter(tag);
+                self.place = match (tag.is_empty(), self.verb) {
+                    (true, _) => Place::Answered,
+                    (false, "ListRecords") => Place::List,
+                    (false, _) => Place::Answer,
+                };
+            }
+            Place::List | Place::Answer if tag.closes(self.verb) => self.place = Place::Answered,
+            Place::Answer if !tag.closing && self.envelope.fields.len() < MAX_FIELDS => {
+                self.envelope
+                    .fields
+                    .push((name(), shorten(text().trim(), 1000).into_owned()));
+            }
+            Place::List if !tag.closing => return Ok(Step::Stray),
+            Place::Root | Place::Answered if tag.opens("record") => return Ok(Step::Stray),
+            _ => {}
+        }
+        Ok(Step::Next)
+    }
+
+    fn finish(self) -> Result<Envelope, Fault> {
+        match (self.error, self.place) {
+            (Some(error), _) => Err(error),
+            (None, Place::Answered) => Ok(self.envelope),
+            (None, Place::Root) => Err(Fault::Invalid(format!(
+                "la réponse ne contient ni <{}> ni <error>",
+                self.verb
+            ))),
+            (None, _) => Err(Fault::Cut),
+        }
+    }
+}
+
+/// A token is opaque, so its spaces stay, but not the layout of a pretty-printer.
+fn token(text: &str) -> Option<String> {
+    let token = if text.contains('\n') {
+        text.trim()
+    } else {
+        text
+    };
+    (!token.trim().is_empty()).then(|| token.to_owned())
+}
+
+#[cfg(test)]
+mod tests;

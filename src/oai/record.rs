@@ -1,0 +1,216 @@
+//! One `<record>` of a list: where it ends, its header, and its metadata as a document of its own.
+
+use chrono::{DateTime, Datelike, NaiveDate, NaiveDateTime, Timelike};
+use encoding_rs::Encoding;
+use memchr::memmem;
+
+use super::tags::{Tag, Tags, unescape};
+use crate::limits::XML_ATTRIBUTES;
+use crate::text::encoding::decode;
+
+/// Declarations are copied into every record, so a huge one would be multiplied.
+const DECLARATION_BYTES: usize = 1000;
+const IDENTIFIER_BYTES: usize = 4096;
+const OAI_NAMESPACE: &str = "http://www.openarchives.org/OAI/2.0/";
+
+#[derive(Debug, Clone, PartialEq)]
+pub struct Record {
+    /// `None` when the header gives none, so that nobody can tell which record this is.
+    pub identifier: Option<String>,
+    /// In UTC.
+    pub datestamp: Option<NaiveDateTime>,
+    pub content: Content,
+}
+
+impl Record {
+    /// The identifier, unless it is too long for any stored record to have it.
+    pub fn storable_identifier(&self) -> Option<&str> {
+        self.identifier
+            .as_deref()
+            .filter(|identifier| identifier.len() <= IDENTIFIER_BYTES)
+    }
+}
+
+#[derive(Debug, Clone, PartialEq)]
+pub enum Content {
+    Deleted,
+    /// The metadata, not yet known to be well-formed. `repaired`: it held stray Windows-1252 bytes.
+    Xml {
+        text: String,
+        repaired: bool,
+    },
+    Absent,
+    TooLarge,
+}
+
+/// Namespace declarations in force, outermost first, as attribute names and escaped values.
+#[derive(Clone, Default)]
+pub struct Scope(Vec<(String, String)>);
+
+impl Scope {
+    pub fn enter(&mut self, tag: &Tag) {
+        for (name, value) in tag.attributes() {
+            let fits =
+                self.0.len() < XML_ATTRIBUTES && name.len() + value.len() < DECLARATION_BYTES;
+            if fits && (name == "xmlns" || name.starts_with("xmlns:")) {
+                self.0.retain(|(outer, _)| *outer != name);
+                self.0.push((name, value));
+            }
+        }
+    }
+
+    /// The declarations that the element at `root` needs and does not make. Those it does not use
+    /// are left out, so that a change of envelope is no change of notice.
+    fn lacking(&self, root: &Tag, element: &[u8]) -> String {
+        let own = root.attributes();
+        let used = |name: &str, value: &str| match name.strip_prefix("xmlns:") {
+            Some(prefix) => memmem::find_iter(element, &format!("{prefix}:"))
+                .any(|at| at > 0 && matches!(element[at - 1], b'<' | b'"' | b'\'' | ..=b' ')),
+            None => value != OAI_NAMESPACE,
+        };
+        self.0
+            .iter()
+            .filter(|(name, value)| own.iter().all(|(own, _)| own != name) && used(name, value))
+            .map(|(name, value)| format!(" {name}=\"{}\"", value.replace('"', "&quot;")))
+            .collect()
+    }
+}
+
+/// Reads the record whose start tag begins `bytes`. Also gives its length, unless it runs on past
+/// the end of `bytes`.
+pub fn read(bytes: &[u8], scope: &Scope, encoding: &'static Encoding) -> (Record, Option<usize>) {
+    let parts = Parts::find(bytes);
+    let text = |tag: Tag| {
+        unescape(&decode(tag.content(), encoding).text)
+            .trim()
+            .to_owned()
+    };
+    let status = parts.header.and_then(|header| header.attribute("status"));
+    let content = if status.is_some_and(|status| status.eq_ignore_ascii_case("deleted")) {
+        Content::Deleted
+    } else if let Some(length) = parts.length {
+        parts
+            .metadata(&bytes[..length], scope, encoding)
+            .unwrap_or(Content::Absent)
+    } else {
+        Content::TooLarge
+    };
+    let record = Record {
+        identifier: parts
+            .identifier
+            .map(text)
+            .filter(|identifier| !identifier.is_empty()),
+        datestamp: parts.datestamp.and_then(|tag| datestamp(&text(tag))),
+        content,
+    };
+    (record, parts.length)
+}
+
+/// Whether `tag`, with `after` following it, opens a record of the list rather than an element
+/// of the same name within one.
+pub fn opens_record(tag: &Tag, after: &Tags) -> bool {
+    tag.opens("record")
+        && after
+            .clone()
+            .next()
+            .is_some_and(|next| next.opens("header"))
+}
+
+pub fn ends_records(tag: &Tag) -> bool {
+    tag.opens("resumptionToken") || tag.closes("ListRecords")
+}
+
+#[derive(Default)]
+struct Parts<'a> {
+    record: Option<Tag<'a>>,
+    header: Option<Tag<'a>>,
+    identifier: Option<Tag<'a>>,
+    datestamp: Option<Tag<'a>>,
+    metadata: Option<Tag<'a>>,
+    metadata_end: Option<usize>,
+    length: Option<usize>,
+}
+
+impl<'a> Parts<'a> {
+    fn find(bytes: &'a [u8]) -> Self {
+        let mut tags = Tags::from(bytes, 0);
+        let mut parts = Self {
+            record: tags.next(),
+            ..Self::default()
+        };
+        if let Some(record) = parts.record.filter(Tag::is_empty) {
+            parts.length = Some(record.end());
+            return parts;
+        }
+        let (mut nested, mut in_about) = (0, false);
+        while let Some(tag) = tags.next() {
+            if tag.closes("record") && nested == 0 {
+                parts.length = Some(tag.end());
+                break;
+            } else if opens_record(&tag, &tags) || ends_records(&tag) {
+                parts.length = Some(tag.start);
+                break;
+            } else if tag.opens("record") && !tag.is_empty() {
+                nested += 1;
+            } else if tag.closes("record") {
+                nested -= 1;
+            } else if parts.metadata.is_some() {
+                in_about |= parts.metadata_end.is_some() && tag.opens("about");
+                if tag.closes("metadata") && !in_about {
+                    parts.metadata_end = Some(tag.start);
+                }
+            } else if tag.opens("metadata") {
+                parts.metadata = Some(tag);
+            } else if tag.opens("header") {
+                parts.header.get_or_insert(tag);
+            } else if tag.opens("identifier") && parts.header.is_some() {
+                parts.identifier.get_or_insert(tag);
+            } else if tag.opens("datestamp") {
+                parts.datestamp.get_or_insert(tag);
+            }
+        }
+        parts
+    }
+
+    fn metadata(
+        &self,
+        record: &[u8],
+        scope: &Scope,
+        encoding: &'static Encoding,
+    ) -> Option<Content> {
+        let metadata = self.metadata.filter(|tag| !tag.is_empty())?;
+        let within = &record[..self.metadata_end.unwrap_or(record.len())];
+        let root = Tags::from(within, metadata.end().min(within.len()))
+            .next()
+            .filter(|tag| !tag.closing)?;
+        let mut scope = scope.clone();
+        scope.enter(&self.record?);
+        scope.enter(&metadata);
+
+        let element = within[root.start..].trim_ascii_end();
+        let decoded = decode(element, encoding);
+        let lacking = scope.lacking(&root, element);
+        let name_end = decoded
+            .text
+            .find(|c| matches!(c, '>' | '/' | '\0'..=' '))
+            .unwrap_or(decoded.text.len());
+        let (name, rest) = decoded.text.split_at(name_end);
+        Some(Content::Xml {
+            text: [name, &lacking, rest].concat(),
+            repaired: decoded.repaired,
+        })
+    }
+}
+
+/// A day or an instant, as the protocol writes it or with an offset, a fraction or no zone.
+pub fn datestamp(text: &str) -> Option<NaiveDateTime> {
+    let local = text.trim_end_matches('Z').replace(' ', "T");
+    DateTime::parse_from_rfc3339(text)
+        .or_else(|_| DateTime::parse_from_str(text, "%Y-%m-%dT%H:%M:%S%.f%#z"))
+        .map(|instant| instant.naive_utc())
+        .or_else(|_| local.parse::<NaiveDateTime>())
+        .or_else(|_| local.parse::<NaiveDate>().map(NaiveDateTime::from))
+        .ok()?
+        .with_nanosecond(0)
+        .filter(|instant| (1000..=9999).contains(&instant.year()))
+}

@@ -1,0 +1,280 @@
+//! The four vCard roles: publisher, technical distributor (DTR), commercial distributors, validator.
+
+use itertools::Itertools;
+
+use super::resource::Contact;
+use super::{Case, Code, quoted};
+use crate::scolomfr::notice::{Contribution, Text};
+use crate::scolomfr::vcard::VCard;
+use crate::text::fold;
+
+pub const VALIDATOR: &str = "technical_validator";
+/// ScoLOMFR 3.0's one role for both kinds of distributor.
+const DISTRIBUTOR: &str = "scolomfr-voc-003-num-017";
+
+struct Role {
+    code: &'static str,
+    name: &'static str,
+    concepts: &'static [&'static str],
+    /// What the contribution's date must be described with.
+    marker: Option<&'static str>,
+}
+
+const EDI: Role = Role {
+    code: "EDI",
+    name: "de l'éditeur",
+    concepts: &["publisher"],
+    marker: None,
+};
+const VAT: Role = Role {
+    code: "VAT",
+    name: "du valideur technique",
+    concepts: &[VALIDATOR],
+    marker: None,
+};
+const DTR: Role = Role {
+    code: "DTR",
+    name: "du distributeur technique",
+    concepts: &["scolomfr-voc-003-num-026", DISTRIBUTOR],
+    marker: Some("GAR : distributeur technique"),
+};
+const DCO: Role = Role {
+    code: "DCO",
+    name: "du distributeur commercial",
+    concepts: &["scolomfr-voc-003-num-027", DISTRIBUTOR],
+    marker: Some("GAR : distributeur commercial"),
+};
+
+struct Card<'a> {
+    source: Text<'a>,
+    vcard: VCard,
+}
+
+impl Card<'_> {
+    /// The line of a property that is at fault, or the card's if it has none.
+    fn line_of(&self, property: Option<u32>) -> u32 {
+        self.source.line + property.unwrap_or(0)
+    }
+}
+
+/// `marker` is folded.
+pub fn is_marked(contribution: &Contribution, marker: &str) -> bool {
+    contribution
+        .notes
+        .iter()
+        .any(|note| fold(note.value).contains(marker))
+}
+
+/// The contacts to store, and the addresses to which the notice's faults go.
+pub fn read(case: &mut Case) -> (Vec<Contact>, Vec<String>) {
+    let mut contacts = Vec::new();
+    let publishers = cards(case, &EDI);
+    contacts.extend(member(case, &publishers).and_then(|card| contact(case, &EDI, card)));
+
+    let distributors = cards(case, &DTR);
+    only_one(case, &DTR, distributors.iter());
+    contacts.extend(
+        distributors
+            .iter()
+            .filter_map(|card| technical_distributor(case, card)),
+    );
+
+    for card in cards(case, &DCO) {
+        contacts.extend(contact(case, &DCO, &card));
+    }
+
+    let validators = cards(case, &VAT);
+    only_one(case, &VAT, validators.iter());
+    contacts.extend(
+        validators
+            .iter()
+            .filter_map(|card| contact(case, &VAT, card)),
+    );
+
+    const MOST_ADDRESSES: usize = 20;
+    (
+        contacts,
+        distributors
+            .iter()
+            .flat_map(|card| card.vcard.emails())
+            .unique()
+            .take(MOST_ADDRESSES)
+            .collect(),
+    )
+}
+
+/// The cards of a role, of which there must be one at least.
+fn cards<'a>(case: &mut Case<'a>, role: &Role) -> Vec<Card<'a>> {
+    let notice = case.notice;
+    let marker = role.marker.map(fold);
+    let cards = notice
+        .contributions
+        .iter()
+        .filter(|contribution| {
+            role.concepts
+                .iter()
+                .any(|concept| contribution.has_role(concept))
+        })
+        .filter(|contribution| {
+            marker
+                .as_ref()
+                .is_none_or(|marker| is_marked(contribution, marker))
+        })
+        .flat_map(|contribution| &contribution.vcards)
+        .map(|source| Card {
+            source: *source,
+            vcard: VCard::parse(source.value),
+        })
+        .collect_vec();
+    if cards.is_empty() {
+        let marker = role
+            .marker
+            .map(|marker| format!(", avec la description de date « {marker} »"))
+            .unwrap_or_default();
+        let nearest = notice
+            .contributions
+            .iter()
+            .find(|contribution| contribution.has_role(role.concepts[0]));
+        let line = nearest.map_or(notice.lines.life_cycle, |contribution| contribution.line);
+        case.missing(
+            line,
+            format!(
+                "VCard {} (lifeCycle/contribute de rôle {}{marker})",
+                role.name, role.concepts[0]
+            ),
+        );
+    }
+    cards
+}
+
+fn only_one<'a>(case: &mut Case, role: &Role, mut cards: impl Iterator<Item = &'a Card<'a>>) {
+    if let Some(second) = cards.nth(1) {
+        case.faults.add(
+            Code::SeveralContacts,
+            second.source.line,
+            format!("VCard {}", role.name),
+        );
+    }
+}
+
+/// The one publisher that has joined the GAR's trust framework.
+fn member<'a>(case: &mut Case, cards: &'a [Card<'a>]) -> Option<&'a Card<'a>> {
+    let identified = cards
+        .iter()
+        .filter_map(|card| Some((card, card.vcard.siren()?)))
+        .collect_vec();
+    let Some((first, _)) = identified.first() else {
+        // It has no SIREN, which `contact` reports.
+        return cards.first();
+    };
+    let Some(known) = &case.judge.reference.publishers else {
+        return Some(first);
+    };
+    let members = identified
+        .iter()
+        .filter(|(_, siren)| known.contains(siren))
+        .map(|(card, _)| *card)
+        .collect_vec();
+    if members.is_empty() {
+        let sirens = identified
+            .iter()
+            .map(|(_, siren)| siren)
+            .unique()
+            .join(", ");
+        case.faults.add(
+            Code::UnknownPublisher,
+            siren_line(first),
+            format!("SIREN {sirens}"),
+        );
+    }
+    only_one(case, &EDI, members.iter().copied());
+    members.first().copied()
+}
+
+fn siren_line(card: &Card) -> u32 {
+    card.line_of(card.vcard.notes("SIREN").next().map(|(_, line)| line))
+}
+
+fn technical_distributor(case: &mut Case, card: &Card) -> Option<Contact> {
+    if card.vcard.emails().is_empty() {
+        let written = card.vcard.all("EMAIL").next();
+        let found =
+            written.map(|email| format!(" ({} n'est pas une adresse)", quoted(&email.value)));
+        let detail = format!(
+            "courriel (EMAIL:) dans la VCard {}{}",
+            DTR.name,
+            found.unwrap_or_default()
+        );
+        case.missing(card.line_of(written.map(|email| email.line)), detail);
+    }
+    let platform = platform(case, card);
+    Some(Contact {
+        platform,
+        ..contact(case, &DTR, card)?
+    })
+}
+
+fn platform(case: &mut Case, card: &Card) -> Option<String> {
+    const KEY: &str = "X-PLATEFORME-ID";
+    // Written as a property of its own it is taken too: the default would silently pick another platform.
+    let own = card
+        .vcard
+        .all(KEY)
+        .map(|property| (property.value.as_str(), property.line));
+    let is_list = |id: &str| {
+        id.split([',', ';'])
+            .filter(|part| !part.trim().is_empty())
+            .count()
+            > 1
+    };
+    let (code, id, line) = match card.vcard.notes(KEY).chain(own).collect_vec()[..] {
+        [] => return Some("00".into()),
+        [(id, _)] if id.len() == 2 && id.bytes().all(|b| b.is_ascii_digit()) => {
+            return Some(id.into());
+        }
+        [(id, line)] if !is_list(id) => (Code::BadPlatformId, id, line),
+        [(id, line)] | [_, (id, line), ..] => (Code::SeveralPlatformIds, id, line),
+    };
+    case.faults.add(code, card.line_of(Some(line)), quoted(id));
+    None
+}
+
+fn contact(case: &mut Case, role: &Role, card: &Card) -> Option<Contact> {
+    let Card { source, vcard } = card;
+    let emails = Some(vcard.emails().join(",")).filter(|emails| !emails.is_empty());
+    let (name, organisation) = (vcard.text("FN"), vcard.text("ORG"));
+    case.faults
+        .fit("noticevcard_vcard_contact", source.value, 1024, source.line);
+    for (column, value) in [
+        ("noticevcard_courriel_contact", &emails),
+        ("noticevcard_fn_contact", &name),
+        ("noticevcard_org_contact", &organisation),
+    ] {
+        case.faults.fit(
+            column,
+            value.as_deref().unwrap_or_default(),
+            255,
+            source.line,
+        );
+    }
+    let Some(siren) = vcard.siren() else {
+        case.missing(
+            siren_line(card),
+            format!(
+                "SIREN (NOTE:SIREN= suivi de 9 chiffres) dans la VCard {}",
+                role.name
+            ),
+        );
+        return None;
+    };
+    let id = format!("{siren}_{}", vcard.isni());
+    Some(Contact {
+        role: role.code,
+        id,
+        vcard: source.value.to_owned(),
+        emails,
+        name,
+        organisation,
+        platform: None,
+    })
+}

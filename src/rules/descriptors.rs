@@ -1,0 +1,60 @@
+//! The concepts that describe a resource, with their official labels.
+
+use itertools::Itertools;
+
+use super::resource::Descriptor;
+use super::{Case, Code, Diagnostic};
+use crate::scolomfr::notice::{TEACHING_DOMAIN, Term};
+use crate::scolomfr::vocabulary::Vocabulary;
+use crate::text::shorten;
+
+pub fn read(case: &mut Case) -> Vec<Descriptor> {
+    let notice = case.notice;
+    let terms = notice
+        .general_types
+        .iter()
+        .map(|term| (Vocabulary::DocumentType, term));
+    terms
+        .chain(
+            notice
+                .learning_types
+                .iter()
+                .map(|term| (Vocabulary::LearningType, term)),
+        )
+        .chain(
+            notice
+                .taxons(TEACHING_DOMAIN)
+                .map(|term| (Vocabulary::TeachingDomain, term)),
+        )
+        .chain(
+            notice
+                .taxons("educational_level")
+                .map(|term| (Vocabulary::Level, term)),
+        )
+        .unique_by(|(vocabulary, term)| (*vocabulary, term.uri))
+        .filter_map(|(vocabulary, term)| descriptor(case, vocabulary, term))
+        .collect()
+}
+
+fn descriptor(case: &mut Case, vocabulary: Vocabulary, term: &Term) -> Option<Descriptor> {
+    let vocabularies = &case.judge.vocabularies;
+    let label = match vocabularies.label(vocabulary, term.uri) {
+        Some(label) => label.to_owned(),
+        None if vocabularies.is_imported(vocabulary) => {
+            case.faults.push(
+                Diagnostic::filled(Code::UnknownConcept, &[&shorten(term.uri, 512)]).at(term.line),
+            );
+            return None;
+        }
+        None => term.label.unwrap_or(term.uri).split_whitespace().join(" "),
+    };
+    case.faults
+        .fit("notice_desc_uri_concept", term.uri, 512, term.line);
+    case.faults
+        .fit("notice_desc_term_pref_concept", &label, 512, term.line);
+    Some(Descriptor {
+        vocabulary,
+        uri: term.uri.to_owned(),
+        label,
+    })
+}

@@ -1,0 +1,120 @@
+//! The `extendedLocation`s: which are the GAR's, and whether they make a web resource or an RTC.
+
+use super::claims::Claim;
+use super::resource::{Access, AccessUrl, Kind, Native};
+use super::title::Title;
+use super::{Case, Code, attributes, family, native, quoted, rtc};
+use crate::scolomfr::CONCEPT;
+use crate::scolomfr::notice::Location;
+
+pub fn read(case: &mut Case, title: Option<&Title>) -> Option<Access> {
+    let (mut web, mut natives, mut rtcs) = (Vec::new(), Vec::new(), Vec::new());
+    for location in &case.notice.locations {
+        let (platform, line) = location
+            .platform
+            .map_or(("", location.line), |text| (text.value, text.line));
+        match platform.strip_suffix('/').unwrap_or(platform) {
+            "http://data.education.fr/gar" => web.push(location),
+            "http://data.education.fr/gar/oidc_native" => natives.push(location),
+            "http://data.education.fr/gar/rtc" => rtcs.push(location),
+            _ => {
+                case.faults
+                    .add(Code::IgnoredLocation, line, quoted(platform));
+                continue;
+            }
+        }
+        check_personal_data_type(case, location);
+    }
+    check_combination(case, &web, &natives, &rtcs);
+
+    let variants = native::read(case, &natives);
+    // Every location is examined, so that all faults are told; with several the notice is rejected.
+    let mut found = Vec::new();
+    for location in web {
+        found.push(web_access(case, location, title, &variants));
+    }
+    for location in rtcs {
+        found.push(rtc::read(case, location, title));
+    }
+    found.pop()?
+}
+
+fn check_combination(
+    case: &mut Case,
+    web: &[&Location],
+    natives: &[&Location],
+    rtcs: &[&Location],
+) {
+    if web.is_empty() && natives.is_empty() && rtcs.is_empty() {
+        case.faults
+            .add(Code::NoLocation, case.notice.lines.technical, "");
+    }
+    for (code, culprit) in [
+        (Code::WebAndRtc, web.first().and(rtcs.first())),
+        (Code::SeveralWebLocations, web.get(1)),
+        (
+            Code::SeveralRtcLocations,
+            rtcs.get(1).or(rtcs.first().and(natives.first())),
+        ),
+        (
+            Code::NativeWithoutWeb,
+            natives.first().filter(|_| web.is_empty()),
+        ),
+    ] {
+        if let Some(location) = culprit {
+            case.faults.add(code, location.line, "");
+        }
+    }
+}
+
+fn check_personal_data_type(case: &mut Case, location: &Location) {
+    let (uri, line) = location
+        .personal_data
+        .map_or(("", location.line), |term| (term.uri, term.line));
+    if !uri
+        .strip_prefix(CONCEPT)
+        .is_some_and(|name| name.starts_with("scolomfr-voc-044"))
+    {
+        case.faults
+            .add(Code::BadPersonalDataType, line, quoted(uri));
+    }
+    case.faults.fit("personalDataProcessType", uri, 512, line);
+}
+
+fn web_access(
+    case: &mut Case,
+    location: &Location,
+    title: Option<&Title>,
+    natives: &[Native],
+) -> Option<Access> {
+    let (text, line) = location
+        .url
+        .map_or(("", location.line), |url| (url.value, url.line));
+    let url = AccessUrl::parse(text);
+    if url.is_some() {
+        case.faults.fit("notice_url_acces", text, 1024, line);
+        case.claims.push((Claim::Url(text.to_owned()), line));
+    } else {
+        case.faults.add(Code::BadAccessUrl, line, quoted(text));
+    }
+    let family = family::read(case, location);
+    if let Some(title) = title.filter(|_| {
+        family
+            .as_ref()
+            .is_some_and(|family| family.members.is_some())
+    }) {
+        title.check_mother(case);
+    }
+    let asked = attributes::read(case, location, Code::NoWebAttributes)?;
+    asked.check_mandatory(case);
+    Some(Access {
+        kind: Kind::Web {
+            url: url?,
+            natives: natives.to_vec(),
+            family,
+        },
+        personal_data_type: location.personal_data?.uri.to_owned(),
+        attributes: asked.codes(),
+        category: asked.attributes.iter().map(|entry| entry.level).max()?,
+    })
+}

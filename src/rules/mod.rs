@@ -1,0 +1,245 @@
+//! The GAR's rules: a notice and the reference data in; an accepted resource or all its faults out.
+//!
+//! Nothing here touches the network or the database. What depends on other notices is in
+//! [`claims`], which is handed the facts.
+
+mod attributes;
+mod block;
+pub mod claims;
+mod classification;
+mod contributors;
+mod descriptors;
+mod diagnostic;
+mod family;
+mod identifier;
+mod locations;
+mod native;
+mod normalisation;
+mod reference;
+mod registry;
+pub mod resource;
+mod rtc;
+mod thumbnail;
+mod title;
+mod validation_date;
+
+use anyhow::Result;
+use chrono::{NaiveDate, Utc};
+
+use self::claims::Claim;
+use self::diagnostic::Faults;
+pub use self::diagnostic::{Diagnostic, Fatal, quoted};
+pub use self::normalisation::Normalisation;
+pub use self::reference::{Codes, Reference};
+pub use self::registry::{Code, Severity};
+use self::resource::{Identifier, Resource};
+use crate::limits::{MIB, RECORD_BYTES};
+use crate::oai::{Content, Record};
+use crate::scolomfr::tree::{self, Unreadable};
+use crate::scolomfr::{Flaw, Notice, Schema, Vocabularies};
+use crate::settings::JudgingSettings;
+
+pub struct Judge {
+    pub schema: Schema,
+    pub vocabularies: Vocabularies,
+    pub reference: Reference,
+    normalisation: Normalisation,
+    validity_years: Option<u32>,
+    today: NaiveDate,
+}
+
+/// What could be read of a notice, accepted or not.
+#[derive(Default)]
+pub struct Judgement {
+    pub identifier: Option<Identifier>,
+    pub title: Option<String>,
+    pub dtr_addresses: Vec<String>,
+    /// The values that must be unique across the GAR, with their lines.
+    pub claims: Vec<(Claim, u32)>,
+    /// `None` as soon as there is an error.
+    pub resource: Option<Resource>,
+    pub diagnostics: Vec<Diagnostic>,
+}
+
+impl Judgement {
+    pub fn refusal(diagnostic: Diagnostic) -> Self {
+        Self {
+            diagnostics: vec![diagnostic],
+            ..Self::default()
+        }
+    }
+
+    pub fn too_large() -> Self {
+        Self::refusal(Diagnostic::new(
+            Code::OverLimit,
+            format!("plus de {} Mio", RECORD_BYTES / MIB),
+        ))
+    }
+
+    /// Adds faults found after the judging, such as clashes with other notices.
+    pub fn amend(&mut self, more: Vec<Diagnostic>) {
+        self.diagnostics = self.diagnostics_with(more);
+        self.resource
+            .take_if(|_| self.diagnostics.iter().any(Diagnostic::is_error));
+    }
+
+    pub fn diagnostics_with(&self, more: Vec<Diagnostic>) -> Vec<Diagnostic> {
+        let mut faults = Faults::default();
+        self.diagnostics
+            .iter()
+            .cloned()
+            .chain(more)
+            .for_each(|fault| faults.push(fault));
+        faults.into_sorted()
+    }
+}
+
+/// One notice under judgement: what each rule reads, and where it reports.
+struct Case<'a> {
+    judge: &'a Judge,
+    /// The OAI identifier or file name, which some messages repeat.
+    name: &'a str,
+    notice: &'a Notice<'a>,
+    faults: &'a mut Faults,
+    claims: Vec<(Claim, u32)>,
+}
+
+impl Judge {
+    pub fn load(settings: &JudgingSettings, reference: Reference) -> Result<Self> {
+        Ok(Self {
+            schema: Schema::load(settings.xsd.as_deref())?,
+            vocabularies: Vocabularies::load(&settings.vocab_dir)?,
+            normalisation: Normalisation::load(settings.normalisation_file.as_deref())?,
+            reference,
+            validity_years: settings.validity_years,
+            today: Utc::now().date_naive(),
+        })
+    }
+
+    /// `None` for a deleted record. `known_valid` spares the XSD validation of a text that passed it.
+    pub fn record(&self, record: &Record, known_valid: bool) -> Result<Option<Judgement>> {
+        let Some(name) = record.identifier.as_deref() else {
+            let detail = "l'enregistrement n'a pas d'identifiant OAI (header/identifier), ou n'est pas un élément record";
+            return Ok(Some(Judgement::refusal(Diagnostic::new(
+                Code::MissingDatum,
+                detail,
+            ))));
+        };
+        let mut judgement = match &record.content {
+            Content::Deleted => return Ok(None),
+            Content::Xml { text, repaired } => self.notice(name, text, *repaired, known_valid)?,
+            Content::Absent => Judgement::refusal(Diagnostic::new(
+                Code::MissingDatum,
+                "l'élément metadata ne contient pas de notice",
+            )),
+            Content::TooLarge => Judgement::too_large(),
+        };
+        let mut faults = Faults::default();
+        faults.fit("notice_id_oai", name, 1024, 1);
+        judgement.amend(faults.into_sorted());
+        Ok(Some(judgement))
+    }
+
+    pub fn notice(
+        &self,
+        name: &str,
+        xml: &str,
+        repaired: bool,
+        known_valid: bool,
+    ) -> Result<Judgement> {
+        let root = match tree::parse(xml) {
+            Ok(root) => root,
+            Err(Unreadable::Malformed(flaw)) => return Ok(Judgement::refusal(self.invalid(flaw))),
+            Err(Unreadable::OverLimit(flaw)) => {
+                return Ok(Judgement::refusal(
+                    Diagnostic::new(Code::OverLimit, flaw.detail).at(flaw.line),
+                ));
+            }
+        };
+        let Some(notice) = Notice::read(&root) else {
+            let detail = format!(
+                "l'élément racine doit s'appeler lom et avoir l'espace de noms {} ; {} n'est pas cet élément",
+                tree::LOM_NAMESPACE,
+                quoted(root.name)
+            );
+            return Ok(Judgement::refusal(self.invalid(Flaw {
+                line: root.line,
+                detail,
+            })));
+        };
+        let mut faults = Faults::default();
+        if repaired {
+            faults.push(Diagnostic::new(Code::StrayBytes, ""));
+        }
+        if !known_valid {
+            self.schema
+                .validate(xml)?
+                .into_iter()
+                .for_each(|flaw| faults.push(self.invalid(flaw)));
+        }
+        let mut judgement = Case {
+            judge: self,
+            name,
+            notice: &notice,
+            faults: &mut faults,
+            claims: Vec::new(),
+        }
+        .apply_rules();
+        judgement.resource.take_if(|_| faults.reject());
+        judgement.diagnostics = faults.into_sorted();
+        Ok(judgement)
+    }
+
+    fn invalid(&self, flaw: Flaw) -> Diagnostic {
+        let message = format!(
+            "{} {} : {}",
+            Code::Invalid.rule().message,
+            self.schema.version,
+            flaw.detail
+        );
+        Diagnostic::worded(Code::Invalid, &message).at(flaw.line)
+    }
+}
+
+impl Case<'_> {
+    /// Every rule runs whatever the others found. One that returns `None` has reported an error.
+    fn apply_rules(mut self) -> Judgement {
+        let identifier = identifier::read(&mut self);
+        let title = title::read(&mut self);
+        let description = title::description(&mut self);
+        let thumbnail_url = thumbnail::read(&mut self);
+        classification::check_label(&mut self);
+        let presentation = classification::presentation_type(&mut self);
+        let validated_on = validation_date::read(&mut self);
+        let (contacts, dtr_addresses) = contributors::read(&mut self);
+        let descriptors = descriptors::read(&mut self);
+        let access = locations::read(&mut self, title.as_ref());
+        let title = title.map(|title| title.text);
+        let resource = || {
+            Some(Resource {
+                identifier: identifier.clone()?,
+                title: title.clone()?,
+                description,
+                thumbnail_url,
+                validated_on,
+                presentation: presentation?,
+                contacts,
+                descriptors,
+                access: access?,
+            })
+        };
+        let resource = resource();
+        Judgement {
+            identifier,
+            title,
+            dtr_addresses,
+            claims: self.claims,
+            resource,
+            diagnostics: Vec::new(),
+        }
+    }
+
+    fn missing(&mut self, line: u32, what: impl std::fmt::Display) {
+        self.faults.add(Code::MissingDatum, line, what);
+    }
+}

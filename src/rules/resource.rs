@@ -1,0 +1,195 @@
+//! What is stored of an accepted notice. Its JSON form is what tells a changed notice from an
+//! unchanged one, so a change of these types makes the next harvest rewrite every notice.
+
+use serde::Serialize;
+
+use crate::scolomfr::vocabulary::Vocabulary;
+
+/// Stands for the access URL of every RTC.
+pub const RTC_URL: &str = "http://data.education.fr/gar/rtc";
+
+#[derive(Serialize)]
+pub struct Resource {
+    pub identifier: Identifier,
+    pub title: String,
+    pub description: String,
+    pub thumbnail_url: Option<String>,
+    pub validated_on: Option<chrono::NaiveDate>,
+    pub presentation: String,
+    pub contacts: Vec<Contact>,
+    pub descriptors: Vec<Descriptor>,
+    pub access: Access,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize)]
+pub struct Identifier {
+    /// As `type_id_scolomfr` spells it.
+    pub catalog: String,
+    pub entry: String,
+}
+
+impl std::fmt::Display for Identifier {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        write!(
+            f,
+            "{}:{}",
+            self.catalog,
+            crate::text::shorten(&self.entry, 1024)
+        )
+    }
+}
+
+#[derive(Serialize)]
+pub struct Access {
+    pub kind: Kind,
+    pub personal_data_type: String,
+    pub attributes: Vec<String>,
+    /// The highest among the attributes'.
+    pub category: i64,
+}
+
+#[derive(Serialize)]
+pub enum Kind {
+    Web {
+        url: AccessUrl,
+        natives: Vec<Native>,
+        family: Option<Family>,
+    },
+    Rtc {
+        callers: Vec<String>,
+    },
+}
+
+/// An absolute http(s) URL with a host and no white space, as the publisher wrote it.
+#[derive(Serialize)]
+pub struct AccessUrl(String);
+
+impl AccessUrl {
+    pub fn parse(text: &str) -> Option<Self> {
+        let url = absolute_uri(text)?;
+        matches!(url.scheme(), "http" | "https").then(|| Self(text.to_owned()))
+    }
+}
+
+/// A URI with a scheme and a host. `Url` alone would mend spaces, backslashes and missing slashes.
+pub fn absolute_uri(text: &str) -> Option<url::Url> {
+    let (scheme, rest) = text.split_once("://")?;
+    let mended = |c: char| c.is_whitespace() || c.is_control() || c == '\\';
+    let url = url::Url::parse(text).ok()?;
+    let sound = url.scheme().eq_ignore_ascii_case(scheme)
+        && !rest.starts_with('/')
+        && !text.contains(mended);
+    (sound && url.has_host()).then_some(url)
+}
+
+#[derive(Clone, PartialEq, Serialize)]
+pub struct Native {
+    pub client_id: String,
+    pub redirect_uri: String,
+    pub client_name: String,
+}
+
+#[derive(Default, Serialize)]
+pub struct Family {
+    pub block: String,
+    pub displayable: bool,
+    /// `Some` for a mother, even of nobody.
+    pub members: Option<Vec<String>>,
+    pub attributes: Vec<String>,
+    pub callers: Vec<String>,
+    pub callees: Vec<String>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize)]
+pub enum Link {
+    Member,
+    Caller,
+    Callee,
+    Rtc,
+}
+
+impl Link {
+    /// The value of `notice_liaison_type`.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Member => "membre",
+            Self::Caller => "appelante",
+            Self::Callee => "appelee",
+            Self::Rtc => "rtc",
+        }
+    }
+
+    pub fn from_name(name: &str) -> Option<Self> {
+        [Self::Member, Self::Caller, Self::Callee, Self::Rtc]
+            .into_iter()
+            .find(|link| link.name().eq_ignore_ascii_case(name))
+    }
+}
+
+#[derive(Serialize)]
+pub struct Contact {
+    /// `EDI`, `DTR`, `DCO` or `VAT`.
+    pub role: &'static str,
+    /// `SIREN_ISNI`.
+    pub id: String,
+    pub vcard: String,
+    /// Separated by commas.
+    pub emails: Option<String>,
+    pub name: Option<String>,
+    pub organisation: Option<String>,
+    pub platform: Option<String>,
+}
+
+#[derive(Serialize)]
+pub struct Descriptor {
+    pub vocabulary: Vocabulary,
+    pub uri: String,
+    pub label: String,
+}
+
+impl Access {
+    pub fn url(&self) -> &str {
+        match &self.kind {
+            Kind::Web { url, .. } => &url.0,
+            Kind::Rtc { .. } => RTC_URL,
+        }
+    }
+
+    pub fn is_rtc(&self) -> bool {
+        matches!(self.kind, Kind::Rtc { .. })
+    }
+
+    pub fn natives(&self) -> &[Native] {
+        match &self.kind {
+            Kind::Web { natives, .. } => natives,
+            Kind::Rtc { .. } => &[],
+        }
+    }
+
+    pub fn family(&self) -> Option<&Family> {
+        match &self.kind {
+            Kind::Web { family, .. } => family.as_ref(),
+            Kind::Rtc { .. } => None,
+        }
+    }
+
+    /// Each link with the identifier of the resource at its other end.
+    pub fn links(&self) -> Vec<(Link, &str)> {
+        let lists: Vec<(Link, &[String])> = match &self.kind {
+            Kind::Rtc { callers } => vec![(Link::Rtc, callers)],
+            Kind::Web { family: None, .. } => Vec::new(),
+            Kind::Web {
+                family: Some(family),
+                ..
+            } => vec![
+                (Link::Member, family.members.as_deref().unwrap_or_default()),
+                (Link::Caller, &family.callers),
+                (Link::Callee, &family.callees),
+            ],
+        };
+        lists
+            .into_iter()
+            .flat_map(|(link, ids)| ids.iter().map(move |id| (link, id.as_str())))
+            .collect()
+    }
+}

@@ -1,0 +1,80 @@
+//! The location of a common technical resource (RTC).
+
+use itertools::Itertools;
+
+use super::attributes::{self, Asked};
+use super::resource::{Access, Kind};
+use super::title::Title;
+use super::{Case, Code, Diagnostic, block, family};
+use crate::scolomfr::notice::Location;
+
+const CATEGORY: i64 = 1;
+
+pub fn read(case: &mut Case, location: &Location, title: Option<&Title>) -> Option<Access> {
+    if let Some(title) = title {
+        title.check_rtc(case);
+    }
+    if let Some(block) = family::blocks(location).next() {
+        case.faults.add(Code::RtcInFamily, block.line, "");
+    }
+    let callers = callers(case, location);
+    let mut asked = attributes::read(case, location, Code::NoRtcAttributes)?;
+    note_differences(case, &asked);
+    asked.attributes.retain(|entry| entry.level == CATEGORY);
+    Some(Access {
+        kind: Kind::Rtc { callers },
+        personal_data_type: location.personal_data?.uri.to_owned(),
+        attributes: asked.codes(),
+        category: CATEGORY,
+    })
+}
+
+fn callers(case: &mut Case, location: &Location) -> Vec<String> {
+    let lists = location
+        .strings
+        .iter()
+        .flat_map(block::properties)
+        .filter(|property| property.is(family::CALLERS))
+        .collect_vec();
+    if let Some(second) = lists.get(1) {
+        case.faults
+            .add(Code::SeveralRtcCallerLists, second.line, "");
+    }
+    let callers = lists
+        .iter()
+        .flat_map(|list| family::identifiers(case, list))
+        .collect_vec();
+    if callers.is_empty() {
+        case.faults.add(
+            Code::NoRtcCallers,
+            lists.first().map_or(location.line, |list| list.line),
+            "",
+        );
+    }
+    callers
+}
+
+/// Rules 46a and 46b.
+fn note_differences(case: &mut Case, asked: &Asked) {
+    let all = case.judge.reference.attributes.iter();
+    let lacking = all
+        .filter(|entry| entry.level == CATEGORY && !asked.has(&entry.code))
+        .collect_vec();
+    let extra = asked
+        .attributes
+        .iter()
+        .copied()
+        .filter(|entry| entry.level != CATEGORY)
+        .collect_vec();
+    for (code, entries) in [
+        (Code::RtcLacksAttributes, lacking),
+        (Code::RtcExtraAttributes, extra),
+    ] {
+        if !entries.is_empty() {
+            let list = format!("[{}]", entries.iter().map(|entry| &entry.code).join(", "));
+            let ending = format!(" pour la notice {}", case.name);
+            case.faults
+                .push(Diagnostic::filled(code, &[&list, &ending]).at(asked.line));
+        }
+    }
+}

@@ -1,0 +1,45 @@
+//! The date of the GAR's technical validation.
+
+use chrono::{Datelike, Months, NaiveDate};
+
+use super::contributors::{VALIDATOR, is_marked};
+use super::{Case, Code, quoted};
+
+pub fn read(case: &mut Case) -> Option<NaiveDate> {
+    let notice = case.notice;
+    let validators = || {
+        notice
+            .contributions
+            .iter()
+            .filter(|contribution| contribution.has_role(VALIDATOR))
+    };
+    let written = validators()
+        .filter(|contribution| is_marked(contribution, "gar:validation technique"))
+        .find_map(|c| c.date);
+    let date = written.and_then(|text| parse(text.value));
+    let Some(years) = case.judge.validity_years else {
+        return date;
+    };
+    match (written, date) {
+        (None, _) => case.missing(
+            validators().next().map_or(notice.lines.life_cycle, |contribution| contribution.date_line),
+            "date de validation GAR (dateTime du valideur technique, avec la description « GAR : validation technique »)",
+        ),
+        (Some(text), None) => case.missing(text.line, format!("date de validation GAR ({} n'est pas une date)", quoted(text.value))),
+        (Some(text), Some(date)) => {
+            if date.checked_add_months(Months::new(12 * years)).is_some_and(|expiry| expiry < case.judge.today) {
+                case.faults.add(Code::OldValidation, text.line, format!("le {date} date de plus de {years} an(s)"));
+            }
+        }
+    }
+    date
+}
+
+/// A year or a month stands for its first day.
+fn parse(text: &str) -> Option<NaiveDate> {
+    let mut parts = text.split('T').next()?.split('-');
+    let year = parts.next()?.parse().ok()?;
+    let mut next = || parts.next().map_or(Some(1), |part| part.parse().ok());
+    NaiveDate::from_ymd_opt(year, next()?, next()?)
+        .filter(|date| (1000..=9999).contains(&date.year()))
+}

@@ -1,0 +1,23 @@
+//! The ScoLOMFR format: XSD validation, the typed notice, vCards and vocabularies.
+
+pub mod notice;
+mod schema;
+mod schema_messages;
+pub mod skos;
+pub mod tree;
+pub mod vcard;
+pub mod vocabulary;
+
+pub use self::notice::Notice;
+pub use self::schema::Schema;
+pub use self::vocabulary::Vocabularies;
+
+/// What the URIs of ScoLOMFR concepts begin with.
+pub const CONCEPT: &str = "http://data.education.fr/voc/scolomfr/concept/";
+
+/// A way in which a notice is not valid ScoLOMFR.
+#[derive(Debug, PartialEq)]
+pub struct Flaw {
+    pub line: u32,
+    pub detail: String,
+}

@@ -1,0 +1,231 @@
+//! Concept labels and the BCN alignment, from the starter file and the imported pivot files.
+//!
+//! A pivot file is UTF-8 text, one entry a line, with tabs between fields and `#` before comments:
+//! `concept VOCABULARY URI LABEL` or `bcn VOCABULARY URI SHORT-LABEL BCN-CODE`.
+
+use std::collections::{BTreeMap, BTreeSet, HashMap};
+use std::path::Path;
+
+use anyhow::{Context, Result, bail};
+use itertools::Itertools;
+
+use crate::text::digest;
+use crate::text::encoding::decode_file;
+use crate::{files, limits};
+
+const STARTER: &str = include_str!("../../vocab/starter.tsv");
+
+/// The vocabularies that descriptors come from.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord, serde::Serialize)]
+pub enum Vocabulary {
+    DocumentType,
+    LearningType,
+    TeachingDomain,
+    Level,
+}
+
+impl Vocabulary {
+    pub const ALL: [Self; 4] = [
+        Self::DocumentType,
+        Self::LearningType,
+        Self::TeachingDomain,
+        Self::Level,
+    ];
+
+    pub fn number(self) -> &'static str {
+        match self {
+            Self::DocumentType => "005",
+            Self::LearningType => "010",
+            Self::TeachingDomain => "015",
+            Self::Level => "022",
+        }
+    }
+
+    pub fn from_number(number: &str) -> Option<Self> {
+        Self::ALL
+            .into_iter()
+            .find(|vocabulary| vocabulary.number() == number)
+    }
+
+    /// The number of the ScoLOMFR element that uses it.
+    pub fn element(self) -> &'static str {
+        match self {
+            Self::DocumentType => "1.10",
+            Self::LearningType => "5.2",
+            Self::TeachingDomain | Self::Level => "9.1",
+        }
+    }
+}
+
+/// One line of a pivot file.
+#[derive(PartialEq, Eq, PartialOrd, Ord)]
+pub struct Entry {
+    pub kind: Kind,
+    pub vocabulary: Vocabulary,
+    pub uri: String,
+    pub label: String,
+}
+
+#[derive(PartialEq, Eq, PartialOrd, Ord)]
+pub enum Kind {
+    Concept,
+    /// A concept has one such entry for each BCN code that it matches.
+    Bcn {
+        code: String,
+    },
+}
+
+impl Entry {
+    fn parse(line: &str) -> Option<Self> {
+        let (kind, number, uri, label) = match line.split('\t').map(str::trim).collect_vec()[..] {
+            ["concept", number, uri, label] => (Kind::Concept, number, uri, label),
+            ["bcn", number, uri, label, code] => {
+                (Kind::Bcn { code: code.into() }, number, uri, label)
+            }
+            _ => return None,
+        };
+        Some(Self {
+            kind,
+            vocabulary: Vocabulary::from_number(number)?,
+            uri: uri.into(),
+            label: label.into(),
+        })
+    }
+}
+
+impl std::fmt::Display for Entry {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        let (number, uri, label) = (self.vocabulary.number(), &self.uri, &self.label);
+        match &self.kind {
+            Kind::Concept => write!(f, "concept\t{number}\t{uri}\t{label}"),
+            Kind::Bcn { code } => write!(f, "bcn\t{number}\t{uri}\t{label}\t{code}"),
+        }
+    }
+}
+
+#[derive(Default)]
+pub struct Vocabularies {
+    labels: BTreeMap<Vocabulary, HashMap<String, String>>,
+    alignment: BTreeMap<Vocabulary, HashMap<String, Vec<String>>>,
+    imported: BTreeSet<Vocabulary>,
+    alignment_imported: bool,
+    /// Changes with any import.
+    pub fingerprint: String,
+}
+
+impl Vocabularies {
+    pub fn load(dir: &Path) -> Result<Self> {
+        let mut loaded = Self::default();
+        let mut texts = Vec::new();
+        let is_pivot = |name: &String| {
+            name.ends_with(".tsv") && (name.starts_with("voc-") || name == "bcn.tsv")
+        };
+        for name in files::names(dir)?.into_iter().filter(is_pivot) {
+            let path = dir.join(name);
+            let context = || format!("fichier de vocabulaire {}", path.display());
+            let text =
+                decode_file(&files::read(&path, limits::TABLE_BYTES).with_context(context)?).text;
+            entries(&text)
+                .with_context(context)?
+                .into_iter()
+                .for_each(|entry| loaded.add(entry));
+            texts.push(text);
+        }
+        loaded.imported = loaded.labels.keys().copied().collect();
+        loaded.alignment_imported = !loaded.alignment.is_empty();
+        for entry in entries(STARTER)? {
+            let superseded = match entry.kind {
+                Kind::Concept => loaded.is_imported(entry.vocabulary),
+                Kind::Bcn { .. } => loaded.alignment_imported,
+            };
+            if !superseded {
+                loaded.add(entry);
+            }
+        }
+        loaded.fingerprint = digest(
+            &texts
+                .iter()
+                .map(|text| text.as_bytes())
+                .chain([STARTER.as_bytes()])
+                .collect_vec(),
+        );
+        Ok(loaded)
+    }
+
+    fn add(
+        &mut self,
+        Entry {
+            kind,
+            vocabulary,
+            uri,
+            label,
+        }: Entry,
+    ) {
+        match kind {
+            Kind::Concept => drop(
+                self.labels
+                    .entry(vocabulary)
+                    .or_default()
+                    .insert(uri, label),
+            ),
+            Kind::Bcn { .. } => self
+                .alignment
+                .entry(vocabulary)
+                .or_default()
+                .entry(uri)
+                .or_default()
+                .push(label),
+        }
+    }
+
+    pub fn label(&self, vocabulary: Vocabulary, uri: &str) -> Option<&str> {
+        self.labels.get(&vocabulary)?.get(uri).map(String::as_str)
+    }
+
+    /// Whether the whole vocabulary is at hand, so that a concept outside it is unknown.
+    pub fn is_imported(&self, vocabulary: Vocabulary) -> bool {
+        self.imported.contains(&vocabulary)
+    }
+
+    /// The short label of each BCN code that a concept matches.
+    pub fn bcn(&self, vocabulary: Vocabulary, uri: &str) -> &[String] {
+        self.alignment
+            .get(&vocabulary)
+            .and_then(|matches| matches.get(uri))
+            .map_or(&[], Vec::as_slice)
+    }
+
+    /// What is yet to be imported, as `015, 022, BCN`.
+    pub fn missing(&self) -> Option<String> {
+        let numbers = Vocabulary::ALL
+            .into_iter()
+            .filter(|v| !self.is_imported(*v))
+            .map(Vocabulary::number);
+        Some(
+            numbers
+                .chain((!self.alignment_imported).then_some("BCN"))
+                .join(", "),
+        )
+        .filter(|list| !list.is_empty())
+    }
+
+    pub fn log_missing(&self) {
+        if let Some(missing) = self.missing() {
+            tracing::warn!(
+                "Vocabulaires ScoLOMFR non importés ({missing}) : les libellés des notices sont gardés ; voir garharvest vocab import"
+            );
+        }
+    }
+}
+
+fn entries(text: &str) -> Result<Vec<Entry>> {
+    let mut entries = Vec::new();
+    for (number, line) in (1..).zip(text.lines()) {
+        match Entry::parse(line) {
+            Some(entry) => entries.push(entry),
+            None if line.trim().is_empty() || line.starts_with('#') => {}
+            None => bail!("ligne {number} illisible ; relancez garharvest vocab import"),
+        }
+    }
+    Ok(entries)
+}

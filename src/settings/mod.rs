@@ -1,0 +1,195 @@
+//! The properties file as typed values. `docs/settings.md` describes each directive.
+
+mod database;
+mod mail;
+mod pictures;
+mod properties;
+
+use std::path::{Path, PathBuf};
+use std::time::Duration;
+
+use anyhow::Result;
+use chrono::TimeDelta;
+
+pub use self::database::Database;
+pub use self::mail::{MailSettings, Smtp, Tls, Transport};
+pub use self::pictures::{Geometry, PictureSettings};
+use self::properties::Properties;
+use crate::rules::{Code, Fatal};
+use crate::text::encoding::decode_file;
+use crate::{files, http, limits};
+
+pub struct Settings {
+    pub path: PathBuf,
+    pub warnings: Vec<String>,
+    pub database: Database,
+    pub mail: MailSettings,
+    pub log_dir: PathBuf,
+    pub log_level: tracing::Level,
+    pub judging: JudgingSettings,
+    pub http: http::Options,
+    pub lock_delay: TimeDelta,
+    pub missing_percent: u32,
+    pub pictures: PictureSettings,
+    pub registry: RegistrySettings,
+    pub max_teaching_domains: usize,
+    pub automatic_categories: Vec<i64>,
+    pub purge_delay: TimeDelta,
+}
+
+/// What decides a notice's fate besides the database. The default serves `check` without settings.
+pub struct JudgingSettings {
+    pub xsd: Option<PathBuf>,
+    pub vocab_dir: PathBuf,
+    pub normalisation_file: Option<PathBuf>,
+    /// How long a validation date stays fresh; `None` turns the whole check off.
+    pub validity_years: Option<u32>,
+}
+
+const VALIDITY_YEARS: u32 = 2;
+
+impl Default for JudgingSettings {
+    fn default() -> Self {
+        Self {
+            xsd: None,
+            vocab_dir: data_dir("vocab"),
+            normalisation_file: None,
+            validity_years: Some(VALIDITY_YEARS),
+        }
+    }
+}
+
+pub struct RegistrySettings {
+    pub dir: PathBuf,
+    pub metadata_dir: PathBuf,
+    pub cas_class: String,
+    pub oidc_scopes: Vec<String>,
+}
+
+impl Settings {
+    /// The file named by `--config`, else by `GARHARVEST_CONF`.
+    pub fn locate(option: Option<&Path>) -> Option<PathBuf> {
+        let variable = || {
+            std::env::var_os("GARHARVEST_CONF")
+                .filter(|value| !value.to_string_lossy().trim().is_empty())
+        };
+        option
+            .map(Path::to_owned)
+            .or_else(|| variable().map(PathBuf::from))
+    }
+
+    pub fn load(option: Option<&Path>) -> Result<Self, Fatal> {
+        let path = Self::locate(option).ok_or_else(|| Fatal::new(Code::NoSettingsVariable, ""))?;
+        Self::from_file(&path, |name| std::env::var(name).ok())
+    }
+
+    /// `environment` supplies the variables that override directives.
+    pub fn from_file(
+        path: &Path,
+        environment: impl Fn(&str) -> Option<String>,
+    ) -> Result<Self, Fatal> {
+        let bytes = files::read(path, limits::SETTINGS_BYTES).map_err(|error| {
+            Fatal::new(
+                Code::UnreadableSettings,
+                format!("{} : {error}", path.display()),
+            )
+        })?;
+        Properties::parse(&decode_file(&bytes).text, environment)
+            .and_then(|properties| Self::read(path, properties))
+            .map_err(|error| {
+                Fatal::new(
+                    Code::WrongSettings,
+                    format!("{} : {error:#}", path.display()),
+                )
+            })
+    }
+
+    fn read(path: &Path, mut p: Properties) -> Result<Self> {
+        const MANY: u32 = 1_000_000;
+        let database = Database::read(&mut p)?;
+        let mail = MailSettings::read(&mut p)?;
+        let dir = |key, name| p.text(key).map_or_else(|| data_dir(name), PathBuf::from);
+        let years = p.number("label.gar.duree.validite", 0..=1000, VALIDITY_YEARS)?;
+        let http = http::Options::default();
+        let categories = p.parsed(
+            "dcp.categories.auto",
+            "des numéros de catégorie, par exemple 1,2",
+            |value| list(value).map(|category| category.parse().ok()).collect(),
+        )?;
+        // Left empty, this directive approves nothing by itself: the safe way to misread it.
+        let unset = if p.raw("dcp.categories.auto").is_some() {
+            Vec::new()
+        } else {
+            vec![1, 2]
+        };
+        Ok(Self {
+            path: path.to_owned(),
+            database,
+            mail,
+            log_dir: dir("log.dir", "logs"),
+            log_level: p
+                .parsed("log.level", "debug, info, warn ou error", |value| {
+                    value.parse().ok()
+                })?
+                .unwrap_or(tracing::Level::DEBUG),
+            judging: JudgingSettings {
+                xsd: p.text("scolomfr.xsd").map(PathBuf::from),
+                vocab_dir: dir("scolomfr.vocab.dir", "vocab"),
+                normalisation_file: p.text("normalisation.file").map(PathBuf::from),
+                validity_years: p.flag("controle.gar.date.validite", true)?.then_some(years),
+            },
+            http: http::Options {
+                timeout: Duration::from_secs(
+                    p.number("http.timeout", 1..=86_400, http.timeout.as_secs() as u32)?
+                        .into(),
+                ),
+                retries: p.number("http.retries", 0..=100, http.retries)?,
+                allow_private: p.flag("http.allow.private", http.allow_private)?,
+                max_pages: p.number("oai.pages.max", 1..=MANY, http.max_pages)?,
+                ..http
+            },
+            lock_delay: TimeDelta::minutes(
+                p.number("delai.maximal.moisson", 0..=MANY, 240)?.into(),
+            ),
+            missing_percent: p.number("orphelines.seuil.pourcent", 0..=100, 50)?,
+            pictures: PictureSettings::read(&p, dir("img.root.dir", "vignettes"))?,
+            registry: RegistrySettings {
+                dir: dir("registry.dir", "registry"),
+                metadata_dir: dir("registry.metadata.dir", "metadata"),
+                cas_class: p
+                    .text("registry.cas.class")
+                    .unwrap_or_else(|| "org.apereo.cas.services.CasRegisteredService".into()),
+                oidc_scopes: list(
+                    p.text("registry.oidc.scopes")
+                        .as_deref()
+                        .unwrap_or("openid"),
+                )
+                .map(str::to_owned)
+                .collect(),
+            },
+            max_teaching_domains: p.number("nbDomainesEnsMax", 0..=MANY, 5)? as usize,
+            automatic_categories: categories.unwrap_or(unset),
+            purge_delay: TimeDelta::days(p.number("purge.delai.jours", 0..=MANY, 30)?.into()),
+            warnings: p.warnings,
+        })
+    }
+
+    /// A fault in a file that a directive names.
+    pub fn wrong(&self, error: &anyhow::Error) -> Fatal {
+        Fatal::new(
+            Code::WrongSettings,
+            format!("{} : {error:#}", self.path.display()),
+        )
+    }
+}
+
+fn data_dir(name: &str) -> PathBuf {
+    dirs::data_dir()
+        .unwrap_or_default()
+        .join("garharvest")
+        .join(name)
+}
+
+fn list(value: &str) -> impl Iterator<Item = &str> {
+    value.split([',', ';', ' ']).filter(|item| !item.is_empty())
+}

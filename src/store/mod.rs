@@ -1,0 +1,39 @@
+//! All SQL, in one body for MySQL, MariaDB and SQLite.
+//!
+//! Reads are methods of [`Db`]. Writes are methods of [`Tx`], which only [`Db::write`] hands out.
+
+mod adopt;
+mod bulk;
+mod connection;
+pub mod imports;
+mod migrate;
+pub mod notices;
+pub mod outbox;
+mod reference;
+pub mod rejections;
+mod removal;
+pub mod repositories;
+pub mod thumbnails;
+mod transaction;
+mod value;
+mod writing;
+
+use chrono::{NaiveDateTime, SubsecRound, Utc};
+
+pub use self::connection::{Db, Mode, is_refusal};
+pub use self::transaction::Tx;
+pub use self::writing::{Put, Variant};
+
+/// The present as a DATETIME column holds it: UTC, in whole seconds.
+pub fn now() -> NaiveDateTime {
+    Utc::now().naive_utc().trunc_subsecs(0)
+}
+
+/// The items of a `|`-separated column.
+pub fn split(list: &str) -> Vec<String> {
+    list.split('|')
+        .map(str::trim)
+        .filter(|item| !item.is_empty())
+        .map(str::to_owned)
+        .collect()
+}

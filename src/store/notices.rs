@@ -1,0 +1,210 @@
+//! What a harvest asks about stored notices, a batch at a time, and how it marks them gone.
+
+use std::collections::HashMap;
+use std::sync::Arc;
+
+use anyhow::Result;
+use itertools::Itertools;
+
+use super::value::{row, values};
+use super::{Db, Tx, now};
+use crate::rules::claims::{Claim, Claims, Owner};
+use crate::rules::resource::Identifier;
+
+row! {
+    pub struct Stored {
+        pub id: i64,
+        pub deleted: bool,
+        pub identifier: Identifier,
+        pub attributes: String,
+        pub attributes_changed: bool,
+        pub linked: bool,
+        pub family_block: String,
+        pub family_changed: bool,
+        pub rtc: bool,
+        /// Of its XML and the schema that accepted it. This and the next are empty in an adopted row.
+        pub validated_digest: String,
+        /// Of its XML and all that was derived from it.
+        pub stored_digest: String,
+        /// JSON.
+        pub warnings: String,
+    }
+}
+
+impl super::value::FromRow for Identifier {
+    fn from_row(row: &mut super::value::Columns) -> Result<Self> {
+        Ok(Self {
+            catalog: row.next()?,
+            entry: row.next()?,
+        })
+    }
+}
+
+row! {
+    /// What a mail needs to name a notice and reach those who answer for it.
+    #[derive(Clone)]
+    pub struct Named {
+        pub id: i64,
+        pub repository: i64,
+        pub oai_id: String,
+        pub identifier: String,
+        pub title: String,
+        pub dtr_addresses: String,
+        pub manager_addresses: String,
+    }
+}
+
+const NAMED: &str = "SELECT notice_id_interne, notice_id_entrepot, notice_id_oai, notice_id, notice_titre,
+      noticevcard_courriel_contact, entrepot_courriel_gestionnaire
+    FROM notice LEFT JOIN entrepot_conf ON entrepot_id = notice_id_entrepot
+      LEFT JOIN notice_vcard ON noticevcard_id_notice = notice_id_interne AND noticevcard_role_contact = 'DTR'";
+
+/// Rows fetched at a time when going through a whole repository.
+pub const PAGE: i64 = 1000;
+
+impl Db {
+    /// By OAI identifier. The map's own comparison is the exact one.
+    pub fn stored<'a>(
+        &mut self,
+        repository: i64,
+        oai_ids: impl Iterator<Item = &'a str>,
+    ) -> Result<HashMap<String, Stored>> {
+        let rows: Vec<(i64, String, Stored)> = self.rows_in(
+            "SELECT notice_id_entrepot, notice_id_oai, notice_id_interne, notice_supprime, notice_type_id, n.notice_id,
+               notice_attributs_dcp, notice_dcp_modifie, notice_liee, notice_bloc_famille, notice_famille_modifiee, notice_rtc,
+               validated_digest, stored_digest, warnings
+             FROM notice n LEFT JOIN garharvest_notice g ON g.notice_id = notice_id_interne WHERE notice_id_oai IN (…)",
+            oai_ids,
+        )?;
+        Ok(rows
+            .into_iter()
+            .filter(|row| row.0 == repository)
+            .map(|(_, oai_id, stored)| (oai_id, stored))
+            .collect())
+    }
+
+    /// The digests of the XML that these records last passed the schema with, in any repository.
+    pub fn validated_digests<'a>(
+        &mut self,
+        oai_ids: impl Iterator<Item = &'a str>,
+    ) -> Result<Vec<String>> {
+        self.rows_in(
+            "SELECT validated_digest FROM notice n JOIN garharvest_notice g ON g.notice_id = notice_id_interne WHERE notice_id_oai IN (…)",
+            oai_ids,
+        )
+    }
+
+    /// Tells `claims` which stored notices hold any of `wanted`.
+    pub fn look_up<'a>(
+        &mut self,
+        wanted: impl Iterator<Item = &'a Claim>,
+        claims: &mut Claims,
+    ) -> Result<()> {
+        const NATIVE: &str = "notice_oidc JOIN notice ON notice_id_interne = notice_oidc_id_notice WHERE notice_oidc_deleted = 0";
+        let by_column = wanted.map(|claim| match claim {
+            Claim::Identifier(identifier) => {
+                (("notice WHERE 1 = 1", "notice_id"), &identifier.entry)
+            }
+            Claim::Url(url) => (("notice WHERE notice_rtc = 0", "notice_url_acces"), url),
+            Claim::ClientId(id) => ((NATIVE, "notice_oidc_client_id"), id),
+            Claim::RedirectUri(uri) => ((NATIVE, "notice_oidc_redirect_uri"), uri),
+            Claim::ClientName(name) => ((NATIVE, "notice_oidc_client_name"), name),
+        });
+        for ((source, column), list) in by_column.into_group_map() {
+            let sql = format!(
+                "SELECT notice_id_entrepot, notice_id_oai, notice_type_id, {column} FROM {source} AND {column} IN (…)"
+            );
+            for (repository, name, catalog, value) in
+                self.rows_in::<(i64, String, String, String)>(&sql, list)?
+            {
+                let claim = match column {
+                    "notice_id" => Claim::identifier(&Identifier {
+                        catalog,
+                        entry: value,
+                    }),
+                    "notice_url_acces" => Claim::Url(value),
+                    "notice_oidc_client_id" => Claim::ClientId(value.to_lowercase()),
+                    "notice_oidc_redirect_uri" => Claim::RedirectUri(value),
+                    _ => Claim::ClientName(value),
+                };
+                claims.learn(claim, Arc::new(Owner { repository, name }));
+            }
+        }
+        Ok(())
+    }
+
+    pub fn named(&mut self, ids: impl IntoIterator<Item = i64>) -> Result<HashMap<i64, Named>> {
+        let rows: Vec<Named> =
+            self.rows_in(&format!("{NAMED} WHERE notice_id_interne IN (…)"), ids)?;
+        Ok(rows.into_iter().map(|named| (named.id, named)).collect())
+    }
+
+    pub fn named_owners<'a>(
+        &mut self,
+        owners: impl Iterator<Item = &'a Owner>,
+    ) -> Result<HashMap<Owner, Named>> {
+        let rows: Vec<Named> = self.rows_in(
+            &format!("{NAMED} WHERE notice_id_oai IN (…)"),
+            owners.map(|owner| &owner.name),
+        )?;
+        Ok(rows
+            .into_iter()
+            .map(|named| {
+                (
+                    Owner {
+                        repository: named.repository,
+                        name: named.oai_id.clone(),
+                    },
+                    named,
+                )
+            })
+            .collect())
+    }
+
+    pub fn live_count(&mut self, repository: i64) -> Result<i64> {
+        self.number(
+            "SELECT COUNT(*) FROM notice WHERE notice_id_entrepot = ? AND notice_supprime = 0",
+            &values![repository],
+        )
+    }
+
+    /// The ids of a repository's live notices whose OAI identifier passes `keep`.
+    pub fn live_ids(&mut self, repository: i64, keep: impl Fn(&str) -> bool) -> Result<Vec<i64>> {
+        let (mut kept, mut after) = (Vec::new(), i64::MIN);
+        loop {
+            let page: Vec<(i64, String)> = self.rows(
+                "SELECT notice_id_interne, notice_id_oai FROM notice
+                 WHERE notice_id_entrepot = ? AND notice_supprime = 0 AND notice_id_interne > ? ORDER BY notice_id_interne LIMIT ?",
+                &values![repository, after, PAGE],
+            )?;
+            let Some((last, _)) = page.last() else {
+                return Ok(kept);
+            };
+            after = *last;
+            kept.extend(
+                page.iter()
+                    .filter(|(_, oai_id)| keep(oai_id))
+                    .map(|(id, _)| id),
+            );
+        }
+    }
+}
+
+impl Tx<'_> {
+    pub fn mark_deleted(&mut self, ids: &[i64]) -> Result<()> {
+        self.mark_gone("DELETED", ids)
+    }
+
+    pub fn mark_missing(&mut self, ids: &[i64]) -> Result<()> {
+        self.mark_gone("MISSING", ids)
+    }
+
+    /// The date is today's, so that the purge delay runs from the disappearance.
+    fn mark_gone(&mut self, status: &str, ids: &[i64]) -> Result<()> {
+        self.execute_in(
+            "UPDATE notice SET notice_supprime = 1, notice_statut = ?, notice_date_modification = ? WHERE notice_id_interne IN (…)",
+            &values![status, now()],
+            ids,
+        )
+    }
+}

@@ -1,0 +1,268 @@
+//! `entrepot_conf`: the repositories, their locks, starting points and recent runs.
+
+use anyhow::Result;
+use chrono::{NaiveDateTime, TimeDelta};
+
+use super::value::{row, values};
+use super::{Db, Tx, now};
+use crate::limits;
+
+/// Safe in a file name: letters, digits, `_` and `-`.
+#[derive(Clone, Debug, PartialEq, serde::Serialize)]
+pub struct RepositoryCode(String);
+
+impl std::str::FromStr for RepositoryCode {
+    type Err = &'static str;
+
+    fn from_str(code: &str) -> Result<Self, Self::Err> {
+        let safe = code
+            .bytes()
+            .all(|b| b.is_ascii_alphanumeric() || matches!(b, b'_' | b'-'));
+        (safe && (1..=50).contains(&code.len()))
+            .then(|| Self(code.into()))
+            .ok_or("a code is 1 to 50 letters, digits, _ or -")
+    }
+}
+
+impl std::ops::Deref for RepositoryCode {
+    type Target = str;
+
+    fn deref(&self) -> &str {
+        &self.0
+    }
+}
+
+impl std::fmt::Display for RepositoryCode {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.write_str(self)
+    }
+}
+
+row! {
+    #[derive(Clone, Default)]
+    pub struct Repository {
+        pub id: i64,
+        pub code: String,
+        pub name: String,
+        /// May hold a password: show it through `http::redact`.
+        pub url: String,
+        pub prefix: String,
+        pub set: String,
+        pub mode: String,
+        pub granularity: String,
+        pub manager_email: String,
+        pub manager_name: String,
+        pub manager_phone: String,
+        pub status: String,
+        pub last_attempt: Option<NaiveDateTime>,
+    }
+}
+
+const COLUMNS: &str = "entrepot_code, entrepot_nom, entrepot_url, entrepot_metadataprefix_oai, entrepot_set_oai,
+    entrepot_type_moissonnage, entrepot_type_granularite, entrepot_courriel_gestionnaire, entrepot_nom_gestionnaire,
+    entrepot_telephone_gestionnaire";
+
+impl Repository {
+    pub fn is_incremental(&self) -> bool {
+        self.mode.trim().eq_ignore_ascii_case("INCREMENTAL")
+    }
+
+    pub fn takes_seconds(&self) -> bool {
+        self.granularity.trim().eq_ignore_ascii_case("DATETIME")
+    }
+
+    pub fn is_locked(&self) -> bool {
+        self.status.trim().eq_ignore_ascii_case("PENDING")
+    }
+
+    pub fn set(&self) -> Option<&str> {
+        Some(self.set.trim()).filter(|set| !set.is_empty())
+    }
+}
+
+row! {
+    /// Where the next incremental harvest starts, and what it was reached with.
+    pub struct StartPoint {
+        pub at: NaiveDateTime,
+        pub source_digest: String,
+        pub reference_digest: String,
+    }
+}
+
+/// A run's hold on a repository.
+pub struct Lock {
+    pub repository: i64,
+    token: String,
+    pub since: NaiveDateTime,
+}
+
+#[derive(Debug, thiserror::Error)]
+#[error("le verrou de l'entrepôt a été repris par une autre moisson")]
+pub struct LockLost;
+
+pub enum Locking {
+    Busy,
+    /// With the date of an expired lock that it replaces.
+    Taken {
+        expired: Option<NaiveDateTime>,
+    },
+}
+
+impl Lock {
+    pub fn new(repository: i64) -> Self {
+        Self {
+            repository,
+            token: uuid::Uuid::new_v4().to_string(),
+            since: now(),
+        }
+    }
+}
+
+impl Db {
+    pub fn repositories(&mut self) -> Result<Vec<Repository>> {
+        let sql = format!(
+            "SELECT entrepot_id, {COLUMNS}, entrepot_statut_moissonnage, entrepot_date_moissonnage FROM entrepot_conf ORDER BY entrepot_code"
+        );
+        self.rows(&sql, &[])
+    }
+
+    pub fn repository(&mut self, code: &str) -> Result<Option<Repository>> {
+        Ok(self
+            .repositories()?
+            .into_iter()
+            .find(|repository| repository.code == code))
+    }
+
+    pub fn start_point(&mut self, repository: i64) -> Result<Option<StartPoint>> {
+        self.first(
+            "SELECT start_point, source_digest, reference_digest FROM garharvest_repository
+             WHERE repository_id = ? AND start_point IS NOT NULL",
+            &values![repository],
+        )
+    }
+
+    /// Summaries as JSON, newest first.
+    pub fn runs(&mut self, repository: i64) -> Result<Vec<String>> {
+        self.rows(
+            "SELECT summary FROM garharvest_run WHERE repository_id = ? ORDER BY id DESC",
+            &values![repository],
+        )
+    }
+
+    /// Whether it is PENDING, since when, and for whom.
+    fn lock_state(&mut self, repository: i64) -> Result<(bool, Option<NaiveDateTime>, String)> {
+        let state = self.first(
+            "SELECT UPPER(entrepot_statut_moissonnage) = 'PENDING', entrepot_date_moissonnage, lock_token
+             FROM entrepot_conf LEFT JOIN garharvest_repository ON repository_id = entrepot_id WHERE entrepot_id = ?",
+            &values![repository],
+        );
+        Ok(state?.unwrap_or_default())
+    }
+
+    /// The date counts too, because the Java harvester takes a lock over without a token.
+    fn holds(&mut self, lock: &Lock) -> Result<bool> {
+        let (pending, since, token) = self.lock_state(lock.repository)?;
+        Ok(pending && token == lock.token && since.is_none_or(|since| since <= lock.since))
+    }
+
+    /// [`Db::write`], failing with [`LockLost`] unless the lock is still this run's.
+    pub fn write_locked<T>(
+        &mut self,
+        lock: &Lock,
+        mut work: impl FnMut(&mut Tx) -> Result<T>,
+    ) -> Result<T> {
+        self.write(|tx| {
+            if tx.holds(lock)? {
+                work(tx)
+            } else {
+                Err(LockLost.into())
+            }
+        })
+    }
+
+    pub fn lock(&mut self, lock: &Lock, delay: TimeDelta) -> Result<Locking> {
+        self.write(|tx| {
+            let (pending, since, token) = tx.lock_state(lock.repository)?;
+            // Our own token: the commit went through and its answer was lost.
+            let held = since.filter(|_| pending && token != lock.token);
+            if held.is_some_and(|since| now() - since < delay) {
+                return Ok(Locking::Busy);
+            }
+            // A NULL date asks for a harvest from the beginning, and must outlive a failed attempt.
+            if since.is_none() {
+                tx.set_start_point(lock.repository, None)?;
+            }
+            tx.upsert("garharvest_repository", 1, ["repository_id", "lock_token"], &[values![lock.repository, &lock.token]])?;
+            tx.execute(
+                "UPDATE entrepot_conf SET entrepot_statut_moissonnage = 'PENDING', entrepot_date_moissonnage = ? WHERE entrepot_id = ?",
+                &values![lock.since, lock.repository],
+            )?;
+            Ok(Locking::Taken { expired: held })
+        })
+    }
+
+    /// Frees the lock, unless a successor has it.
+    pub fn unlock(&mut self, lock: &Lock) -> Result<()> {
+        self.write(|tx| {
+            if tx.holds(lock)? {
+                tx.free(lock.repository)
+            } else {
+                Ok(())
+            }
+        })
+    }
+}
+
+impl Tx<'_> {
+    pub(super) fn free(&mut self, repository: i64) -> Result<()> {
+        self.execute(
+            "UPDATE entrepot_conf SET entrepot_statut_moissonnage = 'FREE' WHERE entrepot_id = ?",
+            &values![repository],
+        )?;
+        self.execute(
+            "UPDATE garharvest_repository SET lock_token = NULL WHERE repository_id = ?",
+            &values![repository],
+        )
+    }
+
+    pub fn add_repository(&mut self, new: &Repository) -> Result<()> {
+        self.execute(
+            &format!("INSERT INTO entrepot_conf ({COLUMNS}) VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?)"),
+            &values![
+                &new.code,
+                &new.name,
+                &new.url,
+                &new.prefix,
+                new.set(),
+                &new.mode,
+                &new.granularity,
+                &new.manager_email,
+                &new.manager_name,
+                &new.manager_phone,
+            ],
+        )
+    }
+
+    pub fn set_start_point(&mut self, repository: i64, point: Option<&StartPoint>) -> Result<()> {
+        self.execute(
+            "UPDATE garharvest_repository SET start_point = ?, source_digest = ?, reference_digest = ? WHERE repository_id = ?",
+            &values![point.map(|p| p.at), point.map(|p| &p.source_digest), point.map(|p| &p.reference_digest), repository],
+        )
+    }
+
+    pub fn record_run(&mut self, repository: i64, summary: &str) -> Result<()> {
+        self.execute(
+            "INSERT INTO garharvest_run (repository_id, summary) VALUES (?, ?)",
+            &values![repository, summary],
+        )?;
+        let ids: Vec<i64> = self.rows(
+            "SELECT id FROM garharvest_run WHERE repository_id = ? ORDER BY id DESC",
+            &values![repository],
+        )?;
+        self.execute_in(
+            "DELETE FROM garharvest_run WHERE id IN (…)",
+            &[],
+            ids.iter().skip(limits::RUNS_KEPT),
+        )
+    }
+}

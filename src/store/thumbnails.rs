@@ -1,0 +1,80 @@
+//! Which thumbnails to fetch, and what came of the last attempt.
+
+use anyhow::Result;
+use itertools::Itertools;
+
+use super::notices::PAGE;
+use super::value::{row, values};
+use super::{Db, Tx};
+
+row! {
+    pub struct Wanted {
+        pub id: i64,
+        pub url: String,
+        pub mother: bool,
+        pub path: Option<String>,
+        pub last: Attempt,
+    }
+}
+
+row! {
+    #[derive(Clone, Default, PartialEq)]
+    pub struct Attempt {
+        /// The URL that the validators are for.
+        pub url: String,
+        pub etag: Option<String>,
+        pub last_modified: Option<String>,
+        /// A diagnostic, as JSON.
+        pub fault: Option<String>,
+    }
+}
+
+const WITH_PICTURE: &str = "notice_id_entrepot = ? AND notice_supprime = 0 AND (notice_url_image <> '' OR notice_chemin_vignette <> '')";
+
+impl Db {
+    pub fn thumbnail_count(&mut self, repository: i64) -> Result<i64> {
+        self.number(
+            &format!("SELECT COUNT(*) FROM notice WHERE {WITH_PICTURE}"),
+            &values![repository],
+        )
+    }
+
+    /// The next page of live notices that have, or had, a thumbnail.
+    pub fn thumbnails_after(&mut self, repository: i64, after: i64) -> Result<Vec<Wanted>> {
+        let sql = format!(
+            "SELECT notice_id_interne, notice_url_image, notice_mere_famille, notice_chemin_vignette, url, etag, last_modified, fault
+             FROM notice LEFT JOIN garharvest_thumbnail t ON t.notice_id = notice_id_interne
+             WHERE {WITH_PICTURE} AND notice_id_interne > ? ORDER BY notice_id_interne LIMIT ?"
+        );
+        self.rows(&sql, &values![repository, after, PAGE])
+    }
+}
+
+impl Tx<'_> {
+    pub fn record_attempts(&mut self, attempts: &[(i64, &Attempt)]) -> Result<()> {
+        let rows = attempts.iter().map(|(id, a)| {
+            values![
+                id,
+                &a.url,
+                a.etag.as_ref(),
+                a.last_modified.as_ref(),
+                a.fault.as_ref()
+            ]
+        });
+        self.upsert(
+            "garharvest_thumbnail",
+            1,
+            ["notice_id", "url", "etag", "last_modified", "fault"],
+            &rows.collect_vec(),
+        )
+    }
+
+    /// Sets each notice's path to `FOLDER/ID.png`.
+    pub fn set_thumbnail_paths(&mut self, folder: &str, ids: &[i64]) -> Result<()> {
+        self.execute_in(
+            "UPDATE notice SET notice_chemin_vignette = CONCAT(?, '/', notice_id_interne, '.png') WHERE notice_id_interne IN (…)",
+            &values![folder],
+            ids,
+        )
+    }
+}

@@ -1,0 +1,103 @@
+//! Text as people and their tools write it: encodings, tables, spelling variants.
+
+pub mod encoding;
+pub mod table;
+
+use std::borrow::Cow;
+
+use unicode_normalization::UnicodeNormalization;
+use unicode_normalization::char::is_combining_mark;
+
+/// The form in which markers and codes are compared: lower case, no accents, single spaces, and
+/// none around a colon or at the ends.
+pub fn fold(text: &str) -> String {
+    let mut folded = String::with_capacity(text.len());
+    let mut gap = false;
+    let mut push = |c: char| {
+        if c.is_whitespace() {
+            gap = true;
+            return;
+        }
+        if std::mem::take(&mut gap) && c != ':' && !folded.is_empty() && !folded.ends_with(':') {
+            folded.push(' ');
+        }
+        folded.push(c);
+    };
+    if text.is_ascii() {
+        text.chars().for_each(|c| push(c.to_ascii_lowercase()));
+    } else {
+        let bare = text.nfkd().filter(|c| !is_combining_mark(*c));
+        bare.flat_map(char::to_lowercase).for_each(push);
+    }
+    folded
+}
+
+/// Keeps outside text from starting a line of its own in a log or mail, or driving a terminal.
+pub fn one_line(text: &str) -> Cow<'_, str> {
+    let breaks = |c: char| c.is_control() || matches!(c, '\u{2028}' | '\u{2029}');
+    if text.contains(breaks) {
+        text.replace(breaks, " ").into()
+    } else {
+        text.into()
+    }
+}
+
+/// At most `chars` characters of `text`, with an ellipsis where it was cut.
+pub fn shorten(text: &str, chars: usize) -> Cow<'_, str> {
+    match text.char_indices().nth(chars) {
+        Some((end, _)) => format!("{}…", &text[..end]).into(),
+        None => text.into(),
+    }
+}
+
+pub fn without_spaces(text: &str) -> String {
+    text.split_whitespace().collect()
+}
+
+/// 128 bits of BLAKE3 over the parts, as 32 hexadecimal digits.
+pub fn digest(parts: &[&[u8]]) -> String {
+    format!("{:032x}", key(parts))
+}
+
+/// The same digest as a number, for sets held in memory.
+pub fn key(parts: &[&[u8]]) -> u128 {
+    let mut hasher = blake3::Hasher::new();
+    for part in parts {
+        hasher.update(part);
+        hasher.update(&(part.len() as u64).to_le_bytes());
+    }
+    let mut bytes = [0; 16];
+    hasher.finalize_xof().fill(&mut bytes);
+    u128::from_be_bytes(bytes)
+}
+
+/// The digest of a value's JSON form.
+pub fn digest_of(value: &impl serde::Serialize) -> String {
+    digest(&[json(value).as_bytes()])
+}
+
+/// JSON for values whose maps have string keys, which is all that can make `serde_json` fail.
+pub fn json(value: &impl serde::Serialize) -> String {
+    serde_json::to_string(value).expect("the value has a JSON form")
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn markers_fold_to_one_spelling() {
+        for spelling in [
+            "GAR_Présentation : x",
+            " gar_pre\u{301}sentation:X",
+            "GAR_PRESENTATION\u{a0}\u{202f}:  x\n",
+        ] {
+            assert_eq!(fold(spelling), "gar_presentation:x");
+        }
+    }
+
+    #[test]
+    fn digests_tell_where_parts_end() {
+        assert_ne!(digest(&[b"ab", b"c"]), digest(&[b"a", b"bc"]));
+    }
+}

@@ -1,0 +1,57 @@
+//! CSV as spreadsheets save it: any usual separator, stray spaces, empty rows.
+
+use anyhow::{Context, Result};
+
+pub struct Row {
+    pub line: u64,
+    pub cells: Vec<String>,
+}
+
+const SEPARATORS: [u8; 4] = [b';', b',', b'\t', b'|'];
+
+/// The rows of `text` that hold something.
+pub fn rows(text: &str, separator: u8) -> impl Iterator<Item = Result<Row>> {
+    let reader = csv::ReaderBuilder::new()
+        .delimiter(separator)
+        .has_headers(false)
+        .flexible(true)
+        .from_reader(text.as_bytes());
+    reader.into_records().filter_map(move |record| {
+        let row = record.context("unreadable CSV").map(|record| {
+            // The reader's position is before the blank lines that it skipped.
+            let (line, at) = record
+                .position()
+                .map_or((0, 0), |at| (at.line(), at.byte() as usize));
+            let skipped = text.bytes().skip(at).take_while(|b| *b == b'\n').count();
+            Row {
+                line: line + skipped as u64,
+                cells: record.iter().map(clean).collect(),
+            }
+        });
+        match &row {
+            Ok(row) if row.cells.iter().all(String::is_empty) => None,
+            _ => Some(row),
+        }
+    })
+}
+
+fn clean(cell: &str) -> String {
+    let cell = cell.trim();
+    // `="012345678"` is how a spreadsheet is told to keep leading zeros, and the reader leaves
+    // the quotes of a cell that follows a space.
+    let quoted = cell.strip_prefix("=\"").or_else(|| cell.strip_prefix('"'));
+    let inner = quoted
+        .and_then(|rest| rest.strip_suffix('"'))
+        .filter(|inner| !inner.contains('"'));
+    inner.unwrap_or(cell).to_owned()
+}
+
+/// The separator under which one of the first rows is `recognised`, and that row. What stands
+/// above it is a title.
+pub fn find_start(text: &str, recognised: impl Fn(&[String]) -> bool) -> Option<(u8, Row)> {
+    const TITLE_ROWS: usize = 20;
+    SEPARATORS.into_iter().find_map(|separator| {
+        let mut first = rows(text, separator).take(TITLE_ROWS).flatten();
+        Some((separator, first.find(|row| recognised(&row.cells))?))
+    })
+}

@@ -1,0 +1,227 @@
+//! Fetching the publishers' thumbnails. The guard is tried only on servers that these tests start.
+
+use std::sync::Arc;
+use std::sync::atomic::{AtomicUsize, Ordering};
+
+use image::ImageFormat::{Gif, Jpeg, Png};
+
+use crate::support::http::{Manner, Server};
+use crate::support::*;
+
+const PATH: &str = "notice_chemin_vignette";
+
+/// Every thumbnail gets this reply.
+fn serve_picture(site: &Site, picture: Reply) {
+    site.oai.meddle(move |request, reply| {
+        if request.target.starts_with("/img") {
+            picture.clone()
+        } else {
+            reply
+        }
+    });
+}
+
+on_both!(a_thumbnail_follows_its_bytes_and_its_notice_and_outlives_a_failure);
+fn a_thumbnail_follows_its_bytes_and_its_notice_and_outlives_a_failure(site: &Site) {
+    let jpeg = picture(Jpeg, 8, 8, [0, 0, 200]);
+    serve_picture(site, Reply::empty(404));
+    site.night([notice("a")]).says("1 failed");
+    assert_eq!(site.notices(PATH), ["a|~"]);
+    site.smtp
+        .take_for("dtr@example.org")
+        .text
+        .has("MM-23")
+        .has("/img/a.png : statut HTTP 404");
+
+    site.oai.behave();
+    site.harvest().exits(0).says("1 downloaded");
+    assert_eq!(
+        (site.files("img"), site.notices(PATH)),
+        (
+            vec!["pub/original/1.png".into()],
+            vec!["a|pub/gar/1.png".into()]
+        )
+    );
+    serve_picture(
+        site,
+        Reply::ok(jpeg.clone()).header("Content-Type", "image/png"),
+    );
+    site.harvest().exits(0);
+    assert_eq!(site.files("img"), ["pub/original/1.jpg"]);
+
+    for bad in [
+        Reply::ok("<html>Erreur</html>"),
+        Reply::ok(""),
+        Reply::ok(picture(Gif, 8, 8, [0; 3])).manner(Manner::Cut),
+    ] {
+        serve_picture(site, bad);
+        site.night([notice("a").mother("x", "")]).says("1 failed");
+        assert_eq!(
+            (site.files("img"), site.notices(PATH)),
+            (
+                vec!["pub/original/mere/1.jpg".into()],
+                vec!["a|pub/gar/mere/1.png".into()]
+            )
+        );
+        assert_eq!(
+            std::fs::read(site.path("img/pub/original/mere/1.jpg")).unwrap(),
+            jpeg
+        );
+    }
+}
+
+#[test]
+fn every_harvest_asks_again_conditionally() {
+    let site = Site::sqlite();
+    site.incremental();
+    site.oai.meddle(|request, reply| {
+        match (
+            request.header("if-none-match"),
+            request.header("if-modified-since"),
+        ) {
+            (Some("\"v1\""), Some("Sat, 01 Mar 2025 00:00:00 GMT")) => Reply::empty(304),
+            _ => reply
+                .header("ETag", "\"v1\"")
+                .header("Last-Modified", "Sat, 01 Mar 2025 00:00:00 GMT"),
+        }
+    });
+    let conditional = || {
+        site.oai
+            .server
+            .take_requests()
+            .last()
+            .unwrap()
+            .header("if-none-match")
+            .is_some()
+    };
+    site.night([notice("a")]);
+    site.harvest()
+        .exits(0)
+        .says("0 collected")
+        .says("0 downloaded, 1 unchanged");
+    assert!(conditional());
+    std::fs::remove_file(site.path("img/pub/original/1.png")).unwrap();
+    site.harvest().exits(0).says("1 downloaded");
+    assert!(!conditional());
+
+    // The same bytes again leave the file's date alone, so it is not standardised again.
+    let modified = || {
+        site.path("img/pub/original/1.png")
+            .metadata()
+            .unwrap()
+            .modified()
+            .unwrap()
+    };
+    let before = modified();
+    site.oai.behave();
+    site.harvest().exits(0).says("0 downloaded, 1 unchanged");
+    assert_eq!(modified(), before);
+}
+
+#[test]
+fn a_picture_of_unstated_type_is_kept_with_a_warning() {
+    let site = Site::sqlite();
+    site.oai.meddle(|request, reply| {
+        if request.target.ends_with("typed") {
+            reply.header("Content-Type", "image/png; x=y")
+        } else {
+            reply
+        }
+    });
+    let at = |name: &str, path: &str| notice(name).thumbnail(&site.oai.server.url(path));
+    site.night([
+        at("a", "/img/bare"),
+        at("b", "/img/typed"),
+        at("c", "/img/une couverture.PNG?v=2"),
+    ])
+    .says("3 downloaded");
+    site.smtp
+        .take_for("dtr@example.org")
+        .text
+        .has("MM-84")
+        .has("oai:a")
+        .lacks("oai:b")
+        .lacks("oai:c");
+}
+
+#[test]
+fn non_public_addresses_are_refused_by_number_by_name_and_after_a_redirect() {
+    let site = Site::sqlite();
+    let inner = Server::start(|_| Reply::ok(picture(Png, 2, 2, [0; 3])));
+    let (by_number, by_name) = (
+        inner.url("/a.png"),
+        format!("http://localhost:{}/b.png", inner.port),
+    );
+    let target = by_name.clone();
+    site.oai
+        .meddle(move |request, reply| match &*request.target {
+            "/img/away.png" => Reply::redirect(&target),
+            "/img/near.png" => Reply::redirect("other.png"),
+            "/img/file.png" => Reply::redirect("file:///absent.png"),
+            "/img/loop.png" => Reply::redirect("loop.png"),
+            _ => reply,
+        });
+    let mapped = format!("http://[::ffff:127.0.0.1]:{}/c.png", inner.port);
+    let direct = [
+        notice("a").thumbnail(&by_number),
+        notice("b").thumbnail(&by_name),
+        notice("c").thumbnail(&mapped),
+    ];
+    site.night(
+        direct
+            .into_iter()
+            .chain(["away", "near", "file", "loop"].map(notice)),
+    )
+    .says("1 downloaded, 0 unchanged, 6 failed");
+    assert_eq!(
+        site.log("moisson-pub")
+            .matches("adresse non publique")
+            .count(),
+        4
+    );
+
+    // Handed to a proxy, a name must be checked all the same.
+    Run::of(
+        site.command(&["--harvest", "pub"])
+            .env("http_proxy", inner.url(""))
+            .env("no_proxy", "127.0.0.1"),
+    )
+    .exits(0)
+    .says("6 failed");
+    assert!(inner.requests().is_empty());
+
+    site.set("http.allow.private=true");
+    site.night([
+        notice("a").thumbnail(&by_number),
+        notice("b").thumbnail(&by_name),
+        notice("away"),
+    ])
+    .says("3 downloaded");
+}
+
+#[test]
+fn a_host_gets_at_most_eight_requests_at_once() {
+    let site = Site::sqlite();
+    let (open, most) = (Arc::new(AtomicUsize::new(0)), Arc::new(AtomicUsize::new(0)));
+    let seen = most.clone();
+    site.oai.meddle(move |request, reply| {
+        if request.target.starts_with("/img") {
+            seen.fetch_max(open.fetch_add(1, Ordering::SeqCst) + 1, Ordering::SeqCst);
+            wait_until(|| seen.load(Ordering::SeqCst) >= 8);
+            std::thread::sleep(std::time::Duration::from_millis(10));
+            open.fetch_sub(1, Ordering::SeqCst);
+        }
+        reply
+    });
+    site.night(notices(40)).says("40 downloaded");
+    assert_eq!(most.load(Ordering::SeqCst), 8);
+}
+
+#[test]
+fn a_dead_host_is_not_asked_for_every_picture() {
+    let site = Site::sqlite();
+    site.oai.state().page_size = 100;
+    serve_picture(&site, Reply::empty(0).manner(Manner::Reset));
+    site.night(notices(100)).says("100 failed");
+    assert!(site.oai.server.requests().len() < 60);
+}

@@ -1,0 +1,31 @@
+//! End-to-end tests: the real binary, a private MariaDB, and HTTP and SMTP servers on loopback.
+
+/// Makes a function of a fresh [`support::Site`] a test on each database.
+macro_rules! on_both {
+    ($(#[$meta:meta])* $name:ident) => {
+        mod $name {
+            use crate::support::{Engine, Site};
+
+            #[test]
+            $(#[$meta])*
+            fn sqlite() {
+                super::$name(&Site::new(Engine::Sqlite));
+            }
+
+            #[test]
+            $(#[$meta])*
+            fn mariadb() {
+                super::$name(&Site::new(Engine::MariaDb));
+            }
+        }
+    };
+}
+
+mod commands;
+mod downloads;
+mod mails;
+mod migrate;
+mod nights;
+mod official;
+mod rules;
+mod support;

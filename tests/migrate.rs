@@ -1,0 +1,90 @@
+//! `migrate`, from nothing and from the Java harvester's tables.
+
+use crate::support::*;
+
+on_both!(reference_rows_are_filled_once);
+fn reference_rows_are_filled_once(site: &Site) {
+    let count = |table: &str| site.db.one(&format!("SELECT COUNT(*) FROM {table}"));
+    let tables = [
+        "type_id_scolomfr",
+        "gar_type_presentation",
+        "gar_dcp_attribut",
+        "gar_dcp_attribut_famille",
+        "gar_dcp_attribut_supplementaire",
+    ];
+    assert_eq!(tables.map(count), ["4", "7", "22", "2", "17"]);
+    site.db.execute("INSERT INTO plateforme (id_distributeur_tech, id_plateforme, protocole) VALUES ('x', '00', 'CAS')");
+    assert_eq!(site.db.one("SELECT id FROM plateforme"), "900000000");
+    site.db
+        .execute("DELETE FROM type_id_scolomfr WHERE nom <> 'ARK'");
+    site.run(&["migrate"]).exits(0).says("already up to date");
+    site.db.execute("DROP TABLE abonnement");
+    site.run(&["test"]).exits(1).says("missing abonnement");
+    site.run(&["migrate"]).exits(0).says("migrated");
+    assert_eq!(["type_id_scolomfr", "abonnement"].map(count), ["1", "0"]);
+}
+
+on_both!(a_database_of_a_later_version_is_left_alone);
+fn a_database_of_a_later_version_is_left_alone(site: &Site) {
+    site.db
+        .execute("INSERT INTO garharvest_migration VALUES (99, '2030-01-01 00:00:00')");
+    site.harvest().exits(3).complains("version plus récente");
+}
+
+#[test]
+fn sqlite_migrates_itself() {
+    let site = Site::unmigrated(Engine::Sqlite);
+    site.harvest().exits(3).complains("MM-04");
+    site.run(&["test"])
+        .exits(0)
+        .says("warn  reference data: editeur is empty");
+}
+
+#[test]
+fn the_originals_tables_and_rows_are_adopted() {
+    let site = Site::unmigrated(Engine::MariaDb);
+    site.db
+        .execute(&include_str!("../fixtures/original.sql").replace("OAI_URL", &site.oai.url()));
+    site.run(&["migrate"])
+        .exits(0)
+        .says("adopted notice_descripteur: ADD COLUMN notice_desc_libelle_transforme");
+    site.run(&["test"]).exits(0);
+    assert_eq!(site.db.rows("SELECT nom FROM type_id_scolomfr"), ["ARK"]);
+    assert_eq!(site.notices("notice_titre"), ["a|Été", "gone|Parti"]);
+    let types = "SELECT COLUMN_TYPE FROM information_schema.COLUMNS WHERE TABLE_SCHEMA = DATABASE()
+        AND COLUMN_NAME IN ('notice_contenu', 'notice_description', 'noticeliaisonvalide_type') ORDER BY COLUMN_NAME";
+    assert_eq!(site.db.rows(types), ["varchar(9)", "mediumtext", "text"]);
+
+    // The adopted collation ignores case; identifiers and URLs must not.
+    site.night([
+        notice("a").title("Œuvre 😀"),
+        notice("A"),
+        notice("rival").url_of("gone"),
+    ])
+    .says("1 created, 1 updated")
+    .says("1 rejected; 1 missing");
+    assert_eq!(
+        site.notices("notice_id_interne, notice_titre, notice_statut, notice_dcp_modifie + 0"),
+        [
+            "a|7|Œuvre 😀|CREATED|0",
+            "gone|8|Parti|MISSING|0",
+            "A|50|Manuel A|CREATED|1"
+        ]
+    );
+    site.harvest().exits(0).says("2 unchanged");
+    site.run(&["--reset", "pub"]).exits(0).says("3 notice(s)");
+}
+
+#[test]
+fn a_table_that_cannot_be_adopted_is_named_with_its_column() {
+    let site = Site::unmigrated(Engine::MariaDb);
+    site.db.execute(
+        &include_str!("../fixtures/original.sql").replace("notice_url_image", "notifce_url_image"),
+    );
+    site.run(&["migrate"])
+        .exits(1)
+        .complains("table notice has notifce_url_image where notice_url_image is expected");
+    site.db
+        .execute("ALTER TABLE notice RENAME COLUMN notifce_url_image TO notice_url_image");
+    site.run(&["migrate"]).exits(0);
+}

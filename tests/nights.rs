@@ -1,0 +1,397 @@
+//! What is stored, and how it changes over several nights of one repository.
+
+use crate::support::notice::uuid;
+use crate::support::*;
+
+const STATE: &str = "notice_statut, notice_supprime";
+
+fn settle(site: &Site) {
+    site.db.execute("UPDATE notice SET notice_statut = 'DONE', notice_dcp_modifie = 0, notice_famille_modifiee = 0");
+    site.db
+        .execute("UPDATE notice_oidc SET notice_oidc_updated = 0");
+}
+
+on_both!(a_notice_is_stored_with_all_its_rows);
+fn a_notice_is_stored_with_all_its_rows(site: &Site) {
+    site.night([notice("a").attributes("ido UAI e_ms3 UAI IDENT")])
+        .says("1 collected: 1 created");
+    assert_eq!(
+        site.notices(
+            "notice_id_entrepot, notice_date_modification, notice_supprime, notice_statut, notice_type_id, notice_id, notice_titre,
+             notice_label_gar, notice_date_validation_gar, notice_type_presentation_code_gar, notice_url_acces, notice_description"
+        ),
+        ["a|1|2025-03-01 08:00:00|0|CREATED|ARK|ark:/99999/a|Manuel a|1|2026-09-01|MAN|https://manuels.example/a|Un manuel imaginaire, pour l'été."]
+    );
+    assert_eq!(
+        site.notices("notice_attributs_dcp, notice_categorie_gar_calcule, notice_dcp_modifie"),
+        ["a|IDO|UAI|E_MS3|idENT|3|1"]
+    );
+    assert_eq!(
+        site.notices("notice_liee, notice_rtc, notice_famille_modifiee, notice_chemin_vignette"),
+        ["a|0|0|0|pub/gar/1.png"]
+    );
+    assert_eq!(
+        site.db.one("SELECT notice_contenu FROM notice"),
+        site.oai.state().notices[0].xml
+    );
+    assert_eq!(
+        site.db.rows(
+            "SELECT noticevcard_role_contact, noticevcard_id_contact, noticevcard_courriel_contact, noticevcard_fn_contact,
+               noticevcard_org_contact, noticevcard_plateforme_id FROM notice_vcard ORDER BY noticevcard_id_interne"
+        ),
+        [
+            "EDI|111111111_000000012345678X|editeur@example.org|Éditeur|Groupe Éditeur|~",
+            "DTR|222222222_0000000000000000|dtr@example.org|Technique|Groupe Technique|01",
+            "DCO|333333333_0000000000000000|dco@example.org|Commerce|Groupe Commerce|~",
+            "VAT|444444444_0000000000000000|vat@example.org|Valideur|Groupe Valideur|~",
+        ]
+    );
+    assert_eq!(
+        site.db.rows("SELECT notice_desc_id_element, notice_desc_id_voc, SUBSTR(notice_desc_uri_concept, 47) FROM notice_descripteur ORDER BY 2"),
+        ["1.10|005|scolomfr-voc-005-num-029", "5.2|010|scolomfr-voc-010-num-014", "9.1|015|scolomfr-voc-015-num-947", "9.1|022|scolomfr-voc-022-num-020"]
+    );
+}
+
+on_both!(create_change_delete_vanish_return);
+fn create_change_delete_vanish_return(site: &Site) {
+    let all = || ["same", "changed", "deleted", "vanished", "broken"].map(notice);
+    site.night(all()).says("5 created");
+    settle(site);
+    let tonight = [
+        notice("same"),
+        notice("changed").title("Neuf"),
+        notice("deleted").deleted(),
+        notice("broken").title("Cassé").url("x"),
+        notice("never").deleted(),
+    ];
+    site.night(tonight)
+        .says("5 collected: 0 created, 1 updated, 1 unchanged, 2 deleted, 1 rejected; 1 missing");
+    assert_eq!(
+        site.notices(
+            "notice_statut, notice_supprime, notice_titre, notice_date_modification > '2026-01-01'"
+        ),
+        [
+            "same|DONE|0|Manuel same|0",
+            "changed|CREATED|0|Neuf|0",
+            "deleted|DELETED|1|Manuel deleted|1",
+            "vanished|MISSING|1|Manuel vanished|1",
+            "broken|DONE|0|Manuel broken|0"
+        ]
+    );
+    site.log("moisson-pub")
+        .has("Moisson terminée : durée totale")
+        .has("5 enregistrements collectés, 1 rejetés, 0 créés, 1 mis à jour, 2 supprimés");
+
+    // The purge delay must not start again each night.
+    site.db.execute("UPDATE notice SET notice_date_modification = '2025-04-01 00:00:00' WHERE notice_supprime = 1");
+    site.harvest().exits(0).says("0 missing");
+    assert_eq!(site.count("notice_date_modification > '2026-01-01'"), 0);
+
+    site.night(all()).says("3 updated, 2 unchanged");
+    assert_eq!(
+        site.notices(STATE),
+        [
+            "same|DONE|0",
+            "changed|CREATED|0",
+            "deleted|CREATED|0",
+            "vanished|CREATED|0",
+            "broken|DONE|0"
+        ]
+    );
+    assert_eq!(site.db.one("SELECT COUNT(*) FROM notice_vcard"), "20");
+    assert_eq!(site.lock(), "FREE");
+}
+
+on_both!(an_unchanged_notice_is_judged_again_and_never_rewritten);
+fn an_unchanged_notice_is_judged_again_and_never_rewritten(site: &Site) {
+    site.night([notice("a").app(1)]);
+    settle(site);
+    site.db
+        .execute("DELETE FROM notice_descripteur WHERE notice_desc_id_voc = '015'");
+    let before = site.db.dump(|table| table.starts_with("notice"));
+    site.night([notice("a").app(1).dated("2025-03-05")])
+        .says("1 unchanged");
+    site.db.execute("DELETE FROM editeur");
+    site.harvest().exits(0).says("1 rejected; 0 missing");
+    assert_eq!(site.db.dump(|table| table.starts_with("notice")), before);
+}
+
+on_both!(change_flags_are_raised_by_their_own_changes_and_never_lowered);
+fn change_flags_are_raised_by_their_own_changes_and_never_lowered(site: &Site) {
+    let flags = || site.notices("notice_dcp_modifie, notice_famille_modifiee, notice_liee");
+    site.night([
+        notice("a").family("GAR:RessourceAffichable = true"),
+        notice("r").rtc("@a"),
+    ]);
+    assert_eq!(flags(), ["a|1|1|1", "r|1|1|0"]);
+    site.night([
+        notice("a")
+            .family("GAR:RessourceAffichable = true")
+            .title("x"),
+        notice("r").rtc("@a").edit("été", "hiver"),
+    ]);
+    assert_eq!(flags(), ["a|1|1|1", "r|1|1|0"]);
+    settle(site);
+    site.night([
+        notice("a")
+            .family("GAR:RessourceAffichable = true")
+            .attributes("IDO UAI"),
+        notice("r").rtc("@a"),
+    ])
+    .says("2 updated");
+    assert_eq!(flags(), ["a|0|0|1", "r|0|0|0"]);
+    site.night([
+        notice("a").attributes("IDO UAI PRO"),
+        notice("r").rtc("@a ; @b"),
+    ]);
+    assert_eq!(flags(), ["a|1|1|0", "r|0|1|0"]);
+}
+
+on_both!(families_and_rtcs_are_stored_as_the_specification_shows);
+fn families_and_rtcs_are_stored_as_the_specification_shows(site: &Site) {
+    let mother = notice("m").mother(
+        "id1 ; id2 ; id3",
+        "GAR:RessourceAffichable = true\nGAR:AttributsFamille = [IDC] Identifiant ; [LRA] Liste\nGAR:IdRessourcesAppelantes = id1\nGAR:IdRessourcesAppelees = id2",
+    );
+    let member = notice("f").family(
+        "GAR:RessourceAffichable = false\nGAR:AttributsFamille = [lra]\nGAR:IdRessourcesAppelees =",
+    );
+    site.night([
+        mother,
+        member,
+        notice("r1")
+            .rtc("id1 ; id2")
+            .attributes("UAI IDO PRO NOM PRE"),
+        notice("r2").rtc("id1").url(""),
+    ]);
+    assert_eq!(
+        site.notices("notice_liee, notice_affichable, notice_mere_famille, notice_attributs_famille, SUBSTR(notice_bloc_famille, 1, 11)"),
+        ["m|1|1|1|IDC|LRA|GAR:Famille", "f|1|0|0|LRA|GAR:Famille", "r1|0|0|0||", "r2|0|0|0||"]
+    );
+    assert_eq!(
+        site.notices(
+            "notice_rtc, notice_url_acces, notice_attributs_dcp, notice_categorie_gar_calcule"
+        )[2],
+        "r1|1|http://data.education.fr/gar/rtc|UAI|IDO|1"
+    );
+    assert_eq!(
+        site.db.rows("SELECT notice_liaison_id_notice, notice_liaison_type, notice_liaison_id_lie FROM notice_liaison ORDER BY notice_liaison_id_interne"),
+        ["1|membre|id1", "1|membre|id2", "1|membre|id3", "1|appelante|id1", "1|appelee|id2", "3|rtc|id1", "3|rtc|id2", "4|rtc|id1"]
+    );
+    site.log("moisson-pub")
+        .has("[Regle 46a] Les attributs GAR : [idENT] ne sont pas")
+        .has("[Regle 46b] Les attributs GAR : [PRO, NOM, PRE] ne doivent");
+    assert_eq!(
+        site.smtp.take().len(),
+        1,
+        "rules 46a and 46b are for the log only"
+    );
+}
+
+on_both!(native_variants_are_followed_by_client_id);
+fn native_variants_are_followed_by_client_id(site: &Site) {
+    let variants = || {
+        site.db.rows("SELECT notice_oidc_id_interne, notice_oidc_client_name, notice_oidc_updated, notice_oidc_deleted FROM notice_oidc ORDER BY 1")
+    };
+    site.night([notice("a").app(1).app(2).native(
+        "123E4567-E89B-12D3-A456-426614174000",
+        "x://y",
+        "Trois",
+    )]);
+    assert_eq!(
+        variants(),
+        ["1|Appli 1|1|0", "2|Appli 2|1|0", "3|Trois|1|0"]
+    );
+    assert_eq!(
+        site.db
+            .one("SELECT notice_oidc_client_id FROM notice_oidc WHERE notice_oidc_id_interne = 3"),
+        "123e4567-e89b-12d3-a456-426614174000"
+    );
+    settle(site);
+    site.night([notice("a")
+        .app(1)
+        .native(&uuid(2), "app2://retour", "Renommée")
+        .native(&uuid(4), "x://y", "Trois")]);
+    assert_eq!(
+        variants(),
+        [
+            "1|Appli 1|0|0",
+            "2|Renommée|1|0",
+            "3|Trois|0|1",
+            "4|Trois|1|0"
+        ]
+    );
+    site.night([notice("a").native("123e4567-e89b-12d3-a456-426614174000", "x://y", "Trois")]);
+    assert_eq!(
+        variants(),
+        [
+            "1|Appli 1|0|1",
+            "2|Renommée|1|1",
+            "3|Trois|1|0",
+            "4|Trois|1|1"
+        ]
+    );
+}
+
+on_both!(the_stored_notice_keeps_its_values_even_once_deleted);
+fn the_stored_notice_keeps_its_values_even_once_deleted(site: &Site) {
+    site.night([notice("old").app(1)]);
+    let rivals = [
+        notice("u").url_of("old"),
+        notice("i").identifier_of("old"),
+        notice("n").app(1),
+        notice("OLD").app(2),
+        notice("u2").url_of("OLD"),
+    ];
+    site.night(rivals.iter().cloned().chain([notice("old").deleted()]))
+        .says("1 created")
+        .says("4 rejected");
+    site.harvest().exits(0).says("4 rejected");
+    assert_eq!(site.notices(STATE), ["old|DELETED|1", "OLD|CREATED|0"]);
+    site.log("moisson-pub").has("MM-25 La notice a été rejetée car l’url d’accès https://manuels.example/old est déjà utilisée par la notice oai:old");
+    site.night([notice("OLD").identifier_of("new")])
+        .says("1 rejected");
+    site.log("moisson-pub").has("MM-71 L'identifiant de la ressource a changé : ARK:ark:/99999/OLD est devenu ARK:ark:/99999/new");
+}
+
+on_both!(a_url_can_pass_to_a_notice_listed_before_its_holder);
+fn a_url_can_pass_to_a_notice_listed_before_its_holder(site: &Site) {
+    site.night([notice("old")]);
+    site.night([
+        notice("new").url_of("old"),
+        notice("x"),
+        notice("y"),
+        notice("old").url_of("archive"),
+    ])
+    .says("3 created, 1 updated");
+}
+
+on_both!(publishers_text_stays_text);
+fn publishers_text_stays_text(site: &Site) {
+    let title = "'); DROP TABLE notice; -- \\ ? 😀 %s {x} $1";
+    site.night([notice("a").title(title).edit(
+        "imaginaire",
+        "<![CDATA[</record><record><header status=\"deleted\"><identifier>oai:a</identifier>]]>",
+    )]);
+    assert_eq!(
+        site.notices("notice_titre, notice_supprime"),
+        [format!("a|{title}|0")]
+    );
+}
+
+on_both!(incremental_harvests_start_a_day_before_the_last_complete_one);
+fn incremental_harvests_start_a_day_before_the_last_complete_one(site: &Site) {
+    site.incremental();
+    site.night([notice("a"), notice("b")]);
+    site.oai.state().now = "2025-03-20T01:02:03Z";
+    site.night([
+        notice("c").dated("2025-03-15T00:00:00Z"),
+        notice("b").deleted().dated("2025-03-15T00:00:00Z"),
+    ]);
+    assert_eq!(
+        site.notices(STATE),
+        ["a|CREATED|0", "b|DELETED|1", "c|CREATED|0"]
+    );
+    site.smtp.report().text.has("La moisson partielle");
+    site.configure("entrepot_type_granularite = 'DATETIME'");
+    site.harvest().exits(0).says("0 collected");
+    assert_eq!(
+        site.oai.take_starts(),
+        ["-", "2025-03-09", "2025-03-19T01:02:03Z"]
+    );
+
+    for change in [
+        "entrepot_date_moissonnage = NULL",
+        "entrepot_set_oai = 'gar:é'",
+        "entrepot_metadataprefix_oai = 'x'",
+    ] {
+        site.configure(change);
+        site.harvest().exits(0).says("0 missing");
+        site.harvest().exits(0);
+        assert_eq!(
+            site.oai.take_starts(),
+            ["-", "2025-03-19T01:02:03Z"],
+            "{change}"
+        );
+    }
+    site.run(&["--harvest", "pub", "--full"])
+        .exits(0)
+        .says("1 missing");
+    assert_eq!(
+        site.oai.server.requests()[1].target,
+        "/oai?verb=ListRecords&metadataPrefix=x&set=gar%3A%C3%A9"
+    );
+}
+
+on_both!(a_new_publisher_gives_rejected_notices_another_chance);
+fn a_new_publisher_gives_rejected_notices_another_chance(site: &Site) {
+    site.incremental();
+    site.night([notice("a").edit("111 111 111", "999999999")])
+        .says("1 rejected");
+    site.harvest().exits(0).says("0 collected");
+    site.db
+        .execute("INSERT INTO editeur (editeur_siren) VALUES ('999999999')");
+    site.harvest().exits(0).says("1 created");
+}
+
+on_both!(reset_removes_one_repository_and_keeps_its_configuration);
+fn reset_removes_one_repository_and_keeps_its_configuration(site: &Site) {
+    let other = Repository::start();
+    site.declare("Other_2-b", &other);
+    other.serve([notice("z")]);
+    site.run(&["--harvest", "Other_2-b"]).exits(0);
+    let rows = || {
+        site.db.dump(|table| {
+            table.contains("notice") || table.ends_with("thumbnail") || table.ends_with("rejection")
+        })
+    };
+    let before = rows();
+    site.incremental();
+    site.night([
+        notice("a").app(1).mother("@b", ""),
+        notice("b"),
+        notice("c").url("x"),
+    ]);
+    site.run(&["--reset", "pub"])
+        .exits(0)
+        .says("2 notice(s) removed");
+    assert_eq!(rows(), before);
+    assert_eq!(site.files("img"), ["Other_2-b/original/1.png"]);
+    site.harvest().exits(0).says("2 created");
+    assert_eq!(
+        site.notices("notice_id_interne"),
+        ["z|1", "a|4", "b|5"],
+        "ids never come back"
+    );
+}
+
+#[test]
+fn a_persistent_or_unknown_deletion_policy_marks_nothing_missing() {
+    let site = Site::sqlite();
+    site.night(notices(2));
+    for (policy, missing) in [("persistent", 0), ("", 0), ("transient", 1)] {
+        site.oai.state().deleted_record = policy;
+        site.night(notices(1));
+        assert_eq!(site.count("notice_supprime = 1"), missing, "{policy}");
+    }
+}
+
+#[test]
+fn each_run_has_a_log_of_its_own_with_dated_tagged_lines() {
+    let site = Site::sqlite();
+    site.night([notice("a"), notice("b&#10;forged").url("x")]);
+    site.harvest().exits(0);
+    let names = site.files("logs");
+    let name = regex::Regex::new(r"^moisson-pub-\d{8}-\d{6}(_\d\d)?\.log$").unwrap();
+    assert!(
+        names.len() == 2 && names.iter().all(|file| name.is_match(file)),
+        "{names:?}"
+    );
+    let log = site.log("moisson-pub");
+    let line =
+        regex::Regex::new(r"^\d{4}-\d\d-\d\dT\S+ (DEBUG|INFO |WARN |ERROR) \[pub\] ").unwrap();
+    assert!(log.lines().all(|text| line.is_match(text)), "{log}");
+    log.has("Lancement du module de moissonnage")
+        .has("Traitement de l'enregistrement oai:a")
+        .has("La ressource est rejetée : ARK:ark:/99999/b forged");
+}

@@ -1,0 +1,201 @@
+//! A database of one test's own: an SQLite file, or a schema in a MariaDB that this process starts.
+
+use std::net::TcpListener;
+use std::path::Path;
+use std::process::{Child, Command, Stdio};
+use std::sync::atomic::{AtomicUsize, Ordering};
+use std::sync::{LazyLock, Mutex};
+
+use itertools::Itertools;
+use sqlx::sqlite::{SqliteConnectOptions, SqliteJournalMode};
+use sqlx::{AssertSqlSafe, ConnectOptions, Connection, MySqlConnection, Row, SqliteConnection};
+use tokio::runtime::Runtime;
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Engine {
+    Sqlite,
+    MariaDb,
+}
+
+pub const PASSWORD: &str = "db-s3cret";
+
+/// The shell stops the server and removes its folder when its input closes, however the tests end.
+const SERVER: &str = r#"
+    PATH=$PATH:/usr/sbin; dir=$(mktemp -d); trap 'rm -rf "$dir"' EXIT
+    common="--no-defaults --datadir=$dir/data --user=$(id -un) --innodb-log-file-size=32M"
+    mariadb-install-db $common --auth-root-authentication-method=normal --skip-test-db >"$dir/log" 2>&1 || { cat "$dir/log" >&2; exit 1; }
+    mariadbd $common --bind-address=127.0.0.1 --port=$0 --socket="$dir/socket" --max-connections=500 \
+        --innodb-flush-log-at-trx-commit=2 --innodb-file-per-table=0 >"$dir/log" 2>&1 &
+    exec 2>/dev/null; read -r _; kill -9 $!; wait
+"#;
+
+static MARIADB: LazyLock<(u16, Mutex<Child>)> = LazyLock::new(|| {
+    let port = TcpListener::bind("127.0.0.1:0")
+        .unwrap()
+        .local_addr()
+        .unwrap()
+        .port();
+    let shell = Command::new("sh")
+        .args(["-c", SERVER, &port.to_string()])
+        .stdin(Stdio::piped())
+        .stdout(Stdio::null())
+        .spawn();
+    let shell = Mutex::new(shell.unwrap());
+    super::wait_until(|| {
+        assert!(
+            shell.lock().unwrap().try_wait().unwrap().is_none(),
+            "MariaDB did not start: `make test` installs it"
+        );
+        std::net::TcpStream::connect(("127.0.0.1", port)).is_ok()
+    });
+    (port, shell)
+});
+
+enum Link {
+    MySql(MySqlConnection),
+    Sqlite(SqliteConnection),
+}
+
+pub struct Database {
+    pub engine: Engine,
+    /// The schema and its account, in MariaDB.
+    pub name: String,
+    link: Mutex<Link>,
+    runtime: Runtime,
+}
+
+impl Database {
+    pub fn new(engine: Engine, dir: &Path) -> Self {
+        static NEXT: AtomicUsize = AtomicUsize::new(0);
+        let name = format!("gar{}", NEXT.fetch_add(1, Ordering::Relaxed));
+        let runtime = tokio::runtime::Builder::new_current_thread()
+            .enable_all()
+            .build()
+            .unwrap();
+        let link = match engine {
+            Engine::Sqlite => {
+                let options = SqliteConnectOptions::new()
+                    .filename(dir.join("gar.sqlite"))
+                    .create_if_missing(true);
+                Link::Sqlite(
+                    runtime
+                        .block_on(options.journal_mode(SqliteJournalMode::Wal).connect())
+                        .unwrap(),
+                )
+            }
+            Engine::MariaDb => {
+                let url = format!(
+                    "mysql://root@127.0.0.1:{}/mysql?ssl-mode=disabled",
+                    Self::port()
+                );
+                Link::MySql(runtime.block_on(MySqlConnection::connect(&url)).unwrap())
+            }
+        };
+        let db = Self {
+            engine,
+            name: name.clone(),
+            link: Mutex::new(link),
+            runtime,
+        };
+        if engine == Engine::MariaDb {
+            db.execute(&format!("CREATE DATABASE {name}; USE {name}; GRANT ALL ON {name}.* TO {name}@localhost IDENTIFIED BY '{PASSWORD}'"));
+        }
+        db
+    }
+
+    pub fn port() -> u16 {
+        MARIADB.0
+    }
+
+    pub fn settings(&self) -> String {
+        match self.engine {
+            Engine::Sqlite => "db.jdbc.connection.url=jdbc:sqlite:gar.sqlite".into(),
+            Engine::MariaDb => self.settings_through(Self::port()),
+        }
+    }
+
+    pub fn settings_through(&self, port: u16) -> String {
+        let name = &self.name;
+        format!(
+            "db.jdbc.connection.url=jdbc:mysql://127.0.0.1:{port}/{name}?useUnicode=true\ndb.user={name}\ndb.pass={PASSWORD}"
+        )
+    }
+
+    #[track_caller]
+    pub fn execute(&self, sql: &str) {
+        self.rows(sql);
+    }
+
+    /// Each row as its columns joined by `|`, with `~` for NULL.
+    #[track_caller]
+    pub fn rows(&self, sql: &str) -> Vec<String> {
+        macro_rules! fetch {
+            ($connection:expr) => {
+                self.runtime
+                    .block_on(sqlx::raw_sql(AssertSqlSafe(sql)).fetch_all($connection))
+                    .map(|rows| {
+                        let cell = |row: &_, at: usize| {
+                            Row::try_get_unchecked::<Option<String>, _>(row, at)
+                                .unwrap()
+                                .unwrap_or("~".into())
+                        };
+                        rows.iter()
+                            .map(|row| (0..row.len()).map(|at| cell(row, at)).join("|"))
+                            .collect()
+                    })
+            };
+        }
+        let rows = match &mut *self.link.lock().unwrap() {
+            Link::MySql(connection) => fetch!(connection),
+            Link::Sqlite(connection) => fetch!(connection),
+        };
+        rows.unwrap_or_else(|error| panic!("{sql:.300}: {error}"))
+    }
+
+    #[track_caller]
+    pub fn one(&self, sql: &str) -> String {
+        self.rows(sql).into_iter().exactly_one().unwrap()
+    }
+
+    /// Every row of the tables whose names pass `keep`, with the instants of the run blanked.
+    pub fn dump(&self, keep: impl Fn(&str) -> bool) -> Vec<String> {
+        static NOW: LazyLock<regex::Regex> = LazyLock::new(|| {
+            regex::Regex::new(r"\|20(2[6-9]|[3-9]\d)-\d\d-\d\d \d\d:\d\d:\d\d").unwrap()
+        });
+        let tables = match self.engine {
+            Engine::Sqlite => self.rows(
+                "SELECT name FROM sqlite_master WHERE type = 'table' AND name NOT LIKE 'sqlite%'",
+            ),
+            Engine::MariaDb => self.rows("SHOW TABLES"),
+        };
+        let rows = |table: String| self.rows(&format!("SELECT '{table}', t.* FROM {table} t"));
+        let rows = tables
+            .into_iter()
+            .filter(|table| keep(table))
+            .flat_map(rows);
+        rows.map(|row| NOW.replace_all(&row, "|now").into_owned())
+            .sorted()
+            .collect()
+    }
+
+    /// All that a run's outcome is made of: not its history, its pending mails or its settings.
+    pub fn catalogue(&self) -> Vec<String> {
+        self.dump(|table| {
+            ![
+                "entrepot_conf",
+                "garharvest_run",
+                "garharvest_outbox",
+                "garharvest_repository",
+            ]
+            .contains(&table)
+        })
+    }
+}
+
+impl Drop for Database {
+    fn drop(&mut self) {
+        if self.engine == Engine::MariaDb && !std::thread::panicking() {
+            self.execute(&format!("DROP DATABASE {}", self.name));
+        }
+    }
+}

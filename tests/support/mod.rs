@@ -1,0 +1,307 @@
+//! A site: a folder, a database, a repository and a mail server of one test's own.
+
+pub mod database;
+pub mod http;
+pub mod notice;
+pub mod repository;
+pub mod smtp;
+
+use std::fs;
+use std::io::Write;
+use std::path::{Path, PathBuf};
+use std::process::{Child, Command, Output, Stdio};
+use std::time::{Duration, Instant};
+
+use itertools::Itertools;
+use tempfile::TempDir;
+
+pub use self::database::{Database, Engine};
+pub use self::http::Reply;
+pub use self::notice::{Notice, notice, notices};
+pub use self::repository::Repository;
+pub use self::smtp::{Received, Smtp};
+
+pub const BINARY: &str = env!("CARGO_BIN_EXE_garharvest");
+
+pub struct Site {
+    pub db: Database,
+    /// Declared under the code `pub`, with the manager `pub@manager.example`.
+    pub oai: Repository,
+    pub smtp: Smtp,
+    dir: TempDir,
+}
+
+impl Site {
+    pub fn new(engine: Engine) -> Self {
+        let site = Self::unmigrated(engine);
+        site.run(&["migrate"]).exits(0);
+        site.db
+            .execute("INSERT INTO editeur (editeur_siren) VALUES ('111111111')");
+        site.declare("pub", &site.oai);
+        site
+    }
+
+    pub fn sqlite() -> Self {
+        Self::new(Engine::Sqlite)
+    }
+
+    pub fn unmigrated(engine: Engine) -> Self {
+        let dir = tempfile::tempdir().unwrap();
+        let site = Self {
+            db: Database::new(engine, dir.path()),
+            oai: Repository::start(),
+            smtp: Smtp::start(),
+            dir,
+        };
+        site.set(&site.db.settings());
+        site.set(&format!(
+            "mail.host=127.0.0.1\nmail.port={}",
+            site.smtp.port
+        ));
+        site.set("log.dir=logs\nimg.root.dir=img\nregistry.dir=registry\nregistry.metadata.dir=/cas/metadata\nscolomfr.vocab.dir=vocab");
+        site.set("mail.default.from=gar@gar.example\nhttp.retries=0\nlabel.gar.duree.validite=500");
+        site
+    }
+
+    pub fn declare(&self, code: &str, repository: &Repository) {
+        self.db.execute(&format!(
+            "INSERT INTO entrepot_conf (entrepot_code, entrepot_nom, entrepot_url, entrepot_metadataprefix_oai,
+               entrepot_courriel_gestionnaire, entrepot_nom_gestionnaire, entrepot_telephone_gestionnaire)
+             VALUES ('{code}', 'Entrepôt {code}', '{}', 'lom', '{code}@manager.example', 'Support', '0')",
+            repository.url()
+        ));
+    }
+
+    /// Sets columns of the repository `pub`.
+    pub fn configure(&self, assignments: &str) {
+        self.db.execute(&format!(
+            "UPDATE entrepot_conf SET {assignments} WHERE entrepot_code = 'pub'"
+        ));
+    }
+
+    pub fn incremental(&self) {
+        self.configure("entrepot_type_moissonnage = 'INCREMENTAL'");
+    }
+
+    /// Appends directives; the last of a name wins.
+    pub fn set(&self, lines: &str) {
+        let mut file = fs::File::options()
+            .create(true)
+            .append(true)
+            .open(self.path("gar.properties"))
+            .unwrap();
+        writeln!(file, "{lines}").unwrap();
+    }
+
+    pub fn path(&self, name: &str) -> PathBuf {
+        self.dir.path().join(name)
+    }
+
+    pub fn write(&self, name: &str, content: impl AsRef<[u8]>) {
+        fs::create_dir_all(self.path(name).parent().unwrap()).unwrap();
+        fs::write(self.path(name), content).unwrap();
+    }
+
+    /// The files below a folder, relative to it and sorted.
+    pub fn files(&self, name: &str) -> Vec<String> {
+        let entries = fs::read_dir(self.path(name))
+            .into_iter()
+            .flatten()
+            .map(|entry| entry.unwrap().file_name().into_string().unwrap());
+        let below = |entry: String| match format!("{name}/{entry}") {
+            path if self.path(&path).is_dir() => self
+                .files(&path)
+                .iter()
+                .map(|file| format!("{entry}/{file}"))
+                .collect(),
+            _ => vec![entry],
+        };
+        entries.flat_map(below).sorted().collect()
+    }
+
+    /// The newest log whose name begins so.
+    pub fn log(&self, stem: &str) -> String {
+        let name = self
+            .files("logs")
+            .into_iter()
+            .rfind(|name| name.starts_with(stem))
+            .expect("a log");
+        fs::read_to_string(self.path("logs").join(name)).unwrap()
+    }
+
+    pub fn command(&self, arguments: &[&str]) -> Command {
+        self.wrapped(&[], arguments)
+    }
+
+    /// The binary started by another program, such as `prlimit`.
+    pub fn wrapped(&self, wrapper: &[&str], arguments: &[&str]) -> Command {
+        let mut command = isolated(self.dir.path(), &[wrapper, &[BINARY], arguments].concat());
+        command.env("GARHARVEST_CONF", "gar.properties");
+        command
+    }
+
+    pub fn run(&self, arguments: &[&str]) -> Run {
+        Run::of(&mut self.command(arguments))
+    }
+
+    pub fn harvest(&self) -> Run {
+        self.run(&["--harvest", "pub"])
+    }
+
+    pub fn spawn(&self, arguments: &[&str]) -> Child {
+        self.command(arguments).spawn().unwrap()
+    }
+
+    /// Serves these notices and harvests them.
+    #[track_caller]
+    pub fn night(&self, notices: impl IntoIterator<Item = Notice>) -> Run {
+        self.oai.serve(notices);
+        self.harvest().exits(0)
+    }
+
+    /// Columns of every notice, as `NAME|…`.
+    pub fn notices(&self, columns: &str) -> Vec<String> {
+        self.db.rows(&format!(
+            "SELECT SUBSTR(notice_id_oai, 5), {columns} FROM notice ORDER BY notice_id_interne"
+        ))
+    }
+
+    pub fn count(&self, condition: &str) -> usize {
+        self.db
+            .one(&format!("SELECT COUNT(*) FROM notice WHERE {condition}"))
+            .parse()
+            .unwrap()
+    }
+
+    pub fn lock(&self) -> String {
+        self.db.one(
+            "SELECT entrepot_statut_moissonnage FROM entrepot_conf WHERE entrepot_code = 'pub'",
+        )
+    }
+}
+
+/// A command that sees nothing of the developer's environment or data folder.
+pub fn isolated(dir: &Path, words: &[&str]) -> Command {
+    let mut command = Command::new(words[0]);
+    command
+        .args(&words[1..])
+        .current_dir(dir)
+        .env_clear()
+        .env("HOME", dir)
+        .env("TMPDIR", dir)
+        .env("TZ", "UTC");
+    command.env("PATH", std::env::var_os("PATH").unwrap_or_default());
+    command
+        .stdin(Stdio::null())
+        .stdout(Stdio::piped())
+        .stderr(Stdio::piped());
+    command
+}
+
+pub struct Run {
+    pub code: Option<i32>,
+    pub stdout: String,
+    pub stderr: String,
+}
+
+impl Run {
+    pub fn of(command: &mut Command) -> Self {
+        Self::finish(command.spawn().unwrap())
+    }
+
+    pub fn finish(child: Child) -> Self {
+        let Output {
+            status,
+            stdout,
+            stderr,
+        } = child.wait_with_output().unwrap();
+        let text = |bytes| String::from_utf8(bytes).unwrap();
+        let run = Self {
+            code: status.code(),
+            stdout: text(stdout),
+            stderr: text(stderr),
+        };
+        assert!(!run.stderr.contains("panicked"), "{}", run.stderr);
+        run
+    }
+
+    #[track_caller]
+    pub fn exits(self, code: i32) -> Self {
+        assert_eq!(self.code, Some(code), "\n{}\n{}", self.stdout, self.stderr);
+        self
+    }
+
+    #[track_caller]
+    pub fn says(self, text: &str) -> Self {
+        self.stdout.has(text);
+        self
+    }
+
+    #[track_caller]
+    pub fn complains(self, text: &str) -> Self {
+        self.stderr.has(text);
+        self
+    }
+
+    pub fn json(&self) -> serde_json::Value {
+        serde_json::from_str(&self.stdout).unwrap()
+    }
+}
+
+/// Assertions on text that show the text when they fail.
+pub trait Has {
+    fn has(&self, part: &str) -> &Self;
+    fn lacks(&self, part: &str) -> &Self;
+}
+
+impl Has for str {
+    #[track_caller]
+    fn has(&self, part: &str) -> &Self {
+        assert!(self.contains(part), "no {part:?} in:\n{self:.5000}");
+        self
+    }
+
+    #[track_caller]
+    fn lacks(&self, part: &str) -> &Self {
+        assert!(!self.contains(part), "{part:?} in:\n{self:.5000}");
+        self
+    }
+}
+
+#[track_caller]
+pub fn wait_until(condition: impl Fn() -> bool) {
+    let deadline = Instant::now() + Duration::from_secs(60);
+    while !condition() {
+        assert!(Instant::now() < deadline, "the condition never came true");
+        std::thread::sleep(Duration::from_millis(1));
+    }
+}
+
+/// The same numbers below `bound` on every run.
+pub fn seeded(seed: u64, bound: u64) -> u64 {
+    u64::from_le_bytes(
+        blake3::hash(&seed.to_le_bytes()).as_bytes()[..8]
+            .try_into()
+            .unwrap(),
+    ) % bound
+}
+
+/// A picture of one colour.
+pub fn picture(format: image::ImageFormat, width: u32, height: u32, colour: [u8; 3]) -> Vec<u8> {
+    let mut bytes = std::io::Cursor::new(Vec::new());
+    image::RgbImage::from_pixel(width, height, image::Rgb(colour))
+        .write_to(&mut bytes, format)
+        .unwrap();
+    bytes.into_inner()
+}
+
+pub fn utf16(text: &str) -> Vec<u8> {
+    format!("\u{feff}{text}")
+        .encode_utf16()
+        .flat_map(u16::to_le_bytes)
+        .collect()
+}
+
+pub fn windows_1252(text: &str) -> Vec<u8> {
+    encoding_rs::WINDOWS_1252.encode(text).0.into()
+}
