@@ -22,10 +22,15 @@ macro_rules! on_both {
 }
 
 mod commands;
+mod concurrency;
+mod crashes;
 mod downloads;
+mod failures;
+mod limits;
 mod mails;
 mod migrate;
 mod nights;
 mod official;
+mod quirks;
 mod rules;
 mod support;

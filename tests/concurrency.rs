@@ -1,0 +1,150 @@
+//! Jobs side by side: the repository's lock, and values that two repositories want.
+
+use std::process::Child;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+
+use itertools::Itertools;
+
+use crate::support::repository::page;
+use crate::support::*;
+
+/// Holds a repository's answer to one request for a page, until opened or dropped.
+pub struct Gate {
+    reached: Arc<AtomicBool>,
+    open: Arc<AtomicBool>,
+}
+
+impl Gate {
+    pub fn at(repository: &Repository, offset: usize) -> Self {
+        let gate = Self {
+            reached: Arc::default(),
+            open: Arc::default(),
+        };
+        let (reached, open) = (gate.reached.clone(), gate.open.clone());
+        repository.meddle(move |request, reply| {
+            if page(request) == Some(offset) && !reached.swap(true, Ordering::SeqCst) {
+                wait_until(|| open.load(Ordering::SeqCst));
+            }
+            reply
+        });
+        gate
+    }
+
+    pub fn wait(&self) {
+        wait_until(|| self.reached.load(Ordering::SeqCst));
+    }
+}
+
+impl Drop for Gate {
+    fn drop(&mut self) {
+        self.open.store(true, Ordering::SeqCst);
+    }
+}
+
+/// A harvest of five notices, held when it has stored two.
+pub fn held_midway(site: &Site) -> (Child, Gate) {
+    site.oai.serve(notices(5));
+    let gate = Gate::at(&site.oai, 2);
+    let child = site.spawn(&["--harvest", "pub"]);
+    gate.wait();
+    wait_until(|| site.count("1 = 1") == 2);
+    (child, gate)
+}
+
+on_both!(of_harvests_started_together_one_runs);
+fn of_harvests_started_together_one_runs(site: &Site) {
+    site.oai.serve(notices(3));
+    let gate = Gate::at(&site.oai, 0);
+    let children = std::cell::RefCell::new(
+        (0..4)
+            .map(|_| site.spawn(&["--harvest", "pub"]))
+            .collect_vec(),
+    );
+    wait_until(|| {
+        children
+            .borrow_mut()
+            .iter_mut()
+            .filter_map(|child| child.try_wait().unwrap())
+            .count()
+            == 3
+    });
+    site.run(&["--reset", "pub"])
+        .exits(4)
+        .complains("MM-94 Une moisson est déjà en cours sur cet entrepôt.");
+    assert_eq!(site.lock(), "PENDING");
+    drop(gate);
+    let codes = children
+        .into_inner()
+        .into_iter()
+        .map(|child| Run::finish(child).code.unwrap())
+        .sorted();
+    assert_eq!(codes.collect_vec(), [0, 4, 4, 4]);
+    assert_eq!((site.smtp.take().len(), site.count("1 = 1")), (1, 3));
+}
+
+on_both!(a_harvest_whose_lock_was_taken_over_stops_and_leaves_it);
+fn a_harvest_whose_lock_was_taken_over_stops_and_leaves_it(site: &Site) {
+    let (slow, first_gate) = held_midway(site);
+    site.configure("entrepot_date_moissonnage = '2020-01-01 00:00:00'");
+    let second_gate = Gate::at(&site.oai, 0);
+    let successor = site.spawn(&["--harvest", "pub"]);
+    second_gate.wait();
+    drop(first_gate);
+    Run::finish(slow).exits(1).complains("MM-93");
+    assert_eq!((site.count("1 = 1"), &*site.lock()), (2, "PENDING"));
+    drop(second_gate);
+    Run::finish(successor).exits(0).says("3 created");
+    site.log("moisson-pub").has("son verrou est repris");
+    assert_eq!(site.lock(), "FREE");
+}
+
+on_both!(of_two_repositories_that_want_the_same_values_exactly_one_gets_each);
+fn of_two_repositories_that_want_the_same_values_exactly_one_gets_each(site: &Site) {
+    let other = Repository::start();
+    site.declare("other", &other);
+    let catalogue = |side: &str| {
+        let name = |kind: &str, n: u8| {
+            notice(&format!("{side}-{kind}{n}")).dtr(&format!("{side}@dtr.example"))
+        };
+        (0..10)
+            .flat_map(|n| {
+                [
+                    name("u", n).url_of(&format!("u{n}")),
+                    name("i", n).identifier_of(&format!("i{n}")),
+                    name("o", n).app(n),
+                ]
+            })
+            .collect_vec()
+    };
+    site.oai.serve(catalogue("pub"));
+    other.serve(catalogue("other"));
+    let gates = [Gate::at(&site.oai, 0), Gate::at(&other, 0)];
+    let children = ["pub", "other"].map(|code| site.spawn(&["--harvest", code]));
+    gates.iter().for_each(Gate::wait);
+    drop(gates);
+    for child in children {
+        Run::finish(child).exits(0);
+    }
+    assert_eq!(site.db.one("SELECT COUNT(*), COUNT(DISTINCT notice_id), COUNT(DISTINCT notice_url_acces) FROM notice"), "30|30|30");
+    assert_eq!(
+        site.db
+            .one("SELECT COUNT(*), COUNT(DISTINCT notice_oidc_client_id) FROM notice_oidc"),
+        "10|10"
+    );
+    let mails = site.smtp.take();
+    for address in [
+        "pub@dtr.example",
+        "other@dtr.example",
+        "pub@manager.example",
+        "other@manager.example",
+    ] {
+        let told = mails
+            .iter()
+            .filter(|mail| mail.to == [address])
+            .map(|mail| &mail.text)
+            .join("");
+        (0..10).for_each(|n| drop(told.has(&format!("ark:/99999/i{n}"))));
+    }
+    assert!(mails.iter().any(|mail| mail.text.contains("MM-96")));
+}
