@@ -25,6 +25,7 @@ pub const MESSAGE_CHARS: usize = 2_500;
 
 pub const PICTURE_BYTES: u64 = 20 * MIB as u64;
 pub const PICTURE_PIXELS: u64 = 40_000_000;
+pub const PICTURE_SIDE: u32 = 65_535;
 pub const CONNECTIONS_PER_HOST: usize = 8;
 
 pub const MAIL_BYTES: usize = 512 * 1024;

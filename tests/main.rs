@@ -33,4 +33,5 @@ mod nights;
 mod official;
 mod quirks;
 mod rules;
+mod standardise;
 mod support;

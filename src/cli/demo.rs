@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, ensure};
 
-use super::{Exit, harvest, start};
+use super::{Exit, harvest, standardise, start};
 use crate::demo::{SIREN, SampleRepository};
 use crate::files;
 use crate::settings::Settings;
@@ -36,7 +36,17 @@ pub fn run(options: Options) -> Result<Exit> {
     let (mut harvested, _) = harvest::harvest(&settings, CODE, &harvest::Options::default())?;
     harvest::list(&mut harvested)?;
     harvest::summarise(&harvested, false)?;
-    let exit = Exit::after(harvested.summary.errors.iter().chain(&harvested.unsent));
+    let mut exit = Exit::after(harvested.summary.errors.iter().chain(&harvested.unsent));
+
+    say!();
+    say!("== garharvest standardise {CODE}");
+    exit = exit.max(standardise::run(
+        &settings,
+        &standardise::Options {
+            code: Some(CODE.into()),
+            all: false,
+        },
+    )?);
 
     say!();
     say!("Settings    {}", settings.path.display());
@@ -44,6 +54,7 @@ pub fn run(options: Options) -> Result<Exit> {
         ("Database", "gar.sqlite"),
         ("Logs", "logs"),
         ("Mails", "mail"),
+        ("Thumbnails", "vignettes/demo/gar"),
     ] {
         say!("{what:11} {}", dir.join(name).display());
     }

@@ -12,6 +12,7 @@ mod demo;
 mod harvest;
 mod migrate;
 mod reset;
+mod standardise;
 mod start;
 mod test;
 mod vocab;
@@ -61,6 +62,8 @@ struct Cli {
 enum Command {
     /// Check the installation, without sending any mail
     Test,
+    /// Make the GAR's thumbnails from the publishers' pictures
+    Standardise(standardise::Options),
     /// Create or upgrade the tables, or adopt those of the Java harvester
     Migrate,
     /// Manage the ScoLOMFR vocabularies
@@ -147,6 +150,7 @@ pub fn run() -> Result<Exit> {
     };
     match command {
         Command::Test => test::run(&Settings::load(config)?),
+        Command::Standardise(options) => standardise::run(&settings()?, &options),
         Command::Migrate => migrate::run(&settings()?),
         Command::Vocab(command) => vocab::run(
             Settings::locate(config)

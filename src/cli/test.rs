@@ -11,6 +11,7 @@ use crate::rules::Normalisation;
 use crate::scolomfr::{Schema, Vocabularies};
 use crate::settings::{Settings, Transport};
 use crate::store::{Db, Mode};
+use crate::thumbnails::Recipe;
 use crate::{files, mail};
 
 enum Finding {
@@ -72,6 +73,13 @@ pub fn run(settings: &Settings) -> Result<Exit> {
         "normalisation table",
         "write it like config/normalisation.csv",
         normalisation,
+    )?;
+
+    let badges = Recipe::load(&settings.pictures).map(|_| Finding::Sound("readable".into()));
+    list.item(
+        "badges",
+        "name a PNG file, or remove the directive to use plain badges",
+        badges,
     )?;
 
     let mut folders = vec![

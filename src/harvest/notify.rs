@@ -189,7 +189,7 @@ impl Sorter<'_> {
                 Code::IdentifierTaken
             );
             let text = lines(&[&Diagnostic::new(Code::IdentifierClaimed, detail)]);
-            let heading = format!("- {}", Entry::about(holder, None, Vec::new()).name());
+            let heading = format!("- {holder}");
             let managers = addresses(&holder.manager_addresses);
             let mut recipients = addresses(&holder.dtr_addresses);
             // This repository's manager reads of it in the report.

@@ -54,6 +54,15 @@ row! {
     }
 }
 
+impl std::fmt::Display for Named {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.write_str(&crate::text::one_line(&format!(
+            "{} | {} | {}",
+            self.oai_id, self.identifier, self.title
+        )))
+    }
+}
+
 const NAMED: &str = "SELECT notice_id_interne, notice_id_entrepot, notice_id_oai, notice_id, notice_titre,
       noticevcard_courriel_contact, entrepot_courriel_gestionnaire
     FROM notice LEFT JOIN entrepot_conf ON entrepot_id = notice_id_entrepot

@@ -23,6 +23,14 @@ impl Folders {
         }
     }
 
+    pub fn top(&self) -> PathBuf {
+        self.root.join(&*self.code)
+    }
+
+    pub fn exist(&self) -> bool {
+        self.originals(false).is_dir() || self.standardised(false).is_dir()
+    }
+
     fn relative(&self, stage: &str, mother: bool) -> String {
         format!("{}/{stage}{}", self.code, if mother { "/mere" } else { "" })
     }
@@ -58,7 +66,7 @@ impl Folders {
     }
 
     pub fn remove_all(&self) -> Result<()> {
-        let dir = self.root.join(&*self.code);
+        let dir = self.top();
         match std::fs::remove_dir_all(&dir) {
             Err(error) if error.kind() == ErrorKind::NotFound => Ok(()),
             removed => removed.with_context(|| format!("cannot remove {}", dir.display())),
