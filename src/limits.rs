@@ -29,6 +29,7 @@ pub const PICTURE_SIDE: u32 = 65_535;
 pub const CONNECTIONS_PER_HOST: usize = 8;
 
 pub const MAIL_BYTES: usize = 512 * 1024;
+pub const ATTACHMENT_BYTES: usize = 7 * MIB;
 pub const MAILBOXES_PER_RUN: usize = 200;
 
 pub const SETTINGS_BYTES: usize = MIB;

@@ -130,17 +130,8 @@ fn sigterm_and_ctrl_c_free_the_lock(site: &Site) {
 
 on_both!(a_notice_that_the_database_refuses_is_rolled_back_alone);
 fn a_notice_that_the_database_refuses_is_rolled_back_alone(site: &Site) {
-    let refuse = match site.db.engine {
-        Engine::Sqlite => {
-            "WHEN NEW.noticevcard_fn_contact = 'Refusé' BEGIN SELECT RAISE(ABORT, 'non'); END"
-        }
-        Engine::MariaDb => {
-            "IF NEW.noticevcard_fn_contact = 'Refusé' THEN SIGNAL SQLSTATE '45000'; END IF"
-        }
-    };
-    site.db.execute(&format!(
-        "CREATE TRIGGER refuse BEFORE INSERT ON notice_vcard FOR EACH ROW {refuse}"
-    ));
+    site.db
+        .refuse("notice_vcard", "NEW.noticevcard_fn_contact = 'Refusé'");
     site.incremental();
     site.oai.state().page_size = 10;
     site.oai.serve([

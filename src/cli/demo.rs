@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, ensure};
 
-use super::{Exit, harvest, standardise, start};
+use super::{Exit, dcp, harvest, post_harvest, standardise, start};
 use crate::demo::{SIREN, SampleRepository};
 use crate::files;
 use crate::settings::Settings;
@@ -49,11 +49,20 @@ pub fn run(options: Options) -> Result<Exit> {
     )?);
 
     say!();
+    say!("== garharvest post-harvest");
+    exit = exit.max(post_harvest::run(&settings)?);
+
+    say!();
+    say!("== garharvest dcp list");
+    dcp::run(&settings, &dcp::Command::List { json: false })?;
+
+    say!();
     say!("Settings    {}", settings.path.display());
     for (what, name) in [
         ("Database", "gar.sqlite"),
         ("Logs", "logs"),
         ("Mails", "mail"),
+        ("Registry", "registry"),
         ("Thumbnails", "vignettes/demo/gar"),
     ] {
         say!("{what:11} {}", dir.join(name).display());

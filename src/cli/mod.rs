@@ -8,9 +8,13 @@ macro_rules! say {
     };
 }
 
+mod dcp;
 mod demo;
 mod harvest;
+mod import;
 mod migrate;
+mod notify;
+mod post_harvest;
 mod reset;
 mod standardise;
 mod start;
@@ -64,6 +68,16 @@ enum Command {
     Test,
     /// Make the GAR's thumbnails from the publishers' pictures
     Standardise(standardise::Options),
+    /// Check links, raise attribute requests, write the CAS registry and purge
+    PostHarvest,
+    /// Mail the GAR's managers
+    #[command(subcommand)]
+    Notify(notify::Command),
+    /// Decide on requests for personal-data attributes
+    #[command(subcommand)]
+    Dcp(dcp::Command),
+    /// Add publishers, platforms or subscriptions from a CSV file
+    Import(import::Options),
     /// Create or upgrade the tables, or adopt those of the Java harvester
     Migrate,
     /// Manage the ScoLOMFR vocabularies
@@ -151,6 +165,10 @@ pub fn run() -> Result<Exit> {
     match command {
         Command::Test => test::run(&Settings::load(config)?),
         Command::Standardise(options) => standardise::run(&settings()?, &options),
+        Command::PostHarvest => post_harvest::run(&settings()?),
+        Command::Notify(command) => notify::run(&settings()?, &command),
+        Command::Dcp(command) => dcp::run(&settings()?, &command),
+        Command::Import(options) => import::run(&settings()?, &options),
         Command::Migrate => migrate::run(&settings()?),
         Command::Vocab(command) => vocab::run(
             Settings::locate(config)

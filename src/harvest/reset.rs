@@ -1,8 +1,11 @@
 //! `--reset`: removes all that was harvested from a repository, and keeps its configuration.
 
+use std::time::Duration;
+
 use anyhow::Result;
 
 use super::{stop_if_asked, take_lock};
+use crate::post_harvest::{self, registry};
 use crate::settings::Settings;
 use crate::store::Db;
 use crate::store::repositories::{Lock, Repository, RepositoryCode};
@@ -15,6 +18,7 @@ pub fn reset(
     code: &RepositoryCode,
     repository: &Repository,
 ) -> Result<usize> {
+    let _batch = post_harvest::lock(db, Duration::from_secs(60))?;
     let lock = take_lock(db, settings, repository)?;
     let removed = remove(db, settings, code, &lock);
     removed
@@ -30,6 +34,7 @@ fn remove(db: &mut Db, settings: &Settings, code: &RepositoryCode, lock: &Lock) 
         stop_if_asked()?;
         let removed = db.write_locked(lock, |tx| {
             let ids = tx.some_ids(lock.repository)?;
+            registry::remove_files_of(tx, &settings.registry, &ids)?;
             tx.remove_notices(&ids)?;
             Ok(ids.len())
         })?;
@@ -39,6 +44,7 @@ fn remove(db: &mut Db, settings: &Settings, code: &RepositoryCode, lock: &Lock) 
         count += removed;
     }
     db.write_locked(lock, |tx| {
+        registry::remove_unused_platform_files(tx, &settings.registry)?;
         Folders::new(&settings.pictures.root, code).remove_all()?;
         tx.forget_harvests(lock.repository)
     })?;

@@ -5,23 +5,30 @@
 mod adopt;
 mod bulk;
 mod connection;
+pub mod families;
 pub mod imports;
+mod memos;
 mod migrate;
 pub mod notices;
 pub mod outbox;
 mod reference;
+pub mod registry;
 pub mod rejections;
 mod removal;
 pub mod repositories;
+pub mod requests;
 pub mod thumbnails;
 mod transaction;
 mod value;
+pub mod views;
+pub mod work;
 mod writing;
 
 use chrono::{NaiveDateTime, SubsecRound, Utc};
 
 pub use self::connection::{Db, Mode, is_refusal};
-pub use self::transaction::Tx;
+pub use self::memos::{Memos, Topic};
+pub use self::transaction::{Exclusive, Tx};
 pub use self::writing::{Put, Variant};
 
 /// The present as a DATETIME column holds it: UTC, in whole seconds.

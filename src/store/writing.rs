@@ -70,7 +70,7 @@ const OIDC: [&str; 7] = [
 ];
 
 row! {
-    #[derive(PartialEq)]
+    #[derive(PartialEq, Eq, Hash)]
     pub struct Variant {
         pub id: i64,
         pub notice: i64,
@@ -83,6 +83,13 @@ row! {
 }
 
 impl super::Db {
+    pub fn all_variants(&mut self) -> Result<Vec<Variant>> {
+        self.rows(
+            &format!("SELECT {} FROM notice_oidc ORDER BY 1", OIDC.join(", ")),
+            &[],
+        )
+    }
+
     pub fn variants(&mut self, notices: &[i64]) -> Result<Vec<Variant>> {
         self.rows_in(
             &format!(

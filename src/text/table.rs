@@ -7,7 +7,7 @@ pub struct Row {
     pub cells: Vec<String>,
 }
 
-const SEPARATORS: [u8; 4] = [b';', b',', b'\t', b'|'];
+pub const SEPARATORS: [u8; 4] = [b';', b',', b'\t', b'|'];
 
 /// The rows of `text` that hold something.
 pub fn rows(text: &str, separator: u8) -> impl Iterator<Item = Result<Row>> {

@@ -157,6 +157,17 @@ impl Database {
         self.rows(sql).into_iter().exactly_one().unwrap()
     }
 
+    /// Makes the table refuse new rows that meet `condition`, by a trigger named `refuse`.
+    pub fn refuse(&self, table: &str, condition: &str) {
+        let action = match self.engine {
+            Engine::Sqlite => format!("WHEN {condition} BEGIN SELECT RAISE(ABORT, 'non'); END"),
+            Engine::MariaDb => format!("IF {condition} THEN SIGNAL SQLSTATE '45000'; END IF"),
+        };
+        self.execute(&format!(
+            "CREATE TRIGGER refuse BEFORE INSERT ON {table} FOR EACH ROW {action}"
+        ));
+    }
+
     /// Every row of the tables whose names pass `keep`, with the instants of the run blanked.
     pub fn dump(&self, keep: impl Fn(&str) -> bool) -> Vec<String> {
         static NOW: LazyLock<regex::Regex> = LazyLock::new(|| {

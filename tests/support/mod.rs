@@ -159,6 +159,23 @@ impl Site {
         self.harvest().exits(0)
     }
 
+    #[track_caller]
+    pub fn post_harvest(&self) -> Run {
+        self.run(&["post-harvest"]).exits(0)
+    }
+
+    /// A harvest, then the post-harvest batch.
+    #[track_caller]
+    pub fn whole_night(&self, notices: impl IntoIterator<Item = Notice>) -> Run {
+        self.night(notices);
+        self.post_harvest()
+    }
+
+    /// The fixture's platform, with CAS.
+    pub fn add_platform(&self) {
+        self.db.execute("INSERT INTO plateforme (id_distributeur_tech, id_plateforme, protocole) VALUES ('222222222_0000000000000000', '01', 'CAS')");
+    }
+
     /// Columns of every notice, as `NAME|…`.
     pub fn notices(&self, columns: &str) -> Vec<String> {
         self.db.rows(&format!(

@@ -1,0 +1,158 @@
+//! `dcp (list | approve | reject | grant)`
+
+use anyhow::Result;
+use chrono::{DateTime, Utc};
+use itertools::Itertools;
+
+use super::{Exit, print_json, start};
+use crate::post_harvest::dcp;
+use crate::settings::Settings;
+use crate::store::requests::{Change, Grant};
+use crate::store::{Db, Mode};
+
+#[derive(clap::Subcommand)]
+pub enum Command {
+    /// List the pending requests, oldest first
+    List {
+        /// Print them as a JSON array
+        #[arg(long)]
+        json: bool,
+    },
+    /// Approve a request: its attributes are released from now on
+    Approve(Decision),
+    /// Refuse a request: the resource keeps what it has
+    Reject(Decision),
+    /// Grant extra attributes, which a notice cannot ask for
+    Grant {
+        /// The resource's identifier
+        ark: String,
+        /// Codes such as E_NAI or P_DIS
+        #[arg(required = true)]
+        attributes: Vec<String>,
+        /// The support ticket that asked for them
+        #[arg(long)]
+        ticket: Option<String>,
+    },
+}
+
+#[derive(clap::Args)]
+pub struct Decision {
+    /// As `dcp list` shows it
+    id: i64,
+    /// Kept with the request
+    #[arg(long)]
+    reason: Option<String>,
+}
+
+pub fn run(settings: &Settings, command: &Command) -> Result<Exit> {
+    let mut db = start::database(settings, Mode::ReadWrite)?;
+    match command {
+        Command::List { json } => list(&mut db, *json)?,
+        Command::Approve(Decision { id, reason }) | Command::Reject(Decision { id, reason }) => {
+            let approve = matches!(command, Command::Approve(_));
+            let change = dcp::decide(&mut db, *id, approve, reason.as_deref())?;
+            say!(
+                "request {id} {}: {}",
+                if approve { "approved" } else { "rejected" },
+                describe(&change)
+            );
+        }
+        Command::Grant {
+            ark,
+            attributes,
+            ticket,
+        } => {
+            say!(
+                "{ark} has the extra attributes {}",
+                dcp::grant(&mut db, ark, attributes, ticket.as_deref())?.join(", ")
+            );
+        }
+    }
+    Ok(Exit::Done)
+}
+
+fn describe(change: &Change) -> String {
+    let signed = |sign: char, grant: &Grant| {
+        grant
+            .attributes
+            .iter()
+            .chain(&grant.members)
+            .map(|item| format!("{sign}{item}"))
+            .collect_vec()
+    };
+    [signed('+', &change.added), signed('-', &change.removed)]
+        .concat()
+        .join(" ")
+}
+
+#[derive(serde::Serialize)]
+struct Listed<'a> {
+    id: i64,
+    kind: &'a str,
+    identifier: &'a str,
+    title: &'a str,
+    publisher: Option<&'a str>,
+    r#type: &'a str,
+    added: &'a Grant,
+    removed: &'a Grant,
+    category: Option<i64>,
+    requested: DateTime<Utc>,
+    waiting: bool,
+    #[serde(skip)]
+    change: &'a Change,
+}
+
+fn list(db: &mut Db, json: bool) -> Result<()> {
+    let requests = db.pending_requests()?;
+    let named = db.named(requests.iter().map(|request| request.change.notice))?;
+    let listed = requests.iter().map(|request| {
+        let (change, notice) = (&request.change, named.get(&request.change.notice));
+        Listed {
+            id: request.id,
+            kind: if change.family { "family" } else { "resource" },
+            identifier: notice.map_or("", |notice| &notice.identifier),
+            title: notice.map_or("", |notice| &notice.title),
+            publisher: request.publisher.as_deref(),
+            r#type: change.kind(),
+            added: &change.added,
+            removed: &change.removed,
+            category: change.category,
+            requested: request.asked_at.and_utc(),
+            waiting: request.waiting,
+            change,
+        }
+    });
+    if json {
+        return print_json(&listed.collect_vec());
+    }
+    if requests.is_empty() {
+        say!("no request is pending");
+    }
+    for Listed {
+        id,
+        kind,
+        identifier,
+        title,
+        requested,
+        waiting,
+        change,
+        ..
+    } in listed
+    {
+        say!(
+            "{id:>5}  {}  {kind:8}  {identifier}  {title}",
+            requested.date_naive()
+        );
+        say!(
+            "{:7}{}{}",
+            "",
+            describe(change),
+            if waiting {
+                "  (the notice has changed since)"
+            } else {
+                ""
+            }
+        );
+    }
+    Ok(())
+}

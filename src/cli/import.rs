@@ -1,0 +1,70 @@
+//! `import (editeur | plateforme | abonnement) FILE.csv`
+
+use std::path::{Path, PathBuf};
+
+use anyhow::{Context, Result, bail};
+
+use super::{Exit, complain, start};
+use crate::import::{self, Importable, Imported};
+use crate::settings::Settings;
+use crate::store::{Mode, Tx};
+use crate::text::encoding::decode_file;
+use crate::{files, limits};
+
+#[derive(clap::Args)]
+pub struct Options {
+    table: Table,
+    /// CSV whose first row names the table's columns
+    file: PathBuf,
+}
+
+#[derive(Clone, Copy, clap::ValueEnum)]
+enum Table {
+    /// editeur_siren, editeur_libelle, dtr_libelle
+    Editeur,
+    /// id_distributeur_tech, id_plateforme, protocole, logout_url, sp_global, client_id, secret, redirect_uri
+    Plateforme,
+    /// id_ressource, date_debut, date_fin
+    Abonnement,
+}
+
+pub fn run(settings: &Settings, Options { table, file }: &Options) -> Result<Exit> {
+    match table {
+        Table::Editeur => load(settings, file, |tx, rows| tx.import_publishers(rows)),
+        Table::Plateforme => load(settings, file, |tx, rows| tx.import_platforms(rows)),
+        Table::Abonnement => load(settings, file, |tx, rows| tx.import_subscriptions(rows)),
+    }
+}
+
+fn load<T: Importable>(
+    settings: &Settings,
+    file: &Path,
+    store: fn(&mut Tx, &[T]) -> Result<()>,
+) -> Result<Exit> {
+    let name = file.display();
+    let bytes =
+        files::read(file, limits::TABLE_BYTES).with_context(|| format!("cannot read {name}"))?;
+    if bytes.starts_with(b"PK\x03\x04") || bytes.starts_with(b"\xd0\xcf\x11\xe0") {
+        bail!("{name} is a workbook; save it as CSV");
+    }
+    let Imported { rows, ignored } = match import::read::<T>(&decode_file(&bytes).text) {
+        Ok(imported) => imported,
+        Err(errors) => {
+            errors
+                .iter()
+                .for_each(|error| complain("error", format!("{name}: {error}")));
+            bail!("nothing was imported");
+        }
+    };
+    for heading in ignored {
+        complain(
+            "warning",
+            format!("{name}: column \"{heading}\" is not the table's and was passed over"),
+        );
+    }
+    start::database(settings, Mode::ReadWrite)?
+        .write(|tx| store(tx, &rows))
+        .context("nothing was imported")?;
+    say!("{} row(s) imported", rows.len());
+    Ok(Exit::Done)
+}

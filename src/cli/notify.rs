@@ -1,0 +1,50 @@
+//! `notify (pending | orphans)`
+
+use anyhow::{Result, anyhow};
+
+use super::{Exit, start};
+use crate::logging;
+use crate::mail::Post;
+use crate::post_harvest::orphans;
+use crate::post_harvest::pending::{self, Reminder};
+use crate::settings::Settings;
+use crate::store::Mode;
+
+#[derive(clap::Subcommand)]
+pub enum Command {
+    /// Remind the administrator of pending attribute requests, at most once a day
+    Pending,
+    /// Send the list of resources deleted from their repositories
+    Orphans,
+}
+
+pub fn run(settings: &Settings, command: &Command) -> Result<Exit> {
+    let _log = logging::open(settings, "notification", "notification");
+    start::logged(|| {
+        let mail = &settings.mail;
+        if mail.administrators.is_empty()
+            && (matches!(command, Command::Pending) || mail.technicians.is_empty())
+        {
+            return Err(settings
+                .wrong(&anyhow!(
+                    "il manque le destinataire, mail.gestionnaire.administratif"
+                ))
+                .into());
+        }
+        let mut db = start::database(settings, Mode::ReadWrite)?;
+        let mut post = Post::new(mail);
+        match command {
+            Command::Pending => match pending::remind(&mut db, settings, &mut post)? {
+                Reminder::NothingPending => say!("no request is pending"),
+                Reminder::AlreadySentToday => say!("today's reminder has already been written"),
+                Reminder::Queued(count) => say!("{count} pending request(s)"),
+            },
+            Command::Orphans => {
+                let (mail, count) = orphans::mail(&mut db, settings)?;
+                post.queue(&mut db, [mail]);
+                say!("{count} orphan resource(s)");
+            }
+        }
+        Ok(Exit::after(&post.deliver(&mut db)))
+    })
+}

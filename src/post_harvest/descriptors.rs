@@ -1,0 +1,70 @@
+//! Teaching domains too many to be of use, and the short labels of domains and levels.
+
+use std::collections::BTreeSet;
+
+use anyhow::Result;
+use itertools::Itertools;
+
+use crate::scolomfr::Vocabularies;
+use crate::scolomfr::vocabulary::Vocabulary;
+use crate::store::Tx;
+use crate::store::work::StoredDescriptor;
+
+/// Returns how many notices lost their teaching domains.
+pub fn treat(
+    tx: &mut Tx,
+    notices: &[i64],
+    vocabularies: &Vocabularies,
+    max_domains: usize,
+) -> Result<usize> {
+    let descriptors = tx.aligned_descriptors(notices)?;
+    let is_domain = |descriptor: &StoredDescriptor| {
+        descriptor.vocabulary == Vocabulary::TeachingDomain.number()
+    };
+    let subjects = descriptors.iter().filter(|d| {
+        is_domain(d)
+            && !vocabularies
+                .bcn(Vocabulary::TeachingDomain, &d.uri)
+                .is_empty()
+    });
+    let counts = subjects.counts_by(|descriptor| descriptor.notice);
+    let trimmed: BTreeSet<i64> = counts
+        .into_iter()
+        .filter(|(_, count)| *count > max_domains)
+        .map(|(notice, _)| notice)
+        .collect();
+    for notice in &trimmed {
+        tracing::info!(
+            "Notice {notice} : plus de {max_domains} domaines d'enseignement alignés avec la BCN ; tous sont supprimés"
+        );
+    }
+    let (removed, kept): (Vec<_>, Vec<_>) = descriptors
+        .iter()
+        .partition(|d| is_domain(d) && trimmed.contains(&d.notice));
+    tx.remove_descriptors(&removed.iter().map(|descriptor| descriptor.id).collect_vec())?;
+
+    let labelled = kept
+        .into_iter()
+        .map(|descriptor| (transformed(descriptor, vocabularies), descriptor));
+    let changed =
+        labelled.filter(|(label, descriptor)| *label != descriptor.transformed.as_deref());
+    for (label, ids) in changed
+        .map(|(label, descriptor)| (label, descriptor.id))
+        .into_group_map()
+    {
+        tx.set_transformed_label(label, &ids)?;
+    }
+    Ok(trimmed.len())
+}
+
+fn transformed<'a>(
+    descriptor: &'a StoredDescriptor,
+    vocabularies: &'a Vocabularies,
+) -> Option<&'a str> {
+    let vocabulary = Vocabulary::from_number(&descriptor.vocabulary)?;
+    match vocabularies.bcn(vocabulary, &descriptor.uri) {
+        [short] if !short.is_empty() => Some(short),
+        [] if vocabulary == Vocabulary::TeachingDomain => None,
+        _ => Some(&descriptor.label),
+    }
+}

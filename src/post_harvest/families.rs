@@ -1,0 +1,128 @@
+//! The batch's step for families and RTCs: valid links, their mails, and family requests.
+
+use std::collections::HashSet;
+
+use anyhow::Result;
+use itertools::Itertools;
+
+use super::links::{self, Checked};
+use super::requests::{self, Policy, Tally, Wish};
+use super::{Batch, link_mails};
+use crate::rules::Codes;
+use crate::store::families::Relative;
+use crate::store::requests::Grant;
+use crate::store::{Memos, Topic, Tx, split};
+use crate::text::digest_of;
+
+pub(super) fn run(batch: &mut Batch) -> Result<()> {
+    let Batch {
+        db,
+        post,
+        summary,
+        reference,
+        ..
+    } = batch;
+    let (added, removed, invalid, tally) = db.write(|tx| {
+        let (declared, relatives) = tx.family_graph()?;
+        let checked = links::check(&declared, &relatives);
+        let (added, removed) = tx.set_valid_links(&checked.valid)?;
+
+        // A DTR is told when its notice's links or their faults change, not every night.
+        let (told, faults) = (tx.memos(Topic::LinksTold)?, fault_digests(&checked));
+        let changed: HashSet<i64> = relatives
+            .iter()
+            .filter(|relative| relative.changed)
+            .map(|relative| relative.id)
+            .collect();
+        let news = checked
+            .invalid
+            .iter()
+            .filter(|(id, _)| changed.contains(id) || told.get(id) != faults.get(id));
+        let mails = link_mails::mails(
+            tx,
+            &news.map(|(id, invalid)| (*id, &invalid[..])).collect_vec(),
+        )?;
+        tx.queue(&post.seal(mails))?;
+        tx.remember(Topic::LinksTold, &faults)?;
+
+        let due = relatives
+            .iter()
+            .filter(|relative| relative.changed || relative.linked != checked.is_linked(relative));
+        for (linked, ids) in due
+            .map(|relative| (checked.is_linked(relative), relative.id))
+            .into_group_map()
+        {
+            tx.settle_relatives(linked, &ids)?;
+        }
+        let tally = request(tx, &reference.family_attributes, &relatives, &checked)?;
+        Ok((
+            added,
+            removed,
+            checked.invalid.values().map(Vec::len).sum(),
+            tally,
+        ))
+    })?;
+    (
+        summary.links_added,
+        summary.links_removed,
+        summary.invalid_links,
+    ) = (added, removed, invalid);
+    summary.requests += tally;
+    Ok(())
+}
+
+fn fault_digests(checked: &Checked) -> Memos {
+    checked
+        .invalid
+        .iter()
+        .map(|(id, invalid)| (*id, digest_of(invalid)))
+        .collect()
+}
+
+/// A family asks for its mother's attributes, for its valid members.
+fn request(tx: &mut Tx, known: &Codes, relatives: &[Relative], checked: &Checked) -> Result<Tally> {
+    let examined = tx.memos(Topic::FamilyWanted)?;
+    let released: HashSet<i64> = tx.released_waiters(true)?.into_iter().collect();
+    let (mut wishes, mut memos) = (Vec::new(), Memos::new());
+    for mother in relatives
+        .iter()
+        .filter(|relative| relative.mother && !relative.deleted)
+    {
+        let members = checked
+            .members
+            .get(&mother.id)
+            .into_iter()
+            .flatten()
+            .map(|member| member.to_string());
+        let wanted = Grant {
+            attributes: split(&mother.family_attributes)
+                .into_iter()
+                .sorted()
+                .collect(),
+            members: members.sorted().collect(),
+        };
+        let memo = digest_of(&wanted);
+        let changed = examined.get(&mother.id) != Some(&memo);
+        memos.insert(mother.id, memo);
+        if changed || released.contains(&mother.id) {
+            wishes.push(Wish {
+                notice: mother.id,
+                wanted,
+                changed,
+                dissolved: false,
+            });
+        }
+    }
+    let dissolved = examined
+        .keys()
+        .filter(|id| !memos.contains_key(id))
+        .sorted();
+    wishes.extend(dissolved.map(|id| Wish {
+        notice: *id,
+        wanted: Grant::default(),
+        changed: true,
+        dissolved: true,
+    }));
+    tx.remember(Topic::FamilyWanted, &memos)?;
+    requests::raise(tx, &Policy::Families { known }, &wishes)
+}

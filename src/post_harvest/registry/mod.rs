@@ -1,0 +1,247 @@
+//! The CAS service registry, made to match the notices and platforms on every run.
+//!
+//! Comparing files rather than trusting flags is what follows an edit of `plateforme` by SQL, and
+//! puts back a file that was lost. A file is ours if we wrote it, or if it is named for a notice or
+//! platform of this database, as the original's are. No other is touched.
+
+mod names;
+mod services;
+mod unserved;
+
+use std::collections::{HashMap, HashSet};
+use std::os::unix::fs::PermissionsExt;
+
+use anyhow::Result;
+use itertools::Itertools;
+use rayon::prelude::*;
+
+pub use self::names::shared as shared_names;
+pub use self::services::literal;
+use self::services::{File, Protocol};
+use self::unserved::Unserved;
+use super::Batch;
+use crate::files;
+use crate::harvest::stop_if_asked;
+use crate::settings::RegistrySettings;
+use crate::store::registry::{PlatformKey, Service};
+use crate::store::{Db, Tx, Variant};
+
+struct Survey<'a> {
+    settings: &'a RegistrySettings,
+    platforms: HashMap<PlatformKey, Result<Protocol>>,
+    /// The names in the folder, and those that we have written.
+    present: HashSet<String>,
+    recorded: HashSet<String>,
+    wanted: HashSet<String>,
+    /// Ours by their names, whoever wrote them.
+    adopted: HashSet<String>,
+    to_write: Vec<File>,
+    unserved: Vec<Unserved>,
+}
+
+pub(super) fn run(batch: &mut Batch) -> Result<()> {
+    let settings = &batch.settings.registry;
+    let variants = batch.db.all_variants()?;
+    let survey = Survey::take(batch.db, settings, &variants)?;
+    let mut failed = HashSet::new();
+
+    // Obsolete files go first: CAS unloads the id of a deleted file, even if another now has it.
+    let obsolete = survey
+        .recorded
+        .union(&survey.adopted)
+        .filter(|name| !survey.wanted.contains(*name));
+    let mut forgotten = Vec::new();
+    for name in obsolete.sorted() {
+        if survey.present.contains(name) {
+            if let Err(error) = files::remove(&settings.dir.join(name)) {
+                batch.fail("Registre CAS", &error);
+                failed.insert(name);
+                continue;
+            }
+            tracing::info!("Configuration d'accès supprimée : {name}");
+            batch.summary.files_removed += 1;
+        }
+        forgotten.push(name.clone());
+    }
+    // A name is recorded before its file exists, so that no kill leaves a file that nobody owns.
+    let unrecorded = survey
+        .wanted
+        .difference(&survey.recorded)
+        .map(String::as_str)
+        .sorted()
+        .collect_vec();
+    batch.db.write(|tx| {
+        tx.remove_registry_names(&forgotten)
+            .and_then(|()| tx.add_registry_names(&unrecorded))
+    })?;
+
+    for file in &survey.to_write {
+        stop_if_asked()?;
+        match files::write(&settings.dir.join(&file.name), &file.json, file.mode) {
+            Ok(_) => {
+                tracing::info!("Configuration d'accès écrite : {}", file.name);
+                batch.summary.files_written += 1;
+            }
+            Err(error) => {
+                batch.fail("Registre CAS", &error);
+                failed.insert(&file.name);
+            }
+        }
+    }
+    let flagged = variants
+        .iter()
+        .filter(|variant| variant.updated || variant.deleted);
+    let processed = flagged
+        .filter(|variant| !failed.contains(&names::native(variant)))
+        .collect_vec();
+    batch.db.write(|tx| tx.settle_variants(&processed))?;
+    batch.summary.without_platform = survey.unserved.len();
+    unserved::tell(batch, &survey.unserved)
+}
+
+impl<'a> Survey<'a> {
+    fn take(db: &mut Db, settings: &'a RegistrySettings, variants: &[Variant]) -> Result<Self> {
+        files::remove_drafts(&settings.dir)?;
+        let platforms = db.platforms()?.into_iter().map(|platform| {
+            let protocol = Protocol::of(&platform, settings);
+            (
+                PlatformKey {
+                    dtr: platform.dtr,
+                    number: platform.number,
+                },
+                protocol,
+            )
+        });
+        let mut survey = Self {
+            settings,
+            platforms: platforms.collect(),
+            present: files::names(&settings.dir)?.into_iter().collect(),
+            recorded: db.registry_names()?,
+            wanted: HashSet::new(),
+            adopted: HashSet::new(),
+            to_write: Vec::new(),
+            unserved: Vec::new(),
+        };
+        let shared = survey.platforms.keys().filter_map(names::shared).flatten();
+        survey
+            .adopted
+            .extend(shared.filter(|name| survey.present.contains(name)));
+        let variants = variants.iter().into_group_map_by(|variant| variant.notice);
+        let mut after = i64::MIN;
+        loop {
+            stop_if_asked()?;
+            let page = db.services_after(after)?;
+            let Some(last) = page.last() else {
+                return Ok(survey);
+            };
+            after = last.notice;
+            let of =
+                |service: &Service| variants.get(&service.notice).map_or(&[][..], Vec::as_slice);
+            let files = page
+                .iter()
+                .flat_map(|service| survey.files_of(service, of(service)))
+                .collect_vec();
+            let stale: Vec<File> = files
+                .into_par_iter()
+                .filter(|file| !is_current(settings, file))
+                .collect();
+            survey.to_write.extend(stale);
+        }
+    }
+
+    /// The files that a notice needs and no earlier one has asked for.
+    fn files_of(&mut self, service: &Service, variants: &[&Variant]) -> Vec<File> {
+        let own = own_names(service.notice, variants.iter().copied());
+        self.adopted.extend(
+            own.iter()
+                .filter(|name| self.present.contains(*name))
+                .cloned(),
+        );
+        // A deleted notice keeps its access until it is purged, but gains none that it never had.
+        let keeps = |names: &[String]| {
+            !service.deleted
+                || names
+                    .iter()
+                    .any(|name| self.present.contains(name) || self.recorded.contains(name))
+        };
+        let natives = variants
+            .iter()
+            .filter(|variant| !variant.deleted && keeps(&[names::native(variant)]));
+        let mut files = natives
+            .map(|variant| services::native_file(service, variant, self.settings))
+            .collect_vec();
+        let had_web_access =
+            || keeps(&own) || names::shared(&service.platform).is_some_and(|names| keeps(&names));
+        match self.platforms.get(&service.platform) {
+            Some(Ok(_)) if !had_web_access() => {}
+            Some(Ok(Protocol::Shared(file))) => {
+                files.extend((!self.wanted.contains(&file.name)).then(|| file.clone()))
+            }
+            Some(Ok(protocol)) => files.extend(protocol.own_file(service, self.settings)),
+            _ if service.deleted => {}
+            unusable => self.unserved.push(Unserved {
+                notice: service.notice,
+                platform: service.platform.clone(),
+                cause: unusable
+                    .and_then(|protocol| protocol.as_ref().err())
+                    .map(ToString::to_string),
+            }),
+        }
+        files.retain(|file| self.wanted.insert(file.name.clone()));
+        files
+    }
+}
+
+fn is_current(settings: &RegistrySettings, file: &File) -> bool {
+    let path = settings.dir.join(&file.name);
+    let is_private = || {
+        path.metadata()
+            .is_ok_and(|metadata| metadata.permissions().mode() & 0o007 == 0)
+    };
+    std::fs::read(&path).is_ok_and(|json| json == file.json)
+        && (file.mode == files::PUBLIC || is_private())
+}
+
+fn own_names<'a>(notice: i64, variants: impl Iterator<Item = &'a Variant>) -> Vec<String> {
+    [names::cas(notice), names::saml(notice)]
+        .into_iter()
+        .chain(variants.map(names::native))
+        .collect()
+}
+
+/// For each notice, the names that its own files can have.
+pub fn names_of(db: &mut Db, notices: &[i64]) -> Result<HashMap<i64, Vec<String>>> {
+    let variants = db
+        .variants(notices)?
+        .into_iter()
+        .into_group_map_by(|variant| variant.notice);
+    Ok(notices
+        .iter()
+        .map(|id| (*id, own_names(*id, variants.get(id).into_iter().flatten())))
+        .collect())
+}
+
+pub fn remove(settings: &RegistrySettings, names: &[String]) -> Result<()> {
+    names
+        .iter()
+        .try_for_each(|name| files::remove(&settings.dir.join(name)))
+}
+
+pub fn remove_files_of(tx: &mut Tx, settings: &RegistrySettings, notices: &[i64]) -> Result<()> {
+    let names = names_of(tx, notices)?.into_values().flatten().collect_vec();
+    remove(settings, &names).and_then(|()| tx.remove_registry_names(&names))
+}
+
+pub fn remove_unused_platform_files(tx: &mut Tx, settings: &RegistrySettings) -> Result<()> {
+    let used = tx.platforms_in_use()?;
+    let keys = tx.platforms()?.into_iter().map(|platform| PlatformKey {
+        dtr: platform.dtr,
+        number: platform.number,
+    });
+    let names = keys
+        .filter(|key| !used.contains(key))
+        .filter_map(|key| names::shared(&key))
+        .flatten()
+        .collect_vec();
+    remove(settings, &names).and_then(|()| tx.remove_registry_names(&names))
+}

@@ -1,0 +1,71 @@
+//! What the post-harvest jobs remember from one run to the next.
+
+use std::collections::HashMap;
+
+use anyhow::Result;
+use itertools::Itertools;
+
+use super::value::values;
+use super::{Db, Tx};
+
+#[derive(Clone, Copy)]
+pub enum Topic {
+    /// The vocabularies and threshold that descriptors were last treated with.
+    Alignment,
+    /// The day on which `notify pending` last wrote.
+    PendingTold,
+    /// What a mother last asked for her family.
+    FamilyWanted,
+    /// The invalid links that a notice's DTR was last told of.
+    LinksTold,
+    /// The day and the platform of the last mail about a notice without one.
+    PlatformTold,
+}
+
+impl Topic {
+    /// The key of a memo that concerns no notice.
+    pub const JOB: i64 = 0;
+
+    fn name(self) -> &'static str {
+        match self {
+            Self::Alignment => "alignment",
+            Self::PendingTold => "pending_told",
+            Self::FamilyWanted => "family_wanted",
+            Self::LinksTold => "links_told",
+            Self::PlatformTold => "platform_told",
+        }
+    }
+}
+
+pub type Memos = HashMap<i64, String>;
+
+impl Db {
+    pub fn memos(&mut self, topic: Topic) -> Result<Memos> {
+        let rows = self.rows(
+            "SELECT notice_id, memo FROM garharvest_memo WHERE topic = ?",
+            &values![topic.name()],
+        )?;
+        Ok(rows.into_iter().collect())
+    }
+}
+
+impl Tx<'_> {
+    /// Makes `memos` all that is remembered on the topic, writing only the differences.
+    pub fn remember(&mut self, topic: Topic, memos: &Memos) -> Result<()> {
+        let before = self.memos(topic)?;
+        let forgotten = before.keys().filter(|id| !memos.contains_key(id));
+        self.execute_in(
+            "DELETE FROM garharvest_memo WHERE topic = ? AND notice_id IN (…)",
+            &values![topic.name()],
+            forgotten,
+        )?;
+        let changed = memos
+            .iter()
+            .filter(|(id, memo)| before.get(id) != Some(memo))
+            .sorted();
+        let rows = changed
+            .map(|(id, memo)| values![id, topic.name(), memo])
+            .collect_vec();
+        self.upsert("garharvest_memo", 2, ["notice_id", "topic", "memo"], &rows)
+    }
+}

@@ -1,0 +1,89 @@
+//! The notices that wait for the post-harvest batch, and their descriptors.
+
+use anyhow::Result;
+use itertools::Itertools;
+
+use super::value::{row, values};
+use super::{Db, Tx};
+
+row! {
+    pub struct Due {
+        pub id: i64,
+        pub deleted: bool,
+        pub attributes: String,
+        pub attributes_changed: bool,
+    }
+}
+
+row! {
+    pub struct StoredDescriptor {
+        pub id: i64,
+        pub notice: i64,
+        pub vocabulary: String,
+        pub uri: String,
+        pub label: String,
+        pub transformed: Option<String>,
+    }
+}
+
+impl Db {
+    /// With `all`, every live notice is due.
+    pub fn due_ids(&mut self, all: bool) -> Result<Vec<i64>> {
+        let mut ids: Vec<i64> = self.rows(
+            "SELECT n.notice_id_interne FROM notice n LEFT JOIN statut_ressource s ON s.notice_id_interne = n.notice_id_interne
+             WHERE notice_statut IN ('CREATED', 'DELETED')
+               OR (notice_supprime = 0 AND (notice_dcp_modifie = 1 OR s.notice_id_interne IS NULL OR ? = 1))",
+            &values![all],
+        )?;
+        ids.extend(self.released_waiters(false)?);
+        Ok(ids.into_iter().sorted().dedup().collect())
+    }
+
+    pub fn due(&mut self, ids: &[i64]) -> Result<Vec<Due>> {
+        self.rows_in(
+            "SELECT notice_id_interne, notice_supprime, notice_attributs_dcp, notice_dcp_modifie FROM notice
+             WHERE notice_id_interne IN (…) ORDER BY notice_id_interne",
+            ids,
+        )
+    }
+
+    /// Teaching domains and levels.
+    pub fn aligned_descriptors(&mut self, notices: &[i64]) -> Result<Vec<StoredDescriptor>> {
+        self.rows_in(
+            "SELECT notice_desc_id_interne, notice_desc_id_notice, notice_desc_id_voc, notice_desc_uri_concept,
+               notice_desc_term_pref_concept, notice_desc_libelle_transforme
+             FROM notice_descripteur WHERE notice_desc_id_voc IN ('015', '022') AND notice_desc_id_notice IN (…)",
+            notices,
+        )
+    }
+}
+
+impl Tx<'_> {
+    pub fn remove_descriptors(&mut self, ids: &[i64]) -> Result<()> {
+        self.execute_in(
+            "DELETE FROM notice_descripteur WHERE notice_desc_id_interne IN (…)",
+            &[],
+            ids,
+        )
+    }
+
+    pub fn set_transformed_label(
+        &mut self,
+        label: Option<&str>,
+        descriptors: &[i64],
+    ) -> Result<()> {
+        let sql = "UPDATE notice_descripteur SET notice_desc_libelle_transforme = ? WHERE notice_desc_id_interne IN (…)";
+        self.execute_in(sql, &values![label], descriptors)
+    }
+
+    /// A deleted notice keeps its attribute flag for the day it returns.
+    pub fn mark_done(&mut self, ids: &[i64]) -> Result<()> {
+        self.execute_in(
+            "UPDATE notice SET notice_statut = CASE WHEN notice_statut = 'MISSING' THEN 'MISSING' ELSE 'DONE' END,
+               notice_dcp_modifie = (notice_dcp_modifie = 1 AND notice_supprime = 1)
+             WHERE notice_id_interne IN (…)",
+            &[],
+            ids,
+        )
+    }
+}
