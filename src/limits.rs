@@ -17,9 +17,11 @@ pub const REDIRECTS: usize = 10;
 pub const SLOWEST_BYTES_PER_SECOND: u64 = 16 * 1024;
 
 pub const XML_DEPTH: usize = 64;
+/// Elements and attributes together.
 pub const XML_ELEMENTS: usize = 50_000;
 /// libxml compares every attribute of an element with every other.
 pub const XML_ATTRIBUTES: usize = 100;
+pub const LINKS_PER_LIST: usize = 10_000;
 pub const FAULTS_PER_NOTICE: usize = 100;
 pub const MESSAGE_CHARS: usize = 2_500;
 

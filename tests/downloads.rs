@@ -52,6 +52,7 @@ fn a_thumbnail_follows_its_bytes_and_its_notice_and_outlives_a_failure(site: &Si
     for bad in [
         Reply::ok("<html>Erreur</html>"),
         Reply::ok(""),
+        Reply::ok(&jpeg[..40]).manner(Manner::Unmeasured),
         Reply::ok(picture(Gif, 8, 8, [0; 3])).manner(Manner::Cut),
     ] {
         serve_picture(site, bad);
@@ -132,7 +133,7 @@ fn a_picture_of_unstated_type_is_kept_with_a_warning() {
     site.night([
         at("a", "/img/bare"),
         at("b", "/img/typed"),
-        at("c", "/img/une couverture.PNG?v=2"),
+        at("c", "/img/une couverture@2x.PNG?v=2"),
     ])
     .says("3 downloaded");
     site.smtp

@@ -197,3 +197,43 @@ fn a_mass_disappearance_stores_what_came_and_marks_nothing_unless_allowed(site: 
     site.set("orphelines.seuil.pourcent=100");
     site.night([]).says("90 missing");
 }
+
+#[test]
+fn a_list_that_comes_back_shorter_after_a_restart_marks_nothing() {
+    let short = envelope(
+        "2025-04-01",
+        &format!(
+            "<ListRecords>{}</ListRecords>",
+            notice("n0").without("relation", "").record()
+        ),
+    );
+    for second_answer in [error("noRecordsMatch"), short] {
+        let site = Site::sqlite();
+        site.night(notices(6));
+        let starts = AtomicUsize::new(0);
+        site.oai.meddle(move |request, reply| match page(request) {
+            Some(0) if starts.fetch_add(1, Ordering::SeqCst) > 0 => second_answer.clone(),
+            Some(2) => error("badResumptionToken"),
+            _ => reply,
+        });
+        site.harvest().exits(1).says("0 missing");
+    }
+}
+
+#[test]
+fn two_notices_spliced_by_a_comment_are_never_stored_as_one() {
+    let site = Site::sqlite();
+    site.oai.state().page_size = 9;
+    site.oai.serve([
+        notice("a").edit("imaginaire", "x <!-- y"),
+        notice("b"),
+        notice("c").edit("imaginaire", "6e --> 5e"),
+        notice("d"),
+    ]);
+    site.harvest().exits(1).complains("MM-90");
+    assert_eq!(
+        site.notices("notice_url_acces"),
+        ["d|https://manuels.example/d"]
+    );
+    site.smtp.report().text.has("oai:a").has("déborde");
+}

@@ -4,6 +4,7 @@ use itertools::Itertools;
 
 use crate::quirks::gzip;
 use crate::support::http::{Manner, Server};
+use crate::support::notice::location;
 use crate::support::*;
 
 pub fn capped(site: &Site, arguments: &[&str]) -> Run {
@@ -35,16 +36,36 @@ fn an_oversized_record_is_rejected_and_its_neighbours_are_kept() {
             name: "x".repeat(100_000),
             ..notice("long")
         },
+        stuffed(
+            "errors",
+            format!(
+                "<lom:keyword {}/>",
+                (0..90).map(|n| format!("a{n}=''")).join(" ")
+            )
+            .repeat(5000),
+        ),
+        notice("links").family(&format!(
+            "GAR:IdRessourcesAppelees = {}",
+            (0..500_000).join(";")
+        )),
+        notice("copies").native("", "", &"x".repeat(1 << 20)).edit(
+            "</lom:technical>",
+            &(location("", &[]).repeat(1000) + "</lom:technical>"),
+        ),
+        Notice {
+            name: "<![CDATA[-->".repeat(100_000) + "]]>" + &"<![CDATA[-->".repeat(9) + "]]>",
+            ..notice("id")
+        },
         notice("b"),
     ]);
     capped(&site, &["--harvest", "pub"])
         .exits(0)
         .says("2 created")
-        .says("6 rejected; 0 missing");
+        .says("10 rejected; 0 missing");
     let log = site.log("moisson-pub");
     assert_eq!(
         ["MM-87", "MM-76", "MM-73"].map(|code| log.matches(code).count()),
-        [4, 100, 1]
+        [6, 100, 3]
     );
 }
 

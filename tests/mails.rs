@@ -191,3 +191,16 @@ fn a_refused_address_holds_back_no_other_and_is_given_up_after_a_week(site: &Sit
     site.log("moisson-pub").has("abandonné");
     assert_eq!(site.db.one("SELECT COUNT(*) FROM garharvest_outbox"), "0");
 }
+
+#[test]
+fn a_letter_on_which_the_server_hangs_up_blocks_no_other() {
+    let site = Site::sqlite();
+    site.smtp.state().hangs_up_on = Some("a@example.org");
+    site.oai.serve([
+        notice("a").url("x").dtr("a@example.org"),
+        notice("b").url("x"),
+    ]);
+    site.harvest().exits(1);
+    site.night([]);
+    assert_eq!(recipients(&site), [MANAGER, DTR, MANAGER]);
+}

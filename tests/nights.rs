@@ -264,6 +264,12 @@ fn a_url_can_pass_to_a_notice_listed_before_its_holder(site: &Site) {
         notice("old").url_of("archive"),
     ])
     .says("3 created, 1 updated");
+    let chain = [
+        notice("x").url_of("y"),
+        notice("y").url_of("archive"),
+        notice("old").url_of("older"),
+    ];
+    site.night(chain).says("3 updated");
 }
 
 on_both!(publishers_text_stays_text);
@@ -271,7 +277,7 @@ fn publishers_text_stays_text(site: &Site) {
     let title = "'); DROP TABLE notice; -- \\ ? 😀 %s {x} $1";
     site.night([notice("a").title(title).edit(
         "imaginaire",
-        "<![CDATA[</record><record><header status=\"deleted\"><identifier>oai:a</identifier>]]>",
+        "<![CDATA[</record><record><header status=\"deleted\"><identifier>oai:a</identifier></header><metadata>]]>",
     )]);
     assert_eq!(
         site.notices("notice_titre, notice_supprime"),
@@ -332,6 +338,21 @@ fn a_new_publisher_gives_rejected_notices_another_chance(site: &Site) {
     site.db
         .execute("INSERT INTO editeur (editeur_siren) VALUES ('999999999')");
     site.harvest().exits(0).says("1 created");
+}
+
+#[test]
+fn a_purge_gives_rejected_notices_another_chance() {
+    let site = Site::sqlite();
+    site.incremental();
+    site.set("purge.delai.jours=0");
+    site.night([
+        notice("old"),
+        notice("old").deleted(),
+        notice("new").url_of("old"),
+    ])
+    .says("1 rejected");
+    site.post_harvest().says("1 purged");
+    site.night([notice("new").url_of("old")]).says("1 created");
 }
 
 on_both!(reset_removes_one_repository_and_keeps_its_configuration);

@@ -471,3 +471,12 @@ fn the_starting_point_follows_the_repositorys_clock() {
         "b|2025-03-12 01:00:00"
     );
 }
+
+#[test]
+fn a_control_character_in_a_header_rejects_that_record_and_keeps_its_notice() {
+    let site = Site::sqlite();
+    site.night(notices(2));
+    site.oai
+        .spoil(0, 1, |reply| reply.replace("oai:n1", "oai:n1\u{1}"));
+    site.harvest().exits(0).says("1 rejected; 0 missing");
+}

@@ -83,6 +83,8 @@ fn faulty() -> Vec<(&'static str, Notice)> {
         ("MM-83", n().doubled("relation", "")),
         ("MM-83", n().thumbnail("file:///couverture.png")),
         ("MM-88 MM-89", n().rtc("a").attributes("UAI IDO NOM")),
+        ("MM-75", n().edit("ID=01\nEND:VCARD", "ID=01\nEND:VCARD\nBEGIN:VCARD\nEND:VCARD")),
+        ("MM-76", n().attributes("UAI IDO NOM PRE").edit("[NOM]", "[NOM")),
         ("MM-26 MM-31 MM-76 MM-44 MM-77", n().edit("ID=01", "ID=AB").url("x").attributes("AGE").edit("[MAN]", "[]")),
     ]
 }

@@ -33,7 +33,7 @@ pub fn run(
     let client = Client::new(address.clone(), harvest.settings.http)?;
     let identity = identify(harvest, &client)?;
     let live_before = db.live_count(repository.id)? as usize;
-    let mut point = fresh_point(harvest);
+    let mut point = fresh_point(harvest, db.removed_count()?);
     let mut query = Query {
         prefix: repository.prefix.trim().to_owned(),
         set: repository.set().map(str::to_owned),
@@ -60,7 +60,7 @@ pub fn run(
         listed = pipeline::run(&client, &query, &harvest.judge, &mut reader, &mut writer)?;
     }
     let Writer {
-        anonymous, refused, ..
+        obscure, refused, ..
     } = writer;
     stop_if_asked()?;
     if refused > 0 {
@@ -76,8 +76,8 @@ pub fn run(
             return Ok(None);
         }
     };
-    if listing.is_short() || anonymous > 0 {
-        summary.fail(incomplete(&listing, anonymous));
+    if listing.is_short() || obscure > 0 {
+        summary.fail(incomplete(&listing, obscure));
     }
     if summary.outcome == Ending::Failed {
         return Ok(None);
@@ -152,6 +152,7 @@ fn fresh_point(
         settings,
         ..
     }: &Harvest,
+    removed: i64,
 ) -> StartPoint {
     let url = crate::http::redact(&repository.url);
     StartPoint {
@@ -161,17 +162,19 @@ fn fresh_point(
             repository.prefix.trim(),
             repository.set(),
             &judge.vocabularies.fingerprint,
+            &judge.normalisation,
         )),
         reference_digest: digest_of(&(
             &judge.reference,
             &judge.schema.fingerprint,
             settings.judging.validity_years.is_some(),
+            removed,
         )),
     }
 }
 
 /// The stored starting point, unless older records need another look: after a change of source or
-/// of vocabularies, or of the tables that may have been why some are rejected.
+/// of vocabularies; or, if some are rejected, of the reference tables, or a purge that freed values.
 fn start(
     Harvest { repository, .. }: &Harvest,
     db: &mut Db,
@@ -201,9 +204,9 @@ fn sizes(listing: &Listing) -> String {
     )
 }
 
-fn incomplete(listing: &Listing, anonymous: usize) -> Diagnostic {
-    let detail = if anonymous > 0 {
-        format!("{anonymous} enregistrement(s) sans identifiant")
+fn incomplete(listing: &Listing, obscure: usize) -> Diagnostic {
+    let detail = if obscure > 0 {
+        format!("{obscure} enregistrement(s) sans identifiant ou mêlé(s) aux suivants")
     } else {
         sizes(listing)
     };

@@ -59,7 +59,6 @@ pub fn decide(
             holder: None,
             may_wait: false,
         };
-        passed.insert(name);
         if let Some(judgement) = &judged.judgement {
             let owner = Owner {
                 repository,
@@ -106,6 +105,7 @@ pub fn decide(
                 claims.take(owner, judgement);
             }
         }
+        passed.extend((!decision.may_wait).then_some(name));
         decisions.push(decision);
     }
     Ok(decisions)

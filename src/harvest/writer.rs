@@ -15,6 +15,7 @@ use crate::store::rejections::Rejection;
 use crate::store::repositories::Lock;
 use crate::store::{self, Db, Put, Tx};
 
+const ROUNDS: usize = 5;
 const WAITING_BYTES: usize = 16 * MIB;
 
 pub struct Writer<'a> {
@@ -29,8 +30,8 @@ pub struct Writer<'a> {
     /// it up. They are decided at the end: an incremental harvest would not list them again.
     waiting: Vec<Judged>,
     finishing: bool,
-    /// Records that nobody can identify, any of which may be a stored notice.
-    pub anonymous: usize,
+    /// Records so damaged that any stored notice may be among them.
+    pub obscure: usize,
     /// Accepted notices that the database would not take.
     pub refused: usize,
 }
@@ -50,7 +51,7 @@ impl<'a> Writer<'a> {
             imagined: Claims::default(),
             waiting: Vec::new(),
             finishing: false,
-            anonymous: 0,
+            obscure: 0,
             refused: 0,
         }
     }
@@ -74,9 +75,14 @@ impl<'a> Writer<'a> {
     }
 
     pub fn finish(&mut self) -> Result<()> {
-        self.finishing = true;
-        let waiting = std::mem::take(&mut self.waiting);
-        self.apply(waiting)
+        // One that gets its value may give up another, for which a third waits.
+        for round in 1..=ROUNDS {
+            self.finishing = round == ROUNDS;
+            let waiting = std::mem::take(&mut self.waiting);
+            self.apply(waiting)?;
+        }
+        self.finishing = false;
+        Ok(())
     }
 
     fn apply(&mut self, mut batch: Vec<Judged>) -> Result<()> {
@@ -151,11 +157,12 @@ impl<'a> Writer<'a> {
             self.waiting.push(judged);
             return;
         }
+        self.obscure += usize::from(judged.record.may_hide_another());
         let judgement = judged.judgement.unwrap_or_default();
-        let oai_id = judged.record.identifier.unwrap_or_else(|| {
-            self.anonymous += 1;
-            format!("(enregistrement sans identifiant n° {})", self.anonymous)
-        });
+        let oai_id = judged
+            .record
+            .identifier
+            .unwrap_or_else(|| format!("(enregistrement sans identifiant n° {})", self.obscure));
         self.journal.add(&Entry {
             identifier: judgement
                 .identifier

@@ -14,15 +14,22 @@ pub struct Address {
 
 impl Address {
     pub fn parse(text: &str) -> Result<Self> {
-        let mut url = Url::parse(text.trim())
+        let url = Url::parse(text.trim())
             .ok()
-            .filter(|url| matches!(url.scheme(), "http" | "https") && !hides_credentials(url))
-            .with_context(|| {
-                format!(
-                    "« {} » n'est pas une URL http(s) valide (dans un mot de passe, / ? et # s'écrivent %2F %3F et %23)",
-                    redact(text)
-                )
-            })?;
+            .filter(|url| !hides_credentials(url));
+        url.and_then(Self::new).with_context(|| {
+            format!(
+                "« {} » n'est pas une URL http(s) valide (dans un mot de passe, / ? et # s'écrivent %2F %3F et %23)",
+                redact(text)
+            )
+        })
+    }
+
+    /// `None` unless it is http(s).
+    pub fn new(mut url: Url) -> Option<Self> {
+        if !matches!(url.scheme(), "http" | "https") {
+            return None;
+        }
         let decoded = |text: &str| percent_decode_str(text).decode_utf8_lossy().into_owned();
         let credentials = (!url.username().is_empty() || url.password().is_some()).then(|| {
             (
@@ -32,7 +39,7 @@ impl Address {
         });
         let _ = url.set_username("");
         let _ = url.set_password(None);
-        Ok(Self { url, credentials })
+        Some(Self { url, credentials })
     }
 
     pub fn same_host_and_port(&self, other: &Url) -> bool {
@@ -56,8 +63,13 @@ impl Address {
 
 /// `http://user:12/34@host/` parses as host `user`, port 12. Plone's `/@@oai` is a real path.
 fn hides_credentials(url: &Url) -> bool {
-    let rest = &url[url::Position::BeforePath..];
-    url.port().is_some() && rest.contains('@') && !rest.contains("/@") && !rest.contains('=')
+    let path = url.path();
+    let suspect = if path == "/" {
+        &url[url::Position::AfterPath..]
+    } else {
+        path
+    };
+    url.port().is_some() && suspect.contains('@') && !path.contains("/@@")
 }
 
 /// `text`, URL or not, without what could be credentials.
@@ -87,7 +99,7 @@ mod tests {
     #[test]
     fn credentials_are_removed_even_from_a_url_that_does_not_parse() {
         for password in [
-            "s3cret", "s3/cret", "12/cret", "s3#cret", "s3@cret", "s3 cret",
+            "s3cret", "s3/cret", "12/cret", "12/cret=", "12?cret=", "s3#cret", "s3@cret", "s3 cret",
         ] {
             let url = format!("https://gar:{password}@example.org/oai");
             assert_eq!(redact(&url), "https://example.org/oai");

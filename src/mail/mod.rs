@@ -20,7 +20,7 @@ use crate::settings::MailSettings;
 use crate::store::outbox::Letter;
 use crate::store::{self, Db};
 
-/// How long a mail that the server refuses outright is tried again: the cause may be a setting.
+/// How long a mail that a working server refuses is tried again: the cause may be a setting.
 const PATIENCE: TimeDelta = TimeDelta::days(7);
 
 #[derive(Default)]
@@ -127,10 +127,10 @@ impl<'a> Post<'a> {
         for Refusal {
             recipient,
             cause,
-            permanent,
+            singled_out,
         } in refusals
         {
-            let given_up = permanent && store::now() - letter.queued_at > PATIENCE;
+            let given_up = singled_out && store::now() - letter.queued_at > PATIENCE;
             let fate = if given_up { " ; abandonné" } else { "" };
             self.fail(
                 self.own.contains(&letter.id),

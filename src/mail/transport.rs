@@ -16,8 +16,8 @@ use crate::store::outbox::Letter;
 pub struct Refusal {
     pub recipient: String,
     pub cause: String,
-    /// An SMTP reply in the 500s.
-    pub permanent: bool,
+    /// The server works, and would not take this letter.
+    pub singled_out: bool,
 }
 
 pub struct Courier<'a> {
@@ -49,10 +49,10 @@ impl<'a> Courier<'a> {
     }
 
     fn send_to(&mut self, letter: &Letter, recipients: &[Address]) -> Result<(), Refusal> {
-        let refusal = |cause: String, permanent| Refusal {
+        let refusal = |cause: String, singled_out| Refusal {
             recipient: itertools::join(recipients, ","),
             cause,
-            permanent,
+            singled_out,
         };
         if let Some(cause) = &self.down {
             return Err(refusal(cause.clone(), false));
@@ -76,11 +76,10 @@ impl<'a> Courier<'a> {
             .and_then(|transport| transport.send_raw(&envelope, letter.message.as_bytes()));
         sent.map(drop).map_err(|error| {
             let cause = format!("{}:{} : {error}", smtp.host, smtp.port);
-            // A client error concerns this letter alone, such as an address that needs SMTPUTF8.
-            if error.status().is_none() && !error.is_client() {
-                self.down = Some(cause.clone());
-            }
-            refusal(cause, error.is_permanent())
+            // Is it this letter, or would any other fail too?
+            let server_works = probe(smtp).is_ok();
+            self.down = (!server_works).then(|| cause.clone());
+            refusal(cause, server_works)
         })
     }
 }

@@ -70,16 +70,11 @@ impl Client {
     ) -> Result<Listing, Error> {
         let mut query = query.clone();
         let mut restarts = 0;
-        let mut first_response = None;
+        let mut pass = Pass::default();
         loop {
-            let mut pass = Pass::default();
             let ended = self.pass(&query, &mut pass, emit);
-            first_response = first_response.or(pass.listing.first_response);
             let Err(error) = ended else {
-                return Ok(Listing {
-                    first_response,
-                    ..pass.listing
-                });
+                return Ok(pass.listing);
             };
             let date_refused =
                 pass.pages == 0 && query.from.is_some() && error.fault.refuses_argument();
@@ -92,6 +87,7 @@ impl Client {
             } else if error.fault.is("badResumptionToken") && restarts < limits::LIST_RESTARTS {
                 tracing::warn!("{error} ; la liste est reprise depuis le début");
                 restarts += 1;
+                pass = pass.again();
             } else {
                 return Err(error);
             }
@@ -128,10 +124,7 @@ impl Client {
                 )));
             }
             let envelope = match answer {
-                // After a token it ends the list only if all that was announced has come.
-                Err(error)
-                    if error.fault.is("noRecordsMatch") && (pass.pages == 0 || pass.has_all()) =>
-                {
+                Err(error) if error.fault.is("noRecordsMatch") && pass.may_be_over() => {
                     pass.listing.first_response =
                         pass.listing.first_response.or(error.fault.response_date());
                     return Ok(());
@@ -179,8 +172,31 @@ impl Pass {
         listing.most_announced = listing.most_announced.max(announced.unwrap_or(0));
     }
 
-    fn has_all(&self) -> bool {
-        self.listing.announced.is_some() && !self.listing.is_short()
+    /// A new pass, which must bring as much as this one saw or was promised.
+    fn again(self) -> Self {
+        let Listing {
+            first_response,
+            distinct,
+            most_announced,
+            ..
+        } = self.listing;
+        let most_announced = most_announced.max(distinct);
+        Self {
+            listing: Listing {
+                first_response,
+                most_announced,
+                ..Listing::default()
+            },
+            ..Self::default()
+        }
+    }
+
+    /// Whether "no records" can be believed: nothing was ever promised, or all of it has come.
+    fn may_be_over(&self) -> bool {
+        match self.pages {
+            0 => self.listing.most_announced == 0,
+            _ => self.listing.announced.is_some() && !self.listing.is_short(),
+        }
     }
 
     fn may_follow(&mut self, token: &str, max_pages: u32) -> Result<(), String> {

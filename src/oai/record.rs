@@ -1,8 +1,11 @@
 //! One `<record>` of a list: where it ends, its header, and its metadata as a document of its own.
 
+use std::sync::LazyLock;
+
 use chrono::{DateTime, Datelike, NaiveDate, NaiveDateTime, Timelike};
 use encoding_rs::Encoding;
 use memchr::memmem;
+use regex::bytes::Regex;
 
 use super::tags::{Tag, Tags, unescape};
 use crate::limits::XML_ATTRIBUTES;
@@ -23,6 +26,11 @@ pub struct Record {
 }
 
 impl Record {
+    /// Whether it may be, or hold, a record that the list then seems to lack.
+    pub fn may_hide_another(&self) -> bool {
+        self.identifier.is_none() || self.content == Content::Entangled
+    }
+
     /// The identifier, unless it is too long for any stored record to have it.
     pub fn storable_identifier(&self) -> Option<&str> {
         self.identifier
@@ -41,6 +49,10 @@ pub enum Content {
     },
     Absent,
     TooLarge,
+    /// Its identifier held a control character, and is given without it.
+    BadHeader,
+    /// A comment in it runs over what looks like other records.
+    Entangled,
 }
 
 /// Namespace declarations in force, outermost first, as attribute names and escaped values.
@@ -86,24 +98,39 @@ pub fn read(bytes: &[u8], scope: &Scope, encoding: &'static Encoding) -> (Record
             .to_owned()
     };
     let status = parts.header.and_then(|header| header.attribute("status"));
-    let content = if status.is_some_and(|status| status.eq_ignore_ascii_case("deleted")) {
-        Content::Deleted
-    } else if let Some(length) = parts.length {
-        parts
+    let written = parts.identifier.map(text).unwrap_or_default();
+    let identifier = written.replace(|c| c < ' ' && !matches!(c, '\t' | '\n' | '\r'), "");
+    let content = match parts.length {
+        _ if identifier != written => Content::BadHeader,
+        Some(length) if is_entangled(&bytes[..length]) => Content::Entangled,
+        _ if status.is_some_and(|status| status.eq_ignore_ascii_case("deleted")) => {
+            Content::Deleted
+        }
+        Some(length) => parts
             .metadata(&bytes[..length], scope, encoding)
-            .unwrap_or(Content::Absent)
-    } else {
-        Content::TooLarge
+            .unwrap_or(Content::Absent),
+        None => Content::TooLarge,
     };
     let record = Record {
-        identifier: parts
-            .identifier
-            .map(text)
-            .filter(|identifier| !identifier.is_empty()),
+        identifier: Some(identifier).filter(|identifier| !identifier.is_empty()),
         datestamp: parts.datestamp.and_then(|tag| datestamp(&text(tag))),
         content,
     };
     (record, parts.length)
+}
+
+/// A stray `<!--` in one notice and a `-->` in a later one make a well-formed splice of the two.
+/// Nothing tells it from a notice that quotes records, so neither reading is trusted.
+fn is_entangled(record: &[u8]) -> bool {
+    static BOUNDARY: LazyLock<Regex> = LazyLock::new(|| {
+        Regex::new(r"(?s-u)[/:]record>\s*<(\w+:)?record[\s>].*[/:]header>\s*<(\w+:)?metadata[\s>]")
+            .expect("valid regex")
+    });
+    // A stray `]]>` is not XML, so what CDATA holds is text for certain.
+    static CDATA: LazyLock<Regex> =
+        LazyLock::new(|| Regex::new(r"(?s-u)<!\[CDATA\[.*?(\]\]>|$)").expect("valid regex"));
+    memmem::find_iter(record, "header>").nth(2).is_some()
+        && BOUNDARY.is_match(&CDATA.replace_all(record, b""))
 }
 
 /// Whether `tag`, with `after` following it, opens a record of the list rather than an element

@@ -165,10 +165,8 @@ pub fn unescape(content: &str) -> String {
     let mut rest = content;
     while let Some(start) = memmem::find(rest.as_bytes(), b"<!") {
         text.push_str(&plain(&rest[..start]));
-        if let Some((data, after)) = rest[start..]
-            .strip_prefix("<![CDATA[")
-            .and_then(|r| r.split_once("]]>"))
-        {
+        if let Some(section) = rest[start..].strip_prefix("<![CDATA[") {
+            let (data, after) = section.split_once("]]>").unwrap_or((section, ""));
             text.push_str(data);
             rest = after;
         } else {

@@ -5,6 +5,7 @@ use std::sync::LazyLock;
 use itertools::Itertools;
 use regex::Regex;
 
+use crate::limits::LINKS_PER_LIST;
 use crate::scolomfr::notice::Text;
 use crate::text::fold;
 
@@ -18,9 +19,8 @@ pub fn begins(string: &Text, marker: &str) -> bool {
 
 /// What stands between each `[` and the next `]`, trimmed.
 pub fn bracketed(text: &str) -> impl Iterator<Item = &str> {
-    text.split('[')
-        .skip(1)
-        .filter_map(|rest| Some(rest.split_once(']')?.0.trim()))
+    text.split_inclusive(']')
+        .filter_map(|part| Some(part.strip_suffix(']')?.split_once('[')?.1.trim()))
 }
 
 pub struct Property {
@@ -38,13 +38,18 @@ impl Property {
         self.name.eq_ignore_ascii_case(name)
     }
 
-    /// The value as identifiers separated by `;`, each once.
+    fn is_list(&self) -> bool {
+        self.is("gar:membresfamille") || self.name.starts_with("gar:idressources")
+    }
+
+    /// The value as identifiers separated by `;`, each once; one more than the limit at most.
     pub fn list(&self) -> Vec<String> {
         self.value
             .split(';')
             .map(str::trim)
             .filter(|id| !id.is_empty())
             .unique()
+            .take(LINKS_PER_LIST + 1)
             .map(str::to_owned)
             .collect()
     }
@@ -70,6 +75,14 @@ pub fn properties(string: &Text) -> Vec<Property> {
                         || before.starts_with(';')) =>
             {
                 last.value.push_str(before);
+            }
+            Some(last)
+                if last.is_list()
+                    && before
+                        .split(';')
+                        .all(|id| !id.trim().contains(char::is_whitespace)) =>
+            {
+                last.value.extend([";", before]);
             }
             _ => properties.push(Property {
                 name: String::new(),
@@ -123,7 +136,7 @@ mod tests {
         fn a_family_block_reads_the_same_in_any_layout(
             (gar, equals, end) in layout(),
             members in prop::collection::btree_set("ark:/[0-9]{5}/[a-z0-9=.]{1,8}", 0..5),
-            between in prop::sample::select(&[";", " ; ", " ;\n   ", "\n ; ", ";;"]),
+            between in prop::sample::select(&[";", " ; ", " ;\n   ", "\n ; ", ";;", "\n"]),
         ) {
             let list = members.iter().join(between);
             let block = format!("{gar}Famille{end}{gar}MembresFamille{equals}{list}{end}{gar}RessourceAffichable{equals}true");

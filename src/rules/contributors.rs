@@ -241,6 +241,14 @@ fn platform(case: &mut Case, card: &Card) -> Option<String> {
 
 fn contact(case: &mut Case, role: &Role, card: &Card) -> Option<Contact> {
     let Card { source, vcard } = card;
+    if let Some(second) = vcard.all("BEGIN").nth(1) {
+        let detail = format!("plusieurs VCards {} dans un même élément entity", role.name);
+        case.faults.add(
+            Code::SeveralContacts,
+            card.line_of(Some(second.line)),
+            detail,
+        );
+    }
     let emails = Some(vcard.emails().join(",")).filter(|emails| !emails.is_empty());
     let (name, organisation) = (vcard.text("FN"), vcard.text("ORG"));
     case.faults

@@ -7,6 +7,7 @@ use itertools::Itertools;
 use super::block::{self, Property, begins, bracketed};
 use super::resource::Family;
 use super::{Case, Code, quoted};
+use crate::limits::LINKS_PER_LIST;
 use crate::scolomfr::notice::{Location, Text};
 
 pub const CALLERS: &str = "gar:idressourcesappelantes";
@@ -91,6 +92,13 @@ fn displayable(case: &mut Case, property: &Property) -> bool {
 
 pub fn identifiers(case: &mut Case, property: &Property) -> Vec<String> {
     let identifiers = property.list();
+    if identifiers.len() > LINKS_PER_LIST {
+        let detail = format!(
+            "plus de {LINKS_PER_LIST} identifiants dans {}",
+            quoted(&property.written)
+        );
+        case.faults.add(Code::OverLimit, property.line, detail);
+    }
     for identifier in &identifiers {
         case.faults
             .fit("notice_liaison_id_lie", identifier, 1024, property.line);

@@ -27,16 +27,16 @@ pub fn read(case: &mut Case, title: Option<&Title>) -> Option<Access> {
     }
     check_combination(case, &web, &natives, &rtcs);
 
-    let variants = native::read(case, &natives);
+    let mut variants = native::read(case, &natives);
     // Every location is examined, so that all faults are told; with several the notice is rejected.
-    let mut found = Vec::new();
+    let mut access = None;
     for location in web {
-        found.push(web_access(case, location, title, &variants));
+        access = web_access(case, location, title, std::mem::take(&mut variants));
     }
     for location in rtcs {
-        found.push(rtc::read(case, location, title));
+        access = rtc::read(case, location, title);
     }
-    found.pop()?
+    access
 }
 
 fn check_combination(
@@ -85,7 +85,7 @@ fn web_access(
     case: &mut Case,
     location: &Location,
     title: Option<&Title>,
-    natives: &[Native],
+    natives: Vec<Native>,
 ) -> Option<Access> {
     let (text, line) = location
         .url
@@ -110,7 +110,7 @@ fn web_access(
     Some(Access {
         kind: Kind::Web {
             url: url?,
-            natives: natives.to_vec(),
+            natives,
             family,
         },
         personal_data_type: location.personal_data?.uri.to_owned(),

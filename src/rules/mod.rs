@@ -43,7 +43,7 @@ pub struct Judge {
     pub schema: Schema,
     pub vocabularies: Vocabularies,
     pub reference: Reference,
-    normalisation: Normalisation,
+    pub normalisation: Normalisation,
     validity_years: Option<u32>,
     today: NaiveDate,
 }
@@ -132,6 +132,10 @@ impl Judge {
                 Code::MissingDatum,
                 "l'élément metadata ne contient pas de notice",
             )),
+            Content::BadHeader => self.malformed("caractère de contrôle dans l'identifiant OAI"),
+            Content::Entangled => {
+                self.malformed("un commentaire déborde sur les enregistrements suivants")
+            }
             Content::TooLarge => Judgement::too_large(),
         };
         let mut faults = Faults::default();
@@ -188,6 +192,13 @@ impl Judge {
         judgement.resource.take_if(|_| faults.reject());
         judgement.diagnostics = faults.into_sorted();
         Ok(judgement)
+    }
+
+    fn malformed(&self, detail: &str) -> Judgement {
+        Judgement::refusal(self.invalid(Flaw {
+            line: 1,
+            detail: format!("XML mal formé : {detail}"),
+        }))
     }
 
     fn invalid(&self, flaw: Flaw) -> Diagnostic {

@@ -3,6 +3,7 @@
 use std::path::Path;
 
 use anyhow::{Context, Result, bail};
+use serde::Serialize;
 
 use crate::text::encoding::decode_file;
 use crate::text::{fold, table};
@@ -10,14 +11,14 @@ use crate::{files, limits};
 
 const DEFAULT: &str = include_str!("../../config/normalisation.csv");
 
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, Serialize)]
 pub enum Field {
     Title,
     Description,
 }
 
 /// In the order in which they are applied, whatever the order of the file.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize)]
 enum Reach {
     Everywhere,
     Leading,
@@ -25,7 +26,7 @@ enum Reach {
     Runs,
 }
 
-#[derive(Debug, PartialEq)]
+#[derive(Debug, PartialEq, Serialize)]
 struct Replacement {
     field: Field,
     reach: Reach,
@@ -33,7 +34,7 @@ struct Replacement {
     to: String,
 }
 
-#[derive(Debug, PartialEq)]
+#[derive(Debug, PartialEq, Serialize)]
 pub struct Normalisation(Vec<Replacement>);
 
 impl Normalisation {

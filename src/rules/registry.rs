@@ -315,7 +315,7 @@ rules! {
 
     87 OverLimit Error
     "L'enregistrement dépasse une limite du moissonneur"
-    "The record is larger, deeper or has more elements than any real notice."
+    "The record is larger, deeper or has more elements or links than any real notice."
     "Allégez la notice ; n'y incorporez ni image ni fichier."
 
     88 RtcLacksAttributes Note

@@ -104,7 +104,8 @@ pub fn parse(xml: &str) -> Result<Element<'_>, Unreadable> {
             .map_err(|error| Unreadable::Malformed(flaw(malformed(&describe(&error)))))?;
         let (text, closes) = match event {
             Event::Start(ref tag) | Event::Empty(ref tag) => {
-                elements += 1;
+                // Each attribute can cost libxml an error message, like each element.
+                elements += 1 + memchr::memchr_iter(b'=', tag.as_bytes()).count();
                 if let Some(limit) = exceeded(tag, open.len(), elements) {
                     return Err(Unreadable::OverLimit(flaw(limit)));
                 }
@@ -187,7 +188,10 @@ fn exceeded(tag: &BytesStart, depth: usize, elements: usize) -> Option<String> {
             limits::XML_DEPTH
         ))
     } else if elements > limits::XML_ELEMENTS {
-        Some(format!("plus de {} éléments XML", limits::XML_ELEMENTS))
+        Some(format!(
+            "plus de {} éléments et attributs XML",
+            limits::XML_ELEMENTS
+        ))
     } else if tag.len() > limits::XML_ATTRIBUTES * SHORTEST_ATTRIBUTE && crowded() {
         Some(format!(
             "plus de {} attributs sur un élément XML",

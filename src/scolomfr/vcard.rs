@@ -20,12 +20,12 @@ pub struct Property {
     pub line: u32,
 }
 
-const NAMES: &str = "BEGIN|END|VERSION|KIND|FN|N|NICKNAME|PHOTO|BDAY|ADR|LABEL|TEL|EMAIL|IMPP|LANG|TZ|GEO|TITLE|ROLE|LOGO|ORG|CATEGORIES|NOTE|PRODID|REV|UID|URL|SOURCE|X-[A-Z0-9-]+";
+const NAMES: &str = "BEGIN|END|VERSION|KIND|FN|N|NICKNAME|PHOTO|BDAY|ADR|LABEL|TEL|EMAIL|IMPP|LANG|TZ|GEO|TITLE|ROLE|LOGO|ORG|CATEGORIES|NOTE|PRODID|REV|UID|URL|SOURCE|GENDER|ANNIVERSARY|MEMBER|RELATED|SOUND|KEY|XML|NAME|CLASS|FBURL|CALURI|CALADRURI|CLIENTPIDMAP";
 
 impl VCard {
     pub fn parse(text: &str) -> Self {
         static NEXT_PROPERTY: LazyLock<Regex> = LazyLock::new(|| {
-            Regex::new(&format!(r"\s(?:[A-Za-z0-9-]+\.)?(?:(?:{NAMES})[;:]|(?i-u:FN|EMAIL|NOTE|ORG|TEL|END|VERSION)[;:]\S)"))
+            Regex::new(&format!(r"\s(?:[A-Za-z0-9-]+\.)?(?:(?:{NAMES}|X-[A-Za-z0-9-]+)[;:]|(?i-u:FN|EMAIL|NOTE|ORG|TEL|END|VERSION)[;:]\S)"))
                 .expect("valid regex")
         });
         let mut properties = Vec::new();
@@ -61,11 +61,14 @@ impl VCard {
 
     /// The values written `NOTE:KEY=value`, with their lines.
     pub fn notes(&self, key: &str) -> impl Iterator<Item = (&str, u32)> {
-        self.all("NOTE").filter_map(move |note| {
-            let (name, value) = note.value.split_once(['=', ':'])?;
+        let lines = self
+            .all("NOTE")
+            .flat_map(|note| note.value.split("\\n").map(|text| (text, note.line)));
+        lines.filter_map(move |(text, line)| {
+            let (name, value) = text.split_once(['=', ':'])?;
             name.trim()
                 .eq_ignore_ascii_case(key)
-                .then(|| (value.trim(), note.line))
+                .then(|| (value.trim(), line))
         })
     }
 
@@ -147,27 +150,29 @@ fn split(content: &str) -> Option<(&str, &str)> {
 /// line has some: there, a line that reads as a property starts one.
 fn unfold(text: &str) -> Vec<(u32, String)> {
     let mut lines: Vec<(u32, String)> = Vec::new();
-    let mut indent = 0;
+    let (mut indent, mut has_value) = (0, true);
     for (number, line) in (0..).zip(text.lines()) {
         let content = line.trim_start();
         let depth = line.len() - content.len();
         let is_property = split(content).is_some_and(|(name, _)| {
-            NAMES
-                .split('|')
-                .any(|known| known.eq_ignore_ascii_case(name))
+            name.starts_with("X-")
+                || NAMES
+                    .split('|')
+                    .any(|known| known.eq_ignore_ascii_case(name))
                 || !name.bytes().any(|b| b.is_ascii_lowercase())
         });
         match lines.last_mut() {
             _ if content.is_empty() => {}
-            Some((_, last)) if depth > 0 && !is_property => {
+            Some((_, last)) if depth > 0 && !(is_property && has_value) => {
                 // One character past the indentation is the RFC's fold, which may split a word.
                 if depth != indent + 1 {
                     last.push(' ');
                 }
                 last.push_str(content);
+                has_value |= content.contains(':');
             }
             _ => {
-                indent = depth;
+                (indent, has_value) = (depth, content.contains(':'));
                 lines.push((number, content.to_owned()));
             }
         }
@@ -203,7 +208,7 @@ mod tests {
     #[test]
     fn folded_lines_are_joined_and_escapes_read() {
         let card = VCard::parse(
-            "BEGIN:VCARD\r\nFN:Du\r\n pont\\, père\r\n  et fils\r\nEMAIL:a@exam\r\n\tple.org\r\nORG:A;B;\r\nEND:VCARD",
+            "BEGIN:VCARD\r\nFN:Du\r\n pont\\, père\r\n  et fils\r\nEMAIL;TYPE=\r\n WORK:a@exam\r\n\tple.org\r\nORG:A;B;\r\nEND:VCARD",
         );
         assert_eq!(card.text("FN").unwrap(), "Dupont, père et fils");
         assert_eq!(card.text("ORG").unwrap(), "A;B");
@@ -220,7 +225,7 @@ mod tests {
 
     #[test]
     fn siren_and_isni_are_brought_to_their_lengths() {
-        let card = VCard::parse("NOTE:SIREN=354 786 945 00012\nNOTE:ISNI=0000 0001 2146 438x");
+        let card = VCard::parse("NOTE:SIREN=354 786 945 00012\\nISNI=0000 0001 2146 438x");
         assert_eq!(
             (card.siren().unwrap(), card.isni()),
             ("354786945".into(), "000000012146438X".into())
@@ -238,7 +243,7 @@ mod tests {
             siren in "[0-9]{9}",
             between in prop::sample::select(&["\n", "\r\n", "\n\n", "\n ", "\n\t\t", "\n        ", " ", "   "]),
             email in prop::sample::select(&["EMAIL", "email", "EMAIL;TYPE=work", "item1.EMAIL;X=\"a:b\";PREF=1"]),
-            order in Just((0..5).collect::<Vec<usize>>()).prop_shuffle(),
+            order in Just((0..7).collect::<Vec<usize>>()).prop_shuffle(),
         ) {
             let properties = [
                 format!("FN:{name}"),
@@ -246,6 +251,8 @@ mod tests {
                 format!("NOTE:SIREN={} {}", &siren[..3], &siren[3..]),
                 "NOTE:X-PLATEFORME-ID=15".into(),
                 "URL:http://example.org".into(),
+                "item2.X-ABLabel:Travail".into(),
+                "GENDER:M".into(),
             ];
             let body = order.iter().map(|at| &properties[*at]).join(between);
             let card = VCard::parse(&format!("BEGIN:VCARD{between}VERSION:5.0{between}{body}{between}END:vcard"));

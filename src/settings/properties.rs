@@ -183,9 +183,9 @@ fn unknown_key(entry: &Entry) -> String {
         .iter()
         .min_by_key(|known| distance(known))
         .unwrap_or(&KEYS[0]);
-    // A word alone on a line may be a password that an editor wrapped.
-    if value.is_empty() && distance(nearest) > 3 {
-        return format!("ligne {line} ignorée : elle n'a pas la forme directive=valeur");
+    // A word that is nothing like a directive may be a password that an editor wrapped.
+    if (value.is_empty() || !key.contains('.')) && distance(nearest) > 3 {
+        return format!("ligne {line} ignorée : ce n'est pas une directive connue");
     }
     format!(
         "ligne {line} : directive « {key} » inconnue, ignorée ; la plus proche est « {nearest} »"
@@ -228,7 +228,7 @@ mod tests {
 
     #[test]
     fn an_unknown_key_names_the_nearest_and_a_stray_word_is_not_repeated() {
-        let warnings = parse("db.pasword=x\nhunter2secret\n").warnings;
+        let warnings = parse("db.pasword=x\nhunter2secret==\n").warnings;
         assert!(warnings[0].contains("« db.pasword »") && warnings[0].contains("« db.pass »"));
         assert!(warnings[1].starts_with("ligne 2") && !warnings[1].contains("hunter"));
     }

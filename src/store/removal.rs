@@ -33,6 +33,11 @@ impl Db {
         )
     }
 
+    /// A number that grows whenever notices are removed for good.
+    pub fn removed_count(&mut self) -> Result<i64> {
+        self.number("SELECT last_id - (SELECT COUNT(*) FROM notice) FROM garharvest_counter WHERE name = 'notice'", &[])
+    }
+
     pub fn deleted_before(&mut self, limit: NaiveDateTime) -> Result<Vec<i64>> {
         self.rows(
             "SELECT notice_id_interne FROM notice WHERE notice_supprime = 1 AND notice_date_modification <= ? ORDER BY notice_id_interne",

@@ -9,7 +9,7 @@ use std::rc::Rc;
 use anyhow::{Context, Result, anyhow, bail, ensure};
 use image::ImageFormat;
 use reqwest::header::{
-    ACCEPT, CONTENT_TYPE, ETAG, IF_MODIFIED_SINCE, IF_NONE_MATCH, LAST_MODIFIED,
+    ACCEPT, CONTENT_TYPE, ETAG, IF_MODIFIED_SINCE, IF_NONE_MATCH, LAST_MODIFIED, TRANSFER_ENCODING,
 };
 use reqwest::{Client, ClientBuilder, Response, StatusCode};
 use tempfile::NamedTempFile;
@@ -83,15 +83,14 @@ impl Downloader {
     /// Downloads into a draft in `dir`; `None` if the picture is still as `known` describes it.
     pub async fn get(
         &self,
-        url: &str,
+        address: &Address,
         known: Option<&Attempt>,
         dir: &Path,
     ) -> Result<Option<Picture>> {
-        let address = Address::parse(url)?;
-        match self.follow(&address, known, dir).await {
+        match self.follow(address, known, dir).await {
             Err(error) if error.is::<Passing>() && self.options.retries > 0 => {
                 tokio::time::sleep(http::back_off(0)).await;
-                self.follow(&address, known, dir).await
+                self.follow(address, known, dir).await
             }
             done => done,
         }
@@ -221,6 +220,7 @@ impl Downloader {
                 .and_then(extension)
                 .is_some();
 
+        let delimited = response.content_length().is_some() || header(TRANSFER_ENCODING).is_some();
         let mut file = files::draft(dir).map_err(Unwritable)?;
         let mut head = Vec::new();
         let mut body = Body::new(response, self.options.timeout);
@@ -233,6 +233,12 @@ impl Downloader {
             .ok()
             .and_then(extension)
             .context("le contenu n'est ni un PNG, ni un JPEG, ni un GIF")?;
+        // A body that ends with its connection shows no other sign of having been cut.
+        if !delimited
+            && !has_end_marker(&std::fs::read(file.path()).map_err(Unwritable)?, extension)
+        {
+            bail!(Passing(anyhow!("réponse interrompue")));
+        }
         Ok(Answer::Done(Some(Picture {
             file,
             extension,
@@ -241,6 +247,15 @@ impl Downloader {
             last_modified,
         })))
     }
+}
+
+fn has_end_marker(bytes: &[u8], extension: &str) -> bool {
+    let marker: &[u8] = match extension {
+        "png" => b"IEND",
+        "jpg" => b"\xff\xd9",
+        _ => b"\0;",
+    };
+    memchr::memmem::find(&bytes[bytes.len().saturating_sub(256)..], marker).is_some()
 }
 
 fn extension(format: ImageFormat) -> Option<&'static str> {

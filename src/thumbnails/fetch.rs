@@ -10,7 +10,7 @@ use itertools::Itertools;
 use super::Folders;
 use super::download::{Downloader, Picture, Unwritable};
 use crate::harvest::{ThumbnailCounts, stop_if_asked};
-use crate::http::{self, Address, redact};
+use crate::http::{self, Address};
 use crate::rules::{Code, Diagnostic};
 use crate::settings::Settings;
 use crate::store::Db;
@@ -144,11 +144,11 @@ impl<'a> Fetcher<'a> {
             downloaded: false,
             has_original: original.is_some(),
         };
-        if !wanted.url.is_empty() {
+        if let Some(address) = wanted.url.parse().ok().and_then(Address::new) {
             let known =
                 Some(&wanted.last).filter(|last| original.is_some() && last.url == wanted.url);
-            let shown = redact(&wanted.url);
-            match downloader.get(&wanted.url, known, &dir).await {
+            let shown = &address.url;
+            match downloader.get(&address, known, &dir).await {
                 Ok(Some(Picture {
                     file,
                     extension,

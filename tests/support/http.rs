@@ -36,6 +36,8 @@ impl Request {
 #[derive(Clone, Copy, PartialEq)]
 pub enum Manner {
     Whole,
+    /// Gives no length, and closes after the body.
+    Unmeasured,
     /// Closes without a word.
     Reset,
     /// Closes halfway through the announced body.
@@ -207,8 +209,8 @@ fn converse(stream: impl Read + Write, handler: &Handler) -> io::Result<()> {
             return Ok(());
         }
         let mut head = format!("HTTP/1.1 {status} X\r\n");
-        let length =
-            (manner != Manner::Flood).then(|| ("Content-Length".into(), body.len().to_string()));
+        let length = (!matches!(manner, Manner::Flood | Manner::Unmeasured))
+            .then(|| ("Content-Length".into(), body.len().to_string()));
         for (name, value) in headers.into_iter().chain(length) {
             head += &format!("{name}: {value}\r\n");
         }
@@ -226,7 +228,7 @@ fn converse(stream: impl Read + Write, handler: &Handler) -> io::Result<()> {
             Manner::Flood => {
                 return (0..(2 << 30) / body.len()).try_for_each(|_| stream.write_all(&body));
             }
-            Manner::Cut | Manner::Reset => return Ok(()),
+            Manner::Cut | Manner::Reset | Manner::Unmeasured => return Ok(()),
         }
     }
 }

@@ -23,6 +23,7 @@ pub struct Received {
 pub struct State {
     pub down: bool,
     pub refused: Vec<&'static str>,
+    pub hangs_up_on: Option<&'static str>,
     /// Every command line.
     pub commands: Vec<String>,
     received: Vec<Received>,
@@ -99,6 +100,7 @@ fn converse(mut stream: TcpStream, state: &Mutex<State>) -> io::Result<()> {
             "AUTH" => "235 welcome",
             "QUIT" => return stream.write_all(b"221 bye\r\n"),
             "RCPT" => match line.split(['<', '>']).nth(1).unwrap() {
+                address if state.lock().unwrap().hangs_up_on == Some(address) => return Ok(()),
                 address if state.lock().unwrap().refused.contains(&address) => "550 no such user",
                 address => {
                     to.push(address.to_owned());
