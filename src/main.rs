@@ -2,8 +2,10 @@
 //!
 //! `docs/architecture.md` shows how the modules fit together.
 
+mod check;
 mod cli;
 mod demo;
+mod discovery;
 mod files;
 mod harvest;
 mod http;
@@ -12,33 +14,30 @@ mod interrupt;
 mod limits;
 mod logging;
 mod mail;
+mod mlr;
 mod oai;
 mod post_harvest;
 mod progress;
+mod report;
 mod rules;
 mod scolomfr;
 mod settings;
+mod status;
 mod store;
 #[cfg(test)]
 mod testing;
 mod text;
 mod thumbnails;
 
-use std::io::ErrorKind;
 use std::process::ExitCode;
 
 use crate::cli::Exit;
 
 fn main() -> ExitCode {
     let exit = cli::run().unwrap_or_else(|error| {
-        // The reader of a pipe, such as `head`, has had enough.
-        if error
-            .downcast_ref::<std::io::Error>()
-            .is_some_and(|error| error.kind() == ErrorKind::BrokenPipe)
-        {
-            return Exit::Failed;
+        if !cli::is_closed_pipe(&error) {
+            cli::complain("error", format!("{error:#}"));
         }
-        cli::complain("error", format!("{error:#}"));
         Exit::for_error(&error)
     });
     ExitCode::from(exit as u8)

@@ -220,9 +220,15 @@ fn the_demo_needs_no_set_up_and_stays_in_its_folder() {
         .has("MM-25")
         .has("MM-23")
         .has("démo 1/mail");
-    run.says("7 made")
+    let run = run
+        .says("7 made")
         .says("7 approved automatically, 2 pending")
         .says("9 written");
+    run.stdout
+        .lines()
+        .last()
+        .unwrap()
+        .has("démo 1/rapport-demo.html");
     assert!(site.files("démo 1/mail").len() >= 2);
     assert_eq!(
         (site.count("1 = 1"), site.oai.server.requests().len()),

@@ -144,7 +144,9 @@ fn of_two_repositories_that_want_the_same_values_exactly_one_gets_each(site: &Si
             .filter(|mail| mail.to == [address])
             .map(|mail| &mail.text)
             .join("");
-        (0..10).for_each(|n| drop(told.has(&format!("ark:/99999/i{n}"))));
+        for n in 0..10 {
+            told.has(&format!("ark:/99999/i{n}"));
+        }
     }
     assert!(mails.iter().any(|mail| mail.text.contains("MM-96")));
 }

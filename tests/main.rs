@@ -21,9 +21,11 @@ macro_rules! on_both {
     };
 }
 
+mod check;
 mod commands;
 mod concurrency;
 mod crashes;
+mod docs;
 mod downloads;
 mod failures;
 mod families;
@@ -31,8 +33,10 @@ mod import;
 mod limits;
 mod mails;
 mod migrate;
+mod mlr;
 mod nights;
 mod official;
+mod operators;
 mod post_harvest;
 mod quirks;
 mod registry;

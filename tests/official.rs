@@ -98,3 +98,28 @@ fn the_starter_file_agrees_with_skos_and_skos_xl_does_too() {
         }
     }
 }
+
+#[test]
+#[ignore = "needs ../shared"]
+fn check_shows_the_templates_three_faults_at_their_lines() {
+    let site = Site::sqlite();
+    let run =
+        crate::check::check(&site, &[&shared("notices/gar-template-v7.xml"), "--json"]).exits(1);
+    let findings = run.json()["notices"][0]["diagnostics"]
+        .as_array()
+        .unwrap()
+        .clone();
+    assert_eq!(findings.len(), 3);
+    let text = std::fs::read_to_string(shared("notices/gar-template-v7.xml")).unwrap();
+    for (finding, (code, source)) in findings.iter().zip([
+        ("MM-22", "EMAIL:moi&"),
+        ("MM-22", "<lom:date"),
+        ("MM-31", "fr/ cas_gar"),
+    ]) {
+        assert_eq!(finding["code"], code);
+        text.lines()
+            .nth(finding["line"].as_u64().unwrap() as usize - 1)
+            .unwrap()
+            .has(source);
+    }
+}

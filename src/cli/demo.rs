@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, ensure};
 
-use super::{Exit, dcp, harvest, post_harvest, standardise, start};
+use super::{Exit, dcp, harvest, post_harvest, report, standardise, start};
 use crate::demo::{SIREN, SampleRepository};
 use crate::files;
 use crate::settings::Settings;
@@ -67,6 +67,13 @@ pub fn run(options: Options) -> Result<Exit> {
     ] {
         say!("{what:11} {}", dir.join(name).display());
     }
+    report::run(
+        &settings,
+        report::Options {
+            code: CODE.into(),
+            output: Some(dir.join("rapport-demo.html")),
+        },
+    )?;
     Ok(exit)
 }
 

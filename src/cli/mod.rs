@@ -8,16 +8,23 @@ macro_rules! say {
     };
 }
 
+mod check;
 mod dcp;
 mod demo;
+mod explain;
+mod export;
 mod harvest;
 mod import;
+mod manual;
 mod migrate;
 mod notify;
 mod post_harvest;
+mod report;
+mod repository;
 mod reset;
 mod standardise;
 mod start;
+mod status;
 mod test;
 mod vocab;
 
@@ -83,8 +90,25 @@ enum Command {
     /// Manage the ScoLOMFR vocabularies
     #[command(subcommand)]
     Vocab(vocab::Command),
+    /// Declare or list repositories
+    #[command(subcommand)]
+    Repository(repository::Command),
+    /// Apply the harvest's schema and rules to notices, before they are published
+    Check(check::Options),
+    /// Say what an MM code means and how to mend it
+    Explain(explain::Options),
+    /// Show each repository's last run and lock, or why one's notices are rejected
+    Status(status::Options),
+    /// Write one HTML file for a publisher: totals, faults and catalogue
+    Report(report::Options),
+    /// Write the live notices in another format
+    Export(export::Options),
     /// Run a whole night on a sample repository, with no set-up
     Demo(demo::Options),
+    /// Print the completion script for a shell
+    Completions { shell: clap_complete::Shell },
+    /// Print the manual page
+    Man,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -132,6 +156,13 @@ pub fn complain(kind: &str, message: impl std::fmt::Display) {
     );
 }
 
+/// The reader of our output, such as `head`, has had enough.
+pub fn is_closed_pipe(error: &anyhow::Error) -> bool {
+    error
+        .downcast_ref::<std::io::Error>()
+        .is_some_and(|error| error.kind() == std::io::ErrorKind::BrokenPipe)
+}
+
 fn print_json(value: &impl serde::Serialize) -> Result<()> {
     Ok(writeln!(
         std::io::stdout(),
@@ -151,6 +182,7 @@ pub fn run() -> Result<Exit> {
             .for_each(|warning| complain("warning", warning));
         Ok(settings)
     };
+    let optional_settings = || Settings::locate(config).map(|_| settings()).transpose();
     let command = match (cli.harvest, cli.reset, cli.command) {
         (Some(code), None, None) => return harvest::run(&settings()?, &code, &cli.harvesting),
         (None, Some(code), None) => return reset::run(&settings()?, &code),
@@ -170,13 +202,15 @@ pub fn run() -> Result<Exit> {
         Command::Dcp(command) => dcp::run(&settings()?, &command),
         Command::Import(options) => import::run(&settings()?, &options),
         Command::Migrate => migrate::run(&settings()?),
-        Command::Vocab(command) => vocab::run(
-            Settings::locate(config)
-                .map(|_| settings())
-                .transpose()?
-                .as_ref(),
-            command,
-        ),
+        Command::Vocab(command) => vocab::run(optional_settings()?.as_ref(), command),
+        Command::Repository(command) => repository::run(&settings()?, command),
+        Command::Check(options) => check::run(optional_settings()?.as_ref(), &options),
+        Command::Explain(options) => explain::run(&options),
+        Command::Status(options) => status::run(&settings()?, &options),
+        Command::Report(options) => report::run(&settings()?, options),
+        Command::Export(options) => export::run(&settings()?, &options),
+        Command::Completions { shell } => manual::completions(shell),
+        Command::Man => manual::man(),
         Command::Demo(options) => demo::run(options),
     }
 }

@@ -8,6 +8,7 @@ use super::journal::{Entry, Journal};
 use super::summary::{Ending, Outcome, Summary};
 use super::writer::Writer;
 use super::{Harvest, pipeline, stop_if_asked};
+use crate::discovery;
 use crate::http::Address;
 use crate::oai::{self, Client, Fault, Identity, Listing, Query};
 use crate::rules::{Code, Diagnostic, Fatal};
@@ -91,7 +92,7 @@ pub fn run(
         }
     }
     if listing.is_doubtful() {
-        tracing::warn!("{} ; le point de départ est conservé", sizes(&listing));
+        tracing::warn!("{listing} ; le point de départ est conservé");
         return Ok(None);
     }
     if let Some(lock) = lock.filter(|_| query.from.is_none() && summary.outcome == Ending::Complete)
@@ -133,15 +134,7 @@ fn identify(harvest: &Harvest, client: &Client) -> Result<Identity, Fatal> {
 }
 
 fn diagnose(harvest: &Harvest, error: &oai::Error) -> Diagnostic {
-    let code = match error.fault {
-        Fault::Network(_) | Fault::Refused(_) | Fault::Status { .. } | Fault::WaitTooLong(_) => {
-            Code::Network
-        }
-        Fault::Cut | Fault::Invalid(_) | Fault::Oai { .. } => Code::Protocol,
-        Fault::Spool(_) => Code::Storage,
-        Fault::Stopped => Code::Interrupted,
-    };
-    Diagnostic::new(code, format!("entrepôt {}, {error}", harvest.code))
+    discovery::diagnose(&format!("entrepôt {}, ", harvest.code), error)
 }
 
 /// A starting point for today's settings, its date yet to be set.
@@ -197,18 +190,11 @@ fn start(
     Ok(Some(stored.at))
 }
 
-fn sizes(listing: &Listing) -> String {
-    format!(
-        "{} enregistrement(s) distinct(s) pour {} annoncé(s) par completeListSize",
-        listing.distinct, listing.most_announced
-    )
-}
-
 fn incomplete(listing: &Listing, obscure: usize) -> Diagnostic {
     let detail = if obscure > 0 {
         format!("{obscure} enregistrement(s) sans identifiant ou mêlé(s) aux suivants")
     } else {
-        sizes(listing)
+        listing.to_string()
     };
     Diagnostic::new(Code::IncompleteList, detail)
 }

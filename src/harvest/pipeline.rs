@@ -10,7 +10,7 @@ use rayon::prelude::*;
 
 use super::writer::Writer;
 use crate::limits::MIB;
-use crate::oai::{self, Client, Content, Event, Listing, Query, Record};
+use crate::oai::{self, Client, Event, Listing, Query, Record};
 use crate::rules::{Judge, Judgement};
 use crate::store::Db;
 use crate::text::{digest, json};
@@ -28,20 +28,6 @@ pub struct Judged {
     pub stored_digest: String,
     /// The diagnostics, as JSON.
     pub warnings: String,
-}
-
-fn xml(record: &Record) -> &str {
-    if let Content::Xml { text, .. } = &record.content {
-        text
-    } else {
-        ""
-    }
-}
-
-impl Judged {
-    pub fn xml(&self) -> &str {
-        xml(&self.record)
-    }
 }
 
 /// Lists the repository into `writer`. The outer error is ours; the inner one is the repository's.
@@ -88,7 +74,7 @@ fn fetch(
     let listing = client.list(query, &mut |event| {
         match event {
             Event::Record(record) => {
-                bytes += xml(&record).len() + record.identifier.as_ref().map_or(0, String::len);
+                bytes += record.xml().len() + record.identifier.as_ref().map_or(0, String::len);
                 batch.push(record);
                 if batch.len() < BATCH_RECORDS && bytes < BATCH_BYTES {
                     return true;
@@ -108,7 +94,7 @@ fn judge_batch(judge: &Judge, db: &mut Db, records: Vec<Record>) -> Result<Vec<J
     let oai_ids = records.iter().filter_map(Record::storable_identifier);
     let known_valid = HashSet::<String>::from_iter(db.validated_digests(oai_ids)?);
     let judge_one = |record: Record| {
-        let content = digest(&[xml(&record).as_bytes()]);
+        let content = digest(&[record.xml().as_bytes()]);
         let validated_digest = digest(&[content.as_bytes(), judge.schema.fingerprint.as_bytes()]);
         let judgement = judge.record(&record, known_valid.contains(&validated_digest))?;
         let (stored_digest, warnings) = match &judgement {

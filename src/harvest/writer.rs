@@ -149,7 +149,7 @@ impl<'a> Writer<'a> {
         let has_room = || {
             self.waiting
                 .iter()
-                .map(|judged| judged.xml().len())
+                .map(|judged| judged.record.xml().len())
                 .sum::<usize>()
                 < WAITING_BYTES
         };
@@ -203,7 +203,7 @@ fn carry_out(tx: &mut Tx, repository: i64, batch: &[Judged], decisions: &[Decisi
             .map(|resource| Put {
                 oai_id,
                 datestamp: judged.record.datestamp.unwrap_or_else(store::now),
-                xml: judged.xml(),
+                xml: judged.record.xml(),
                 resource,
                 stored,
                 validated_digest: &judged.validated_digest,

@@ -51,6 +51,20 @@ impl Listing {
     }
 }
 
+impl std::fmt::Display for Listing {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        let Self {
+            distinct,
+            most_announced,
+            ..
+        } = self;
+        write!(
+            f,
+            "{distinct} enregistrement(s) distinct(s) pour {most_announced} annoncé(s) par completeListSize"
+        )
+    }
+}
+
 /// What a pass through the list has met so far.
 #[derive(Default)]
 struct Pass {

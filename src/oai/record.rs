@@ -26,6 +26,15 @@ pub struct Record {
 }
 
 impl Record {
+    /// Empty unless it has metadata.
+    pub fn xml(&self) -> &str {
+        if let Content::Xml { text, .. } = &self.content {
+            text
+        } else {
+            ""
+        }
+    }
+
     /// Whether it may be, or hold, a record that the list then seems to lack.
     pub fn may_hide_another(&self) -> bool {
         self.identifier.is_none() || self.content == Content::Entangled

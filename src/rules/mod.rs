@@ -31,7 +31,7 @@ use self::diagnostic::Faults;
 pub use self::diagnostic::{Diagnostic, Fatal, quoted};
 pub use self::normalisation::Normalisation;
 pub use self::reference::{Codes, Reference};
-pub use self::registry::{Code, Severity};
+pub use self::registry::{Code, Rule, Severity};
 use self::resource::{Identifier, Resource};
 use crate::limits::{MIB, RECORD_BYTES};
 use crate::oai::{Content, Record};

@@ -195,18 +195,21 @@ impl Vocabularies {
             .map_or(&[], Vec::as_slice)
     }
 
-    /// What is yet to be imported, as `015, 022, BCN`.
-    pub fn missing(&self) -> Option<String> {
-        let numbers = Vocabulary::ALL
+    /// The vocabularies yet to be imported, as `015, 022`.
+    pub fn missing_concepts(&self) -> Option<String> {
+        let missing = Vocabulary::ALL
             .into_iter()
-            .filter(|v| !self.is_imported(*v))
-            .map(Vocabulary::number);
-        Some(
-            numbers
-                .chain((!self.alignment_imported).then_some("BCN"))
-                .join(", "),
-        )
-        .filter(|list| !list.is_empty())
+            .filter(|vocabulary| !self.is_imported(*vocabulary));
+        Some(missing.map(Vocabulary::number).join(", ")).filter(|list| !list.is_empty())
+    }
+
+    /// The same, and `BCN` for the alignment.
+    pub fn missing(&self) -> Option<String> {
+        let parts = self
+            .missing_concepts()
+            .into_iter()
+            .chain((!self.alignment_imported).then(|| "BCN".into()));
+        parts.reduce(|concepts, alignment| format!("{concepts}, {alignment}"))
     }
 
     pub fn log_missing(&self) {

@@ -249,6 +249,7 @@ pub fn certificate() -> (Arc<rustls::ServerConfig>, String) {
         .signed_by(&key, &authority)
         .unwrap();
     let key = rustls::pki_types::PrivateKeyDer::try_from(key.serialize_der()).unwrap();
+    #[allow(deprecated, reason = "ring is the only provider that the build has")]
     let config = rustls::ServerConfig::builder()
         .with_no_client_auth()
         .with_single_cert(vec![leaf.der().clone()], key);

@@ -1,0 +1,135 @@
+//! `status [CODE]`
+
+use anyhow::Result;
+use chrono::{DateTime, Local, Utc};
+use serde::Serialize;
+
+use super::{Exit, print_json, repository, start};
+use crate::harvest::{Ending, Summary};
+use crate::settings::Settings;
+use crate::status::{Held, Status};
+use crate::store::Mode;
+use crate::store::rejections::Rejection;
+
+#[derive(clap::Args)]
+pub struct Options {
+    /// One repository, with its recent runs and the notices now rejected
+    code: Option<String>,
+
+    /// Print JSON: an object for one repository, else an array
+    #[arg(long)]
+    json: bool,
+}
+
+#[derive(Serialize)]
+struct Printed<'a> {
+    #[serde(flatten)]
+    status: &'a Status,
+    last_run: Option<&'a Summary>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    runs: Option<&'a [Summary]>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    rejections: Option<&'a [Rejection]>,
+}
+
+fn brief(status: &Status) -> Printed<'_> {
+    Printed {
+        status,
+        last_run: status.runs.first(),
+        runs: None,
+        rejections: None,
+    }
+}
+
+pub fn run(settings: &Settings, options: &Options) -> Result<Exit> {
+    const RUNS_SHOWN: usize = 5;
+    let mut db = start::database(settings, Mode::ReadWrite)?;
+    let Some(code) = &options.code else {
+        let all: Vec<Status> = db
+            .repositories()?
+            .iter()
+            .map(|one| Status::of(&mut db, settings, one))
+            .collect::<Result<_>>()?;
+        if options.json {
+            print_json(&all.iter().map(brief).collect::<Vec<_>>())?;
+        } else if all.is_empty() {
+            say!("{}", repository::NONE_YET);
+        } else {
+            all.iter().try_for_each(|status| show(status, 1))?;
+        }
+        return Ok(Exit::Done);
+    };
+    let repository = start::repository(settings, &mut db, code)?;
+    let (status, rejections) = (
+        Status::of(&mut db, settings, &repository)?,
+        db.rejections(repository.id)?,
+    );
+    if options.json {
+        print_json(&Printed {
+            runs: Some(&status.runs),
+            rejections: Some(&rejections),
+            ..brief(&status)
+        })?;
+        return Ok(Exit::Done);
+    }
+    show(&status, RUNS_SHOWN)?;
+    for Rejection {
+        oai_id,
+        title,
+        diagnostics,
+    } in &rejections
+    {
+        say!(
+            "rejected {oai_id}{}",
+            title
+                .as_ref()
+                .map(|title| format!(" | {title}"))
+                .unwrap_or_default()
+        );
+        for diagnostic in diagnostics {
+            say!("  {diagnostic}");
+        }
+    }
+    Ok(Exit::Done)
+}
+
+fn show(status: &Status, runs: usize) -> Result<()> {
+    let lock = match &status.lock {
+        None => "FREE".into(),
+        Some(Held {
+            since: Some(since),
+            expired: false,
+        }) => format!("PENDING since {}", local(since)),
+        Some(_) => "PENDING and expired: its harvest died, and the next takes over".into(),
+    };
+    say!(
+        "{}: {} live, {} rejected, lock {lock}",
+        status.code,
+        status.live,
+        status.rejected
+    );
+    if status.runs.is_empty() {
+        say!("  no harvest has ended yet");
+    }
+    for run in status.runs.iter().take(runs) {
+        let ending = if run.outcome == Ending::Complete {
+            "complete"
+        } else {
+            "FAILED"
+        };
+        say!(
+            "  {} {ending} in {:.1} s. {}",
+            local(&run.started),
+            run.seconds(),
+            run.counts
+        );
+        for error in &run.errors {
+            say!("    {error}");
+        }
+    }
+    Ok(())
+}
+
+fn local(time: &DateTime<Utc>) -> impl std::fmt::Display {
+    time.with_timezone(&Local).format("%Y-%m-%d %H:%M")
+}

@@ -1,0 +1,124 @@
+//! Notices as records of the ISO/IEC 19788-3 basic application profile. See `docs/mlr.md`.
+
+mod language;
+mod mapping;
+mod turtle;
+
+use anyhow::{Context, Result, anyhow};
+
+pub use self::turtle::Turtle;
+use crate::scolomfr::tree::{self, Unreadable};
+use crate::scolomfr::{Notice, Vocabularies};
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub enum Element {
+    Title,
+    Creator,
+    Subject,
+    Description,
+    Publisher,
+    Contributor,
+    Date,
+    Type,
+    Format,
+    Identifier,
+    Source,
+    Language,
+    Relation,
+    Coverage,
+    Rights,
+}
+
+impl Element {
+    /// The part of the standard that specifies it, and its number there.
+    fn specification(self) -> (u8, u16) {
+        match self {
+            Self::Title => (2, 100),
+            Self::Creator => (2, 200),
+            Self::Subject => (2, 300),
+            Self::Publisher => (2, 500),
+            Self::Contributor => (2, 600),
+            Self::Relation => (2, 1300),
+            Self::Coverage => (2, 1400),
+            Self::Rights => (2, 1500),
+            Self::Date => (3, 100),
+            Self::Description => (3, 200),
+            Self::Format => (3, 300),
+            Self::Identifier => (3, 400),
+            Self::Language => (3, 500),
+            Self::Source => (3, 600),
+            Self::Type => (3, 700),
+        }
+    }
+}
+
+#[derive(Clone, PartialEq, Eq, Hash)]
+struct Value {
+    element: Element,
+    text: String,
+    /// A BCP 47 tag.
+    language: Option<&'static str>,
+}
+
+pub struct Description {
+    values: Vec<Value>,
+    /// Where the notice begins.
+    pub line: u32,
+}
+
+/// The profile wants a value for one at least of some elements.
+pub struct Requirement {
+    pub code: &'static str,
+    any_of: &'static [Element],
+    pub message: &'static str,
+    pub remedy: &'static str,
+}
+
+const REQUIREMENTS: [Requirement; 4] = [
+    Requirement {
+        code: "DES0400",
+        any_of: &[Element::Identifier],
+        message: "identifier is mandatory",
+        remedy: "Add general/identifier (1.1).",
+    },
+    Requirement {
+        code: "DES1500",
+        any_of: &[Element::Rights],
+        message: "rights is mandatory",
+        remedy: "Add rights/description (6.3), or cost and copyrightAndOtherRestrictions (6.1, 6.2).",
+    },
+    Requirement {
+        code: "C0001",
+        any_of: &[Element::Title, Element::Subject, Element::Description],
+        message: "a title, a subject or a description is needed",
+        remedy: "Add general/title (1.2).",
+    },
+    Requirement {
+        code: "C0002",
+        any_of: &[Element::Creator, Element::Publisher, Element::Contributor],
+        message: "a creator, a publisher or a contributor is needed",
+        remedy: "Add lifeCycle/contribute (2.3) with a vCard that has FN.",
+    },
+];
+
+impl Description {
+    pub fn read(xml: &str, vocabularies: &Vocabularies) -> Result<Self> {
+        let root = tree::parse(xml).map_err(
+            |(Unreadable::Malformed(flaw) | Unreadable::OverLimit(flaw))| anyhow!(flaw.detail),
+        )?;
+        let notice = Notice::read(&root).context("not a LOM document")?;
+        Ok(Self {
+            values: mapping::values(&notice, vocabularies),
+            line: root.line,
+        })
+    }
+
+    pub fn shortfalls(&self) -> impl Iterator<Item = &'static Requirement> {
+        REQUIREMENTS.iter().filter(|requirement| {
+            !self
+                .values
+                .iter()
+                .any(|value| requirement.any_of.contains(&value.element))
+        })
+    }
+}
