@@ -1,7 +1,9 @@
 BUILD_PACKAGES := gcc libc6-dev pkg-config libxml2-dev libclang-dev ca-certificates
 TEST_PACKAGES := mariadb-server util-linux bsdutils python3-rdflib
+BENCH_PACKAGES := mariadb-server graphicsmagick time
+VENV := target/venv
 
-.PHONY: demo test lint install
+.PHONY: demo test lint install bench
 
 demo:
 	@$(call need,$(BUILD_PACKAGES))
@@ -12,14 +14,29 @@ test:
 	@$(call need,$(BUILD_PACKAGES) $(TEST_PACKAGES))
 	cargo test --locked -- $(TEST_ARGS)
 
-lint:
+lint: $(VENV)/ready
 	@$(call need,$(BUILD_PACKAGES))
 	cargo fmt --check
 	cargo clippy --locked --all-targets -- -D warnings
+	$(VENV)/bin/ruff format --no-cache --check benches
+	$(VENV)/bin/ruff check --no-cache benches
+	$(VENV)/bin/mypy --strict --ignore-missing-imports --cache-dir target/mypy benches
 
 install:
 	@$(call need,$(BUILD_PACKAGES))
 	cargo install --locked --path .
+
+# CASES="small check" runs some of the cases of benches/run.py.
+bench: $(VENV)/ready
+	@$(call need,$(BUILD_PACKAGES) $(BENCH_PACKAGES))
+	cargo build --locked --release
+	$(VENV)/bin/python -B benches/run.py $(CASES)
+
+$(VENV)/ready: benches/requirements.txt
+	@$(call need,python3-venv)
+	python3 -m venv $(VENV)
+	$(VENV)/bin/pip install --quiet --requirement $<
+	touch $@
 
 # Installs those of the Debian packages $(1) that are missing, or names them.
 define need
