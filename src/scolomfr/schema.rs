@@ -110,7 +110,8 @@ impl Schema {
             no_net: true,
             no_error: true,
             no_warning: true,
-            no_blanks: false,
+            // Indentation is half the nodes of a notice.
+            no_blanks: true,
             compact: true,
             // The text is decoded already, whatever its declaration says.
             ignore_enc: true,

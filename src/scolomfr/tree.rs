@@ -105,7 +105,7 @@ pub fn parse(xml: &str) -> Result<Element<'_>, Unreadable> {
         let (text, closes) = match event {
             Event::Start(ref tag) | Event::Empty(ref tag) => {
                 // Each attribute can cost libxml an error message, like each element.
-                elements += 1 + memchr::memchr_iter(b'=', tag.as_bytes()).count();
+                elements += 1 + count(tag.attributes_raw().as_bytes(), b'=');
                 if let Some(limit) = exceeded(tag, open.len(), elements) {
                     return Err(Unreadable::OverLimit(flaw(limit)));
                 }
@@ -135,6 +135,9 @@ pub fn parse(xml: &str) -> Result<Element<'_>, Unreadable> {
                 (None, matches!(event, Event::Empty(_)))
             }
             Event::End(_) => (None, true),
+            Event::Text(_) if open.last().is_none_or(|parent| !parent.children.is_empty()) => {
+                continue;
+            }
             Event::Text(text) => (Some(text.xml10_content()), false),
             Event::CData(text) => (Some(text.xml10_content()), false),
             Event::GeneralRef(reference) => (Some(resolve(&reference)), false),
@@ -229,6 +232,11 @@ fn resolve<'a>(reference: &BytesRef) -> Cow<'a, str> {
     }
 }
 
+/// On runs as short as a tag, a plain loop beats memchr.
+fn count(bytes: &[u8], wanted: u8) -> usize {
+    bytes.iter().filter(|byte| **byte == wanted).count()
+}
+
 /// Turns increasing offsets into line numbers.
 struct Lines<'a> {
     xml: &'a str,
@@ -243,7 +251,7 @@ impl Lines<'_> {
             .as_bytes()
             .get(self.counted..offset)
             .unwrap_or_default();
-        self.line += memchr::memchr_iter(b'\n', passed).count() as u32;
+        self.line += count(passed, b'\n') as u32;
         self.counted = offset;
         self.line
     }
