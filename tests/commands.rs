@@ -1,5 +1,7 @@
 //! Arguments, start-up errors, `test`, `vocab import` and the demo.
 
+use std::os::unix::fs::PermissionsExt;
+
 use crate::support::database::PASSWORD;
 use crate::support::*;
 
@@ -229,6 +231,13 @@ fn the_demo_needs_no_set_up_and_stays_in_its_folder() {
         .last()
         .unwrap()
         .has("démo 1/rapport-demo.html");
+    let mode = site
+        .path("démo 1/gar.sqlite")
+        .metadata()
+        .unwrap()
+        .permissions()
+        .mode();
+    assert_eq!(mode & 0o007, 0, "the database holds a secret");
     assert!(site.files("démo 1/mail").len() >= 2);
     assert_eq!(
         (site.count("1 = 1"), site.oai.server.requests().len()),

@@ -40,7 +40,10 @@ fn each_table_is_imported_and_importing_again_updates_it(site: &Site) {
         site.db.rows(
             "SELECT id, id_plateforme, protocole, logout_url, secret FROM plateforme ORDER BY 1"
         ),
-        ["900000000|01|OIDC|~|s,1", "900000001|00|SAML|~|~"]
+        [
+            "900000000|01|OIDC|https://x.example/out|s,1",
+            "900000001|00|SAML|~|~"
+        ]
     );
 
     for _ in 0..2 {
@@ -55,6 +58,26 @@ fn each_table_is_imported_and_importing_again_updates_it(site: &Site) {
         site.db.rows("SELECT * FROM abonnement ORDER BY 1"),
         ["a|2026-09-01|2027-08-31", "b|2026-03-02|~"]
     );
+    site.write("file.csv", "a;01/09/2026;31/12/2026");
+    site.run(&["import", "abonnement", "file.csv", "--replace"])
+        .exits(0);
+    assert_eq!(
+        site.db.rows("SELECT * FROM abonnement"),
+        ["a|2026-09-01|2026-12-31"]
+    );
+    import(
+        site,
+        "plateforme",
+        format!("{DTR};02;OIDC;;;C;s;https://y.example/"),
+    )
+    .exits(1)
+    .complains("client_id is another");
+    import(
+        site,
+        "editeur",
+        "Éditeur,SIREN,Notes\nTrois,333333333,\"a, b\nc\"",
+    )
+    .exits(0);
 }
 
 #[test]
@@ -109,6 +132,16 @@ fn a_bad_row_names_its_line_and_nothing_is_imported() {
             "editeur",
             "siren;libelle\n123456789;\"A\n987654321;B".into(),
             "line 2: a quote",
+        ),
+        (
+            "editeur",
+            "siren;libelle\n123456789;\"A\n987654321".into(),
+            "line 2: a quote",
+        ),
+        (
+            "editeur",
+            "123456789;A\nsiren;libelle".into(),
+            "line 1: data above",
         ),
         (
             "editeur",

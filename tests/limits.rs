@@ -8,7 +8,9 @@ use crate::support::notice::location;
 use crate::support::*;
 
 pub fn capped(site: &Site, arguments: &[&str]) -> Run {
-    Run::of(&mut site.wrapped(&["prlimit", "--as=536870912", "--cpu=60"], arguments))
+    // glibc sets address space aside for each thread, so the cap would depend on the cores.
+    let mut command = site.wrapped(&["prlimit", "--as=536870912", "--cpu=60"], arguments);
+    Run::of(command.env("MALLOC_ARENA_MAX", "2"))
 }
 
 #[test]

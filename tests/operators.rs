@@ -110,6 +110,11 @@ fn a_repository_is_added_from_its_own_answers(site: &Site) {
     site.oai.behave();
     site.oai.serve(notices(1));
     site.run(&["--harvest", "New_1"]).exits(0).says("1 created");
+    add(&["New_1", &url, "--replace", "--email", "new@manuels.example"]).exits(0);
+    site.run(&["--harvest", "New_1"])
+        .exits(0)
+        .says("1 unchanged");
+    site.smtp.take_for("new@manuels.example");
 }
 
 on_both!(status_shows_the_notices_rejected_now);

@@ -39,12 +39,16 @@ fn labels_are_transformed_and_too_many_subjects_remove_all_domains(site: &Site) 
     );
     assert_eq!(labels(site, 2), ["005|~", "010|~", "022|5EME"]);
     site.harvest().exits(0).says("2 unchanged");
+    site.set("nbDomainesEnsMax=6");
+    site.harvest().exits(0).says("1 updated, 1 unchanged");
+    site.post_harvest().says("0 stripped");
+    assert_eq!(labels(site, 2).len(), 10);
 
     site.run(&["vocab", "import", VOCABULARY]).exits(0);
     site.post_harvest();
     assert_eq!(labels(site, 1)[2..4], ["015|CALC", "015|~"]);
     site.set("nbDomainesEnsMax=0");
-    site.post_harvest().says("1 stripped");
+    site.post_harvest().says("2 stripped");
 }
 
 on_both!(the_purge_takes_old_deleted_notices_that_no_subscription_needs);
@@ -66,6 +70,7 @@ fn the_purge_takes_old_deleted_notices_that_no_subscription_needs(site: &Site) {
         ["gone|MISSING", "expired|DONE"]
     );
     assert_eq!(site.files("registry").len(), 6);
+    site.run(&["dcp", "list"]).says("deleted since");
 
     let today = chrono::Utc::now().date_naive();
     site.db.execute(&format!(

@@ -1,6 +1,6 @@
 //! The files of the CAS service registry.
 
-use std::os::unix::fs::PermissionsExt;
+use std::os::unix::fs::{MetadataExt, PermissionsExt};
 
 use itertools::Itertools;
 
@@ -174,7 +174,10 @@ fn an_unknown_or_unsafe_platform_is_mailed_and_tried_again(site: &Site) {
         ("s3cret${x}", "secret contient ${"),
     ] {
         platform(site, &OIDC.replace("oidc-s3cret", secret)).says("2 without");
-        assert!(site.files("registry").is_empty());
+        assert_eq!(
+            site.files("registry"),
+            ["ressourceCAS-1.json", "ressourceCAS-2.json"]
+        );
         site.smtp
             .take_for("tech@gar.example")
             .text
@@ -198,4 +201,31 @@ fn a_file_that_cannot_be_written_stops_no_other_and_keeps_its_flag() {
             .rows("SELECT notice_oidc_updated FROM notice_oidc ORDER BY notice_oidc_id_interne"),
         ["1", "0"]
     );
+}
+
+#[test]
+fn the_originals_files_stay_until_their_platform_is_known() {
+    let site = Site::sqlite();
+    site.write("registry/ressourceSAML-1.json", "{}");
+    site.whole_night([notice("a")]).says("0 removed, 1 without");
+    site.post_harvest().says("0 removed");
+    site.add_platform();
+    site.post_harvest().says("1 written, 1 removed");
+}
+
+#[test]
+fn a_service_that_cas_unloads_with_anothers_file_is_written_anew() {
+    let site = Site::sqlite();
+    site.add_platform();
+    site.whole_night([notice("a"), notice("b").app(1)]);
+    let inode = || {
+        site.path("registry/ressourceCAS-1.json")
+            .metadata()
+            .unwrap()
+            .ino()
+    };
+    let before = inode();
+    site.whole_night([notice("a"), notice("b")])
+        .says("1 removed");
+    assert_ne!(inode(), before, "ressourceOIDC-2-1.json ends in the id 1");
 }

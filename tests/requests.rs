@@ -233,10 +233,13 @@ fn a_family_needs_the_administrator_whenever_idc_reaches_further(site: &Site) {
     decide(site, "reject");
     night("@b ; @a", "[IDC] [LRA]");
     assert_eq!(state(), "AJOUT|REFUSE LRA|IDC|a");
-    night("", "[IDC]");
-    assert_eq!(state(), "SUPPRESSION|VALIDE_AUTOMATIQUEMENT IDC|");
-
     night("@b", "[IDC]");
+    assert_eq!(
+        (&*state(), pending(site).len()),
+        ("SUPPRESSION|VALIDE_AUTOMATIQUEMENT IDC|", 0)
+    );
+
+    night("@a", "[IDC]");
     assert_eq!(state(), "AJOUT|EN_COURS IDC|");
     site.whole_night([notice("m").deleted(), notice("a"), notice("b")]);
     assert_eq!(

@@ -98,6 +98,7 @@ struct Listed<'a> {
     category: Option<i64>,
     requested: DateTime<Utc>,
     waiting: bool,
+    withdrawn: bool,
     #[serde(skip)]
     change: &'a Change,
 }
@@ -119,6 +120,7 @@ fn list(db: &mut Db, json: bool) -> Result<()> {
             category: change.category,
             requested: request.asked_at.and_utc(),
             waiting: request.waiting,
+            withdrawn: notice.is_none_or(|notice| notice.deleted),
             change,
         }
     });
@@ -135,24 +137,21 @@ fn list(db: &mut Db, json: bool) -> Result<()> {
         title,
         requested,
         waiting,
+        withdrawn,
         change,
         ..
     } in listed
     {
+        let remark = match (withdrawn, waiting) {
+            (true, _) => "  (the notice has been deleted since)",
+            (false, true) => "  (the notice has changed since)",
+            (false, false) => "",
+        };
         say!(
             "{id:>5}  {}  {kind:8}  {identifier}  {title}",
             requested.date_naive()
         );
-        say!(
-            "{:7}{}{}",
-            "",
-            describe(change),
-            if waiting {
-                "  (the notice has changed since)"
-            } else {
-                ""
-            }
-        );
+        say!("{:7}{}{remark}", "", describe(change));
     }
     Ok(())
 }

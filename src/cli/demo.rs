@@ -145,6 +145,6 @@ fn fill_database(settings: &Settings, url: &str) -> Result<()> {
             name: Some(repository.name.clone()),
             dtr_name: None,
         }])?;
-        tx.import_platforms(&platforms)
+        tx.import_platforms(&platforms, &[])
     })
 }

@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use anyhow::{Context, Result, bail};
+use anyhow::{Context, Result, bail, ensure};
 
 use super::{Exit, complain, start};
 use crate::import::{self, Importable, Imported};
@@ -16,6 +16,9 @@ pub struct Options {
     table: Table,
     /// CSV whose first row names the table's columns
     file: PathBuf,
+    /// With abonnement: the file replaces all subscriptions instead of adding to them
+    #[arg(long)]
+    replace: bool,
 }
 
 #[derive(Clone, Copy, clap::ValueEnum)]
@@ -28,18 +31,39 @@ enum Table {
     Abonnement,
 }
 
-pub fn run(settings: &Settings, Options { table, file }: &Options) -> Result<Exit> {
+pub fn run(
+    settings: &Settings,
+    Options {
+        table,
+        file,
+        replace,
+    }: &Options,
+) -> Result<Exit> {
     match table {
-        Table::Editeur => load(settings, file, |tx, rows| tx.import_publishers(rows)),
-        Table::Plateforme => load(settings, file, |tx, rows| tx.import_platforms(rows)),
-        Table::Abonnement => load(settings, file, |tx, rows| tx.import_subscriptions(rows)),
+        Table::Abonnement => load(settings, file, |tx, imported| {
+            if *replace {
+                ensure!(
+                    !imported.rows.is_empty(),
+                    "the file has no row to replace the subscriptions with"
+                );
+                tx.remove_subscriptions()?;
+            }
+            tx.import_subscriptions(&imported.rows)
+        }),
+        _ if *replace => super::wrong_usage("--replace goes with abonnement only"),
+        Table::Editeur => load(settings, file, |tx, imported| {
+            tx.import_publishers(&imported.rows)
+        }),
+        Table::Plateforme => load(settings, file, |tx, imported| {
+            tx.import_platforms(&imported.rows, &imported.absent)
+        }),
     }
 }
 
 fn load<T: Importable>(
     settings: &Settings,
     file: &Path,
-    store: fn(&mut Tx, &[T]) -> Result<()>,
+    store: impl Fn(&mut Tx, &Imported<T>) -> Result<()>,
 ) -> Result<Exit> {
     let name = file.display();
     let bytes =
@@ -47,7 +71,7 @@ fn load<T: Importable>(
     if bytes.starts_with(b"PK\x03\x04") || bytes.starts_with(b"\xd0\xcf\x11\xe0") {
         bail!("{name} is a workbook; save it as CSV");
     }
-    let Imported { rows, ignored } = match import::read::<T>(&decode_file(&bytes).text) {
+    let imported = match import::read::<T>(&decode_file(&bytes).text) {
         Ok(imported) => imported,
         Err(errors) => {
             errors
@@ -56,15 +80,15 @@ fn load<T: Importable>(
             bail!("nothing was imported");
         }
     };
-    for heading in ignored {
+    for heading in &imported.ignored {
         complain(
             "warning",
             format!("{name}: column \"{heading}\" is not the table's and was passed over"),
         );
     }
     start::database(settings, Mode::ReadWrite)?
-        .write(|tx| store(tx, &rows))
+        .write(|tx| store(tx, &imported))
         .context("nothing was imported")?;
-    say!("{} row(s) imported", rows.len());
+    say!("{} row(s) imported", imported.rows.len());
     Ok(Exit::Done)
 }

@@ -163,6 +163,12 @@ pub fn is_closed_pipe(error: &anyhow::Error) -> bool {
         .is_some_and(|error| error.kind() == std::io::ErrorKind::BrokenPipe)
 }
 
+fn wrong_usage(message: &str) -> ! {
+    Cli::command()
+        .error(ErrorKind::ArgumentConflict, message)
+        .exit()
+}
+
 fn print_json(value: &impl serde::Serialize) -> Result<()> {
     Ok(writeln!(
         std::io::stdout(),
@@ -187,12 +193,7 @@ pub fn run() -> Result<Exit> {
         (Some(code), None, None) => return harvest::run(&settings()?, &code, &cli.harvesting),
         (None, Some(code), None) => return reset::run(&settings()?, &code),
         (None, None, Some(command)) => command,
-        _ => Cli::command()
-            .error(
-                ErrorKind::ArgumentConflict,
-                "give one of --harvest CODE, --reset CODE or a command",
-            )
-            .exit(),
+        _ => wrong_usage("give one of --harvest CODE, --reset CODE or a command"),
     };
     match command {
         Command::Test => test::run(&Settings::load(config)?),

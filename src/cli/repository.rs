@@ -52,6 +52,9 @@ pub struct Addition {
     /// The manager's telephone number
     #[arg(long)]
     phone: Option<String>,
+    /// Declare anew a repository that has this code; its notices stay
+    #[arg(long)]
+    replace: bool,
     /// Do not contact the repository
     #[arg(long, requires_all = ["prefix", "email"])]
     offline: bool,
@@ -61,24 +64,24 @@ pub fn run(settings: &Settings, command: Command) -> Result<Exit> {
     let mut db = start::database(settings, Mode::ReadWrite)?;
     match command {
         Command::Add(addition) => {
+            let replace = addition.replace;
             let new = describe(settings, *addition)?;
-            db.write(|tx| {
-                // Codes name folders, and an adopted collation may not tell cases apart.
-                if let Some(other) = tx
-                    .repositories()?
-                    .iter()
-                    .find(|other| other.code.eq_ignore_ascii_case(&new.code))
-                {
-                    bail!(
-                        "the code {} is taken, by {}",
-                        other.code,
-                        redact(&other.url)
-                    );
-                }
-                tx.add_repository(&new)
+            // Codes name folders, and an adopted collation may not tell cases apart.
+            let is_same = |other: &&Repository| other.code.eq_ignore_ascii_case(&new.code);
+            db.write(|tx| match tx.repositories()?.iter().find(is_same) {
+                Some(old) if replace && old.code == new.code => tx.replace_repository(old.id, &new),
+                Some(other) => bail!(
+                    "the code {} is taken, by {}; --replace changes it",
+                    other.code,
+                    redact(&other.url)
+                ),
+                None => tx.add_repository(&new),
             })?;
             show(&new)?;
-            say!("added; harvest it with `garharvest --harvest {}`", new.code);
+            say!(
+                "declared; harvest it with `garharvest --harvest {}`",
+                new.code
+            );
         }
         Command::List { json: true } => {
             print_json(&db.repositories()?.iter().map(as_json).collect::<Vec<_>>())?
@@ -188,6 +191,7 @@ fn describe(settings: &Settings, mut addition: Addition) -> Result<Repository> {
         name,
         ..Repository::default()
     };
+    ensure!(!new.prefix.trim().is_empty(), "--prefix is empty");
     for (what, value, limit) in [
         ("the URL", &new.url, 1024),
         ("--name", &new.name, 255),

@@ -48,7 +48,7 @@ pub fn run(
 
     let mut reader = db.twin()?;
     let mut writer = Writer::new(db, repository.id, lock, journal);
-    let mut listed = pipeline::run(&client, &query, &harvest.judge, &mut reader, &mut writer)?;
+    let mut listed = pipeline::run(&client, &query, harvest, &mut reader, &mut writer)?;
     if listed.as_ref().is_ok_and(|listing| {
         listing
             .first_response
@@ -58,7 +58,7 @@ pub fn run(
             "L'horloge de l'entrepôt a reculé avant le point de départ ; la liste est redemandée en entier"
         );
         query.from = None;
-        listed = pipeline::run(&client, &query, &harvest.judge, &mut reader, &mut writer)?;
+        listed = pipeline::run(&client, &query, harvest, &mut reader, &mut writer)?;
     }
     let Writer {
         obscure, refused, ..
@@ -156,6 +156,7 @@ fn fresh_point(
             repository.set(),
             &judge.vocabularies.fingerprint,
             &judge.normalisation,
+            settings.max_teaching_domains,
         )),
         reference_digest: digest_of(&(
             &judge.reference,

@@ -8,17 +8,20 @@ use anyhow::{Context, Result};
 use indicatif::ProgressBar;
 use rayon::prelude::*;
 
+use super::Harvest;
 use super::writer::Writer;
 use crate::limits::MIB;
 use crate::oai::{self, Client, Event, Listing, Query, Record};
-use crate::rules::{Judge, Judgement};
+use crate::rules::Judgement;
 use crate::store::Db;
-use crate::text::{digest, json};
+use crate::text::{digest, digest_of, json};
 use crate::{interrupt, progress};
 
 const BATCH_RECORDS: usize = 256;
 const BATCH_BYTES: usize = 4 * MIB;
 const BATCHES_AHEAD: usize = 3;
+/// Each holds a compiled schema, and so many already outrun the database.
+const JUDGES: usize = 4;
 
 pub struct Judged {
     pub record: Record,
@@ -34,20 +37,24 @@ pub struct Judged {
 pub fn run(
     client: &Client,
     query: &Query,
-    judge: &Judge,
+    harvest: &Harvest,
     reader: &mut Db,
     writer: &mut Writer,
 ) -> Result<Result<Listing, oai::Error>> {
     let bar = progress::bar("Harvesting", 0);
+    let cores = thread::available_parallelism().map_or(1, usize::from);
+    let judges = rayon::ThreadPoolBuilder::new()
+        .num_threads(cores.min(JUDGES))
+        .build()?;
     let (fetched, to_judge) = sync_channel(BATCHES_AHEAD);
     let (judged, to_write) = sync_channel(BATCHES_AHEAD);
     thread::scope(|scope| {
         let fetching =
             thread::Builder::new().spawn_scoped(scope, || fetch(client, query, fetched, &bar))?;
         let judging = thread::Builder::new().spawn_scoped(scope, move || {
-            to_judge
-                .into_iter()
-                .try_for_each(|batch| judged.send(judge_batch(judge, reader, batch)))
+            to_judge.into_iter().try_for_each(|batch| {
+                judged.send(judges.install(|| judge_batch(harvest, reader, batch)))
+            })
         });
         let written = judging
             .map_err(Into::into)
@@ -90,7 +97,13 @@ fn fetch(
     listing
 }
 
-fn judge_batch(judge: &Judge, db: &mut Db, records: Vec<Record>) -> Result<Vec<Judged>> {
+fn judge_batch(
+    Harvest {
+        judge, settings, ..
+    }: &Harvest,
+    db: &mut Db,
+    records: Vec<Record>,
+) -> Result<Vec<Judged>> {
     let oai_ids = records.iter().filter_map(Record::storable_identifier);
     let known_valid = HashSet::<String>::from_iter(db.validated_digests(oai_ids)?);
     let judge_one = |record: Record| {
@@ -102,10 +115,18 @@ fn judge_batch(judge: &Judge, db: &mut Db, records: Vec<Record>) -> Result<Vec<J
                 resource: Some(resource),
                 diagnostics,
                 ..
-            }) => (
-                digest(&[content.as_bytes(), json(resource).as_bytes()]),
-                json(diagnostics),
-            ),
+            }) => {
+                // The post-harvest batch removes such a notice's domains; when the threshold or the
+                // alignment no longer calls for that, only a rewrite brings them back.
+                let concepts = resource
+                    .descriptors
+                    .iter()
+                    .map(|descriptor| (descriptor.vocabulary, &descriptor.uri));
+                let subjects = concepts
+                    .filter(|(vocabulary, uri)| judge.vocabularies.is_subject(*vocabulary, uri));
+                let trimmed = subjects.count() > settings.max_teaching_domains;
+                (digest_of(&(content, resource, trimmed)), json(diagnostics))
+            }
             _ => Default::default(),
         };
         Ok(Judged {

@@ -33,6 +33,8 @@ pub struct Imported<T> {
     pub rows: Vec<T>,
     /// The headings of columns that were passed over.
     pub ignored: Vec<String>,
+    /// The table's columns that the file does not have.
+    pub absent: Vec<&'static str>,
 }
 
 /// Each error names its line.
@@ -42,10 +44,12 @@ pub fn read<T: Importable>(text: &str) -> Result<Imported<T>, Vec<String>> {
     let mut seen: HashMap<String, (u64, usize)> = HashMap::new();
     for row in table::rows(text, layout.separator) {
         let row = row.map_err(|error| vec![format!("{error:#}")])?;
-        if row.line < layout.first_line {
-            continue;
-        }
-        match layout.cells::<T>(&row).and_then(|cells| T::read(&cells)) {
+        let read = layout.cells::<T>(&row).and_then(|cells| T::read(&cells));
+        match read {
+            Ok(_) if row.line < layout.first_line => {
+                errors.push(format!("line {}: data above the row of headings", row.line))
+            }
+            _ if row.line < layout.first_line => {}
             Err(error) => errors.push(format!("line {}: {error:#}", row.line)),
             Ok(item) => match seen.get(&item.key()) {
                 Some((_, at)) if rows[*at] == item => {}
@@ -65,10 +69,16 @@ pub fn read<T: Importable>(text: &str) -> Result<Imported<T>, Vec<String>> {
             break;
         }
     }
+    let absent = T::COLUMNS
+        .iter()
+        .zip(&layout.places)
+        .filter(|(_, place)| place.is_none());
+    let absent = absent.map(|(column, _)| column.names[0]);
     if errors.is_empty() {
         Ok(Imported {
             rows,
             ignored: layout.ignored,
+            absent: absent.collect(),
         })
     } else {
         Err(errors)
@@ -81,16 +91,18 @@ struct Layout {
     /// For each of the table's columns, its place in a row.
     places: Vec<Option<usize>>,
     width: usize,
+    odd_quotes: bool,
     ignored: Vec<String>,
 }
 
 fn heading(text: &str) -> String {
-    fold(text).replace(|c: char| !c.is_alphanumeric(), "")
+    fold(text).replace(|c: char| matches!(c, ' ' | '_' | '-' | '*'), "")
 }
 
 impl Layout {
     /// By the row of headings; without one, the first row must be data in the table's own order.
     fn find<T: Importable>(text: &str) -> Result<Self> {
+        let odd_quotes = !text.matches('"').count().is_multiple_of(2);
         let column_of = |cell: &String| {
             T::COLUMNS.iter().position(|column| {
                 column
@@ -132,6 +144,7 @@ impl Layout {
                     })
                     .collect(),
                 width: header.cells.len(),
+                odd_quotes,
                 ignored: header
                     .cells
                     .iter()
@@ -146,6 +159,7 @@ impl Layout {
             first_line: 0,
             places: (0..width).map(Some).collect(),
             width,
+            odd_quotes,
             ignored: Vec::new(),
         };
         let fits = |layout: &Self| {
@@ -190,10 +204,15 @@ impl Layout {
         {
             bail!("more cells than columns; a value that holds {separator:?} needs quotes");
         }
-        if row
-            .cells
-            .iter()
-            .any(|cell| cell.contains('\n') && cell.contains(separator))
+        let taken = || {
+            self.places
+                .iter()
+                .flatten()
+                .filter_map(|at| row.cells.get(*at))
+        };
+        let swallows_rows = |cell: &String| cell.contains('\n') && cell.contains(separator);
+        if taken().any(swallows_rows)
+            || (self.odd_quotes && row.cells.iter().any(|cell| cell.contains('\n')))
         {
             bail!("a quote is not closed");
         }

@@ -21,12 +21,9 @@ pub fn treat(
     let is_domain = |descriptor: &StoredDescriptor| {
         descriptor.vocabulary == Vocabulary::TeachingDomain.number()
     };
-    let subjects = descriptors.iter().filter(|d| {
-        is_domain(d)
-            && !vocabularies
-                .bcn(Vocabulary::TeachingDomain, &d.uri)
-                .is_empty()
-    });
+    let subjects = descriptors
+        .iter()
+        .filter(|d| is_domain(d) && vocabularies.is_subject(Vocabulary::TeachingDomain, &d.uri));
     let counts = subjects.counts_by(|descriptor| descriptor.notice);
     let trimmed: BTreeSet<i64> = counts
         .into_iter()

@@ -82,36 +82,36 @@ fn fault_digests(checked: &Checked) -> Memos {
 /// A family asks for its mother's attributes, for its valid members.
 fn request(tx: &mut Tx, known: &Codes, relatives: &[Relative], checked: &Checked) -> Result<Tally> {
     let examined = tx.memos(Topic::FamilyWanted)?;
-    let released: HashSet<i64> = tx.released_waiters(true)?.into_iter().collect();
-    let (mut wishes, mut memos) = (Vec::new(), Memos::new());
-    for mother in relatives
-        .iter()
-        .filter(|relative| relative.mother && !relative.deleted)
-    {
+    let wish = |mother: &Relative| {
         let members = checked
             .members
             .get(&mother.id)
             .into_iter()
             .flatten()
             .map(|member| member.to_string());
+        let attributes = split(&mother.family_attributes)
+            .into_iter()
+            .sorted()
+            .collect();
         let wanted = Grant {
-            attributes: split(&mother.family_attributes)
-                .into_iter()
-                .sorted()
-                .collect(),
+            attributes,
             members: members.sorted().collect(),
         };
-        let memo = digest_of(&wanted);
-        let changed = examined.get(&mother.id) != Some(&memo);
-        memos.insert(mother.id, memo);
-        if changed || released.contains(&mother.id) {
-            wishes.push(Wish {
-                notice: mother.id,
-                wanted,
-                changed,
-                dissolved: false,
-            });
+        Wish {
+            notice: mother.id,
+            wanted,
+            changed: false,
+            dissolved: false,
         }
+    };
+    let mut wishes = relatives
+        .iter()
+        .filter(|relative| relative.mother && !relative.deleted)
+        .map(wish)
+        .collect_vec();
+    let memos = ungranted(tx, &wishes)?;
+    for wish in &mut wishes {
+        wish.changed = examined.get(&wish.notice) != memos.get(&wish.notice);
     }
     let dissolved = examined
         .keys()
@@ -123,6 +123,25 @@ fn request(tx: &mut Tx, known: &Codes, relatives: &[Relative], checked: &Checked
         changed: true,
         dissolved: true,
     }));
+    let tally = requests::raise(tx, &Policy::Families { known }, &wishes)?;
+    wishes.retain(|wish| !wish.dissolved);
+    let memos = ungranted(tx, &wishes)?;
     tx.remember(Topic::FamilyWanted, &memos)?;
-    requests::raise(tx, &Policy::Families { known }, &wishes)
+    Ok(tally)
+}
+
+/// A digest of what each family asks for and does not have. Only that tells a new wish from a
+/// refused one: a member's departure must not revive a refusal.
+fn ungranted(tx: &mut Tx, wishes: &[Wish]) -> Result<Memos> {
+    let mut grants = tx.grants(true, &wishes.iter().map(|wish| wish.notice).collect_vec())?;
+    let mut memo = |wish: &Wish| {
+        digest_of(&requests::minus(
+            &wish.wanted,
+            &grants.remove(&wish.notice).unwrap_or_default(),
+        ))
+    };
+    Ok(wishes
+        .iter()
+        .map(|wish| (wish.notice, memo(wish)))
+        .collect())
 }

@@ -54,6 +54,8 @@ struct Batch<'a> {
     summary: Summary,
 }
 
+type Step<'a> = &'a dyn Fn(&mut Batch) -> Result<()>;
+
 /// The batch's lock. `--reset` takes it too, since it removes registry files.
 pub fn lock(db: &Db, wait: Duration) -> Result<Exclusive> {
     let busy = || {
@@ -82,7 +84,7 @@ pub fn run(settings: &Settings, db: &mut Db) -> Result<Summary> {
         summary: Summary::default(),
     };
     // The purge comes before the registry, which then drops the files of platforms left unused.
-    let steps: [&dyn Fn(&mut Batch) -> Result<()>; 4] = [
+    let steps: [Step; 4] = [
         &|batch| batch.treat_notices(&vocabularies),
         &families::run,
         &purge::run,

@@ -7,7 +7,7 @@ use anyhow::Result;
 use itertools::Itertools;
 
 use crate::rules::Codes;
-use crate::store::requests::{Change, Grant, Source, Status};
+use crate::store::requests::{Change, Grant, Request, Source, Status};
 use crate::store::work::Due;
 use crate::store::{Tx, split};
 
@@ -105,7 +105,7 @@ impl Policy<'_> {
     }
 }
 
-fn minus(grant: &Grant, other: &Grant) -> Grant {
+pub fn minus(grant: &Grant, other: &Grant) -> Grant {
     let without = |items: &[String], others: &[String]| {
         let others: HashSet<&String> = others.iter().collect();
         items
@@ -130,7 +130,79 @@ pub fn apply(granted: &Grant, change: &Change) -> Grant {
 }
 
 fn same(one: &Grant, other: &Grant) -> bool {
-    minus(one, other) == Grant::default() && minus(other, one) == Grant::default()
+    minus(one, other).is_empty() && minus(other, one).is_empty()
+}
+
+/// What to write for a page of wishes.
+#[derive(Default)]
+struct Plan {
+    requests: Vec<(Change, Status)>,
+    grants: Vec<(i64, Grant)>,
+    /// Resources that get a status with nothing granted.
+    newcomers: Vec<i64>,
+    waiting: Vec<i64>,
+    not_waiting: Vec<i64>,
+    lapsed: Vec<i64>,
+}
+
+impl Plan {
+    /// `granted` is `None` before a first status. `open` are the requests pending or with another
+    /// waiting behind them.
+    fn add(&mut self, policy: &Policy, wish: &Wish, granted: Option<&Grant>, open: &[Request]) {
+        let is_new = granted.is_none() && !policy.is_for_families();
+        let mut granted = granted.cloned().unwrap_or_default();
+        let pending = open.iter().find(|request| request.pending);
+        let mut change = policy.change(wish, &granted);
+        let is_due = is_new || wish.changed || !open.is_empty();
+        let goes_through = pending.is_none() && is_due && policy.approves(wish, &change.added);
+
+        // What leaves a family does so at once: a refusal must not keep IDC for a former member.
+        if policy.is_for_families() && !goes_through && !change.removed.is_empty() {
+            let removed = std::mem::take(&mut change.removed);
+            granted = self.approve(
+                Change {
+                    added: Grant::default(),
+                    removed,
+                    category: None,
+                    ..change
+                },
+                &granted,
+            );
+        }
+        match pending {
+            Some(pending) if wish.dissolved => self.lapsed.push(pending.id),
+            Some(pending) => match (
+                same(&apply(&granted, &pending.change), &wish.wanted),
+                pending.waiting,
+            ) {
+                (true, true) => self.not_waiting.push(pending.id),
+                (false, already) if wish.changed || !already => self.waiting.push(pending.id),
+                _ => {}
+            },
+            None if !is_due || (!is_new && same(&granted, &wish.wanted)) => {}
+            None if goes_through => drop(self.approve(change, &granted)),
+            None => {
+                let asked = change.added.attributes.join("|");
+                tracing::info!(
+                    "Notice {} : demande de validation d'attributs en cours ({asked})",
+                    wish.notice
+                );
+                self.newcomers.extend(is_new.then_some(wish.notice));
+                self.requests.push((change, Status::Pending));
+            }
+        }
+        if pending.is_none() || wish.dissolved {
+            self.not_waiting
+                .extend(open.iter().map(|request| request.id));
+        }
+    }
+
+    fn approve(&mut self, change: Change, granted: &Grant) -> Grant {
+        let granted = apply(granted, &change);
+        self.grants.push((change.notice, granted.clone()));
+        self.requests.push((change, Status::ApprovedAutomatically));
+        granted
+    }
 }
 
 /// Makes the requests that `wishes` call for, and grants those that `policy` approves.
@@ -142,48 +214,23 @@ pub fn raise(tx: &mut Tx, policy: &Policy, wishes: &[Wish]) -> Result<Tally> {
         .open_requests(family, &ids)?
         .into_iter()
         .into_group_map_by(|request| request.change.notice);
-    let nothing = Grant::default();
-    let (mut requests, mut approved, mut newcomers) = (Vec::new(), Vec::new(), Vec::new());
-    let (mut waiting, mut not_waiting, mut lapsed) = (Vec::new(), Vec::new(), Vec::new());
-
+    let mut plan = Plan::default();
     for wish in wishes {
-        let is_new = !family && !grants.contains_key(&wish.notice);
-        let granted = grants.get(&wish.notice).unwrap_or(&nothing);
-        let open = open.get(&wish.notice).map_or(&[][..], Vec::as_slice);
-        match open.iter().find(|request| request.pending) {
-            Some(pending) if wish.dissolved => lapsed.push(pending.id),
-            Some(pending) => {
-                match (
-                    same(&apply(granted, &pending.change), &wish.wanted),
-                    pending.waiting,
-                ) {
-                    (true, true) => not_waiting.push(pending.id),
-                    (false, already) if wish.changed || !already => waiting.push(pending.id),
-                    _ => {}
-                }
-                continue;
-            }
-            None => {}
-        }
-        not_waiting.extend(open.iter().map(|request| request.id));
-        let is_due = wish.changed || !open.is_empty();
-        if !is_new && (!is_due || same(granted, &wish.wanted)) {
-            continue;
-        }
-        let change = policy.change(wish, granted);
-        if policy.approves(wish, &change.added) {
-            approved.push((wish.notice, apply(granted, &change)));
-            requests.push((change, Status::ApprovedAutomatically));
-        } else {
-            tracing::info!(
-                "Notice {} : demande de validation d'attributs en cours ({})",
-                wish.notice,
-                change.added.attributes.join("|")
-            );
-            newcomers.extend(is_new.then_some(wish.notice));
-            requests.push((change, Status::Pending));
-        }
+        plan.add(
+            policy,
+            wish,
+            grants.get(&wish.notice),
+            open.get(&wish.notice).map_or(&[], Vec::as_slice),
+        );
     }
+    let Plan {
+        requests,
+        grants: approved,
+        newcomers,
+        waiting,
+        not_waiting,
+        lapsed,
+    } = plan;
     tx.answer(&lapsed, Status::Lapsed, Some("La famille n'existe plus"))?;
     tx.set_waiting(&waiting, true)?;
     tx.set_waiting(&not_waiting, false)?;

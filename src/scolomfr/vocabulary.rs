@@ -195,6 +195,11 @@ impl Vocabularies {
             .map_or(&[], Vec::as_slice)
     }
 
+    /// Whether a concept is a teaching domain that matches a BCN subject.
+    pub fn is_subject(&self, vocabulary: Vocabulary, uri: &str) -> bool {
+        vocabulary == Vocabulary::TeachingDomain && !self.bcn(vocabulary, uri).is_empty()
+    }
+
     /// The vocabularies yet to be imported, as `015, 022`.
     pub fn missing_concepts(&self) -> Option<String> {
         let missing = Vocabulary::ALL

@@ -1,5 +1,8 @@
 //! One connection to either kind of database, which is made again when it breaks.
 
+use std::fs::File;
+use std::os::unix::fs::OpenOptionsExt;
+use std::path::Path;
 use std::time::Duration;
 
 use anyhow::{Context, Result, anyhow};
@@ -10,8 +13,9 @@ use tokio::runtime::Runtime;
 
 use super::value::{Columns, FromRow, Row, Value};
 use crate::settings::Database;
-use crate::{http, interrupt};
+use crate::{files, http, interrupt};
 
+pub const IN_MEMORY: &str = ":memory:";
 const CONNECT_TIMEOUT: Duration = Duration::from_secs(15);
 const STATEMENT_TIMEOUT: Duration = Duration::from_secs(600);
 /// With the back-off, about 12 seconds: enough for a server to restart.
@@ -77,6 +81,9 @@ impl Db {
             mode,
             in_transaction: false,
         };
+        if let (Database::Sqlite(path), Mode::ReadWrite) = (database, mode) {
+            create_private(path);
+        }
         db.link = Some(db.dial()?);
         Ok(db)
     }
@@ -216,6 +223,18 @@ impl Db {
     pub(super) fn number(&mut self, sql: &str, values: &[Value]) -> Result<i64> {
         self.first(sql, values)?
             .context("la base n'a renvoyé aucune ligne")
+    }
+}
+
+/// The file will hold secrets, and SQLite would let everyone read it. A failure here is one that
+/// SQLite then meets and reports.
+fn create_private(path: &Path) {
+    if path != Path::new(IN_MEMORY) {
+        let _ = File::options()
+            .write(true)
+            .create_new(true)
+            .mode(files::OWNER_AND_GROUP)
+            .open(path);
     }
 }
 

@@ -2,7 +2,7 @@
 
 use std::collections::{HashMap, HashSet};
 
-use anyhow::Result;
+use anyhow::{Result, ensure};
 use chrono::{NaiveDate, NaiveDateTime};
 use itertools::Itertools;
 
@@ -88,16 +88,19 @@ impl Tx<'_> {
         )
     }
 
-    /// Adds platforms, and replaces those already there, which keep their id.
-    pub fn import_platforms(&mut self, platforms: &[Platform]) -> Result<()> {
+    /// Adds platforms and updates those already there, which keep their id and `absent` columns.
+    pub fn import_platforms(&mut self, platforms: &[Platform], absent: &[&str]) -> Result<()> {
         let known: HashMap<_, _> = self
             .platforms()?
             .into_iter()
             .map(|old| ((old.dtr, old.number), old.id))
             .collect();
+        let given = (0..PLATFORM.len())
+            .filter(|at| !absent.contains(&PLATFORM[*at]))
+            .collect_vec();
         let update = format!(
             "UPDATE plateforme SET {} = ? WHERE id = ?",
-            PLATFORM.join(" = ?, ")
+            given.iter().map(|at| PLATFORM[*at]).join(" = ?, ")
         );
         let mut new = Vec::new();
         for p in platforms {
@@ -112,11 +115,45 @@ impl Tx<'_> {
                 p.redirect_uri.as_ref(),
             ];
             match known.get(&(p.dtr.clone(), p.number.clone())) {
-                Some(id) => self.execute(&update, &[&row[..], &values![id]].concat())?,
+                Some(id) => self.execute(
+                    &update,
+                    &given
+                        .iter()
+                        .map(|at| row[*at].clone())
+                        .chain(values![id])
+                        .collect_vec(),
+                )?,
                 None => new.push(row),
             }
         }
-        self.insert("plateforme", PLATFORM, &new)
+        self.insert("plateforme", PLATFORM, &new)?;
+        let clients = "SELECT LOWER(client_id) FROM plateforme WHERE UPPER(protocole) = 'OIDC'
+            UNION ALL SELECT LOWER(notice_oidc_client_id) FROM notice_oidc WHERE notice_oidc_deleted = 0";
+        let shared: HashSet<String> = self
+            .rows::<String>(clients, &[])?
+            .into_iter()
+            .duplicates()
+            .collect();
+        for Platform {
+            dtr,
+            number,
+            client_id,
+            ..
+        } in platforms
+        {
+            let taken = client_id
+                .as_ref()
+                .is_some_and(|id| shared.contains(&id.to_lowercase()));
+            ensure!(
+                !taken,
+                "platform {number} of {dtr}: its client_id is another platform's or a native application's"
+            );
+        }
+        Ok(())
+    }
+
+    pub fn remove_subscriptions(&mut self) -> Result<()> {
+        self.execute("DELETE FROM abonnement", &[])
     }
 
     /// Adds the subscriptions that are not there yet.

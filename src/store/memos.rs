@@ -14,7 +14,7 @@ pub enum Topic {
     Alignment,
     /// The day on which `notify pending` last wrote.
     PendingTold,
-    /// What a mother last asked for her family.
+    /// What a mother last asked for her family and did not have.
     FamilyWanted,
     /// The invalid links that a notice's DTR was last told of.
     LinksTold,

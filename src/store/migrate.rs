@@ -8,6 +8,7 @@ use std::time::Duration;
 use anyhow::{Context, Result, bail};
 use regex::Regex;
 
+use super::connection::IN_MEMORY;
 use super::transaction::NUMBERED;
 use super::value::values;
 use super::{Db, Mode, now};
@@ -78,7 +79,7 @@ impl Db {
 
     /// A database of nothing but the reference rows, in memory.
     pub fn blank() -> Result<Self> {
-        let mut db = Self::connect(&Database::Sqlite(":memory:".into()), Mode::ReadWrite)?;
+        let mut db = Self::connect(&Database::Sqlite(IN_MEMORY.into()), Mode::ReadWrite)?;
         db.apply_pending()?;
         Ok(db)
     }

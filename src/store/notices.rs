@@ -51,6 +51,7 @@ row! {
         pub title: String,
         pub dtr_addresses: String,
         pub manager_addresses: String,
+        pub deleted: bool,
     }
 }
 
@@ -64,7 +65,7 @@ impl std::fmt::Display for Named {
 }
 
 const NAMED: &str = "SELECT notice_id_interne, notice_id_entrepot, notice_id_oai, notice_id, notice_titre,
-      noticevcard_courriel_contact, entrepot_courriel_gestionnaire
+      noticevcard_courriel_contact, entrepot_courriel_gestionnaire, notice_supprime
     FROM notice LEFT JOIN entrepot_conf ON entrepot_id = notice_id_entrepot
       LEFT JOIN notice_vcard ON noticevcard_id_notice = notice_id_interne AND noticevcard_role_contact = 'DTR'";
 

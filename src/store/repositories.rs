@@ -3,7 +3,7 @@
 use anyhow::Result;
 use chrono::{NaiveDateTime, TimeDelta};
 
-use super::value::{row, values};
+use super::value::{Value, row, values};
 use super::{Db, Tx, now};
 use crate::limits;
 
@@ -58,11 +58,36 @@ row! {
     }
 }
 
-const COLUMNS: &str = "entrepot_code, entrepot_nom, entrepot_url, entrepot_metadataprefix_oai, entrepot_set_oai,
-    entrepot_type_moissonnage, entrepot_type_granularite, entrepot_courriel_gestionnaire, entrepot_nom_gestionnaire,
-    entrepot_telephone_gestionnaire";
+const COLUMNS: [&str; 10] = [
+    "entrepot_code",
+    "entrepot_nom",
+    "entrepot_url",
+    "entrepot_metadataprefix_oai",
+    "entrepot_set_oai",
+    "entrepot_type_moissonnage",
+    "entrepot_type_granularite",
+    "entrepot_courriel_gestionnaire",
+    "entrepot_nom_gestionnaire",
+    "entrepot_telephone_gestionnaire",
+];
 
 impl Repository {
+    /// The values of [`COLUMNS`].
+    fn declaration(&self) -> [Value<'_>; 10] {
+        values![
+            &self.code,
+            &self.name,
+            &self.url,
+            &self.prefix,
+            self.set(),
+            &self.mode,
+            &self.granularity,
+            &self.manager_email,
+            &self.manager_name,
+            &self.manager_phone,
+        ]
+    }
+
     pub fn is_incremental(&self) -> bool {
         self.mode.trim().eq_ignore_ascii_case("INCREMENTAL")
     }
@@ -121,7 +146,9 @@ impl Lock {
 impl Db {
     pub fn repositories(&mut self) -> Result<Vec<Repository>> {
         let sql = format!(
-            "SELECT entrepot_id, {COLUMNS}, entrepot_statut_moissonnage, entrepot_date_moissonnage FROM entrepot_conf ORDER BY entrepot_code"
+            "SELECT entrepot_id, {}, entrepot_statut_moissonnage, entrepot_date_moissonnage
+             FROM entrepot_conf ORDER BY entrepot_code",
+            COLUMNS.join(", ")
         );
         self.rows(&sql, &[])
     }
@@ -226,21 +253,15 @@ impl Tx<'_> {
     }
 
     pub fn add_repository(&mut self, new: &Repository) -> Result<()> {
-        self.execute(
-            &format!("INSERT INTO entrepot_conf ({COLUMNS}) VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?)"),
-            &values![
-                &new.code,
-                &new.name,
-                &new.url,
-                &new.prefix,
-                new.set(),
-                &new.mode,
-                &new.granularity,
-                &new.manager_email,
-                &new.manager_name,
-                &new.manager_phone,
-            ],
-        )
+        self.insert("entrepot_conf", COLUMNS, &[new.declaration()])
+    }
+
+    pub fn replace_repository(&mut self, id: i64, new: &Repository) -> Result<()> {
+        let sql = format!(
+            "UPDATE entrepot_conf SET {} = ? WHERE entrepot_id = ?",
+            COLUMNS.join(" = ?, ")
+        );
+        self.execute(&sql, &[&new.declaration()[..], &values![id]].concat())
     }
 
     pub fn set_start_point(&mut self, repository: i64, point: Option<&StartPoint>) -> Result<()> {

@@ -16,6 +16,12 @@ pub struct Grant {
     pub members: Vec<String>,
 }
 
+impl Grant {
+    pub fn is_empty(&self) -> bool {
+        self.attributes.is_empty() && self.members.is_empty()
+    }
+}
+
 /// An identifier may hold `|`, and never `;`, which separates them in a notice.
 const BETWEEN_MEMBERS: &str = ";";
 
@@ -68,10 +74,7 @@ row! {
 
 impl Change {
     pub fn kind(&self) -> &'static str {
-        match (
-            self.added == Grant::default(),
-            self.removed == Grant::default(),
-        ) {
+        match (self.added.is_empty(), self.removed.is_empty()) {
             (_, true) => "AJOUT",
             (true, false) => "SUPPRESSION",
             (false, false) => "MODIFICATION",
@@ -125,12 +128,12 @@ impl Db {
             .collect())
     }
 
-    /// The live notices whose waiting request can now be made.
-    pub fn released_waiters(&mut self, family: bool) -> Result<Vec<i64>> {
+    /// The live resources whose waiting request can now be made.
+    pub(super) fn released_waiters(&mut self) -> Result<Vec<i64>> {
         self.rows(
             "SELECT d.notice_id_interne FROM demande_dcp d JOIN notice n ON n.notice_id_interne = d.notice_id_interne
-             WHERE demande_en_attente = 1 AND statut <> 'EN_COURS' AND famille = ? AND notice_supprime = 0",
-            &values![family],
+             WHERE demande_en_attente = 1 AND statut <> 'EN_COURS' AND famille = 0 AND notice_supprime = 0",
+            &[],
         )
     }
 
@@ -166,7 +169,8 @@ impl Db {
 
 impl Tx<'_> {
     pub fn add_requests(&mut self, requests: &[(Change, Status)], source: &Source) -> Result<()> {
-        let origins: Vec<(i64, (Option<String>, Option<String>))> = self.rows_in(
+        type Origin = (Option<String>, Option<String>);
+        let origins: Vec<(i64, Origin)> = self.rows_in(
             "SELECT notice_id_interne, noticevcard_id_contact, personal_data_type FROM notice n
                LEFT JOIN notice_vcard ON noticevcard_id_notice = notice_id_interne AND noticevcard_role_contact = 'EDI'
                LEFT JOIN garharvest_notice g ON g.notice_id = notice_id_interne WHERE notice_id_interne IN (…)",

@@ -35,7 +35,7 @@ impl Db {
                OR (notice_supprime = 0 AND (notice_dcp_modifie = 1 OR s.notice_id_interne IS NULL OR ? = 1))",
             &values![all],
         )?;
-        ids.extend(self.released_waiters(false)?);
+        ids.extend(self.released_waiters()?);
         Ok(ids.into_iter().sorted().dedup().collect())
     }
 

@@ -35,6 +35,8 @@ struct Survey<'a> {
     wanted: HashSet<String>,
     /// Ours by their names, whoever wrote them.
     adopted: HashSet<String>,
+    /// Left as they are, for want of a platform to make them from.
+    kept: HashSet<String>,
     to_write: Vec<File>,
     unserved: Vec<Unserved>,
 }
@@ -49,11 +51,11 @@ pub(super) fn run(batch: &mut Batch) -> Result<()> {
     let obsolete = survey
         .recorded
         .union(&survey.adopted)
-        .filter(|name| !survey.wanted.contains(*name));
+        .filter(|name| !survey.wanted.contains(*name) && !survey.kept.contains(*name));
     let mut forgotten = Vec::new();
     for name in obsolete.sorted() {
         if survey.present.contains(name) {
-            if let Err(error) = files::remove(&settings.dir.join(name)) {
+            if let Err(error) = remove(settings, std::slice::from_ref(name)) {
                 batch.fail("Registre CAS", &error);
                 failed.insert(name);
                 continue;
@@ -119,6 +121,7 @@ impl<'a> Survey<'a> {
             recorded: db.registry_names()?,
             wanted: HashSet::new(),
             adopted: HashSet::new(),
+            kept: HashSet::new(),
             to_write: Vec::new(),
             unserved: Vec::new(),
         };
@@ -146,6 +149,29 @@ impl<'a> Survey<'a> {
                 .filter(|file| !is_current(settings, file))
                 .collect();
             survey.to_write.extend(stale);
+        }
+    }
+
+    /// A slip in a platform's row, or a table not yet filled after the switch from the original,
+    /// must not close resources. Files go only if we wrote them for a platform that the notice has
+    /// left or that was removed.
+    fn do_without(&mut self, service: &Service, cause: Option<String>) {
+        let shared = names::shared(&service.platform)
+            .into_iter()
+            .flatten()
+            .filter(|_| cause.is_some());
+        let web = [names::cas(service.notice), names::saml(service.notice)]
+            .into_iter()
+            .chain(shared);
+        self.kept.extend(
+            web.filter(|name| cause.is_some() || service.deleted || !self.recorded.contains(name)),
+        );
+        if !service.deleted {
+            self.unserved.push(Unserved {
+                notice: service.notice,
+                platform: service.platform.clone(),
+                cause,
+            });
         }
     }
 
@@ -178,14 +204,12 @@ impl<'a> Survey<'a> {
                 files.extend((!self.wanted.contains(&file.name)).then(|| file.clone()))
             }
             Some(Ok(protocol)) => files.extend(protocol.own_file(service, self.settings)),
-            _ if service.deleted => {}
-            unusable => self.unserved.push(Unserved {
-                notice: service.notice,
-                platform: service.platform.clone(),
-                cause: unusable
+            unusable => {
+                let cause = unusable
                     .and_then(|protocol| protocol.as_ref().err())
-                    .map(ToString::to_string),
-            }),
+                    .map(ToString::to_string);
+                self.do_without(service, cause);
+            }
         }
         files.retain(|file| self.wanted.insert(file.name.clone()));
         files
@@ -221,10 +245,18 @@ pub fn names_of(db: &mut Db, notices: &[i64]) -> Result<HashMap<i64, Vec<String>
         .collect())
 }
 
+/// CAS unloads the id that ends a deleted file's name. In a platform's or a variant's name that is
+/// some notice's id too, so that notice's file is written anew for CAS to load it again.
 pub fn remove(settings: &RegistrySettings, names: &[String]) -> Result<()> {
-    names
-        .iter()
-        .try_for_each(|name| files::remove(&settings.dir.join(name)))
+    for name in names.iter().filter(|name| settings.dir.join(name).exists()) {
+        files::remove(&settings.dir.join(name))?;
+        for bystander in names::bystanders(name).map(|name| settings.dir.join(name)) {
+            if let Ok(json) = std::fs::read(&bystander) {
+                files::write(&bystander, &json, files::PUBLIC)?;
+            }
+        }
+    }
+    Ok(())
 }
 
 pub fn remove_files_of(tx: &mut Tx, settings: &RegistrySettings, notices: &[i64]) -> Result<()> {

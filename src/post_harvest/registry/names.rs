@@ -24,3 +24,14 @@ pub fn shared(key: &PlatformKey) -> Option<[String; 2]> {
         ["spglobal", "rpglobal"].map(|kind| format!("{kind}-{}-{}.json", key.dtr, key.number))
     })
 }
+
+/// The files of the notice whose id happens to end a name that is not its own.
+pub fn bystanders(name: &str) -> impl Iterator<Item = String> {
+    let id = name
+        .strip_suffix(".json")
+        .and_then(|stem| stem.rsplit('-').next()?.parse().ok());
+    let names = id
+        .map(|id| [cas(id), saml(id)])
+        .filter(|names| names.iter().all(|own| own != name));
+    names.into_iter().flatten()
+}

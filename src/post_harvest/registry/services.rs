@@ -70,8 +70,7 @@ impl<'a> Oidc<'a> {
 }
 
 impl Definition<'_> {
-    fn into_file(mut self, name: String) -> File {
-        self.evaluation_order = self.id;
+    fn into_file(self, name: String) -> File {
         let secret = self
             .oidc
             .as_ref()
@@ -127,6 +126,7 @@ impl Protocol {
         );
         let shared = Definition {
             id: *id,
+            evaluation_order: *id,
             name: &name,
             description: &description,
             ..Definition::default()
@@ -193,6 +193,7 @@ impl Protocol {
         };
         let own = || Definition {
             id: *notice,
+            evaluation_order: *notice,
             name: title,
             description,
             service_id: pattern(url),
@@ -226,6 +227,8 @@ pub fn native_file(service: &Service, variant: &Variant, settings: &RegistrySett
         class: OIDC_CLASS,
         // The digits 100000, then those of the variant's id.
         id: 100_000 * 10_i64.pow(variant.id.max(1).ilog10() + 1) + variant.id,
+        // Not the id, which outgrows the Java `int` of this field.
+        evaluation_order: service.notice,
         name: &format!("{} - {}", service.title, variant.client_name),
         description: &service.description,
         service_id: pattern(&variant.redirect_uri),
