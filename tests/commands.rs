@@ -1,5 +1,6 @@
 //! Arguments, start-up errors, `test`, `vocab import` and the demo.
 
+use std::io::{BufRead, BufReader};
 use std::os::unix::fs::PermissionsExt;
 
 use crate::support::database::PASSWORD;
@@ -246,4 +247,25 @@ fn the_demo_needs_no_set_up_and_stays_in_its_folder() {
     site.run(&["demo", "démo 1"])
         .exits(1)
         .complains("not empty");
+}
+
+#[test]
+fn the_sample_repository_can_be_declared_and_harvested() {
+    let site = Site::sqlite();
+    let mut server = site.spawn(&["demo", "--serve"]);
+    let url = BufReader::new(server.stdout.take().unwrap())
+        .lines()
+        .next()
+        .unwrap()
+        .unwrap();
+    site.write("editeurs.csv", "editeur_siren\n123456782\n");
+    site.run(&["import", "editeur", "editeurs.csv"]);
+    let added = site.run(&["repository", "add", "preau", &url]);
+    let harvested = site.run(&["--harvest", "preau"]);
+    server.kill().and_then(|()| server.wait()).unwrap();
+    added
+        .exits(0)
+        .says("(prefix lom)")
+        .says("entrepot@editions.example");
+    harvested.exits(0).says("8 created");
 }

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context, Result, ensure};
 
 use super::{Exit, dcp, harvest, post_harvest, report, standardise, start};
-use crate::demo::{SIREN, SampleRepository};
+use crate::demo::{self, ADMIN_EMAIL, NAME, SIREN};
 use crate::files;
 use crate::settings::Settings;
 use crate::store::Mode;
@@ -18,17 +18,25 @@ const CODE: &str = "demo";
 pub struct Options {
     /// An empty folder to work in [default: a new temporary one]
     dir: Option<PathBuf>,
+    /// Only serve the sample repository: print its URL and wait for Ctrl-C
+    #[arg(long, conflicts_with = "dir")]
+    serve: bool,
 }
 
 pub fn run(options: Options) -> Result<Exit> {
+    let url = demo::serve()?;
+    if options.serve {
+        say!("{url}");
+        loop {
+            std::thread::park();
+        }
+    }
     let dir = work_folder(options.dir)?;
-    let repository = SampleRepository::start()?;
     let settings = write_settings(&dir)?;
-    fill_database(&settings, &repository.url)?;
+    fill_database(&settings, &url)?;
     say!(
-        "Working in {}, with a sample repository at {}",
-        dir.display(),
-        repository.url
+        "Working in {}, with a sample repository at {url}",
+        dir.display()
     );
 
     say!();
@@ -115,12 +123,12 @@ fn write_settings(dir: &Path) -> Result<Settings> {
 fn fill_database(settings: &Settings, url: &str) -> Result<()> {
     let repository = Repository {
         code: CODE.into(),
-        name: "Éditions du Préau".into(),
+        name: NAME.into(),
         url: url.into(),
         prefix: "lom".into(),
         mode: "FULL".into(),
         granularity: "DATE".into(),
-        manager_email: "entrepot@editions.example".into(),
+        manager_email: ADMIN_EMAIL.into(),
         manager_name: "Support".into(),
         ..Repository::default()
     };

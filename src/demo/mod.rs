@@ -4,55 +4,60 @@ mod catalogue;
 mod covers;
 
 use std::collections::HashMap;
+use std::io::{self, BufRead, BufReader, Read, Write};
+use std::net::{TcpListener, TcpStream};
 use std::sync::Arc;
+use std::thread;
 
-use anyhow::{Result, anyhow};
+use anyhow::{Context, Result};
 use askama::Template;
 use itertools::Itertools;
-use tiny_http::{Response, Server};
 
 pub use self::catalogue::SIREN;
+use crate::scolomfr::tree::LOM_NAMESPACE;
 
+pub const NAME: &str = "Éditions du Préau";
+pub const ADMIN_EMAIL: &str = "entrepot@editions.example";
 const PAGE: usize = 5;
+const REQUEST_BYTES: u64 = 16 * 1024;
 
-/// Serves until dropped.
-pub struct SampleRepository {
-    server: Arc<Server>,
-    pub url: String,
+/// Serves until the process ends, and gives the base URL.
+pub fn serve() -> Result<String> {
+    let listener = TcpListener::bind("127.0.0.1:0").context("cannot listen on loopback")?;
+    let origin = format!("http://{}", listener.local_addr()?);
+    let responses = Arc::new(responses(&origin)?);
+    thread::spawn(move || {
+        for stream in listener.incoming().flatten() {
+            let responses = responses.clone();
+            thread::spawn(move || answer(&stream, &responses));
+        }
+    });
+    Ok(format!("{origin}/oai"))
 }
 
-impl SampleRepository {
-    pub fn start() -> Result<Self> {
-        let server = Arc::new(
-            Server::http("127.0.0.1:0")
-                .map_err(|error| anyhow!("cannot listen on loopback: {error}"))?,
-        );
-        let origin = format!("http://{}", server.server_addr());
-        let responses = responses(&origin)?;
-        let serving = server.clone();
-        std::thread::spawn(move || {
-            for request in serving.incoming_requests() {
-                let response = match responses.get(request.url()) {
-                    Some(body) => Response::from_data(body.clone()),
-                    None => Response::from_data("").with_status_code(404),
-                };
-                let _ = request.respond(response);
-            }
-        });
-        Ok(Self {
-            server,
-            url: format!("{origin}/oai"),
-        })
-    }
+/// One request a connection.
+fn answer(mut stream: &TcpStream, responses: &HashMap<String, Vec<u8>>) -> io::Result<()> {
+    let lines = BufReader::new(stream.take(REQUEST_BYTES)).lines();
+    let head = lines
+        .map_while(Result::ok)
+        .take_while(|line| !line.is_empty())
+        .join("\n");
+    let (status, body) = match head
+        .split(' ')
+        .nth(1)
+        .and_then(|target| responses.get(target))
+    {
+        Some(body) => ("200 OK", body.as_slice()),
+        None => ("404 Not Found", &[][..]),
+    };
+    let head = format!(
+        "HTTP/1.1 {status}\r\nContent-Length: {}\r\nConnection: close\r\n\r\n",
+        body.len()
+    );
+    stream.write_all(&[head.as_bytes(), body].concat())
 }
 
-impl Drop for SampleRepository {
-    fn drop(&mut self) {
-        self.server.unblock();
-    }
-}
-
-/// The body for each request that a harvest makes.
+/// The body for each request that `repository add` or a harvest makes.
 fn responses(origin: &str) -> Result<HashMap<String, Vec<u8>>> {
     let now = chrono::Utc::now().format("%Y-%m-%dT%H:%M:%SZ");
     let envelope = |body: &str| {
@@ -63,8 +68,21 @@ fn responses(origin: &str) -> Result<HashMap<String, Vec<u8>>> {
             "<header{status}><identifier>oai:editions.example:{name}</identifier><datestamp>{now}</datestamp></header>"
         )
     };
-    let identify = "<Identify><repositoryName>Éditions du Préau</repositoryName><deletedRecord>transient</deletedRecord></Identify>";
-    let mut responses = HashMap::from([("/oai?verb=Identify".to_owned(), envelope(identify))]);
+    let identify = format!(
+        "<Identify><repositoryName>{NAME}</repositoryName><adminEmail>{ADMIN_EMAIL}</adminEmail>\
+         <deletedRecord>transient</deletedRecord></Identify>"
+    );
+    let formats = format!(
+        "<ListMetadataFormats><metadataFormat><metadataPrefix>lom</metadataPrefix>\
+         <metadataNamespace>{LOM_NAMESPACE}</metadataNamespace></metadataFormat></ListMetadataFormats>"
+    );
+    let mut responses = HashMap::from([
+        ("/oai?verb=Identify".to_owned(), envelope(&identify)),
+        (
+            "/oai?verb=ListMetadataFormats".to_owned(),
+            envelope(&formats),
+        ),
+    ]);
 
     let mut records = Vec::new();
     for (number, sample) in catalogue::samples(origin).iter().enumerate() {
