@@ -86,14 +86,14 @@ pub fn names(dir: &Path) -> Result<Vec<String>> {
     Ok(names)
 }
 
-/// Removes the drafts of a killed run. The caller holds the lock that makes `dir` its own.
-pub fn remove_drafts(dir: &Path) -> Result<()> {
-    let drafts = names(dir)?
+/// Removes the drafts of a killed run and gives the other [`names`]. The caller holds the lock that
+/// makes `dir` its own.
+pub fn sweep(dir: &Path) -> Result<Vec<String>> {
+    let (drafts, others): (Vec<_>, _) = names(dir)?
         .into_iter()
-        .filter(|name| name.starts_with(DRAFT_PREFIX));
-    drafts
-        .into_iter()
-        .try_for_each(|name| remove(&dir.join(name)))
+        .partition(|name| name.starts_with(DRAFT_PREFIX));
+    drafts.iter().try_for_each(|name| remove(&dir.join(name)))?;
+    Ok(others)
 }
 
 /// `path` itself or, for a folder, the files below it that have one of `extensions` in any case.

@@ -96,7 +96,7 @@ struct Layout {
 }
 
 fn heading(text: &str) -> String {
-    fold(text).replace(|c: char| matches!(c, ' ' | '_' | '-' | '*'), "")
+    fold(text).replace([' ', '_', '-', '*'], "")
 }
 
 impl Layout {

@@ -64,7 +64,7 @@ impl<'a> Fetcher<'a> {
         db.write_locked(lock, |_| {
             [false, true]
                 .into_iter()
-                .try_for_each(|mother| files::remove_drafts(&self.folders.originals(mother)))
+                .try_for_each(|mother| files::sweep(&self.folders.originals(mother)).map(drop))
         })?;
         let mut after = i64::MIN;
         loop {

@@ -71,8 +71,7 @@ pub fn run(folders: &Folders, recipe: &Recipe) -> Result<Standardised> {
         if !dir.is_dir() {
             continue;
         }
-        files::remove_drafts(&dir)?;
-        for name in files::names(&dir)? {
+        for name in files::sweep(&dir)? {
             let is_stale = |stem| {
                 originals
                     .get(stem)

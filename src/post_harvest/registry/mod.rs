@@ -9,6 +9,7 @@ mod services;
 mod unserved;
 
 use std::collections::{HashMap, HashSet};
+use std::io::Read;
 use std::os::unix::fs::PermissionsExt;
 
 use anyhow::Result;
@@ -103,7 +104,6 @@ pub(super) fn run(batch: &mut Batch) -> Result<()> {
 
 impl<'a> Survey<'a> {
     fn take(db: &mut Db, settings: &'a RegistrySettings, variants: &[Variant]) -> Result<Self> {
-        files::remove_drafts(&settings.dir)?;
         let platforms = db.platforms()?.into_iter().map(|platform| {
             let protocol = Protocol::of(&platform, settings);
             (
@@ -117,7 +117,7 @@ impl<'a> Survey<'a> {
         let mut survey = Self {
             settings,
             platforms: platforms.collect(),
-            present: files::names(&settings.dir)?.into_iter().collect(),
+            present: files::sweep(&settings.dir)?.into_iter().collect(),
             recorded: db.registry_names()?,
             wanted: HashSet::new(),
             adopted: HashSet::new(),
@@ -130,26 +130,30 @@ impl<'a> Survey<'a> {
             .adopted
             .extend(shared.filter(|name| survey.present.contains(name)));
         let variants = variants.iter().into_group_map_by(|variant| variant.notice);
-        let mut after = i64::MIN;
-        loop {
+        // One page is compared with the folder while the database reads the next.
+        let mut page = db.services_after(i64::MIN)?;
+        while let Some(last) = page.last() {
             stop_if_asked()?;
-            let page = db.services_after(after)?;
-            let Some(last) = page.last() else {
-                return Ok(survey);
-            };
-            after = last.notice;
-            let of =
-                |service: &Service| variants.get(&service.notice).map_or(&[][..], Vec::as_slice);
-            let files = page
-                .iter()
-                .flat_map(|service| survey.files_of(service, of(service)))
-                .collect_vec();
-            let stale: Vec<File> = files
-                .into_par_iter()
-                .filter(|file| !is_current(settings, file))
-                .collect();
-            survey.to_write.extend(stale);
+            page = rayon::in_place_scope(|scope| {
+                scope.spawn(|_| survey.compare(&page, &variants));
+                db.services_after(last.notice)
+            })?;
         }
+        Ok(survey)
+    }
+
+    fn compare(&mut self, services: &[Service], variants: &HashMap<i64, Vec<&Variant>>) {
+        let of = |service: &Service| variants.get(&service.notice).map_or(&[][..], Vec::as_slice);
+        let files = services
+            .iter()
+            .flat_map(|service| self.files_of(service, of(service)))
+            .collect_vec();
+        let settings = self.settings;
+        self.to_write.par_extend(
+            files
+                .into_par_iter()
+                .filter(|file| !is_current(settings, file)),
+        );
     }
 
     /// A slip in a platform's row, or a table not yet filled after the switch from the original,
@@ -222,7 +226,11 @@ fn is_current(settings: &RegistrySettings, file: &File) -> bool {
         path.metadata()
             .is_ok_and(|metadata| metadata.permissions().mode() & 0o007 == 0)
     };
-    std::fs::read(&path).is_ok_and(|json| json == file.json)
+    let mut json = vec![0; file.json.len() + 1];
+    // A single read is enough: a short one would only have the file written again.
+    std::fs::File::open(&path)
+        .and_then(|mut open| open.read(&mut json))
+        .is_ok_and(|length| json[..length] == file.json)
         && (file.mode == files::PUBLIC || is_private())
 }
 
