@@ -74,10 +74,20 @@ class Rig:
         assert says in timing.output, timing.output
         return timing
 
-    def empty(self) -> None:
-        """No tables, and nothing left for the disk to write from the last run."""
-        self.sql("DROP DATABASE IF EXISTS gar", "CREATE DATABASE gar", "USE gar")
+    def settle(self) -> None:
+        """Lets InnoDB's purge and the disk finish with the last run, as they would overnight."""
+        backlog = (
+            "SELECT VARIABLE_VALUE FROM information_schema.GLOBAL_STATUS"
+            " WHERE VARIABLE_NAME = 'INNODB_HISTORY_LIST_LENGTH'"
+        )
+        deadline = time.monotonic() + 30
+        while self.sql(backlog) != "0" and time.monotonic() < deadline:
+            time.sleep(0.1)
         os.sync()
+
+    def empty(self) -> None:
+        self.sql("DROP DATABASE IF EXISTS gar", "CREATE DATABASE gar", "USE gar")
+        self.settle()
 
     def fresh(self, url: str) -> None:
         """A site whose one repository, `bench`, has never been harvested."""

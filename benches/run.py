@@ -60,10 +60,10 @@ def notice_rows_written(rig: Rig) -> object:
     )
 
 
-def compare(rig: Rig, repository: Repository, count: int) -> None:
+def compare(rig: Rig, repository: Repository, count: int, runs: int) -> None:
     url, dump = repository.url(count), rig.folder / "dump.sql"
     baseline, first, again, floor = [], [], [], []
-    for _ in range(RUNS):
+    for _ in range(runs):
         rig.fresh(url)
         baseline.append(rig.time(sys.executable, BASELINE, url, XSD, rig.port))
         assert rig.sql("SELECT COUNT(*) FROM notice_descripteur") == 17 * count
@@ -85,11 +85,12 @@ def compare(rig: Rig, repository: Repository, count: int) -> None:
 
 
 def small(rig: Rig, repository: Repository) -> None:
-    compare(rig, repository, 3_000)
+    # Short runs vary the most.
+    compare(rig, repository, 3_000, runs=9)
 
 
 def national(rig: Rig, repository: Repository) -> None:
-    compare(rig, repository, 20_000)
+    compare(rig, repository, 20_000, RUNS)
 
 
 def scale(rig: Rig, repository: Repository) -> None:
@@ -172,6 +173,7 @@ def post_harvest(rig: Rig, repository: Repository) -> None:
     for _ in range(RUNS):
         harvests.append(rig.first_harvest(repository.url(20_000), 20_000))
         new.append(rig.garharvest("post-harvest", says="20000 written"))
+        rig.settle()
         idle.append(rig.garharvest("post-harvest", says=" 0 processed"))
     ratio = seconds(new) / seconds(harvests)
     figure = f"{rate(20_000, seconds(new))} {ratio:5.2f} x their harvest"
