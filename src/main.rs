@@ -33,6 +33,10 @@ use std::process::ExitCode;
 
 use crate::cli::Exit;
 
+/// It serves libxml too, which allocates for every node that it parses and validates.
+#[global_allocator]
+static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
+
 fn main() -> ExitCode {
     let exit = cli::run().unwrap_or_else(|error| {
         if !cli::is_closed_pipe(&error) {

@@ -17,7 +17,7 @@ use crate::store::Db;
 use crate::text::{digest, digest_of, json};
 use crate::{interrupt, progress};
 
-const BATCH_RECORDS: usize = 256;
+const BATCH_RECORDS: usize = 128;
 const BATCH_BYTES: usize = 4 * MIB;
 const BATCHES_AHEAD: usize = 3;
 /// Each holds a compiled schema, and so many already outrun the database.
