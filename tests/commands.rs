@@ -269,3 +269,54 @@ fn the_sample_repository_can_be_declared_and_harvested() {
         .says("entrepot@editions.example");
     harvested.exits(0).says("8 created");
 }
+
+on_both!(reset_removes_one_repository_and_keeps_its_configuration);
+fn reset_removes_one_repository_and_keeps_its_configuration(site: &Site) {
+    let other = Repository::start();
+    site.declare("Other_2-b", &other);
+    other.serve([notice("z")]);
+    site.run(&["--harvest", "Other_2-b"]).exits(0);
+    let rows = || {
+        site.db.dump(|table| {
+            table.contains("notice") || table.ends_with("thumbnail") || table.ends_with("rejection")
+        })
+    };
+    let before = rows();
+    site.incremental();
+    site.night([
+        notice("a").app(1).mother("@b", ""),
+        notice("b"),
+        notice("c").url("x"),
+    ]);
+    site.run(&["--reset", "pub"])
+        .exits(0)
+        .says("2 notice(s) removed");
+    assert_eq!(rows(), before);
+    assert_eq!(site.files("img"), ["Other_2-b/original/1.png"]);
+    site.harvest().exits(0).says("2 created");
+    assert_eq!(
+        site.notices("notice_id_interne"),
+        ["z|1", "a|4", "b|5"],
+        "ids never come back"
+    );
+}
+
+#[test]
+fn each_run_has_a_log_of_its_own_with_dated_tagged_lines() {
+    let site = Site::sqlite();
+    site.night([notice("a"), notice("b&#10;forged").url("x")]);
+    site.harvest().exits(0);
+    let names = site.files("logs");
+    let name = regex::Regex::new(r"^moisson-pub-\d{8}-\d{6}(_\d\d)?\.log$").unwrap();
+    assert!(
+        names.len() == 2 && names.iter().all(|file| name.is_match(file)),
+        "{names:?}"
+    );
+    let log = site.log("moisson-pub");
+    let line =
+        regex::Regex::new(r"^\d{4}-\d\d-\d\dT\S+ (DEBUG|INFO |WARN |ERROR) \[pub\] ").unwrap();
+    assert!(log.lines().all(|text| line.is_match(text)), "{log}");
+    log.has("Lancement du module de moissonnage")
+        .has("Traitement de l'enregistrement oai:a")
+        .has("La ressource est rejetée : ARK:ark:/99999/b forged");
+}

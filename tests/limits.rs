@@ -2,7 +2,7 @@
 
 use itertools::Itertools;
 
-use crate::quirks::gzip;
+use crate::support::http::gzip;
 use crate::support::http::{Manner, Server};
 use crate::support::notice::location;
 use crate::support::*;

@@ -22,14 +22,17 @@ macro_rules! on_both {
 }
 
 mod check;
+mod claims;
 mod commands;
 mod concurrency;
 mod crashes;
 mod docs;
 mod downloads;
+mod encodings;
 mod failures;
 mod families;
 mod import;
+mod incremental;
 mod limits;
 mod mails;
 mod migrate;
@@ -44,3 +47,4 @@ mod requests;
 mod rules;
 mod standardise;
 mod support;
+mod transport;

@@ -3,8 +3,6 @@
 use crate::support::notice::uuid;
 use crate::support::*;
 
-const STATE: &str = "notice_statut, notice_supprime";
-
 fn settle(site: &Site) {
     site.db.execute("UPDATE notice SET notice_statut = 'DONE', notice_dcp_modifie = 0, notice_famille_modifiee = 0");
     site.db
@@ -233,45 +231,6 @@ fn native_variants_are_followed_by_client_id(site: &Site) {
     );
 }
 
-on_both!(the_stored_notice_keeps_its_values_even_once_deleted);
-fn the_stored_notice_keeps_its_values_even_once_deleted(site: &Site) {
-    site.night([notice("old").app(1)]);
-    let rivals = [
-        notice("u").url_of("old"),
-        notice("i").identifier_of("old"),
-        notice("n").app(1),
-        notice("OLD").app(2),
-        notice("u2").url_of("OLD"),
-    ];
-    site.night(rivals.iter().cloned().chain([notice("old").deleted()]))
-        .says("1 created")
-        .says("4 rejected");
-    site.harvest().exits(0).says("4 rejected");
-    assert_eq!(site.notices(STATE), ["old|DELETED|1", "OLD|CREATED|0"]);
-    site.log("moisson-pub").has("MM-25 La notice a été rejetée car l’url d’accès https://manuels.example/old est déjà utilisée par la notice oai:old");
-    site.night([notice("OLD").identifier_of("new")])
-        .says("1 rejected");
-    site.log("moisson-pub").has("MM-71 L'identifiant de la ressource a changé : ARK:ark:/99999/OLD est devenu ARK:ark:/99999/new");
-}
-
-on_both!(a_url_can_pass_to_a_notice_listed_before_its_holder);
-fn a_url_can_pass_to_a_notice_listed_before_its_holder(site: &Site) {
-    site.night([notice("old")]);
-    site.night([
-        notice("new").url_of("old"),
-        notice("x"),
-        notice("y"),
-        notice("old").url_of("archive"),
-    ])
-    .says("3 created, 1 updated");
-    let chain = [
-        notice("x").url_of("y"),
-        notice("y").url_of("archive"),
-        notice("old").url_of("older"),
-    ];
-    site.night(chain).says("3 updated");
-}
-
 on_both!(publishers_text_stays_text);
 fn publishers_text_stays_text(site: &Site) {
     let title = "'); DROP TABLE notice; -- \\ ? 😀 %s {x} $1";
@@ -285,107 +244,6 @@ fn publishers_text_stays_text(site: &Site) {
     );
 }
 
-on_both!(incremental_harvests_start_a_day_before_the_last_complete_one);
-fn incremental_harvests_start_a_day_before_the_last_complete_one(site: &Site) {
-    site.incremental();
-    site.night([notice("a"), notice("b")]);
-    site.oai.state().now = "2025-03-20T01:02:03Z";
-    site.night([
-        notice("c").dated("2025-03-15T00:00:00Z"),
-        notice("b").deleted().dated("2025-03-15T00:00:00Z"),
-    ]);
-    assert_eq!(
-        site.notices(STATE),
-        ["a|CREATED|0", "b|DELETED|1", "c|CREATED|0"]
-    );
-    site.smtp.report().text.has("La moisson partielle");
-    site.configure("entrepot_type_granularite = 'DATETIME'");
-    site.harvest().exits(0).says("0 collected");
-    assert_eq!(
-        site.oai.take_starts(),
-        ["-", "2025-03-09", "2025-03-19T01:02:03Z"]
-    );
-
-    for change in [
-        "entrepot_date_moissonnage = NULL",
-        "entrepot_set_oai = 'gar:é'",
-        "entrepot_metadataprefix_oai = 'x'",
-    ] {
-        site.configure(change);
-        site.harvest().exits(0).says("0 missing");
-        site.harvest().exits(0);
-        assert_eq!(
-            site.oai.take_starts(),
-            ["-", "2025-03-19T01:02:03Z"],
-            "{change}"
-        );
-    }
-    site.run(&["--harvest", "pub", "--full"])
-        .exits(0)
-        .says("1 missing");
-    assert_eq!(
-        site.oai.server.requests()[1].target,
-        "/oai?verb=ListRecords&metadataPrefix=x&set=gar%3A%C3%A9"
-    );
-}
-
-on_both!(a_new_publisher_gives_rejected_notices_another_chance);
-fn a_new_publisher_gives_rejected_notices_another_chance(site: &Site) {
-    site.incremental();
-    site.night([notice("a").edit("111 111 111", "999999999")])
-        .says("1 rejected");
-    site.harvest().exits(0).says("0 collected");
-    site.db
-        .execute("INSERT INTO editeur (editeur_siren) VALUES ('999999999')");
-    site.harvest().exits(0).says("1 created");
-}
-
-#[test]
-fn a_purge_gives_rejected_notices_another_chance() {
-    let site = Site::sqlite();
-    site.incremental();
-    site.set("purge.delai.jours=0");
-    site.night([
-        notice("old"),
-        notice("old").deleted(),
-        notice("new").url_of("old"),
-    ])
-    .says("1 rejected");
-    site.post_harvest().says("1 purged");
-    site.night([notice("new").url_of("old")]).says("1 created");
-}
-
-on_both!(reset_removes_one_repository_and_keeps_its_configuration);
-fn reset_removes_one_repository_and_keeps_its_configuration(site: &Site) {
-    let other = Repository::start();
-    site.declare("Other_2-b", &other);
-    other.serve([notice("z")]);
-    site.run(&["--harvest", "Other_2-b"]).exits(0);
-    let rows = || {
-        site.db.dump(|table| {
-            table.contains("notice") || table.ends_with("thumbnail") || table.ends_with("rejection")
-        })
-    };
-    let before = rows();
-    site.incremental();
-    site.night([
-        notice("a").app(1).mother("@b", ""),
-        notice("b"),
-        notice("c").url("x"),
-    ]);
-    site.run(&["--reset", "pub"])
-        .exits(0)
-        .says("2 notice(s) removed");
-    assert_eq!(rows(), before);
-    assert_eq!(site.files("img"), ["Other_2-b/original/1.png"]);
-    site.harvest().exits(0).says("2 created");
-    assert_eq!(
-        site.notices("notice_id_interne"),
-        ["z|1", "a|4", "b|5"],
-        "ids never come back"
-    );
-}
-
 #[test]
 fn a_persistent_or_unknown_deletion_policy_marks_nothing_missing() {
     let site = Site::sqlite();
@@ -395,24 +253,4 @@ fn a_persistent_or_unknown_deletion_policy_marks_nothing_missing() {
         site.night(notices(1));
         assert_eq!(site.count("notice_supprime = 1"), missing, "{policy}");
     }
-}
-
-#[test]
-fn each_run_has_a_log_of_its_own_with_dated_tagged_lines() {
-    let site = Site::sqlite();
-    site.night([notice("a"), notice("b&#10;forged").url("x")]);
-    site.harvest().exits(0);
-    let names = site.files("logs");
-    let name = regex::Regex::new(r"^moisson-pub-\d{8}-\d{6}(_\d\d)?\.log$").unwrap();
-    assert!(
-        names.len() == 2 && names.iter().all(|file| name.is_match(file)),
-        "{names:?}"
-    );
-    let log = site.log("moisson-pub");
-    let line =
-        regex::Regex::new(r"^\d{4}-\d\d-\d\dT\S+ (DEBUG|INFO |WARN |ERROR) \[pub\] ").unwrap();
-    assert!(log.lines().all(|text| line.is_match(text)), "{log}");
-    log.has("Lancement du module de moissonnage")
-        .has("Traitement de l'enregistrement oai:a")
-        .has("La ressource est rejetée : ARK:ark:/99999/b forged");
 }

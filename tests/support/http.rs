@@ -255,3 +255,9 @@ pub fn certificate() -> (Arc<rustls::ServerConfig>, String) {
         .with_single_cert(vec![leaf.der().clone()], key);
     (Arc::new(config.unwrap()), authority.pem())
 }
+
+pub fn gzip(bytes: &[u8]) -> Vec<u8> {
+    let mut encoder = flate2::write::GzEncoder::new(Vec::new(), flate2::Compression::fast());
+    encoder.write_all(bytes).unwrap();
+    encoder.finish().unwrap()
+}

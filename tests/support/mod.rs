@@ -5,6 +5,7 @@ pub mod http;
 pub mod notice;
 pub mod repository;
 pub mod smtp;
+pub mod survival;
 
 use std::fs;
 use std::io::Write;
@@ -22,6 +23,8 @@ pub use self::repository::Repository;
 pub use self::smtp::{Received, Smtp};
 
 pub const BINARY: &str = env!("CARGO_BIN_EXE_garharvest");
+/// The columns that tell whether a notice is live, for [`Site::notices`].
+pub const STATE: &str = "notice_statut, notice_supprime";
 
 pub struct Site {
     pub db: Database,
