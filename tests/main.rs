@@ -24,6 +24,7 @@ macro_rules! on_both {
 mod check;
 mod claims;
 mod commands;
+mod compatibility;
 mod concurrency;
 mod crashes;
 mod docs;
@@ -48,3 +49,4 @@ mod rules;
 mod standardise;
 mod support;
 mod transport;
+mod upgrade;

@@ -1,0 +1,544 @@
+//! What operators' scripts rely on: the released command lines, exit codes, directives and JSON
+//! fields. These lists may grow, and nothing leaves them.
+
+use std::fs;
+use std::io::{BufRead, BufReader};
+
+use itertools::Itertools;
+use serde_json::{Value, json};
+
+use crate::commands::VOCABULARY;
+use crate::support::database::PASSWORD;
+use crate::support::notice::FIXTURE;
+use crate::support::*;
+
+/// Runs a line whose words are separated by spaces, where `URL` is the site's repository.
+fn run(site: &Site, line: &str) -> Run {
+    let line = line.replace("URL", &site.oai.url());
+    site.run(&line.split_whitespace().collect_vec())
+}
+
+fn private(name: &str) -> Notice {
+    notice(name).attributes("UAI IDO NOM")
+}
+
+#[test]
+fn the_released_command_lines_still_work() {
+    let site = Site::sqlite();
+    site.set("mail.gestionnaire.administratif=admin@gar.example");
+    site.oai.serve([private("a"), private("b")]);
+    site.write("notices/a.xml", FIXTURE);
+    site.write("skos/a.rdf", fs::read(VOCABULARY).unwrap());
+    site.write("editeur.csv", "123456789;Autre");
+    site.write("plateforme.csv", "222222222_0000000000000000;01;CAS");
+    site.write("abonnement.csv", "ark:/99999/a;2024-09-01;");
+    // Each line, in order, with data that its output shows.
+    for (line, shown) in [
+        ("--version", "garharvest "),
+        ("-V", "garharvest "),
+        ("--help", "--harvest"),
+        ("-h", "--harvest"),
+        ("help", "--harvest"),
+        ("help dcp grant", "--ticket"),
+        ("report --help", "--output"),
+        ("report -h", "--output"),
+        ("migrate", ""),
+        ("vocab import skos", "voc-005"),
+        ("vocab import skos/a.rdf skos", "voc-005"),
+        ("import editeur editeur.csv", ""),
+        ("import plateforme plateforme.csv", ""),
+        ("import abonnement abonnement.csv", ""),
+        ("import abonnement abonnement.csv --replace", ""),
+        ("test", ""),
+        ("--harvest pub --dry-run", "oai:a"),
+        ("--harvest pub", ""),
+        ("--harvest=pub --full", ""),
+        ("--harvest pub --allow-mass-missing", ""),
+        ("--harvest pub --full --dry-run --json", "\"counts\""),
+        ("--config gar.properties --harvest pub", ""),
+        ("standardise pub", ""),
+        ("standardise --all", ""),
+        ("post-harvest", ""),
+        ("notify pending", ""),
+        ("notify orphans", ""),
+        ("dcp list", "ark:/99999/a"),
+        ("dcp list --json", "\"identifier\""),
+        ("dcp approve 1 --reason oui", ""),
+        ("dcp reject 2 --reason non", ""),
+        ("dcp grant ark:/99999/a E_NAI", "E_NAI"),
+        ("dcp grant ark:/99999/a P_DIS NPA --ticket T1", "NPA"),
+        ("status", "pub"),
+        ("status pub --config gar.properties", "pub"),
+        ("status --json", "\"last_run\""),
+        ("status pub --json", "\"runs\""),
+        ("report pub", "</html>"),
+        ("report pub -o out/short.html", ""),
+        ("report pub --output out/long.html", ""),
+        ("export --format mlr", "Manuel a"),
+        ("export --format mlr pub", "Manuel a"),
+        ("check notices/a.xml", ""),
+        ("check notices URL", ""),
+        ("check notices --json", "ark:/99999/sample"),
+        ("check --mlr notices", ""),
+        ("explain", "MM-25"),
+        ("explain MM-25", "MM-25"),
+        ("explain --markdown", "MM-25"),
+        ("repository add one URL", "scolom"),
+        (
+            "repository add one URL --replace --offline --incremental --name N --prefix p --set s \
+             --email m@manuels.example --manager M --phone 01",
+            "",
+        ),
+        ("repository list", "m@manuels.example"),
+        ("repository list --json", "\"granularity\""),
+        ("completions bash", "post-harvest"),
+        ("completions elvish", "post-harvest"),
+        ("completions fish", "post-harvest"),
+        ("completions powershell", "post-harvest"),
+        ("completions zsh", "post-harvest"),
+        ("man", ".TH garharvest 1"),
+        ("demo", "rapport-demo.html"),
+        ("demo here", "here/rapport-demo.html"),
+    ] {
+        println!("garharvest {line}");
+        run(&site, line).exits(0).says(shown);
+    }
+
+    assert_eq!(site.files("out"), ["long.html", "short.html"]);
+    assert_eq!(site.files("img/pub/gar"), ["1.png", "2.png"]);
+    assert_eq!(site.files("registry")[0], "ressourceCAS-1.json");
+    assert_eq!(
+        site.db
+            .rows("SELECT statut, reponse, reference_ticket FROM demande_dcp ORDER BY id"),
+        ["VALIDE|oui|~", "REFUSE|non|~", "VALIDE|~|~", "VALIDE|~|T1"]
+    );
+    assert_eq!(
+        site.db.one(
+            "SELECT entrepot_type_moissonnage, entrepot_nom, entrepot_metadataprefix_oai, entrepot_set_oai,
+               entrepot_nom_gestionnaire, entrepot_telephone_gestionnaire FROM entrepot_conf WHERE entrepot_code = 'one'"
+        ),
+        "INCREMENTAL|N|p|s|M|01"
+    );
+    run(&site, "--reset pub").exits(0);
+    assert_eq!(site.count("1 = 1"), 0);
+
+    let mut server = site.spawn(&["demo", "--serve"]);
+    let url = BufReader::new(server.stdout.take().unwrap()).lines().next();
+    server.kill().and_then(|()| server.wait()).unwrap();
+    url.unwrap().unwrap().has("http://127.0.0.1:");
+}
+
+#[test]
+fn the_exit_codes_keep_their_meaning() {
+    let site = Site::sqlite();
+    site.oai.serve([notice("a"), notice("b").url("x")]);
+    site.harvest().exits(0);
+
+    run(&site, "check URL").exits(1);
+    site.smtp.state().down = true;
+    site.harvest().exits(1);
+    run(&site, "test").exits(1);
+    site.smtp.state().down = false;
+    site.oai.spoil(0, 1, |_| Reply::empty(500));
+    site.harvest().exits(1).complains("MM-10");
+
+    for line in ["", "--harvest", "--no-such-option", "standardise"] {
+        run(&site, line).exits(2);
+    }
+
+    let with = |name, value| Run::of(site.command(&["--harvest", "pub"]).env(name, value));
+    for (name, value, code) in [
+        ("GARHARVEST_CONF", "", "MM-00"),
+        ("GARHARVEST_CONF", "absent", "MM-01"),
+        ("GARHARVEST_LOG_LEVEL", "?", "MM-02"),
+        (
+            "GARHARVEST_DB_JDBC_CONNECTION_URL",
+            "jdbc:sqlite:gar.properties/db",
+            "MM-03",
+        ),
+    ] {
+        with(name, value).exits(3).complains(code);
+    }
+    run(&site, "--harvest other").exits(3).complains("MM-04");
+
+    site.configure("entrepot_statut_moissonnage = 'PENDING'");
+    site.harvest().exits(4).complains("MM-94");
+    with("GARHARVEST_DELAI_MAXIMAL_MOISSON", "0").exits(0);
+}
+
+const GAR_BADGE: [u8; 3] = [0, 200, 0];
+const MOTHER_BADGE: [u8; 3] = [0, 0, 200];
+
+/// Every released directive. Those that exclude each other are shared between the engines.
+fn directives(site: &Site) -> Vec<(String, String)> {
+    let (name, smtp) = (&site.db.name, site.smtp.port);
+    let root = env!("CARGO_MANIFEST_DIR");
+    let connections = match site.db.engine {
+        Engine::Sqlite => "db.jdbc.connection.url=jdbc:sqlite:gar.sqlite
+            mail.dir=my/mail"
+            .into(),
+        Engine::MariaDb => format!(
+            "db.host=127.0.0.1:{}
+            db.name={name}
+            db.user={name}
+            db.pass={PASSWORD}
+            mail.host=127.0.0.1
+            mail.port={smtp}
+            mail.user=gar
+            mail.pass=s3cret
+            mail.tls=none",
+            Database::port()
+        ),
+    };
+    let lines = format!(
+        "{connections}
+        db.hibernate.dialect=org.hibernate.dialect.MySQLDialect
+        db.jdbc.driver.class=com.mysql.jdbc.Driver
+        mail.default.from=robot@gar.example
+        mail.header=En-tete
+        mail.footer=Pied
+        mail.gestionnaire.administratif=admin@gar.example
+        mail.gestionnaire.technique=tech@gar.example
+        notifier.tous=true
+        log.dir=my/logs
+        log.level=info
+        delai.maximal.moisson=60
+        orphelines.seuil.pourcent=100
+        http.timeout=30
+        http.retries=1
+        http.allow.private=true
+        oai.pages.max=10
+        scolomfr.xsd={root}/schemas/scolomfr.xsd
+        scolomfr.vocab.dir=my/vocab
+        normalisation.file={root}/config/normalisation.csv
+        controle.gar.date.validite=true
+        label.gar.duree.validite=500
+        img.root.dir=my/img
+        img.thn.size=40x30
+        img.thn.bb.size=10x10
+        img.thn.bb.pos=5x5
+        img.label.pos=+30x20
+        img.mere.pos=+30x0
+        pastille.file=gar.png
+        pastille_mere.file=mother.png
+        registry.dir=my/registry
+        registry.metadata.dir=/my/metadata
+        registry.cas.class=org.apereo.cas.services.RegexRegisteredService
+        registry.oidc.scopes=openid,profile
+        nbDomainesEnsMax=3
+        dcp.categories.auto=1,2,3
+        purge.delai.jours=10"
+    );
+    let pair = |line: &str| {
+        let (key, value) = line.trim().split_once('=').unwrap();
+        (key.into(), value.into())
+    };
+    lines.lines().map(pair).collect()
+}
+
+fn variable(directive: &str) -> String {
+    format!("GARHARVEST_{}", directive.to_uppercase().replace('.', "_"))
+}
+
+on_both!(the_released_directives_are_obeyed);
+fn the_released_directives_are_obeyed(site: &Site) {
+    let lines = directives(site)
+        .into_iter()
+        .map(|(key, value)| format!("{key}={value}"));
+    site.write("gar.properties", lines.format("\n").to_string());
+    a_night_obeys(site, &[]);
+}
+
+on_both!(the_released_variables_are_obeyed);
+fn the_released_variables_are_obeyed(site: &Site) {
+    site.write("gar.properties", "log.dir=overridden");
+    let variables = directives(site)
+        .into_iter()
+        .map(|(key, value)| (variable(&key), value));
+    a_night_obeys(site, &variables.collect_vec());
+}
+
+fn a_night_obeys(site: &Site, variables: &[(String, String)]) {
+    for (name, colour) in [("gar.png", GAR_BADGE), ("mother.png", MOTHER_BADGE)] {
+        site.write(name, picture(image::ImageFormat::Png, 4, 4, colour));
+    }
+    site.add_platform();
+    site.db.execute("INSERT INTO plateforme (id_distributeur_tech, id_plateforme, protocole) VALUES ('222222222_0000000000000000', '02', 'SAML')");
+    site.oai.serve([
+        notice("m").mother("@a", "").app(1),
+        notice("a")
+            .attributes("UAI IDO DIV")
+            .edit("PLATEFORME-ID=01", "PLATEFORME-ID=02"),
+    ]);
+    for arguments in [
+        &["vocab", "import", VOCABULARY][..],
+        &["--harvest", "pub"],
+        &["standardise", "pub"],
+        &["post-harvest"],
+        &["notify", "orphans"],
+    ] {
+        let run = Run::of(site.command(arguments).envs(variables.iter().cloned()));
+        assert_eq!(run.exits(0).stderr, "", "no directive draws a warning");
+    }
+
+    let read = |name: &str| fs::read_to_string(site.path("my").join(name)).unwrap();
+    read("vocab/voc-005.tsv").has("ouvrage relié");
+    read(&format!("logs/{}", site.files("my/logs")[0]))
+        .has("INFO")
+        .lacks("DEBUG");
+    read("registry/ressourceCAS-1.json").has("RegexRegisteredService");
+    read("registry/ressourceOIDC-1-1.json").has("\"profile\"");
+    read("registry/ressourceSAML-2.json").has("/my/metadata/");
+    assert_eq!(
+        site.db.rows("SELECT diffusable FROM statut_ressource"),
+        ["1", "1"]
+    );
+
+    let thumbnail = image::open(site.path("my/img/pub/gar/mere/1.png")).unwrap();
+    let thumbnail = thumbnail.into_rgb8();
+    assert_eq!(thumbnail.dimensions(), (40, 30));
+    assert_eq!(
+        [(10, 10), (31, 21), (31, 1)].map(|(x, y)| thumbnail.get_pixel(x, y).0),
+        [[200, 0, 0], GAR_BADGE, MOTHER_BADGE]
+    );
+
+    if site.db.engine == Engine::Sqlite {
+        let mails = site.files("my/mail").into_iter();
+        mails
+            .map(|name| read(&format!("mail/{name}")))
+            .join("\n")
+            .has("From: robot@gar.example");
+    } else {
+        let mail = site.smtp.take_for("tech@gar.example");
+        mail.to.join(",").has("admin@gar.example");
+        mail.text.has("En-tete").has("Pied");
+        site.smtp.state().commands.join("\n").has("AUTH PLAIN");
+    }
+}
+
+/// These leave no trace in an ordinary night. Refusing an impossible value shows that they are read.
+#[test]
+fn the_other_released_directives_are_read() {
+    let site = Site::sqlite();
+    let settings = fs::read_to_string(site.path("gar.properties")).unwrap();
+    for key in [
+        "mail.tls",
+        "notifier.tous",
+        "delai.maximal.moisson",
+        "orphelines.seuil.pourcent",
+        "http.timeout",
+        "http.retries",
+        "http.allow.private",
+        "oai.pages.max",
+        "scolomfr.xsd",
+        "normalisation.file",
+        "controle.gar.date.validite",
+        "label.gar.duree.validite",
+        "nbDomainesEnsMax",
+        "purge.delai.jours",
+    ] {
+        site.write("wrong.properties", format!("{settings}{key}=impossible"));
+        for run in [
+            run(&site, "--config wrong.properties --harvest pub"),
+            Run::of(
+                site.command(&["--harvest", "pub"])
+                    .env(variable(key), "impossible"),
+            ),
+        ] {
+            run.exits(3).complains("MM-02").complains("impossible");
+        }
+    }
+}
+
+/// `value` has all that `shape` has. An array's one shape is that of each item, and there must be
+/// some. A string names types, or gives `=VALUE`, with `|` between the alternatives.
+#[track_caller]
+fn conforms(value: &Value, shape: &Value, path: &str) {
+    match shape {
+        Value::Object(fields) => {
+            for (name, shape) in fields {
+                let path = format!("{path}.{name}");
+                let field = value.get(name);
+                conforms(field.unwrap_or_else(|| panic!("no {path}")), shape, &path);
+            }
+        }
+        Value::Array(shapes) => {
+            let items = value.as_array().filter(|items| !items.is_empty());
+            for item in items.unwrap_or_else(|| panic!("{path} is {value}")) {
+                conforms(item, &shapes[0], &format!("{path}[]"));
+            }
+        }
+        Value::String(kinds) => {
+            let is = |kind: &str| match kind {
+                "null" => value.is_null(),
+                "boolean" => value.is_boolean(),
+                "integer" => value.is_u64(),
+                "string" => value.is_string(),
+                "array" => value.is_array(),
+                "time" => value.as_str().is_some_and(|time| {
+                    time.ends_with('Z') && chrono::DateTime::parse_from_rfc3339(time).is_ok()
+                }),
+                _ => value == kind.strip_prefix('=').unwrap(),
+            };
+            assert!(kinds.split('|').any(is), "{path} is {value}, not {kinds}");
+        }
+        _ => assert_eq!(value, shape, "{path}"),
+    }
+}
+
+#[track_caller]
+fn prints(site: &Site, line: &str, shape: Value) -> Value {
+    let value = run(site, line).json();
+    conforms(&value, &shape, line);
+    value
+}
+
+fn diagnostics() -> Value {
+    json!([{"code": "string", "line": "integer|null", "message": "string"}])
+}
+
+fn run_shape() -> Value {
+    json!({
+        "repository": "=pub", "started": "time", "ended": "time", "full": "boolean",
+        "outcome": "=complete|=failed",
+        "counts": {
+            "collected": "integer", "created": "integer", "updated": "integer", "unchanged": "integer",
+            "deleted": "integer", "rejected": "integer", "missing": "integer",
+        },
+        "thumbnails": {"downloaded": "integer", "unchanged": "integer", "failed": "integer"},
+        "errors": "array",
+    })
+}
+
+#[test]
+fn a_harvests_json_keeps_its_fields() {
+    const HARVEST: &str = "--harvest pub --json";
+    let site = Site::sqlite();
+    site.night(["updated", "deleted", "missing"].map(notice));
+    site.oai.serve([
+        notice("created"),
+        notice("updated").title("Autre"),
+        notice("deleted").deleted(),
+        notice("rejected").url("x"),
+    ]);
+    let result = prints(&site, HARVEST, run_shape());
+    let more = json!({
+        "outcome": "=complete", "full": true, "dry_run": false, "unsent_mails": "array",
+        "records": [{
+            "oai_id": "string", "identifier": "string|null", "title": "string|null",
+            "outcome": "string|null", "diagnostics": "array",
+        }],
+    });
+    conforms(&result, &more, HARVEST);
+    let records = result["records"].as_array().unwrap();
+    let record = |outcome: &str| {
+        let found = records.iter().find(|record| record["outcome"] == outcome);
+        found.unwrap_or_else(|| panic!("no record is {outcome}"))
+    };
+    for outcome in ["created", "updated", "deleted", "missing", "rejected"] {
+        assert_eq!(record(outcome)["oai_id"], format!("oai:{outcome}"));
+    }
+    let rejected = json!({"identifier": "string", "title": "string", "diagnostics": diagnostics()});
+    conforms(record("rejected"), &rejected, HARVEST);
+
+    site.oai.spoil(0, 1, |_| Reply::empty(500));
+    site.smtp.state().down = true;
+    prints(
+        &site,
+        HARVEST,
+        json!({"outcome": "=failed", "errors": diagnostics(), "unsent_mails": diagnostics()}),
+    );
+}
+
+#[test]
+fn the_json_of_status_keeps_its_fields() {
+    let site = Site::sqlite();
+    prints(
+        &site,
+        "status --json",
+        json!([{"lock": null, "last_run": null}]),
+    );
+    site.night([notice("a"), notice("b").url("x")]);
+    site.configure("entrepot_statut_moissonnage = 'PENDING'");
+    let mut status = json!({
+        "code": "=pub", "name": "string", "lock": {"since": "time", "expired": false},
+        "live": 1, "rejected": 1, "last_run": run_shape(),
+    });
+    prints(&site, "status --json", json!([status]));
+    status["runs"] = json!([run_shape()]);
+    status["rejections"] =
+        json!([{"oai_id": "=oai:b", "title": "string", "diagnostics": diagnostics()}]);
+    prints(&site, "status pub --json", status);
+}
+
+#[test]
+fn the_json_of_check_keeps_its_fields() {
+    let site = Site::sqlite();
+    site.night([notice("a")]);
+    site.write("a.xml", notice("a").attributes("UAI").xml);
+    site.write("b.xml", notice("a").xml);
+    prints(
+        &site,
+        "check a.xml absent.xml --json",
+        json!({
+            "checked": 1, "rejected": 1, "errors": "integer", "warnings": "integer",
+            "failures": ["string"], "not_applied": "array",
+            "notices": [{
+                "source": "=a.xml", "identifier": "string", "accepted": false, "replaces": "string|null",
+                "diagnostics": [{
+                    "code": "string", "line": "integer", "message": "string",
+                    "severity": "string", "source_line": "string", "remedy": "string",
+                }],
+            }],
+        }),
+    );
+    prints(
+        &site,
+        "check b.xml --json",
+        json!({"notices": [{"accepted": true, "replaces": "string"}]}),
+    );
+    let alone = ["check", "a.xml", "--json"];
+    let alone = Run::of(site.command(&alone).env_remove("GARHARVEST_CONF")).json();
+    conforms(&alone["not_applied"], &json!(["string"]), "not_applied");
+    let faults = alone["notices"][0]["diagnostics"].as_array().unwrap();
+    let fault = faults.iter().find(|fault| fault["code"] == "MM-44");
+    assert_eq!(fault.unwrap()["severity"], "error");
+}
+
+#[test]
+fn the_json_of_the_lists_keeps_its_fields() {
+    let site = Site::sqlite();
+    site.whole_night([
+        private("a"),
+        notice("m").mother("@a", "GAR:AttributsFamille = [IDC]"),
+    ]);
+    let grant = json!({"attributes": "array", "members": "array"});
+    let requests = prints(
+        &site,
+        "dcp list --json",
+        json!([{
+            "id": "integer", "kind": "=resource|=family", "identifier": "string", "title": "string",
+            "publisher": "string", "type": "=AJOUT", "added": grant, "removed": grant,
+            "category": "integer", "requested": "time", "waiting": false, "withdrawn": false,
+        }]),
+    );
+    let mut requests = requests.as_array().unwrap().iter();
+    conforms(
+        requests
+            .find(|request| request["kind"] == "family")
+            .unwrap(),
+        &json!({"added": {"attributes": ["=IDC"], "members": ["=ark:/99999/a"]}}),
+        "a family's request",
+    );
+
+    prints(&site, "repository list --json", json!([{"set": null}]));
+    site.configure("entrepot_set_oai = 's'");
+    prints(
+        &site,
+        "repository list --json",
+        json!([{
+            "code": "=pub", "name": "string", "url": "string", "prefix": "=lom", "set": "=s",
+            "mode": "=FULL", "granularity": "=DATE", "email": "string",
+        }]),
+    );
+}

@@ -1,0 +1,325 @@
+//! What each release stored, in `fixtures/releases`, is taken over whole by the current binary.
+
+mod dump;
+mod installation;
+mod story;
+
+use std::collections::BTreeMap;
+use std::fs;
+use std::path::{Path, PathBuf};
+
+use itertools::Itertools;
+use serde_json::Value;
+
+use self::dump::Schema;
+use self::installation::{FULL, Files, INCREMENTAL, Installation};
+use crate::support::*;
+
+const ENGINES: [Engine; 2] = [Engine::Sqlite, Engine::MariaDb];
+
+#[test]
+fn every_release_is_upgraded_on_sqlite() {
+    releases().for_each(|release| upgrade(Engine::Sqlite, &release));
+}
+
+#[test]
+fn every_release_is_upgraded_on_mariadb() {
+    releases().for_each(|release| upgrade(Engine::MariaDb, &release));
+}
+
+/// Freezes the current binary in a temporary folder, or `FREEZE_BINARY` in `FREEZE_INTO`.
+#[test]
+fn a_release_can_be_frozen() {
+    let temporary = tempfile::tempdir().unwrap();
+    let variable = |name| std::env::var_os(name).map(|path| std::path::absolute(path).unwrap());
+    let (binary, release) = match (variable("FREEZE_BINARY"), variable("FREEZE_INTO")) {
+        (Some(binary), Some(release)) => (binary, release),
+        (None, None) => (BINARY.into(), temporary.path().join("current")),
+        _ => panic!("FREEZE_BINARY and FREEZE_INTO go together"),
+    };
+    fs::create_dir(&release).expect("a new folder: a frozen release is never written again");
+    for engine in ENGINES {
+        let gar = Installation::empty(engine, &binary);
+        story::tell(&gar);
+        gar.freeze(&release);
+        let thawed = Installation::thaw(engine, &release);
+        assert!(dump::sql(&thawed.site.db) == dump::sql(&gar.site.db));
+        assert!(thawed.files() == gar.files());
+        upgrade(engine, &release);
+    }
+}
+
+fn releases() -> impl Iterator<Item = PathBuf> {
+    let folder = concat!(env!("CARGO_MANIFEST_DIR"), "/fixtures/releases");
+    let paths = fs::read_dir(folder)
+        .unwrap()
+        .map(|entry| entry.unwrap().path());
+    let releases = paths.filter(|path| path.is_dir()).sorted();
+    assert_ne!(releases.len(), 0);
+    releases
+}
+
+fn upgrade(engine: Engine, release: &Path) {
+    println!("upgrading {}", release.display());
+    let gar = Installation::thaw(engine, release);
+    let db = &gar.site.db;
+    holds_the_story(db);
+    let schema = dump::schema(db);
+    let (before, files) = (lasting(db, &schema), gar.files());
+    let pending = db.rows("SELECT id FROM demande_dcp WHERE statut = 'EN_COURS' ORDER BY id");
+    let waiting = waiting_mail(db);
+    serve_what_is_stored(&gar);
+
+    migration_keeps_every_row(&gar, &schema);
+    assert!(gar.files() == files, "migrate changed a file");
+    let status = gar.run(&["status", FULL, "--json"]).exits(0).json();
+    assert_eq!(status["runs"].as_array().unwrap().len(), 3);
+    assert_eq!(status["rejections"][0]["diagnostics"][0]["code"], "MM-31");
+
+    for night in [1, 2] {
+        gar.night();
+        for (table, rows) in lasting(db, &schema) {
+            assert_eq!(rows, before[table], "{table} after night {night}");
+        }
+        same_files(&gar, &files);
+        let listed = gar.pending().into_values().sorted();
+        itertools::assert_equal(listed, pending.iter().cloned().sorted());
+    }
+    assert_eq!(
+        gar.repository(INCREMENTAL).take_starts(),
+        ["2025-03-19T01:02:03Z"; 2],
+        "both lists start a day before the last night"
+    );
+    only_the_waiting_mail_is_sent(&gar, &waiting);
+    work_goes_on(&gar);
+}
+
+/// Without this, the comparisons could pass on a release that holds nothing.
+fn holds_the_story(db: &Database) {
+    let of_notices = |columns: &str, table: &str, condition: &str| {
+        let rows = db.rows(&format!(
+            "SELECT SUBSTR(notice_id_oai, 5), {columns} FROM {table} JOIN notice USING (notice_id_interne) WHERE {condition}"
+        ));
+        rows.into_iter().sorted().collect_vec()
+    };
+    assert_eq!(
+        of_notices(
+            "famille, statut",
+            "demande_dcp",
+            "statut IN ('EN_COURS', 'REFUSE')"
+        ),
+        [
+            "denied|0|REFUSE",
+            "pending-mother|1|EN_COURS",
+            "pending|0|EN_COURS",
+            "refused-mother|1|REFUSE",
+            "refused|0|REFUSE",
+            "widened|0|EN_COURS"
+        ]
+    );
+    assert_eq!(
+        of_notices(
+            "membres",
+            "statut_famille",
+            "attributs_famille LIKE '%IDC%'"
+        ),
+        ["mother|ark:/99999/member"]
+    );
+    assert_eq!(
+        of_notices(
+            "attributs_dcp, attributs_dcp_supplementaires, notice_supprime",
+            "statut_ressource",
+            "attributs_dcp_supplementaires <> '' OR notice_supprime = 1"
+        ),
+        ["extra|UAI|IDO|NOM|E_NAI|0", "orphan|UAI|IDO||1"]
+    );
+    assert_eq!(
+        db.rows("SELECT DISTINCT noticeliaisonvalide_type FROM notice_liaison_valide ORDER BY 1"),
+        ["appelante", "appelee", "membre", "rtc"]
+    );
+}
+
+fn migration_keeps_every_row(gar: &Installation, schema: &Schema) {
+    let rows = || -> BTreeMap<_, _> {
+        let of = |table, columns: &Vec<_>| dump::rows(&gar.site.db, table, columns);
+        schema
+            .iter()
+            .map(|(table, columns)| (table.as_str(), of(table, columns)))
+            .collect()
+    };
+    let before = rows();
+    gar.run(&["migrate"]).exits(0);
+    let after = rows();
+    for (table, before) in &before {
+        let after = &after[table];
+        let within = |some: &[String], all: &[String]| some.iter().all(|row| all.contains(row));
+        match *table {
+            "garharvest_migration" => assert!(within(before, after), "{table}: {after:?}"),
+            // A migration may make the batch look at something again.
+            "garharvest_memo" => assert!(within(after, before), "{table}: {after:?}"),
+            _ => assert_eq!(after, before, "{table}"),
+        }
+    }
+    gar.run(&["migrate"]).exits(0);
+    assert!(rows() == after, "a second migrate changed a row");
+}
+
+/// The repositories list what the release last stored from them, and the record that it rejected.
+fn serve_what_is_stored(gar: &Installation) {
+    for (code, more) in [(FULL, Some(story::rejected())), (INCREMENTAL, None)] {
+        let rows = gar.site.db.rows(&format!(
+            "SELECT SUBSTR(notice_id_oai, 5), notice_contenu FROM notice JOIN entrepot_conf ON entrepot_id = notice_id_entrepot
+             WHERE entrepot_code = '{code}' AND notice_supprime = 0 ORDER BY notice_id_interne"
+        ));
+        let stored = rows.iter().map(|row| {
+            let (name, xml) = row.split_once('|').unwrap();
+            Notice {
+                xml: xml.into(),
+                ..notice(name)
+            }
+        });
+        gar.serve(code, stored.chain(more));
+    }
+    gar.repository(INCREMENTAL).state().now = story::LAST_NIGHT;
+}
+
+/// The rows that a night without news leaves as they are. A notice may be written again, which
+/// renumbers its contacts, descriptors and links.
+fn lasting(db: &Database, schema: &Schema) -> BTreeMap<&'static str, Vec<String>> {
+    let tables: [(&str, &[&str]); 15] = [
+        ("abonnement", &[]),
+        ("demande_dcp", &["date_moissonnage_attente"]),
+        ("editeur", &[]),
+        ("entrepot_conf", &["entrepot_date_moissonnage"]),
+        ("garharvest_registry_file", &[]),
+        ("garharvest_rejection", &["faults"]),
+        ("notice", &[]),
+        ("notice_descripteur", &["notice_desc_id_interne"]),
+        ("notice_liaison", &["notice_liaison_id_interne"]),
+        ("notice_liaison_valide", &["noticeliaisonvalide_id_interne"]),
+        ("notice_oidc", &[]),
+        ("notice_vcard", &["noticevcard_id_interne"]),
+        ("plateforme", &[]),
+        ("statut_famille", &[]),
+        ("statut_ressource", &[]),
+    ];
+    let rows = |(table, moving): (&'static str, &[&str])| {
+        let columns = schema[table]
+            .iter()
+            .filter(|column| !moving.contains(&column.as_str()));
+        let rows = dump::rows(db, table, &columns.collect_vec());
+        assert!(!rows.is_empty(), "{table} is empty");
+        (table, rows)
+    };
+    tables.into_iter().map(rows).collect()
+}
+
+fn same_files(gar: &Installation, before: &Files) {
+    let after = gar.files();
+    assert_eq!(after.keys().collect_vec(), before.keys().collect_vec());
+    for (name, old) in before {
+        let new = &after[name];
+        if name.starts_with("registry/") {
+            same_service(gar, name, old, new);
+        } else if name.contains("/gar/") {
+            let pixels = |bytes| image::load_from_memory(bytes).unwrap().into_rgba8();
+            assert!(pixels(old) == pixels(new), "{name} is another picture");
+        } else {
+            assert!(old == new, "{name} has changed");
+        }
+    }
+}
+
+/// A registry file may be worded anew, as long as CAS finds the same service in it.
+fn same_service(gar: &Installation, name: &str, old: &[u8], new: &[u8]) {
+    let [old, new] = [old, new].map(|bytes| serde_json::from_slice::<Value>(bytes).unwrap());
+    for key in [
+        "@class",
+        "id",
+        "clientId",
+        "clientSecret",
+        "logoutUrl",
+        "metadataLocation",
+    ] {
+        assert_eq!(new[key], old[key], "{key} of {name}");
+    }
+    let urls = gar.site.db.rows(
+        "SELECT notice_url_acces FROM notice UNION SELECT notice_oidc_redirect_uri FROM notice_oidc
+         UNION SELECT redirect_uri FROM plateforme WHERE redirect_uri IS NOT NULL",
+    );
+    let served = |service: &Value| {
+        let pattern = format!("(?i)^(?:{})$", service["serviceId"].as_str().unwrap());
+        let pattern = regex::Regex::new(&pattern).unwrap();
+        urls.iter()
+            .filter(|url| pattern.is_match(url))
+            .collect_vec()
+    };
+    assert_eq!(served(&old).len(), 1, "{name}");
+    assert_eq!(served(&new), served(&old), "{name}");
+}
+
+fn waiting_mail(db: &Database) -> Received {
+    let row = db.one("SELECT recipients, message FROM garharvest_outbox");
+    let (recipients, message) = row.split_once('|').unwrap();
+    smtp::parse(message, recipients.split(',').map_into().collect()).unwrap()
+}
+
+/// Each harvest has mails of its own. What the release had already told is not told again.
+fn only_the_waiting_mail_is_sent(gar: &Installation, waiting: &Received) {
+    let of_a_harvest = |mail: &Received| {
+        ["GAR : rapport de moisson", "GAR : erreurs dans les notices"]
+            .iter()
+            .any(|subject| mail.subject.starts_with(subject))
+    };
+    let others = gar.site.smtp.take().into_iter();
+    let sent = others.filter(|mail| !of_a_harvest(mail)).exactly_one();
+    let sent = sent.unwrap_or_else(|mails| panic!("{:#?}", mails.collect_vec()));
+    assert_eq!(
+        (&sent.to, &sent.subject, &sent.text, &sent.attachment),
+        (
+            &waiting.to,
+            &waiting.subject,
+            &waiting.text,
+            &waiting.attachment
+        )
+    );
+    assert_eq!(
+        gar.site.db.one("SELECT COUNT(*) FROM garharvest_outbox"),
+        "0"
+    );
+}
+
+/// The release's requests can be decided, and the id of the notice that it purged is not given again.
+fn work_goes_on(gar: &Installation) {
+    let db = &gar.site.db;
+    let highest: u32 = db
+        .one("SELECT MAX(notice_id_interne) FROM notice")
+        .parse()
+        .unwrap();
+    gar.decide("approve", "resource pending");
+    gar.decide("approve", "family pending-mother");
+    gar.serve(INCREMENTAL, [notice("new").dated(story::LAST_NIGHT)]);
+    gar.night();
+
+    let of = |name: &str, columns: &str, table: &str| {
+        db.one(&format!(
+            "SELECT {columns} FROM {table} JOIN notice USING (notice_id_interne) WHERE notice_id_oai = 'oai:{name}'"
+        ))
+    };
+    assert_eq!(
+        of("pending", "diffusable, attributs_dcp", "statut_ressource"),
+        "1|UAI|IDO|NOM"
+    );
+    assert_eq!(
+        of(
+            "pending-mother",
+            "attributs_famille, membres",
+            "statut_famille"
+        ),
+        "IDC|LRA|ark:/99999/native"
+    );
+    assert_eq!(
+        of("new", "notice_id_interne, diffusable", "statut_ressource"),
+        format!("{}|1", highest + 2)
+    );
+}
