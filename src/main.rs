@@ -2,31 +2,22 @@
 //!
 //! `docs/architecture.md` shows how the modules fit together.
 
-mod check;
+mod cas;
 mod cli;
-mod demo;
-mod discovery;
-mod files;
-mod harvest;
+mod diagnostics;
+mod grants;
 mod http;
-mod import;
-mod interrupt;
-mod limits;
-mod logging;
+mod jobs;
 mod mail;
 mod mlr;
 mod oai;
-mod post_harvest;
-mod progress;
-mod report;
 mod rules;
 mod scolomfr;
 mod settings;
-mod status;
 mod store;
+mod support;
 #[cfg(test)]
 mod testing;
-mod text;
 mod thumbnails;
 
 use std::process::ExitCode;

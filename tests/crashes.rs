@@ -1,7 +1,5 @@
 //! Faults on our side: kills, signals, a database that drops out or refuses, a full disk.
 
-use std::io::{Read, Write};
-use std::net::{Shutdown, TcpStream};
 use std::process::{Child, Command};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering};
@@ -10,7 +8,7 @@ use std::time::Duration;
 use itertools::Itertools;
 
 use crate::concurrency::held_midway;
-use crate::support::http::listen;
+use crate::support::relay::{holds, relay};
 use crate::support::*;
 
 pub fn signal(child: &Child, name: &str) {
@@ -148,29 +146,6 @@ fn a_notice_that_the_database_refuses_is_rolled_back_alone(site: &Site) {
     assert_no_half_notice(site);
     site.db.execute("DROP TRIGGER refuse");
     site.harvest().exits(0).says("1 created");
-}
-
-/// A relay to MariaDB that shows `cut` what the client sends, and drops the connection after
-/// passing it on whenever `cut` says so.
-fn relay(site: &Site, cut: impl Fn(&[u8]) -> bool + Send + Sync + 'static) {
-    let (port, _) = listen(move |mut client| {
-        let mut server = TcpStream::connect(("127.0.0.1", Database::port()))?;
-        let (mut from_server, mut to_client) = (server.try_clone()?, client.try_clone()?);
-        std::thread::spawn(move || std::io::copy(&mut from_server, &mut to_client));
-        let mut buffer = vec![0; 1 << 16];
-        while let Ok(length @ 1..) = client.read(&mut buffer) {
-            if cut(&buffer[..length]) {
-                client.shutdown(Shutdown::Both)?;
-            }
-            server.write_all(&buffer[..length])?;
-        }
-        server.shutdown(Shutdown::Write)
-    });
-    site.set(&site.db.settings_through(port));
-}
-
-fn holds(bytes: &[u8], text: &str) -> bool {
-    memchr::memmem::find(bytes, text.as_bytes()).is_some()
 }
 
 #[test]

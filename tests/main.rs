@@ -34,6 +34,7 @@ mod failures;
 mod families;
 mod import;
 mod incremental;
+mod layers;
 mod limits;
 mod mails;
 mod migrate;

@@ -6,9 +6,11 @@ use std::path::PathBuf;
 use anyhow::Result;
 use serde::Serialize;
 
-use super::{Exit, complain, print_json, start};
-use crate::check::{Checked, Checker, Finding, Input};
-use crate::rules::{Judge, Reference, Severity};
+use super::{Exit, complain, print_json};
+use crate::diagnostics::Severity;
+use crate::jobs::check::{Checked, Checker, Finding, Input, Profile};
+use crate::jobs::common::{judging, start};
+use crate::rules::Reference;
 use crate::settings::{JudgingSettings, Settings};
 use crate::store::{Db, Mode};
 
@@ -40,7 +42,14 @@ struct Outcome {
 }
 
 pub fn run(settings: Option<&Settings>, options: &Options) -> Result<Exit> {
-    let mut checker = checker(settings, options.mlr)?;
+    let mut checker = checker(
+        settings,
+        if options.mlr {
+            Profile::Mlr
+        } else {
+            Profile::Gar
+        },
+    )?;
     let declared = checker
         .db
         .as_mut()
@@ -62,7 +71,7 @@ pub fn run(settings: Option<&Settings>, options: &Options) -> Result<Exit> {
             let read = input.each(http, &declared, &mut |item| {
                 checker
                     .check(&item)?
-                    .map_or(Ok(()), |checked| outcome.add(checked, options.json))
+                    .map_or(Ok(()), |checked| outcome.add(checked, options))
             });
             match read {
                 Err(error) if super::is_closed_pipe(&error) => return Err(error),
@@ -92,13 +101,13 @@ pub fn run(settings: Option<&Settings>, options: &Options) -> Result<Exit> {
 }
 
 /// Without settings, the reference rows are those that `migrate` would write.
-fn checker(settings: Option<&Settings>, mlr: bool) -> Result<Checker> {
-    if let Some(settings) = settings.filter(|_| !mlr) {
+fn checker(settings: Option<&Settings>, profile: Profile) -> Result<Checker> {
+    if let Some(settings) = settings.filter(|_| profile == Profile::Gar) {
         let mut db = start::database(settings, Mode::ReadOnly)?;
         return Ok(Checker::new(
             start::judge(settings, &mut db)?,
             Some(db),
-            mlr,
+            profile,
         ));
     }
     let reference = Reference {
@@ -106,9 +115,9 @@ fn checker(settings: Option<&Settings>, mlr: bool) -> Result<Checker> {
         ..Db::blank()?.reference()?
     };
     Ok(Checker::new(
-        Judge::load(&JudgingSettings::default(), reference)?,
+        judging::load(&JudgingSettings::default(), reference)?,
         None,
-        mlr,
+        profile,
     ))
 }
 
@@ -118,7 +127,7 @@ impl Outcome {
         self.failures.push(format!("{error:#}"));
     }
 
-    fn add(&mut self, checked: Checked, keep: bool) -> Result<()> {
+    fn add(&mut self, checked: Checked, options: &Options) -> Result<()> {
         let count = |severity| {
             checked
                 .diagnostics
@@ -130,7 +139,7 @@ impl Outcome {
         self.rejected += usize::from(!checked.accepted);
         self.errors += count(Severity::Error);
         self.warnings += count(Severity::Warning);
-        if keep {
+        if options.json {
             self.notices.push(checked);
             return Ok(());
         }

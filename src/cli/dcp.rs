@@ -4,11 +4,13 @@ use anyhow::Result;
 use chrono::{DateTime, Utc};
 use itertools::Itertools;
 
-use super::{Exit, print_json, start};
-use crate::post_harvest::dcp;
+use super::{Exit, print_json};
+use crate::grants::{Change, Grant};
+use crate::jobs::common::start;
+use crate::jobs::dcp::{self, Verdict};
 use crate::settings::Settings;
-use crate::store::requests::{Change, Grant};
 use crate::store::{Db, Mode};
+use crate::support::Spelt;
 
 #[derive(clap::Subcommand)]
 pub enum Command {
@@ -47,15 +49,14 @@ pub struct Decision {
 pub fn run(settings: &Settings, command: &Command) -> Result<Exit> {
     let mut db = start::database(settings, Mode::ReadWrite)?;
     match command {
-        Command::List { json } => list(&mut db, *json)?,
+        Command::List { json } => list(&mut db, if *json { Format::Json } else { Format::Text })?,
         Command::Approve(Decision { id, reason }) | Command::Reject(Decision { id, reason }) => {
-            let approve = matches!(command, Command::Approve(_));
-            let change = dcp::decide(&mut db, *id, approve, reason.as_deref())?;
-            say!(
-                "request {id} {}: {}",
-                if approve { "approved" } else { "rejected" },
-                describe(&change)
-            );
+            let (verdict, word) = match command {
+                Command::Approve(_) => (Verdict::Approve, "approved"),
+                _ => (Verdict::Refuse, "rejected"),
+            };
+            let change = dcp::decide(&mut db, *id, verdict, reason.as_deref())?;
+            say!("request {id} {word}: {}", describe(&change));
         }
         Command::Grant {
             ark,
@@ -103,18 +104,24 @@ struct Listed<'a> {
     change: &'a Change,
 }
 
-fn list(db: &mut Db, json: bool) -> Result<()> {
+#[derive(PartialEq)]
+enum Format {
+    Text,
+    Json,
+}
+
+fn list(db: &mut Db, format: Format) -> Result<()> {
     let requests = db.pending_requests()?;
     let named = db.named(requests.iter().map(|request| request.change.notice))?;
     let listed = requests.iter().map(|request| {
         let (change, notice) = (&request.change, named.get(&request.change.notice));
         Listed {
             id: request.id,
-            kind: if change.family { "family" } else { "resource" },
+            kind: change.subject.name(),
             identifier: notice.map_or("", |notice| &notice.identifier),
             title: notice.map_or("", |notice| &notice.title),
             publisher: request.publisher.as_deref(),
-            r#type: change.kind(),
+            r#type: change.kind().name(),
             added: &change.added,
             removed: &change.removed,
             category: change.category,
@@ -124,7 +131,7 @@ fn list(db: &mut Db, json: bool) -> Result<()> {
             change,
         }
     });
-    if json {
+    if format == Format::Json {
         return print_json(&listed.collect_vec());
     }
     if requests.is_empty() {

@@ -1,18 +1,12 @@
 //! `demo`: the real jobs, on a sample repository and a database of their own.
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
-use anyhow::{Context, Result, ensure};
+use anyhow::Result;
 
-use super::{Exit, dcp, harvest, post_harvest, report, standardise, start};
-use crate::demo::{self, ADMIN_EMAIL, NAME, SIREN};
-use crate::files;
-use crate::settings::Settings;
-use crate::store::Mode;
-use crate::store::imports::{Platform, Publisher};
-use crate::store::repositories::Repository;
-
-const CODE: &str = "demo";
+use super::{Exit, dcp, harvest, post_harvest, report, standardise};
+use crate::jobs::demo;
+use crate::jobs::demo::site::{CODE, fill_database, work_folder, write_settings};
 
 #[derive(clap::Args)]
 pub struct Options {
@@ -43,7 +37,7 @@ pub fn run(options: Options) -> Result<Exit> {
     say!("== garharvest --harvest {CODE}");
     let (mut harvested, _) = harvest::harvest(&settings, CODE, &harvest::Options::default())?;
     harvest::list(&mut harvested)?;
-    harvest::summarise(&harvested, false)?;
+    harvest::summarise(&harvested, "harvest")?;
     let mut exit = Exit::after(harvested.summary.errors.iter().chain(&harvested.unsent));
 
     say!();
@@ -83,76 +77,4 @@ pub fn run(options: Options) -> Result<Exit> {
         },
     )?;
     Ok(exit)
-}
-
-fn work_folder(chosen: Option<PathBuf>) -> Result<PathBuf> {
-    let Some(dir) = chosen else {
-        return Ok(tempfile::Builder::new()
-            .prefix("garharvest-demo-")
-            .tempdir()
-            .context("cannot make a temporary folder")?
-            .keep());
-    };
-    ensure!(
-        files::names(&dir)?.is_empty(),
-        "{} is not empty; name a new folder",
-        dir.display()
-    );
-    Ok(std::path::absolute(dir)?)
-}
-
-fn write_settings(dir: &Path) -> Result<Settings> {
-    let escaped = dir
-        .to_str()
-        .context("the folder's name is not UTF-8")?
-        .replace('\\', "\\\\");
-    let path = dir.join("garharvest.properties");
-    files::write(
-        &path,
-        include_str!("../demo/demo.properties")
-            .replace("{dir}", &escaped)
-            .as_bytes(),
-        files::PUBLIC,
-    )?;
-    // Neither GARHARVEST_DB_* nor a proxy of the operator's may lead the demo out of its folder.
-    let mut settings = Settings::from_file(&path, |_| None)?;
-    settings.http.use_proxy = false;
-    Ok(settings)
-}
-
-fn fill_database(settings: &Settings, url: &str) -> Result<()> {
-    let repository = Repository {
-        code: CODE.into(),
-        name: NAME.into(),
-        url: url.into(),
-        prefix: "lom".into(),
-        mode: "FULL".into(),
-        granularity: "DATE".into(),
-        manager_email: ADMIN_EMAIL.into(),
-        manager_name: "Support".into(),
-        ..Repository::default()
-    };
-    let platform = |number: &str, protocol: &str| Platform {
-        dtr: format!("{SIREN}_{:016}", 0),
-        number: number.into(),
-        protocol: protocol.into(),
-        logout_url: Some("https://editions.example/deconnexion".into()),
-        ..Platform::default()
-    };
-    let oidc = Platform {
-        client_id: Some("preau".into()),
-        secret: Some(uuid::Uuid::new_v4().to_string()),
-        redirect_uri: Some("https://editions.example/oidc".into()),
-        ..platform("01", "OIDC")
-    };
-    let platforms = [platform("00", "CAS"), oidc];
-    start::database(settings, Mode::ReadWrite)?.write(|tx| {
-        tx.add_repository(&repository)?;
-        tx.import_publishers(&[Publisher {
-            siren: SIREN.into(),
-            name: Some(repository.name.clone()),
-            dtr_name: None,
-        }])?;
-        tx.import_platforms(&platforms, &[])
-    })
 }

@@ -3,7 +3,7 @@
 use anyhow::Result;
 
 use super::Exit;
-use crate::rules::{Code, Rule};
+use crate::diagnostics::{Code, Rule};
 
 #[derive(clap::Args)]
 pub struct Options {
@@ -55,7 +55,7 @@ fn explain(code: Code, heading: &str) -> Result<()> {
 fn markdown() -> Result<()> {
     say!("# Rules");
     say!();
-    say!("Written by `garharvest explain --markdown` from `src/rules/registry.rs`.");
+    say!("Written by `garharvest explain --markdown` from `src/diagnostics/registry.rs`.");
     say!();
     say!(
         "An error rejects a notice or fails a job. A warning is logged and mailed. A note is only logged."

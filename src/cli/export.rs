@@ -5,7 +5,8 @@ use std::io::BufWriter;
 use anyhow::Result;
 use itertools::Itertools;
 
-use super::{Exit, complain, start};
+use super::{Exit, complain};
+use crate::jobs::common::start;
 use crate::mlr::{Description, Turtle};
 use crate::scolomfr::Vocabularies;
 use crate::settings::Settings;

@@ -4,10 +4,11 @@ use std::path::PathBuf;
 
 use anyhow::Result;
 
-use super::{Exit, print_json, start};
-use crate::harvest::{self, Ending, Entry, Harvest, Harvested, Outcome};
-use crate::logging;
-use crate::rules::Diagnostic;
+use super::{Exit, print_json};
+use crate::diagnostics::Diagnostic;
+use crate::jobs::common::summary::{Ending, Outcome, Summary, ThumbnailCounts};
+use crate::jobs::common::{logging, start};
+use crate::jobs::harvest::{self, Entry, Harvest, Harvested};
 use crate::settings::Settings;
 use crate::store::Mode;
 
@@ -40,7 +41,14 @@ pub fn run(settings: &Settings, code: &str, options: &Options) -> Result<Exit> {
     if options.dry_run {
         list(&mut harvested)?;
     }
-    summarise(&harvested, options.dry_run)?;
+    summarise(
+        &harvested,
+        if options.dry_run {
+            "dry run"
+        } else {
+            "harvest"
+        },
+    )?;
     if let Some(log) = log {
         say!("log: {}", log.display());
     }
@@ -89,8 +97,7 @@ pub fn harvest(
     Ok((harvested, log.and_then(|log| log.path.clone())))
 }
 
-pub fn summarise(Harvested { summary, .. }: &Harvested, dry_run: bool) -> Result<()> {
-    let job = if dry_run { "dry run" } else { "harvest" };
+pub fn summarise(Harvested { summary, .. }: &Harvested, job: &str) -> Result<()> {
     let ending = if summary.outcome == Ending::Complete {
         "complete"
     } else {
@@ -102,7 +109,7 @@ pub fn summarise(Harvested { summary, .. }: &Harvested, dry_run: bool) -> Result
         summary.seconds(),
         summary.counts
     );
-    let harvest::ThumbnailCounts {
+    let ThumbnailCounts {
         downloaded,
         unchanged,
         failed,
@@ -153,7 +160,7 @@ fn as_json(
     #[derive(serde::Serialize)]
     struct Printed<'a> {
         #[serde(flatten)]
-        summary: &'a harvest::Summary,
+        summary: &'a Summary,
         dry_run: bool,
         unsent_mails: &'a [Diagnostic],
         records: Vec<Record>,

@@ -4,12 +4,13 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, bail, ensure};
 
-use super::{Exit, complain, start};
-use crate::import::{self, Importable, Imported};
+use super::{Exit, complain};
+use crate::jobs::common::start;
+use crate::jobs::import::{self, Importable, Imported};
 use crate::settings::Settings;
 use crate::store::{Mode, Tx};
-use crate::text::encoding::decode_file;
-use crate::{files, limits};
+use crate::support::text::encoding::decode_file;
+use crate::support::{files, limits};
 
 #[derive(clap::Args)]
 pub struct Options {

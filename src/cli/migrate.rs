@@ -2,7 +2,8 @@
 
 use anyhow::Result;
 
-use super::{Exit, start};
+use super::Exit;
+use crate::jobs::common::start;
 use crate::settings::Settings;
 use crate::store::{Db, Mode};
 

@@ -4,7 +4,7 @@
 macro_rules! say {
     () => { say!("") };
     ($($argument:tt)+) => {
-        std::io::Write::write_fmt(&mut std::io::stdout(), format_args!("{}\n", $crate::text::one_line(&format!($($argument)+))))?
+        std::io::Write::write_fmt(&mut std::io::stdout(), format_args!("{}\n", $crate::support::text::one_line(&format!($($argument)+))))?
     };
 }
 
@@ -23,7 +23,6 @@ mod report;
 mod repository;
 mod reset;
 mod standardise;
-mod start;
 mod status;
 mod test;
 mod vocab;
@@ -35,9 +34,10 @@ use anyhow::Result;
 use clap::error::ErrorKind;
 use clap::{CommandFactory, Parser, Subcommand};
 
-use crate::rules::{Code, Diagnostic, Fatal};
+use crate::diagnostics::{Code, Diagnostic};
+pub use crate::jobs::common::logging::complain;
+use crate::jobs::common::start;
 use crate::settings::Settings;
-use crate::text::one_line;
 
 const EXIT_CODES: &str = "Exit status:
   0  done; a harvest that rejected notices or missed thumbnails is done
@@ -121,13 +121,10 @@ pub enum Exit {
 
 impl Exit {
     pub fn for_error(error: &anyhow::Error) -> Self {
-        match error
-            .downcast_ref::<Fatal>()
-            .map(|Fatal(diagnostic)| diagnostic.code)
-        {
+        match start::refusal(error) {
             Some(Code::AlreadyRunning) => Self::AlreadyRunning,
-            Some(code) if code <= Code::UnknownRepository => Self::CannotStart,
-            _ => Self::Failed,
+            Some(_) => Self::CannotStart,
+            None => Self::Failed,
         }
     }
 
@@ -145,15 +142,6 @@ impl Exit {
                 > 0,
         )
     }
-}
-
-/// Writes a line on standard error. There is nowhere to report that this failed.
-pub fn complain(kind: &str, message: impl std::fmt::Display) {
-    let _ = writeln!(
-        std::io::stderr(),
-        "{kind}: {}",
-        one_line(&message.to_string())
-    );
 }
 
 /// The reader of our output, such as `head`, has had enough.

@@ -2,11 +2,10 @@
 
 use anyhow::{Result, anyhow};
 
-use super::{Exit, start};
-use crate::logging;
-use crate::mail::Post;
-use crate::post_harvest::orphans;
-use crate::post_harvest::pending::{self, Reminder};
+use super::Exit;
+use crate::jobs::common::{Post, logging, start};
+use crate::jobs::notify::orphans;
+use crate::jobs::notify::pending::{self, Reminder};
 use crate::settings::Settings;
 use crate::store::Mode;
 

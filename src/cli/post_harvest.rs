@@ -2,9 +2,9 @@
 
 use anyhow::Result;
 
-use super::{Exit, start};
-use crate::logging;
-use crate::post_harvest;
+use super::Exit;
+use crate::jobs::common::{logging, start};
+use crate::jobs::post_harvest;
 use crate::settings::Settings;
 use crate::store::Mode;
 

@@ -5,10 +5,12 @@ use std::path::PathBuf;
 
 use anyhow::Result;
 
-use super::{Exit, start};
+use super::Exit;
+use crate::jobs::common::start;
+use crate::jobs::report;
 use crate::settings::Settings;
 use crate::store::Mode;
-use crate::{files, report};
+use crate::support::files;
 
 #[derive(clap::Args)]
 pub struct Options {

@@ -1,17 +1,15 @@
 //! `repository (add | list)`
 
-use anyhow::{Context, Result, bail, ensure};
+use anyhow::Result;
 
-use super::{Exit, complain, print_json, start};
-use crate::discovery;
-use crate::http::{Address, redact};
-use crate::mail::addresses;
-use crate::oai::{Client, Identity};
-use crate::rules::Fatal;
+use super::{Exit, print_json};
+use crate::jobs::common::start;
+use crate::jobs::repository::{self, Declaration};
 use crate::settings::Settings;
 use crate::store::Mode;
-use crate::store::repositories::{Repository, RepositoryCode};
-use crate::text::{one_line, shorten};
+use crate::store::repositories::Repository;
+use crate::support::RepositoryCode;
+use crate::support::urls::redact;
 
 #[derive(clap::Subcommand)]
 pub enum Command {
@@ -60,23 +58,29 @@ pub struct Addition {
     offline: bool,
 }
 
+impl From<Addition> for Declaration {
+    fn from(options: Addition) -> Self {
+        Self {
+            code: options.code,
+            url: options.url,
+            name: options.name,
+            prefix: options.prefix,
+            set: options.set,
+            incremental: options.incremental,
+            email: options.email,
+            manager: options.manager,
+            phone: options.phone,
+            replace: options.replace,
+            offline: options.offline,
+        }
+    }
+}
+
 pub fn run(settings: &Settings, command: Command) -> Result<Exit> {
     let mut db = start::database(settings, Mode::ReadWrite)?;
     match command {
         Command::Add(addition) => {
-            let replace = addition.replace;
-            let new = describe(settings, *addition)?;
-            // Codes name folders, and an adopted collation may not tell cases apart.
-            let is_same = |other: &&Repository| other.code.eq_ignore_ascii_case(&new.code);
-            db.write(|tx| match tx.repositories()?.iter().find(is_same) {
-                Some(old) if replace && old.code == new.code => tx.replace_repository(old.id, &new),
-                Some(other) => bail!(
-                    "the code {} is taken, by {}; --replace changes it",
-                    other.code,
-                    redact(&other.url)
-                ),
-                None => tx.add_repository(&new),
-            })?;
+            let new = repository::add(&mut db, settings, (*addition).into())?;
             show(&new)?;
             say!(
                 "declared; harvest it with `garharvest --harvest {}`",
@@ -128,108 +132,8 @@ fn as_json(repository: &Repository) -> serde_json::Value {
         "url": redact(&repository.url),
         "prefix": repository.prefix,
         "set": repository.set(),
-        "mode": repository.mode,
-        "granularity": repository.granularity,
+        "mode": repository.mode.to_string(),
+        "granularity": repository.granularity.to_string(),
         "email": repository.manager_email,
     })
-}
-
-fn describe(settings: &Settings, mut addition: Addition) -> Result<Repository> {
-    let address = Address::parse(&addition.url)?;
-    let pasted = |name: &str| {
-        address
-            .url
-            .query_pairs()
-            .find(|(key, _)| key == name)
-            .map(|(_, value)| value.into_owned())
-    };
-    addition.prefix = addition.prefix.or(pasted("metadataPrefix"));
-    addition.set = addition.set.or(pasted("set"));
-    let identity = if addition.offline {
-        Identity::default()
-    } else {
-        ask(&Client::new(address, settings.http)?, &mut addition.prefix)?
-    };
-    if addition.incremental && identity.keeps_deletions == Some(false) {
-        complain(
-            "warning",
-            "this repository may forget its deletions: only a harvest with --full will find vanished notices",
-        );
-    }
-    let email = addition
-        .email
-        .or(identity.admin_email)
-        .context("the repository gives no adminEmail; give --email")?;
-    ensure!(
-        !addresses(&email).is_empty(),
-        "\"{email}\" is not a mail address; give --email"
-    );
-    let name = addition.name.or(identity
-        .name
-        .map(|name| shorten(&one_line(&name), 254).into_owned()));
-    let name = name.unwrap_or_else(|| addition.code.to_string());
-    let new = Repository {
-        code: addition.code.to_string(),
-        url: addition.url.trim().to_owned(),
-        prefix: addition.prefix.unwrap_or_default(),
-        set: addition.set.unwrap_or_default(),
-        mode: if addition.incremental {
-            "INCREMENTAL"
-        } else {
-            "FULL"
-        }
-        .into(),
-        granularity: if identity.takes_seconds == Some(true) {
-            "DATETIME"
-        } else {
-            "DATE"
-        }
-        .into(),
-        manager_email: email,
-        manager_name: addition.manager.unwrap_or_else(|| name.clone()),
-        manager_phone: addition.phone.unwrap_or_default(),
-        name,
-        ..Repository::default()
-    };
-    ensure!(!new.prefix.trim().is_empty(), "--prefix is empty");
-    for (what, value, limit) in [
-        ("the URL", &new.url, 1024),
-        ("--name", &new.name, 255),
-        ("--prefix", &new.prefix, 255),
-        ("--set", &new.set, 255),
-        ("--email", &new.manager_email, 255),
-        ("--manager", &new.manager_name, 255),
-        ("--phone", &new.manager_phone, 20),
-    ] {
-        ensure!(
-            value.chars().count() <= limit,
-            "{what} is longer than {limit} characters"
-        );
-    }
-    Ok(new)
-}
-
-/// Identify, then ListMetadataFormats to verify `prefix` or to find it.
-fn ask(client: &Client, prefix: &mut Option<String>) -> Result<Identity> {
-    let coded = |error| Fatal(discovery::diagnose("", &error));
-    let identity = client
-        .identify()
-        .map_err(coded)
-        .context("nothing was added (--offline skips this question)")?;
-    match (client.formats(), prefix.as_ref()) {
-        (Ok(formats), Some(prefix)) => ensure!(
-            formats.iter().any(|(offered, _)| offered == prefix),
-            "the repository does not offer {prefix}, only: {}",
-            discovery::prefixes(&formats)
-        ),
-        (Ok(formats), None) => {
-            *prefix = Some(discovery::lom_prefix(&formats).context("give --prefix")?)
-        }
-        (Err(error), Some(_)) => complain(
-            "warning",
-            format!("the prefix could not be verified: {error}"),
-        ),
-        (Err(error), None) => return Err(coded(error)).context("give --prefix"),
-    }
-    Ok(identity)
 }

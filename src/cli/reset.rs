@@ -2,10 +2,11 @@
 
 use anyhow::Result;
 
-use super::{Exit, start};
+use super::Exit;
+use crate::jobs::common::{logging, start};
+use crate::jobs::reset;
 use crate::settings::Settings;
 use crate::store::Mode;
-use crate::{harvest, logging};
 
 pub fn run(settings: &Settings, code: &str) -> Result<Exit> {
     let code = start::code(code)?;
@@ -13,7 +14,7 @@ pub fn run(settings: &Settings, code: &str) -> Result<Exit> {
     let removed = start::logged(|| {
         let mut db = start::database(settings, Mode::ReadWrite)?;
         let repository = start::repository(settings, &mut db, &code)?;
-        harvest::reset(&mut db, settings, &code, &repository)
+        reset::reset(&mut db, settings, &code, &repository)
     })?;
     say!("{code}: {removed} notice(s) removed; the next harvest starts from the beginning");
     Ok(Exit::Done)

@@ -2,14 +2,13 @@
 
 use anyhow::Result;
 
-use super::{Exit, complain, start};
-use crate::mail::Post;
+use super::{Exit, complain};
+use crate::jobs::common::{Post, logging, start};
+use crate::jobs::standardise::{self, Standardised};
 use crate::settings::Settings;
 use crate::store::Mode;
-use crate::store::repositories::RepositoryCode;
-use crate::thumbnails::standardise::{self, Standardised};
+use crate::support::{RepositoryCode, files};
 use crate::thumbnails::{Folders, Recipe};
-use crate::{files, logging};
 
 #[derive(clap::Args)]
 #[group(required = true, multiple = false)]

@@ -4,10 +4,11 @@ use anyhow::Result;
 use chrono::{DateTime, Local, Utc};
 use serde::Serialize;
 
-use super::{Exit, print_json, repository, start};
-use crate::harvest::{Ending, Summary};
+use super::{Exit, print_json, repository};
+use crate::jobs::common::start;
+use crate::jobs::common::status::{Held, Status};
+use crate::jobs::common::summary::{Ending, Summary};
 use crate::settings::Settings;
-use crate::status::{Held, Status};
 use crate::store::Mode;
 use crate::store::rejections::Rejection;
 

@@ -6,13 +6,14 @@ use std::path::Path;
 use anyhow::{Context, Result, ensure};
 use itertools::Itertools;
 
-use super::{Exit, start};
-use crate::rules::Normalisation;
+use super::Exit;
+use crate::jobs::common::{judging, start};
+use crate::mail;
 use crate::scolomfr::{Schema, Vocabularies};
 use crate::settings::{Settings, Transport};
 use crate::store::{Db, Mode};
+use crate::support::files;
 use crate::thumbnails::Recipe;
-use crate::{files, mail};
 
 enum Finding {
     Sound(String),
@@ -66,7 +67,7 @@ pub fn run(settings: &Settings) -> Result<Exit> {
         vocabularies,
     )?;
     let table = judging.normalisation_file.as_deref();
-    let normalisation = Normalisation::load(table).map(|_| {
+    let normalisation = judging::normalisation(table).map(|_| {
         Finding::Sound(table.map_or("built-in".into(), |path| path.display().to_string()))
     });
     list.item(

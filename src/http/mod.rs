@@ -10,46 +10,18 @@ use anyhow::{Context, Result, anyhow, bail};
 use bytes::Bytes;
 use reqwest::header::{HeaderName, LOCATION};
 use reqwest::{Client, ClientBuilder, Response};
-use tokio::runtime::Runtime;
 use tokio::time::{Instant, timeout, timeout_at};
 use url::Url;
 
-pub use self::address::{Address, redact};
-use crate::limits;
-
-#[derive(Clone, Copy)]
-pub struct Options {
-    pub timeout: Duration,
-    pub retries: u32,
-    pub allow_private: bool,
-    pub max_pages: u32,
-    /// Whether to obey the proxy variables.
-    pub use_proxy: bool,
-}
-
-impl Default for Options {
-    fn default() -> Self {
-        Self {
-            timeout: Duration::from_secs(60),
-            retries: 4,
-            allow_private: false,
-            max_pages: 20_000,
-            use_proxy: true,
-        }
-    }
-}
-
-/// A runtime driven by the thread that blocks on it. Each connection owner has its own, which
-/// keeps the rest of the program synchronous.
-pub fn runtime() -> std::io::Result<Runtime> {
-    tokio::runtime::Builder::new_current_thread()
-        .enable_all()
-        .max_blocking_threads(4)
-        .build()
-}
+pub use self::address::Address;
+use crate::settings::HttpSettings;
+use crate::support::limits;
 
 /// A client that verifies certificates against the system's store.
-pub fn client(options: Options, adjust: impl Fn(ClientBuilder) -> ClientBuilder) -> Result<Client> {
+pub fn client(
+    options: HttpSettings,
+    adjust: impl Fn(ClientBuilder) -> ClientBuilder,
+) -> Result<Client> {
     #[allow(
         deprecated,
         reason = "sqlx and lettre use ring; the other provider is a second C library"

@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, HashMap};
 
 use lettre::Address;
 
-use crate::limits;
+use crate::support::limits;
 
 /// Paragraphs, each a heading and its lines, up to the length of a mail.
 #[derive(Default)]

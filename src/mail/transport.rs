@@ -9,9 +9,9 @@ use lettre::transport::smtp::client::{self, TlsParameters};
 use lettre::{Address, SmtpTransport, Transport as _};
 
 use super::addresses;
-use crate::files;
 use crate::settings::{MailSettings, Smtp, Tls, Transport};
 use crate::store::outbox::Letter;
+use crate::support::files;
 
 pub struct Refusal {
     pub recipient: String,

@@ -15,7 +15,8 @@ use super::page::{self, Envelope};
 use super::spool::Spool;
 use super::{Error, Fault, Record};
 use crate::http::{self, Address, Body};
-use crate::{interrupt, limits};
+use crate::settings::HttpSettings;
+use crate::support::{interrupt, limits, runtime};
 
 const ARGUMENTS: [&str; 7] = [
     "verb",
@@ -34,7 +35,7 @@ const RESERVED: &AsciiSet = &NON_ALPHANUMERIC
 
 pub struct Client {
     address: Address,
-    pub(super) options: http::Options,
+    pub(super) options: HttpSettings,
     http: reqwest::Client,
     runtime: Runtime,
     cancelled: AtomicBool,
@@ -58,8 +59,8 @@ struct Download {
 }
 
 impl Client {
-    pub fn new(address: Address, options: http::Options) -> anyhow::Result<Self> {
-        let (http, runtime) = (http::client(options, |builder| builder)?, http::runtime()?);
+    pub fn new(address: Address, options: HttpSettings) -> anyhow::Result<Self> {
+        let (http, runtime) = (http::client(options, |builder| builder)?, runtime()?);
         Ok(Self {
             address,
             options,

@@ -5,8 +5,8 @@ use std::collections::HashSet;
 use chrono::NaiveDateTime;
 
 use super::{Client, Error, Fault, Record};
-use crate::limits;
-use crate::text::key;
+use crate::support::limits;
+use crate::support::text::key;
 
 #[derive(Clone)]
 pub struct Query {

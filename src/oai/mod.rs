@@ -15,9 +15,9 @@ use reqwest::StatusCode;
 
 pub use self::client::{Client, Identity};
 pub use self::list::{Event, Listing, Query};
-pub use self::record::{Content, Record, datestamp};
-use crate::limits;
-use crate::text::shorten;
+pub use self::record::{Content, Record};
+use crate::support::limits;
+use crate::support::text::shorten;
 
 #[derive(Debug, thiserror::Error)]
 #[error("{} : {fault}", shorten(.url, 500))]

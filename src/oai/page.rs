@@ -9,9 +9,10 @@ use super::Fault;
 use super::record::{self, Content, Record, Scope};
 use super::tags::{Tag, Tags, unescape};
 use super::window::Window;
-use crate::limits::{MIB, RECORD_BYTES};
-use crate::text::encoding::decode;
-use crate::text::shorten;
+use crate::support::datestamp;
+use crate::support::limits::{MIB, RECORD_BYTES};
+use crate::support::text::encoding::decode;
+use crate::support::text::shorten;
 
 /// What a response says besides its records.
 #[derive(Debug, Default)]
@@ -198,7 +199,7 @@ impl Page<'_> {
                     .and_then(|size| size.parse().ok());
             }
             Place::Root if tag.opens("responseDate") => {
-                self.envelope.response_date = record::datestamp(text().trim())
+                self.envelope.response_date = datestamp(text().trim())
             }
             Place::Root | Place::Answered if tag.opens(self.verb) => {
                 self.scope.enter(tag);

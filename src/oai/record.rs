@@ -2,14 +2,15 @@
 
 use std::sync::LazyLock;
 
-use chrono::{DateTime, Datelike, NaiveDate, NaiveDateTime, Timelike};
+use chrono::NaiveDateTime;
 use encoding_rs::Encoding;
 use memchr::memmem;
 use regex::bytes::Regex;
 
 use super::tags::{Tag, Tags, unescape};
-use crate::limits::XML_ATTRIBUTES;
-use crate::text::encoding::decode;
+use crate::support::datestamp;
+use crate::support::limits::XML_ATTRIBUTES;
+use crate::support::text::encoding::decode;
 
 /// Declarations are copied into every record, so a huge one would be multiplied.
 const DECLARATION_BYTES: usize = 1000;
@@ -236,17 +237,4 @@ impl<'a> Parts<'a> {
             repaired: decoded.repaired,
         })
     }
-}
-
-/// A day or an instant, as the protocol writes it or with an offset, a fraction or no zone.
-pub fn datestamp(text: &str) -> Option<NaiveDateTime> {
-    let local = text.trim_end_matches('Z').replace(' ', "T");
-    DateTime::parse_from_rfc3339(text)
-        .or_else(|_| DateTime::parse_from_str(text, "%Y-%m-%dT%H:%M:%S%.f%#z"))
-        .map(|instant| instant.naive_utc())
-        .or_else(|_| local.parse::<NaiveDateTime>())
-        .or_else(|_| local.parse::<NaiveDate>().map(NaiveDateTime::from))
-        .ok()?
-        .with_nanosecond(0)
-        .filter(|instant| (1000..=9999).contains(&instant.year()))
 }

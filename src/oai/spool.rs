@@ -8,8 +8,8 @@ use flate2::read::{MultiGzDecoder, ZlibDecoder};
 use tempfile::SpooledTempFile;
 
 use super::Fault;
-use crate::limits::{MIB, PAGE_BYTES};
-use crate::text::encoding;
+use crate::support::limits::{MIB, PAGE_BYTES};
+use crate::support::text::encoding;
 
 pub struct Spool {
     file: SpooledTempFile,

@@ -77,7 +77,7 @@ impl<'a> Tag<'a> {
             quick_xml::events::attributes::Attributes::html(inner.trim_end_matches(['>', '/']), 0);
         let read = attributes
             .with_checks(false)
-            .take(crate::limits::XML_ATTRIBUTES)
+            .take(crate::support::limits::XML_ATTRIBUTES)
             .flatten();
         read.map(|attribute| (attribute.key.0.to_owned(), attribute.value.into_owned()))
             .collect()

@@ -2,7 +2,7 @@
 
 use std::io::{self, Read};
 
-use crate::limits::RECORD_BYTES;
+use crate::support::limits::RECORD_BYTES;
 
 pub struct Window<R> {
     source: R,

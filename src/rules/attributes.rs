@@ -2,9 +2,10 @@
 
 use itertools::Itertools;
 
+use super::Case;
 use super::block::{begins, bracketed};
 use super::reference::Entry;
-use super::{Case, Code, quoted};
+use crate::diagnostics::{Code, quoted};
 use crate::scolomfr::notice::Location;
 
 pub struct Asked<'a> {

@@ -5,13 +5,13 @@ use std::sync::LazyLock;
 use itertools::Itertools;
 use regex::Regex;
 
-use crate::limits::LINKS_PER_LIST;
 use crate::scolomfr::notice::Text;
-use crate::text::fold;
+use crate::support::limits::LINKS_PER_LIST;
+use crate::support::text::fold;
 
 /// Whether a string begins with a folded `marker`, as a whole word.
 pub fn begins(string: &Text, marker: &str) -> bool {
-    let folded = fold(&crate::text::shorten(string.value, 200));
+    let folded = fold(&crate::support::text::shorten(string.value, 200));
     folded
         .strip_prefix(marker)
         .is_some_and(|rest| !rest.starts_with(|c: char| c.is_alphanumeric() || c == '_'))

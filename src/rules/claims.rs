@@ -5,9 +5,9 @@
 use std::collections::HashMap;
 use std::sync::Arc;
 
-use super::native::{CLIENT_ID, CLIENT_NAME, REDIRECT_URI};
-use super::resource::Identifier;
-use super::{Code, Diagnostic, Judgement};
+use super::Judgement;
+use super::resource::{CLIENT_ID, CLIENT_NAME, Identifier, REDIRECT_URI};
+use crate::diagnostics::{Code, Diagnostic};
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub enum Claim {

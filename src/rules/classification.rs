@@ -2,9 +2,10 @@
 
 use itertools::Itertools;
 
+use super::Case;
 use super::block::bracketed;
-use super::{Case, Code, quoted};
-use crate::text::fold;
+use crate::diagnostics::{Code, quoted};
+use crate::support::text::fold;
 
 const LABEL: &str = "scolomfr-voc-028-num-013";
 const GAR: &str = "http://data.education.fr/gar";

@@ -2,18 +2,19 @@
 
 use itertools::Itertools;
 
-use super::resource::Contact;
-use super::{Case, Code, quoted};
+use super::Case;
+use super::resource::{self, Contact};
+use crate::diagnostics::{Code, quoted};
 use crate::scolomfr::notice::{Contribution, Text};
 use crate::scolomfr::vcard::VCard;
-use crate::text::fold;
+use crate::support::text::fold;
 
 pub const VALIDATOR: &str = "technical_validator";
 /// ScoLOMFR 3.0's one role for both kinds of distributor.
 const DISTRIBUTOR: &str = "scolomfr-voc-003-num-017";
 
 struct Role {
-    code: &'static str,
+    code: resource::Role,
     name: &'static str,
     concepts: &'static [&'static str],
     /// What the contribution's date must be described with.
@@ -21,25 +22,25 @@ struct Role {
 }
 
 const EDI: Role = Role {
-    code: "EDI",
+    code: resource::Role::Publisher,
     name: "de l'éditeur",
     concepts: &["publisher"],
     marker: None,
 };
 const VAT: Role = Role {
-    code: "VAT",
+    code: resource::Role::Validator,
     name: "du valideur technique",
     concepts: &[VALIDATOR],
     marker: None,
 };
 const DTR: Role = Role {
-    code: "DTR",
+    code: resource::Role::TechnicalDistributor,
     name: "du distributeur technique",
     concepts: &["scolomfr-voc-003-num-026", DISTRIBUTOR],
     marker: Some("GAR : distributeur technique"),
 };
 const DCO: Role = Role {
-    code: "DCO",
+    code: resource::Role::CommercialDistributor,
     name: "du distributeur commercial",
     concepts: &["scolomfr-voc-003-num-027", DISTRIBUTOR],
     marker: Some("GAR : distributeur commercial"),
@@ -252,18 +253,14 @@ fn contact(case: &mut Case, role: &Role, card: &Card) -> Option<Contact> {
     let emails = Some(vcard.emails().join(",")).filter(|emails| !emails.is_empty());
     let (name, organisation) = (vcard.text("FN"), vcard.text("ORG"));
     case.faults
-        .fit("noticevcard_vcard_contact", source.value, 1024, source.line);
+        .fit("noticevcard_vcard_contact", source.value, source.line);
     for (column, value) in [
         ("noticevcard_courriel_contact", &emails),
         ("noticevcard_fn_contact", &name),
         ("noticevcard_org_contact", &organisation),
     ] {
-        case.faults.fit(
-            column,
-            value.as_deref().unwrap_or_default(),
-            255,
-            source.line,
-        );
+        case.faults
+            .fit(column, value.as_deref().unwrap_or_default(), source.line);
     }
     let Some(siren) = vcard.siren() else {
         case.missing(

@@ -2,11 +2,12 @@
 
 use itertools::Itertools;
 
+use super::Case;
 use super::resource::Descriptor;
-use super::{Case, Code, Diagnostic};
+use crate::diagnostics::{Code, Diagnostic};
 use crate::scolomfr::notice::{TEACHING_DOMAIN, Term};
 use crate::scolomfr::vocabulary::Vocabulary;
-use crate::text::shorten;
+use crate::support::text::shorten;
 
 pub fn read(case: &mut Case) -> Vec<Descriptor> {
     let notice = case.notice;
@@ -49,9 +50,9 @@ fn descriptor(case: &mut Case, vocabulary: Vocabulary, term: &Term) -> Option<De
         None => term.label.unwrap_or(term.uri).split_whitespace().join(" "),
     };
     case.faults
-        .fit("notice_desc_uri_concept", term.uri, 512, term.line);
+        .fit("notice_desc_uri_concept", term.uri, term.line);
     case.faults
-        .fit("notice_desc_term_pref_concept", &label, 512, term.line);
+        .fit("notice_desc_term_pref_concept", &label, term.line);
     Some(Descriptor {
         vocabulary,
         uri: term.uri.to_owned(),

@@ -4,11 +4,12 @@ use std::collections::HashSet;
 
 use itertools::Itertools;
 
+use super::Case;
 use super::block::{self, Property, begins, bracketed};
 use super::resource::Family;
-use super::{Case, Code, quoted};
-use crate::limits::LINKS_PER_LIST;
+use crate::diagnostics::{Code, quoted};
 use crate::scolomfr::notice::{Location, Text};
+use crate::support::limits::LINKS_PER_LIST;
 
 pub const CALLERS: &str = "gar:idressourcesappelantes";
 
@@ -101,7 +102,7 @@ pub fn identifiers(case: &mut Case, property: &Property) -> Vec<String> {
     }
     for identifier in &identifiers {
         case.faults
-            .fit("notice_liaison_id_lie", identifier, 1024, property.line);
+            .fit("notice_liaison_id_lie", identifier, property.line);
     }
     identifiers
 }

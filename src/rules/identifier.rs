@@ -2,9 +2,10 @@
 
 use itertools::Itertools;
 
+use super::Case;
 use super::claims::Claim;
 use super::resource::Identifier;
-use super::{Case, Code, quoted};
+use crate::diagnostics::{Code, quoted};
 
 pub fn read(case: &mut Case) -> Option<Identifier> {
     let catalogs = &case.judge.reference.identifier_types;
@@ -34,7 +35,7 @@ pub fn read(case: &mut Case) -> Option<Identifier> {
             .add(Code::SeveralIdentifiers, second.line, detail);
         return None;
     }
-    case.faults.fit("notice_id", entry.value, 1024, entry.line);
+    case.faults.fit("notice_id", entry.value, entry.line);
     let identifier = Identifier {
         catalog: catalog.code.clone(),
         entry: entry.value.to_owned(),

@@ -3,7 +3,8 @@
 use super::claims::Claim;
 use super::resource::{Access, AccessUrl, Kind, Native};
 use super::title::Title;
-use super::{Case, Code, attributes, family, native, quoted, rtc};
+use super::{Case, attributes, family, native, rtc};
+use crate::diagnostics::{Code, quoted};
 use crate::scolomfr::CONCEPT;
 use crate::scolomfr::notice::Location;
 
@@ -78,7 +79,8 @@ fn check_personal_data_type(case: &mut Case, location: &Location) {
         case.faults
             .add(Code::BadPersonalDataType, line, quoted(uri));
     }
-    case.faults.fit("personalDataProcessType", uri, 512, line);
+    case.faults
+        .fit_as("personalDataProcessType", "personal_data_type", uri, line);
 }
 
 fn web_access(
@@ -92,7 +94,7 @@ fn web_access(
         .map_or(("", location.line), |url| (url.value, url.line));
     let url = AccessUrl::parse(text);
     if url.is_some() {
-        case.faults.fit("notice_url_acces", text, 1024, line);
+        case.faults.fit("notice_url_acces", text, line);
         case.claims.push((Claim::Url(text.to_owned()), line));
     } else {
         case.faults.add(Code::BadAccessUrl, line, quoted(text));

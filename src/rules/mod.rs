@@ -9,14 +9,12 @@ pub mod claims;
 mod classification;
 mod contributors;
 mod descriptors;
-mod diagnostic;
 mod family;
 mod identifier;
 mod locations;
 mod native;
 mod normalisation;
 mod reference;
-mod registry;
 pub mod resource;
 mod rtc;
 mod thumbnail;
@@ -24,28 +22,32 @@ mod title;
 mod validation_date;
 
 use anyhow::Result;
-use chrono::{NaiveDate, Utc};
+use chrono::NaiveDate;
 
 use self::claims::Claim;
-use self::diagnostic::Faults;
-pub use self::diagnostic::{Diagnostic, Fatal, quoted};
 pub use self::normalisation::Normalisation;
 pub use self::reference::{Codes, Reference};
-pub use self::registry::{Code, Rule, Severity};
 use self::resource::{Identifier, Resource};
-use crate::limits::{MIB, RECORD_BYTES};
-use crate::oai::{Content, Record};
+use crate::diagnostics::{Code, Diagnostic, Faults, quoted};
 use crate::scolomfr::tree::{self, Unreadable};
 use crate::scolomfr::{Flaw, Notice, Schema, Vocabularies};
-use crate::settings::JudgingSettings;
+use crate::support::limits::{MIB, RECORD_BYTES};
 
 pub struct Judge {
     pub schema: Schema,
     pub vocabularies: Vocabularies,
     pub reference: Reference,
     pub normalisation: Normalisation,
-    validity_years: Option<u32>,
-    today: NaiveDate,
+    /// How long a validation date stays fresh; `None` turns the whole check off.
+    pub validity_years: Option<u32>,
+    pub today: NaiveDate,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Validation {
+    Due,
+    /// This very text has passed this very schema.
+    Passed,
 }
 
 /// What could be read of a notice, accepted or not.
@@ -105,52 +107,7 @@ struct Case<'a> {
 }
 
 impl Judge {
-    pub fn load(settings: &JudgingSettings, reference: Reference) -> Result<Self> {
-        Ok(Self {
-            schema: Schema::load(settings.xsd.as_deref())?,
-            vocabularies: Vocabularies::load(&settings.vocab_dir)?,
-            normalisation: Normalisation::load(settings.normalisation_file.as_deref())?,
-            reference,
-            validity_years: settings.validity_years,
-            today: Utc::now().date_naive(),
-        })
-    }
-
-    /// `None` for a deleted record. `known_valid` spares the XSD validation of a text that passed it.
-    pub fn record(&self, record: &Record, known_valid: bool) -> Result<Option<Judgement>> {
-        let Some(name) = record.identifier.as_deref() else {
-            let detail = "l'enregistrement n'a pas d'identifiant OAI (header/identifier), ou n'est pas un élément record";
-            return Ok(Some(Judgement::refusal(Diagnostic::new(
-                Code::MissingDatum,
-                detail,
-            ))));
-        };
-        let mut judgement = match &record.content {
-            Content::Deleted => return Ok(None),
-            Content::Xml { text, repaired } => self.notice(name, text, *repaired, known_valid)?,
-            Content::Absent => Judgement::refusal(Diagnostic::new(
-                Code::MissingDatum,
-                "l'élément metadata ne contient pas de notice",
-            )),
-            Content::BadHeader => self.malformed("caractère de contrôle dans l'identifiant OAI"),
-            Content::Entangled => {
-                self.malformed("un commentaire déborde sur les enregistrements suivants")
-            }
-            Content::TooLarge => Judgement::too_large(),
-        };
-        let mut faults = Faults::default();
-        faults.fit("notice_id_oai", name, 1024, 1);
-        judgement.amend(faults.into_sorted());
-        Ok(Some(judgement))
-    }
-
-    pub fn notice(
-        &self,
-        name: &str,
-        xml: &str,
-        repaired: bool,
-        known_valid: bool,
-    ) -> Result<Judgement> {
+    pub fn notice(&self, name: &str, xml: &str, validation: Validation) -> Result<Judgement> {
         let root = match tree::parse(xml) {
             Ok(root) => root,
             Err(Unreadable::Malformed(flaw)) => return Ok(Judgement::refusal(self.invalid(flaw))),
@@ -172,10 +129,8 @@ impl Judge {
             })));
         };
         let mut faults = Faults::default();
-        if repaired {
-            faults.push(Diagnostic::new(Code::StrayBytes, ""));
-        }
-        if !known_valid {
+
+        if validation == Validation::Due {
             self.schema
                 .validate(xml)?
                 .into_iter()
@@ -194,7 +149,7 @@ impl Judge {
         Ok(judgement)
     }
 
-    fn malformed(&self, detail: &str) -> Judgement {
+    pub fn malformed(&self, detail: &str) -> Judgement {
         Judgement::refusal(self.invalid(Flaw {
             line: 1,
             detail: format!("XML mal formé : {detail}"),

@@ -4,15 +4,12 @@ use std::collections::HashSet;
 
 use itertools::Itertools;
 
+use super::Case;
 use super::block::{self, Property, begins};
 use super::claims::Claim;
-use super::resource::{Native, absolute_uri};
-use super::{Case, Code, Diagnostic, quoted};
+use super::resource::{CLIENT_ID, CLIENT_NAME, Native, REDIRECT_URI, absolute_uri};
+use crate::diagnostics::{Code, Diagnostic, quoted};
 use crate::scolomfr::notice::Location;
-
-pub const REDIRECT_URI: &str = "GAR:RedirectUri";
-pub const CLIENT_ID: &str = "GAR:ClientId";
-pub const CLIENT_NAME: &str = "GAR:ClientName";
 
 pub fn read(case: &mut Case, locations: &[&Location]) -> Vec<Native> {
     let mut client_ids = HashSet::new();
@@ -80,12 +77,8 @@ fn variant(case: &mut Case, location: &Location) -> Option<Native> {
     let redirect_uri = redirect_uri.and_then(|property| read_redirect_uri(case, property));
     let client_id = client_id.and_then(|property| read_client_id(case, property));
     let client_name = client_name.map(|property| {
-        case.faults.fit(
-            "notice_oidc_client_name",
-            &property.value,
-            1024,
-            property.line,
-        );
+        case.faults
+            .fit("notice_oidc_client_name", &property.value, property.line);
         case.claims
             .push((Claim::ClientName(property.value.clone()), property.line));
         property.value.clone()
@@ -108,7 +101,7 @@ fn read_redirect_uri(case: &mut Case, property: &Property) -> Option<String> {
         return None;
     }
     case.faults
-        .fit("notice_oidc_redirect_uri", uri, 1024, property.line);
+        .fit("notice_oidc_redirect_uri", uri, property.line);
     if case.judge.reference.platform_redirect_uris.contains(uri) {
         belongs_to_platform(case, REDIRECT_URI, property);
     }

@@ -1,13 +1,9 @@
 //! The table of characters to replace in titles and descriptions.
 
-use std::path::Path;
-
 use anyhow::{Context, Result, bail};
 use serde::Serialize;
 
-use crate::text::encoding::decode_file;
-use crate::text::{fold, table};
-use crate::{files, limits};
+use crate::support::text::{fold, table};
 
 const DEFAULT: &str = include_str!("../../config/normalisation.csv");
 
@@ -38,15 +34,11 @@ struct Replacement {
 pub struct Normalisation(Vec<Replacement>);
 
 impl Normalisation {
-    pub fn load(path: Option<&Path>) -> Result<Self> {
-        let Some(path) = path else {
-            return Self::parse(DEFAULT);
-        };
-        let read = || Self::parse(&decode_file(&files::read(path, limits::SETTINGS_BYTES)?).text);
-        read().with_context(|| format!("normalisation.file {}", path.display()))
+    pub fn built_in() -> Result<Self> {
+        Self::parse(DEFAULT)
     }
 
-    fn parse(text: &str) -> Result<Self> {
+    pub fn parse(text: &str) -> Result<Self> {
         let is_start = |cells: &[String]| {
             cells.len() >= 3 && (is_header(cells) || fold(&cells[0]).starts_with("notice_"))
         };
@@ -150,17 +142,18 @@ fn character(code: &str) -> Result<char> {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::support::text::encoding::decode_file;
 
     #[test]
     fn the_default_table_tidies_titles_and_only_tabs_in_descriptions() {
-        let table = Normalisation::load(None).unwrap();
+        let table = Normalisation::built_in().unwrap();
         assert_eq!(table.apply(Field::Title, "\t Un\r\n  titre \n"), "Un titre");
         assert_eq!(table.apply(Field::Description, "a\tb\n  c"), "a b\n  c");
     }
 
     #[test]
     fn the_table_reads_the_same_however_it_was_saved() {
-        let clean = Normalisation::load(None).unwrap();
+        let clean = Normalisation::built_in().unwrap();
         let without_header = DEFAULT.split_once('\n').unwrap().1.to_owned();
         let mut texts = vec![
             without_header,

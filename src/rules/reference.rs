@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use crate::text::fold;
+use crate::support::text::fold;
 
 #[derive(serde::Serialize)]
 pub struct Reference {

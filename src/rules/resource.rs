@@ -4,6 +4,7 @@
 use serde::Serialize;
 
 use crate::scolomfr::vocabulary::Vocabulary;
+use crate::support::spelt;
 
 /// Stands for the access URL of every RTC.
 pub const RTC_URL: &str = "http://data.education.fr/gar/rtc";
@@ -34,7 +35,7 @@ impl std::fmt::Display for Identifier {
             f,
             "{}:{}",
             self.catalog,
-            crate::text::shorten(&self.entry, 1024)
+            crate::support::text::shorten(&self.entry, 1024)
         )
     }
 }
@@ -82,6 +83,10 @@ pub fn absolute_uri(text: &str) -> Option<url::Url> {
     (sound && url.has_host()).then_some(url)
 }
 
+pub const REDIRECT_URI: &str = "GAR:RedirectUri";
+pub const CLIENT_ID: &str = "GAR:ClientId";
+pub const CLIENT_NAME: &str = "GAR:ClientName";
+
 #[derive(Clone, PartialEq, Serialize)]
 pub struct Native {
     pub client_id: String,
@@ -100,36 +105,34 @@ pub struct Family {
     pub callees: Vec<String>,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize)]
-pub enum Link {
-    Member,
-    Caller,
-    Callee,
-    Rtc,
+spelt! {
+    /// The values of `notice_liaison_type`.
+    #[derive(Serialize)]
+    pub enum Link {
+        Member = "membre",
+        Caller = "appelante",
+        Callee = "appelee",
+        Rtc = "rtc",
+    }
 }
 
-impl Link {
-    /// The value of `notice_liaison_type`.
-    pub fn name(self) -> &'static str {
-        match self {
-            Self::Member => "membre",
-            Self::Caller => "appelante",
-            Self::Callee => "appelee",
-            Self::Rtc => "rtc",
-        }
-    }
-
-    pub fn from_name(name: &str) -> Option<Self> {
-        [Self::Member, Self::Caller, Self::Callee, Self::Rtc]
-            .into_iter()
-            .find(|link| link.name().eq_ignore_ascii_case(name))
+spelt! {
+    #[derive(Serialize)]
+    pub enum Role {
+        #[serde(rename = "EDI")]
+        Publisher = "EDI",
+        #[serde(rename = "DTR")]
+        TechnicalDistributor = "DTR",
+        #[serde(rename = "DCO")]
+        CommercialDistributor = "DCO",
+        #[serde(rename = "VAT")]
+        Validator = "VAT",
     }
 }
 
 #[derive(Serialize)]
 pub struct Contact {
-    /// `EDI`, `DTR`, `DCO` or `VAT`.
-    pub role: &'static str,
+    pub role: Role,
     /// `SIREN_ISNI`.
     pub id: String,
     pub vcard: String,

@@ -5,7 +5,8 @@ use itertools::Itertools;
 use super::attributes::{self, Asked};
 use super::resource::{Access, Kind};
 use super::title::Title;
-use super::{Case, Code, Diagnostic, block, family};
+use super::{Case, block, family};
+use crate::diagnostics::{Code, Diagnostic};
 use crate::scolomfr::notice::Location;
 
 const CATEGORY: i64 = 1;

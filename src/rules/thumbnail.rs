@@ -2,7 +2,8 @@
 
 use itertools::Itertools;
 
-use super::{Case, Code, quoted};
+use super::Case;
+use crate::diagnostics::{Code, quoted};
 
 const HAS_THUMBNAIL: &str = "scolomfr-voc-009-num-021";
 
@@ -24,8 +25,7 @@ pub fn read(case: &mut Case) -> Option<String> {
                 url::Url::parse(url).is_ok_and(|url| matches!(url.scheme(), "http" | "https"))
             };
             if let Some(url) = entries().find(|entry| is_web(entry.value)) {
-                case.faults
-                    .fit("notice_url_image", url.value, 1024, url.line);
+                case.faults.fit("notice_url_image", url.value, url.line);
                 return Some(url.value.to_owned());
             }
             let (line, value) = entries()
@@ -35,7 +35,7 @@ pub fn read(case: &mut Case) -> Option<String> {
                 line,
                 format!(
                     "l'adresse de la vignette, {}, n'est pas une URL http(s)",
-                    quoted(&crate::http::redact(value))
+                    quoted(&crate::support::urls::redact(value))
                 ),
             )
         }

@@ -3,8 +3,9 @@
 use itertools::Itertools;
 use unicode_normalization::UnicodeNormalization;
 
+use super::Case;
 use super::normalisation::Field;
-use super::{Case, Code, quoted};
+use crate::diagnostics::{Code, quoted};
 use crate::scolomfr::notice::Text;
 
 const LANGUAGES: [Option<&str>; 5] = [
@@ -14,8 +15,6 @@ const LANGUAGES: [Option<&str>; 5] = [
     Some("fra"),
     None,
 ];
-
-const TEXT_BYTES: usize = 65_535;
 
 pub struct Title {
     pub text: String,
@@ -58,8 +57,7 @@ pub fn read(case: &mut Case) -> Option<Title> {
         );
         return None;
     };
-    case.faults
-        .fit("notice_titre", &title.text, 255, title.line);
+    case.faults.fit("notice_titre", &title.text, title.line);
     Some(title)
 }
 
@@ -69,12 +67,8 @@ pub fn description(case: &mut Case) -> String {
         Field::Description,
         &strings.iter().map(|string| string.value).join("||"),
     );
-    if let Some(first) = strings.first().filter(|_| text.len() > TEXT_BYTES) {
-        case.faults.too_long(
-            "notice_description",
-            &format!("{TEXT_BYTES} octets"),
-            first.line,
-        );
+    if let Some(first) = strings.first() {
+        case.faults.fit("notice_description", &text, first.line);
     }
     text
 }

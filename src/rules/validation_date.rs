@@ -2,8 +2,9 @@
 
 use chrono::{Datelike, Months, NaiveDate};
 
+use super::Case;
 use super::contributors::{VALIDATOR, is_marked};
-use super::{Case, Code, quoted};
+use crate::diagnostics::{Code, quoted};
 
 pub fn read(case: &mut Case) -> Option<NaiveDate> {
     let notice = case.notice;

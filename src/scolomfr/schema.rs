@@ -13,9 +13,9 @@ use libxml::schemas::{SchemaParserContext, SchemaValidationContext};
 use regex::Regex;
 
 use super::{Flaw, schema_messages};
-use crate::text::digest;
-use crate::text::encoding::decode_file;
-use crate::{files, limits};
+use crate::support::text::digest;
+use crate::support::text::encoding::decode_file;
+use crate::support::{files, limits};
 
 const EMBEDDED: &str = "garharvest://schemas/";
 const FILES: [(&str, &str); 3] = [

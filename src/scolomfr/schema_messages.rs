@@ -6,7 +6,7 @@ use libxml::error::StructuredError;
 use regex::Regex;
 
 use super::Flaw;
-use crate::text::shorten;
+use crate::support::text::shorten;
 
 /// A pattern for libxml's message without its namespaces, and what to say instead.
 const INVALID: [(&str, &str); 9] = [

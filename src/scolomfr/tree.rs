@@ -12,7 +12,7 @@ use quick_xml::name::ResolveResult;
 use quick_xml::{NsReader, XmlVersion};
 
 use super::Flaw;
-use crate::limits;
+use crate::support::limits;
 
 #[derive(Clone, Copy, PartialEq, Debug)]
 pub enum Namespace {

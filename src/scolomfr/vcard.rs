@@ -5,7 +5,7 @@ use std::sync::LazyLock;
 use itertools::Itertools;
 use regex::Regex;
 
-use crate::text::without_spaces;
+use crate::support::text::without_spaces;
 
 pub struct VCard {
     properties: Vec<Property>,

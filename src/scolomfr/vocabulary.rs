@@ -9,9 +9,9 @@ use std::path::Path;
 use anyhow::{Context, Result, bail};
 use itertools::Itertools;
 
-use crate::text::digest;
-use crate::text::encoding::decode_file;
-use crate::{files, limits};
+use crate::support::text::digest;
+use crate::support::text::encoding::decode_file;
+use crate::support::{files, limits};
 
 const STARTER: &str = include_str!("../../vocab/starter.tsv");
 

@@ -1,23 +1,24 @@
 //! The properties file as typed values. `docs/settings.md` describes each directive.
 
 mod database;
+mod http;
 mod mail;
 mod pictures;
 mod properties;
 
 use std::path::{Path, PathBuf};
-use std::time::Duration;
 
 use anyhow::Result;
 use chrono::TimeDelta;
 
 pub use self::database::Database;
+pub use self::http::HttpSettings;
 pub use self::mail::{MailSettings, Smtp, Tls, Transport};
 pub use self::pictures::{Geometry, PictureSettings};
 use self::properties::Properties;
-use crate::rules::{Code, Fatal};
-use crate::text::encoding::decode_file;
-use crate::{files, http, limits};
+use crate::diagnostics::{Code, Fatal};
+use crate::support::text::encoding::decode_file;
+use crate::support::{files, limits};
 
 pub struct Settings {
     pub path: PathBuf,
@@ -27,7 +28,7 @@ pub struct Settings {
     pub log_dir: PathBuf,
     pub log_level: tracing::Level,
     pub judging: JudgingSettings,
-    pub http: http::Options,
+    pub http: HttpSettings,
     pub lock_delay: TimeDelta,
     pub missing_percent: u32,
     pub pictures: PictureSettings,
@@ -110,7 +111,7 @@ impl Settings {
         let mail = MailSettings::read(&mut p)?;
         let dir = |key, name| p.text(key).map_or_else(|| data_dir(name), PathBuf::from);
         let years = p.number("label.gar.duree.validite", 0..=1000, VALIDITY_YEARS)?;
-        let http = http::Options::default();
+
         let categories = p.parsed(
             "dcp.categories.auto",
             "des numéros de catégorie, par exemple 1,2",
@@ -138,16 +139,7 @@ impl Settings {
                 normalisation_file: p.text("normalisation.file").map(PathBuf::from),
                 validity_years: p.flag("controle.gar.date.validite", true)?.then_some(years),
             },
-            http: http::Options {
-                timeout: Duration::from_secs(
-                    p.number("http.timeout", 1..=86_400, http.timeout.as_secs() as u32)?
-                        .into(),
-                ),
-                retries: p.number("http.retries", 0..=100, http.retries)?,
-                allow_private: p.flag("http.allow.private", http.allow_private)?,
-                max_pages: p.number("oai.pages.max", 1..=MANY, http.max_pages)?,
-                ..http
-            },
+            http: HttpSettings::read(&p)?,
             lock_delay: TimeDelta::minutes(
                 p.number("delai.maximal.moisson", 0..=MANY, 240)?.into(),
             ),

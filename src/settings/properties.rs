@@ -178,7 +178,8 @@ fn known(key: &str) -> Option<&'static str> {
 
 fn unknown_key(entry: &Entry) -> String {
     let Entry { line, key, value } = entry;
-    let distance = |known: &str| strsim::levenshtein(known, &crate::text::shorten(key, 60));
+    let distance =
+        |known: &str| strsim::levenshtein(known, &crate::support::text::shorten(key, 60));
     let nearest = KEYS
         .iter()
         .min_by_key(|known| distance(known))
@@ -219,8 +220,8 @@ mod tests {
     use proptest::prelude::*;
 
     use super::*;
+    use crate::support::text::encoding::decode_file;
     use crate::testing::seeded;
-    use crate::text::encoding::decode_file;
 
     fn parse(text: &str) -> Properties {
         Properties::parse(text, |_| None).unwrap()

@@ -7,8 +7,9 @@ use anyhow::{Result, bail};
 use regex::Regex;
 
 use super::Db;
-use super::migrate::{TABLE_OPTIONS, Table};
+use super::script::{TABLE_OPTIONS, Table};
 use super::value::{row, values};
+use crate::support::text::digest_of;
 
 const OURS: &str = "TABLE_SCHEMA = DATABASE() AND TABLE_NAME = ?";
 
@@ -35,6 +36,28 @@ impl Db {
             &format!("SELECT LOWER(COLUMN_NAME) FROM information_schema.COLUMNS WHERE {OURS}"),
             &values![table],
         )
+    }
+
+    /// A table's columns and indexes, in a form that any structural statement on it changes.
+    pub(super) fn shape(&mut self, table: &str) -> Result<String> {
+        let mut lines = Vec::<String>::new();
+        for (fields, view) in [
+            (
+                "ORDINAL_POSITION, COLUMN_NAME, COLUMN_TYPE, IS_NULLABLE, COLUMN_DEFAULT, COLLATION_NAME",
+                "COLUMNS",
+            ),
+            (
+                "INDEX_NAME, SEQ_IN_INDEX, COLUMN_NAME, NON_UNIQUE",
+                "STATISTICS",
+            ),
+        ] {
+            let sql = format!(
+                "SELECT CONCAT_WS(' ', {fields}) FROM information_schema.{view} WHERE {OURS}"
+            );
+            lines.extend(self.rows::<String>(&sql, &values![table])?);
+        }
+        lines.sort();
+        Ok(digest_of(&lines))
     }
 
     pub(super) fn has_index(&mut self, table: &str, index: &str) -> Result<bool> {

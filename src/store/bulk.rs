@@ -2,9 +2,12 @@
 //!
 //! Their sizes are powers of two, so that a few prepared statements serve every batch.
 
+use std::iter::once;
+
 use anyhow::Result;
 use itertools::Itertools;
 
+use super::table::Table;
 use super::value::{FromRow, Value};
 use super::{Db, Tx};
 
@@ -64,89 +67,89 @@ impl Tx<'_> {
             .try_for_each(|(sql, values)| self.execute(sql, values))
     }
 
-    pub(super) fn insert<const N: usize>(
-        &mut self,
-        table: &str,
-        columns: [&str; N],
-        rows: &[[Value; N]],
-    ) -> Result<()> {
-        self.insert_with(table, columns, rows, "")
+    pub(super) fn insert<T: Table>(&mut self, rows: &[T]) -> Result<()> {
+        let values = rows.iter().flat_map(T::values).collect_vec();
+        self.insert_values(T::NAME, T::COLUMNS, &values, "")
     }
 
-    /// Inserts rows with new ids in the place of their first value.
-    pub(super) fn insert_numbered<const N: usize>(
-        &mut self,
-        table: &str,
-        columns: [&str; N],
-        mut rows: Vec<[Value; N]>,
-    ) -> Result<()> {
-        for (id, row) in self.ids(table, rows.len())?.zip(&mut rows) {
-            row[0] = id.into();
-        }
-        self.insert(table, columns, &rows)
+    /// Inserts rows, with new ids in the place of their first field.
+    pub(super) fn insert_numbered<T: Table>(&mut self, rows: &[T]) -> Result<()> {
+        let numbered = self.ids(T::NAME, rows.len())?.zip(rows);
+        let values = numbered.flat_map(|(id, row)| once(id.into()).chain(row.values().skip(1)));
+        self.insert_values(T::NAME, T::COLUMNS, &values.collect_vec(), "")
     }
 
-    /// Inserts rows, or updates those whose key, the first `key` columns, is there.
-    pub(super) fn upsert<const N: usize>(
-        &mut self,
-        table: &str,
-        key: usize,
-        columns: [&str; N],
-        rows: &[[Value; N]],
-    ) -> Result<()> {
+    /// Inserts rows without their first field, which the database gives.
+    pub(super) fn insert_automatic<T: Table>(&mut self, rows: &[T]) -> Result<()> {
+        let values = rows.iter().flat_map(|row| row.values().skip(1));
+        self.insert_values(T::NAME, &T::COLUMNS[1..], &values.collect_vec(), "")
+    }
+
+    /// Sets those of the row's columns that pass `keep`. Its first field is the key.
+    pub(super) fn update<T: Table>(&mut self, row: &T, keep: impl Fn(&str) -> bool) -> Result<()> {
+        let fields = T::COLUMNS.iter().zip(row.values()).skip(1);
+        let (columns, mut values): (Vec<&str>, Vec<_>) =
+            fields.filter(|(column, _)| keep(column)).unzip();
+        values.extend(row.values().next());
+        let sql = format!(
+            "UPDATE {} SET {} = ? WHERE {} = ?",
+            T::NAME,
+            columns.join(" = ?, "),
+            T::COLUMNS[0]
+        );
+        self.execute(&sql, &values)
+    }
+
+    /// Inserts rows, or updates those whose key, the first `key` fields, is there.
+    pub(super) fn upsert<T: Table>(&mut self, key: usize, rows: &[T]) -> Result<()> {
         // With nothing but a key to set, setting it to itself is the portable "do nothing".
-        let set = &columns[if key < N { key } else { 0 }..];
+        let set = T::COLUMNS[if key < T::COLUMNS.len() { key } else { 0 }..].iter();
         let clause = if self.is_sqlite() {
             let set = set
-                .iter()
                 .map(|column| format!("{column} = excluded.{column}"))
                 .join(", ");
             format!(
                 "ON CONFLICT ({}) DO UPDATE SET {set}",
-                columns[..key].join(", ")
+                T::COLUMNS[..key].join(", ")
             )
         } else {
-            format!(
-                "ON DUPLICATE KEY UPDATE {}",
-                set.iter()
-                    .map(|column| format!("{column} = VALUES({column})"))
-                    .join(", ")
-            )
+            let set = set
+                .map(|column| format!("{column} = VALUES({column})"))
+                .join(", ");
+            format!("ON DUPLICATE KEY UPDATE {set}")
         };
-        self.insert_with(table, columns, rows, &clause)
+        let values = rows.iter().flat_map(T::values).collect_vec();
+        self.insert_values(T::NAME, T::COLUMNS, &values, &clause)
     }
 
-    fn insert_with<const N: usize>(
+    fn insert_values(
         &mut self,
         table: &str,
-        columns: [&str; N],
-        mut rows: &[[Value; N]],
+        columns: &[&str],
+        mut values: &[Value],
         clause: &str,
     ) -> Result<()> {
-        let bytes = |rows: &[[Value; N]]| -> usize {
-            rows.as_flattened()
-                .iter()
-                .map(|value| {
-                    if let Value::Text(text) = value {
-                        text.len()
-                    } else {
-                        0
-                    }
-                })
-                .sum()
+        let width = columns.len();
+        let length = |value: &Value| {
+            if let Value::Text(text) = value {
+                text.len()
+            } else {
+                0
+            }
         };
-        while !rows.is_empty() {
-            let mut count = 1 << rows.len().min(ROWS).ilog2();
-            while count > 1 && bytes(&rows[..count]) > STATEMENT_BYTES {
+        let bytes = |values: &[Value]| values.iter().map(length).sum::<usize>();
+        while !values.is_empty() {
+            let mut count = 1 << (values.len() / width).min(ROWS).ilog2();
+            while count > 1 && bytes(&values[..count * width]) > STATEMENT_BYTES {
                 count /= 2;
             }
-            let tuples = std::iter::repeat_n(marks(N), count).join(",");
+            let tuples = std::iter::repeat_n(marks(width), count).join(",");
             let sql = format!(
                 "INSERT INTO {table} ({}) VALUES {tuples} {clause}",
                 columns.join(", ")
             );
-            self.execute(&sql, rows[..count].as_flattened())?;
-            rows = &rows[count..];
+            self.execute(&sql, &values[..count * width])?;
+            values = &values[count * width..];
         }
         Ok(())
     }

@@ -13,7 +13,7 @@ use tokio::runtime::Runtime;
 
 use super::value::{Columns, FromRow, Row, Value};
 use crate::settings::Database;
-use crate::{files, http, interrupt};
+use crate::support::{files, interrupt, runtime};
 
 pub const IN_MEMORY: &str = ":memory:";
 const CONNECT_TIMEOUT: Duration = Duration::from_secs(15);
@@ -76,7 +76,7 @@ impl Db {
     pub fn connect(database: &Database, mode: Mode) -> Result<Self> {
         let mut db = Self {
             link: None,
-            runtime: http::runtime()?,
+            runtime: runtime()?,
             database: database.clone(),
             mode,
             in_transaction: false,

@@ -5,35 +5,41 @@ use std::collections::{BTreeSet, HashSet};
 use anyhow::Result;
 use itertools::Itertools;
 
-use super::value::{row, values};
-use super::{Db, Tx};
+use super::table::{Table, table};
+use super::value::{Columns, FromRow, values};
+use super::{Db, Tx, split};
+use crate::grants::links::{Declared, Relative, Valid};
 use crate::rules::resource::Link;
+use crate::support::Spelt;
 
-row! {
-    pub struct Relative {
-        pub id: i64,
-        pub identifier: String,
-        pub deleted: bool,
-        pub linked: bool,
-        pub has_block: bool,
-        pub mother: bool,
-        pub rtc: bool,
-        pub changed: bool,
-        pub family_attributes: String,
+impl FromRow for Relative {
+    fn from_row(row: &mut Columns) -> Result<Self> {
+        Ok(Self {
+            id: row.next()?,
+            identifier: row.next()?,
+            deleted: row.next()?,
+            linked: row.next()?,
+            has_block: row.next()?,
+            mother: row.next()?,
+            rtc: row.next()?,
+            changed: row.next()?,
+            family_attributes: split(&row.next::<String>()?),
+        })
+    }
+}
+
+table! {
+    "notice_liaison_valide",
+    struct ValidRow {
+        id: i64 = "noticeliaisonvalide_id_interne",
+        notice: i64 = "noticeliaisonvalide_id_notice",
+        link: Option<Link> = "noticeliaisonvalide_type",
+        target: i64 = "noticeliaisonvalide_id_lie",
     }
 }
 
 const RELATIVE: &str = "SELECT notice_id_interne, notice_id, notice_supprime, notice_liee, notice_bloc_famille <> '',
       notice_mere_famille, notice_rtc, notice_famille_modifiee, notice_attributs_famille FROM notice";
-
-pub struct Declared {
-    pub notice: i64,
-    pub link: Link,
-    pub target: String,
-}
-
-/// A notice, a kind of link, and the notice at its other end.
-pub type Valid = (i64, Link, i64);
 
 impl Db {
     /// Every declared link, and by id every notice that is linked, flagged or named in one.
@@ -74,20 +80,13 @@ impl Db {
 impl Tx<'_> {
     /// Makes `valid` the content of `notice_liaison_valide`. Returns how many links it added and removed.
     pub fn set_valid_links(&mut self, valid: &BTreeSet<Valid>) -> Result<(usize, usize)> {
-        const COLUMNS: [&str; 4] = [
-            "noticeliaisonvalide_id_interne",
-            "noticeliaisonvalide_id_notice",
-            "noticeliaisonvalide_type",
-            "noticeliaisonvalide_id_lie",
-        ];
-        let stored: Vec<(i64, i64, String, i64)> = self.rows(
-            &format!("SELECT {} FROM notice_liaison_valide", COLUMNS.join(", ")),
-            &[],
-        )?;
         let (mut absent, mut stale) = (valid.clone(), Vec::new());
-        for (id, notice, kind, target) in stored {
-            if !Link::from_name(&kind).is_some_and(|link| absent.remove(&(notice, link, target))) {
-                stale.push(id);
+        for row in self.rows::<ValidRow>(&ValidRow::select(), &[])? {
+            if !row
+                .link
+                .is_some_and(|link| absent.remove(&(row.notice, link, row.target)))
+            {
+                stale.push(row.id);
             }
         }
         self.execute_in(
@@ -95,16 +94,22 @@ impl Tx<'_> {
             &[],
             &stale,
         )?;
-        let rows = absent
-            .iter()
-            .map(|(notice, link, target)| values![0, notice, link.name(), target]);
-        self.insert_numbered("notice_liaison_valide", COLUMNS, rows.collect())?;
+        let rows = absent.iter().map(|&(notice, link, target)| ValidRow {
+            id: 0,
+            notice,
+            link: Some(link),
+            target,
+        });
+        self.insert_numbered(&rows.collect_vec())?;
         Ok((absent.len(), stale.len()))
     }
 
-    /// Sets `notice_liee`, and lowers `notice_famille_modifiee`.
-    pub fn settle_relatives(&mut self, linked: bool, ids: &[i64]) -> Result<()> {
+    /// Sets each notice's `notice_liee`, and lowers its `notice_famille_modifiee`.
+    pub fn settle_relatives(&mut self, notices: impl Iterator<Item = (bool, i64)>) -> Result<()> {
         let sql = "UPDATE notice SET notice_liee = ?, notice_famille_modifiee = 0 WHERE notice_id_interne IN (…)";
-        self.execute_in(sql, &values![linked], ids)
+        notices
+            .into_group_map()
+            .into_iter()
+            .try_for_each(|(linked, ids)| self.execute_in(sql, &values![linked], ids))
     }
 }

@@ -3,63 +3,66 @@
 use std::collections::{HashMap, HashSet};
 
 use anyhow::{Result, ensure};
-use chrono::{NaiveDate, NaiveDateTime};
+use chrono::NaiveDate;
 use itertools::Itertools;
 
-use super::value::{row, values};
+use super::table::{Table, spelt_column, table};
+use super::value::values;
 use super::{Db, Tx};
+use crate::support::spelt;
 
-#[derive(PartialEq)]
-pub struct Publisher {
-    pub siren: String,
-    pub name: Option<String>,
-    pub dtr_name: Option<String>,
-}
-
-row! {
-    #[derive(Default, PartialEq)]
-    pub struct Platform {
-        pub id: i64,
-        /// `SIREN_ISNI`.
-        pub dtr: String,
-        /// Two digits.
-        pub number: String,
-        pub protocol: String,
-        pub logout_url: Option<String>,
-        pub global_sp: Option<String>,
-        pub client_id: Option<String>,
-        pub secret: Option<String>,
-        pub redirect_uri: Option<String>,
+table! {
+    "editeur",
+    #[derive(Clone, PartialEq)]
+    pub struct Publisher {
+        pub siren: String = "editeur_siren",
+        pub name: Option<String> = "editeur_libelle",
+        pub dtr_name: Option<String> = "dtr_libelle",
     }
 }
 
-#[derive(PartialEq, Eq, Hash)]
-pub struct Subscription {
-    pub resource: String,
-    pub start: Option<NaiveDate>,
-    pub end: Option<NaiveDate>,
+spelt! {
+    pub enum Protocol {
+        Cas = "CAS",
+        Saml = "SAML",
+        Oidc = "OIDC",
+    }
 }
 
-const PLATFORM: [&str; 8] = [
-    "id_distributeur_tech",
-    "id_plateforme",
-    "protocole",
-    "logout_url",
-    "sp_global",
-    "client_id",
-    "secret",
-    "redirect_uri",
-];
+spelt_column!(Protocol);
+
+table! {
+    "plateforme",
+    #[derive(Clone, Default, PartialEq)]
+    pub struct Platform {
+        pub id: i64 = "id",
+        /// `SIREN_ISNI`.
+        pub dtr: String = "id_distributeur_tech",
+        /// Two digits.
+        pub number: String = "id_plateforme",
+        /// `None` for a word that is no protocol.
+        pub protocol: Option<Protocol> = "protocole",
+        pub logout_url: Option<String> = "logout_url",
+        pub global_sp: Option<String> = "sp_global",
+        pub client_id: Option<String> = "client_id",
+        pub secret: Option<String> = "secret",
+        pub redirect_uri: Option<String> = "redirect_uri",
+    }
+}
+
+table! {
+    "abonnement",
+    #[derive(Clone, PartialEq, Eq, Hash)]
+    pub struct Subscription {
+        pub resource: String = "id_ressource",
+        pub start: Option<NaiveDate> = "date_debut",
+        pub end: Option<NaiveDate> = "date_fin",
+    }
+}
 
 impl Db {
     pub fn platforms(&mut self) -> Result<Vec<Platform>> {
-        self.rows(
-            &format!(
-                "SELECT id, {} FROM plateforme ORDER BY id",
-                PLATFORM.join(", ")
-            ),
-            &[],
-        )
+        self.rows(&format!("{} ORDER BY id", Platform::select()), &[])
     }
 }
 
@@ -71,6 +74,7 @@ impl Tx<'_> {
             HashSet::<String>::from_iter(self.rows("SELECT editeur_siren FROM editeur", &[])?);
         let (old, new): (Vec<_>, Vec<_>) = publishers
             .iter()
+            .cloned()
             .partition(|publisher| known.contains(&publisher.siren));
         for publisher in old {
             self.execute(
@@ -78,14 +82,7 @@ impl Tx<'_> {
                 &values![publisher.name.as_ref(), publisher.dtr_name.as_ref(), &publisher.siren],
             )?;
         }
-        let rows = new
-            .iter()
-            .map(|new| values![&new.siren, new.name.as_ref(), new.dtr_name.as_ref()]);
-        self.insert(
-            "editeur",
-            ["editeur_siren", "editeur_libelle", "dtr_libelle"],
-            &rows.collect_vec(),
-        )
+        self.insert(&new)
     }
 
     /// Adds platforms and updates those already there, which keep their id and `absent` columns.
@@ -95,38 +92,16 @@ impl Tx<'_> {
             .into_iter()
             .map(|old| ((old.dtr, old.number), old.id))
             .collect();
-        let given = (0..PLATFORM.len())
-            .filter(|at| !absent.contains(&PLATFORM[*at]))
-            .collect_vec();
-        let update = format!(
-            "UPDATE plateforme SET {} = ? WHERE id = ?",
-            given.iter().map(|at| PLATFORM[*at]).join(" = ?, ")
-        );
         let mut new = Vec::new();
-        for p in platforms {
-            let row = values![
-                &p.dtr,
-                &p.number,
-                &p.protocol,
-                p.logout_url.as_ref(),
-                p.global_sp.as_ref(),
-                p.client_id.as_ref(),
-                p.secret.as_ref(),
-                p.redirect_uri.as_ref(),
-            ];
-            match known.get(&(p.dtr.clone(), p.number.clone())) {
-                Some(id) => self.execute(
-                    &update,
-                    &given
-                        .iter()
-                        .map(|at| row[*at].clone())
-                        .chain(values![id])
-                        .collect_vec(),
-                )?,
-                None => new.push(row),
+        for platform in platforms.iter().cloned() {
+            match known.get(&(platform.dtr.clone(), platform.number.clone())) {
+                Some(&id) => self.update(&Platform { id, ..platform }, |column| {
+                    !absent.contains(&column)
+                })?,
+                None => new.push(platform),
             }
         }
-        self.insert("plateforme", PLATFORM, &new)?;
+        self.insert_automatic(&new)?;
         let clients = "SELECT LOWER(client_id) FROM plateforme WHERE UPPER(protocole) = 'OIDC'
             UNION ALL SELECT LOWER(notice_oidc_client_id) FROM notice_oidc WHERE notice_oidc_deleted = 0";
         let shared: HashSet<String> = self
@@ -158,31 +133,13 @@ impl Tx<'_> {
 
     /// Adds the subscriptions that are not there yet.
     pub fn import_subscriptions(&mut self, subscriptions: &[Subscription]) -> Result<()> {
-        let rows: Vec<(String, Option<NaiveDateTime>, Option<NaiveDateTime>)> = self.rows_in(
-            "SELECT id_ressource, date_debut, date_fin FROM abonnement WHERE id_ressource IN (…)",
-            subscriptions
-                .iter()
-                .map(|subscription| &subscription.resource)
-                .unique(),
-        )?;
-        let day = |time: Option<NaiveDateTime>| time.map(|time| time.date());
-        let known: HashSet<_> = rows
-            .into_iter()
-            .map(|(resource, start, end)| Subscription {
-                resource,
-                start: day(start),
-                end: day(end),
-            })
-            .collect();
+        let sql = format!("{} WHERE id_ressource IN (…)", Subscription::select());
+        let resources = subscriptions.iter().map(|one| &one.resource).unique();
+        let known = HashSet::<Subscription>::from_iter(self.rows_in(&sql, resources)?);
         let new = subscriptions
             .iter()
             .unique()
-            .filter(|subscription| !known.contains(subscription));
-        let rows = new.map(|new| values![&new.resource, new.start, new.end]);
-        self.insert(
-            "abonnement",
-            ["id_ressource", "date_debut", "date_fin"],
-            &rows.collect_vec(),
-        )
+            .filter(|one| !known.contains(one));
+        self.insert(&new.cloned().collect_vec())
     }
 }

@@ -5,35 +5,37 @@ use std::collections::HashMap;
 use anyhow::Result;
 use itertools::Itertools;
 
+use super::table::table;
 use super::value::values;
 use super::{Db, Tx};
+use crate::support::{Spelt, spelt};
 
-#[derive(Clone, Copy)]
-pub enum Topic {
-    /// The vocabularies and threshold that descriptors were last treated with.
-    Alignment,
-    /// The day on which `notify pending` last wrote.
-    PendingTold,
-    /// What a mother last asked for her family and did not have.
-    FamilyWanted,
-    /// The invalid links that a notice's DTR was last told of.
-    LinksTold,
-    /// The day and the platform of the last mail about a notice without one.
-    PlatformTold,
+spelt! {
+    pub enum Topic {
+        /// The vocabularies and threshold that descriptors were last treated with.
+        Alignment = "alignment",
+        /// The day on which `notify pending` last wrote.
+        PendingTold = "pending_told",
+        /// What a mother last asked for her family and did not have.
+        FamilyWanted = "family_wanted",
+        /// The invalid links that a notice's DTR was last told of.
+        LinksTold = "links_told",
+        /// The day and the platform of the last mail about a notice without one.
+        PlatformTold = "platform_told",
+    }
 }
 
 impl Topic {
     /// The key of a memo that concerns no notice.
     pub const JOB: i64 = 0;
+}
 
-    fn name(self) -> &'static str {
-        match self {
-            Self::Alignment => "alignment",
-            Self::PendingTold => "pending_told",
-            Self::FamilyWanted => "family_wanted",
-            Self::LinksTold => "links_told",
-            Self::PlatformTold => "platform_told",
-        }
+table! {
+    "garharvest_memo",
+    struct MemoRow<'a> {
+        notice: i64 = "notice_id",
+        topic: &'a str = "topic",
+        memo: &'a str = "memo",
     }
 }
 
@@ -64,8 +66,12 @@ impl Tx<'_> {
             .filter(|(id, memo)| before.get(id) != Some(memo))
             .sorted();
         let rows = changed
-            .map(|(id, memo)| values![id, topic.name(), memo])
+            .map(|(&notice, memo)| MemoRow {
+                notice,
+                topic: topic.name(),
+                memo,
+            })
             .collect_vec();
-        self.upsert("garharvest_memo", 2, ["notice_id", "topic", "memo"], &rows)
+        self.upsert(2, &rows)
     }
 }

@@ -1,63 +1,36 @@
-//! Brings a database to this version's tables, from nothing or from the original harvester's.
-//!
-//! MySQL commits each DDL statement by itself, so every step here can be run again.
+//! Brings a database to this version's tables: from nothing, from the Java harvester's, or from
+//! those of an earlier version.
 
-use std::sync::LazyLock;
+use std::collections::BTreeMap;
 use std::time::Duration;
 
-use anyhow::{Context, Result, bail};
-use regex::Regex;
+use anyhow::{Context, Result, bail, ensure};
+use itertools::Itertools;
 
 use super::connection::IN_MEMORY;
-use super::transaction::NUMBERED;
+use super::script::{is_structural, statements, table_of};
+use super::steps::Step;
 use super::value::values;
-use super::{Db, Mode, now};
+use super::{Db, Mode, Tx, now};
 use crate::settings::Database;
 
-/// A released migration is never edited.
-const MIGRATIONS: [&str; 1] = [include_str!("../../migrations/0001_tables.sql")];
-
-const LEDGER: &str = "CREATE TABLE garharvest_migration (
-  version INT NOT NULL PRIMARY KEY,
-  applied_at DATETIME NOT NULL
-)";
-
-pub(super) const TABLE_OPTIONS: &str = "ENGINE=InnoDB ROW_FORMAT=DYNAMIC";
-
-/// A `CREATE TABLE` statement.
-pub(super) struct Table<'a> {
-    pub name: &'a str,
-    /// Names and definitions.
-    pub columns: Vec<(&'a str, &'a str)>,
+struct Migration {
+    script: &'static str,
+    /// Run after the script.
+    rows: &'static [fn(&mut Tx) -> Result<()>],
 }
 
-impl<'a> Table<'a> {
-    fn parse(statement: &'a str) -> Option<Self> {
-        let name = statement.strip_prefix("CREATE TABLE ")?.split(' ').next()?;
-        let lines = statement
-            .lines()
-            .filter_map(|line| line.trim().trim_end_matches(',').split_once(' '));
-        Some(Self {
-            name,
-            columns: lines
-                .filter(|(column, _)| column.starts_with(char::is_lowercase))
-                .collect(),
-        })
-    }
-}
+/// From version 2 on. A released migration is never edited.
+const LATER: [Migration; 1] = [Migration {
+    script: include_str!("../../migrations/0002_identity.sql"),
+    rows: &[],
+}];
+const VERSION: i64 = 1 + LATER.len() as i64;
 
-fn statements(script: &str) -> impl Iterator<Item = String> {
-    let uncommented = |statement: &str| {
-        itertools::join(
-            statement.lines().filter(|line| !line.starts_with("--")),
-            "\n",
-        )
-    };
-    script
-        .split(";\n")
-        .map(move |statement| uncommented(statement).trim().to_owned())
-        .filter(|statement| !statement.is_empty())
-}
+const LEDGERS: [&str; 2] = [
+    "CREATE TABLE garharvest_migration (version INT NOT NULL PRIMARY KEY, applied_at DATETIME NOT NULL)",
+    "CREATE TABLE garharvest_migration_step (version INT NOT NULL PRIMARY KEY, done INT NOT NULL, shape CHAR(32))",
+];
 
 impl Db {
     /// Connects to a database that has this version's tables. SQLite gets them if it lacks them.
@@ -68,32 +41,34 @@ impl Db {
     }
 
     pub fn require_tables(&mut self) -> Result<()> {
-        if self.pending()? > 0 {
-            if !self.is_sqlite() || self.mode == Mode::ReadOnly {
-                bail!("il manque des tables de cette version ; lancez garharvest migrate");
-            }
-            self.migrate()?;
+        match self.version()? {
+            VERSION => Ok(()),
+            _ if self.is_sqlite() && self.mode == Mode::ReadWrite => self.migrate().map(drop),
+            0 => bail!("il manque des tables de cette version ; lancez garharvest migrate"),
+            older => bail!(
+                "la base est en version {older}, et ce programme attend la version {VERSION} ; lancez garharvest migrate"
+            ),
         }
-        Ok(())
     }
 
     /// A database of nothing but the reference rows, in memory.
     pub fn blank() -> Result<Self> {
         let mut db = Self::connect(&Database::Sqlite(IN_MEMORY.into()), Mode::ReadWrite)?;
-        db.apply_pending()?;
+        db.upgrade()?;
         Ok(db)
     }
 
-    /// How many migrations are yet to be applied.
-    fn pending(&mut self) -> Result<usize> {
+    /// 0 before any migration. Fails on a database of a later version.
+    fn version(&mut self) -> Result<i64> {
         if self.column_names("garharvest_migration")?.is_empty() {
-            return Ok(MIGRATIONS.len());
+            return Ok(0);
         }
         let version = self.number("SELECT MAX(version) FROM garharvest_migration", &[])?;
-        MIGRATIONS
-            .len()
-            .checked_sub(version as usize)
-            .context("la base a été migrée par une version plus récente de garharvest")
+        ensure!(
+            version <= VERSION,
+            "la base a été migrée par une version plus récente de garharvest"
+        );
+        Ok(version)
     }
 
     /// Returns what it changed in tables that were already there; `None` if there was nothing to do.
@@ -101,114 +76,105 @@ impl Db {
         let _lock = self
             .exclusive("migrate", Duration::from_secs(120))?
             .context("another migration is running")?;
-        if self.pending()? == 0 && self.lacking()?.is_empty() {
+        if self.version()? == VERSION && self.lacking()?.is_empty() {
             return Ok(None);
         }
+        let both = |db: &mut Db| Ok(Some([db.upgrade()?, db.restore()?].concat()));
         if self.is_sqlite() {
-            self.atomically(Self::apply_pending)
+            self.atomically(both)
         } else {
-            self.apply_pending()
+            both(self)
         }
-        .map(Some)
     }
 
-    /// Goes through the applied migrations too, which puts back a table that was dropped.
-    fn apply_pending(&mut self) -> Result<Vec<String>> {
+    fn upgrade(&mut self) -> Result<Vec<String>> {
+        for ledger in LEDGERS {
+            if self
+                .column_names(table_of(ledger).unwrap_or_default())?
+                .is_empty()
+            {
+                self.run_statement(ledger)?;
+            }
+        }
         let mut changes = Vec::new();
-        self.apply(LEDGER, &mut changes)?;
-        let applied = MIGRATIONS.len() - self.pending()?;
-        for (version, script) in (1..).zip(MIGRATIONS) {
-            for statement in statements(script) {
-                let first_line = statement.lines().next().unwrap_or_default();
-                self.apply(&statement, &mut changes)
-                    .with_context(|| format!("migration {version}: {first_line}"))?;
+        let current = self.version()?;
+        if current == 0 {
+            changes = self.lay_base(|_| true)?;
+            self.record_version(1)?;
+        } else if current == 1 {
+            // What was dropped must be there to be altered.
+            let gaps = self.gaps()?;
+            self.lay_base(|table| gaps.get(table).is_some_and(|lacking| lacking == &[table]))?;
+        }
+        for (version, migration) in (2..).zip(LATER).filter(|(version, _)| *version > current) {
+            let script = statements(migration.script)
+                .into_iter()
+                .map(Step::Statement);
+            let steps = script.chain(migration.rows.iter().copied().map(Step::Rows));
+            for (number, step) in (0..).zip(steps) {
+                self.take_step(version, number, &step)
+                    .with_context(|| format!("migration {version}, step {}", number + 1))?;
             }
-            self.start_counters()?;
-            if version > applied as i64 {
-                self.execute(
-                    "INSERT INTO garharvest_migration (version, applied_at) VALUES (?, ?)",
-                    &values![version, now()],
-                )?;
-            }
+            self.record_version(version)?;
         }
         Ok(changes)
     }
 
-    fn apply(&mut self, statement: &str, changes: &mut Vec<String>) -> Result<()> {
-        let word = |at: usize| statement.split_whitespace().nth(at).unwrap_or_default();
-        if let Some(table) = Table::parse(statement) {
-            if self.column_names(table.name)?.is_empty() {
-                return self.create(table.name, statement);
+    fn record_version(&mut self, version: i64) -> Result<()> {
+        self.write(|tx| {
+            if tx.version()? >= version {
+                return Ok(());
             }
-            changes.extend(self.adopt(&table)?);
-            return Ok(());
-        }
-        let done = match word(0) {
-            "INSERT" => self.number(&format!("SELECT COUNT(*) FROM {}", word(2)), &[])? > 0,
-            _ => word(1) == "INDEX" && self.has_index(word(4), word(2))?,
-        };
-        match (done, self.is_sqlite()) {
-            (true, _) => Ok(()),
-            (false, true) => self.command(&statement.replace("(512))", ")")),
-            (false, false) => self.command(statement),
-        }
-    }
-
-    fn create(&mut self, name: &str, statement: &str) -> Result<()> {
-        static FIRST_ID: LazyLock<Regex> =
-            LazyLock::new(|| Regex::new(r" AUTO_INCREMENT=([0-9]+)$").expect("valid regex"));
-        if !self.is_sqlite() {
-            return self.command(&format!(
-                "{statement} {TABLE_OPTIONS} DEFAULT CHARSET=utf8mb4 COLLATE=utf8mb4_bin"
-            ));
-        }
-        let sqlite = FIRST_ID.replace(statement, "").replace(
-            "INT NOT NULL AUTO_INCREMENT PRIMARY KEY",
-            "INTEGER PRIMARY KEY AUTOINCREMENT",
-        );
-        self.command(&sqlite)?;
-        FIRST_ID.captures(statement).map_or(Ok(()), |found| {
-            self.execute(
-                "INSERT INTO sqlite_sequence (name, seq) VALUES (?, ?)",
-                &values![name, found[1].parse::<i64>()? - 1],
+            tx.execute(
+                "INSERT INTO garharvest_migration (version, applied_at) VALUES (?, ?)",
+                &values![version, now()],
             )
         })
     }
 
-    /// Each counter starts after any id that an adopted table ever gave.
-    fn start_counters(&mut self) -> Result<()> {
-        let started: Vec<String> = self.rows("SELECT name FROM garharvest_counter", &[])?;
-        for (table, _) in NUMBERED
+    /// Puts back a table or a column that was dropped.
+    fn restore(&mut self) -> Result<Vec<String>> {
+        let damaged = self.gaps()?;
+        let changes = self.lay_base(|table| damaged.contains_key(table))?;
+        for statement in LATER
             .iter()
-            .filter(|(table, _)| !started.iter().any(|name| name == table))
+            .flat_map(|migration| statements(migration.script))
         {
-            let last = self.last_auto_increment(table)?;
-            self.execute(
-                "INSERT INTO garharvest_counter (name, last_id) VALUES (?, ?)",
-                &values![*table, last],
-            )?;
+            if is_structural(&statement)
+                && table_of(&statement).is_some_and(|table| damaged.contains_key(table))
+            {
+                // It fails where its work is still there, and the result is checked below.
+                let _ = self.run_statement(&statement);
+            }
         }
-        Ok(())
+        let lacking = self.lacking()?;
+        ensure!(lacking.is_empty(), "cannot put back {}", lacking.join(", "));
+        Ok(changes)
     }
 
     /// The tables and columns of this version that the database lacks.
     pub fn lacking(&mut self) -> Result<Vec<String>> {
-        let mut lacking = Vec::new();
-        for statement in MIGRATIONS.into_iter().flat_map(statements) {
-            let Some(table) = Table::parse(&statement) else {
-                continue;
+        Ok(self.gaps()?.into_values().concat())
+    }
+
+    /// By table, compared with a database that has just been through every migration.
+    fn gaps(&mut self) -> Result<BTreeMap<String, Vec<String>>> {
+        let mut model = Self::blank()?;
+        let sql = "SELECT name FROM sqlite_master WHERE type = 'table' AND name NOT LIKE 'sqlite%'";
+        let mut gaps = BTreeMap::new();
+        for table in model.rows::<String>(sql, &[])? {
+            let present = self.column_names(&table)?;
+            let absent = model
+                .column_names(&table)?
+                .into_iter()
+                .filter(|column| !present.contains(column));
+            let names = if present.is_empty() {
+                vec![table.clone()]
+            } else {
+                absent.map(|column| format!("{table}.{column}")).collect()
             };
-            let present = self.column_names(table.name)?;
-            if present.is_empty() {
-                lacking.push(table.name.to_owned());
-                continue;
-            }
-            let absent = table
-                .columns
-                .iter()
-                .filter(|(column, _)| !present.iter().any(|name| name == column));
-            lacking.extend(absent.map(|(column, _)| format!("{}.{column}", table.name)));
+            gaps.extend((!names.is_empty()).then_some((table, names)));
         }
-        Ok(lacking)
+        Ok(gaps)
     }
 }

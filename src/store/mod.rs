@@ -3,6 +3,7 @@
 //! Reads are methods of [`Db`]. Writes are methods of [`Tx`], which only [`Db::write`] hands out.
 
 mod adopt;
+mod base;
 mod bulk;
 mod connection;
 pub mod families;
@@ -17,9 +18,14 @@ pub mod rejections;
 mod removal;
 pub mod repositories;
 pub mod requests;
+mod rows;
+mod script;
+mod steps;
+mod table;
 pub mod thumbnails;
 mod transaction;
 mod value;
+mod variants;
 pub mod views;
 pub mod work;
 mod writing;
@@ -29,7 +35,8 @@ use chrono::{NaiveDateTime, SubsecRound, Utc};
 pub use self::connection::{Db, Mode, is_refusal};
 pub use self::memos::{Memos, Topic};
 pub use self::transaction::{Exclusive, Tx};
-pub use self::writing::{Put, Variant};
+pub use self::variants::Variant;
+pub use self::writing::Put;
 
 /// The present as a DATETIME column holds it: UTC, in whole seconds.
 pub fn now() -> NaiveDateTime {

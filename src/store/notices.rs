@@ -6,10 +6,12 @@ use std::sync::Arc;
 use anyhow::Result;
 use itertools::Itertools;
 
+use super::rows::NoticeStatus;
 use super::value::{row, values};
 use super::{Db, Tx, now};
 use crate::rules::claims::{Claim, Claims, Owner};
 use crate::rules::resource::Identifier;
+use crate::support::Spelt;
 
 row! {
     pub struct Stored {
@@ -57,7 +59,7 @@ row! {
 
 impl std::fmt::Display for Named {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        f.write_str(&crate::text::one_line(&format!(
+        f.write_str(&crate::support::text::one_line(&format!(
             "{} | {} | {}",
             self.oai_id, self.identifier, self.title
         )))
@@ -202,18 +204,18 @@ impl Db {
 
 impl Tx<'_> {
     pub fn mark_deleted(&mut self, ids: &[i64]) -> Result<()> {
-        self.mark_gone("DELETED", ids)
+        self.mark_gone(NoticeStatus::Deleted, ids)
     }
 
     pub fn mark_missing(&mut self, ids: &[i64]) -> Result<()> {
-        self.mark_gone("MISSING", ids)
+        self.mark_gone(NoticeStatus::Missing, ids)
     }
 
     /// The date is today's, so that the purge delay runs from the disappearance.
-    fn mark_gone(&mut self, status: &str, ids: &[i64]) -> Result<()> {
+    fn mark_gone(&mut self, status: NoticeStatus, ids: &[i64]) -> Result<()> {
         self.execute_in(
             "UPDATE notice SET notice_supprime = 1, notice_statut = ?, notice_date_modification = ? WHERE notice_id_interne IN (…)",
-            &values![status, now()],
+            &values![status.name(), now()],
             ids,
         )
     }

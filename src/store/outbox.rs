@@ -2,22 +2,23 @@
 
 use anyhow::Result;
 use chrono::NaiveDateTime;
-use itertools::Itertools;
 
-use super::value::{row, values};
+use super::table::{Table, table};
+use super::value::values;
 use super::{Db, Tx};
 
-row! {
+table! {
+    "garharvest_outbox",
     #[derive(Clone)]
     pub struct Letter {
         /// Sorts by age, and names the `.eml` file.
-        pub id: String,
-        pub queued_at: NaiveDateTime,
+        pub id: String = "id",
+        pub queued_at: NaiveDateTime = "queued_at",
         /// Those who have not had it yet, separated by commas.
-        pub recipients: String,
-        pub subject: String,
+        pub recipients: String = "recipients",
+        pub subject: String = "subject",
         /// Headers and body, ready for SMTP.
-        pub message: String,
+        pub message: String = "message",
     }
 }
 
@@ -27,21 +28,13 @@ impl Db {
     }
 
     pub fn letter(&mut self, id: &str) -> Result<Option<Letter>> {
-        self.first("SELECT id, queued_at, recipients, subject, message FROM garharvest_outbox WHERE id = ?", &values![id])
+        self.first(&format!("{} WHERE id = ?", Letter::select()), &values![id])
     }
 }
 
 impl Tx<'_> {
     pub fn queue(&mut self, letters: &[Letter]) -> Result<()> {
-        let rows = letters
-            .iter()
-            .map(|l| values![&l.id, l.queued_at, &l.recipients, &l.subject, &l.message]);
-        self.upsert(
-            "garharvest_outbox",
-            1,
-            ["id", "queued_at", "recipients", "subject", "message"],
-            &rows.collect_vec(),
-        )
+        self.upsert(1, letters)
     }
 
     /// Keeps a letter for `remaining` only, and not at all if that is nobody.

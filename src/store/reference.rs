@@ -4,7 +4,7 @@ use anyhow::Result;
 
 use super::Db;
 use crate::rules::{Codes, Reference};
-use crate::text::without_spaces;
+use crate::support::text::without_spaces;
 
 impl Db {
     pub fn reference(&mut self) -> Result<Reference> {

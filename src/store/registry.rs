@@ -6,6 +6,7 @@ use anyhow::Result;
 use itertools::Itertools;
 
 use super::notices::PAGE;
+use super::table::table;
 use super::value::{row, values};
 use super::{Db, Tx, Variant};
 
@@ -26,6 +27,13 @@ row! {
     pub struct PlatformKey {
         pub dtr: String,
         pub number: String,
+    }
+}
+
+table! {
+    "garharvest_registry_file",
+    struct FileRow<'a> {
+        name: &'a str = "name",
     }
 }
 
@@ -60,12 +68,7 @@ impl Db {
 
 impl Tx<'_> {
     pub fn add_registry_names(&mut self, names: &[&str]) -> Result<()> {
-        self.upsert(
-            "garharvest_registry_file",
-            1,
-            ["name"],
-            &names.iter().map(|name| values![*name]).collect_vec(),
-        )
+        self.upsert(1, &names.iter().map(|name| FileRow { name }).collect_vec())
     }
 
     pub fn remove_registry_names(&mut self, names: &[String]) -> Result<()> {

@@ -5,16 +5,30 @@ use std::collections::HashMap;
 use anyhow::Result;
 use itertools::Itertools;
 
+use super::table::{Table, table};
 use super::value::values;
 use super::{Db, Tx};
-use crate::rules::Diagnostic;
-use crate::text::{digest, json, shorten};
+use crate::diagnostics::Diagnostic;
+use crate::support::columns;
+use crate::support::text::{digest, json, shorten};
 
 #[derive(serde::Serialize)]
 pub struct Rejection {
     pub oai_id: String,
     pub title: Option<String>,
     pub diagnostics: Vec<Diagnostic>,
+}
+
+table! {
+    "garharvest_rejection",
+    #[derive(PartialEq)]
+    struct RejectionRow {
+        key: String = "record_key",
+        repository: i64 = "repository_id",
+        oai_id: String = "oai_id",
+        title: Option<String> = "title",
+        faults: String = "faults",
+    }
 }
 
 /// A digest, since an OAI identifier is too long for a key.
@@ -55,44 +69,33 @@ impl Tx<'_> {
             .iter()
             .map(|(oai_id, _)| record_key(repository, oai_id))
             .collect_vec();
-        let sql =
-            "SELECT record_key, title, faults FROM garharvest_rejection WHERE record_key IN (…)";
-        let before: HashMap<String, (Option<String>, String)> =
-            self.rows_in(sql, &keys)?.into_iter().collect();
+        let sql = format!("{} WHERE record_key IN (…)", RejectionRow::select());
+        let before = self.rows_in::<RejectionRow>(&sql, &keys)?.into_iter();
+        let before: HashMap<_, _> = before.map(|row| (row.key.clone(), row)).collect();
         let (mut rows, mut mended) = (Vec::new(), Vec::new());
         for (key, (oai_id, rejection)) in keys.iter().zip(records) {
             let Some(rejection) = rejection else {
                 mended.extend(before.contains_key(key).then_some(key));
                 continue;
             };
-            let state = (
-                rejection
+            let row = RejectionRow {
+                key: key.clone(),
+                repository,
+                oai_id: shorten(oai_id, columns::size("notice_id_oai").get()).into_owned(),
+                title: rejection
                     .title
                     .as_deref()
-                    .map(|title| shorten(title, 255).into_owned()),
-                json(&rejection.diagnostics),
-            );
-            if before.get(key) != Some(&state) {
-                rows.push(values![
-                    key,
-                    repository,
-                    shorten(oai_id, 1024).into_owned(),
-                    state.0,
-                    state.1
-                ]);
-            }
+                    .map(|title| shorten(title, columns::size("notice_titre").get()).into_owned()),
+                faults: json(&rejection.diagnostics),
+            };
+            rows.extend((before.get(key) != Some(&row)).then_some(row));
         }
         self.execute_in(
             "DELETE FROM garharvest_rejection WHERE record_key IN (…)",
             &[],
             mended,
         )?;
-        self.upsert(
-            "garharvest_rejection",
-            1,
-            ["record_key", "repository_id", "oai_id", "title", "faults"],
-            &rows,
-        )
+        self.upsert(1, &rows)
     }
 
     /// Forgets the rejected records that a complete list no longer has.

@@ -3,105 +3,101 @@
 use anyhow::Result;
 use chrono::{NaiveDateTime, TimeDelta};
 
-use super::value::{Value, row, values};
+use super::table::{Table, spelt_column, table};
+use super::value::{Columns, FromRow, row, values};
 use super::{Db, Tx, now};
-use crate::limits;
+use crate::support::{limits, spelt};
 
-/// Safe in a file name: letters, digits, `_` and `-`.
-#[derive(Clone, Debug, PartialEq, serde::Serialize)]
-pub struct RepositoryCode(String);
-
-impl std::str::FromStr for RepositoryCode {
-    type Err = &'static str;
-
-    fn from_str(code: &str) -> Result<Self, Self::Err> {
-        let safe = code
-            .bytes()
-            .all(|b| b.is_ascii_alphanumeric() || matches!(b, b'_' | b'-'));
-        (safe && (1..=50).contains(&code.len()))
-            .then(|| Self(code.into()))
-            .ok_or("a code is 1 to 50 letters, digits, _ or -")
+spelt! {
+    #[derive(Default)]
+    pub enum Harvesting {
+        #[default]
+        Full = "FULL",
+        Incremental = "INCREMENTAL",
     }
 }
 
-impl std::ops::Deref for RepositoryCode {
-    type Target = str;
-
-    fn deref(&self) -> &str {
-        &self.0
+spelt! {
+    /// How precise a `from` the repository takes.
+    #[derive(Default)]
+    pub enum Granularity {
+        #[default]
+        Days = "DATE",
+        Seconds = "DATETIME",
     }
 }
 
-impl std::fmt::Display for RepositoryCode {
-    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        f.write_str(self)
+spelt! {
+    #[derive(Default)]
+    pub enum LockStatus {
+        #[default]
+        Free = "FREE",
+        Pending = "PENDING",
     }
 }
 
-row! {
+spelt_column!(Harvesting, Granularity, LockStatus);
+
+/// In these columns any other word stands for the default.
+macro_rules! defaulting {
+    ($($type:ty),*) => {$(
+        impl FromRow for $type {
+            fn from_row(row: &mut Columns) -> Result<Self> {
+                Ok(Option::<Self>::from_row(row)?.unwrap_or_default())
+            }
+        }
+    )*};
+}
+
+defaulting!(Harvesting, Granularity, LockStatus);
+
+table! {
+    "entrepot_conf",
     #[derive(Clone, Default)]
     pub struct Repository {
-        pub id: i64,
-        pub code: String,
-        pub name: String,
-        /// May hold a password: show it through `http::redact`.
-        pub url: String,
-        pub prefix: String,
-        pub set: String,
-        pub mode: String,
-        pub granularity: String,
-        pub manager_email: String,
-        pub manager_name: String,
-        pub manager_phone: String,
-        pub status: String,
-        pub last_attempt: Option<NaiveDateTime>,
+        pub id: i64 = "entrepot_id",
+        pub code: String = "entrepot_code",
+        pub name: String = "entrepot_nom",
+        /// May hold a password: show it through `urls::redact`.
+        pub url: String = "entrepot_url",
+        pub prefix: String = "entrepot_metadataprefix_oai",
+        pub set: Option<String> = "entrepot_set_oai",
+        pub mode: Harvesting = "entrepot_type_moissonnage",
+        pub granularity: Granularity = "entrepot_type_granularite",
+        pub manager_email: String = "entrepot_courriel_gestionnaire",
+        pub manager_name: String = "entrepot_nom_gestionnaire",
+        pub manager_phone: String = "entrepot_telephone_gestionnaire",
+        pub status: LockStatus = "entrepot_statut_moissonnage",
+        pub last_attempt: Option<NaiveDateTime> = "entrepot_date_moissonnage",
     }
 }
 
-const COLUMNS: [&str; 10] = [
-    "entrepot_code",
-    "entrepot_nom",
-    "entrepot_url",
-    "entrepot_metadataprefix_oai",
-    "entrepot_set_oai",
-    "entrepot_type_moissonnage",
-    "entrepot_type_granularite",
-    "entrepot_courriel_gestionnaire",
-    "entrepot_nom_gestionnaire",
-    "entrepot_telephone_gestionnaire",
-];
+table! {
+    "garharvest_repository",
+    struct TokenRow<'a> {
+        repository: i64 = "repository_id",
+        token: &'a str = "lock_token",
+    }
+}
 
 impl Repository {
-    /// The values of [`COLUMNS`].
-    fn declaration(&self) -> [Value<'_>; 10] {
-        values![
-            &self.code,
-            &self.name,
-            &self.url,
-            &self.prefix,
-            self.set(),
-            &self.mode,
-            &self.granularity,
-            &self.manager_email,
-            &self.manager_name,
-            &self.manager_phone,
-        ]
-    }
-
     pub fn is_incremental(&self) -> bool {
-        self.mode.trim().eq_ignore_ascii_case("INCREMENTAL")
+        self.mode == Harvesting::Incremental
     }
 
     pub fn takes_seconds(&self) -> bool {
-        self.granularity.trim().eq_ignore_ascii_case("DATETIME")
+        self.granularity == Granularity::Seconds
     }
 
     pub fn is_locked(&self) -> bool {
-        self.status.trim().eq_ignore_ascii_case("PENDING")
+        self.status == LockStatus::Pending
     }
 
     pub fn set(&self) -> Option<&str> {
-        Some(self.set.trim()).filter(|set| !set.is_empty())
+        self.set
+            .as_deref()
+            .map(str::trim)
+            .filter(|set| !set.is_empty())
     }
 }
 
@@ -145,12 +141,10 @@ impl Lock {
 
 impl Db {
     pub fn repositories(&mut self) -> Result<Vec<Repository>> {
-        let sql = format!(
-            "SELECT entrepot_id, {}, entrepot_statut_moissonnage, entrepot_date_moissonnage
-             FROM entrepot_conf ORDER BY entrepot_code",
-            COLUMNS.join(", ")
-        );
-        self.rows(&sql, &[])
+        self.rows(
+            &format!("{} ORDER BY entrepot_code", Repository::select()),
+            &[],
+        )
     }
 
     pub fn repository(&mut self, code: &str) -> Result<Option<Repository>> {
@@ -219,7 +213,7 @@ impl Db {
             if since.is_none() {
                 tx.set_start_point(lock.repository, None)?;
             }
-            tx.upsert("garharvest_repository", 1, ["repository_id", "lock_token"], &[values![lock.repository, &lock.token]])?;
+            tx.upsert(1, &[TokenRow { repository: lock.repository, token: &lock.token }])?;
             tx.execute(
                 "UPDATE entrepot_conf SET entrepot_statut_moissonnage = 'PENDING', entrepot_date_moissonnage = ? WHERE entrepot_id = ?",
                 &values![lock.since, lock.repository],
@@ -253,15 +247,18 @@ impl Tx<'_> {
     }
 
     pub fn add_repository(&mut self, new: &Repository) -> Result<()> {
-        self.insert("entrepot_conf", COLUMNS, &[new.declaration()])
+        self.insert_automatic(std::slice::from_ref(new))
     }
 
+    /// Its lock stays as it is.
     pub fn replace_repository(&mut self, id: i64, new: &Repository) -> Result<()> {
-        let sql = format!(
-            "UPDATE entrepot_conf SET {} = ? WHERE entrepot_id = ?",
-            COLUMNS.join(" = ?, ")
-        );
-        self.execute(&sql, &[&new.declaration()[..], &values![id]].concat())
+        let is_declared = |column: &str| {
+            !matches!(
+                column,
+                "entrepot_statut_moissonnage" | "entrepot_date_moissonnage"
+            )
+        };
+        self.update(&Repository { id, ..new.clone() }, is_declared)
     }
 
     pub fn set_start_point(&mut self, repository: i64, point: Option<&StartPoint>) -> Result<()> {

@@ -6,21 +6,11 @@ use anyhow::Result;
 use chrono::NaiveDateTime;
 use itertools::Itertools;
 
-use super::value::{Columns, FromRow, row, values};
+use super::table::{spelt_column, table};
+use super::value::{Column, Columns, FromRow, Row, values};
 use super::{Db, Tx, now, split};
-
-/// Attribute codes and, for a family, the identifiers of its members.
-#[derive(Clone, Default, Debug, PartialEq, serde::Serialize)]
-pub struct Grant {
-    pub attributes: Vec<String>,
-    pub members: Vec<String>,
-}
-
-impl Grant {
-    pub fn is_empty(&self) -> bool {
-        self.attributes.is_empty() && self.members.is_empty()
-    }
-}
+use crate::grants::{Change, Grant, Kind, Request, Status, Subject};
+use crate::support::Spelt;
 
 /// An identifier may hold `|`, and never `;`, which separates them in a notice.
 const BETWEEN_MEMBERS: &str = ";";
@@ -38,64 +28,80 @@ impl FromRow for Grant {
     }
 }
 
-#[derive(Clone, Copy, PartialEq)]
-pub enum Status {
-    Pending,
-    Approved,
-    ApprovedAutomatically,
-    Refused,
-    /// Closed undecided, because its family is no more.
-    Lapsed,
-}
+spelt_column!(Status, Kind);
 
-impl Status {
-    fn name(self) -> &'static str {
-        match self {
-            Self::Pending => "EN_COURS",
-            Self::Approved => "VALIDE",
-            Self::ApprovedAutomatically => "VALIDE_AUTOMATIQUEMENT",
-            Self::Refused => "REFUSE",
-            Self::Lapsed => "PRIS_EN_COMPTE",
-        }
+impl Column for Subject {
+    fn read(row: &Row, at: usize) -> Result<Self> {
+        Ok(if bool::read(row, at)? {
+            Self::Family
+        } else {
+            Self::Resource
+        })
     }
 }
 
-row! {
-    #[derive(Clone)]
-    pub struct Change {
-        pub notice: i64,
-        pub family: bool,
-        pub added: Grant,
-        pub removed: Grant,
-        /// The highest among the added attributes'.
-        pub category: Option<i64>,
+impl FromRow for Request {
+    fn from_row(row: &mut Columns) -> Result<Self> {
+        Ok(Self {
+            id: row.next()?,
+            change: Change {
+                notice: row.next()?,
+                subject: row.next()?,
+                added: FromRow::from_row(row)?,
+                removed: FromRow::from_row(row)?,
+                category: row.next()?,
+            },
+            // A word of the portal's that we do not know closes a request, and grants nothing.
+            status: Option::from_row(row)?.unwrap_or(Status::Lapsed),
+            waiting: row.next()?,
+            asked_at: row.next()?,
+            publisher: row.next()?,
+        })
     }
 }
 
-impl Change {
-    pub fn kind(&self) -> &'static str {
-        match (self.added.is_empty(), self.removed.is_empty()) {
-            (_, true) => "AJOUT",
-            (true, false) => "SUPPRESSION",
-            (false, false) => "MODIFICATION",
-        }
+table! {
+    "demande_dcp",
+    struct RequestRow<'a> {
+        id: i64 = "id",
+        notice: i64 = "notice_id_interne",
+        family: bool = "famille",
+        publisher: Option<&'a str> = "id_editeur",
+        data_type: Option<&'a str> = "type_dcp",
+        added_attributes: String = "attributs_ajoutes",
+        removed_attributes: String = "attributs_supprimes",
+        added_members: String = "membres_ajoutes",
+        removed_members: String = "membres_supprimes",
+        category: Option<i64> = "categorie_gar",
+        source: &'a str = "source",
+        kind: Kind = "type_demande",
+        status: Status = "statut",
+        asked_at: NaiveDateTime = "date_demande",
+        answered_at: Option<NaiveDateTime> = "date_reponse",
+        ticket: Option<&'a str> = "reference_ticket",
     }
 }
 
-row! {
-    pub struct Request {
-        pub id: i64,
-        pub change: Change,
-        pub pending: bool,
-        /// The notice has asked for something else since.
-        pub waiting: bool,
-        pub asked_at: NaiveDateTime,
-        pub publisher: Option<String>,
+table! {
+    "statut_ressource",
+    struct ResourceRow {
+        notice: i64 = "notice_id_interne",
+        distributable: bool = "diffusable",
+        attributes: String = "attributs_dcp",
+    }
+}
+
+table! {
+    "statut_famille",
+    struct FamilyRow {
+        mother: i64 = "notice_id_interne",
+        attributes: String = "attributs_famille",
+        members: String = "membres",
     }
 }
 
 const REQUEST: &str = "SELECT id, notice_id_interne, famille, attributs_ajoutes, membres_ajoutes, attributs_supprimes, membres_supprimes,
-      categorie_gar, statut = 'EN_COURS', demande_en_attente, date_demande, id_editeur FROM demande_dcp";
+      categorie_gar, statut, demande_en_attente, date_demande, id_editeur FROM demande_dcp";
 
 /// Where a request comes from.
 pub enum Source<'a> {
@@ -117,14 +123,14 @@ impl Db {
     }
 
     /// The requests of these notices that are pending, or have another waiting behind them.
-    pub fn open_requests(&mut self, family: bool, notices: &[i64]) -> Result<Vec<Request>> {
+    pub fn open_requests(&mut self, subject: Subject, notices: &[i64]) -> Result<Vec<Request>> {
         let sql = format!(
             "{REQUEST} WHERE (statut = 'EN_COURS' OR demande_en_attente = 1) AND notice_id_interne IN (…)"
         );
         let requests: Vec<Request> = self.rows_in(&sql, notices)?;
         Ok(requests
             .into_iter()
-            .filter(|request| request.change.family == family)
+            .filter(|request| request.change.subject == subject)
             .collect())
     }
 
@@ -138,8 +144,8 @@ impl Db {
     }
 
     /// What each of these resources or families has; absent if it has no status yet.
-    pub fn grants(&mut self, family: bool, notices: &[i64]) -> Result<HashMap<i64, Grant>> {
-        let columns = if family {
+    pub fn grants(&mut self, subject: Subject, notices: &[i64]) -> Result<HashMap<i64, Grant>> {
+        let columns = if subject == Subject::Family {
             "attributs_famille, membres FROM statut_famille"
         } else {
             "attributs_dcp, '' FROM statut_ressource"
@@ -182,53 +188,28 @@ impl Tx<'_> {
             Source::Portal { ticket } => ("PORTAIL", *ticket),
         };
         let now = now();
-        let rows = requests.iter().map(|(change, status)| {
-            let Change {
-                notice,
-                family,
-                added,
-                removed,
-                category,
-            } = change;
-            let (publisher, data_type) = origins.get(notice).cloned().unwrap_or_default();
-            values![
-                0,
-                notice,
-                *family,
-                publisher,
-                data_type,
-                added.attributes.join("|"),
-                removed.attributes.join("|"),
-                added.members.join(BETWEEN_MEMBERS),
-                removed.members.join(BETWEEN_MEMBERS),
-                *category,
+        let rows = requests.iter().map(|&(ref change, status)| {
+            let origin = origins.get(&change.notice);
+            RequestRow {
+                id: 0,
+                notice: change.notice,
+                family: change.subject == Subject::Family,
+                publisher: origin.and_then(|origin| origin.0.as_deref()),
+                data_type: origin.and_then(|origin| origin.1.as_deref()),
+                added_attributes: change.added.attributes.join("|"),
+                removed_attributes: change.removed.attributes.join("|"),
+                added_members: change.added.members.join(BETWEEN_MEMBERS),
+                removed_members: change.removed.members.join(BETWEEN_MEMBERS),
+                category: change.category,
                 source,
-                change.kind(),
-                status.name(),
-                now,
-                (*status != Status::Pending).then_some(now),
+                kind: change.kind(),
+                status,
+                asked_at: now,
+                answered_at: (status != Status::Pending).then_some(now),
                 ticket,
-            ]
+            }
         });
-        let columns = [
-            "id",
-            "notice_id_interne",
-            "famille",
-            "id_editeur",
-            "type_dcp",
-            "attributs_ajoutes",
-            "attributs_supprimes",
-            "membres_ajoutes",
-            "membres_supprimes",
-            "categorie_gar",
-            "source",
-            "type_demande",
-            "statut",
-            "date_demande",
-            "date_reponse",
-            "reference_ticket",
-        ];
-        self.insert_numbered("demande_dcp", columns, rows.collect())
+        self.insert_numbered(&rows.collect_vec())
     }
 
     pub fn answer(&mut self, requests: &[i64], status: Status, reply: Option<&str>) -> Result<()> {
@@ -237,46 +218,43 @@ impl Tx<'_> {
         self.execute_in(sql, &values![status.name(), now(), reply], requests)
     }
 
-    pub fn set_waiting(&mut self, requests: &[i64], waiting: bool) -> Result<()> {
-        let sql = "UPDATE demande_dcp SET demande_en_attente = ?, date_moissonnage_attente = ? WHERE id IN (…)";
-        self.execute_in(sql, &values![waiting, waiting.then(now)], requests)
+    /// Notes that another request waits behind each of these.
+    pub fn flag_waiting(&mut self, requests: &[i64]) -> Result<()> {
+        let sql = "UPDATE demande_dcp SET demande_en_attente = 1, date_moissonnage_attente = ? WHERE id IN (…)";
+        self.execute_in(sql, &values![now()], requests)
+    }
+
+    pub fn clear_waiting(&mut self, requests: &[i64]) -> Result<()> {
+        let sql = "UPDATE demande_dcp SET demande_en_attente = 0, date_moissonnage_attente = NULL WHERE id IN (…)";
+        self.execute_in(sql, &[], requests)
     }
 
     /// Gives new resources their status: not distributable, with no attribute.
     pub fn add_statuses(&mut self, notices: &[i64]) -> Result<()> {
-        self.insert(
-            "statut_ressource",
-            ["notice_id_interne"],
-            &notices.iter().map(|id| values![id]).collect_vec(),
-        )
+        let rows = notices.iter().map(|&notice| ResourceRow {
+            notice,
+            distributable: false,
+            attributes: String::new(),
+        });
+        self.insert(&rows.collect_vec())
     }
 
     /// The result of approved requests. A resource becomes distributable.
-    pub fn set_grants(&mut self, family: bool, grants: &[(i64, Grant)]) -> Result<()> {
-        if family {
-            let rows = grants.iter().map(|(id, grant)| {
-                values![
-                    id,
-                    grant.attributes.join("|"),
-                    grant.members.join(BETWEEN_MEMBERS)
-                ]
+    pub fn set_grants(&mut self, subject: Subject, grants: &[(i64, Grant)]) -> Result<()> {
+        if subject == Subject::Family {
+            let rows = grants.iter().map(|(mother, grant)| FamilyRow {
+                mother: *mother,
+                attributes: grant.attributes.join("|"),
+                members: grant.members.join(BETWEEN_MEMBERS),
             });
-            return self.upsert(
-                "statut_famille",
-                1,
-                ["notice_id_interne", "attributs_famille", "membres"],
-                &rows.collect_vec(),
-            );
+            return self.upsert(1, &rows.collect_vec());
         }
-        let rows = grants
-            .iter()
-            .map(|(id, grant)| values![id, true, grant.attributes.join("|")]);
-        self.upsert(
-            "statut_ressource",
-            1,
-            ["notice_id_interne", "diffusable", "attributs_dcp"],
-            &rows.collect_vec(),
-        )
+        let rows = grants.iter().map(|(notice, grant)| ResourceRow {
+            notice: *notice,
+            distributable: true,
+            attributes: grant.attributes.join("|"),
+        });
+        self.upsert(1, &rows.collect_vec())
     }
 
     pub fn set_extra_attributes(&mut self, notice: i64, attributes: &[String]) -> Result<()> {

@@ -4,6 +4,7 @@ use anyhow::Result;
 use itertools::Itertools;
 
 use super::notices::PAGE;
+use super::table::table;
 use super::value::{row, values};
 use super::{Db, Tx};
 
@@ -26,6 +27,17 @@ row! {
         pub last_modified: Option<String>,
         /// A diagnostic, as JSON.
         pub fault: Option<String>,
+    }
+}
+
+table! {
+    "garharvest_thumbnail",
+    struct AttemptRow<'a> {
+        notice: i64 = "notice_id",
+        url: &'a str = "url",
+        etag: Option<&'a str> = "etag",
+        last_modified: Option<&'a str> = "last_modified",
+        fault: Option<&'a str> = "fault",
     }
 }
 
@@ -52,21 +64,14 @@ impl Db {
 
 impl Tx<'_> {
     pub fn record_attempts(&mut self, attempts: &[(i64, &Attempt)]) -> Result<()> {
-        let rows = attempts.iter().map(|(id, a)| {
-            values![
-                id,
-                &a.url,
-                a.etag.as_ref(),
-                a.last_modified.as_ref(),
-                a.fault.as_ref()
-            ]
+        let rows = attempts.iter().map(|&(notice, attempt)| AttemptRow {
+            notice,
+            url: &attempt.url,
+            etag: attempt.etag.as_deref(),
+            last_modified: attempt.last_modified.as_deref(),
+            fault: attempt.fault.as_deref(),
         });
-        self.upsert(
-            "garharvest_thumbnail",
-            1,
-            ["notice_id", "url", "etag", "last_modified", "fault"],
-            &rows.collect_vec(),
-        )
+        self.upsert(1, &rows.collect_vec())
     }
 
     /// Sets each notice's path to `FOLDER/ID.png`.

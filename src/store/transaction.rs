@@ -9,7 +9,7 @@ use anyhow::{Context, Result};
 use super::Db;
 use super::value::values;
 use crate::settings::Database;
-use crate::text::digest;
+use crate::support::text::digest;
 
 /// The tables whose ids we give out, with their id columns.
 pub const NUMBERED: [(&str, &str); 7] = [
@@ -63,10 +63,14 @@ impl Db {
         })
     }
 
+    /// Within another transaction, it is part of that one.
     pub(super) fn atomically<T>(
         &mut self,
         mut work: impl FnMut(&mut Db) -> Result<T>,
     ) -> Result<T> {
+        if self.in_transaction {
+            return work(self);
+        }
         self.retrying(|db| {
             db.in_transaction = true;
             let begin = if db.is_sqlite() {

@@ -135,10 +135,16 @@ impl Column for NaiveDateTime {
             Row::MySql(row) => Ok(row.try_get_unchecked(at)?),
             Row::Sqlite(_) => {
                 let text = String::read(row, at)?;
-                crate::oai::datestamp(&text)
+                crate::support::datestamp(&text)
                     .with_context(|| format!("« {text} » n'est pas une date"))
             }
         }
+    }
+}
+
+impl Column for NaiveDate {
+    fn read(row: &Row, at: usize) -> Result<Self> {
+        Ok(NaiveDateTime::read(row, at)?.date())
     }
 }
 
@@ -166,9 +172,9 @@ tuples! { (A, B) (A, B, C) (A, B, C, D) (A, B, C, D, E) }
 
 /// A struct whose fields are the columns of a query, in order.
 macro_rules! row {
-    ($(#[$meta:meta])* pub struct $name:ident { $($(#[$field_meta:meta])* $visibility:vis $field:ident: $type:ty,)* }) => {
+    ($(#[$meta:meta])* $seen:vis struct $name:ident { $($(#[$field_meta:meta])* $visibility:vis $field:ident: $type:ty,)* }) => {
         $(#[$meta])*
-        pub struct $name { $($(#[$field_meta])* $visibility $field: $type,)* }
+        $seen struct $name { $($(#[$field_meta])* $visibility $field: $type,)* }
 
         impl $crate::store::value::FromRow for $name {
             fn from_row(row: &mut $crate::store::value::Columns) -> anyhow::Result<Self> {

@@ -27,13 +27,16 @@ row! {
 }
 
 impl Db {
-    /// With `all`, every live notice is due.
-    pub fn due_ids(&mut self, all: bool) -> Result<Vec<i64>> {
+    pub fn due_or_live_ids(&mut self) -> Result<Vec<i64>> {
+        self.rows("SELECT notice_id_interne FROM notice WHERE notice_statut IN ('CREATED', 'DELETED') OR notice_supprime = 0 ORDER BY 1", &[])
+    }
+
+    pub fn due_ids(&mut self) -> Result<Vec<i64>> {
         let mut ids: Vec<i64> = self.rows(
             "SELECT n.notice_id_interne FROM notice n LEFT JOIN statut_ressource s ON s.notice_id_interne = n.notice_id_interne
              WHERE notice_statut IN ('CREATED', 'DELETED')
-               OR (notice_supprime = 0 AND (notice_dcp_modifie = 1 OR s.notice_id_interne IS NULL OR ? = 1))",
-            &values![all],
+               OR (notice_supprime = 0 AND (notice_dcp_modifie = 1 OR s.notice_id_interne IS NULL))",
+            &[],
         )?;
         ids.extend(self.released_waiters()?);
         Ok(ids.into_iter().sorted().dedup().collect())

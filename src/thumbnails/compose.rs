@@ -7,11 +7,11 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context, Result};
 use image::{Rgba, RgbaImage, imageops};
 
-use super::badges;
 use super::decode::decode;
+use super::{Shelf, badges};
 use crate::settings::{Geometry, PictureSettings};
-use crate::text::{digest, json};
-use crate::{files, limits};
+use crate::support::text::{digest, json};
+use crate::support::{files, limits};
 
 /// The PNG text chunk that says how a thumbnail was made. Being inside the file, it cannot
 /// disagree with it, whenever a run is killed.
@@ -58,19 +58,16 @@ impl Recipe {
         })
     }
 
-    fn stamp(&self, mother: bool, original_bytes: u64) -> String {
-        format!(
-            "{} {original_bytes}",
-            self.fingerprints[usize::from(mother)]
-        )
+    fn stamp(&self, shelf: Shelf, original_bytes: u64) -> String {
+        format!("{} {original_bytes}", self.fingerprints[shelf as usize])
     }
 
     /// Whether the file at `path` was made by this recipe from an original of that length.
-    pub fn made(&self, path: &Path, mother: bool, original_bytes: u64) -> bool {
+    pub fn made(&self, path: &Path, shelf: Shelf, original_bytes: u64) -> bool {
         let reader = File::open(path)
             .ok()
             .and_then(|file| png::Decoder::new(BufReader::new(file)).read_info().ok());
-        let stamp = self.stamp(mother, original_bytes);
+        let stamp = self.stamp(shelf, original_bytes);
         reader.is_some_and(|reader| {
             reader
                 .info()
@@ -81,7 +78,7 @@ impl Recipe {
     }
 
     /// The PNG for a publisher's picture.
-    pub fn compose(&self, original: &[u8], mother: bool) -> Result<Vec<u8>> {
+    pub fn compose(&self, original: &[u8], shelf: Shelf) -> Result<Vec<u8>> {
         let Geometry {
             size,
             box_size,
@@ -99,7 +96,7 @@ impl Recipe {
             box_at.1 + margin(box_size.1, picture.height()),
         );
         lay(&mut ground, &self.gar_badge, gar_badge_at);
-        if mother {
+        if shelf == Shelf::Mothers {
             lay(&mut ground, &self.mother_badge, mother_badge_at);
         }
 
@@ -107,7 +104,7 @@ impl Recipe {
         let mut encoder = png::Encoder::new(&mut bytes, size.0, size.1);
         encoder.set_color(png::ColorType::Rgba);
         encoder.set_compression(png::Compression::Fast);
-        encoder.add_text_chunk(STAMP.into(), self.stamp(mother, original.len() as u64))?;
+        encoder.add_text_chunk(STAMP.into(), self.stamp(shelf, original.len() as u64))?;
         let mut writer = encoder.write_header()?;
         writer.write_image_data(&ground)?;
         writer.finish()?;

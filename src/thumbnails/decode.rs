@@ -12,7 +12,7 @@ use image::{DynamicImage, ImageDecoder, ImageFormat, ImageReader, RgbaImage};
 use memchr::memmem;
 use moxcms::{ColorProfile, DataColorSpace, Layout, TransformOptions};
 
-use crate::limits::{PICTURE_PIXELS, PICTURE_SIDE};
+use crate::support::limits::{PICTURE_PIXELS, PICTURE_SIDE};
 
 /// Larger pictures are decoded one at a time, so that memory does not grow with the cores.
 const LARGE_PIXELS: u64 = 4_000_000;

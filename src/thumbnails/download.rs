@@ -18,8 +18,9 @@ use url::Url;
 
 use crate::http::guard::{Guard, NotPublic};
 use crate::http::{self, Address, Body};
+use crate::settings::HttpSettings;
 use crate::store::thumbnails::Attempt;
-use crate::{files, limits};
+use crate::support::{files, limits};
 
 /// After so many connections in a row have failed, a host is left alone for the rest of the run:
 /// a timeout for each of its pictures could take all night.
@@ -27,7 +28,7 @@ const GIVE_UP_AFTER: u32 = 32;
 
 pub struct Downloader {
     repository: Address,
-    options: http::Options,
+    options: HttpSettings,
     guard: Guard,
     guarded: Client,
     open: Client,
@@ -64,7 +65,7 @@ enum Answer {
 }
 
 impl Downloader {
-    pub fn new(repository: &Address, options: http::Options) -> Result<Self> {
+    pub fn new(repository: &Address, options: HttpSettings) -> Result<Self> {
         let guard = Guard::from_environment();
         let pooled =
             |builder: ClientBuilder| builder.pool_max_idle_per_host(limits::CONNECTIONS_PER_HOST);

@@ -5,10 +5,29 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result};
 
-use crate::files;
-use crate::store::repositories::RepositoryCode;
+use crate::support::{RepositoryCode, files};
 
 const EXTENSIONS: [&str; 4] = ["png", "jpg", "jpeg", "gif"];
+
+/// The mothers of families have a folder and a badge of their own.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Shelf {
+    Common,
+    Mothers,
+}
+
+impl Shelf {
+    pub const ALL: [Self; 2] = [Self::Common, Self::Mothers];
+
+    /// From `notice_mere_famille`.
+    pub fn of(is_mother: bool) -> Self {
+        if is_mother {
+            Self::Mothers
+        } else {
+            Self::Common
+        }
+    }
+}
 
 pub struct Folders {
     root: PathBuf,
@@ -28,37 +47,41 @@ impl Folders {
     }
 
     pub fn exist(&self) -> bool {
-        self.originals(false).is_dir() || self.standardised(false).is_dir()
+        self.originals(Shelf::Common).is_dir() || self.standardised(Shelf::Common).is_dir()
     }
 
-    fn relative(&self, stage: &str, mother: bool) -> String {
-        format!("{}/{stage}{}", self.code, if mother { "/mere" } else { "" })
+    fn relative(&self, stage: &str, shelf: Shelf) -> String {
+        format!(
+            "{}/{stage}{}",
+            self.code,
+            if shelf == Shelf::Mothers { "/mere" } else { "" }
+        )
     }
 
-    pub fn originals(&self, mother: bool) -> PathBuf {
-        self.root.join(self.relative("original", mother))
+    pub fn originals(&self, shelf: Shelf) -> PathBuf {
+        self.root.join(self.relative("original", shelf))
     }
 
-    pub fn standardised(&self, mother: bool) -> PathBuf {
-        self.root.join(self.published(mother))
+    pub fn standardised(&self, shelf: Shelf) -> PathBuf {
+        self.root.join(self.published(shelf))
     }
 
     /// The folder that `notice_chemin_vignette` names.
-    pub fn published(&self, mother: bool) -> String {
-        self.relative("gar", mother)
+    pub fn published(&self, shelf: Shelf) -> String {
+        self.relative("gar", shelf)
     }
 
     /// A notice's originals, in either folder and any format. There is one unless a run was killed.
     pub fn originals_of(&self, id: i64) -> Vec<PathBuf> {
-        let candidates = itertools::iproduct!([false, true], EXTENSIONS);
+        let candidates = itertools::iproduct!(Shelf::ALL, EXTENSIONS);
         let paths = candidates
-            .map(|(mother, extension)| self.originals(mother).join(format!("{id}.{extension}")));
+            .map(|(shelf, extension)| self.originals(shelf).join(format!("{id}.{extension}")));
         paths.filter(|path| path.exists()).collect()
     }
 
     pub fn remove(&self, id: i64) -> Result<()> {
         let standardised =
-            [false, true].map(|mother| self.standardised(mother).join(format!("{id}.png")));
+            Shelf::ALL.map(|shelf| self.standardised(shelf).join(format!("{id}.png")));
         self.originals_of(id)
             .into_iter()
             .chain(standardised)

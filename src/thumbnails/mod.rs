@@ -1,15 +1,12 @@
-//! Thumbnails: fetching the publishers' pictures, and making the GAR's from them.
+//! Picture files: downloading one, making the GAR's thumbnail from it, and where both are kept.
 
 mod badges;
 mod compose;
 mod decode;
-mod download;
-mod fetch;
+pub mod download;
 mod folders;
 mod preview;
-pub mod standardise;
 
 pub use self::compose::Recipe;
-pub use self::fetch::Fetcher;
-pub use self::folders::Folders;
+pub use self::folders::{Folders, Shelf};
 pub use self::preview::preview;

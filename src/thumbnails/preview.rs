@@ -6,7 +6,7 @@ use image::codecs::jpeg::JpegEncoder;
 use image::{Rgb, RgbImage};
 
 use super::decode::decode;
-use crate::{files, limits};
+use crate::support::{files, limits};
 
 /// On white; `None` if the file is absent or is no picture.
 pub fn preview(path: &Path, bounds: (u32, u32)) -> Option<Vec<u8>> {

@@ -3,6 +3,7 @@
 pub mod database;
 pub mod http;
 pub mod notice;
+pub mod relay;
 pub mod repository;
 pub mod smtp;
 pub mod survival;

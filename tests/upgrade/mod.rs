@@ -2,6 +2,7 @@
 
 mod dump;
 mod installation;
+mod kills;
 mod story;
 
 use std::collections::BTreeMap;

@@ -1,0 +1,111 @@
+//! Grants, and the requests that change them.
+
+use std::collections::HashSet;
+
+use chrono::NaiveDateTime;
+
+use crate::support::spelt;
+
+/// Attribute codes and, for a family, the identifiers of its members.
+#[derive(Clone, Default, Debug, PartialEq, serde::Serialize)]
+pub struct Grant {
+    pub attributes: Vec<String>,
+    pub members: Vec<String>,
+}
+
+impl Grant {
+    pub fn is_empty(&self) -> bool {
+        self.attributes.is_empty() && self.members.is_empty()
+    }
+}
+
+spelt! {
+    /// Whose attributes they are. A family is known by its mother.
+    pub enum Subject {
+        Resource = "resource",
+        Family = "family",
+    }
+}
+
+spelt! {
+    pub enum Status {
+        Pending = "EN_COURS",
+        Approved = "VALIDE",
+        ApprovedAutomatically = "VALIDE_AUTOMATIQUEMENT",
+        Refused = "REFUSE",
+        /// Closed undecided, because it has lost its object.
+        Lapsed = "PRIS_EN_COMPTE",
+    }
+}
+
+spelt! {
+    pub enum Kind {
+        Addition = "AJOUT",
+        Removal = "SUPPRESSION",
+        Both = "MODIFICATION",
+    }
+}
+
+#[derive(Clone)]
+pub struct Change {
+    pub notice: i64,
+    pub subject: Subject,
+    pub added: Grant,
+    pub removed: Grant,
+    /// The highest among the added attributes'.
+    pub category: Option<i64>,
+}
+
+impl Change {
+    pub fn kind(&self) -> Kind {
+        match (self.added.is_empty(), self.removed.is_empty()) {
+            (_, true) => Kind::Addition,
+            (true, false) => Kind::Removal,
+            (false, false) => Kind::Both,
+        }
+    }
+}
+
+pub struct Request {
+    pub id: i64,
+    pub change: Change,
+    pub status: Status,
+    /// The notice has asked for something else since.
+    pub waiting: bool,
+    pub asked_at: NaiveDateTime,
+    pub publisher: Option<String>,
+}
+
+impl Request {
+    pub fn is_pending(&self) -> bool {
+        self.status == Status::Pending
+    }
+}
+
+pub fn minus(grant: &Grant, other: &Grant) -> Grant {
+    let without = |items: &[String], others: &[String]| {
+        let others: HashSet<&String> = others.iter().collect();
+        items
+            .iter()
+            .filter(|item| !others.contains(item))
+            .cloned()
+            .collect()
+    };
+    Grant {
+        attributes: without(&grant.attributes, &other.attributes),
+        members: without(&grant.members, &other.members),
+    }
+}
+
+/// What is granted once `change` is approved.
+pub fn apply(granted: &Grant, change: &Change) -> Grant {
+    let mut result = minus(granted, &change.removed);
+    let new = minus(&change.added, &result);
+    result.attributes.extend(new.attributes);
+    result.members.extend(new.members);
+    result
+}
+
+pub fn same(one: &Grant, other: &Grant) -> bool {
+    minus(one, other).is_empty() && minus(other, one).is_empty()
+}

@@ -1,0 +1,133 @@
+//! Which declared links are valid. All are checked on every run, since any notice's arrival or
+//! departure can decide another's link.
+
+use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet};
+
+use crate::rules::resource::Link;
+
+/// A notice that is linked, flagged, or named in a link.
+pub struct Relative {
+    pub id: i64,
+    pub identifier: String,
+    pub deleted: bool,
+    pub linked: bool,
+    pub has_block: bool,
+    pub mother: bool,
+    pub rtc: bool,
+    pub changed: bool,
+    pub family_attributes: Vec<String>,
+}
+
+pub struct Declared {
+    pub notice: i64,
+    pub link: Link,
+    pub target: String,
+}
+
+/// A notice, a kind of link, and the notice at its other end.
+pub type Valid = (i64, Link, i64);
+
+#[derive(Clone, Copy, serde::Serialize)]
+pub enum Flaw {
+    Unknown,
+    NotLinked,
+    OutsideFamily,
+    /// An RTC's caller must be a user resource.
+    CannotCall,
+}
+
+#[derive(serde::Serialize)]
+pub struct Invalid<'a> {
+    pub link: Link,
+    pub identifier: &'a str,
+    pub target: Option<i64>,
+    pub flaw: Flaw,
+}
+
+#[derive(Default)]
+pub struct Checked<'a> {
+    pub valid: BTreeSet<Valid>,
+    /// By the notice that declares them.
+    pub invalid: BTreeMap<i64, Vec<Invalid<'a>>>,
+    /// Each mother's members, herself aside.
+    pub members: HashMap<i64, Vec<&'a str>>,
+    /// For each notice, the mothers of its families.
+    families: HashMap<i64, HashSet<i64>>,
+}
+
+impl Checked<'_> {
+    pub fn is_linked(&self, notice: &Relative) -> bool {
+        notice.has_block || self.families.contains_key(&notice.id)
+    }
+
+    fn share_a_family(&self, one: i64, other: i64) -> bool {
+        self.families
+            .get(&one)
+            .zip(self.families.get(&other))
+            .is_some_and(|(one, other)| !one.is_disjoint(other))
+    }
+}
+
+/// A deleted notice declares nothing, and does not exist for the others.
+pub fn check<'a>(declared: &'a [Declared], relatives: &'a [Relative]) -> Checked<'a> {
+    let live = || relatives.iter().filter(|relative| !relative.deleted);
+    let live_ids: HashSet<i64> = live().map(|relative| relative.id).collect();
+    let by_identifier: HashMap<&str, &Relative> = live()
+        .rev()
+        .map(|relative| (relative.identifier.as_str(), relative))
+        .collect();
+    let mut checked = Checked::default();
+    for mother in live().filter(|relative| relative.mother) {
+        checked
+            .families
+            .entry(mother.id)
+            .or_default()
+            .insert(mother.id);
+    }
+    // Members first: they decide what the other links may reach.
+    let (members, calls): (Vec<_>, Vec<_>) = declared
+        .iter()
+        .partition(|declared| declared.link == Link::Member);
+    for &Declared {
+        notice,
+        link,
+        target: ref identifier,
+    } in members
+        .into_iter()
+        .chain(calls)
+        .filter(|d| live_ids.contains(&d.notice))
+    {
+        let found = by_identifier.get(identifier.as_str());
+        let verdict = match (link, found) {
+            (_, None) => Err(Flaw::Unknown),
+            (Link::Rtc, Some(target)) if target.rtc => Err(Flaw::CannotCall),
+            (_, Some(target)) if target.rtc => Err(Flaw::NotLinked),
+            (Link::Member | Link::Rtc, Some(target)) => Ok(target.id),
+            (_, Some(target)) if !checked.is_linked(target) => Err(Flaw::NotLinked),
+            (_, Some(target)) if !checked.share_a_family(notice, target.id) => {
+                Err(Flaw::OutsideFamily)
+            }
+            (_, Some(target)) => Ok(target.id),
+        };
+        match verdict {
+            Ok(target) => {
+                checked.valid.insert((notice, link, target));
+                if link == Link::Member
+                    && checked.families.entry(target).or_default().insert(notice)
+                {
+                    checked.members.entry(notice).or_default().push(identifier);
+                }
+            }
+            Err(flaw) => {
+                let invalid = Invalid {
+                    link,
+                    identifier,
+                    target: found.map(|target| target.id),
+                    flaw,
+                };
+                checked.invalid.entry(notice).or_default().push(invalid);
+            }
+        }
+    }
+    checked
+}

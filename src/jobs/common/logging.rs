@@ -1,0 +1,133 @@
+//! The log file of a run: one dated line per event, tagged with the repository or job.
+
+use std::fmt::{Debug, Write as _};
+use std::fs::{self, File};
+use std::io::{self, ErrorKind, Write};
+use std::path::{Path, PathBuf};
+use std::sync::{Mutex, MutexGuard, Once, PoisonError};
+
+use chrono::{Local, SecondsFormat};
+use tracing::field::Field;
+use tracing::{Event, Level, Metadata, Subscriber};
+use tracing_appender::non_blocking::{NonBlocking, NonBlockingBuilder, WorkerGuard};
+use tracing_subscriber::layer::{Context, Layer, SubscriberExt};
+
+use crate::settings::Settings;
+use crate::support::text::one_line;
+
+struct Sink {
+    writer: NonBlocking,
+    tag: String,
+    level: Level,
+}
+
+/// One process can run several jobs in turn, as the demo does, each with its own file.
+static SINK: Mutex<Option<Sink>> = Mutex::new(None);
+
+fn sink() -> MutexGuard<'static, Option<Sink>> {
+    SINK.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+/// Events go to the file until this is dropped.
+pub struct Log {
+    pub path: Option<PathBuf>,
+    _flush: WorkerGuard,
+}
+
+impl Drop for Log {
+    fn drop(&mut self) {
+        *sink() = None;
+    }
+}
+
+/// Opens `STEM-DATE.log` in `log.dir`. If it cannot, the job still runs and logs to standard error.
+pub fn open(settings: &Settings, stem: &str, tag: &str) -> Log {
+    static INSTALL: Once = Once::new();
+    INSTALL.call_once(|| {
+        let _ = tracing::subscriber::set_global_default(tracing_subscriber::registry().with(Lines));
+    });
+    let builder = NonBlockingBuilder::default()
+        .lossy(false)
+        .buffered_lines_limit(4096);
+    let (path, (writer, guard), level) = match create(&settings.log_dir, stem) {
+        Ok((path, file)) => (
+            Some(path),
+            builder.finish(io::BufWriter::new(file)),
+            settings.log_level,
+        ),
+        Err(error) => {
+            complain(
+                "warning",
+                format!(
+                    "cannot write a log in {}: {error}",
+                    settings.log_dir.display()
+                ),
+            );
+            (None, builder.finish(io::stderr()), Level::INFO)
+        }
+    };
+    *sink() = Some(Sink {
+        writer,
+        tag: one_line(tag).into_owned(),
+        level,
+    });
+    for warning in &settings.warnings {
+        tracing::warn!("{warning}");
+    }
+    Log {
+        path,
+        _flush: guard,
+    }
+}
+
+/// Writes a line on standard error. There is nowhere to report that this failed.
+pub fn complain(kind: &str, message: impl std::fmt::Display) {
+    let _ = writeln!(
+        std::io::stderr(),
+        "{kind}: {}",
+        one_line(&message.to_string())
+    );
+}
+
+fn create(dir: &Path, stem: &str) -> io::Result<(PathBuf, File)> {
+    fs::create_dir_all(dir)?;
+    let stem = format!("{stem}-{}", Local::now().format("%Y%m%d-%H%M%S"));
+    let mut path = dir.join(format!("{stem}.log"));
+    let mut run = 1;
+    loop {
+        match File::create_new(&path) {
+            Err(error) if error.kind() == ErrorKind::AlreadyExists => run += 1,
+            other => return Ok((path, other?)),
+        }
+        path = dir.join(format!("{stem}_{run:02}.log"));
+    }
+}
+
+struct Lines;
+
+impl<S: Subscriber> Layer<S> for Lines {
+    /// Only our own events: those of libraries could hold SQL values or URLs with passwords.
+    fn enabled(&self, metadata: &Metadata<'_>, _: Context<'_, S>) -> bool {
+        metadata.target().starts_with(env!("CARGO_CRATE_NAME"))
+    }
+
+    fn on_event(&self, event: &Event<'_>, _: Context<'_, S>) {
+        let level = *event.metadata().level();
+        let mut sink = sink();
+        let Some(sink) = sink.as_mut().filter(|sink| level <= sink.level) else {
+            return;
+        };
+        let mut message = String::new();
+        event.record(&mut |_: &Field, value: &dyn Debug| {
+            let _ = write!(message, "{value:?}");
+        });
+        let now = Local::now().to_rfc3339_opts(SecondsFormat::Millis, false);
+        let line = format!(
+            "{now} {:5} [{}] {}\n",
+            level.as_str(),
+            sink.tag,
+            one_line(&message)
+        );
+        let _ = sink.writer.write_all(line.as_bytes());
+    }
+}

@@ -1,0 +1,42 @@
+//! The registry files that go with notices, for the purge and `--reset`.
+
+use std::collections::HashMap;
+
+use anyhow::Result;
+use itertools::Itertools;
+
+use crate::cas::{names, remove};
+use crate::settings::RegistrySettings;
+use crate::store::registry::PlatformKey;
+use crate::store::{Db, Tx};
+
+/// For each notice, the names that its own files can have.
+pub fn names_of(db: &mut Db, notices: &[i64]) -> Result<HashMap<i64, Vec<String>>> {
+    let variants = db
+        .variants(notices)?
+        .into_iter()
+        .into_group_map_by(|variant| variant.notice);
+    Ok(notices
+        .iter()
+        .map(|id| (*id, names::own(*id, variants.get(id).into_iter().flatten())))
+        .collect())
+}
+
+pub fn remove_files_of(tx: &mut Tx, settings: &RegistrySettings, notices: &[i64]) -> Result<()> {
+    let names = names_of(tx, notices)?.into_values().flatten().collect_vec();
+    remove(settings, &names).and_then(|()| tx.remove_registry_names(&names))
+}
+
+pub fn remove_unused_platform_files(tx: &mut Tx, settings: &RegistrySettings) -> Result<()> {
+    let used = tx.platforms_in_use()?;
+    let keys = tx.platforms()?.into_iter().map(|platform| PlatformKey {
+        dtr: platform.dtr,
+        number: platform.number,
+    });
+    let names = keys
+        .filter(|key| !used.contains(key))
+        .filter_map(|key| names::shared(&key))
+        .flatten()
+        .collect_vec();
+    remove(settings, &names).and_then(|()| tx.remove_registry_names(&names))
+}

@@ -1,0 +1,52 @@
+//! Where a repository stands: what `status` prints and `report` opens with.
+
+use anyhow::Result;
+use chrono::{DateTime, Utc};
+use serde::Serialize;
+
+use super::summary::Summary;
+use crate::settings::Settings;
+use crate::store::repositories::Repository;
+use crate::store::{self, Db};
+
+#[derive(Serialize)]
+pub struct Status {
+    pub code: String,
+    pub name: String,
+    /// `None` when it is free.
+    pub lock: Option<Held>,
+    pub live: i64,
+    pub rejected: i64,
+    /// Newest first.
+    #[serde(skip)]
+    pub runs: Vec<Summary>,
+}
+
+#[derive(Serialize)]
+pub struct Held {
+    pub since: Option<DateTime<Utc>>,
+    /// The next harvest takes it over.
+    pub expired: bool,
+}
+
+impl Status {
+    pub fn of(db: &mut Db, settings: &Settings, repository: &Repository) -> Result<Self> {
+        let since = repository.last_attempt;
+        let expired = since.is_none_or(|since| store::now() - since >= settings.lock_delay);
+        Ok(Self {
+            code: repository.code.clone(),
+            name: repository.name.clone(),
+            lock: repository.is_locked().then(|| Held {
+                since: since.map(|since| since.and_utc()),
+                expired,
+            }),
+            live: db.live_count(repository.id)?,
+            rejected: db.rejection_count(repository.id)?,
+            runs: db
+                .runs(repository.id)?
+                .iter()
+                .map(|summary| serde_json::from_str(summary))
+                .collect::<Result<_, _>>()?,
+        })
+    }
+}

@@ -1,0 +1,118 @@
+//! What a harvest came to. It is kept in the run history and printed by `--json`.
+
+use chrono::{DateTime, Utc};
+use serde::{Deserialize, Serialize};
+
+use crate::diagnostics::Diagnostic;
+
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Outcome {
+    Created,
+    Updated,
+    Unchanged,
+    Deleted,
+    Rejected,
+    Missing,
+}
+
+/// Each listed record is in `collected` and in one other count. Missing notices were not listed.
+#[derive(Clone, Copy, Default, Serialize, Deserialize)]
+pub struct Counts {
+    pub collected: usize,
+    pub created: usize,
+    pub updated: usize,
+    pub unchanged: usize,
+    pub deleted: usize,
+    pub rejected: usize,
+    pub missing: usize,
+}
+
+impl Counts {
+    pub fn add(&mut self, outcome: Outcome) {
+        self.collected += usize::from(outcome != Outcome::Missing);
+        *match outcome {
+            Outcome::Created => &mut self.created,
+            Outcome::Updated => &mut self.updated,
+            Outcome::Unchanged => &mut self.unchanged,
+            Outcome::Deleted => &mut self.deleted,
+            Outcome::Rejected => &mut self.rejected,
+            Outcome::Missing => &mut self.missing,
+        } += 1;
+    }
+}
+
+impl std::fmt::Display for Counts {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        let Self {
+            collected,
+            created,
+            updated,
+            unchanged,
+            deleted,
+            rejected,
+            missing,
+        } = self;
+        write!(
+            f,
+            "{collected} collected: {created} created, {updated} updated, {unchanged} unchanged, {deleted} deleted, {rejected} rejected; {missing} missing"
+        )
+    }
+}
+
+#[derive(Clone, Copy, Default, Serialize, Deserialize)]
+pub struct ThumbnailCounts {
+    pub downloaded: usize,
+    pub unchanged: usize,
+    pub failed: usize,
+}
+
+#[derive(Clone, Copy, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Ending {
+    Complete,
+    Failed,
+}
+
+#[derive(Serialize, Deserialize)]
+pub struct Summary {
+    pub repository: String,
+    /// Whether the whole list was asked for by the settings or by `--full`.
+    pub full: bool,
+    pub started: DateTime<Utc>,
+    pub ended: DateTime<Utc>,
+    pub outcome: Ending,
+    pub counts: Counts,
+    pub thumbnails: ThumbnailCounts,
+    /// Why it failed.
+    pub errors: Vec<Diagnostic>,
+}
+
+impl Summary {
+    pub fn fail(&mut self, error: Diagnostic) {
+        error.log("Moisson en échec");
+        self.outcome = Ending::Failed;
+        self.errors.push(error);
+    }
+
+    pub fn seconds(&self) -> f64 {
+        (self.ended - self.started).as_seconds_f64()
+    }
+
+    pub fn log(&self) {
+        let Counts {
+            collected,
+            created,
+            updated,
+            unchanged,
+            deleted,
+            rejected,
+            missing,
+        } = self.counts;
+        tracing::info!(
+            "Moisson terminée : durée totale {:.3} s, {collected} enregistrements collectés, {rejected} rejetés, {created} créés, \
+             {updated} mis à jour, {deleted} supprimés, {unchanged} inchangés, {missing} manquants",
+            self.seconds()
+        );
+    }
+}

@@ -1,0 +1,167 @@
+//! What became of each record in a run.
+//!
+//! Memory holds a digest and an outcome per record, which is what it takes to count a repeated one
+//! once and to find those that vanished. Names and faults wait in a temporary file for the mails.
+
+use std::collections::HashMap;
+use std::io::{BufRead, BufReader, BufWriter, Seek, SeekFrom, Write};
+
+use anyhow::{Context, Result};
+use serde::{Deserialize, Serialize};
+use tempfile::SpooledTempFile;
+
+use crate::diagnostics::Diagnostic;
+use crate::jobs::common::summary::{Counts, Outcome};
+use crate::rules::claims::Owner;
+use crate::store::notices::Named;
+use crate::support::limits::MIB;
+use crate::support::text::{key, one_line, shorten};
+
+#[derive(Serialize, Deserialize)]
+pub struct Entry {
+    pub oai_id: String,
+    pub identifier: Option<String>,
+    pub title: Option<String>,
+    /// `None` for a remark on a stored notice, such as a failed thumbnail.
+    pub outcome: Option<Outcome>,
+    pub diagnostics: Vec<Diagnostic>,
+    /// Separated by commas.
+    pub dtr_addresses: String,
+    /// The notice that holds the identifier that this one wanted.
+    pub holder: Option<Owner>,
+}
+
+impl Entry {
+    pub fn about(notice: &Named, outcome: Option<Outcome>, diagnostics: Vec<Diagnostic>) -> Self {
+        Self {
+            oai_id: notice.oai_id.clone(),
+            identifier: Some(notice.identifier.clone()),
+            title: Some(notice.title.clone()),
+            outcome,
+            diagnostics,
+            dtr_addresses: notice.dtr_addresses.clone(),
+            holder: None,
+        }
+    }
+
+    /// `OAI-ID | IDENTIFIER | TITLE`, as far as they are known.
+    pub fn name(&self) -> String {
+        let parts = [
+            Some(&self.oai_id),
+            self.identifier.as_ref(),
+            self.title.as_ref(),
+        ];
+        one_line(&itertools::join(
+            parts.into_iter().flatten().map(|part| shorten(part, 300)),
+            " | ",
+        ))
+        .into_owned()
+    }
+
+    fn log(&self) {
+        let oai_id = shorten(&self.oai_id, 1024);
+        match self.outcome {
+            Some(Outcome::Missing) => tracing::info!(
+                "Notice absente de l'entrepôt, marquée MISSING : {}",
+                self.name()
+            ),
+            Some(_) => tracing::debug!("Traitement de l'enregistrement {oai_id}"),
+            None => {}
+        }
+        for diagnostic in &self.diagnostics {
+            diagnostic.log(self.name());
+        }
+    }
+}
+
+pub struct Journal {
+    /// The outcome of each record, and the number of the entry that stands for it.
+    ledger: HashMap<[u8; 16], (Outcome, u32)>,
+    entries: u32,
+    file: BufWriter<SpooledTempFile>,
+    /// Once the file has failed, as on a full disk, the counts go on without it.
+    broken: Option<std::io::Error>,
+}
+
+fn ledger_key(oai_id: &str) -> [u8; 16] {
+    key(&[oai_id.as_bytes()]).to_le_bytes()
+}
+
+impl Journal {
+    pub fn new() -> Self {
+        Self {
+            ledger: HashMap::new(),
+            entries: 0,
+            file: BufWriter::new(SpooledTempFile::new(2 * MIB)),
+            broken: None,
+        }
+    }
+
+    pub fn add(&mut self, entry: &Entry) {
+        entry.log();
+        self.entries += 1;
+        if let Some(outcome) = entry.outcome {
+            let (total, number) = self
+                .ledger
+                .entry(ledger_key(&entry.oai_id))
+                .or_insert((outcome, 0));
+            // Listed again, a record that this run created or updated is still that.
+            if !matches!(
+                (*total, outcome),
+                (
+                    Outcome::Created | Outcome::Updated,
+                    Outcome::Unchanged | Outcome::Updated
+                )
+            ) {
+                *total = outcome;
+            }
+            *number = self.entries;
+            if *total == Outcome::Unchanged && entry.diagnostics.is_empty() {
+                return;
+            }
+        }
+        if self.broken.is_none() {
+            self.broken = writeln!(
+                self.file,
+                "{}",
+                crate::support::text::json(&(self.entries, entry))
+            )
+            .err();
+        }
+    }
+
+    pub fn has(&self, oai_id: &str) -> bool {
+        self.ledger.contains_key(&ledger_key(oai_id))
+    }
+
+    pub fn counts(&self) -> Counts {
+        let mut counts = Counts::default();
+        self.ledger
+            .values()
+            .for_each(|(outcome, _)| counts.add(*outcome));
+        counts
+    }
+
+    /// Goes through the last word on each record that changed or has something to report.
+    pub fn each(&mut self, mut visit: impl FnMut(Entry)) -> Result<()> {
+        const FILE: &str = "le fichier temporaire des résultats";
+        if let Some(error) = &self.broken {
+            anyhow::bail!("{FILE} : {error}");
+        }
+        self.file.rewind().context(FILE)?;
+        for line in BufReader::new(self.file.get_mut()).lines() {
+            let (number, mut entry): (u32, Entry) = serde_json::from_str(&line.context(FILE)?)?;
+            match entry
+                .outcome
+                .and(self.ledger.get(&ledger_key(&entry.oai_id)))
+            {
+                Some((_, last)) if *last != number => continue,
+                Some((total, _)) => entry.outcome = Some(*total),
+                None => {}
+            }
+            visit(entry);
+        }
+        self.file.seek(SeekFrom::End(0)).context(FILE)?;
+        Ok(())
+    }
+}

@@ -1,0 +1,71 @@
+//! A record with its judgement, and the digests that tell whether it has changed.
+
+use std::collections::HashSet;
+
+use anyhow::Result;
+use rayon::prelude::*;
+
+use super::Harvest;
+use crate::jobs::common::judging;
+use crate::oai::Record;
+use crate::rules::{Judgement, Validation};
+use crate::store::Db;
+use crate::support::text::{digest, digest_of, json};
+
+pub struct Judged {
+    pub record: Record,
+    /// `None` for a deleted record.
+    pub judgement: Option<Judgement>,
+    pub validated_digest: String,
+    pub stored_digest: String,
+    /// The diagnostics, as JSON.
+    pub warnings: String,
+}
+
+pub fn judge_batch(
+    Harvest {
+        judge, settings, ..
+    }: &Harvest,
+    db: &mut Db,
+    records: Vec<Record>,
+) -> Result<Vec<Judged>> {
+    let oai_ids = records.iter().filter_map(Record::storable_identifier);
+    let known_valid = HashSet::<String>::from_iter(db.validated_digests(oai_ids)?);
+    let judge_one = |record: Record| {
+        let content = digest(&[record.xml().as_bytes()]);
+        let validated_digest = digest(&[content.as_bytes(), judge.schema.fingerprint.as_bytes()]);
+        let validation = if known_valid.contains(&validated_digest) {
+            Validation::Passed
+        } else {
+            Validation::Due
+        };
+        let judgement = judging::record(judge, &record, validation)?;
+        let (stored_digest, warnings) = match &judgement {
+            Some(Judgement {
+                resource: Some(resource),
+                diagnostics,
+                ..
+            }) => {
+                // The post-harvest batch removes such a notice's domains; when the threshold or the
+                // alignment no longer calls for that, only a rewrite brings them back.
+                let concepts = resource
+                    .descriptors
+                    .iter()
+                    .map(|descriptor| (descriptor.vocabulary, &descriptor.uri));
+                let subjects = concepts
+                    .filter(|(vocabulary, uri)| judge.vocabularies.is_subject(*vocabulary, uri));
+                let trimmed = subjects.count() > settings.max_teaching_domains;
+                (digest_of(&(content, resource, trimmed)), json(diagnostics))
+            }
+            _ => Default::default(),
+        };
+        Ok(Judged {
+            record,
+            judgement,
+            validated_digest,
+            stored_digest,
+            warnings,
+        })
+    };
+    records.into_par_iter().map(judge_one).collect()
+}

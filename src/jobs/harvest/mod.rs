@@ -1,0 +1,158 @@
+//! One harvest of one repository, from taking its lock to mailing its report.
+//!
+//! It ends complete, or failed with nothing marked missing and its starting point where it was.
+
+mod journal;
+mod judged;
+mod listing;
+mod notify;
+mod pictures;
+mod pipeline;
+mod plan;
+mod writer;
+
+use anyhow::Result;
+use chrono::Utc;
+
+pub use self::journal::{Entry, Journal};
+use crate::diagnostics::{Code, Diagnostic, Fatal};
+use crate::http::Address;
+use crate::jobs::common::summary::{Ending, Summary};
+use crate::jobs::common::{Post, failure, locks};
+use crate::rules::Judge;
+use crate::settings::Settings;
+use crate::store::Db;
+use crate::store::repositories::{Harvesting, Lock, Repository, StartPoint};
+use crate::support::RepositoryCode;
+use crate::support::text::json;
+use crate::support::urls::redact;
+
+#[derive(Clone, Copy, Default)]
+pub struct Options {
+    pub full: bool,
+    pub dry_run: bool,
+    pub allow_mass_missing: bool,
+}
+
+pub struct Harvest<'a> {
+    pub settings: &'a Settings,
+    pub code: &'a RepositoryCode,
+    pub repository: Repository,
+    pub judge: Judge,
+    pub options: Options,
+}
+
+pub struct Harvested {
+    pub summary: Summary,
+    pub journal: Journal,
+    /// MM-95 for each mail of this run that has not left.
+    pub unsent: Vec<Diagnostic>,
+}
+
+impl Harvest<'_> {
+    /// Fails only if it cannot take the lock: whatever goes wrong later is in the summary.
+    pub fn run(&self, db: &mut Db) -> Result<Harvested> {
+        let Repository {
+            url, prefix, mode, ..
+        } = &self.repository;
+        tracing::info!(
+            "Lancement du module de moissonnage : entrepôt {}, URL {}, set « {} », metadataPrefix {prefix}, type de moisson {}",
+            self.code,
+            redact(url),
+            self.repository.set().unwrap_or_default(),
+            if self.options.full {
+                Harvesting::Full
+            } else {
+                *mode
+            },
+        );
+        let lock = (!self.options.dry_run)
+            .then(|| locks::repository(db, self.settings, &self.repository))
+            .transpose()?;
+        self.judge.vocabularies.log_missing();
+        let mut journal = Journal::new();
+        let mut summary = Summary {
+            repository: self.code.to_string(),
+            full: self.options.full || !self.repository.is_incremental(),
+            started: Utc::now(),
+            ended: Utc::now(),
+            outcome: Ending::Complete,
+            counts: Default::default(),
+            thumbnails: Default::default(),
+            errors: Vec::new(),
+        };
+        let reached = self
+            .collect(db, lock.as_ref(), &mut journal, &mut summary)
+            .unwrap_or_else(|error| {
+                summary.fail(failure(&error));
+                None
+            });
+        summary.counts = journal.counts();
+        summary.ended = Utc::now();
+        let unsent = match &lock {
+            Some(lock) => self.close(db, lock, reached, &mut journal, &mut summary),
+            None => Vec::new(),
+        };
+        summary.log();
+        Ok(Harvested {
+            summary,
+            journal,
+            unsent,
+        })
+    }
+
+    /// Notices, then thumbnails. Returns the next starting point if the list earned one.
+    fn collect(
+        &self,
+        db: &mut Db,
+        lock: Option<&Lock>,
+        journal: &mut Journal,
+        summary: &mut Summary,
+    ) -> Result<Option<StartPoint>> {
+        let address = Address::parse(&self.repository.url)
+            .map_err(|error| Fatal::new(Code::Network, format!("{} : {error}", self.code)))?;
+        let reached = listing::run(self, &address, db, lock, journal, summary)?;
+        // A repository that gave nothing is down, and most likely its pictures with it.
+        if let Some(lock) =
+            lock.filter(|_| summary.outcome == Ending::Complete || journal.counts().collected > 0)
+        {
+            let fetcher = pictures::Fetcher::new(self.settings, self.code, &address);
+            fetcher.run(db, lock, &mut summary.thumbnails, |notice, fault| {
+                journal.add(&Entry::about(notice, None, vec![fault]))
+            })?;
+        }
+        Ok(reached)
+    }
+
+    /// The mails are queued before the starting point moves, so that no kill can lose a fault.
+    fn close(
+        &self,
+        db: &mut Db,
+        lock: &Lock,
+        reached: Option<StartPoint>,
+        journal: &mut Journal,
+        summary: &mut Summary,
+    ) -> Vec<Diagnostic> {
+        let mut post = Post::new(&self.settings.mail);
+        match notify::mails(self, db, journal, summary) {
+            Ok(mails) => post.queue(db, mails),
+            Err(error) => summary.fail(failure(&error)),
+        }
+        let recorded = db.write_locked(lock, |tx| {
+            if let Some(point) = reached
+                .as_ref()
+                .filter(|_| summary.outcome == Ending::Complete)
+            {
+                tx.set_start_point(lock.repository, Some(point))?;
+            }
+            tx.record_run(lock.repository, &json(summary))
+        });
+        // Apart, so that a database too full for the rest can still free the lock.
+        if let Err(error) = recorded.and(db.unlock(lock))
+            && summary.outcome == Ending::Complete
+        {
+            summary.fail(failure(&error));
+        }
+        post.deliver(db)
+    }
+}

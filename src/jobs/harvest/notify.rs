@@ -1,0 +1,271 @@
+//! The mails of a harvest: the manager's report, and each DTR's list of faults.
+
+use anyhow::Result;
+use askama::Template;
+use chrono::{DateTime, Local, Utc};
+use itertools::Itertools;
+use lettre::Address;
+
+use super::Harvest;
+use super::journal::{Entry, Journal};
+use crate::diagnostics::{Code, Diagnostic, Severity};
+use crate::jobs::common::fault_lines;
+use crate::jobs::common::summary::{Counts, Ending, Outcome, Summary};
+use crate::mail::{Excerpt, Mail, Mailboxes, addresses};
+use crate::store::Db;
+use crate::support::text::one_line;
+use crate::support::urls::redact;
+
+#[derive(Template)]
+#[template(config = "src/askama.toml", path = "jobs/harvest/templates/report.txt")]
+struct Report<'a> {
+    date_check: bool,
+    complete: bool,
+    kind: &'a str,
+    source: String,
+    started: String,
+    ended: String,
+    counts: Counts,
+    errors: &'a Excerpt,
+}
+
+#[derive(Template)]
+#[template(config = "src/askama.toml", path = "jobs/harvest/templates/faults.txt")]
+struct Faults<'a> {
+    source: &'a str,
+    notices: &'a Excerpt,
+}
+
+#[derive(Default)]
+struct Mailbox {
+    notices: Excerpt,
+    /// It is told of this repository's own notices, not only of a claim on another's.
+    concerned: bool,
+}
+
+/// More would not fit in a mail.
+const CLAIMS_TOLD: usize = 5000;
+
+struct Sorter<'a> {
+    harvest: &'a Harvest<'a>,
+    managers: Vec<Address>,
+    errors: Excerpt,
+    mailboxes: Mailboxes<Mailbox>,
+    claims: Vec<Entry>,
+}
+
+/// The manager's report comes first, and is made even if the rest cannot be.
+pub fn mails(
+    harvest: &Harvest,
+    db: &mut Db,
+    journal: &mut Journal,
+    summary: &mut Summary,
+) -> Result<Vec<Mail>> {
+    let managers = addresses(&harvest.repository.manager_email);
+    let mut sorter = Sorter {
+        harvest,
+        managers,
+        errors: Excerpt::default(),
+        mailboxes: Mailboxes::default(),
+        claims: Vec::new(),
+    };
+    for error in &summary.errors {
+        sorter.errors.add(
+            &error.to_string(),
+            &format!("    → {}", error.code.rule().remedy),
+        );
+    }
+    if let Err(error) = sorter.sort(db, journal) {
+        summary.fail(Diagnostic::new(Code::Storage, format!("{error:#}")));
+        sorter
+            .errors
+            .add(&summary.errors[summary.errors.len() - 1].to_string(), "");
+    }
+    sorter.into_mails(summary)
+}
+
+impl Sorter<'_> {
+    fn sort(&mut self, db: &mut Db, journal: &mut Journal) -> Result<()> {
+        // Rejections first, so that a mail too long for everything loses only warnings.
+        let is_rejected = |entry: &Entry| entry.outcome == Some(Outcome::Rejected);
+        if journal.counts().rejected > 0 {
+            journal.each(|entry| {
+                if is_rejected(&entry) {
+                    self.add(entry)
+                }
+            })?;
+        }
+        journal.each(|entry| {
+            if !is_rejected(&entry) {
+                self.add(entry)
+            }
+        })?;
+        self.tell_holders(db)
+    }
+
+    fn add(&mut self, entry: Entry) {
+        let told = entry
+            .diagnostics
+            .iter()
+            .filter(|diagnostic| diagnostic.severity() != Severity::Note)
+            .collect_vec();
+        if told.is_empty() {
+            return;
+        }
+        let heading = format!("- {}", entry.name());
+        let mut text = fault_lines(&told);
+        if told
+            .iter()
+            .any(|diagnostic| diagnostic.code == Code::Invalid)
+        {
+            let (version, name) = (
+                &self.harvest.judge.schema.version,
+                entry.title.as_ref().unwrap_or(&entry.oai_id),
+            );
+            let name = one_line(&crate::support::text::shorten(name, 300)).into_owned();
+            text = format!(
+                "    {} Notice invalide au regard du schéma XSD ScoLOMFR {version} : {name}\n{text}",
+                Code::Invalid
+            );
+        }
+        let dtrs = addresses(&entry.dtr_addresses);
+        self.tell(&dtrs, &heading, &text);
+
+        let errors = told
+            .iter()
+            .filter(|diagnostic| diagnostic.is_error())
+            .map(|diagnostic| format!("    {diagnostic}"))
+            .join("\n");
+        if !errors.is_empty() {
+            self.errors.add(&heading, &errors);
+        }
+        // The warnings on titles are for the manager too, who may have them already.
+        let titles = told
+            .into_iter()
+            .filter(|diagnostic| matches!(diagnostic.code, Code::MotherTitle | Code::RtcTitle))
+            .collect_vec();
+        if !(titles.is_empty() || dtrs.is_empty() || self.harvest.settings.mail.copy_to_manager) {
+            let managers = self
+                .managers
+                .iter()
+                .filter(|manager| !dtrs.contains(manager))
+                .cloned()
+                .collect_vec();
+            if !managers.is_empty() {
+                self.tell(&managers, &heading, &fault_lines(&titles));
+            }
+        }
+        if entry.holder.is_some() && self.claims.len() < CLAIMS_TOLD {
+            self.claims.push(Entry {
+                diagnostics: Vec::new(),
+                ..entry
+            });
+        }
+    }
+
+    fn tell(&mut self, recipients: &[Address], heading: &str, text: &str) {
+        self.mailboxes.tell(recipients, &self.managers, |mailbox| {
+            mailbox.concerned = true;
+            mailbox.notices.add(heading, text);
+        });
+    }
+
+    /// The other side of each identifier clash: the holder's DTR and its repository's manager.
+    fn tell_holders(&mut self, db: &mut Db) -> Result<()> {
+        let repository = &self.harvest.repository;
+        let holders =
+            db.named_owners(self.claims.iter().filter_map(|entry| entry.holder.as_ref()))?;
+        for claimant in &self.claims {
+            let Some(holder) = claimant
+                .holder
+                .as_ref()
+                .and_then(|owner| holders.get(owner))
+            else {
+                continue;
+            };
+            let detail = format!(
+                "{}, de l'entrepôt {}, a été rejetée ({})",
+                claimant.oai_id,
+                repository.code,
+                Code::IdentifierTaken
+            );
+            let text = fault_lines(&[&Diagnostic::new(Code::IdentifierClaimed, detail)]);
+            let heading = format!("- {holder}");
+            let managers = addresses(&holder.manager_addresses);
+            let mut recipients = addresses(&holder.dtr_addresses);
+            // This repository's manager reads of it in the report.
+            recipients.extend(
+                managers
+                    .iter()
+                    .filter(|_| holder.repository != repository.id)
+                    .cloned(),
+            );
+            self.mailboxes.tell(&recipients, &managers, |mailbox| {
+                mailbox.notices.add(&heading, &text)
+            });
+        }
+        Ok(())
+    }
+
+    fn into_mails(self, summary: &Summary) -> Result<Vec<Mail>> {
+        let Harvest {
+            settings,
+            repository,
+            ..
+        } = self.harvest;
+        let url = one_line(&redact(&repository.url)).into_owned();
+        let report = Report {
+            date_check: settings.judging.validity_years.is_some(),
+            complete: summary.outcome == Ending::Complete,
+            kind: if summary.full {
+                "complète"
+            } else {
+                "partielle"
+            },
+            source: format!("{url} (set {})", repository.set().unwrap_or("aucun")),
+            started: local(summary.started),
+            ended: local(summary.ended),
+            counts: summary.counts,
+            errors: &self.errors,
+        };
+        let subject = format!(
+            "GAR : rapport de moisson ({})",
+            if self.errors.is_empty() {
+                "succès"
+            } else {
+                "erreur(s)"
+            }
+        );
+        let mut mails = vec![Mail {
+            to: self.managers.clone(),
+            subject,
+            text: report.render()?,
+            ..Mail::default()
+        }];
+        for (address, Mailbox { notices, concerned }) in self.mailboxes.into_iter() {
+            mails.push(Mail {
+                to: vec![address],
+                cc: if concerned && settings.mail.copy_to_manager {
+                    self.managers.clone()
+                } else {
+                    Vec::new()
+                },
+                subject: "GAR : erreurs dans les notices moissonnées".into(),
+                // Another publisher has no business with this one's URL.
+                text: Faults {
+                    source: if concerned { &url } else { &repository.code },
+                    notices: &notices,
+                }
+                .render()?,
+                attachment: None,
+            });
+        }
+        Ok(mails)
+    }
+}
+
+fn local(time: DateTime<Utc>) -> String {
+    time.with_timezone(&Local)
+        .format("%d/%m/%Y %H:%M:%S (UTC%:z)")
+        .to_string()
+}

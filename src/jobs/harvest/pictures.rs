@@ -1,0 +1,232 @@
+//! Brings the originals of a repository's live notices up to date, at the end of its harvest.
+
+use std::fs;
+use std::path::{Path, PathBuf};
+
+use anyhow::Result;
+use futures_util::{StreamExt, TryStreamExt, stream};
+use itertools::Itertools;
+
+use crate::diagnostics::{Code, Diagnostic};
+use crate::http::Address;
+use crate::jobs::common::summary::ThumbnailCounts;
+use crate::jobs::common::{progress, stop_if_asked};
+use crate::settings::Settings;
+use crate::store::Db;
+use crate::store::notices::Named;
+use crate::store::repositories::Lock;
+use crate::store::thumbnails::{Attempt, Wanted};
+use crate::support::text::json;
+use crate::support::{RepositoryCode, files, interrupt, runtime};
+use crate::thumbnails::download::{Downloader, Picture, Unwritable};
+use crate::thumbnails::{Folders, Shelf};
+
+/// Downloads at once, over all hosts.
+const AT_ONCE: usize = 32;
+
+pub struct Fetcher<'a> {
+    settings: &'a Settings,
+    repository: &'a Address,
+    folders: Folders,
+}
+
+struct Fetched<'a> {
+    wanted: &'a Wanted,
+    attempt: Attempt,
+    fault: Option<Diagnostic>,
+    downloaded: bool,
+    has_original: bool,
+}
+
+impl<'a> Fetcher<'a> {
+    pub fn new(settings: &'a Settings, code: &RepositoryCode, repository: &'a Address) -> Self {
+        Self {
+            settings,
+            repository,
+            folders: Folders::new(&settings.pictures.root, code),
+        }
+    }
+
+    /// A picture that cannot be had goes to `report`. Only our own disk or database fails the run.
+    pub fn run(
+        &self,
+        db: &mut Db,
+        lock: &Lock,
+        counts: &mut ThumbnailCounts,
+        mut report: impl FnMut(&Named, Diagnostic),
+    ) -> Result<()> {
+        let total = db.thumbnail_count(lock.repository)?;
+        if total == 0 {
+            return Ok(());
+        }
+        let bar = progress::bar("Thumbnails", total as u64);
+        let runtime = runtime()?;
+        let downloader = Downloader::new(self.repository, self.settings.http)?;
+        db.write_locked(lock, |_| {
+            Shelf::ALL
+                .into_iter()
+                .try_for_each(|shelf| files::sweep(&self.folders.originals(shelf)).map(drop))
+        })?;
+        let mut after = i64::MIN;
+        loop {
+            let page = db.thumbnails_after(lock.repository, after)?;
+            let Some(last) = page.last() else {
+                return Ok(());
+            };
+            after = last.id;
+            let fetches = stream::iter(&page)
+                .map(|wanted| self.fetch(&downloader, wanted))
+                .buffer_unordered(AT_ONCE);
+            let all = fetches.inspect(|_| bar.inc(1)).try_collect::<Vec<_>>();
+            let mut fetched = runtime
+                .block_on(interrupt::unless(interrupt::requested, all))
+                .transpose()?
+                .unwrap_or_default();
+            stop_if_asked()?;
+            fetched.sort_by_key(|fetched| fetched.wanted.id);
+            self.record(db, lock, &fetched)?;
+
+            let named = db.named(
+                fetched
+                    .iter()
+                    .filter(|fetched| fetched.fault.is_some())
+                    .map(|fetched| fetched.wanted.id),
+            )?;
+            for Fetched {
+                wanted,
+                fault,
+                downloaded,
+                ..
+            } in fetched
+                .into_iter()
+                .filter(|fetched| !fetched.wanted.url.is_empty())
+            {
+                *match &fault {
+                    Some(fault) if fault.code == Code::ThumbnailDownload => &mut counts.failed,
+                    _ if downloaded => &mut counts.downloaded,
+                    _ => &mut counts.unchanged,
+                } += 1;
+                if let Some((notice, fault)) = named.get(&wanted.id).zip(fault) {
+                    report(notice, fault);
+                }
+            }
+        }
+    }
+
+    /// Writes only what has changed.
+    fn record(&self, db: &mut Db, lock: &Lock, fetched: &[Fetched]) -> Result<()> {
+        let attempts = fetched
+            .iter()
+            .filter(|one| one.attempt != one.wanted.last)
+            .map(|one| (one.wanted.id, &one.attempt))
+            .collect_vec();
+        db.write_locked(lock, |tx| {
+            for shelf in Shelf::ALL {
+                let folder = self.folders.published(shelf);
+                let present = fetched
+                    .iter()
+                    .filter(|one| one.has_original && Shelf::of(one.wanted.mother) == shelf)
+                    .map(|one| one.wanted);
+                let moved = present
+                    .filter(|wanted| wanted.path != Some(format!("{folder}/{}.png", wanted.id)));
+                tx.set_thumbnail_paths(&folder, &moved.map(|wanted| wanted.id).collect_vec())?;
+            }
+            tx.record_attempts(&attempts)
+        })
+    }
+
+    async fn fetch<'w>(&self, downloader: &Downloader, wanted: &'w Wanted) -> Result<Fetched<'w>> {
+        let dir = self.folders.originals(Shelf::of(wanted.mother));
+        let original = self.settle_original(wanted.id, &dir)?;
+        let mut fetched = Fetched {
+            wanted,
+            attempt: wanted.last.clone(),
+            fault: None,
+            downloaded: false,
+            has_original: original.is_some(),
+        };
+        if let Some(address) = wanted.url.parse().ok().and_then(Address::new) {
+            let known =
+                Some(&wanted.last).filter(|last| original.is_some() && last.url == wanted.url);
+            let shown = &address.url;
+            match downloader.get(&address, known, &dir).await {
+                Ok(Some(Picture {
+                    file,
+                    extension,
+                    typed,
+                    etag,
+                    last_modified,
+                })) => {
+                    fetched.downloaded = replace(
+                        file,
+                        &dir.join(format!("{}.{extension}", wanted.id)),
+                        original,
+                    )?;
+                    fetched.has_original = true;
+                    fetched.attempt = Attempt {
+                        url: wanted.url.clone(),
+                        etag,
+                        last_modified,
+                        fault: None,
+                    };
+                    fetched.fault =
+                        (!typed).then(|| Diagnostic::new(Code::UntypedThumbnail, shown));
+                }
+                Ok(None) => {
+                    let earlier = wanted
+                        .last
+                        .fault
+                        .as_deref()
+                        .and_then(|fault| serde_json::from_str::<Diagnostic>(fault).ok());
+                    fetched.fault = earlier.filter(|fault| fault.code == Code::UntypedThumbnail);
+                }
+                Err(error) if error.is::<Unwritable>() => {
+                    return Err(error.context(dir.display().to_string()));
+                }
+                Err(error) => {
+                    fetched.fault = Some(Diagnostic::new(
+                        Code::ThumbnailDownload,
+                        format!("{shown} : {error:#}"),
+                    ))
+                }
+            }
+        }
+        fetched.attempt.fault = fetched.fault.as_ref().map(json);
+        Ok(fetched)
+    }
+
+    /// Leaves a notice its newest original only, in `dir`: it may have become or ceased to be a mother.
+    fn settle_original(&self, id: i64, dir: &Path) -> Result<Option<PathBuf>> {
+        let mut originals = self.folders.originals_of(id);
+        originals.sort_by_key(|path| {
+            path.metadata()
+                .and_then(|metadata| metadata.modified())
+                .ok()
+        });
+        let Some(newest) = originals.pop() else {
+            return Ok(None);
+        };
+        originals.iter().try_for_each(|path| files::remove(path))?;
+        let path = dir.join(newest.file_name().unwrap_or_default());
+        if path != newest {
+            fs::create_dir_all(dir)
+                .and_then(|()| fs::rename(&newest, &path))
+                .map_err(Unwritable)?;
+        }
+        Ok(Some(path))
+    }
+}
+
+/// Returns false if the bytes are those of the original, which then keeps its date and so is not
+/// standardised again.
+fn replace(draft: tempfile::NamedTempFile, path: &Path, original: Option<PathBuf>) -> Result<bool> {
+    let same_path = original.as_deref() == Some(path);
+    if same_path && fs::read(path).ok() == Some(fs::read(draft.path()).map_err(Unwritable)?) {
+        return Ok(false);
+    }
+    files::publish(draft, path, files::PUBLIC).map_err(Unwritable)?;
+    original
+        .filter(|_| !same_path)
+        .map_or(Ok(()), |stale| files::remove(&stale))?;
+    Ok(true)
+}

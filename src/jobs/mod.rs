@@ -1,0 +1,15 @@
+//! One module for each thing that a user runs. A job reads, asks for a decision, and writes.
+
+pub mod check;
+pub mod common;
+pub mod dcp;
+pub mod demo;
+pub mod harvest;
+pub mod import;
+pub mod notify;
+pub mod post_harvest;
+pub mod report;
+pub mod repository;
+pub mod reset;
+pub mod standardise;
+pub mod vocab;

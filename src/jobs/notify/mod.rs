@@ -1,0 +1,4 @@
+//! The mails to the GAR's own managers that a scheduler asks for.
+
+pub mod orphans;
+pub mod pending;

@@ -1,0 +1,114 @@
+//! The mail that lists the resources deleted from their repositories and not yet purged.
+
+use std::borrow::Cow;
+
+use anyhow::Result;
+use itertools::Itertools;
+
+use crate::cas::names;
+use crate::jobs::common::removal;
+use crate::mail::Mail;
+use crate::settings::Settings;
+use crate::store::Db;
+use crate::store::views::Orphan;
+use crate::support::limits;
+use crate::support::text::one_line;
+
+const COLUMNS: [&str; 7] = [
+    "Identifiant OAI",
+    "Identifiant Ressource",
+    "Statut",
+    "Identifiant Editeur",
+    "Identifiant DTR",
+    "Entrepôt",
+    "Fichier(s) de configuration d’accès aux ressources",
+];
+
+/// The mail, and how many orphans there are.
+pub fn mail(db: &mut Db, settings: &Settings) -> Result<(Mail, usize)> {
+    let mut orphans = db.orphans()?;
+    orphans.sort_by_cached_key(|orphan| {
+        (
+            orphan.oai_id.to_lowercase(),
+            orphan.oai_id.clone(),
+            orphan.id,
+        )
+    });
+    let count = orphans.len();
+    let mut mail = Mail {
+        to: [
+            &settings.mail.administrators[..],
+            &settings.mail.technicians,
+        ]
+        .concat(),
+        subject: "[GAR] Ressources orphelines".into(),
+        text: "Aucune ressource orpheline n’est présente dans la base de données du GAR.".into(),
+        ..Mail::default()
+    };
+    if count > 0 {
+        let (csv, listed) = csv(db, settings, &orphans)?;
+        let cut = if listed < count {
+            format!(" Il ne contient que les {listed} premières.")
+        } else {
+            String::new()
+        };
+        mail.text = format!(
+            "Les ressources orphelines présentes dans la base de données du GAR sont les suivantes :\n\
+             - Nombre : {count}\n- Détail : cf. fichier en pièce jointe.{cut}"
+        );
+        mail.attachment = Some((
+            format!(
+                "liste_ressources_orphelines_{}.csv",
+                chrono::Local::now().date_naive()
+            ),
+            csv,
+        ));
+    }
+    Ok((mail, count))
+}
+
+/// The file, and how many rows fitted in it. Excel needs the byte-order mark to read it as UTF-8.
+fn csv(db: &mut Db, settings: &Settings, orphans: &[Orphan]) -> Result<(String, usize)> {
+    let own_names = removal::names_of(db, &orphans.iter().map(|orphan| orphan.id).collect_vec())?;
+    let mut writer = csv::WriterBuilder::new()
+        .delimiter(b';')
+        .terminator(csv::Terminator::CRLF)
+        .from_writer(Vec::from("\u{feff}"));
+    writer.write_record(COLUMNS)?;
+    let mut listed = 0;
+    for orphan in orphans {
+        if writer.get_ref().len() > limits::ATTACHMENT_BYTES {
+            break;
+        }
+        let names = own_names[&orphan.id]
+            .iter()
+            .cloned()
+            .chain(names::shared(&orphan.platform).into_iter().flatten());
+        let files = names
+            .filter(|name| settings.registry.dir.join(name).exists())
+            .join(", ");
+        let repository = format!("{} - {}", orphan.repository_code, orphan.repository_name);
+        let cells = [
+            &orphan.oai_id,
+            &orphan.identifier,
+            &orphan.status,
+            &orphan.publisher,
+            &orphan.platform.dtr,
+            &repository,
+            &files,
+        ];
+        writer.write_record(cells.map(|cell| inert(cell).into_owned()))?;
+        listed += 1;
+    }
+    Ok((String::from_utf8(writer.into_inner()?)?, listed))
+}
+
+/// A spreadsheet runs a cell that begins like a formula, unless an apostrophe comes first.
+fn inert(cell: &str) -> Cow<'_, str> {
+    let cell = one_line(cell);
+    if cell.trim_start().starts_with(['=', '+', '-', '@']) {
+        format!("'{cell}").into()
+    } else {
+        cell
+    }
+}

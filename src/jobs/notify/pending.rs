@@ -1,0 +1,77 @@
+//! The daily reminder of the requests that wait for the administrator.
+
+use anyhow::Result;
+use chrono::TimeDelta;
+use itertools::Itertools;
+
+use crate::grants::{Request, Subject};
+use crate::jobs::common::Post;
+use crate::mail::{Excerpt, Mail};
+use crate::settings::Settings;
+use crate::store::{self, Db, Memos, Topic};
+use crate::support::text::one_line;
+
+pub enum Reminder {
+    NothingPending,
+    AlreadySentToday,
+    Queued(usize),
+}
+
+pub fn remind(db: &mut Db, settings: &Settings, post: &mut Post) -> Result<Reminder> {
+    let today = Memos::from([(Topic::JOB, chrono::Local::now().date_naive().to_string())]);
+    db.write(|tx| {
+        let requests = tx.pending_requests()?;
+        if requests.is_empty() {
+            return Ok(Reminder::NothingPending);
+        }
+        if tx.memos(Topic::PendingTold)? == today {
+            return Ok(Reminder::AlreadySentToday);
+        }
+        let mail = Mail {
+            to: settings.mail.administrators.clone(),
+            ..mail(tx, &requests)?
+        };
+        tx.queue(&post.seal([mail]))?;
+        tx.remember(Topic::PendingTold, &today)?;
+        Ok(Reminder::Queued(requests.len()))
+    })
+}
+
+fn mail(db: &mut Db, requests: &[Request]) -> Result<Mail> {
+    let named = db.named(requests.iter().map(|request| request.change.notice))?;
+    let age = |request: &Request| store::now() - request.asked_at;
+    let mut lists = Excerpt::default();
+    for request in requests
+        .iter()
+        .sorted_by_key(|request| request.change.subject)
+    {
+        let kind = if request.change.subject == Subject::Family {
+            " Famille"
+        } else {
+            ""
+        };
+        let title = named
+            .get(&request.change.notice)
+            .map_or("?", |notice| &notice.title);
+        let days = age(request).num_days();
+        lists.add(
+            &format!("Les demandes de validation d’attributs{kind} suivantes sont en attente de validation :"),
+            &format!("- {} - {days} jour{}", one_line(title), if days > 1 { "s" } else { "" }),
+        );
+    }
+    let late = requests
+        .iter()
+        .any(|request| age(request) > TimeDelta::days(2));
+    let ending = if late {
+        " dont certaines depuis plus de 2 jours"
+    } else {
+        ""
+    };
+    let subject =
+        format!("[GAR] Demande de validation d’attributs en attente de validation{ending}");
+    Ok(Mail {
+        subject,
+        text: lists.to_string(),
+        ..Mail::default()
+    })
+}

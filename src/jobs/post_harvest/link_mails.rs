@@ -1,0 +1,101 @@
+//! The two coherence mails: for linked resources, and for RTCs.
+
+use std::collections::BTreeMap;
+
+use anyhow::Result;
+use itertools::Itertools;
+
+use crate::grants::links::{Flaw, Invalid};
+use crate::mail::{Excerpt, Mail, Mailboxes, addresses};
+use crate::rules::resource::Link;
+use crate::store::Db;
+use crate::store::notices::Named;
+use crate::support::text::one_line;
+
+const COLUMNS: &str = "    Identifiant OAI | Identifiant Ressource | Titre Ressource | Erreur";
+
+/// A mail's sections.
+type Sections = BTreeMap<Link, Excerpt>;
+
+pub fn mails(db: &mut Db, faulty: &[(i64, &[Invalid])]) -> Result<Vec<Mail>> {
+    let targets = faulty
+        .iter()
+        .flat_map(|(_, links)| links.iter().filter_map(|link| link.target));
+    let named = db.named(faulty.iter().map(|(id, _)| *id).chain(targets).unique())?;
+    let (mut linked, mut rtcs) = (
+        Mailboxes::<Sections>::default(),
+        Mailboxes::<Sections>::default(),
+    );
+    for (id, links) in faulty {
+        let Some(notice) = named.get(id) else {
+            continue;
+        };
+        let (dtrs, managers) = (
+            addresses(&notice.dtr_addresses),
+            addresses(&notice.manager_addresses),
+        );
+        let heading = format!("- {notice}\n{COLUMNS}");
+        for invalid in *links {
+            let target = invalid.target.and_then(|id| named.get(&id));
+            let target = target.map_or_else(
+                || format!("N/A | {} | N/A", invalid.identifier),
+                Named::to_string,
+            );
+            let row =
+                one_line(&format!("    {target} | {}", message(invalid.flaw, notice))).into_owned();
+            tracing::warn!("Lien « {} » invalide dans {notice} :{row}", invalid.link);
+            let mailboxes = if invalid.link == Link::Rtc {
+                &mut rtcs
+            } else {
+                &mut linked
+            };
+            mailboxes.tell(&dtrs, &managers, |sections| {
+                sections
+                    .entry(invalid.link)
+                    .or_default()
+                    .add(&heading, &row)
+            });
+        }
+    }
+    let kinds = [("liées", linked), ("RTC", rtcs)].into_iter();
+    Ok(kinds
+        .flat_map(|(kind, mailboxes)| {
+            mailboxes
+                .into_iter()
+                .map(move |(address, sections)| mail(kind, address, &sections))
+        })
+        .collect())
+}
+
+fn message(flaw: Flaw, checked: &Named) -> String {
+    match flaw {
+        Flaw::Unknown => "La ressource n’existe pas.".into(),
+        Flaw::NotLinked => "La ressource n’est pas une ressource liée.".into(),
+        Flaw::OutsideFamily => format!(
+            "La ressource n’est pas membre d’une des familles de {}.",
+            checked.identifier
+        ),
+        Flaw::CannotCall => format!("La ressource n’est pas liée à {}.", checked.identifier),
+    }
+}
+
+fn mail(kind: &str, address: lettre::Address, sections: &Sections) -> Mail {
+    let section = |(link, excerpt): (&Link, &Excerpt)| {
+        let subject = match link {
+            Link::Member => "des membres de la famille",
+            Link::Caller => "des ressources appelantes",
+            Link::Callee => "des ressources appelées",
+            Link::Rtc => "des RTC",
+        };
+        format!("Contrôle {subject}\n{excerpt}")
+    };
+    Mail {
+        to: vec![address],
+        subject: format!("[GAR] Problème de cohérence dans les notices {kind}"),
+        text: format!(
+            "Le batch de post-moissonnage a identifié les problèmes de cohérence suivants :\n\n{}",
+            sections.iter().map(section).join("\n\n")
+        ),
+        ..Mail::default()
+    }
+}

@@ -1,0 +1,198 @@
+//! The post-harvest batch: from a harvested notice to a resource that schools can open.
+//!
+//! Each step compares what should be with what is, and mends the difference. A second run thus
+//! changes nothing, and a killed one is simply run again. Flags are lowered in the transaction
+//! that read them, which no harvest can write beside.
+
+mod descriptors;
+mod families;
+mod link_mails;
+mod purge;
+mod registry;
+mod requests;
+
+use std::time::Duration;
+
+use anyhow::Result;
+use itertools::Itertools;
+
+use crate::diagnostics::Diagnostic;
+use crate::grants::{Novelty, Policy, Wish};
+use crate::jobs::common::{
+    Halves, Part, Post, catch_signals, failure, locks, progress, stop_if_asked,
+};
+use crate::rules::Reference;
+use crate::scolomfr::Vocabularies;
+use crate::settings::Settings;
+use crate::store::notices::PAGE;
+use crate::store::{Db, Memos, Topic, split};
+use crate::support::interrupt;
+use crate::support::text::digest_of;
+
+#[derive(Default)]
+pub struct Summary {
+    pub notices: usize,
+    /// Notices that lost their teaching domains.
+    pub trimmed: usize,
+    pub requests: requests::Tally,
+    pub links_added: usize,
+    pub links_removed: usize,
+    pub invalid_links: usize,
+    pub purged: usize,
+    pub files_written: usize,
+    pub files_removed: usize,
+    pub without_platform: usize,
+    pub errors: Vec<Diagnostic>,
+}
+
+struct Batch<'a> {
+    settings: &'a Settings,
+    db: &'a mut Db,
+    reference: Reference,
+    post: Post<'a>,
+    summary: Summary,
+}
+
+type Step<'a> = &'a dyn Fn(&mut Batch) -> Result<()>;
+
+pub fn run(settings: &Settings, db: &mut Db) -> Result<Summary> {
+    let vocabularies =
+        Vocabularies::load(&settings.judging.vocab_dir).map_err(|error| settings.wrong(&error))?;
+    // MySQL takes a moment to notice that the holder was killed.
+    let _lock = locks::batch(db, Duration::from_secs(1))?;
+    catch_signals()?;
+    tracing::info!("Lancement du post-moissonnage");
+    vocabularies.log_missing();
+    let reference = db.reference()?;
+    let mut batch = Batch {
+        settings,
+        db,
+        reference,
+        post: Post::new(&settings.mail),
+        summary: Summary::default(),
+    };
+    // The purge comes before the registry, which then drops the files of platforms left unused.
+    let steps: [Step; 4] = [
+        &|batch| batch.treat_notices(&vocabularies),
+        &families::run,
+        &purge::run,
+        &registry::run,
+    ];
+    for step in steps {
+        if let Err(error) = stop_if_asked()
+            .map_err(Into::into)
+            .and_then(|()| step(&mut batch))
+        {
+            batch.fail("Post-moissonnage", &error);
+        }
+        if interrupt::requested() && !batch.summary.errors.is_empty() {
+            break;
+        }
+    }
+    let Batch {
+        db,
+        post,
+        mut summary,
+        ..
+    } = batch;
+    summary.errors.extend(post.deliver(db));
+    tracing::info!(
+        "Post-moissonnage terminé : {} notices traitées, {} purgées, {} fichiers écrits, {} supprimés, {} erreurs",
+        summary.notices,
+        summary.purged,
+        summary.files_written,
+        summary.files_removed,
+        summary.errors.len()
+    );
+    Ok(summary)
+}
+
+impl Batch<'_> {
+    fn fail(&mut self, subject: &str, error: &anyhow::Error) {
+        let diagnostic = failure(error);
+        diagnostic.log(subject);
+        self.summary.errors.push(diagnostic);
+    }
+
+    /// Gives `work` the ids a page at a time. A notice that the database refuses stops no other.
+    fn in_pages(
+        &mut self,
+        ids: &[i64],
+        mut work: impl FnMut(&mut Self, &[i64]) -> Result<()>,
+    ) -> Result<()> {
+        for page in ids.chunks(PAGE as usize) {
+            let mut halves = Halves::of(page.to_vec());
+            while let Some(part) = halves.next_part() {
+                stop_if_asked()?;
+                if let Err(error) = work(self, &part)
+                    && let Part::Refused(id, error) = halves.failed(part, error)?
+                {
+                    self.fail("Notice non traitée", &error.context(format!("notice {id}")));
+                }
+            }
+        }
+        Ok(())
+    }
+
+    /// Descriptors and attribute requests. A new alignment or threshold concerns every notice.
+    fn treat_notices(&mut self, vocabularies: &Vocabularies) -> Result<()> {
+        let settings = self.settings;
+        let alignment = Memos::from([(
+            Topic::JOB,
+            digest_of(&(&vocabularies.fingerprint, settings.max_teaching_domains)),
+        )]);
+        let realign = self.db.memos(Topic::Alignment)? != alignment;
+        let ids = if realign {
+            self.db.due_or_live_ids()?
+        } else {
+            self.db.due_ids()?
+        };
+        let bar = progress::bar("Post-harvest", ids.len() as u64);
+        self.in_pages(&ids, |batch, ids| {
+            let policy = Policy::Resources {
+                known: &batch.reference.attributes,
+                automatic: &settings.automatic_categories,
+            };
+            let (trimmed, tally) = batch.db.write(|tx| {
+                let live = tx
+                    .due(ids)?
+                    .into_iter()
+                    .filter(|notice| !notice.deleted)
+                    .collect_vec();
+                let live_ids = live.iter().map(|notice| notice.id).collect_vec();
+                let trimmed =
+                    descriptors::treat(tx, &live_ids, vocabularies, settings.max_teaching_domains)?;
+                let tally = requests::raise(
+                    tx,
+                    &policy,
+                    &live
+                        .iter()
+                        .map(|notice| {
+                            Wish::of_resource(
+                                notice.id,
+                                split(&notice.attributes),
+                                if notice.attributes_changed {
+                                    Novelty::Changed
+                                } else {
+                                    Novelty::Same
+                                },
+                            )
+                        })
+                        .collect_vec(),
+                )?;
+                tx.mark_done(ids)?;
+                Ok((trimmed, tally))
+            })?;
+            batch.summary.notices += ids.len();
+            batch.summary.trimmed += trimmed;
+            batch.summary.requests += tally;
+            bar.inc(ids.len() as u64);
+            Ok(())
+        })?;
+        if realign && self.summary.errors.is_empty() {
+            self.db
+                .write(|tx| tx.remember(Topic::Alignment, &alignment))?;
+        }
+        Ok(())
+    }
+}

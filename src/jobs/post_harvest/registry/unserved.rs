@@ -1,0 +1,65 @@
+//! The mail about resources whose platform is unknown or unusable.
+
+use anyhow::Result;
+use itertools::Itertools;
+
+use crate::jobs::post_harvest::Batch;
+use crate::mail::{Excerpt, Mail, Mailboxes, addresses};
+use crate::store::registry::PlatformKey;
+use crate::store::{Memos, Topic};
+use crate::support::text::{digest_of, one_line};
+
+pub struct Unserved {
+    pub notice: i64,
+    pub platform: PlatformKey,
+    /// What is wrong with the platform's row, if there is one.
+    pub cause: Option<String>,
+}
+
+/// Tells the DTR and the GAR's managers, once a day for as long as it lasts.
+pub(super) fn tell(batch: &mut Batch, unserved: &[Unserved]) -> Result<()> {
+    let Batch {
+        db, post, settings, ..
+    } = batch;
+    let today = chrono::Local::now().date_naive();
+    let memos: Memos = unserved
+        .iter()
+        .map(|one| (one.notice, digest_of(&(today, &one.platform, &one.cause))))
+        .collect();
+    let managers = [
+        &settings.mail.technicians[..],
+        &settings.mail.administrators,
+    ]
+    .concat();
+    db.write(|tx| {
+        let told = tx.memos(Topic::PlatformTold)?;
+        let news = unserved.iter().filter(|one| told.get(&one.notice) != memos.get(&one.notice)).collect_vec();
+        let named = tx.named(news.iter().map(|one| one.notice))?;
+        let mut mailboxes = Mailboxes::<Excerpt>::default();
+        for Unserved { notice, platform, cause } in news {
+            let Some(notice) = named.get(notice) else { continue };
+            let cause = cause.as_ref().map(|cause| format!(" La plateforme est déclarée, mais {cause}.")).unwrap_or_default();
+            let text = format!(
+                "La configuration de l’accès à la ressource {} ({}) via le GAR ne peut être réalisée car les configurations \
+                 du DTR {} pour la plateforme {} ne sont pas connues dans le GAR.{cause}",
+                notice.identifier, notice.title, platform.dtr, platform.number
+            );
+            tracing::warn!("{} : {text}", notice.oai_id);
+            let recipients = [addresses(&notice.dtr_addresses), managers.clone()].concat();
+            let fallback = [addresses(&notice.manager_addresses), managers.clone()].concat();
+            mailboxes.tell(&recipients, &fallback, |excerpt| excerpt.add(&one_line(&text), ""));
+        }
+        tx.queue(&post.seal(mailboxes.into_iter().map(mail)))?;
+        tx.remember(Topic::PlatformTold, &memos)
+    })
+}
+
+fn mail((address, resources): (lettre::Address, Excerpt)) -> Mail {
+    let remedy = "La mise à jour des données de configuration auprès du GAR ou de la notice dans l’entrepôt est nécessaire pour résoudre ce problème.";
+    Mail {
+        to: vec![address],
+        subject: "[GAR] Plateforme inconnue : configuration d’accès impossible".into(),
+        text: format!("{resources}\n\n{remedy}"),
+        ..Mail::default()
+    }
+}

@@ -1,0 +1,207 @@
+//! Brings a repository's `gar` folder in line with its `original` folder, on all cores.
+
+use std::collections::BTreeMap;
+use std::fs::File;
+use std::io::ErrorKind;
+use std::path::{Path, PathBuf};
+use std::time::SystemTime;
+
+use anyhow::{Context, Result};
+use rayon::prelude::*;
+
+use crate::diagnostics::{Code, Diagnostic};
+use crate::jobs::common::{fault_lines, progress};
+use crate::mail::{Excerpt, Mail, Mailboxes, addresses};
+use crate::store::Db;
+use crate::store::repositories::Repository;
+use crate::support::text::one_line;
+use crate::support::{files, limits};
+use crate::thumbnails::{Folders, Recipe, Shelf};
+
+#[derive(Default)]
+pub struct Standardised {
+    pub made: usize,
+    pub current: usize,
+    pub removed: usize,
+    pub failures: Vec<Failure>,
+}
+
+pub struct Failure {
+    /// The original's name without its extension: the notice's internal id.
+    pub stem: String,
+    pub diagnostic: Diagnostic,
+    /// Our disk is at fault, not the picture.
+    pub ours: bool,
+}
+
+struct Original {
+    path: PathBuf,
+    shelf: Shelf,
+    modified: SystemTime,
+    bytes: u64,
+}
+
+pub fn run(folders: &Folders, recipe: &Recipe) -> Result<Standardised> {
+    let mut result = Standardised::default();
+    // Two runs on one repository take turns, so neither removes the other's drafts.
+    let _turn = match File::open(folders.top()) {
+        Err(error) if error.kind() == ErrorKind::NotFound => return Ok(result),
+        opened => opened
+            .and_then(|dir| dir.lock().map(|()| dir))
+            .with_context(|| folders.top().display().to_string())?,
+    };
+    let originals = originals(folders)?;
+    let bar = progress::bar("Standardising", originals.len() as u64);
+    let outcomes = originals
+        .par_iter()
+        .map(|(stem, original)| refresh(folders, recipe, stem, original))
+        .inspect(|_| bar.inc(1));
+    for outcome in outcomes.collect::<Vec<_>>() {
+        match outcome {
+            Ok(true) => result.made += 1,
+            Ok(false) => result.current += 1,
+            Err(failure) => {
+                failure.diagnostic.log(format!("Vignette {}", failure.stem));
+                result.failures.push(failure);
+            }
+        }
+    }
+    for shelf in Shelf::ALL {
+        let dir = folders.standardised(shelf);
+        if !dir.is_dir() {
+            continue;
+        }
+        for name in files::sweep(&dir)? {
+            let is_stale = |stem| {
+                originals
+                    .get(stem)
+                    .is_none_or(|original| original.shelf != shelf)
+            };
+            if name.strip_suffix(".png").is_some_and(is_stale) {
+                files::remove(&dir.join(&name))?;
+                tracing::info!(
+                    "Vignette sans original supprimée : {}",
+                    dir.join(name).display()
+                );
+                result.removed += 1;
+            }
+        }
+    }
+    Ok(result)
+}
+
+/// By stem. Of several for one notice, the newest counts.
+fn originals(folders: &Folders) -> Result<BTreeMap<String, Original>> {
+    let mut originals = BTreeMap::<String, Original>::new();
+    for shelf in Shelf::ALL {
+        let dir = folders.originals(shelf);
+        for name in files::names(&dir)?
+            .into_iter()
+            .filter(|name| !name.starts_with('.'))
+        {
+            let path = dir.join(&name);
+            let Some(metadata) = path.metadata().ok().filter(|metadata| metadata.is_file()) else {
+                continue;
+            };
+            let original = Original {
+                path,
+                shelf,
+                modified: metadata.modified()?,
+                bytes: metadata.len(),
+            };
+            let stem = name.rsplit_once('.').map_or(&*name, |(stem, _)| stem);
+            if originals
+                .get(stem)
+                .is_none_or(|other| other.modified <= original.modified)
+            {
+                originals.insert(stem.to_owned(), original);
+            }
+        }
+    }
+    Ok(originals)
+}
+
+/// Returns whether it had to make the thumbnail.
+fn refresh(
+    folders: &Folders,
+    recipe: &Recipe,
+    stem: &str,
+    original: &Original,
+) -> Result<bool, Failure> {
+    let target = folders
+        .standardised(original.shelf)
+        .join(format!("{stem}.png"));
+    let is_recent = target
+        .metadata()
+        .and_then(|metadata| metadata.modified())
+        .is_ok_and(|made| made >= original.modified);
+    if is_recent && recipe.made(&target, original.shelf, original.bytes) {
+        return Ok(false);
+    }
+    let failure = |error: anyhow::Error, ours| {
+        let name = original.path.file_name().unwrap_or_default().display();
+        Failure {
+            stem: stem.to_owned(),
+            diagnostic: Diagnostic::new(Code::BadPicture, format!("{name} : {error:#}")),
+            ours,
+        }
+    };
+    let bytes = files::read(&original.path, limits::PICTURE_BYTES as usize).map_err(|error| {
+        let ours = error.kind() != ErrorKind::FileTooLarge;
+        failure(error.into(), ours)
+    })?;
+    let png = recipe
+        .compose(&bytes, original.shelf)
+        .map_err(|error| failure(error, false))?;
+    write(&target, &png, original.modified).map_err(|error| failure(error, true))?;
+    tracing::info!("Vignette {stem} traitée avec succès : {}", target.display());
+    Ok(true)
+}
+
+fn write(target: &Path, png: &[u8], original_modified: SystemTime) -> Result<()> {
+    let file = files::write(target, png, files::PUBLIC)?;
+    // An original dated in the future would otherwise be newer on every run.
+    if original_modified > file.metadata()?.modified()? {
+        file.set_modified(original_modified)?;
+    }
+    Ok(())
+}
+
+/// One mail per DTR address; the manager is told of the notices that have none.
+pub fn mails(db: &mut Db, repository: &Repository, failures: &[Failure]) -> Result<Vec<Mail>> {
+    let notices = db.named(
+        failures
+            .iter()
+            .filter_map(|failure| failure.stem.parse().ok()),
+    )?;
+    let managers = addresses(&repository.manager_email);
+    let mut mailboxes = Mailboxes::<Excerpt>::default();
+    for failure in failures {
+        let notice = failure
+            .stem
+            .parse()
+            .ok()
+            .and_then(|id| notices.get(&id))
+            .filter(|notice| notice.repository == repository.id);
+        let name = notice.map_or_else(
+            || format!("vignette {}", one_line(&failure.stem)),
+            ToString::to_string,
+        );
+        let dtrs = notice
+            .map(|notice| addresses(&notice.dtr_addresses))
+            .unwrap_or_default();
+        mailboxes.tell(&dtrs, &managers, |excerpt| {
+            excerpt.add(&format!("- {name}"), &fault_lines(&[&failure.diagnostic]))
+        });
+    }
+    let mail = |(address, excerpt)| Mail {
+        to: vec![address],
+        subject: "GAR : erreurs lors de la normalisation des vignettes".into(),
+        text: format!(
+            "Les vignettes suivantes de l'entrepôt {} n'ont pas pu être normalisées :\n\n{excerpt}",
+            repository.code
+        ),
+        ..Mail::default()
+    };
+    Ok(mailboxes.into_iter().map(mail).collect())
+}

@@ -1,0 +1,85 @@
+//! `notice_oidc`: the native variants of resources.
+
+use std::collections::HashMap;
+
+use anyhow::Result;
+
+use super::table::{Table, table};
+use super::{Db, Tx};
+use crate::rules::resource::Native;
+
+table! {
+    "notice_oidc",
+    #[derive(PartialEq, Eq, Hash)]
+    pub struct Variant {
+        pub id: i64 = "notice_oidc_id_interne",
+        pub notice: i64 = "notice_oidc_id_notice",
+        pub client_id: String = "notice_oidc_client_id",
+        pub redirect_uri: String = "notice_oidc_redirect_uri",
+        pub client_name: String = "notice_oidc_client_name",
+        pub updated: bool = "notice_oidc_updated",
+        pub deleted: bool = "notice_oidc_deleted",
+    }
+}
+
+impl Db {
+    pub fn all_variants(&mut self) -> Result<Vec<Variant>> {
+        self.rows(&format!("{} ORDER BY 1", Variant::select()), &[])
+    }
+
+    pub fn variants(&mut self, notices: &[i64]) -> Result<Vec<Variant>> {
+        self.rows_in(
+            &format!("{} WHERE notice_oidc_id_notice IN (…)", Variant::select()),
+            notices,
+        )
+    }
+}
+
+impl Tx<'_> {
+    /// A native variant is known by its client id. One that is gone stays, flagged, until the
+    /// post-harvest batch has removed its registry file.
+    pub(super) fn merge_variants<'a>(
+        &mut self,
+        notices: impl Iterator<Item = (i64, &'a [Native])>,
+        old_ids: &[i64],
+    ) -> Result<()> {
+        let stored = self.variants(old_ids)?;
+        let mut unmatched: HashMap<_, _> = stored
+            .iter()
+            .map(|old| ((old.notice, old.client_id.to_lowercase()), old))
+            .collect();
+        let (mut new, mut changed) = (Vec::new(), Vec::new());
+        for (notice, natives) in notices {
+            for native in natives {
+                let row = |id| Variant {
+                    id,
+                    notice,
+                    client_id: native.client_id.clone(),
+                    redirect_uri: native.redirect_uri.clone(),
+                    client_name: native.client_name.clone(),
+                    updated: true,
+                    deleted: false,
+                };
+                match unmatched.remove(&(notice, native.client_id.clone())) {
+                    None => new.push(row(0)),
+                    Some(old)
+                        if old.deleted
+                            || old.redirect_uri != native.redirect_uri
+                            || old.client_name != native.client_name =>
+                    {
+                        changed.push(row(old.id))
+                    }
+                    Some(_) => {}
+                }
+            }
+        }
+        let gone = unmatched.values().map(|old| old.id);
+        self.execute_in(
+            "UPDATE notice_oidc SET notice_oidc_deleted = 1 WHERE notice_oidc_id_interne IN (…)",
+            &[],
+            gone,
+        )?;
+        self.upsert(1, &changed)?;
+        self.insert_numbered(&new)
+    }
+}

@@ -1,0 +1,123 @@
+//! File operations that are bounded, atomic, and name their file when they fail.
+
+use std::fs::{self, File, Permissions};
+use std::io::{self, ErrorKind, Read, Write};
+use std::os::unix::fs::PermissionsExt;
+use std::path::{Path, PathBuf};
+
+use anyhow::{Context, Result};
+use tempfile::NamedTempFile;
+
+use crate::support::limits::MIB;
+
+/// Web servers and CAS run under other accounts.
+pub const PUBLIC: u32 = 0o644;
+pub const OWNER_AND_GROUP: u32 = 0o640;
+
+const DRAFT_PREFIX: &str = ".garharvest-";
+
+/// Reads a file, refusing one of more than `limit` bytes with [`ErrorKind::FileTooLarge`].
+pub fn read(path: &Path, limit: usize) -> io::Result<Vec<u8>> {
+    let mut bytes = Vec::new();
+    File::open(path)?
+        .take(limit as u64 + 1)
+        .read_to_end(&mut bytes)?;
+    if bytes.len() > limit {
+        let message = format!("larger than the limit of {} MiB", limit / MIB);
+        return Err(io::Error::new(ErrorKind::FileTooLarge, message));
+    }
+    Ok(bytes)
+}
+
+/// A hidden file in `dir` that [`publish`] gives its name. Dropped, it disappears.
+pub fn draft(dir: &Path) -> io::Result<NamedTempFile> {
+    let create = || {
+        tempfile::Builder::new()
+            .prefix(DRAFT_PREFIX)
+            .suffix(".tmp")
+            .tempfile_in(dir)
+    };
+    create().or_else(|_| {
+        fs::create_dir_all(dir)?;
+        create()
+    })
+}
+
+/// Renames a draft, so that a reader sees the old file or the new one and never half of one.
+pub fn publish(draft: NamedTempFile, path: &Path, mode: u32) -> io::Result<File> {
+    draft
+        .as_file()
+        .set_permissions(Permissions::from_mode(mode))?;
+    Ok(draft.persist(path)?)
+}
+
+pub fn write(path: &Path, bytes: &[u8], mode: u32) -> Result<File> {
+    let dir = path.parent().filter(|dir| !dir.as_os_str().is_empty());
+    draft(dir.unwrap_or(Path::new(".")))
+        .and_then(|mut draft| {
+            draft.write_all(bytes)?;
+            publish(draft, path, mode)
+        })
+        .with_context(|| format!("cannot write {}", path.display()))
+}
+
+/// Removes a file that may already be gone.
+pub fn remove(path: &Path) -> Result<()> {
+    match fs::remove_file(path) {
+        Err(error) if error.kind() != ErrorKind::NotFound => {
+            Err(error).with_context(|| format!("cannot remove {}", path.display()))
+        }
+        _ => Ok(()),
+    }
+}
+
+/// The names in a folder, sorted; none if there is no such folder.
+pub fn names(dir: &Path) -> Result<Vec<String>> {
+    let listed = fs::read_dir(dir).and_then(|entries| {
+        entries
+            .map(|entry| Ok(entry?.file_name().to_string_lossy().into_owned()))
+            .collect()
+    });
+    let mut names: Vec<String> = match listed {
+        Err(error) if error.kind() == ErrorKind::NotFound => Vec::new(),
+        other => other.with_context(|| format!("cannot list {}", dir.display()))?,
+    };
+    names.sort();
+    Ok(names)
+}
+
+/// Removes the drafts of a killed run and gives the other [`names`]. The caller holds the lock that
+/// makes `dir` its own.
+pub fn sweep(dir: &Path) -> Result<Vec<String>> {
+    let (drafts, others): (Vec<_>, _) = names(dir)?
+        .into_iter()
+        .partition(|name| name.starts_with(DRAFT_PREFIX));
+    drafts.iter().try_for_each(|name| remove(&dir.join(name)))?;
+    Ok(others)
+}
+
+/// `path` itself or, for a folder, the files below it that have one of `extensions` in any case.
+/// Hidden entries and links to folders are passed over.
+pub fn find(path: &Path, extensions: &[&str]) -> Result<Vec<PathBuf>> {
+    if !path.is_dir() {
+        return Ok(vec![path.to_owned()]);
+    }
+    let mut found = Vec::new();
+    for name in names(path)?
+        .into_iter()
+        .filter(|name| !name.starts_with('.'))
+    {
+        let entry = path.join(name);
+        let wanted = |extension: &std::ffi::OsStr| {
+            extensions.iter().any(|e| extension.eq_ignore_ascii_case(e))
+        };
+        if entry.is_dir() {
+            if !entry.is_symlink() {
+                found.extend(find(&entry, extensions)?);
+            }
+        } else if entry.extension().is_some_and(wanted) {
+            found.push(entry);
+        }
+    }
+    Ok(found)
+}

@@ -1,0 +1,26 @@
+//! What every layer stands on: text, files, limits and the sizes of columns.
+
+mod code;
+pub mod columns;
+pub mod files;
+pub mod interrupt;
+pub mod limits;
+mod spelling;
+pub mod text;
+mod time;
+pub mod urls;
+
+use tokio::runtime::Runtime;
+
+pub use self::code::RepositoryCode;
+pub(crate) use self::spelling::{Spelt, spelt};
+pub use self::time::datestamp;
+
+/// A runtime driven by the thread that blocks on it. Each connection owner has its own, which
+/// keeps the rest of the program synchronous.
+pub fn runtime() -> std::io::Result<Runtime> {
+    tokio::runtime::Builder::new_current_thread()
+        .enable_all()
+        .max_blocking_threads(4)
+        .build()
+}
