@@ -4,10 +4,11 @@ use crate::support::*;
 
 on_both!(the_stored_notice_keeps_its_values_even_once_deleted);
 fn the_stored_notice_keeps_its_values_even_once_deleted(site: &Site) {
+    site.other();
     site.night([notice("old").app(1)]);
     let rivals = [
         notice("u").url_of("old"),
-        notice("i").identifier_of("old"),
+        notice("i").identifier_of("old").publisher("555555555"),
         notice("n").app(1),
         notice("OLD").app(2),
         notice("u2").url_of("OLD"),

@@ -91,8 +91,7 @@ fn an_error_on_any_page_fails() {
 }
 
 #[test]
-fn no_records_match_is_not_believed_midway_or_in_an_outage() {
-    fails_on_page(2, "MM-11", "noRecordsMatch", |_| error("noRecordsMatch"));
+fn no_records_match_is_not_believed_in_an_outage() {
     fails_on_page(0, "MM-10", "503", |_| error("noRecordsMatch").status(503));
 }
 
@@ -134,35 +133,13 @@ fn a_list_without_end_fails() {
 }
 
 #[test]
-fn a_list_shorter_than_announced_or_with_a_nameless_record_marks_nothing() {
-    fails_on_page(
-        2,
-        "MM-90",
-        "4 enregistrement(s) distinct(s) pour 5",
-        |reply| {
-            Reply::ok(
-                regex::Regex::new("<resumptionToken.*Token>")
-                    .unwrap()
-                    .replace(&reply.text(), "")
-                    .as_bytes(),
-            )
-        },
-    );
+fn a_list_with_a_nameless_record_marks_nothing() {
     fails_on_page(2, "MM-90", "sans identifiant", |reply| {
         reply.replace("<identifier>oai:n2</identifier>", "")
     });
     fails_on_page(4, "MM-90", "sans identifiant", |reply| {
         reply.replace("record>", "recrod>")
     });
-}
-
-#[test]
-fn a_repeat_cannot_stand_in_for_a_skipped_record() {
-    let site = Site::sqlite();
-    site.night(notices(4));
-    site.oai.serve(["n0", "n1", "n1", "n3"].map(notice));
-    site.harvest().exits(1).complains("MM-90");
-    assert_eq!(site.count("notice_supprime = 1"), 0);
 }
 
 on_both!(a_mass_disappearance_stores_what_came_and_marks_nothing_unless_allowed);

@@ -74,6 +74,9 @@ fn links_follow_notices_that_arrive_and_leave(site: &Site) {
     site.night([mother(), notice("late").title("Changée")]);
     assert_eq!(site.notices("notice_liee"), ["m|1", "late|1"]);
     site.whole_night([mother()]);
+    assert_eq!((valid(site).len(), coherence_mails(site).len()), (2, 0));
+    site.set("purge.delai.jours=0");
+    site.post_harvest();
     assert_eq!((valid(site).len(), coherence_mails(site).len()), (0, 1));
     site.whole_night([mother(), notice("late")]);
     site.whole_night([notice("m"), notice("late")]);

@@ -1,4 +1,4 @@
-//! `dcp (list | approve | reject | grant)`
+//! `dcp (list | approve | reject | grant | revoke)`
 
 use anyhow::Result;
 use chrono::{DateTime, Utc};
@@ -25,16 +25,21 @@ pub enum Command {
     /// Refuse a request: the resource keeps what it has
     Reject(Decision),
     /// Grant extra attributes, which a notice cannot ask for
-    Grant {
-        /// The resource's identifier
-        ark: String,
-        /// Codes such as E_NAI or P_DIS
-        #[arg(required = true)]
-        attributes: Vec<String>,
-        /// The support ticket that asked for them
-        #[arg(long)]
-        ticket: Option<String>,
-    },
+    Grant(Extras),
+    /// Take extra attributes back
+    Revoke(Extras),
+}
+
+#[derive(clap::Args)]
+pub struct Extras {
+    /// The resource's identifier
+    ark: String,
+    /// Codes such as E_NAI or P_DIS
+    #[arg(required = true)]
+    attributes: Vec<String>,
+    /// The support ticket that asked for it
+    #[arg(long)]
+    ticket: Option<String>,
 }
 
 #[derive(clap::Args)]
@@ -58,15 +63,21 @@ pub fn run(settings: &Settings, command: &Command) -> Result<Exit> {
             let change = dcp::decide(&mut db, *id, verdict, reason.as_deref())?;
             say!("request {id} {word}: {}", describe(&change));
         }
-        Command::Grant {
-            ark,
-            attributes,
-            ticket,
-        } => {
-            say!(
-                "{ark} has the extra attributes {}",
-                dcp::grant(&mut db, ark, attributes, ticket.as_deref())?.join(", ")
-            );
+        Command::Grant(extras) | Command::Revoke(extras) => {
+            let Extras {
+                ark,
+                attributes,
+                ticket,
+            } = extras;
+            let change = if matches!(command, Command::Grant(_)) {
+                dcp::grant
+            } else {
+                dcp::revoke
+            };
+            match &change(&mut db, ark, attributes, ticket.as_deref())?[..] {
+                [] => say!("{ark} has no extra attribute"),
+                held => say!("{ark} has the extra attributes {}", held.join(", ")),
+            }
         }
     }
     Ok(Exit::Done)

@@ -109,6 +109,9 @@ pub fn summarise(Harvested { summary, .. }: &Harvested, job: &str) -> Result<()>
         summary.seconds(),
         summary.counts
     );
+    for warning in &summary.warnings {
+        say!("warning: {warning}");
+    }
     let ThumbnailCounts {
         downloaded,
         unchanged,

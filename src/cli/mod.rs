@@ -25,6 +25,7 @@ mod reset;
 mod standardise;
 mod status;
 mod test;
+mod transfer;
 mod vocab;
 
 use std::io::Write;
@@ -83,6 +84,8 @@ enum Command {
     /// Decide on requests for personal-data attributes
     #[command(subcommand)]
     Dcp(dcp::Command),
+    /// Move resources to another repository or publisher, with all that they have
+    Transfer(transfer::Options),
     /// Add publishers, platforms or subscriptions from a CSV file
     Import(import::Options),
     /// Create or upgrade the tables, or adopt those of the Java harvester
@@ -189,6 +192,7 @@ pub fn run() -> Result<Exit> {
         Command::PostHarvest => post_harvest::run(&settings()?),
         Command::Notify(command) => notify::run(&settings()?, &command),
         Command::Dcp(command) => dcp::run(&settings()?, &command),
+        Command::Transfer(options) => transfer::run(&settings()?, &options),
         Command::Import(options) => import::run(&settings()?, &options),
         Command::Migrate => migrate::run(&settings()?),
         Command::Vocab(command) => vocab::run(optional_settings()?.as_ref(), command),

@@ -78,6 +78,7 @@ pub fn run(settings: &Settings, options: &Options) -> Result<Exit> {
         oai_id,
         title,
         diagnostics,
+        ..
     } in &rejections
     {
         say!(
@@ -124,7 +125,7 @@ fn show(status: &Status, runs: usize) -> Result<()> {
             run.seconds(),
             run.counts
         );
-        for error in &run.errors {
+        for error in run.errors.iter().chain(&run.warnings) {
             say!("    {error}");
         }
     }

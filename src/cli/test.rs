@@ -143,6 +143,9 @@ fn database(list: &mut Checklist, settings: &Settings) -> Result<()> {
             "restore the rows that migrations/0001_tables.sql lists",
             reference(&mut db),
         )?;
+        for clash in clashes(&mut db)? {
+            list.item("identity", "", Ok(Finding::Wanting(clash)))?;
+        }
     }
     Ok(())
 }
@@ -175,6 +178,22 @@ fn reference(db: &mut Db) -> Result<Finding> {
         0 => Finding::Wanting("editeur is empty, so every notice is rejected; run `garharvest import editeur FILE.csv`".into()),
         count => Finding::Sound(format!("{count} publisher(s)")),
     })
+}
+
+/// Both stay stored: neither is taken from its classes.
+fn clashes(db: &mut Db) -> Result<Vec<String>> {
+    let clashes = db.stored_clashes()?;
+    let named = db.named(clashes.iter().flat_map(|(_, one, other)| [*one, *other]))?;
+    let name = |id| named.get(id).map_or("?", |notice| &notice.oai_id);
+    let lines = clashes.iter().map(|(claim, one, other)| {
+        format!(
+            "{} and {} both have {}; ask a publisher to change or delete one",
+            name(one),
+            name(other),
+            claim.value()
+        )
+    });
+    Ok(lines.collect())
 }
 
 fn writable(dir: &Path) -> Result<Finding> {

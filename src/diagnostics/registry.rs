@@ -220,8 +220,8 @@ rules! {
 
     56 RtcInFamily Error
     "Un membre de famille ne peut pas être une RTC de la notice"
-    "The RTC's location holds a `GAR:Famille` block."
-    "Retirez le bloc GAR:Famille et déclarez GAR:IdRessourcesAppelantes dans une chaîne à part."
+    "The RTC's location holds a `GAR:Famille` block, or the resource is stored as the member of a family."
+    "Sortez la ressource de sa famille, retirez le bloc GAR:Famille et déclarez GAR:IdRessourcesAppelantes dans une chaîne à part."
 
     58 RtcTitle Warning
     "La notice est acceptée cependant le titre de la notice ne respecte pas le format défini pour les RTC (le titre doit commencer par « [RTC] »)"
@@ -240,8 +240,8 @@ rules! {
 
     70 IdentifierTaken Error
     "L'identifiant est déjà utilisé par une autre notice"
-    "Subscriptions refer to a resource by its identifier. The notice stored first keeps it, also once deleted, until it is purged. The DTRs and managers of both notices are told."
-    "Donnez un autre identifiant à la ressource, ou republiez-la sous son identifiant OAI d'origine."
+    "Subscriptions, links and grants refer to a resource by its identifier, whatever the catalogue. The notice stored first keeps it until it is purged, unless a record of the same repository and publisher replaces its own. The DTRs and managers of both notices are told."
+    "Donnez un autre identifiant à la ressource. Si c'est la même, retirez son ancien enregistrement ; si elle change d'entrepôt ou d'éditeur, demandez son transfert à l'administrateur du GAR."
 
     71 IdentifierChanged Error
     "L'identifiant de la ressource a changé"
@@ -340,7 +340,7 @@ rules! {
 
     90 IncompleteList Error
     "La liste reçue est incomplète ; aucune notice n'est marquée manquante"
-    "The list is shorter than its `completeListSize`, or holds a record that cannot be identified. What came is stored, and the next run starts from the same point."
+    "The list lacks a live record that GetRecord gives, or holds one that cannot be identified. What came is stored, and the next run starts from the same point."
     "Vérifiez la pagination de l'entrepôt, son completeListSize et l'en-tête de chaque enregistrement."
 
     91 MassDisappearance Error
@@ -372,6 +372,11 @@ rules! {
     "Une autre notice revendique l'identifiant de celle-ci"
     "The other side of MM-70: this notice keeps its identifier, and the other was rejected."
     "Si l'identifiant est bien le vôtre, rien n'est à faire."
+
+    97 DoubtfulList Warning
+    "La liste reçue est douteuse"
+    "The list repeats a record, is shorter than its `completeListSize`, or ends with `noRecordsMatch` after a token. The harvest completes and keeps its starting point. A notice that the list lacks is marked missing only if GetRecord confirms it."
+    "Servez les pages dans un ordre stable, avec un completeListSize exact et un resumptionToken vide sur la dernière."
 }
 
 impl std::fmt::Display for Code {

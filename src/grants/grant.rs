@@ -13,7 +13,36 @@ pub struct Grant {
     pub members: Vec<String>,
 }
 
+/// What a resource or a family has.
+#[derive(Clone, Default, Debug, PartialEq)]
+pub struct Holding {
+    pub grant: Grant,
+    /// Always so for a family.
+    pub distributable: bool,
+    /// The attributes that only the administrator can give.
+    pub extra: Vec<String>,
+}
+
 impl Grant {
+    pub fn of_attributes(attributes: Vec<String>) -> Self {
+        Self {
+            attributes,
+            members: Vec::new(),
+        }
+    }
+
+    pub fn plus(&self, other: &Self) -> Self {
+        let new = minus(other, self);
+        Self {
+            attributes: [&self.attributes[..], &new.attributes].concat(),
+            members: [&self.members[..], &new.members].concat(),
+        }
+    }
+
+    pub fn within(&self, other: &Self) -> Self {
+        minus(self, &minus(self, other))
+    }
+
     pub fn is_empty(&self) -> bool {
         self.attributes.is_empty() && self.members.is_empty()
     }
@@ -74,9 +103,32 @@ pub struct Request {
     pub waiting: bool,
     pub asked_at: NaiveDateTime,
     pub publisher: Option<String>,
+    /// The administrator made it, for extra attributes.
+    pub from_portal: bool,
+    /// It took a family's grant away because the mother was deleted.
+    pub suspends: bool,
+    /// The part of a refusal or of a suspension that no longer counts.
+    pub withdrawn: Grant,
 }
 
 impl Request {
+    /// What was refused here, and has been asked for ever since.
+    pub fn refused(&self) -> Grant {
+        match self.status {
+            Status::Refused if !self.from_portal => minus(&self.change.added, &self.withdrawn),
+            _ => Grant::default(),
+        }
+    }
+
+    /// What a family gets back when its mother returns.
+    pub fn suspended(&self) -> Grant {
+        if self.suspends {
+            minus(&self.change.removed, &self.withdrawn)
+        } else {
+            Grant::default()
+        }
+    }
+
     pub fn is_pending(&self) -> bool {
         self.status == Status::Pending
     }
@@ -99,11 +151,7 @@ pub fn minus(grant: &Grant, other: &Grant) -> Grant {
 
 /// What is granted once `change` is approved.
 pub fn apply(granted: &Grant, change: &Change) -> Grant {
-    let mut result = minus(granted, &change.removed);
-    let new = minus(&change.added, &result);
-    result.attributes.extend(new.attributes);
-    result.members.extend(new.members);
-    result
+    minus(granted, &change.removed).plus(&change.added)
 }
 
 pub fn same(one: &Grant, other: &Grant) -> bool {

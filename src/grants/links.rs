@@ -68,11 +68,18 @@ impl Checked<'_> {
     }
 }
 
-/// A deleted notice declares nothing, and does not exist for the others.
-pub fn check<'a>(declared: &'a [Declared], relatives: &'a [Relative]) -> Checked<'a> {
+/// A deleted notice keeps the links for which `was_valid` holds, and gains none. A deleted mother
+/// has no family.
+pub fn check<'a>(
+    declared: &'a [Declared],
+    relatives: &'a [Relative],
+    was_valid: impl Fn(i64, Link, &Relative) -> bool,
+) -> Checked<'a> {
     let live = || relatives.iter().filter(|relative| !relative.deleted);
     let live_ids: HashSet<i64> = live().map(|relative| relative.id).collect();
-    let by_identifier: HashMap<&str, &Relative> = live()
+    // Of two with one identifier the older is meant, live or not, so that no grant passes to the other.
+    let by_identifier: HashMap<&str, &Relative> = relatives
+        .iter()
         .rev()
         .map(|relative| (relative.identifier.as_str(), relative))
         .collect();
@@ -95,9 +102,12 @@ pub fn check<'a>(declared: &'a [Declared], relatives: &'a [Relative]) -> Checked
     } in members
         .into_iter()
         .chain(calls)
-        .filter(|d| live_ids.contains(&d.notice))
+        .filter(|d| d.link != Link::Member || live_ids.contains(&d.notice))
     {
-        let found = by_identifier.get(identifier.as_str());
+        let is_live = live_ids.contains(&notice);
+        let found = by_identifier
+            .get(identifier.as_str())
+            .filter(|target| (is_live && !target.deleted) || was_valid(notice, link, target));
         let verdict = match (link, found) {
             (_, None) => Err(Flaw::Unknown),
             (Link::Rtc, Some(target)) if target.rtc => Err(Flaw::CannotCall),
@@ -118,6 +128,7 @@ pub fn check<'a>(declared: &'a [Declared], relatives: &'a [Relative]) -> Checked
                     checked.members.entry(notice).or_default().push(identifier);
                 }
             }
+            Err(_) if !is_live => {}
             Err(flaw) => {
                 let invalid = Invalid {
                     link,

@@ -4,9 +4,11 @@ mod grant;
 pub mod links;
 mod plan;
 mod policy;
+mod recipient;
 #[cfg(test)]
 mod tests;
 
-pub use self::grant::{Change, Grant, Kind, Request, Status, Subject, apply, minus};
-pub use self::plan::Plan;
-pub use self::policy::{Novelty, Policy, Wish};
+pub use self::grant::{Change, Grant, Holding, Kind, Request, Status, Subject, apply, minus};
+pub use self::plan::{Made, Plan};
+pub use self::policy::{Policy, Wish, Wisher};
+pub use self::recipient::Recipient;

@@ -1,72 +1,273 @@
 //! Attribute requests: the difference between what a notice asks for and what it has been granted.
-//! The same steps serve resources and families.
+//! The same steps serve resources and families, and read nothing but grants and earlier requests.
 
 use super::grant::same;
-use super::{Change, Grant, Policy, Request, Status, Wish, apply};
+use super::{Change, Grant, Holding, Policy, Request, Status, Subject, Wish, Wisher, apply, minus};
 
-/// What to write for a page of wishes.
+/// A new request.
+pub struct Made {
+    pub change: Change,
+    pub status: Status,
+    /// See [`Request::suspends`].
+    pub suspends: bool,
+}
+
+/// What to write for some wishes.
 #[derive(Default)]
 pub struct Plan {
-    pub requests: Vec<(Change, Status)>,
-    pub grants: Vec<(i64, Grant)>,
-    /// Resources that get a status with nothing granted.
-    pub newcomers: Vec<i64>,
+    pub requests: Vec<Made>,
+    /// Those that change.
+    pub holdings: Vec<(i64, Holding)>,
+    /// Requests, each with its notice and all that is now withdrawn of it.
+    pub withdrawals: Vec<(i64, i64, Grant)>,
     pub waiting: Vec<i64>,
     pub not_waiting: Vec<i64>,
     pub lapsed: Vec<i64>,
 }
 
-impl Plan {
-    /// `granted` is `None` before a first status. `open` are the requests pending or with another
-    /// waiting behind them.
-    pub fn add(&mut self, policy: &Policy, wish: &Wish, granted: Option<&Grant>, open: &[Request]) {
-        let is_new = granted.is_none() && !policy.is_for_families();
-        let mut granted = granted.cloned().unwrap_or_default();
-        let pending = open.iter().find(|request| request.is_pending());
-        let mut change = policy.change(wish, &granted);
-        let is_due = is_new || wish.changed || !open.is_empty();
-        let goes_through = pending.is_none() && is_due && policy.approves(wish, &change.added);
+/// One resource or family, as its requests are decided.
+struct Case<'a> {
+    plan: &'a mut Plan,
+    policy: &'a Policy<'a>,
+    notice: i64,
+    held: Holding,
+    requests: &'a [Request],
+}
 
-        // What leaves a family does so at once: a refusal must not keep IDC for a former member.
-        if policy.is_for_families() && !goes_through && !change.removed.is_empty() {
-            let removed = std::mem::take(&mut change.removed);
-            granted = self.approve(
-                Change {
-                    added: Grant::default(),
-                    removed,
-                    category: None,
-                    ..change
-                },
-                &granted,
-            );
+impl Plan {
+    /// `held` is `None` before a first status. `requests` are all of its earlier ones.
+    pub fn add(
+        &mut self,
+        policy: &Policy,
+        wish: &Wish,
+        held: Option<&Holding>,
+        requests: &[Request],
+    ) {
+        self.open(policy, wish.notice, held, requests, |case| {
+            case.reconcile(wish)
+        });
+    }
+
+    /// Takes from a family all trace of resources that are removed for good, so that a later one
+    /// with the same identifier starts with nothing.
+    pub fn forget(
+        &mut self,
+        policy: &Policy,
+        mother: i64,
+        members: &Grant,
+        held: Option<&Holding>,
+        requests: &[Request],
+    ) {
+        self.open(policy, mother, held, requests, |case| {
+            case.remove(case.held.grant.within(members));
+            for request in requests {
+                case.withdraw(
+                    request,
+                    request.refused().plus(&request.suspended()).within(members),
+                );
+                if request.is_pending() && !request.change.added.within(members).is_empty() {
+                    case.plan.lapsed.push(request.id);
+                }
+            }
+        });
+    }
+
+    fn open(
+        &mut self,
+        policy: &Policy,
+        notice: i64,
+        held: Option<&Holding>,
+        requests: &[Request],
+        decide: impl FnOnce(&mut Case),
+    ) {
+        let is_family = policy.subject() == Subject::Family;
+        let nothing = Holding {
+            distributable: is_family,
+            ..Holding::default()
+        };
+        let mut case = Case {
+            plan: self,
+            policy,
+            notice,
+            held: held.unwrap_or(&nothing).clone(),
+            requests,
+        };
+        decide(&mut case);
+        let after = case.held;
+        if held.or(is_family.then_some(&nothing)) != Some(&after) {
+            self.holdings.push((notice, after));
         }
-        match pending {
-            Some(pending) if wish.dissolved => self.lapsed.push(pending.id),
-            Some(pending) => match (
-                same(&apply(&granted, &pending.change), &wish.wanted),
-                pending.waiting,
-            ) {
-                (true, true) => self.not_waiting.push(pending.id),
-                (false, already) if wish.changed || !already => self.waiting.push(pending.id),
-                _ => {}
-            },
-            None if !is_due || (!is_new && same(&granted, &wish.wanted)) => {}
-            None if goes_through => drop(self.approve(change, &granted)),
-            None => {
-                self.newcomers.extend(is_new.then_some(wish.notice));
-                self.requests.push((change, Status::Pending));
+    }
+}
+
+impl Case<'_> {
+    fn reconcile(&mut self, wish: &Wish) {
+        let mut wanted = wish.wanted.clone();
+        let mut pending = self.requests.iter().find(|request| request.is_pending());
+        let lapses = match wish.by {
+            Wisher::AbsentMother | Wisher::FormerMother => true,
+            Wisher::Rtc => {
+                wanted = minus(&wanted, &self.policy.above_basic(&wanted));
+                let extra = Grant::of_attributes(std::mem::take(&mut self.held.extra));
+                self.remove(self.policy.above_basic(&self.held.grant).plus(&extra));
+                pending.is_some_and(|request| {
+                    !self.policy.above_basic(&request.change.added).is_empty()
+                })
+            }
+            Wisher::Resource | Wisher::Mother => false,
+        };
+        self.plan
+            .lapsed
+            .extend(pending.take_if(|_| lapses).map(|request| request.id));
+        if wish.by == Wisher::AbsentMother {
+            if let Some(removal) = self.remove(self.held.grant.clone()) {
+                removal.suspends = true;
+            }
+        } else {
+            self.catch_up(&wanted);
+            match pending {
+                Some(pending) => return self.wait_behind(pending, &wanted),
+                None => self.ask(&wanted),
             }
         }
-        if pending.is_none() || wish.dissolved {
-            self.not_waiting
-                .extend(open.iter().map(|request| request.id));
+        let flagged = self.requests.iter().filter(|request| request.waiting);
+        self.plan
+            .not_waiting
+            .extend(flagged.map(|request| request.id));
+    }
+
+    /// A refusal ends when its object is no longer asked for, and a suspension when the mother is back.
+    fn catch_up(&mut self, wanted: &Grant) {
+        for request in self.requests {
+            let suspended = request.suspended();
+            self.withdraw(request, minus(&request.refused(), wanted).plus(&suspended));
+            let restored = minus(&suspended.within(wanted), &self.held.grant);
+            if !restored.is_empty() {
+                self.approve(restored, Grant::default());
+            }
         }
     }
 
-    fn approve(&mut self, change: Change, granted: &Grant) -> Grant {
-        let granted = apply(granted, &change);
-        self.grants.push((change.notice, granted.clone()));
-        self.requests.push((change, Status::ApprovedAutomatically));
-        granted
+    fn wait_behind(&mut self, pending: &Request, wanted: &Grant) {
+        self.shed(wanted);
+        match (
+            same(&apply(&self.held.grant, &pending.change), wanted),
+            pending.waiting,
+        ) {
+            (true, true) => self.plan.not_waiting.push(pending.id),
+            (false, false) => self.plan.waiting.push(pending.id),
+            _ => {}
+        }
+    }
+
+    /// A resource that is served keeps its list until a decision. What leaves a family does so at
+    /// once: a refusal must not keep IDC for a former member.
+    fn shed(&mut self, wanted: &Grant) {
+        if self.policy.subject() == Subject::Family || !self.held.distributable {
+            self.remove(minus(&self.held.grant, wanted));
+        }
+    }
+
+    fn ask(&mut self, wanted: &Grant) {
+        let Holding {
+            grant,
+            distributable,
+            ..
+        } = &self.held;
+        // Whatever its row says, nothing is granted to a resource that is not distributable.
+        let added = if *distributable {
+            minus(wanted, grant)
+        } else {
+            wanted.clone()
+        };
+        let removed = minus(grant, wanted);
+        if (*distributable && added.is_empty() && removed.is_empty())
+            || self.was_refused(&added, &removed)
+        {
+            return self.shed(wanted);
+        }
+        let refused = self.requests.iter().fold(Grant::default(), |all, request| {
+            all.plus(&request.refused())
+        });
+        let fresh = minus(&added, &refused);
+        let is_free = |added: &Grant| !self.is_barred() && self.policy.approves(wanted, added);
+        // A resource that asks for the least that any does can drop nothing more to be heard again.
+        let is_least = !distributable && self.policy.above_basic(wanted).is_empty();
+        if is_free(&added) {
+            self.approve(added, removed);
+        } else if fresh.is_empty() && !is_least {
+            self.remove(removed);
+        } else if !fresh.is_empty() && is_free(&fresh) {
+            let free = added
+                .attributes
+                .into_iter()
+                .filter(|code| self.policy.is_automatic(code));
+            self.approve(Grant::of_attributes(free.collect()), removed);
+        } else {
+            self.shed(wanted);
+            let removed = minus(&self.held.grant, wanted);
+            self.record(added, removed, Status::Pending);
+        }
+    }
+
+    /// Whether the administrator refused this very change of a resource, its removals included.
+    fn was_refused(&self, added: &Grant, removed: &Grant) -> bool {
+        self.policy.subject() == Subject::Resource
+            && self.requests.iter().any(|request| {
+                request.status == Status::Refused
+                    && request.withdrawn.is_empty()
+                    && same(&request.change.added, added)
+                    && minus(removed, &request.change.removed).is_empty()
+            })
+    }
+
+    /// It was granted its attributes, and someone has since made it undistributable.
+    fn is_barred(&self) -> bool {
+        let gave = |request: &Request| {
+            matches!(
+                request.status,
+                Status::Approved | Status::ApprovedAutomatically
+            ) && !request.from_portal
+                && !request.change.added.is_empty()
+        };
+        !self.held.distributable && self.requests.iter().any(gave)
+    }
+
+    fn approve(&mut self, added: Grant, removed: Grant) {
+        self.held.grant = minus(&self.held.grant, &removed).plus(&added);
+        self.held.distributable = true;
+        self.record(added, removed, Status::ApprovedAutomatically);
+    }
+
+    fn remove(&mut self, removed: Grant) -> Option<&mut Made> {
+        if removed.is_empty() {
+            return None;
+        }
+        self.held.grant = minus(&self.held.grant, &removed);
+        self.record(Grant::default(), removed, Status::ApprovedAutomatically);
+        self.plan.requests.last_mut()
+    }
+
+    fn record(&mut self, added: Grant, removed: Grant, status: Status) {
+        let change = Change {
+            notice: self.notice,
+            subject: self.policy.subject(),
+            category: self.policy.category(&added),
+            added,
+            removed,
+        };
+        self.plan.requests.push(Made {
+            change,
+            status,
+            suspends: false,
+        });
+    }
+
+    fn withdraw(&mut self, request: &Request, part: Grant) {
+        if !part.is_empty() {
+            self.plan
+                .withdrawals
+                .push((request.id, self.notice, request.withdrawn.plus(&part)));
+        }
     }
 }

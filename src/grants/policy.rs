@@ -1,36 +1,24 @@
 //! What a notice wishes for, and which wishes need no administrator.
 
-use super::{Change, Grant, Subject, minus};
+use super::{Grant, Subject};
 use crate::rules::Codes;
+use crate::rules::resource::RTC_CATEGORY;
 
 pub struct Wish {
     pub notice: i64,
     pub wanted: Grant,
-    /// Whether it differs from what was last examined. A refused request is made again only then.
-    pub changed: bool,
-    /// Its family is no more, so that a pending request has no object.
-    pub dissolved: bool,
+    pub by: Wisher,
 }
 
-#[derive(PartialEq)]
-pub enum Novelty {
-    Same,
-    Changed,
-}
-
-impl Wish {
-    pub fn of_resource(notice: i64, attributes: Vec<String>, novelty: Novelty) -> Self {
-        let wanted = Grant {
-            attributes,
-            members: Vec::new(),
-        };
-        Self {
-            notice,
-            wanted,
-            changed: novelty == Novelty::Changed,
-            dissolved: false,
-        }
-    }
+#[derive(Clone, Copy, PartialEq)]
+pub enum Wisher {
+    Resource,
+    Rtc,
+    Mother,
+    /// She is deleted, and may return.
+    AbsentMother,
+    /// Her notice no longer lists members.
+    FormerMother,
 }
 
 /// What is approved without the administrator.
@@ -46,51 +34,51 @@ pub enum Policy<'a> {
 
 impl Policy<'_> {
     pub fn subject(&self) -> Subject {
-        if self.is_for_families() {
-            Subject::Family
-        } else {
-            Subject::Resource
+        match self {
+            Self::Resources { .. } => Subject::Resource,
+            Self::Families { .. } => Subject::Family,
         }
     }
 
-    pub(super) fn is_for_families(&self) -> bool {
-        matches!(self, Self::Families { .. })
+    fn level(&self, code: &str) -> Option<i64> {
+        let (Self::Resources { known, .. } | Self::Families { known }) = self;
+        Some(known.find(code)?.level)
     }
 
-    pub(super) fn change(&self, wish: &Wish, granted: &Grant) -> Change {
-        let (Self::Resources { known, .. } | Self::Families { known }) = self;
-        let added = minus(&wish.wanted, granted);
-        let category = added
+    pub(super) fn category(&self, grant: &Grant) -> Option<i64> {
+        grant
             .attributes
             .iter()
-            .filter_map(|code| Some(known.find(code)?.level))
-            .max();
-        Change {
-            notice: wish.notice,
-            subject: self.subject(),
-            added,
-            removed: minus(granted, &wish.wanted),
-            category,
+            .filter_map(|code| self.level(code))
+            .max()
+    }
+
+    pub fn is_automatic(&self, code: &str) -> bool {
+        match self {
+            Self::Resources { automatic, .. } => self
+                .level(code)
+                .is_some_and(|level| automatic.contains(&level)),
+            Self::Families { .. } => code.eq_ignore_ascii_case("LRA"),
         }
     }
 
-    /// Only what is added counts: a removal needs nobody's consent.
-    pub(super) fn approves(&self, wish: &Wish, added: &Grant) -> bool {
-        match self {
-            Self::Resources { known, automatic } => added.attributes.iter().all(|code| {
-                known
-                    .find(code)
-                    .is_some_and(|entry| automatic.contains(&entry.level))
-            }),
-            // A new member of a family that has IDC is a new recipient of it.
-            Self::Families { .. } => {
-                let released = if added.members.is_empty() {
-                    &added.attributes
-                } else {
-                    &wish.wanted.attributes
-                };
-                released.iter().all(|code| code.eq_ignore_ascii_case("LRA"))
-            }
-        }
+    /// The attributes above the first category, which no RTC may have.
+    pub fn above_basic(&self, grant: &Grant) -> Grant {
+        let is_above = |code: &&String| self.level(code).is_none_or(|level| level > RTC_CATEGORY);
+        Grant::of_attributes(grant.attributes.iter().filter(is_above).cloned().collect())
+    }
+
+    /// Only what is added counts: a removal needs nobody's consent. A new member of a family is a new
+    /// recipient of all that the family wants.
+    pub(super) fn approves(&self, wanted: &Grant, added: &Grant) -> bool {
+        let released = if added.members.is_empty() {
+            added
+        } else {
+            wanted
+        };
+        released
+            .attributes
+            .iter()
+            .all(|code| self.is_automatic(code))
     }
 }

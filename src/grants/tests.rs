@@ -41,18 +41,28 @@ fn the_worked_examples_give_their_requests() {
     ];
     for (held, wanted, kind, status, category, granted) in examples {
         let mut plan = Plan::default();
-        let wish = Wish::of_resource(1, grant(wanted).attributes, Novelty::Changed);
-        plan.add(&policy, &wish, held.map(grant).as_ref(), &[]);
-        let [(change, decided)] = &plan.requests[..] else {
+        let wish = Wish {
+            notice: 1,
+            wanted: grant(wanted),
+            by: Wisher::Resource,
+        };
+        let held = held.map(|held| Holding {
+            grant: grant(held),
+            distributable: true,
+            extra: Vec::new(),
+        });
+        plan.add(&policy, &wish, held.as_ref(), &[]);
+        let [made] = &plan.requests[..] else {
             panic!("{wanted}: not one request")
         };
         assert_eq!(
-            (change.kind(), *decided, change.category),
+            (made.change.kind(), made.status, made.change.category),
             (kind, status, category),
             "{wanted}"
         );
+        let released = plan.holdings.pop().filter(|(_, held)| held.distributable);
         assert_eq!(
-            plan.grants.pop().map(|(_, grant)| grant),
+            released.map(|(_, held)| held.grant),
             granted.map(grant),
             "{wanted}"
         );

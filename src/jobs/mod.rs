@@ -12,4 +12,5 @@ pub mod report;
 pub mod repository;
 pub mod reset;
 pub mod standardise;
+pub mod transfer;
 pub mod vocab;

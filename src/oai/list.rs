@@ -25,7 +25,7 @@ pub enum Event {
     },
 }
 
-/// A list that ended with an empty or absent token.
+/// A list that ended.
 #[derive(Default)]
 pub struct Listing {
     /// The repository's clock when the list began.
@@ -36,32 +36,33 @@ pub struct Listing {
     /// The last `completeListSize`, which a repository may revise as it goes.
     pub announced: Option<usize>,
     pub most_announced: usize,
+    /// It ended with `noRecordsMatch` after a token.
+    pub overran: bool,
 }
 
 impl Listing {
-    pub fn is_short(&self) -> bool {
-        self.announced
-            .is_some_and(|announced| self.received < announced)
-    }
-
-    /// Long enough only thanks to repeats or to a size revised downwards. Both happen when a
-    /// repository changes while it is listed, and its pages then skip records.
+    /// Whether it may have skipped records, as when a repository changes while it is listed.
     pub fn is_doubtful(&self) -> bool {
-        self.distinct < self.most_announced
+        self.received > self.distinct || self.distinct < self.most_announced || self.overran
     }
 }
 
+/// What makes it doubtful.
 impl std::fmt::Display for Listing {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         let Self {
+            received,
             distinct,
             most_announced,
+            overran,
             ..
-        } = self;
-        write!(
-            f,
-            "{distinct} enregistrement(s) distinct(s) pour {most_announced} annoncé(s) par completeListSize"
-        )
+        } = *self;
+        let causes = [
+            (received > distinct).then(|| format!("enregistrements répétés : {}", received - distinct)),
+            (distinct < most_announced).then(|| format!("enregistrements distincts : {distinct}, pour un completeListSize de {most_announced}")),
+            overran.then(|| "noRecordsMatch en réponse à un resumptionToken".into()),
+        ];
+        f.write_str(&itertools::join(causes.into_iter().flatten(), " ; "))
     }
 }
 
@@ -139,6 +140,7 @@ impl Client {
             }
             let envelope = match answer {
                 Err(error) if error.fault.is("noRecordsMatch") && pass.may_be_over() => {
+                    pass.listing.overran = pass.pages > 0;
                     pass.listing.first_response =
                         pass.listing.first_response.or(error.fault.response_date());
                     return Ok(());
@@ -205,12 +207,9 @@ impl Pass {
         }
     }
 
-    /// Whether "no records" can be believed: nothing was ever promised, or all of it has come.
+    /// Whether "no records" ends the list. At its start, it does only if none was ever promised.
     fn may_be_over(&self) -> bool {
-        match self.pages {
-            0 => self.listing.most_announced == 0,
-            _ => self.listing.announced.is_some() && !self.listing.is_short(),
-        }
+        self.pages > 0 || self.listing.most_announced == 0
     }
 
     fn may_follow(&mut self, token: &str, max_pages: u32) -> Result<(), String> {

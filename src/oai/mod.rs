@@ -1,6 +1,7 @@
 //! An OAI-PMH 2.0 client: a repository in, a stream of records out. It knows nothing of the GAR.
 
 mod client;
+mod get;
 mod list;
 mod page;
 mod record;
@@ -14,6 +15,7 @@ use chrono::NaiveDateTime;
 use reqwest::StatusCode;
 
 pub use self::client::{Client, Identity};
+pub use self::get::Answer;
 pub use self::list::{Event, Listing, Query};
 pub use self::record::{Content, Record};
 use crate::support::limits;

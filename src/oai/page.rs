@@ -97,6 +97,7 @@ pub fn read(
                 Step::Stray if !std::mem::replace(&mut stray_reported, true) => Some(Record {
                     identifier: None,
                     datestamp: None,
+                    sets: Vec::new(),
                     content: Content::Absent,
                 }),
                 Step::Stray | Step::Next => None,
@@ -205,7 +206,7 @@ impl Page<'_> {
                 self.scope.enter(tag);
                 self.place = match (tag.is_empty(), self.verb) {
                     (true, _) => Place::Answered,
-                    (false, "ListRecords") => Place::List,
+                    (false, "ListRecords" | "GetRecord") => Place::List,
                     (false, _) => Place::Answer,
                 };
             }

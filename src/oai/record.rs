@@ -6,6 +6,7 @@ use chrono::NaiveDateTime;
 use encoding_rs::Encoding;
 use memchr::memmem;
 use regex::bytes::Regex;
+use serde::{Deserialize, Serialize};
 
 use super::tags::{Tag, Tags, unescape};
 use crate::support::datestamp;
@@ -14,15 +15,17 @@ use crate::support::text::encoding::decode;
 
 /// Declarations are copied into every record, so a huge one would be multiplied.
 const DECLARATION_BYTES: usize = 1000;
+const MOST_SETS: usize = 1000;
 const IDENTIFIER_BYTES: usize = 4096;
 const OAI_NAMESPACE: &str = "http://www.openarchives.org/OAI/2.0/";
 
-#[derive(Debug, Clone, PartialEq)]
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub struct Record {
     /// `None` when the header gives none, so that nobody can tell which record this is.
     pub identifier: Option<String>,
     /// In UTC.
     pub datestamp: Option<NaiveDateTime>,
+    pub sets: Vec<String>,
     pub content: Content,
 }
 
@@ -49,7 +52,7 @@ impl Record {
     }
 }
 
-#[derive(Debug, Clone, PartialEq)]
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub enum Content {
     Deleted,
     /// The metadata, not yet known to be well-formed. `repaired`: it held stray Windows-1252 bytes.
@@ -124,6 +127,7 @@ pub fn read(bytes: &[u8], scope: &Scope, encoding: &'static Encoding) -> (Record
     let record = Record {
         identifier: Some(identifier).filter(|identifier| !identifier.is_empty()),
         datestamp: parts.datestamp.and_then(|tag| datestamp(&text(tag))),
+        sets: parts.sets.into_iter().map(text).collect(),
         content,
     };
     (record, parts.length)
@@ -154,7 +158,7 @@ pub fn opens_record(tag: &Tag, after: &Tags) -> bool {
 }
 
 pub fn ends_records(tag: &Tag) -> bool {
-    tag.opens("resumptionToken") || tag.closes("ListRecords")
+    tag.opens("resumptionToken") || tag.closes("ListRecords") || tag.closes("GetRecord")
 }
 
 #[derive(Default)]
@@ -163,6 +167,7 @@ struct Parts<'a> {
     header: Option<Tag<'a>>,
     identifier: Option<Tag<'a>>,
     datestamp: Option<Tag<'a>>,
+    sets: Vec<Tag<'a>>,
     metadata: Option<Tag<'a>>,
     metadata_end: Option<usize>,
     length: Option<usize>,
@@ -204,6 +209,8 @@ impl<'a> Parts<'a> {
                 parts.identifier.get_or_insert(tag);
             } else if tag.opens("datestamp") {
                 parts.datestamp.get_or_insert(tag);
+            } else if tag.opens("setSpec") && parts.sets.len() < MOST_SETS {
+                parts.sets.push(tag);
             }
         }
         parts

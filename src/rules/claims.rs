@@ -2,37 +2,85 @@
 //!
 //! They are compared here and never by the database, whose collation may ignore case or spaces.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 use std::sync::Arc;
+
+use serde::{Deserialize, Serialize};
 
 use super::Judgement;
 use super::resource::{CLIENT_ID, CLIENT_NAME, Identifier, REDIRECT_URI};
 use crate::diagnostics::{Code, Diagnostic};
+use crate::support::text::digest_of;
+use crate::support::urls;
 
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub enum Claim {
-    Identifier(Identifier),
+    /// An identifier's entry, whatever its catalogue.
+    Identifier(String),
+    /// In its usual spelling, like a redirect URI.
     Url(String),
     ClientId(String),
     RedirectUri(String),
     ClientName(String),
+    /// An RTC's identifier. The mothers that list a stored user resource hold it in their family.
+    Membership(String),
 }
 
 impl Claim {
     pub fn identifier(identifier: &Identifier) -> Self {
-        Self::Identifier(Identifier {
-            catalog: identifier.catalog.trim().to_uppercase(),
-            entry: identifier.entry.clone(),
-        })
+        Self::Identifier(identifier.entry.clone())
+    }
+
+    pub fn url(written: &str) -> Self {
+        Self::Url(urls::usual(written))
+    }
+
+    pub fn redirect_uri(written: &str) -> Self {
+        Self::RedirectUri(urls::usual(written))
+    }
+
+    pub fn value(&self) -> &str {
+        let (Self::Identifier(value)
+        | Self::Url(value)
+        | Self::ClientId(value)
+        | Self::RedirectUri(value)
+        | Self::ClientName(value)
+        | Self::Membership(value)) = self;
+        value
+    }
+
+    /// A digest, short enough to be a key.
+    pub fn key(&self) -> String {
+        digest_of(self)
     }
 }
 
 /// A notice, stored or just accepted.
-#[derive(Clone, Debug, PartialEq, Eq, Hash, serde::Serialize, serde::Deserialize)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub struct Owner {
     pub repository: i64,
     /// Its OAI identifier, or the name of its file.
     pub name: String,
+    /// It was transferred here, and its name may be another record's in this repository.
+    pub detached: bool,
+}
+
+impl Owner {
+    pub fn new(repository: i64, name: &str) -> Self {
+        Self {
+            repository,
+            name: name.to_owned(),
+            detached: false,
+        }
+    }
+}
+
+/// What alone keeps a sound record out. It deserves another look once any of it changes.
+#[derive(Serialize, Deserialize)]
+pub struct Wanted {
+    /// The SIREN of the record's publisher.
+    pub publisher: Option<String>,
+    pub obstacles: Vec<(Claim, Owner)>,
 }
 
 pub struct Clash {
@@ -45,7 +93,7 @@ pub struct Clash {
 pub struct Claims {
     holders: HashMap<Claim, Vec<Arc<Owner>>>,
     /// What each notice accepted since this was made now holds, in place of its stored values.
-    accepted: HashMap<Arc<Owner>, Vec<Claim>>,
+    accepted: HashMap<Arc<Owner>, HashSet<Claim>>,
 }
 
 impl Claims {
@@ -57,18 +105,32 @@ impl Claims {
         }
     }
 
-    /// An accepted notice takes its values and gives up its earlier ones.
+    /// An accepted notice takes its values and gives up its earlier ones. A mother gives up the
+    /// members that she no longer lists.
     pub fn take(&mut self, owner: Owner, judgement: &Judgement) {
         let owner = Arc::new(owner);
-        let claims: Vec<Claim> = judgement
-            .claims
-            .iter()
-            .map(|(claim, _)| claim.clone())
+        let claims = judgement.claims.iter().map(|(claim, _)| claim);
+        let mut held: HashSet<Claim> = claims
+            .filter(|claim| !matches!(claim, Claim::Membership(_)))
+            .cloned()
             .collect();
-        for claim in &claims {
+        for claim in &held {
             self.learn(claim.clone(), owner.clone());
         }
-        self.accepted.insert(owner, claims);
+        let family = judgement
+            .resource
+            .as_ref()
+            .and_then(|resource| resource.access.family());
+        let members = family
+            .into_iter()
+            .flat_map(|family| family.members.iter().flatten());
+        held.extend(members.cloned().map(Claim::Membership));
+        self.accepted.insert(owner, held);
+    }
+
+    /// A notice whose resource passes to another record holds nothing any more.
+    pub fn release(&mut self, owner: Owner) {
+        self.accepted.insert(Arc::new(owner), HashSet::new());
     }
 
     pub fn holders(&self, claim: &Claim) -> impl Iterator<Item = &Arc<Owner>> {
@@ -95,22 +157,33 @@ impl Claims {
             Some(Clash {
                 claim: claim.clone(),
                 holder: holder.clone(),
-                diagnostic: taken(claim, owner, holder).at(*line),
+                diagnostic: taken(claim, judgement, owner, holder).at(*line),
             })
         };
         judgement.claims.iter().filter_map(clash).collect()
     }
 }
 
-fn taken(claim: &Claim, owner: &Owner, holder: &Owner) -> Diagnostic {
+fn taken(claim: &Claim, judgement: &Judgement, owner: &Owner, holder: &Owner) -> Diagnostic {
     let (parameter, value) = match claim {
-        Claim::Identifier(identifier) => {
+        Claim::Identifier(entry) => {
+            let identifier = judgement
+                .identifier
+                .as_ref()
+                .map_or(entry.clone(), ToString::to_string);
             return Diagnostic::new(
                 Code::IdentifierTaken,
                 format!("{identifier} est celui de la notice {}", holder.name),
             );
         }
         Claim::Url(url) => return Diagnostic::filled(Code::UrlTaken, &[url, &holder.name]),
+        Claim::Membership(_) => {
+            let detail = format!(
+                "la ressource est membre de la famille de la notice {}",
+                holder.name
+            );
+            return Diagnostic::new(Code::RtcInFamily, detail);
+        }
         Claim::ClientId(value) => (CLIENT_ID, value),
         Claim::RedirectUri(value) => (REDIRECT_URI, value),
         Claim::ClientName(value) => (CLIENT_NAME, value),

@@ -7,6 +7,7 @@ use super::resource::Descriptor;
 use crate::diagnostics::{Code, Diagnostic};
 use crate::scolomfr::notice::{TEACHING_DOMAIN, Term};
 use crate::scolomfr::vocabulary::Vocabulary;
+use crate::scolomfr::{Notice, Vocabularies, tree};
 use crate::support::text::shorten;
 
 pub fn read(case: &mut Case) -> Vec<Descriptor> {
@@ -38,24 +39,49 @@ pub fn read(case: &mut Case) -> Vec<Descriptor> {
 }
 
 fn descriptor(case: &mut Case, vocabulary: Vocabulary, term: &Term) -> Option<Descriptor> {
-    let vocabularies = &case.judge.vocabularies;
-    let label = match vocabularies.label(vocabulary, term.uri) {
-        Some(label) => label.to_owned(),
-        None if vocabularies.is_imported(vocabulary) => {
-            case.faults.push(
-                Diagnostic::filled(Code::UnknownConcept, &[&shorten(term.uri, 512)]).at(term.line),
-            );
-            return None;
-        }
-        None => term.label.unwrap_or(term.uri).split_whitespace().join(" "),
+    let Some(descriptor) = labelled(&case.judge.vocabularies, vocabulary, term) else {
+        case.faults.push(
+            Diagnostic::filled(Code::UnknownConcept, &[&shorten(term.uri, 512)]).at(term.line),
+        );
+        return None;
     };
     case.faults
         .fit("notice_desc_uri_concept", term.uri, term.line);
-    case.faults
-        .fit("notice_desc_term_pref_concept", &label, term.line);
+    case.faults.fit(
+        "notice_desc_term_pref_concept",
+        &descriptor.label,
+        term.line,
+    );
+    Some(descriptor)
+}
+
+/// `None` for a concept that its imported vocabulary lacks.
+fn labelled(
+    vocabularies: &Vocabularies,
+    vocabulary: Vocabulary,
+    term: &Term,
+) -> Option<Descriptor> {
+    let label = match vocabularies.label(vocabulary, term.uri) {
+        Some(label) => label.to_owned(),
+        None if vocabularies.is_imported(vocabulary) => return None,
+        None => term.label.unwrap_or(term.uri).split_whitespace().join(" "),
+    };
     Some(Descriptor {
         vocabulary,
         uri: term.uri.to_owned(),
         label,
     })
+}
+
+/// Those of a stored notice, as a harvest would store them.
+pub fn teaching_domains(xml: &str, vocabularies: &Vocabularies) -> Vec<Descriptor> {
+    let root = tree::parse(xml).ok();
+    let notice = root.as_ref().and_then(Notice::read);
+    let terms = notice
+        .iter()
+        .flat_map(|notice| notice.taxons(TEACHING_DOMAIN));
+    terms
+        .unique_by(|term| term.uri)
+        .filter_map(|term| labelled(vocabularies, Vocabulary::TeachingDomain, term))
+        .collect()
 }

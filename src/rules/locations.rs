@@ -95,7 +95,7 @@ fn web_access(
     let url = AccessUrl::parse(text);
     if url.is_some() {
         case.faults.fit("notice_url_acces", text, line);
-        case.claims.push((Claim::Url(text.to_owned()), line));
+        case.claims.push((Claim::url(text), line));
     } else {
         case.faults.add(Code::BadAccessUrl, line, quoted(text));
     }

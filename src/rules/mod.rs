@@ -25,6 +25,7 @@ use anyhow::Result;
 use chrono::NaiveDate;
 
 use self::claims::Claim;
+pub use self::descriptors::teaching_domains;
 pub use self::normalisation::Normalisation;
 pub use self::reference::{Codes, Reference};
 use self::resource::{Identifier, Resource};
@@ -55,6 +56,8 @@ pub enum Validation {
 pub struct Judgement {
     pub identifier: Option<Identifier>,
     pub title: Option<String>,
+    /// Its SIREN.
+    pub publisher: Option<String>,
     pub dtr_addresses: Vec<String>,
     /// The values that must be unique across the GAR, with their lines.
     pub claims: Vec<(Claim, u32)>,
@@ -181,6 +184,10 @@ impl Case<'_> {
         let descriptors = descriptors::read(&mut self);
         let access = locations::read(&mut self, title.as_ref());
         let title = title.map(|title| title.text);
+        let publisher = contacts
+            .iter()
+            .find(|contact| contact.role == resource::Role::Publisher);
+        let publisher = publisher.map(|contact| resource::siren(&contact.id).to_owned());
         let resource = || {
             Some(Resource {
                 identifier: identifier.clone()?,
@@ -198,6 +205,7 @@ impl Case<'_> {
         Judgement {
             identifier,
             title,
+            publisher,
             dtr_addresses,
             claims: self.claims,
             resource,

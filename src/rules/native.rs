@@ -10,6 +10,7 @@ use super::claims::Claim;
 use super::resource::{CLIENT_ID, CLIENT_NAME, Native, REDIRECT_URI, absolute_uri};
 use crate::diagnostics::{Code, Diagnostic, quoted};
 use crate::scolomfr::notice::Location;
+use crate::support::urls;
 
 pub fn read(case: &mut Case, locations: &[&Location]) -> Vec<Native> {
     let mut client_ids = HashSet::new();
@@ -102,11 +103,15 @@ fn read_redirect_uri(case: &mut Case, property: &Property) -> Option<String> {
     }
     case.faults
         .fit("notice_oidc_redirect_uri", uri, property.line);
-    if case.judge.reference.platform_redirect_uris.contains(uri) {
+    if case
+        .judge
+        .reference
+        .platform_redirect_uris
+        .contains(&urls::usual(uri))
+    {
         belongs_to_platform(case, REDIRECT_URI, property);
     }
-    case.claims
-        .push((Claim::RedirectUri(uri.clone()), property.line));
+    case.claims.push((Claim::redirect_uri(uri), property.line));
     Some(uri.clone())
 }
 

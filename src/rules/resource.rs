@@ -9,6 +9,9 @@ use crate::support::spelt;
 /// Stands for the access URL of every RTC.
 pub const RTC_URL: &str = "http://data.education.fr/gar/rtc";
 
+/// An RTC holds no attribute of a higher one.
+pub const RTC_CATEGORY: i64 = 1;
+
 #[derive(Serialize)]
 pub struct Resource {
     pub identifier: Identifier,
@@ -141,6 +144,11 @@ pub struct Contact {
     pub name: Option<String>,
     pub organisation: Option<String>,
     pub platform: Option<String>,
+}
+
+/// The SIREN within a contact's `SIREN_ISNI`.
+pub fn siren(contact: &str) -> &str {
+    contact.split('_').next().unwrap_or(contact)
 }
 
 #[derive(Serialize)]

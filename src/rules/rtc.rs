@@ -3,13 +3,12 @@
 use itertools::Itertools;
 
 use super::attributes::{self, Asked};
-use super::resource::{Access, Kind};
+use super::claims::Claim;
+use super::resource::{Access, Kind, RTC_CATEGORY};
 use super::title::Title;
 use super::{Case, block, family};
 use crate::diagnostics::{Code, Diagnostic};
 use crate::scolomfr::notice::Location;
-
-const CATEGORY: i64 = 1;
 
 pub fn read(case: &mut Case, location: &Location, title: Option<&Title>) -> Option<Access> {
     if let Some(title) = title {
@@ -18,15 +17,22 @@ pub fn read(case: &mut Case, location: &Location, title: Option<&Title>) -> Opti
     if let Some(block) = family::blocks(location).next() {
         case.faults.add(Code::RtcInFamily, block.line, "");
     }
+    let identifier = case
+        .claims
+        .iter()
+        .find(|(claim, _)| matches!(claim, Claim::Identifier(_)));
+    let membership = identifier.map(|(claim, _)| Claim::Membership(claim.value().to_owned()));
+    case.claims
+        .extend(membership.map(|claim| (claim, location.line)));
     let callers = callers(case, location);
     let mut asked = attributes::read(case, location, Code::NoRtcAttributes)?;
     note_differences(case, &asked);
-    asked.attributes.retain(|entry| entry.level == CATEGORY);
+    asked.attributes.retain(|entry| entry.level == RTC_CATEGORY);
     Some(Access {
         kind: Kind::Rtc { callers },
         personal_data_type: location.personal_data?.uri.to_owned(),
         attributes: asked.codes(),
-        category: CATEGORY,
+        category: RTC_CATEGORY,
     })
 }
 
@@ -59,13 +65,13 @@ fn callers(case: &mut Case, location: &Location) -> Vec<String> {
 fn note_differences(case: &mut Case, asked: &Asked) {
     let all = case.judge.reference.attributes.iter();
     let lacking = all
-        .filter(|entry| entry.level == CATEGORY && !asked.has(&entry.code))
+        .filter(|entry| entry.level == RTC_CATEGORY && !asked.has(&entry.code))
         .collect_vec();
     let extra = asked
         .attributes
         .iter()
         .copied()
-        .filter(|entry| entry.level != CATEGORY)
+        .filter(|entry| entry.level != RTC_CATEGORY)
         .collect_vec();
     for (code, entries) in [
         (Code::RtcLacksAttributes, lacking),

@@ -1,6 +1,6 @@
 //! The links that notices declare, and those found valid.
 
-use std::collections::{BTreeSet, HashSet};
+use std::collections::BTreeSet;
 
 use anyhow::Result;
 use itertools::Itertools;
@@ -42,6 +42,13 @@ const RELATIVE: &str = "SELECT notice_id_interne, notice_id, notice_supprime, no
       notice_mere_famille, notice_rtc, notice_famille_modifiee, notice_attributs_famille FROM notice";
 
 impl Db {
+    pub fn valid_links(&mut self) -> Result<BTreeSet<Valid>> {
+        let rows = self.rows::<ValidRow>(&ValidRow::select(), &[])?.into_iter();
+        Ok(rows
+            .filter_map(|row| Some((row.notice, row.link?, row.target)))
+            .collect())
+    }
+
     /// Every declared link, and by id every notice that is linked, flagged or named in one.
     pub fn family_graph(&mut self) -> Result<(Vec<Declared>, Vec<Relative>)> {
         let rows: Vec<(i64, String, String)> = self.rows(
@@ -59,15 +66,7 @@ impl Db {
         let flagged = "notice_liee = 1 OR notice_mere_famille = 1 OR notice_rtc = 1 OR notice_famille_modifiee = 1";
         let mut relatives: Vec<Relative> =
             self.rows(&format!("{RELATIVE} WHERE {flagged}"), &[])?;
-        let known: HashSet<&String> = relatives
-            .iter()
-            .map(|relative| &relative.identifier)
-            .collect();
-        let others = links
-            .iter()
-            .map(|link| &link.target)
-            .filter(|target| !known.contains(target))
-            .unique();
+        let others = links.iter().map(|link| &link.target).unique();
         let others: Vec<Relative> =
             self.rows_in(&format!("{RELATIVE} WHERE notice_id IN (…)"), others)?;
         relatives.extend(others);

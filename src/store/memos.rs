@@ -16,8 +16,6 @@ spelt! {
         Alignment = "alignment",
         /// The day on which `notify pending` last wrote.
         PendingTold = "pending_told",
-        /// What a mother last asked for her family and did not have.
-        FamilyWanted = "family_wanted",
         /// The invalid links that a notice's DTR was last told of.
         LinksTold = "links_told",
         /// The day and the platform of the last mail about a notice without one.

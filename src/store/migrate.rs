@@ -11,7 +11,7 @@ use super::connection::IN_MEMORY;
 use super::script::{is_structural, statements, table_of};
 use super::steps::Step;
 use super::value::values;
-use super::{Db, Mode, Tx, now};
+use super::{Db, Mode, Tx, now, version2};
 use crate::settings::Database;
 
 struct Migration {
@@ -23,7 +23,7 @@ struct Migration {
 /// From version 2 on. A released migration is never edited.
 const LATER: [Migration; 1] = [Migration {
     script: include_str!("../../migrations/0002_identity.sql"),
-    rows: &[],
+    rows: &[version2::note_spellings, version2::drop_unlinked_members],
 }];
 const VERSION: i64 = 1 + LATER.len() as i64;
 

@@ -1,21 +1,26 @@
 //! What a harvest asks about stored notices, a batch at a time, and how it marks them gone.
 
-use std::collections::HashMap;
-use std::sync::Arc;
+use std::collections::{HashMap, HashSet};
 
 use anyhow::Result;
+use chrono::NaiveDateTime;
 use itertools::Itertools;
 
 use super::rows::NoticeStatus;
 use super::value::{row, values};
 use super::{Db, Tx, now};
-use crate::rules::claims::{Claim, Claims, Owner};
+use crate::rules::claims::Owner;
 use crate::rules::resource::Identifier;
 use crate::support::Spelt;
 
 row! {
+    #[derive(Clone)]
     pub struct Stored {
         pub id: i64,
+        pub owner: Owner,
+        /// It waits for a record to take it over, whatever that one's publisher.
+        pub transferred: bool,
+        pub modified: NaiveDateTime,
         pub deleted: bool,
         pub identifier: Identifier,
         pub attributes: String,
@@ -41,6 +46,22 @@ impl super::value::FromRow for Identifier {
         })
     }
 }
+
+impl super::value::FromRow for Owner {
+    fn from_row(row: &mut super::value::Columns) -> Result<Self> {
+        Ok(Self {
+            repository: row.next()?,
+            name: row.next()?,
+            detached: row.next()?,
+        })
+    }
+}
+
+const STORED: &str = "SELECT notice_id_interne, notice_id_entrepot, notice_id_oai, detached, t.notice_id IS NOT NULL,
+      notice_date_modification, notice_supprime, notice_type_id, n.notice_id, notice_attributs_dcp, notice_dcp_modifie, notice_liee,
+      notice_bloc_famille, notice_famille_modifiee, notice_rtc, validated_digest, stored_digest, warnings
+    FROM notice n LEFT JOIN garharvest_notice g ON g.notice_id = notice_id_interne
+      LEFT JOIN garharvest_transfer t ON t.notice_id = notice_id_interne";
 
 row! {
     /// What a mail needs to name a notice and reach those who answer for it.
@@ -81,18 +102,28 @@ impl Db {
         repository: i64,
         oai_ids: impl Iterator<Item = &'a str>,
     ) -> Result<HashMap<String, Stored>> {
-        let rows: Vec<(i64, String, Stored)> = self.rows_in(
-            "SELECT notice_id_entrepot, notice_id_oai, notice_id_interne, notice_supprime, notice_type_id, n.notice_id,
-               notice_attributs_dcp, notice_dcp_modifie, notice_liee, notice_bloc_famille, notice_famille_modifiee, notice_rtc,
-               validated_digest, stored_digest, warnings
-             FROM notice n LEFT JOIN garharvest_notice g ON g.notice_id = notice_id_interne WHERE notice_id_oai IN (…)",
-            oai_ids,
-        )?;
-        Ok(rows
+        let rows: Vec<Stored> =
+            self.rows_in(&format!("{STORED} WHERE notice_id_oai IN (…)"), oai_ids)?;
+        let own = rows
             .into_iter()
-            .filter(|row| row.0 == repository)
-            .map(|(_, oai_id, stored)| (oai_id, stored))
+            .filter(|stored| stored.owner.repository == repository && !stored.owner.detached);
+        Ok(own
+            .map(|stored| (stored.owner.name.clone(), stored))
             .collect())
+    }
+
+    /// The notices that have these identifiers, in any repository, oldest first.
+    pub fn stored_as<'a>(
+        &mut self,
+        identifiers: impl Iterator<Item = &'a str>,
+    ) -> Result<HashMap<String, Vec<Stored>>> {
+        let rows: Vec<Stored> =
+            self.rows_in(&format!("{STORED} WHERE n.notice_id IN (…)"), identifiers)?;
+        let rows = rows
+            .into_iter()
+            .sorted_by_key(|stored| stored.id)
+            .unique_by(|stored| stored.id);
+        Ok(rows.into_group_map_by(|stored| stored.identifier.entry.clone()))
     }
 
     /// The digests of the XML that these records last passed the schema with, in any repository.
@@ -104,45 +135,6 @@ impl Db {
             "SELECT validated_digest FROM notice n JOIN garharvest_notice g ON g.notice_id = notice_id_interne WHERE notice_id_oai IN (…)",
             oai_ids,
         )
-    }
-
-    /// Tells `claims` which stored notices hold any of `wanted`.
-    pub fn look_up<'a>(
-        &mut self,
-        wanted: impl Iterator<Item = &'a Claim>,
-        claims: &mut Claims,
-    ) -> Result<()> {
-        const NATIVE: &str = "notice_oidc JOIN notice ON notice_id_interne = notice_oidc_id_notice WHERE notice_oidc_deleted = 0";
-        let by_column = wanted.map(|claim| match claim {
-            Claim::Identifier(identifier) => {
-                (("notice WHERE 1 = 1", "notice_id"), &identifier.entry)
-            }
-            Claim::Url(url) => (("notice WHERE notice_rtc = 0", "notice_url_acces"), url),
-            Claim::ClientId(id) => ((NATIVE, "notice_oidc_client_id"), id),
-            Claim::RedirectUri(uri) => ((NATIVE, "notice_oidc_redirect_uri"), uri),
-            Claim::ClientName(name) => ((NATIVE, "notice_oidc_client_name"), name),
-        });
-        for ((source, column), list) in by_column.into_group_map() {
-            let sql = format!(
-                "SELECT notice_id_entrepot, notice_id_oai, notice_type_id, {column} FROM {source} AND {column} IN (…)"
-            );
-            for (repository, name, catalog, value) in
-                self.rows_in::<(i64, String, String, String)>(&sql, list)?
-            {
-                let claim = match column {
-                    "notice_id" => Claim::identifier(&Identifier {
-                        catalog,
-                        entry: value,
-                    }),
-                    "notice_url_acces" => Claim::Url(value),
-                    "notice_oidc_client_id" => Claim::ClientId(value.to_lowercase()),
-                    "notice_oidc_redirect_uri" => Claim::RedirectUri(value),
-                    _ => Claim::ClientName(value),
-                };
-                claims.learn(claim, Arc::new(Owner { repository, name }));
-            }
-        }
-        Ok(())
     }
 
     pub fn named(&mut self, ids: impl IntoIterator<Item = i64>) -> Result<HashMap<i64, Named>> {
@@ -161,15 +153,7 @@ impl Db {
         )?;
         Ok(rows
             .into_iter()
-            .map(|named| {
-                (
-                    Owner {
-                        repository: named.repository,
-                        name: named.oai_id.clone(),
-                    },
-                    named,
-                )
-            })
+            .map(|named| (Owner::new(named.repository, &named.oai_id), named))
             .collect())
     }
 
@@ -180,8 +164,13 @@ impl Db {
         )
     }
 
-    /// The ids of a repository's live notices whose OAI identifier passes `keep`.
-    pub fn live_ids(&mut self, repository: i64, keep: impl Fn(&str) -> bool) -> Result<Vec<i64>> {
+    /// The ids and OAI identifiers of a repository's live notices whose OAI identifier passes `keep`,
+    /// but for those that wait for their record after a transfer.
+    pub fn live_records(
+        &mut self,
+        repository: i64,
+        keep: impl Fn(&str) -> bool,
+    ) -> Result<Vec<(i64, String)>> {
         let (mut kept, mut after) = (Vec::new(), i64::MIN);
         loop {
             let page: Vec<(i64, String)> = self.rows(
@@ -189,16 +178,14 @@ impl Db {
                  WHERE notice_id_entrepot = ? AND notice_supprime = 0 AND notice_id_interne > ? ORDER BY notice_id_interne LIMIT ?",
                 &values![repository, after, PAGE],
             )?;
-            let Some((last, _)) = page.last() else {
-                return Ok(kept);
-            };
+            let Some((last, _)) = page.last() else { break };
             after = *last;
-            kept.extend(
-                page.iter()
-                    .filter(|(_, oai_id)| keep(oai_id))
-                    .map(|(id, _)| id),
-            );
+            kept.extend(page.into_iter().filter(|(_, oai_id)| keep(oai_id)));
         }
+        let waiting =
+            HashSet::<i64>::from_iter(self.rows("SELECT notice_id FROM garharvest_transfer", &[])?);
+        kept.retain(|(id, _)| !waiting.contains(id));
+        Ok(kept)
     }
 }
 

@@ -5,6 +5,7 @@ use anyhow::Result;
 use super::Db;
 use crate::rules::{Codes, Reference};
 use crate::support::text::without_spaces;
+use crate::support::urls;
 
 impl Db {
     pub fn reference(&mut self) -> Result<Reference> {
@@ -25,7 +26,7 @@ impl Db {
                 .collect(),
             platform_redirect_uris: platforms
                 .iter()
-                .map(|(_, uri)| uri.trim().to_owned())
+                .map(|(_, uri)| urls::usual(uri.trim()))
                 .collect(),
         })
     }

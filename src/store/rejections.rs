@@ -9,6 +9,7 @@ use super::table::{Table, table};
 use super::value::values;
 use super::{Db, Tx};
 use crate::diagnostics::Diagnostic;
+use crate::rules::claims::Wanted;
 use crate::support::columns;
 use crate::support::text::{digest, json, shorten};
 
@@ -17,6 +18,9 @@ pub struct Rejection {
     pub oai_id: String,
     pub title: Option<String>,
     pub diagnostics: Vec<Diagnostic>,
+    /// A [`Wanted`], as JSON.
+    #[serde(skip)]
+    pub wanted: Option<String>,
 }
 
 table! {
@@ -28,6 +32,20 @@ table! {
         oai_id: String = "oai_id",
         title: Option<String> = "title",
         faults: String = "faults",
+        wanted: Option<String> = "wanted",
+    }
+}
+
+impl TryFrom<RejectionRow> for Rejection {
+    type Error = anyhow::Error;
+
+    fn try_from(row: RejectionRow) -> Result<Self> {
+        Ok(Self {
+            oai_id: row.oai_id,
+            title: row.title,
+            diagnostics: serde_json::from_str(&row.faults)?,
+            wanted: row.wanted,
+        })
     }
 }
 
@@ -38,16 +56,19 @@ fn record_key(repository: i64, oai_id: &str) -> String {
 
 impl Db {
     pub fn rejections(&mut self, repository: i64) -> Result<Vec<Rejection>> {
-        let sql = "SELECT oai_id, title, faults FROM garharvest_rejection WHERE repository_id = ?";
-        let rows: Vec<(String, Option<String>, String)> = self.rows(sql, &values![repository])?;
-        let read = |(oai_id, title, faults): (_, _, String)| {
-            Ok(Rejection {
-                oai_id,
-                title,
-                diagnostics: serde_json::from_str(&faults)?,
-            })
-        };
-        rows.into_iter().sorted().map(read).collect()
+        let sql = format!("{} WHERE repository_id = ?", RejectionRow::select());
+        let mut rows: Vec<RejectionRow> = self.rows(&sql, &values![repository])?;
+        rows.sort_by(|one, other| one.oai_id.cmp(&other.oai_id));
+        rows.into_iter().map(Rejection::try_from).collect()
+    }
+
+    /// What keeps out each of the records that are rejected only for the values of others.
+    pub fn wanted(&mut self, repository: i64) -> Result<Vec<Wanted>> {
+        let sql = "SELECT wanted FROM garharvest_rejection WHERE repository_id = ? AND wanted IS NOT NULL";
+        let rows: Vec<String> = self.rows(sql, &values![repository])?;
+        rows.iter()
+            .map(|json| Ok(serde_json::from_str(json)?))
+            .collect()
     }
 
     pub fn rejection_count(&mut self, repository: i64) -> Result<i64> {
@@ -87,6 +108,7 @@ impl Tx<'_> {
                     .as_deref()
                     .map(|title| shorten(title, columns::size("notice_titre").get()).into_owned()),
                 faults: json(&rejection.diagnostics),
+                wanted: rejection.wanted.clone(),
             };
             rows.extend((before.get(key) != Some(&row)).then_some(row));
         }

@@ -11,7 +11,10 @@ use super::writing::PARTS;
 use super::{Db, Tx, now};
 
 /// Every other column that names a notice. `notice` itself comes last, for adopted foreign keys.
-const REFERENCES: [(&str, &str); 10] = [
+const REFERENCES: [(&str, &str); 13] = [
+    ("garharvest_transfer", "notice_id"),
+    ("garharvest_recipient", "notice_id"),
+    ("garharvest_withdrawal", "notice_id"),
     ("notice_oidc", "notice_oidc_id_notice"),
     ("notice_liaison_valide", "noticeliaisonvalide_id_notice"),
     ("notice_liaison_valide", "noticeliaisonvalide_id_lie"),

@@ -93,6 +93,11 @@ impl Repository {
         self.status == LockStatus::Pending
     }
 
+    /// Whether a harvest holds its lock, and has held it for less than `delay`.
+    pub fn is_busy(&self, delay: TimeDelta) -> bool {
+        self.is_locked() && self.last_attempt.is_some_and(|since| now() - since < delay)
+    }
+
     pub fn set(&self) -> Option<&str> {
         self.set
             .as_deref()

@@ -9,8 +9,8 @@ use itertools::Itertools;
 use super::table::{spelt_column, table};
 use super::value::{Column, Columns, FromRow, Row, values};
 use super::{Db, Tx, now, split};
-use crate::grants::{Change, Grant, Kind, Request, Status, Subject};
-use crate::support::Spelt;
+use crate::grants::{Change, Grant, Holding, Kind, Made, Plan, Request, Status, Subject};
+use crate::support::{Spelt, spelt};
 
 /// An identifier may hold `|`, and never `;`, which separates them in a notice.
 const BETWEEN_MEMBERS: &str = ";";
@@ -21,14 +21,26 @@ impl FromRow for Grant {
         Ok(Self {
             attributes: split(&attributes),
             members: members
-                .split_terminator(BETWEEN_MEMBERS)
+                .split(BETWEEN_MEMBERS)
+                .map(str::trim)
+                .filter(|member| !member.is_empty())
                 .map(str::to_owned)
                 .collect(),
         })
     }
 }
 
-spelt_column!(Status, Kind);
+/// The reply of the request that empties the grant of a deleted mother. It is how that one is known.
+const SUSPENDED: &str = "La mère de famille est supprimée";
+
+spelt! {
+    pub enum Source {
+        Harvest = "MOISSONNAGE",
+        Portal = "PORTAIL",
+    }
+}
+
+spelt_column!(Status, Kind, Source);
 
 impl Column for Subject {
     fn read(row: &Row, at: usize) -> Result<Self> {
@@ -56,6 +68,9 @@ impl FromRow for Request {
             waiting: row.next()?,
             asked_at: row.next()?,
             publisher: row.next()?,
+            from_portal: Option::from_row(row)? == Some(Source::Portal),
+            suspends: row.next::<String>()? == SUSPENDED,
+            withdrawn: FromRow::from_row(row)?,
         })
     }
 }
@@ -73,12 +88,13 @@ table! {
         added_members: String = "membres_ajoutes",
         removed_members: String = "membres_supprimes",
         category: Option<i64> = "categorie_gar",
-        source: &'a str = "source",
+        source: Source = "source",
         kind: Kind = "type_demande",
         status: Status = "statut",
         asked_at: NaiveDateTime = "date_demande",
         answered_at: Option<NaiveDateTime> = "date_reponse",
         ticket: Option<&'a str> = "reference_ticket",
+        reply: Option<&'a str> = "reponse",
     }
 }
 
@@ -88,6 +104,7 @@ table! {
         notice: i64 = "notice_id_interne",
         distributable: bool = "diffusable",
         attributes: String = "attributs_dcp",
+        extra: String = "attributs_dcp_supplementaires",
     }
 }
 
@@ -100,14 +117,20 @@ table! {
     }
 }
 
-const REQUEST: &str = "SELECT id, notice_id_interne, famille, attributs_ajoutes, membres_ajoutes, attributs_supprimes, membres_supprimes,
-      categorie_gar, statut, demande_en_attente, date_demande, id_editeur FROM demande_dcp";
-
-/// Where a request comes from.
-pub enum Source<'a> {
-    Harvest,
-    Portal { ticket: Option<&'a str> },
+table! {
+    "garharvest_withdrawal",
+    struct WithdrawalRow {
+        request: i64 = "request_id",
+        notice: i64 = "notice_id",
+        attributes: String = "attributes",
+        members: String = "members",
+    }
 }
+
+const REQUEST: &str = "SELECT id, notice_id_interne, famille, attributs_ajoutes, membres_ajoutes, attributs_supprimes, membres_supprimes,
+      categorie_gar, statut, demande_en_attente, date_demande, id_editeur, source,
+      CASE WHEN statut = 'VALIDE_AUTOMATIQUEMENT' THEN reponse END, w.attributes, w.members
+    FROM demande_dcp LEFT JOIN garharvest_withdrawal w ON request_id = id";
 
 impl Db {
     /// Oldest first.
@@ -122,93 +145,121 @@ impl Db {
         self.first(&format!("{REQUEST} WHERE id = ?"), &values![id])
     }
 
-    /// The requests of these notices that are pending, or have another waiting behind them.
-    pub fn open_requests(&mut self, subject: Subject, notices: &[i64]) -> Result<Vec<Request>> {
-        let sql = format!(
-            "{REQUEST} WHERE (statut = 'EN_COURS' OR demande_en_attente = 1) AND notice_id_interne IN (…)"
-        );
-        let requests: Vec<Request> = self.rows_in(&sql, notices)?;
-        Ok(requests
-            .into_iter()
-            .filter(|request| request.change.subject == subject)
-            .collect())
+    /// All the requests of these resources or families, oldest first.
+    pub fn requests(
+        &mut self,
+        subject: Subject,
+        notices: &[i64],
+    ) -> Result<HashMap<i64, Vec<Request>>> {
+        let sql = format!("{REQUEST} WHERE notice_id_interne IN (…) ORDER BY id");
+        let requests = self.rows_in::<Request>(&sql, notices)?.into_iter();
+        let own = requests.filter(|request| request.change.subject == subject);
+        Ok(own.into_group_map_by(|request| request.change.notice))
     }
 
-    /// The live resources whose waiting request can now be made.
-    pub(super) fn released_waiters(&mut self) -> Result<Vec<i64>> {
+    /// The notices that have, or have asked for, a family grant.
+    pub fn family_heads(&mut self) -> Result<Vec<i64>> {
         self.rows(
-            "SELECT d.notice_id_interne FROM demande_dcp d JOIN notice n ON n.notice_id_interne = d.notice_id_interne
-             WHERE demande_en_attente = 1 AND statut <> 'EN_COURS' AND famille = 0 AND notice_supprime = 0",
+            "SELECT notice_id_interne FROM statut_famille JOIN notice USING (notice_id_interne)
+             UNION SELECT notice_id_interne FROM demande_dcp JOIN notice USING (notice_id_interne) WHERE famille = 1 ORDER BY 1",
             &[],
         )
     }
 
     /// What each of these resources or families has; absent if it has no status yet.
-    pub fn grants(&mut self, subject: Subject, notices: &[i64]) -> Result<HashMap<i64, Grant>> {
-        let columns = if subject == Subject::Family {
-            "attributs_famille, membres FROM statut_famille"
-        } else {
-            "attributs_dcp, '' FROM statut_ressource"
+    pub fn holdings(&mut self, subject: Subject, notices: &[i64]) -> Result<HashMap<i64, Holding>> {
+        let columns = match subject {
+            Subject::Family => "attributs_famille, membres, 1, '' FROM statut_famille",
+            Subject::Resource => {
+                "attributs_dcp, '', diffusable, attributs_dcp_supplementaires FROM statut_ressource"
+            }
         };
-        let rows = self.rows_in(
-            &format!("SELECT notice_id_interne, {columns} WHERE notice_id_interne IN (…)"),
-            notices,
-        )?;
-        Ok(rows.into_iter().collect())
-    }
-
-    /// The live notices that have this identifier, each with its extra attributes if it has a status.
-    pub fn extra_grants(&mut self, identifier: &str) -> Result<Vec<(i64, Option<String>)>> {
-        let rows: Vec<(String, i64, Option<String>)> = self.rows(
-            "SELECT notice_id, n.notice_id_interne, attributs_dcp_supplementaires
-             FROM notice n LEFT JOIN statut_ressource s ON s.notice_id_interne = n.notice_id_interne
-             WHERE notice_supprime = 0 AND notice_id = ?",
-            &values![identifier],
-        )?;
+        let sql = format!("SELECT notice_id_interne, {columns} WHERE notice_id_interne IN (…)");
+        let rows = self
+            .rows_in::<(i64, Grant, bool, String)>(&sql, notices)?
+            .into_iter();
         Ok(rows
-            .into_iter()
-            .filter(|row| row.0 == identifier)
-            .map(|(_, id, extra)| (id, extra))
+            .map(|(notice, grant, distributable, extra)| {
+                (
+                    notice,
+                    Holding {
+                        grant,
+                        distributable,
+                        extra: split(&extra),
+                    },
+                )
+            })
             .collect())
     }
 }
 
 impl Tx<'_> {
-    pub fn add_requests(&mut self, requests: &[(Change, Status)], source: &Source) -> Result<()> {
+    pub fn carry_out(&mut self, subject: Subject, plan: &Plan) -> Result<()> {
+        self.answer(
+            &plan.lapsed,
+            Status::Lapsed,
+            Some("La demande n'a plus d'objet"),
+        )?;
+        let waiting = "UPDATE demande_dcp SET demande_en_attente = ?, date_moissonnage_attente = ? WHERE id IN (…)";
+        self.execute_in(waiting, &values![true, now()], &plan.waiting)?;
+        self.execute_in(waiting, &values![false, None::<i64>], &plan.not_waiting)?;
+        let withdrawals = plan
+            .withdrawals
+            .iter()
+            .map(|(request, notice, part)| WithdrawalRow {
+                request: *request,
+                notice: *notice,
+                attributes: part.attributes.join("|"),
+                members: part.members.join(BETWEEN_MEMBERS),
+            });
+        self.upsert(1, &withdrawals.collect_vec())?;
+        self.add_requests(&plan.requests, Source::Harvest, None)?;
+        self.set_holdings(subject, &plan.holdings)
+    }
+
+    pub fn add_requests(
+        &mut self,
+        requests: &[Made],
+        source: Source,
+        ticket: Option<&str>,
+    ) -> Result<()> {
         type Origin = (Option<String>, Option<String>);
         let origins: Vec<(i64, Origin)> = self.rows_in(
             "SELECT notice_id_interne, noticevcard_id_contact, personal_data_type FROM notice n
                LEFT JOIN notice_vcard ON noticevcard_id_notice = notice_id_interne AND noticevcard_role_contact = 'EDI'
                LEFT JOIN garharvest_notice g ON g.notice_id = notice_id_interne WHERE notice_id_interne IN (…)",
-            requests.iter().map(|(change, _)| change.notice),
+            requests.iter().map(|made| made.change.notice),
         )?;
         let origins: HashMap<_, _> = origins.into_iter().collect();
-        let (source, ticket) = match source {
-            Source::Harvest => ("MOISSONNAGE", None),
-            Source::Portal { ticket } => ("PORTAIL", *ticket),
-        };
         let now = now();
-        let rows = requests.iter().map(|&(ref change, status)| {
-            let origin = origins.get(&change.notice);
-            RequestRow {
-                id: 0,
-                notice: change.notice,
-                family: change.subject == Subject::Family,
-                publisher: origin.and_then(|origin| origin.0.as_deref()),
-                data_type: origin.and_then(|origin| origin.1.as_deref()),
-                added_attributes: change.added.attributes.join("|"),
-                removed_attributes: change.removed.attributes.join("|"),
-                added_members: change.added.members.join(BETWEEN_MEMBERS),
-                removed_members: change.removed.members.join(BETWEEN_MEMBERS),
-                category: change.category,
-                source,
-                kind: change.kind(),
-                status,
-                asked_at: now,
-                answered_at: (status != Status::Pending).then_some(now),
-                ticket,
-            }
-        });
+        let rows = requests.iter().map(
+            |&Made {
+                 ref change,
+                 status,
+                 suspends,
+             }| {
+                let origin = origins.get(&change.notice);
+                RequestRow {
+                    id: 0,
+                    notice: change.notice,
+                    family: change.subject == Subject::Family,
+                    publisher: origin.and_then(|origin| origin.0.as_deref()),
+                    data_type: origin.and_then(|origin| origin.1.as_deref()),
+                    added_attributes: change.added.attributes.join("|"),
+                    removed_attributes: change.removed.attributes.join("|"),
+                    added_members: change.added.members.join(BETWEEN_MEMBERS),
+                    removed_members: change.removed.members.join(BETWEEN_MEMBERS),
+                    category: change.category,
+                    source,
+                    kind: change.kind(),
+                    status,
+                    asked_at: now,
+                    answered_at: (status != Status::Pending).then_some(now),
+                    ticket,
+                    reply: suspends.then_some(SUSPENDED),
+                }
+            },
+        );
         self.insert_numbered(&rows.collect_vec())
     }
 
@@ -218,47 +269,23 @@ impl Tx<'_> {
         self.execute_in(sql, &values![status.name(), now(), reply], requests)
     }
 
-    /// Notes that another request waits behind each of these.
-    pub fn flag_waiting(&mut self, requests: &[i64]) -> Result<()> {
-        let sql = "UPDATE demande_dcp SET demande_en_attente = 1, date_moissonnage_attente = ? WHERE id IN (…)";
-        self.execute_in(sql, &values![now()], requests)
-    }
-
-    pub fn clear_waiting(&mut self, requests: &[i64]) -> Result<()> {
-        let sql = "UPDATE demande_dcp SET demande_en_attente = 0, date_moissonnage_attente = NULL WHERE id IN (…)";
-        self.execute_in(sql, &[], requests)
-    }
-
-    /// Gives new resources their status: not distributable, with no attribute.
-    pub fn add_statuses(&mut self, notices: &[i64]) -> Result<()> {
-        let rows = notices.iter().map(|&notice| ResourceRow {
-            notice,
-            distributable: false,
-            attributes: String::new(),
-        });
-        self.insert(&rows.collect_vec())
-    }
-
-    /// The result of approved requests. A resource becomes distributable.
-    pub fn set_grants(&mut self, subject: Subject, grants: &[(i64, Grant)]) -> Result<()> {
+    pub fn set_holdings(&mut self, subject: Subject, holdings: &[(i64, Holding)]) -> Result<()> {
         if subject == Subject::Family {
-            let rows = grants.iter().map(|(mother, grant)| FamilyRow {
-                mother: *mother,
-                attributes: grant.attributes.join("|"),
-                members: grant.members.join(BETWEEN_MEMBERS),
-            });
+            let rows = holdings
+                .iter()
+                .map(|(mother, Holding { grant, .. })| FamilyRow {
+                    mother: *mother,
+                    attributes: grant.attributes.join("|"),
+                    members: grant.members.join(BETWEEN_MEMBERS),
+                });
             return self.upsert(1, &rows.collect_vec());
         }
-        let rows = grants.iter().map(|(notice, grant)| ResourceRow {
+        let rows = holdings.iter().map(|(notice, held)| ResourceRow {
             notice: *notice,
-            distributable: true,
-            attributes: grant.attributes.join("|"),
+            distributable: held.distributable,
+            attributes: held.grant.attributes.join("|"),
+            extra: held.extra.join("|"),
         });
         self.upsert(1, &rows.collect_vec())
-    }
-
-    pub fn set_extra_attributes(&mut self, notice: i64, attributes: &[String]) -> Result<()> {
-        let sql = "UPDATE statut_ressource SET attributs_dcp_supplementaires = ? WHERE notice_id_interne = ?";
-        self.execute(sql, &values![attributes.join("|"), notice])
     }
 }

@@ -3,15 +3,19 @@
 use anyhow::Result;
 use itertools::Itertools;
 
+use super::rows::DescriptorRow;
 use super::value::{row, values};
 use super::{Db, Tx};
+use crate::rules::resource::Descriptor;
 
 row! {
     pub struct Due {
         pub id: i64,
         pub deleted: bool,
+        pub rtc: bool,
         pub attributes: String,
-        pub attributes_changed: bool,
+        /// A harvest has changed it since the last batch.
+        pub flagged: bool,
     }
 }
 
@@ -31,23 +35,32 @@ impl Db {
         self.rows("SELECT notice_id_interne FROM notice WHERE notice_statut IN ('CREATED', 'DELETED') OR notice_supprime = 0 ORDER BY 1", &[])
     }
 
+    /// The notices that a harvest has flagged, and the live ones whose grant may be out of step with
+    /// them, whoever lowered the flag or filled the status.
     pub fn due_ids(&mut self) -> Result<Vec<i64>> {
-        let mut ids: Vec<i64> = self.rows(
+        // HEX, because two adopted columns may have collations that cannot be compared.
+        self.rows(
             "SELECT n.notice_id_interne FROM notice n LEFT JOIN statut_ressource s ON s.notice_id_interne = n.notice_id_interne
-             WHERE notice_statut IN ('CREATED', 'DELETED')
-               OR (notice_supprime = 0 AND (notice_dcp_modifie = 1 OR s.notice_id_interne IS NULL))",
+             WHERE notice_statut IN ('CREATED', 'DELETED') OR (notice_supprime = 0 AND (
+               notice_dcp_modifie = 1 OR notice_rtc = 1 OR COALESCE(diffusable + 0, 0) = 0
+               OR HEX(COALESCE(attributs_dcp, '')) <> HEX(COALESCE(notice_attributs_dcp, ''))))
+             UNION SELECT notice_id_interne FROM demande_dcp
+             WHERE famille = 0 AND (demande_en_attente = 1 OR statut IN ('EN_COURS', 'REFUSE')) ORDER BY 1",
             &[],
-        )?;
-        ids.extend(self.released_waiters()?);
-        Ok(ids.into_iter().sorted().dedup().collect())
+        )
     }
 
     pub fn due(&mut self, ids: &[i64]) -> Result<Vec<Due>> {
         self.rows_in(
-            "SELECT notice_id_interne, notice_supprime, notice_attributs_dcp, notice_dcp_modifie FROM notice
-             WHERE notice_id_interne IN (…) ORDER BY notice_id_interne",
+            "SELECT notice_id_interne, notice_supprime, notice_rtc, notice_attributs_dcp,
+               notice_statut IN ('CREATED', 'DELETED') OR (notice_dcp_modifie = 1 AND notice_supprime = 0)
+             FROM notice WHERE notice_id_interne IN (…) ORDER BY notice_id_interne",
             ids,
         )
+    }
+
+    pub fn contents(&mut self, ids: &[i64]) -> Result<Vec<(i64, String)>> {
+        self.rows_in("SELECT notice_id_interne, notice_contenu FROM notice WHERE notice_id_interne IN (…) ORDER BY 1", ids)
     }
 
     /// Teaching domains and levels.
@@ -62,6 +75,13 @@ impl Db {
 }
 
 impl Tx<'_> {
+    pub fn add_descriptors(&mut self, descriptors: &[(i64, Descriptor)]) -> Result<()> {
+        let rows = descriptors
+            .iter()
+            .map(|(notice, descriptor)| DescriptorRow::new(*notice, descriptor));
+        self.insert_numbered(&rows.collect_vec())
+    }
+
     pub fn remove_descriptors(&mut self, ids: &[i64]) -> Result<()> {
         self.execute_in(
             "DELETE FROM notice_descripteur WHERE notice_desc_id_interne IN (…)",

@@ -24,7 +24,8 @@ pub struct Put<'a> {
 }
 
 /// The tables of rows that are replaced with their notice, and the column that names it.
-pub(super) const PARTS: [(&str, &str); 3] = [
+pub(super) const PARTS: [(&str, &str); 4] = [
+    ("garharvest_spelling", "notice_id"),
     ("notice_descripteur", "notice_desc_id_notice"),
     ("notice_vcard", "noticevcard_id_notice"),
     ("notice_liaison", "notice_liaison_id_notice"),
@@ -54,6 +55,11 @@ impl Tx<'_> {
         let old_callers = self.rtc_callers(notices)?;
         let (old, new): (Vec<_>, Vec<_>) =
             numbered.iter().partition(|(_, put)| put.stored.is_some());
+        self.keep_former_recipients(
+            &old.iter()
+                .map(|&&(id, put)| (id, put.resource))
+                .collect_vec(),
+        )?;
         let row = |&(id, put): &(i64, _)| notice_row(repository, id, put, old_callers.get(&id));
         self.insert(&new.into_iter().map(row).collect_vec())?;
         self.upsert(1, &old.into_iter().map(row).collect_vec())?;
@@ -66,6 +72,7 @@ impl Tx<'_> {
             )?;
         }
         self.insert_parts(&numbered)?;
+        self.note_spellings(numbered.iter().map(|(id, put)| (*id, &put.resource.access)))?;
         let natives = numbered
             .iter()
             .map(|(id, put)| (*id, put.resource.access.natives()));

@@ -11,6 +11,14 @@ pub const RECORDS_PER_LIST: usize = 1_000_000;
 /// Pages in a row that bring no record not already listed.
 pub const BARREN_PAGES: usize = 500;
 pub const LIST_RESTARTS: usize = 3;
+/// Absences that one harvest puts to GetRecord, besides one for each record that may be a renaming.
+pub const ENQUIRIES: usize = 1_000;
+/// GetRecord requests in a row that fail, after which no other is made.
+pub const FAILED_ENQUIRIES: usize = 5;
+/// Times that the records which wait for each other's values are gone through.
+pub const WAITING_ROUNDS: usize = 10;
+/// How long a transferred resource stays live without a record.
+pub const TRANSFER_DAYS: i64 = 30;
 pub const RETRY_AFTER: Duration = Duration::from_secs(600);
 pub const REDIRECTS: usize = 10;
 /// A body gets `http.timeout`, plus a second for each of these that has arrived.

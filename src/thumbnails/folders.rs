@@ -79,6 +79,30 @@ impl Folders {
         paths.filter(|path| path.exists()).collect()
     }
 
+    /// Copies a notice's pictures, with their dates, to another repository's folders. Returns its
+    /// `notice_chemin_vignette` there, if it has any.
+    pub fn copy(&self, id: i64, to: &Self) -> Result<Option<String>> {
+        let mut published = None;
+        for shelf in Shelf::ALL {
+            let originals =
+                EXTENSIONS.map(|extension| (self.originals(shelf), to.originals(shelf), extension));
+            // Last, since `standardise` removes a thumbnail that has no original.
+            let thumbnail = (self.standardised(shelf), to.standardised(shelf), "png");
+            for (from, into, extension) in originals.into_iter().chain([thumbnail]) {
+                let name = format!("{id}.{extension}");
+                let Ok(metadata) = from.join(&name).metadata() else {
+                    continue;
+                };
+                let bytes = std::fs::read(from.join(&name))
+                    .with_context(|| format!("cannot read {}", from.join(&name).display()))?;
+                files::write(&into.join(&name), &bytes, files::PUBLIC)?
+                    .set_modified(metadata.modified()?)?;
+                published = Some(format!("{}/{id}.png", to.published(shelf)));
+            }
+        }
+        Ok(published)
+    }
+
     pub fn remove(&self, id: i64) -> Result<()> {
         let standardised =
             Shelf::ALL.map(|shelf| self.standardised(shelf).join(format!("{id}.png")));

@@ -194,6 +194,46 @@ impl Site {
             .unwrap()
     }
 
+    /// The ids of the pending requests.
+    pub fn pending(&self) -> Vec<String> {
+        self.db
+            .rows("SELECT id FROM demande_dcp WHERE statut = 'EN_COURS' ORDER BY id")
+    }
+
+    /// Gives `verb` as the answer to every pending request, of which there is one at least.
+    #[track_caller]
+    pub fn decide_all(&self, verb: &str) {
+        assert!(!self.pending().is_empty(), "nothing is pending");
+        for id in self.pending() {
+            self.run(&["dcp", verb, &id]).exits(0);
+        }
+    }
+
+    /// Each resource's `diffusable|attributs_dcp`.
+    pub fn released(&self) -> Vec<String> {
+        self.db.rows(
+            "SELECT diffusable, attributs_dcp FROM statut_ressource ORDER BY notice_id_interne",
+        )
+    }
+
+    /// The first family's attributes, then the names of its members.
+    pub fn family(&self) -> String {
+        let rows = self.db.rows(
+            "SELECT attributs_famille, membres FROM statut_famille ORDER BY notice_id_interne",
+        );
+        rows.first()
+            .map_or("|".into(), |row| row.replace("ark:/99999/", ""))
+    }
+
+    /// A second repository, `other`, whose publisher 555555555 is a member too.
+    pub fn other(&self) -> Repository {
+        let other = Repository::start();
+        self.declare("other", &other);
+        self.db
+            .execute("INSERT INTO editeur (editeur_siren) VALUES ('555555555')");
+        other
+    }
+
     pub fn lock(&self) -> String {
         self.db.one(
             "SELECT entrepot_statut_moissonnage FROM entrepot_conf WHERE entrepot_code = 'pub'",

@@ -109,6 +109,18 @@ impl Notice {
         }
     }
 
+    /// The same notice under another OAI identifier.
+    pub fn renamed(self, name: &str) -> Self {
+        Self {
+            name: name.into(),
+            ..self
+        }
+    }
+
+    pub fn publisher(self, siren: &str) -> Self {
+        self.edit("111 111 111", siren)
+    }
+
     pub fn dated(self, datestamp: &'static str) -> Self {
         Self { datestamp, ..self }
     }

@@ -160,6 +160,20 @@ impl State {
                     formats.map(format).concat()
                 )
             }
+            (Some("GetRecord"), _) => {
+                let is_it = |notice: &&Notice| {
+                    request.argument("identifier") == Some(format!("oai:{}", notice.name))
+                };
+                match self
+                    .notices
+                    .iter()
+                    .filter(is_it)
+                    .max_by_key(|notice| notice.datestamp)
+                {
+                    Some(notice) => format!("<GetRecord>{}</GetRecord>", notice.record()),
+                    None => return error("idDoesNotExist"),
+                }
+            }
             (_, Some(offset)) => self.list(request, offset),
             _ => return error("badVerb"),
         };

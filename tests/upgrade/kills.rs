@@ -12,7 +12,7 @@ use super::{dump, releases};
 use crate::support::relay::{holds, relay};
 use crate::support::*;
 
-fn oldest(engine: Engine) -> Installation {
+pub fn oldest(engine: Engine) -> Installation {
     let is_first = |release: &std::path::PathBuf| release.ends_with("6d16126");
     Installation::thaw(engine, &releases().find(is_first).unwrap())
 }

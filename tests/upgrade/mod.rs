@@ -4,6 +4,7 @@ mod dump;
 mod installation;
 mod kills;
 mod story;
+mod version1;
 
 use std::collections::BTreeMap;
 use std::fs;

@@ -132,10 +132,7 @@ impl Checker {
     /// Returns the name of the stored notice that this one is taken to replace.
     fn add_clashes(&mut self, item: &Item, judgement: &mut Judgement) -> Result<Option<String>> {
         let name = item.record.identifier.clone().unwrap_or_default();
-        let owner = Owner {
-            repository: item.repository,
-            name,
-        };
+        let owner = Owner::new(item.repository, &name);
         let (mut renamed, mut replaces) = (None, None);
         if let Some(db) = &mut self.db {
             db.look_up(
@@ -159,7 +156,7 @@ impl Checker {
                     .cloned();
                 if let Some(earlier) = earlier {
                     replaces = Some(earlier.name.clone());
-                    self.claims.take((*earlier).clone(), &Judgement::default());
+                    self.claims.release((*earlier).clone());
                 }
             }
         }

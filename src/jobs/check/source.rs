@@ -7,9 +7,10 @@ use std::sync::LazyLock;
 use anyhow::{Context, Result, ensure};
 use regex::{Captures, Regex};
 
-use crate::diagnostics::{Code, Fatal};
+use crate::diagnostics::{Code, Diagnostic, Fatal};
 use crate::http::Address;
 use crate::jobs::common::discovery;
+use crate::jobs::common::logging::complain;
 use crate::oai::{Client, Content, Event, Query, Record};
 use crate::settings::HttpSettings;
 use crate::store::repositories::Repository;
@@ -98,6 +99,7 @@ fn file(path: &Path) -> Result<Record> {
     Ok(Record {
         identifier: Some(path.display().to_string()),
         datestamp: None,
+        sets: Vec::new(),
         content,
     })
 }
@@ -158,10 +160,9 @@ fn list(
     });
     visited?;
     let listing = listing.map_err(|error| Fatal(discovery::diagnose("", &error)))?;
-    ensure!(
-        !listing.is_short(),
-        Fatal::new(Code::IncompleteList, &listing)
-    );
+    if listing.is_doubtful() {
+        complain("warning", Diagnostic::new(Code::DoubtfulList, &listing));
+    }
     ensure!(
         listing.received > 0,
         "{} lists no record in the format {}",

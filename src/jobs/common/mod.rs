@@ -2,6 +2,7 @@
 
 pub mod discovery;
 mod failing;
+mod forgetting;
 mod halving;
 pub mod judging;
 pub mod locks;
@@ -15,6 +16,7 @@ pub mod status;
 pub mod summary;
 
 pub use self::failing::{failure, fault_lines};
+pub use self::forgetting::remove_notices;
 pub use self::halving::{Halves, Part};
 pub use self::post::Post;
 pub use self::signals::{catch_signals, stop_if_asked};

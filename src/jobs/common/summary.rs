@@ -86,6 +86,9 @@ pub struct Summary {
     pub thumbnails: ThumbnailCounts,
     /// Why it failed.
     pub errors: Vec<Diagnostic>,
+    /// What was amiss with the list itself.
+    #[serde(default)]
+    pub warnings: Vec<Diagnostic>,
 }
 
 impl Summary {
@@ -93,6 +96,11 @@ impl Summary {
         error.log("Moisson en échec");
         self.outcome = Ending::Failed;
         self.errors.push(error);
+    }
+
+    pub fn warn(&mut self, warning: Diagnostic) {
+        warning.log("Moisson");
+        self.warnings.push(warning);
     }
 
     pub fn seconds(&self) -> f64 {

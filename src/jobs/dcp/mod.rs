@@ -3,9 +3,11 @@
 use anyhow::{Context, Result, bail, ensure};
 use itertools::Itertools;
 
-use crate::grants::{Change, Grant, Status, Subject, apply};
+use crate::grants::{Change, Grant, Holding, Made, Status, Subject, apply, minus};
+use crate::rules::resource::RTC_CATEGORY;
+use crate::store::notices::Stored;
 use crate::store::requests::Source;
-use crate::store::{Db, split};
+use crate::store::{Db, Tx};
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Verdict {
@@ -16,30 +18,22 @@ pub enum Verdict {
 /// Approves or refuses a pending request, and returns what it asked for.
 pub fn decide(db: &mut Db, id: i64, verdict: Verdict, reply: Option<&str>) -> Result<Change> {
     db.write(|tx| {
-        let request = tx
-            .request(id)?
-            .with_context(|| format!("there is no request {id}; see `garharvest dcp list`"))?;
-        ensure!(
-            request.is_pending(),
-            "request {id} has already been decided"
-        );
+        let request = tx.request(id)?.with_context(|| format!("there is no request {id}; see `garharvest dcp list`"))?;
+        ensure!(request.is_pending(), "request {id} has already been decided");
         let change = request.change;
-        if verdict == Verdict::Approve {
-            let granted = tx
-                .grants(change.subject, &[change.notice])?
-                .remove(&change.notice)
-                .unwrap_or_default();
-            tx.set_grants(change.subject, &[(change.notice, apply(&granted, &change))])?;
+        if verdict == Verdict::Refuse {
+            tx.answer(&[id], Status::Refused, reply)?;
+            return Ok(change);
         }
-        tx.answer(
-            &[id],
-            if verdict == Verdict::Approve {
-                Status::Approved
-            } else {
-                Status::Refused
-            },
-            reply,
-        )?;
+        let is_rtc = tx.due(&[change.notice])?.iter().any(|notice| notice.rtc);
+        ensure!(
+            !is_rtc || (change.subject == Subject::Resource && change.category <= Some(RTC_CATEGORY)),
+            "the resource has since become an RTC, which cannot have these attributes; the next post-harvest closes request {id}"
+        );
+        let held = tx.holdings(change.subject, &[change.notice])?.remove(&change.notice).unwrap_or_default();
+        let held = Holding { grant: apply(&held.grant, &change), distributable: true, ..held };
+        tx.set_holdings(change.subject, &[(change.notice, held)])?;
+        tx.answer(&[id], Status::Approved, reply)?;
         Ok(change)
     })
 }
@@ -51,54 +45,114 @@ pub fn grant(
     codes: &[String],
     ticket: Option<&str>,
 ) -> Result<Vec<String>> {
+    let asked = extras(db, codes)?;
+    db.write(|tx| {
+        let (notice, held) = resource(tx, identifier, |stored| !stored.deleted)?;
+        ensure!(
+            !notice.rtc,
+            "{identifier} is an RTC, which holds nothing above category {RTC_CATEGORY}"
+        );
+        let requests = tx.requests(Subject::Resource, &[notice.id])?.into_values();
+        if let Some(request) = requests.flatten().find(|request| request.is_pending()) {
+            bail!(
+                "request {} is pending for {identifier}; approve or reject it first",
+                request.id
+            );
+        }
+        let added = minus(&asked, &Grant::of_attributes(held.extra.clone()));
+        change_extras(tx, notice.id, held, added, Grant::default(), ticket)
+    })
+}
+
+/// Takes extra attributes back, also from a deleted resource, which may still be served.
+pub fn revoke(
+    db: &mut Db,
+    identifier: &str,
+    codes: &[String],
+    ticket: Option<&str>,
+) -> Result<Vec<String>> {
+    let asked = extras(db, codes)?;
+    db.write(|tx| {
+        let (notice, held) = resource(tx, identifier, |_| true)?;
+        let is_asked = |code: &&String| {
+            asked
+                .attributes
+                .iter()
+                .any(|asked| asked.eq_ignore_ascii_case(code))
+        };
+        let removed = Grant::of_attributes(held.extra.iter().filter(is_asked).cloned().collect());
+        change_extras(tx, notice.id, held, Grant::default(), removed, ticket)
+    })
+}
+
+/// As their table spells them.
+fn extras(db: &mut Db, codes: &[String]) -> Result<Grant> {
     let known = db.extra_attributes()?;
     let find = |code: &String| {
         known
             .find(code)
             .with_context(|| format!("{code} is not an extra attribute; these are: {known}"))
     };
-    let asked: Vec<_> = codes.iter().map(find).try_collect()?;
-    db.write(|tx| {
-        let (notice, mut extra) = match &tx.extra_grants(identifier)?[..] {
-            [] => bail!("no live resource has the identifier {identifier}"),
-            [(_, None)] => {
-                bail!("{identifier} has no status yet; run `garharvest post-harvest` first")
-            }
-            [(notice, Some(extra))] => (*notice, split(extra)),
-            _ => bail!("several resources have the identifier {identifier}"),
-        };
-        if let Some(request) = tx
-            .open_requests(Subject::Resource, &[notice])?
+    let entries: Vec<_> = codes.iter().map(find).try_collect()?;
+    Ok(Grant::of_attributes(
+        entries
             .iter()
-            .find(|request| request.is_pending())
-        {
-            bail!(
-                "request {} is pending for {identifier}; approve or reject it first",
-                request.id
-            );
-        }
-        let new = asked
-            .iter()
-            .filter(|entry| !extra.contains(&entry.code))
-            .unique_by(|entry| &entry.code)
-            .collect_vec();
-        if !new.is_empty() {
-            let added = Grant {
-                attributes: new.iter().map(|entry| entry.code.clone()).collect(),
-                members: Vec::new(),
-            };
-            extra.extend(added.attributes.clone());
-            let category = new.iter().map(|entry| entry.level).max();
-            let change = Change {
-                notice,
-                subject: Subject::Resource,
-                added,
-                removed: Grant::default(),
-                category,
-            };
-            tx.add_requests(&[(change, Status::Approved)], &Source::Portal { ticket })?;
-            tx.set_extra_attributes(notice, &extra)?;
-        }
-        Ok(extra)
-    })
+            .map(|entry| entry.code.clone())
+            .unique()
+            .collect(),
+    ))
+}
+
+fn resource(tx: &mut Tx, identifier: &str, keep: fn(&Stored) -> bool) -> Result<(Stored, Holding)> {
+    let found = tx.stored_as([identifier].into_iter())?.remove(identifier);
+    let notice = match found.into_iter().flatten().filter(keep).at_most_one() {
+        Ok(Some(notice)) => notice,
+        Ok(None) => bail!("no live resource has the identifier {identifier}"),
+        Err(_) => bail!("several resources have the identifier {identifier}"),
+    };
+    let held = tx
+        .holdings(Subject::Resource, &[notice.id])?
+        .remove(&notice.id);
+    let held = held.with_context(|| {
+        format!("{identifier} has no status yet; run `garharvest post-harvest` first")
+    })?;
+    Ok((notice, held))
+}
+
+fn change_extras(
+    tx: &mut Tx,
+    notice: i64,
+    mut held: Holding,
+    added: Grant,
+    removed: Grant,
+    ticket: Option<&str>,
+) -> Result<Vec<String>> {
+    if added.is_empty() && removed.is_empty() {
+        return Ok(held.extra);
+    }
+    let known = tx.extra_attributes()?;
+    let category = added
+        .attributes
+        .iter()
+        .filter_map(|code| Some(known.find(code)?.level))
+        .max();
+    let change = Change {
+        notice,
+        subject: Subject::Resource,
+        added,
+        removed,
+        category,
+    };
+    held.extra = apply(&Grant::of_attributes(held.extra), &change).attributes;
+    tx.add_requests(
+        &[Made {
+            change,
+            status: Status::Approved,
+            suspends: false,
+        }],
+        Source::Portal,
+        ticket,
+    )?;
+    tx.set_holdings(Subject::Resource, &[(notice, held.clone())])?;
+    Ok(held.extra)
 }

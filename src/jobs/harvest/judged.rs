@@ -22,6 +22,24 @@ pub struct Judged {
     pub warnings: String,
 }
 
+impl Judged {
+    /// Its OAI identifier; empty if it has none.
+    pub fn name(&self) -> &str {
+        self.record.identifier.as_deref().unwrap_or_default()
+    }
+
+    /// The keys of the values that it would take.
+    pub fn reservations(&self) -> impl Iterator<Item = String> {
+        let sound = self
+            .judgement
+            .iter()
+            .filter(|judgement| judgement.resource.is_some());
+        sound
+            .flat_map(|judgement| &judgement.claims)
+            .map(|(claim, _)| claim.key())
+    }
+}
+
 pub fn judge_batch(
     Harvest {
         judge, settings, ..

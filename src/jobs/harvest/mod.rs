@@ -2,13 +2,19 @@
 //!
 //! It ends complete, or failed with nothing marked missing and its starting point where it was.
 
+mod absences;
+mod effects;
+mod enquiry;
 mod journal;
 mod judged;
+mod listed;
 mod listing;
 mod notify;
 mod pictures;
 mod pipeline;
 mod plan;
+mod starting;
+mod waiting;
 mod writer;
 
 use anyhow::Result;
@@ -80,6 +86,7 @@ impl Harvest<'_> {
             counts: Default::default(),
             thumbnails: Default::default(),
             errors: Vec::new(),
+            warnings: Vec::new(),
         };
         let reached = self
             .collect(db, lock.as_ref(), &mut journal, &mut summary)

@@ -27,6 +27,7 @@ struct Report<'a> {
     ended: String,
     counts: Counts,
     errors: &'a Excerpt,
+    warnings: String,
 }
 
 #[derive(Template)]
@@ -227,6 +228,7 @@ impl Sorter<'_> {
             ended: local(summary.ended),
             counts: summary.counts,
             errors: &self.errors,
+            warnings: fault_lines(&summary.warnings.iter().collect_vec()),
         };
         let subject = format!(
             "GAR : rapport de moisson ({})",

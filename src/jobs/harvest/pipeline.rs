@@ -102,5 +102,5 @@ fn write(
         bar.inc(batch.len() as u64);
         writer.take(batch)?;
     }
-    writer.finish()
+    Ok(())
 }

@@ -1,36 +1,44 @@
 //! The last stage of a harvest: one transaction per batch, then the journal.
 
-use std::collections::HashSet;
+use std::collections::{BTreeMap, HashSet};
 
 use anyhow::Result;
 
+use super::Harvest;
+use super::effects::carry_out;
 use super::journal::{Entry, Journal};
-use super::judged::Judged;
-use super::plan::{self, Decision};
+use super::judged::{Judged, judge_batch};
+use super::listed::Listed;
+use super::plan::{self, Decision, Phase, Situation};
+use super::waiting::Waiting;
 use crate::diagnostics::{Code, Diagnostic};
 use crate::jobs::common::summary::Outcome;
-use crate::jobs::common::{Halves, Part};
+use crate::jobs::common::{Halves, Part, stop_if_asked};
 use crate::rules::claims::Claims;
-use crate::store::rejections::Rejection;
+use crate::store::Db;
 use crate::store::repositories::Lock;
-use crate::store::{self, Db, Put, Tx};
-use crate::support::limits::MIB;
+use crate::support::limits::{self, MIB};
 
-const ROUNDS: usize = 5;
-const WAITING_BYTES: usize = 16 * MIB;
+/// How many waiting records, or bytes of them, are judged again and written at a time.
+const BATCH: (usize, usize) = (256, 4 * MIB);
 
 pub struct Writer<'a> {
-    db: &'a mut Db,
+    pub db: &'a mut Db,
     repository: i64,
     /// `None` in a dry run.
-    lock: Option<&'a Lock>,
-    journal: &'a mut Journal,
+    pub lock: Option<&'a Lock>,
+    pub journal: &'a mut Journal,
+    pub listed: Listed,
     /// In a dry run, what the notices accepted so far would hold.
     imagined: Claims,
-    /// Records that want a URL or an OIDC value of a notice further down the list, which may give
-    /// it up. They are decided at the end: an incremental harvest would not list them again.
-    waiting: Vec<Judged>,
-    finishing: bool,
+    phase: Phase,
+    waiting: Waiting,
+    reserved: HashSet<String>,
+    /// The stored records that waiting ones would replace, and whether each is already deleted.
+    predecessors: BTreeMap<String, bool>,
+    gone: HashSet<String>,
+    /// The stored resources that a new record stands for, even a rejected one. They are not missing.
+    pub inherited: HashSet<i64>,
     /// Records so damaged that any stored notice may be among them.
     pub obscure: usize,
     /// Accepted notices that the database would not take.
@@ -49,60 +57,109 @@ impl<'a> Writer<'a> {
             repository,
             lock,
             journal,
+            listed: Listed::default(),
             imagined: Claims::default(),
-            waiting: Vec::new(),
-            finishing: false,
+            phase: Phase::Listing,
+            waiting: Waiting::default(),
+            reserved: HashSet::new(),
+            predecessors: BTreeMap::new(),
+            gone: HashSet::new(),
+            inherited: HashSet::new(),
             obscure: 0,
             refused: 0,
         }
     }
 
-    /// A record listed twice is applied twice, in order, so that its last state wins.
+    /// Records as they are listed.
     pub fn take(&mut self, batch: Vec<Judged>) -> Result<()> {
         let (mut run, mut names) = (Vec::new(), HashSet::new());
         for judged in batch {
-            if judged
-                .record
-                .identifier
-                .clone()
-                .is_some_and(|name| !names.insert(name))
-            {
+            let name = judged.record.identifier.clone();
+            if name.as_ref().is_some_and(|name| names.contains(name)) {
                 self.apply(std::mem::take(&mut run))?;
-                names = judged.record.identifier.iter().cloned().collect();
+                names.clear();
             }
-            run.push(judged);
+            if self.listed.admit(&judged.record) {
+                names.extend(name);
+                run.push(judged);
+            }
         }
         self.apply(run)
     }
 
-    pub fn finish(&mut self) -> Result<()> {
-        // One that gets its value may give up another, for which a third waits.
-        for round in 1..=ROUNDS {
-            self.finishing = round == ROUNDS;
-            let waiting = std::mem::take(&mut self.waiting);
-            self.apply(waiting)?;
+    /// Decides the records that waited for the end of the list. `is_gone` is asked about each stored
+    /// record that a new one would replace, and that neither the list nor an earlier one explains.
+    pub fn finish(
+        &mut self,
+        harvest: &Harvest,
+        mut is_gone: impl FnMut(&str) -> bool,
+    ) -> Result<()> {
+        for (name, deleted) in std::mem::take(&mut self.predecessors) {
+            stop_if_asked()?;
+            if self
+                .listed
+                .get(&name)
+                .map_or_else(|| deleted || is_gone(&name), |mention| mention.deleted)
+            {
+                self.gone.insert(name);
+            }
         }
-        self.finishing = false;
+        // One that gets its value may give up another, for which a third waits.
+        self.phase = Phase::Settling;
+        for _ in 0..limits::WAITING_ROUNDS {
+            let before = self.waiting.count;
+            self.round(harvest)?;
+            if self.waiting.count == before {
+                break;
+            }
+        }
+        self.phase = Phase::Last;
+        self.round(harvest)?;
+        self.phase = Phase::Listing;
+        Ok(())
+    }
+
+    /// After a list that broke off. An old tombstone, a renaming or a clash, which the rest of it might have undone
+    /// or explained, is left to the next harvest.
+    pub fn abandon(&mut self, harvest: &Harvest) -> Result<()> {
+        self.phase = Phase::Broken;
+        self.round(harvest)
+    }
+
+    fn round(&mut self, harvest: &Harvest) -> Result<()> {
+        self.reserved.clear();
+        let mut records = std::mem::take(&mut self.waiting).into_records()?.peekable();
+        while records.peek().is_some() {
+            stop_if_asked()?;
+            let (mut batch, mut bytes) = (Vec::new(), 0);
+            while batch.len() < BATCH.0
+                && bytes < BATCH.1
+                && let Some(next) = records.next()
+            {
+                let (number, record) = next?;
+                let mention = record
+                    .identifier
+                    .as_ref()
+                    .and_then(|name| self.listed.get(name));
+                if mention.is_some_and(|mention| mention.number == number) {
+                    bytes += record.xml().len();
+                    batch.push(record);
+                }
+            }
+            let judged = judge_batch(harvest, self.db, batch)?;
+            self.apply(judged)?;
+        }
         Ok(())
     }
 
     fn apply(&mut self, batch: Vec<Judged>) -> Result<()> {
-        if batch.is_empty() {
-            return Ok(());
-        }
-        let names: HashSet<_> = batch
-            .iter()
-            .map(|judged| &judged.record.identifier)
-            .collect();
-        self.waiting
-            .retain(|earlier| !names.contains(&earlier.record.identifier));
         let mut halves = Halves::of(batch);
         while let Some(part) = halves.next_part() {
             match self.commit(&part) {
                 Ok(decisions) => part
                     .into_iter()
                     .zip(decisions)
-                    .for_each(|(judged, decision)| self.record(judged, decision)),
+                    .try_for_each(|(judged, decision)| self.record(judged, decision))?,
                 Err(error) => {
                     if let Part::Refused(judged, error) = halves.failed(part, error)? {
                         self.reject_refused(judged, error)?;
@@ -128,37 +185,44 @@ impl<'a> Writer<'a> {
     }
 
     fn commit(&mut self, batch: &[Judged]) -> Result<Vec<Decision>> {
-        let Self {
-            db,
-            repository,
-            lock,
-            journal,
-            imagined,
-            ..
-        } = self;
-        let is_listed = |oai_id: &str| journal.has(oai_id);
-        let Some(lock) = lock else {
-            return plan::decide(db, *repository, batch, imagined, is_listed);
+        let situation = Situation {
+            repository: self.repository,
+            phase: self.phase,
+            is_settled: &|oai_id| self.journal.has(oai_id),
+            gone: &self.gone,
+            reserved: &self.reserved,
         };
-        db.write_locked(lock, |tx| {
-            let decisions =
-                plan::decide(tx, *repository, batch, &mut Claims::default(), is_listed)?;
-            carry_out(tx, *repository, batch, &decisions)?;
+        let Some(lock) = self.lock else {
+            return plan::decide(self.db, &situation, batch, &mut self.imagined);
+        };
+        self.db.write_locked(lock, |tx| {
+            let decisions = plan::decide(tx, &situation, batch, &mut Claims::default())?;
+            carry_out(tx, situation.repository, batch, &decisions)?;
             Ok(decisions)
         })
     }
 
-    fn record(&mut self, judged: Judged, decision: Decision) {
-        let has_room = || {
-            self.waiting
-                .iter()
-                .map(|judged| judged.record.xml().len())
-                .sum::<usize>()
-                < WAITING_BYTES
+    fn record(&mut self, judged: Judged, decision: Decision) -> Result<()> {
+        let estate = decision.stored.filter(|_| decision.heir);
+        let Some(outcome) = decision.outcome else {
+            self.predecessors
+                .extend(estate.map(|old| (old.owner.name, old.deleted)));
+            self.reserved.extend(judged.reservations());
+            let mention = self.listed.get(judged.name());
+            return self
+                .waiting
+                .push(mention.map_or(0, |mention| mention.number), &judged.record);
         };
-        if decision.may_wait && !self.finishing && has_room() {
-            self.waiting.push(judged);
-            return;
+        if let Some(old) = estate {
+            self.inherited.insert(old.id);
+            if outcome == Outcome::Updated {
+                tracing::info!(
+                    "L'enregistrement {} reprend la ressource {} de {}",
+                    judged.name(),
+                    old.identifier,
+                    old.owner.name
+                );
+            }
         }
         self.obscure += usize::from(judged.record.may_hide_another());
         let judgement = judged.judgement.unwrap_or_default();
@@ -172,13 +236,13 @@ impl<'a> Writer<'a> {
                 .as_ref()
                 .map(|identifier| identifier.entry.clone()),
             title: judgement.title,
-            outcome: Some(decision.outcome),
+            outcome: Some(outcome),
             diagnostics: decision.diagnostics,
             dtr_addresses: judgement.dtr_addresses.join(","),
             holder: decision.holder,
             oai_id: oai_id.clone(),
         });
-        if decision.outcome == Outcome::Rejected {
+        if outcome == Outcome::Rejected {
             let identifier = judgement
                 .identifier
                 .map_or("identifiant inconnu".into(), |identifier| {
@@ -189,50 +253,6 @@ impl<'a> Writer<'a> {
                 crate::support::text::shorten(&oai_id, 1024)
             );
         }
+        Ok(())
     }
-}
-
-fn carry_out(tx: &mut Tx, repository: i64, batch: &[Judged], decisions: &[Decision]) -> Result<()> {
-    let (mut puts, mut notes, mut deleted, mut verdicts) =
-        (Vec::new(), Vec::new(), Vec::new(), Vec::new());
-    for (judged, decision) in batch.iter().zip(decisions) {
-        let Some(oai_id) = judged.record.identifier.as_deref() else {
-            continue;
-        };
-        let stored = decision.stored.as_ref();
-        let judgement = judged.judgement.as_ref();
-        let put = judgement
-            .and_then(|judgement| judgement.resource.as_ref())
-            .map(|resource| Put {
-                oai_id,
-                datestamp: judged.record.datestamp.unwrap_or_else(store::now),
-                xml: judged.record.xml(),
-                resource,
-                stored,
-                validated_digest: &judged.validated_digest,
-                stored_digest: &judged.stored_digest,
-                warnings: &judged.warnings,
-            });
-        match (decision.outcome, stored) {
-            (Outcome::Created | Outcome::Updated, _) => puts.extend(put),
-            (Outcome::Unchanged, Some(old))
-                if old.validated_digest != judged.validated_digest
-                    || old.warnings != judged.warnings =>
-            {
-                notes.extend(put);
-            }
-            (Outcome::Deleted, Some(old)) if !old.deleted => deleted.push(old.id),
-            _ => {}
-        }
-        let rejection = (decision.outcome == Outcome::Rejected).then(|| Rejection {
-            oai_id: oai_id.to_owned(),
-            title: judgement.and_then(|judgement| judgement.title.clone()),
-            diagnostics: decision.diagnostics.clone(),
-        });
-        verdicts.push((oai_id, rejection));
-    }
-    tx.put(repository, &puts)?;
-    tx.note(&notes)?;
-    tx.mark_deleted(&deleted)?;
-    tx.set_rejections(repository, &verdicts)
 }

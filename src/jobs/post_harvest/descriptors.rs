@@ -5,10 +5,46 @@ use std::collections::BTreeSet;
 use anyhow::Result;
 use itertools::Itertools;
 
+use crate::rules::teaching_domains;
 use crate::scolomfr::Vocabularies;
 use crate::scolomfr::vocabulary::Vocabulary;
 use crate::store::Tx;
 use crate::store::work::StoredDescriptor;
+
+/// Gives their teaching domains back, from their XML, to the notices that may now have them.
+pub fn restore(
+    tx: &mut Tx,
+    notices: &[i64],
+    vocabularies: &Vocabularies,
+    max_domains: usize,
+) -> Result<()> {
+    let domain = Vocabulary::TeachingDomain;
+    let stored = tx.aligned_descriptors(notices)?.into_iter();
+    let provided: BTreeSet<i64> = stored
+        .filter(|one| one.vocabulary == domain.number())
+        .map(|one| one.notice)
+        .collect();
+    let bare = notices
+        .iter()
+        .copied()
+        .filter(|id| !provided.contains(id))
+        .collect_vec();
+    let mut restored = Vec::new();
+    for ids in bare.chunks(64) {
+        for (notice, xml) in tx.contents(ids)? {
+            let domains = teaching_domains(&xml, vocabularies);
+            if domains
+                .iter()
+                .filter(|one| vocabularies.is_subject(domain, &one.uri))
+                .count()
+                <= max_domains
+            {
+                restored.extend(std::iter::repeat(notice).zip(domains));
+            }
+        }
+    }
+    tx.add_descriptors(&restored)
+}
 
 /// Returns how many notices lost their teaching domains.
 pub fn treat(

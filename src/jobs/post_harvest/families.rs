@@ -5,11 +5,10 @@ use std::collections::HashSet;
 use anyhow::Result;
 use itertools::Itertools;
 
-use super::requests::{self, Tally};
-use super::{Batch, link_mails};
+use super::{Batch, link_mails, requests};
 use crate::grants::links::{self, Checked, Relative};
-use crate::grants::{Grant, Policy, Subject, Wish, minus};
-use crate::rules::Codes;
+use crate::grants::{Grant, Policy, Subject, Wish, Wisher};
+use crate::rules::resource::Link;
 use crate::store::{Memos, Topic, Tx};
 use crate::support::text::digest_of;
 
@@ -23,7 +22,13 @@ pub(super) fn run(batch: &mut Batch) -> Result<()> {
     } = batch;
     let (added, removed, invalid, tally) = db.write(|tx| {
         let (declared, relatives) = tx.family_graph()?;
-        let checked = links::check(&declared, &relatives);
+        let heads = tx.family_heads()?;
+        let (before, suspended) = (tx.valid_links()?, suspended_members(tx, &heads)?);
+        let checked = links::check(&declared, &relatives, |notice, link, target| {
+            before.contains(&(notice, link, target.id))
+                || (link == Link::Member
+                    && suspended.contains(&(notice, target.identifier.clone())))
+        });
         let (added, removed) = tx.set_valid_links(&checked.valid)?;
 
         // A DTR is told when its notice's links or their faults change, not every night.
@@ -48,7 +53,10 @@ pub(super) fn run(batch: &mut Batch) -> Result<()> {
             .iter()
             .filter(|relative| relative.changed || relative.linked != checked.is_linked(relative));
         tx.settle_relatives(due.map(|relative| (checked.is_linked(relative), relative.id)))?;
-        let tally = request(tx, &reference.family_attributes, &relatives, &checked)?;
+        let policy = Policy::Families {
+            known: &reference.family_attributes,
+        };
+        let tally = requests::raise(tx, &policy, &wishes(&heads, &relatives, &checked))?;
         Ok((
             added,
             removed,
@@ -73,69 +81,45 @@ fn fault_digests(checked: &Checked) -> Memos {
         .collect()
 }
 
+/// Mothers and the members that each had when she was deleted. Those links went with the family.
+fn suspended_members(tx: &mut Tx, heads: &[i64]) -> Result<HashSet<(i64, String)>> {
+    let requests = tx.requests(Subject::Family, heads)?.into_values().flatten();
+    Ok(requests
+        .flat_map(|request| {
+            std::iter::repeat(request.change.notice).zip(request.suspended().members)
+        })
+        .collect())
+}
+
 /// A family asks for its mother's attributes, for its valid members.
-fn request(tx: &mut Tx, known: &Codes, relatives: &[Relative], checked: &Checked) -> Result<Tally> {
-    let examined = tx.memos(Topic::FamilyWanted)?;
-    let wish = |mother: &Relative| {
-        let members = checked
-            .members
-            .get(&mother.id)
-            .into_iter()
-            .flatten()
-            .map(|member| member.to_string());
-        let attributes = mother.family_attributes.iter().cloned().sorted().collect();
+fn wishes(heads: &[i64], relatives: &[Relative], checked: &Checked) -> Vec<Wish> {
+    let nothing = |notice, by| Wish {
+        notice,
+        wanted: Grant::default(),
+        by,
+    };
+    let of_mother = |mother: &Relative| {
+        if mother.deleted {
+            return nothing(mother.id, Wisher::AbsentMother);
+        }
+        let members = checked.members.get(&mother.id).into_iter().flatten();
         let wanted = Grant {
-            attributes,
-            members: members.sorted().collect(),
+            attributes: mother.family_attributes.iter().cloned().sorted().collect(),
+            members: members.map(|member| member.to_string()).sorted().collect(),
         };
         Wish {
             notice: mother.id,
             wanted,
-            changed: false,
-            dissolved: false,
+            by: Wisher::Mother,
         }
     };
-    let mut wishes = relatives
+    let mothers = relatives
         .iter()
-        .filter(|relative| relative.mother && !relative.deleted)
-        .map(wish)
-        .collect_vec();
-    let memos = ungranted(tx, &wishes)?;
-    for wish in &mut wishes {
-        wish.changed = examined.get(&wish.notice) != memos.get(&wish.notice);
-    }
-    let dissolved = examined
-        .keys()
-        .filter(|id| !memos.contains_key(id))
-        .sorted();
-    wishes.extend(dissolved.map(|id| Wish {
-        notice: *id,
-        wanted: Grant::default(),
-        changed: true,
-        dissolved: true,
-    }));
-    let tally = requests::raise(tx, &Policy::Families { known }, &wishes)?;
-    wishes.retain(|wish| !wish.dissolved);
-    let memos = ungranted(tx, &wishes)?;
-    tx.remember(Topic::FamilyWanted, &memos)?;
-    Ok(tally)
-}
-
-/// A digest of what each family asks for and does not have. Only that tells a new wish from a
-/// refused one: a member's departure must not revive a refusal.
-fn ungranted(tx: &mut Tx, wishes: &[Wish]) -> Result<Memos> {
-    let mut grants = tx.grants(
-        Subject::Family,
-        &wishes.iter().map(|wish| wish.notice).collect_vec(),
-    )?;
-    let mut memo = |wish: &Wish| {
-        digest_of(&minus(
-            &wish.wanted,
-            &grants.remove(&wish.notice).unwrap_or_default(),
-        ))
-    };
-    Ok(wishes
-        .iter()
-        .map(|wish| (wish.notice, memo(wish)))
-        .collect())
+        .filter(|relative| relative.mother)
+        .map(of_mother);
+    let former = heads.iter().map(|id| nothing(*id, Wisher::FormerMother));
+    mothers
+        .chain(former)
+        .unique_by(|wish| wish.notice)
+        .collect()
 }

@@ -8,6 +8,7 @@ mod descriptors;
 mod families;
 mod link_mails;
 mod purge;
+mod recipients;
 mod registry;
 mod requests;
 
@@ -17,7 +18,7 @@ use anyhow::Result;
 use itertools::Itertools;
 
 use crate::diagnostics::Diagnostic;
-use crate::grants::{Novelty, Policy, Wish};
+use crate::grants::{Grant, Policy, Wish, Wisher};
 use crate::jobs::common::{
     Halves, Part, Post, catch_signals, failure, locks, progress, stop_if_asked,
 };
@@ -25,6 +26,7 @@ use crate::rules::Reference;
 use crate::scolomfr::Vocabularies;
 use crate::settings::Settings;
 use crate::store::notices::PAGE;
+use crate::store::work::Due;
 use crate::store::{Db, Memos, Topic, split};
 use crate::support::interrupt;
 use crate::support::text::digest_of;
@@ -71,11 +73,12 @@ pub fn run(settings: &Settings, db: &mut Db) -> Result<Summary> {
         post: Post::new(&settings.mail),
         summary: Summary::default(),
     };
-    // The purge comes before the registry, which then drops the files of platforms left unused.
-    let steps: [Step; 4] = [
+    // The purge comes early, so that families and the registry do without what it removes.
+    let steps: [Step; 5] = [
         &|batch| batch.treat_notices(&vocabularies),
-        &families::run,
         &purge::run,
+        &families::run,
+        &recipients::run,
         &registry::run,
     ];
     for step in steps {
@@ -143,6 +146,9 @@ impl Batch<'_> {
         )]);
         let realign = self.db.memos(Topic::Alignment)? != alignment;
         let ids = if realign {
+            // Until the end, the descriptors follow no one alignment.
+            self.db
+                .write(|tx| tx.remember(Topic::Alignment, &Memos::new()))?;
             self.db.due_or_live_ids()?
         } else {
             self.db.due_ids()?
@@ -153,37 +159,31 @@ impl Batch<'_> {
                 known: &batch.reference.attributes,
                 automatic: &settings.automatic_categories,
             };
-            let (trimmed, tally) = batch.db.write(|tx| {
-                let live = tx
-                    .due(ids)?
-                    .into_iter()
-                    .filter(|notice| !notice.deleted)
-                    .collect_vec();
-                let live_ids = live.iter().map(|notice| notice.id).collect_vec();
-                let trimmed =
-                    descriptors::treat(tx, &live_ids, vocabularies, settings.max_teaching_domains)?;
-                let tally = requests::raise(
+            let (treated, trimmed, tally) = batch.db.write(|tx| {
+                let due = tx.due(ids)?;
+                let ids = |keep: &dyn Fn(&Due) -> bool| {
+                    due.iter()
+                        .filter(|notice| keep(notice))
+                        .map(|notice| notice.id)
+                        .collect_vec()
+                };
+                let limit = settings.max_teaching_domains;
+                if realign {
+                    descriptors::restore(tx, &ids(&|notice| !notice.deleted), vocabularies, limit)?;
+                }
+                let treated = ids(&|notice| notice.flagged || realign);
+                let trimmed = descriptors::treat(
                     tx,
-                    &policy,
-                    &live
-                        .iter()
-                        .map(|notice| {
-                            Wish::of_resource(
-                                notice.id,
-                                split(&notice.attributes),
-                                if notice.attributes_changed {
-                                    Novelty::Changed
-                                } else {
-                                    Novelty::Same
-                                },
-                            )
-                        })
-                        .collect_vec(),
+                    &ids(&|notice| !notice.deleted && (notice.flagged || realign)),
+                    vocabularies,
+                    limit,
                 )?;
-                tx.mark_done(ids)?;
-                Ok((trimmed, tally))
+                let wishes = due.iter().filter(|notice| !notice.deleted).map(wish);
+                let tally = requests::raise(tx, &policy, &wishes.collect_vec())?;
+                tx.mark_done(&ids(&|notice| notice.flagged))?;
+                Ok((treated.len(), trimmed, tally))
             })?;
-            batch.summary.notices += ids.len();
+            batch.summary.notices += treated;
             batch.summary.trimmed += trimmed;
             batch.summary.requests += tally;
             bar.inc(ids.len() as u64);
@@ -194,5 +194,17 @@ impl Batch<'_> {
                 .write(|tx| tx.remember(Topic::Alignment, &alignment))?;
         }
         Ok(())
+    }
+}
+
+fn wish(notice: &Due) -> Wish {
+    Wish {
+        notice: notice.id,
+        wanted: Grant::of_attributes(split(&notice.attributes)),
+        by: if notice.rtc {
+            Wisher::Rtc
+        } else {
+            Wisher::Resource
+        },
     }
 }

@@ -1,16 +1,20 @@
 //! Removes for good the notices deleted long ago that no subscription needs.
 
 use anyhow::Result;
+use chrono::TimeDelta;
+use itertools::{Either, Itertools};
 
 use super::Batch;
 use crate::cas;
-use crate::jobs::common::removal;
+use crate::jobs::common::{removal, remove_notices};
 use crate::settings::Settings;
-use crate::store::{self, Tx};
+use crate::store::{self, Db, Tx};
+use crate::support::limits;
 use crate::thumbnails::Folders;
 
 pub(super) fn run(batch: &mut Batch) -> Result<()> {
     let settings = batch.settings;
+    end_old_transfers(batch.db)?;
     let limit = store::now() - settings.purge_delay;
     let candidates = batch.db.deleted_before(limit)?;
     batch.in_pages(&candidates, |batch, ids| {
@@ -26,6 +30,26 @@ pub(super) fn run(batch: &mut Batch) -> Result<()> {
             .iter()
             .for_each(|error| batch.fail("Notice non purgée", error));
         Ok(())
+    })
+}
+
+/// A transferred resource is spared for so long. If no record has come for it by then, it is missing.
+fn end_old_transfers(db: &mut Db) -> Result<()> {
+    if db.transfers()?.is_empty() {
+        return Ok(());
+    }
+    let limit = store::now() - TimeDelta::days(limits::TRANSFER_DAYS);
+    db.write(|tx| {
+        let old = tx.transfers()?.into_iter().filter(|transfer| transfer.at < limit);
+        let (detached, attached): (Vec<_>, Vec<_>) = old.partition_map(|transfer| {
+            if transfer.detached { Either::Left(transfer.notice) } else { Either::Right(transfer.notice) }
+        });
+        let live = tx.due(&detached)?.into_iter().filter(|notice| !notice.deleted).map(|notice| notice.id).collect_vec();
+        for id in &live {
+            tracing::warn!("Notice {id} : aucun enregistrement ne l'a reprise depuis son transfert ; marquée MISSING");
+        }
+        tx.mark_missing(&live)?;
+        tx.end_transfers(&attached)
     })
 }
 
@@ -56,6 +80,6 @@ fn purge(
             .flat_map(|id| names[id].clone())
             .collect::<Vec<_>>(),
     )?;
-    tx.remove_notices(&purged)?;
+    remove_notices(tx, &purged)?;
     Ok((purged, failures))
 }

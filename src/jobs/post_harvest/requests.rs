@@ -3,9 +3,8 @@
 use anyhow::Result;
 use itertools::Itertools;
 
-use crate::grants::{Plan, Policy, Status, Wish};
+use crate::grants::{Made, Plan, Policy, Status, Wish};
 use crate::store::Tx;
-use crate::store::requests::Source;
 
 #[derive(Clone, Copy, Default)]
 pub struct Tally {
@@ -27,47 +26,29 @@ impl std::ops::AddAssign for Tally {
 pub fn raise(tx: &mut Tx, policy: &Policy, wishes: &[Wish]) -> Result<Tally> {
     let subject = policy.subject();
     let ids = wishes.iter().map(|wish| wish.notice).collect_vec();
-    let grants = tx.grants(subject, &ids)?;
-    let open = tx
-        .open_requests(subject, &ids)?
-        .into_iter()
-        .into_group_map_by(|request| request.change.notice);
+    let (holdings, requests) = (tx.holdings(subject, &ids)?, tx.requests(subject, &ids)?);
     let mut plan = Plan::default();
     for wish in wishes {
-        plan.add(
-            policy,
-            wish,
-            grants.get(&wish.notice),
-            open.get(&wish.notice).map_or(&[], Vec::as_slice),
-        );
+        let earlier = requests.get(&wish.notice).map_or(&[][..], Vec::as_slice);
+        plan.add(policy, wish, holdings.get(&wish.notice), earlier);
     }
-    let Plan {
-        requests,
-        grants: approved,
-        newcomers,
-        waiting,
-        not_waiting,
-        lapsed,
-    } = plan;
-    for (change, _) in requests
+    tx.carry_out(subject, &plan)?;
+    let mut pending = 0;
+    for Made { change, .. } in plan
+        .requests
         .iter()
-        .filter(|(_, status)| *status == Status::Pending)
+        .filter(|made| made.status == Status::Pending)
     {
+        pending += 1;
         tracing::info!(
             "Notice {} : demande de validation d'attributs en cours ({})",
             change.notice,
             change.added.attributes.join("|")
         );
     }
-    tx.answer(&lapsed, Status::Lapsed, Some("La famille n'existe plus"))?;
-    tx.flag_waiting(&waiting)?;
-    tx.clear_waiting(&not_waiting)?;
-    tx.add_requests(&requests, &Source::Harvest)?;
-    tx.add_statuses(&newcomers)?;
-    tx.set_grants(subject, &approved)?;
     Ok(Tally {
-        approved: approved.len(),
-        pending: requests.len() - approved.len(),
-        waiting: waiting.len(),
+        approved: plan.requests.len() - pending,
+        pending,
+        waiting: plan.waiting.len(),
     })
 }

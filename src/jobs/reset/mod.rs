@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use anyhow::Result;
 
-use crate::jobs::common::{locks, removal, stop_if_asked};
+use crate::jobs::common::{locks, removal, remove_notices, stop_if_asked};
 use crate::settings::Settings;
 use crate::store::Db;
 use crate::store::repositories::{Lock, Repository};
@@ -35,7 +35,7 @@ fn remove(db: &mut Db, settings: &Settings, code: &RepositoryCode, lock: &Lock) 
         let removed = db.write_locked(lock, |tx| {
             let ids = tx.some_ids(lock.repository)?;
             removal::remove_files_of(tx, &settings.registry, &ids)?;
-            tx.remove_notices(&ids)?;
+            remove_notices(tx, &ids)?;
             Ok(ids.len())
         })?;
         if removed == 0 {

@@ -60,7 +60,7 @@ proptest! {
     ) {
         let (records, envelope) = records(page(prefix, &contents, &token).as_bytes());
         prop_assert_eq!(envelope.unwrap().token, Some(token).filter(|token| !token.trim().is_empty()));
-        let expected = contents.into_iter().enumerate().map(|(number, text)| Record {
+        let expected = contents.into_iter().enumerate().map(|(number, text)| Record { sets: Vec::new(),
             identifier: Some(format!("id{number}")),
             datestamp: None,
             content: Content::Xml { text, repaired: false },

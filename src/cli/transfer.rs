@@ -1,0 +1,37 @@
+//! `transfer IDENTIFIER... --to CODE`
+
+use anyhow::Result;
+
+use super::Exit;
+use crate::jobs::common::{logging, start};
+use crate::jobs::transfer;
+use crate::settings::Settings;
+use crate::store::Mode;
+use crate::support::limits::TRANSFER_DAYS;
+
+#[derive(clap::Args)]
+pub struct Options {
+    /// Such as ark:/99999/abc
+    #[arg(required = true)]
+    identifiers: Vec<String>,
+    /// The repository that will list them. For a new publisher alone, the one that they are in
+    #[arg(long, value_name = "CODE")]
+    to: String,
+}
+
+pub fn run(settings: &Settings, options: &Options) -> Result<Exit> {
+    let code = start::code(&options.to)?;
+    let _log = logging::open(settings, &format!("transfert-{code}"), &code);
+    let moved = start::logged(|| {
+        let mut db = start::database(settings, Mode::ReadWrite)?;
+        let target = start::repository(settings, &mut db, &code)?;
+        transfer::run(&mut db, settings, &options.identifiers, &target)
+    })?;
+    for (identifier, from) in moved {
+        say!("{identifier}: from {from} to {code}");
+    }
+    say!(
+        "each stays served, and passes to the first record of {code} that bears its identifier; after {TRANSFER_DAYS} days without one it is missing"
+    );
+    Ok(Exit::Done)
+}

@@ -1,0 +1,99 @@
+//! The stored notices that a full list lacks.
+
+use anyhow::Result;
+use itertools::Itertools;
+
+use super::Harvest;
+use super::enquiry::Enquiry;
+use super::journal::Entry;
+use super::judged::judge_batch;
+use super::writer::Writer;
+use crate::diagnostics::{Code, Diagnostic};
+use crate::jobs::common::stop_if_asked;
+use crate::jobs::common::summary::{Outcome, Summary};
+use crate::oai::Answer;
+use crate::store::notices::PAGE;
+use crate::support::limits;
+use crate::support::text::digest_of;
+
+/// So many notices may always vanish at once, however small the repository.
+const FEW: usize = 20;
+
+/// Each with its internal id and its OAI identifier.
+pub fn find(harvest: &Harvest, writer: &mut Writer) -> Result<Vec<(i64, String)>> {
+    let is_absent = |oai_id: &str| writer.listed.get(oai_id).is_none();
+    let mut absent = writer.db.live_records(harvest.repository.id, is_absent)?;
+    absent.retain(|(id, _)| !writer.inherited.contains(id));
+    Ok(absent)
+}
+
+/// Puts the absences from a doubtful list to GetRecord, and returns those that it confirms. A record
+/// that proves to be live is judged like any other, and fails the harvest.
+pub fn confirm(
+    harvest: &Harvest,
+    mut absent: Vec<(i64, String)>,
+    enquiry: &mut Enquiry,
+    writer: &mut Writer,
+    summary: &mut Summary,
+) -> Result<Vec<(i64, String)>> {
+    let total = absent.len();
+    // Past the limit, each night asks about others.
+    absent.sort_by_cached_key(|(id, _)| digest_of(&(id, summary.started)));
+    let (mut gone, mut skipped) = (Vec::new(), Vec::new());
+    for (id, oai_id) in absent.into_iter().take(limits::ENQUIRIES).sorted() {
+        stop_if_asked()?;
+        match enquiry.ask(&oai_id) {
+            Some(Answer::Gone) => gone.push((id, oai_id)),
+            Some(Answer::Live(record)) => {
+                let judged = judge_batch(harvest, writer.db, vec![record])?;
+                writer.take(judged)?;
+                skipped.push(oai_id);
+            }
+            Some(Answer::Elsewhere) | None => {}
+        }
+    }
+    writer.finish(harvest, |oai_id| enquiry.is_gone(oai_id))?;
+    if !skipped.is_empty() {
+        let detail = format!("elle omet ce que GetRecord donne : {}", skipped.join(", "));
+        summary.fail(Diagnostic::new(Code::IncompleteList, detail));
+    } else if gone.len() < total {
+        let detail = format!(
+            "absences que GetRecord n'a pas confirmées, et qui ne sont pas marquées : {}",
+            total - gone.len()
+        );
+        summary.warn(Diagnostic::new(Code::DoubtfulList, detail));
+    }
+    Ok(gone)
+}
+
+/// Marks notices missing, unless they are too many of the `live` ones to be believed.
+pub fn mark(
+    harvest: &Harvest,
+    gone: &[(i64, String)],
+    live: usize,
+    writer: &mut Writer,
+    summary: &mut Summary,
+) -> Result<()> {
+    let (percent, count) = (harvest.settings.missing_percent as usize, gone.len());
+    if count > FEW && count * 100 > percent * live && !harvest.options.allow_mass_missing {
+        summary.fail(Diagnostic::new(
+            Code::MassDisappearance,
+            format!("{count} notices sur {live}, pour un seuil de {percent} %"),
+        ));
+        return Ok(());
+    }
+    let gone = gone.iter().map(|(id, _)| *id).collect_vec();
+    // In one transaction: marked by halves, the rest of a mass disappearance could pass the guard.
+    if let Some(lock) = writer.lock.filter(|_| !gone.is_empty()) {
+        writer.db.write_locked(lock, |tx| tx.mark_missing(&gone))?;
+    }
+    for ids in gone.chunks(PAGE as usize) {
+        let named = writer.db.named(ids.iter().copied())?;
+        for notice in ids.iter().filter_map(|id| named.get(id)) {
+            writer
+                .journal
+                .add(&Entry::about(notice, Some(Outcome::Missing), Vec::new()));
+        }
+    }
+    Ok(())
+}

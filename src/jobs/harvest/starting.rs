@@ -1,0 +1,110 @@
+//! Where an incremental harvest starts, and when older records deserve another look.
+
+use anyhow::Result;
+use itertools::Itertools;
+
+use super::Harvest;
+use super::enquiry::Enquiry;
+use crate::rules::claims::{Claim, Claims};
+use crate::store::Db;
+use crate::store::repositories::StartPoint;
+use crate::support::limits;
+use crate::support::text::digest_of;
+
+/// A starting point for today's settings, its date yet to be set.
+pub fn fresh_point(
+    Harvest {
+        repository,
+        judge,
+        settings,
+        ..
+    }: &Harvest,
+    removed: i64,
+) -> StartPoint {
+    let url = crate::support::urls::redact(&repository.url);
+    StartPoint {
+        at: Default::default(),
+        source_digest: digest_of(&(
+            url,
+            repository.prefix.trim(),
+            repository.set(),
+            &judge.vocabularies.fingerprint,
+            &judge.normalisation,
+            settings.max_teaching_domains,
+        )),
+        reference_digest: digest_of(&(
+            &judge.reference,
+            &judge.schema.fingerprint,
+            settings.judging.validity_years.is_some(),
+            removed,
+        )),
+    }
+}
+
+/// The stored starting point, unless older records need another look: after a change of source or
+/// of vocabularies; or, if some are rejected, of the reference tables, or a purge that freed values.
+pub fn start(
+    Harvest { repository, .. }: &Harvest,
+    db: &mut Db,
+    fresh: &StartPoint,
+) -> Result<Option<chrono::NaiveDateTime>> {
+    let Some(stored) = db
+        .start_point(repository.id)?
+        .filter(|_| repository.last_attempt.is_some())
+    else {
+        return Ok(None);
+    };
+    let second_chance =
+        stored.reference_digest != fresh.reference_digest && db.rejection_count(repository.id)? > 0;
+    if stored.source_digest != fresh.source_digest || second_chance {
+        tracing::info!(
+            "L'entrepôt, les vocabulaires ou les tables de référence ont changé : la liste est demandée depuis le début"
+        );
+        return Ok(None);
+    }
+    Ok(Some(stored.at))
+}
+
+/// Whether a rejected record may now get in: a value that it needs was given up, or the record whose
+/// resource it would take over is gone.
+pub fn has_second_chance(db: &mut Db, repository: i64, enquiry: &mut Enquiry) -> Result<bool> {
+    let wanted = db.wanted(repository)?;
+    let obstacles = || wanted.iter().flat_map(|wanted| &wanted.obstacles);
+    let mut claims = Claims::default();
+    db.look_up(obstacles().map(|(claim, _)| claim).unique(), &mut claims)?;
+    let is_lifted =
+        |(claim, holder): &(Claim, _)| claims.holders(claim).all(|now| **now != *holder);
+    if wanted.iter().any(|wanted| wanted.obstacles.is_empty()) || obstacles().any(is_lifted) {
+        tracing::info!(
+            "Une valeur dont un enregistrement rejeté a besoin est libre : la liste est redemandée en entier"
+        );
+        return Ok(true);
+    }
+    let heirs = wanted.iter().flat_map(|wanted| {
+        let own = wanted.obstacles.iter().filter(|(claim, holder)| {
+            matches!(claim, Claim::Identifier(_)) && holder.repository == repository
+        });
+        own.map(|(claim, _)| (claim.value(), &wanted.publisher))
+    });
+    for (identifier, publisher) in heirs.take(limits::ENQUIRIES) {
+        let all = db.stored_as([identifier].into_iter())?.remove(identifier);
+        let Some(held) = all
+            .into_iter()
+            .flatten()
+            .find(|held| held.owner.repository == repository)
+        else {
+            continue;
+        };
+        let recipient = db.recipients(&[held.id])?.remove(&held.id);
+        if recipient.map(|recipient| recipient.publisher) == *publisher
+            && (held.deleted || enquiry.is_gone(&held.owner.name))
+        {
+            tracing::info!(
+                "L'enregistrement {} a disparu, et un autre veut sa ressource : la liste est redemandée en entier",
+                held.owner.name
+            );
+            return Ok(true);
+        }
+    }
+    Ok(false)
+}

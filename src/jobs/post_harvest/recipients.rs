@@ -1,0 +1,156 @@
+//! Tells the administrator when attributes that needed approval start going to someone else.
+
+use std::collections::{BTreeSet, HashMap, HashSet};
+
+use anyhow::Result;
+use itertools::Itertools;
+
+use super::Batch;
+use crate::grants::{Grant, Policy, Subject};
+use crate::mail::{Excerpt, Mail};
+use crate::store::Tx;
+use crate::store::notices::Named;
+use crate::support::text::one_line;
+
+/// What needed the administrator, for each notice.
+#[derive(Default)]
+struct Stakes {
+    held: HashMap<i64, BTreeSet<String>>,
+    /// They may come to hold some by a decision taken, or a request made, before the change.
+    awaited: HashSet<i64>,
+}
+
+pub(super) fn run(batch: &mut Batch) -> Result<()> {
+    let Batch {
+        db,
+        post,
+        settings,
+        reference,
+        ..
+    } = batch;
+    if db.former_recipients()?.is_empty() {
+        return Ok(());
+    }
+    let policies = [
+        Policy::Resources {
+            known: &reference.attributes,
+            automatic: &settings.automatic_categories,
+        },
+        Policy::Families {
+            known: &reference.family_attributes,
+        },
+    ];
+    let mail = &settings.mail;
+    let to = if mail.administrators.is_empty() {
+        &mail.technicians
+    } else {
+        &mail.administrators
+    };
+    db.write(|tx| {
+        let former = tx.former_recipients()?;
+        let ids = former.iter().map(|(id, _)| *id).collect_vec();
+        let (present, named) = (tx.recipients(&ids)?, tx.named(ids.iter().copied())?);
+        let stakes = Stakes::find(tx, &policies, &named)?;
+        let mut list = Excerpt::default();
+        for (id, former) in &former {
+            let (Some(now), Some(notice), Some(held)) = (present.get(id), named.get(id), stakes.held.get(id)) else {
+                continue;
+            };
+            let heading = format!("- {notice}\n    attributs : {}", held.iter().join(", "));
+            for (what, old, new) in former.changes(now) {
+                let line = one_line(&format!("{what} : {old} → {new}")).into_owned();
+                tracing::warn!("Nouveau destinataire des attributs de {notice} ; {line}");
+                list.add(&heading, &format!("    {line}"));
+            }
+        }
+        if !list.is_empty() && !to.is_empty() {
+            tx.queue(&post.seal([Mail {
+                to: to.clone(),
+                subject: "[GAR] Nouveau destinataire d’attributs validés".into(),
+                text: format!("Les attributs validés pour les ressources suivantes vont désormais à un autre éditeur, DTR ou hôte :\n\n{list}"),
+                ..Mail::default()
+            }]))?;
+        }
+        let done = ids.iter().filter(|id| stakes.held.contains_key(id) || !stakes.awaited.contains(id));
+        tx.forget_former_recipients(&done.copied().collect_vec())
+    })
+}
+
+impl Stakes {
+    fn find(
+        tx: &mut Tx,
+        [resources, families]: &[Policy; 2],
+        notices: &HashMap<i64, Named>,
+    ) -> Result<Self> {
+        let mut stakes = Self::default();
+        let ids = notices.keys().copied().collect_vec();
+        for (id, held) in tx.holdings(Subject::Resource, &ids)? {
+            let approved = held
+                .grant
+                .attributes
+                .iter()
+                .filter(|code| !resources.is_automatic(code));
+            stakes.hold(id, approved.chain(&held.extra));
+        }
+        let requests = tx
+            .requests(Subject::Resource, &ids)?
+            .into_values()
+            .flatten();
+        stakes.awaited.extend(
+            requests
+                .filter(|request| request.is_pending())
+                .map(|request| request.change.notice),
+        );
+
+        let by_identifier: HashMap<&String, i64> = notices
+            .values()
+            .map(|notice| (&notice.identifier, notice.id))
+            .collect();
+        let within = |mother: i64, grant: &Grant| {
+            let members = grant
+                .members
+                .iter()
+                .filter_map(|member| by_identifier.get(member).copied());
+            members.chain([mother]).collect_vec()
+        };
+        let heads = tx.family_heads()?;
+        let (held, requests) = (
+            tx.holdings(Subject::Family, &heads)?,
+            tx.requests(Subject::Family, &heads)?,
+        );
+        for mother in heads {
+            let grant = held
+                .get(&mother)
+                .map(|held| held.grant.clone())
+                .unwrap_or_default();
+            for id in within(mother, &grant) {
+                stakes.hold(
+                    id,
+                    grant
+                        .attributes
+                        .iter()
+                        .filter(|code| !families.is_automatic(code)),
+                );
+            }
+            for request in requests.get(&mother).into_iter().flatten() {
+                let coming = if request.is_pending() {
+                    grant.plus(&request.change.added)
+                } else {
+                    request.suspended()
+                };
+                stakes.awaited.extend(
+                    within(mother, &coming)
+                        .into_iter()
+                        .filter(|_| !coming.is_empty()),
+                );
+            }
+        }
+        Ok(stakes)
+    }
+
+    fn hold<'a>(&mut self, notice: i64, codes: impl Iterator<Item = &'a String>) {
+        for code in codes {
+            self.held.entry(notice).or_default().insert(code.clone());
+        }
+    }
+}

@@ -1,0 +1,86 @@
+//! `transfer`: stored resources pass to another repository or publisher, whole.
+
+use std::time::Duration;
+
+use anyhow::{Context, Result, bail};
+use itertools::Itertools;
+
+use crate::diagnostics::{Code, Fatal};
+use crate::jobs::common::{locks, start};
+use crate::settings::Settings;
+use crate::store::notices::Stored;
+use crate::store::repositories::Repository;
+use crate::store::{Db, Tx};
+use crate::thumbnails::Folders;
+
+/// Moves all or none. Returns each identifier with the code of the repository that it left.
+pub fn run(
+    db: &mut Db,
+    settings: &Settings,
+    identifiers: &[String],
+    target: &Repository,
+) -> Result<Vec<(String, String)>> {
+    let _batch = locks::batch(db, Duration::from_secs(60))?;
+    let folders =
+        |code: &str| Ok::<_, Fatal>(Folders::new(&settings.pictures.root, &start::code(code)?));
+    let moved = db.write(|tx| {
+        let repositories = tx.repositories()?;
+        let mut moves = Vec::new();
+        for identifier in identifiers.iter().map(|one| one.trim()).unique() {
+            let notice = only_notice(tx, identifier)?;
+            let source = repositories
+                .iter()
+                .find(|one| one.id == notice.owner.repository);
+            moves.push((
+                notice,
+                source.cloned().with_context(|| {
+                    format!("the repository of {identifier} is no longer declared")
+                })?,
+            ));
+        }
+        let is_concerned = |one: &&Repository| {
+            one.id == target.id || moves.iter().any(|(_, source)| source.id == one.id)
+        };
+        if let Some(busy) = repositories
+            .iter()
+            .filter(is_concerned)
+            .find(|one| one.is_busy(settings.lock_delay))
+        {
+            bail!(Fatal::new(Code::AlreadyRunning, &busy.code));
+        }
+        for (notice, source) in &moves {
+            // Copied now and removed after the commit, so that the stored path always leads to a file.
+            let picture = folders(&source.code)?.copy(notice.id, &folders(&target.code)?)?;
+            tx.transfer(notice, target.id, picture.as_deref())?;
+        }
+        // Its record may have been listed, and rejected, long ago.
+        tx.set_start_point(target.id, None)?;
+        Ok(moves)
+    })?;
+    for (notice, source) in &moved {
+        tracing::info!(
+            "Ressource {} transférée de {} à {}",
+            notice.identifier,
+            source.code,
+            target.code
+        );
+        if source.id != target.id {
+            folders(&source.code)?.remove(notice.id)?;
+        }
+    }
+    Ok(moved
+        .into_iter()
+        .map(|(notice, source)| (notice.identifier.entry, source.code))
+        .collect())
+}
+
+fn only_notice(tx: &mut Tx, identifier: &str) -> Result<Stored> {
+    let found = tx.stored_as([identifier].into_iter())?.remove(identifier);
+    match found.into_iter().flatten().at_most_one() {
+        Ok(Some(notice)) => Ok(notice),
+        Ok(None) => bail!("no resource has the identifier {identifier}; nothing was transferred"),
+        Err(_) => {
+            bail!("several resources have the identifier {identifier}; nothing was transferred")
+        }
+    }
+}

@@ -1,0 +1,52 @@
+//! GetRecord: what a repository says of one record.
+
+use super::{Client, Content, Error, Fault, Query, Record};
+
+pub enum Answer {
+    /// `idDoesNotExist`, or a tombstone.
+    Gone,
+    /// A record that the query would list.
+    Live(Record),
+    /// A record outside the query's set.
+    Elsewhere,
+}
+
+impl Client {
+    pub fn get(&self, query: &Query, identifier: &str) -> Result<Answer, Error> {
+        let arguments = [
+            ("metadataPrefix", query.prefix.clone()),
+            ("identifier", identifier.to_owned()),
+        ];
+        let mut found = None;
+        let answered = self.request("GetRecord", &arguments, &mut |record| {
+            if record.identifier.as_deref() == Some(identifier) {
+                found = Some(record);
+            }
+            true
+        });
+        match (answered, found) {
+            (Err(error), _) if error.fault.is("idDoesNotExist") => Ok(Answer::Gone),
+            (Err(error), _) => Err(error),
+            (Ok(_), None) => Err(Error {
+                url: self.url("GetRecord", &arguments).into(),
+                fault: Fault::Invalid("la réponse ne contient pas l'enregistrement demandé".into()),
+            }),
+            (Ok(_), Some(record)) if record.content == Content::Deleted => Ok(Answer::Gone),
+            (Ok(_), Some(record)) if is_in(&record, query.set.as_deref()) => {
+                Ok(Answer::Live(record))
+            }
+            (Ok(_), Some(_)) => Ok(Answer::Elsewhere),
+        }
+    }
+}
+
+/// A set holds those below it, as `a` holds `a:b`.
+fn is_in(record: &Record, set: Option<&str>) -> bool {
+    let is_below = |rest: &str| rest.is_empty() || rest.starts_with(':');
+    set.is_none_or(|set| {
+        record
+            .sets
+            .iter()
+            .any(|spec| spec.strip_prefix(set).is_some_and(is_below))
+    })
+}
