@@ -56,7 +56,7 @@ fn a_file_gives_the_same_result_however_it_was_saved() {
     let clean = result(declared("UTF-8").into());
     clean
         .has("a.xml:92: error[MM-31]")
-        .has("1 error(s), 0 warning(s)");
+        .has("1 error, 0 warnings");
     for bytes in [
         format!("\u{feff}{}", declared("UTF-8"))
             .replace('\n', "\r\n")
@@ -83,7 +83,7 @@ fn an_unreadable_input_is_named_and_the_rest_is_checked() {
         .exits(1)
         .complains("absent.xml")
         .complains("none holds no .xml")
-        .says("1 notice(s) checked, 0 rejected");
+        .says("1 notice checked, 0 rejected");
     let entity = format!(
         "<!DOCTYPE lom [<!ENTITY x SYSTEM 'good.xml'>]>{}",
         fresh("b").title("&x;").xml
@@ -110,7 +110,7 @@ fn a_repository_is_checked_without_fetching_its_thumbnails() {
     check(&site, &[&site.oai.url()])
         .exits(1)
         .says("oai:c:5: error[MM-70]")
-        .says("2 notice(s) checked");
+        .says("2 notices checked");
     let requests = site.oai.server.take_requests();
     assert_eq!(
         requests[1].target,
@@ -129,7 +129,7 @@ fn a_repository_is_checked_without_fetching_its_thumbnails() {
     )
     .exits(1)
     .complains("MM-11")
-    .says("1 notice(s) checked");
+    .says("1 notice checked");
     assert_eq!(
         site.oai.server.requests()[0].target,
         "/oai?verb=ListRecords&metadataPrefix=x&set=y"

@@ -172,7 +172,7 @@ fn importing_vocabularies_refreshes_labels_even_of_an_incremental_repository(sit
 
     site.run(&["vocab", "import", VOCABULARY])
         .exits(0)
-        .says("voc-015GTPX.tsv: 1 entries")
+        .says("voc-015GTPX.tsv: 1 entry")
         .says("still to import: 010, 022");
     site.harvest().exits(0).says("1 updated");
     assert_eq!(
@@ -290,7 +290,7 @@ fn reset_removes_one_repository_and_keeps_its_configuration(site: &Site) {
     ]);
     site.run(&["--reset", "pub"])
         .exits(0)
-        .says("2 notice(s) removed");
+        .says("2 notices removed");
     assert_eq!(rows(), before);
     assert_eq!(site.files("img"), ["Other_2-b/original/1.png"]);
     site.harvest().exits(0).says("2 created");

@@ -36,7 +36,7 @@ fn every_code_is_named_by_a_test() {
         .filter_map(|entry| std::fs::read_to_string(entry.unwrap().path()).ok())
         .collect();
     for line in alone(&["explain"]).exits(0).stdout.lines() {
-        assert!(tests.contains(&line[..5]), "{line}");
+        assert!(tests.contains(line.split(' ').next().unwrap()), "{line}");
     }
 }
 

@@ -226,3 +226,38 @@ fn a_dead_host_is_not_asked_for_every_picture() {
     site.night(notices(100)).says("100 failed");
     assert!(site.oai.server.requests().len() < 60);
 }
+
+on_both!(a_picture_that_is_no_longer_named_goes_with_its_files);
+fn a_picture_that_is_no_longer_named_goes_with_its_files(site: &Site) {
+    site.night([notice("a"), notice("b")]);
+    site.run(&["standardise", "pub"]).exits(0);
+    site.night([notice("a").without("relation", ""), notice("b")]);
+    assert_eq!(site.notices(PATH), ["a|~", "b|pub/gar/2.png"]);
+    assert_eq!(site.files("img"), ["pub/gar/2.png", "pub/original/2.png"]);
+    site.night([notice("a"), notice("b")]).says("1 downloaded");
+}
+
+#[test]
+fn the_last_good_thumbnail_is_served_through_a_change_of_shelf_and_a_corrupt_picture() {
+    let site = Site::sqlite();
+    site.night([notice("a")]);
+    site.run(&["standardise", "pub"]).exits(0);
+    let served = || {
+        std::fs::read(
+            site.path("img")
+                .join(site.db.one(&format!("SELECT {PATH} FROM notice"))),
+        )
+        .unwrap()
+    };
+    let good = served();
+    let mut corrupt = picture(Png, 64, 64, [9; 3]);
+    let middle = corrupt.len() / 2;
+    corrupt[middle..middle + 8].fill(0xff);
+    serve_picture(&site, Reply::ok(corrupt));
+    for notice in [notice("a").mother("x", ""), notice("a")] {
+        site.night([notice]);
+        assert_eq!(served(), good);
+        site.run(&["standardise", "pub"]);
+        assert_eq!(served(), good);
+    }
+}

@@ -17,7 +17,7 @@ fn each_table_is_imported_and_importing_again_updates_it(site: &Site) {
         "editeur_siren;editeur_libelle\n111 111 111;Un\n012345678;Deux\n012345678;Deux",
     )
     .exits(0)
-    .says("2 row(s)");
+    .says("2 rows");
     import(site, "editeur", "SIREN;DTR;Remarque\n012345678;Tech;x")
         .exits(0)
         .complains("\"Remarque\"");

@@ -164,7 +164,7 @@ fn mails_are_bounded_in_length_and_in_number() {
     assert!(mails.iter().all(|mail| mail.text.len() < 513 * 1024));
     mails[0]
         .text
-        .has("autre(s) ; l'administrateur du GAR en a la liste complète");
+        .has("autres ; l'administrateur du GAR en a la liste complète");
     mails.last().unwrap().text.has("oai:m209");
 }
 

@@ -21,6 +21,7 @@ macro_rules! on_both {
     };
 }
 
+mod advice;
 mod check;
 mod claims;
 mod commands;
@@ -47,6 +48,7 @@ mod official;
 mod operators;
 mod post_harvest;
 mod quirks;
+mod reading;
 mod registry;
 mod requests;
 mod rules;
@@ -55,3 +57,4 @@ mod support;
 mod transfer;
 mod transport;
 mod upgrade;
+mod vocabularies;

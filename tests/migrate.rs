@@ -74,7 +74,7 @@ fn the_originals_tables_and_rows_are_adopted() {
     site.harvest().exits(0).says("2 unchanged");
     site.post_harvest().says("2 approved automatically");
     site.post_harvest().says("0 processed");
-    site.run(&["--reset", "pub"]).exits(0).says("3 notice(s)");
+    site.run(&["--reset", "pub"]).exits(0).says("3 notices");
 }
 
 #[test]

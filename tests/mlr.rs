@@ -111,13 +111,13 @@ fn check_mlr_applies_the_profile_and_not_the_gars_rules() {
     site.write("broken.xml", "<lom");
     check(&site, &["--mlr", "good.xml"])
         .exits(0)
-        .says("0 error(s)");
+        .says("0 errors");
     check(&site, &["--mlr", "broken.xml"])
         .exits(1)
         .says("MM-21");
     let run = check(&site, &["--mlr", "bare.xml"])
         .exits(1)
-        .says("4 error(s)");
+        .says("4 errors");
     for code in ["DES0400", "DES1500", "C0001", "C0002"] {
         run.stdout.has(&format!("bare.xml:1: error[{code}]"));
     }

@@ -78,7 +78,7 @@ fn create_change_delete_vanish_return(site: &Site) {
     );
     site.log("moisson-pub")
         .has("Moisson terminée : durée totale")
-        .has("5 enregistrements collectés, 1 rejetés, 0 créés, 1 mis à jour, 2 supprimés");
+        .has("5 enregistrements collectés, 1 rejeté, 0 créé, 1 mis à jour, 2 supprimés");
 
     // The purge delay must not start again each night.
     site.db.execute("UPDATE notice SET notice_date_modification = '2025-04-01 00:00:00' WHERE notice_supprime = 1");

@@ -198,7 +198,7 @@ fn the_report_is_self_contained_and_keeps_text_as_text(site: &Site) {
     ]);
     let html = site.run(&["report", "pub"]).exits(0).stdout;
     html.has("<b>2</b> <a href=\"#catalogue")
-        .has("<b>1</b> rejetée(s)")
+        .has("<b>1</b> rejetée<")
         .has("<b>1</b> avec avertissement");
     html.has("MM-31 · rejet")
         .has("un espace s")

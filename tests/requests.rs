@@ -100,7 +100,7 @@ fn the_worked_examples_give_their_results(site: &Site) {
     site.db
         .one("SELECT id_editeur, type_dcp, source FROM demande_dcp ORDER BY id LIMIT 1")
         .has("111111111_000000012345678X|")
-        .has("044-num-003|MOISSONNAGE");
+        .has("044-num-004|MOISSONNAGE");
 }
 
 on_both!(a_change_waits_behind_a_pending_request_and_a_refusal_stands);

@@ -50,7 +50,7 @@ fn faulty() -> Vec<(&'static str, Notice)> {
         ("MM-43", n().title("[RTC] x").location("/rtc", &["Attributs GAR : [UAI] [IDO] [idENT]", "GAR:IdRessourcesAppelantes = a"])),
         ("MM-44", n().attributes("UAI PRO")),
         ("MM-45", n().edit("Attributs GAR", "Attributs")),
-        ("MM-46", n().rtc("a").edit("Attributs GAR", "Attributs")),
+        ("MM-46 MM-98", n().rtc("a").edit("Attributs GAR", "Attributs")),
         ("MM-47", n().location("/oidc_native", &["GAR:OIDC"])),
         ("MM-50", n().native("", "a://b", "")),
         ("MM-51 MM-51 MM-51", n().app(1)),
@@ -78,7 +78,7 @@ fn faulty() -> Vec<(&'static str, Notice)> {
         ("MM-79", n().family("GAR:AttributsFamille = [NOM]")),
         ("MM-80", n().family("GAR:AttributsFamille = [IDC]")),
         ("MM-81 MM-81", n().family("GAR:RessourceAffichable = oui\nGAR:MembreFamille = a")),
-        ("MM-82", n().edit("2026-09-01", "1500")),
+        ("MM-82 MM-101", n().edit("2026-09-01", "1500")),
         ("MM-83", n().without("relation", "")),
         ("MM-83", n().doubled("relation", "")),
         ("MM-83", n().thumbnail("file:///couverture.png")),
@@ -279,7 +279,7 @@ fn older_and_looser_spellings_are_accepted() {
                 .xml
                 .replace("<lom:", "<")
                 .replace("</lom:", "</")
-                .replace("xmlns:lom", "xmlns")
+                .replace("xmlns:lom=", "xmlns=")
                 .replace("scolomfr:", "lom:")
                 .replace(":scolomfr", ":lom"),
             ..prefixless

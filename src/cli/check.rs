@@ -1,7 +1,7 @@
 //! `check (FILE | DIR | OAI-URL)...`
 
 use std::collections::HashSet;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use anyhow::Result;
 use serde::Serialize;
@@ -11,8 +11,9 @@ use crate::diagnostics::Severity;
 use crate::jobs::check::{Checked, Checker, Finding, Input, Profile};
 use crate::jobs::common::{judging, start};
 use crate::rules::Reference;
-use crate::settings::{JudgingSettings, Settings};
+use crate::settings::{Partial, Settings};
 use crate::store::{Db, Mode};
+use crate::support::text::plural::en;
 
 #[derive(clap::Args)]
 pub struct Options {
@@ -27,6 +28,14 @@ pub struct Options {
     /// Check the ISO/IEC 19788-3 basic profile instead of the GAR's rules
     #[arg(long)]
     mlr: bool,
+
+    /// Validate with this official scolomfr.xsd [default: $GARHARVEST_SCOLOMFR_XSD, else the built-in schema]
+    #[arg(long, value_name = "FILE")]
+    xsd: Option<PathBuf>,
+
+    /// Check as the partner platform does, which does not require the validation date
+    #[arg(long)]
+    partner: bool,
 }
 
 #[derive(Default, Serialize)]
@@ -35,28 +44,36 @@ struct Outcome {
     rejected: usize,
     errors: usize,
     warnings: usize,
+    advice: usize,
     /// Inputs that could not be read to their end.
     failures: Vec<String>,
     not_applied: Vec<String>,
     notices: Vec<Checked>,
+    /// A notice lacks its validation date.
+    #[serde(skip)]
+    undated: bool,
 }
 
-pub fn run(settings: Option<&Settings>, options: &Options) -> Result<Exit> {
+pub fn run(config: Option<&Path>, mut partial: Partial, options: &Options) -> Result<Exit> {
+    let judging = &mut partial.judging;
+    judging.xsd = options.xsd.clone().or(judging.xsd.take());
+    judging.validity_years.take_if(|_| options.partner);
     let mut checker = checker(
-        settings,
+        config,
+        &partial,
         if options.mlr {
             Profile::Mlr
         } else {
             Profile::Gar
         },
     )?;
+    let http = partial.http;
     let declared = checker
         .db
         .as_mut()
         .map(Db::repositories)
         .transpose()?
         .unwrap_or_default();
-    let http = settings.map(|settings| settings.http).unwrap_or_default();
     let mut outcome = Outcome {
         not_applied: checker.not_applied(),
         ..Outcome::default()
@@ -85,14 +102,28 @@ pub fn run(settings: Option<&Settings>, options: &Options) -> Result<Exit> {
         rejected,
         errors,
         warnings,
+        advice,
         ..
     } = outcome;
     if options.json {
         print_json(&outcome)?;
     } else {
         say!(
-            "{checked} notice(s) checked, {rejected} rejected: {errors} error(s), {warnings} warning(s)"
+            "{} checked, {rejected} rejected: {}, {}{}",
+            en(checked, "notice~"),
+            en(errors, "error~"),
+            en(warnings, "warning~"),
+            if advice > 0 {
+                format!(", {}", en(advice, "piece~ of advice"))
+            } else {
+                String::new()
+            }
         );
+        if outcome.undated {
+            say!(
+                "note: the partner platform does not require the validation date; --partner checks as it does"
+            );
+        }
         for rules in &outcome.not_applied {
             say!("not applied: {rules}");
         }
@@ -100,25 +131,28 @@ pub fn run(settings: Option<&Settings>, options: &Options) -> Result<Exit> {
     Ok(Exit::failed_if(errors > 0 || !outcome.failures.is_empty()))
 }
 
-/// Without settings, the reference rows are those that `migrate` would write.
-fn checker(settings: Option<&Settings>, profile: Profile) -> Result<Checker> {
-    if let Some(settings) = settings.filter(|_| profile == Profile::Gar) {
-        let mut db = start::database(settings, Mode::ReadOnly)?;
-        return Ok(Checker::new(
-            start::judge(settings, &mut db)?,
+/// Without a database, the reference rows are those that `migrate` would write.
+fn checker(config: Option<&Path>, partial: &Partial, profile: Profile) -> Result<Checker> {
+    let (reference, db) = if partial.has_database && profile == Profile::Gar {
+        let settings = Settings::load(config)?;
+        let mut db = start::database(&settings, Mode::ReadOnly)?;
+        (
+            db.reference()
+                .map_err(|error| start::no_database(&settings, &error))?,
             Some(db),
-            profile,
-        ));
-    }
-    let reference = Reference {
-        publishers: None,
-        ..Db::blank()?.reference()?
+        )
+    } else {
+        (
+            Reference {
+                publishers: None,
+                ..Db::blank()?.reference()?
+            },
+            None,
+        )
     };
-    Ok(Checker::new(
-        judging::load(&JudgingSettings::default(), reference)?,
-        None,
-        profile,
-    ))
+    let judge =
+        judging::load(&partial.judging, reference).map_err(|error| partial.wrong(&error))?;
+    Ok(Checker::new(judge, db, profile))
 }
 
 impl Outcome {
@@ -139,6 +173,11 @@ impl Outcome {
         self.rejected += usize::from(!checked.accepted);
         self.errors += count(Severity::Error);
         self.warnings += count(Severity::Warning);
+        self.advice += count(Severity::Advice);
+        self.undated |= checked
+            .diagnostics
+            .iter()
+            .any(|finding| finding.message.contains("date de validation GAR (dateTime"));
         if options.json {
             self.notices.push(checked);
             return Ok(());

@@ -6,8 +6,9 @@ use anyhow::Result;
 
 use super::{Exit, print_json};
 use crate::diagnostics::Diagnostic;
+use crate::jobs::common::logging::{self, LogName};
+use crate::jobs::common::start;
 use crate::jobs::common::summary::{Ending, Outcome, Summary, ThumbnailCounts};
-use crate::jobs::common::{logging, start};
 use crate::jobs::harvest::{self, Entry, Harvest, Harvested};
 use crate::settings::Settings;
 use crate::store::Mode;
@@ -20,7 +21,7 @@ pub struct Options {
 
     /// With --harvest: say what would change; write, lock and mail nothing
     #[arg(long, requires = "harvest")]
-    dry_run: bool,
+    pub dry_run: bool,
 
     /// With --harvest: mark vanished notices as missing however many they are
     #[arg(long, requires = "harvest")]
@@ -68,7 +69,7 @@ pub fn harvest(
         ..
     } = options;
     let code = start::code(code)?;
-    let log = (!dry_run).then(|| logging::open(settings, &format!("moisson-{code}"), &code));
+    let log = (!dry_run).then(|| logging::open(settings, &LogName::harvest(&code)));
     let harvested = start::logged(|| {
         let mut db = start::database(
             settings,

@@ -10,6 +10,7 @@ use crate::jobs::import::{self, Importable, Imported};
 use crate::settings::Settings;
 use crate::store::{Mode, Tx};
 use crate::support::text::encoding::decode_file;
+use crate::support::text::plural::en;
 use crate::support::{files, limits};
 
 #[derive(clap::Args)]
@@ -90,6 +91,6 @@ fn load<T: Importable>(
     start::database(settings, Mode::ReadWrite)?
         .write(|tx| store(tx, &imported))
         .context("nothing was imported")?;
-    say!("{} row(s) imported", imported.rows.len());
+    say!("{} imported", en(imported.rows.len(), "row~"));
     Ok(Exit::Done)
 }

@@ -36,9 +36,10 @@ use clap::error::ErrorKind;
 use clap::{CommandFactory, Parser, Subcommand};
 
 use crate::diagnostics::{Code, Diagnostic};
+use crate::jobs::common::logging::LogName;
 pub use crate::jobs::common::logging::complain;
 use crate::jobs::common::start;
-use crate::settings::Settings;
+use crate::settings::{Partial, Settings};
 
 const EXIT_CODES: &str = "Exit status:
   0  done; a harvest that rejected notices or missed thumbnails is done
@@ -170,6 +171,30 @@ fn print_json(value: &impl serde::Serialize) -> Result<()> {
 
 pub fn run() -> Result<Exit> {
     let cli = Cli::parse();
+    let (config, log) = (cli.config.clone(), cli.log());
+    dispatch(cli).inspect_err(|error| {
+        if let Some(log) = log {
+            start::log_early_refusal(config.as_deref(), &log, error);
+        }
+    })
+}
+
+impl Cli {
+    /// The log that the job would open.
+    fn log(&self) -> Option<LogName> {
+        match (self.harvest.as_ref().or(self.reset.as_ref()), &self.command) {
+            (Some(code), _) => (!self.harvesting.dry_run).then(|| LogName::harvest(code)),
+            (_, Some(Command::Standardise(options))) => Some(LogName::standardise(
+                options.code.as_deref().unwrap_or("tous"),
+            )),
+            (_, Some(Command::PostHarvest)) => Some(LogName::post_harvest()),
+            (_, Some(Command::Notify(_))) => Some(LogName::notify()),
+            _ => None,
+        }
+    }
+}
+
+fn dispatch(cli: Cli) -> Result<Exit> {
     let config = cli.config.as_deref();
     let settings = || -> Result<Settings> {
         let settings = Settings::load(config)?;
@@ -179,7 +204,14 @@ pub fn run() -> Result<Exit> {
             .for_each(|warning| complain("warning", warning));
         Ok(settings)
     };
-    let optional_settings = || Settings::locate(config).map(|_| settings()).transpose();
+    let partial = || -> Result<Partial> {
+        let partial = Partial::load(config)?;
+        partial
+            .warnings
+            .iter()
+            .for_each(|warning| complain("warning", warning));
+        Ok(partial)
+    };
     let command = match (cli.harvest, cli.reset, cli.command) {
         (Some(code), None, None) => return harvest::run(&settings()?, &code, &cli.harvesting),
         (None, Some(code), None) => return reset::run(&settings()?, &code),
@@ -195,9 +227,9 @@ pub fn run() -> Result<Exit> {
         Command::Transfer(options) => transfer::run(&settings()?, &options),
         Command::Import(options) => import::run(&settings()?, &options),
         Command::Migrate => migrate::run(&settings()?),
-        Command::Vocab(command) => vocab::run(optional_settings()?.as_ref(), command),
+        Command::Vocab(command) => vocab::run(&partial()?.judging.vocab_dir, command),
         Command::Repository(command) => repository::run(&settings()?, command),
-        Command::Check(options) => check::run(optional_settings()?.as_ref(), &options),
+        Command::Check(options) => check::run(config, partial()?, &options),
         Command::Explain(options) => explain::run(&options),
         Command::Status(options) => status::run(&settings()?, &options),
         Command::Report(options) => report::run(&settings()?, options),

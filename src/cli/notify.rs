@@ -3,11 +3,13 @@
 use anyhow::{Result, anyhow};
 
 use super::Exit;
-use crate::jobs::common::{Post, logging, start};
+use crate::jobs::common::logging::{self, LogName};
+use crate::jobs::common::{Post, start};
 use crate::jobs::notify::orphans;
 use crate::jobs::notify::pending::{self, Reminder};
 use crate::settings::Settings;
 use crate::store::Mode;
+use crate::support::text::plural::en;
 
 #[derive(clap::Subcommand)]
 pub enum Command {
@@ -18,7 +20,7 @@ pub enum Command {
 }
 
 pub fn run(settings: &Settings, command: &Command) -> Result<Exit> {
-    let _log = logging::open(settings, "notification", "notification");
+    let _log = logging::open(settings, &LogName::notify());
     start::logged(|| {
         let mail = &settings.mail;
         if mail.administrators.is_empty()
@@ -36,12 +38,12 @@ pub fn run(settings: &Settings, command: &Command) -> Result<Exit> {
             Command::Pending => match pending::remind(&mut db, settings, &mut post)? {
                 Reminder::NothingPending => say!("no request is pending"),
                 Reminder::AlreadySentToday => say!("today's reminder has already been written"),
-                Reminder::Queued(count) => say!("{count} pending request(s)"),
+                Reminder::Queued(count) => say!("{}", en(count, "pending request~")),
             },
             Command::Orphans => {
                 let (mail, count) = orphans::mail(&mut db, settings)?;
                 post.queue(&mut db, [mail]);
-                say!("{count} orphan resource(s)");
+                say!("{}", en(count, "orphan resource~"));
             }
         }
         Ok(Exit::after(&post.deliver(&mut db)))

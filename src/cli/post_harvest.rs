@@ -3,14 +3,15 @@
 use anyhow::Result;
 
 use super::Exit;
-use crate::jobs::common::{logging, start};
+use crate::jobs::common::logging::{self, LogName};
+use crate::jobs::common::start;
 use crate::jobs::post_harvest;
 use crate::settings::Settings;
 use crate::store::Mode;
 
 pub fn run(settings: &Settings) -> Result<Exit> {
     const ERRORS_SHOWN: usize = 20;
-    let _log = logging::open(settings, "post-moissonnage", "post-moissonnage");
+    let _log = logging::open(settings, &LogName::post_harvest());
     let s = start::logged(|| {
         post_harvest::run(settings, &mut start::database(settings, Mode::ReadWrite)?)
     })?;

@@ -3,10 +3,12 @@
 use anyhow::Result;
 
 use super::{Exit, complain};
-use crate::jobs::common::{Post, logging, start};
+use crate::jobs::common::logging::{self, LogName};
+use crate::jobs::common::{Post, start};
 use crate::jobs::standardise::{self, Standardised};
 use crate::settings::Settings;
 use crate::store::Mode;
+use crate::support::text::plural::fr;
 use crate::support::{RepositoryCode, files};
 use crate::thumbnails::{Folders, Recipe};
 
@@ -43,7 +45,7 @@ pub fn run(settings: &Settings, options: &Options) -> Result<Exit> {
 
 /// The database is needed only to tell an unknown code from an empty repository, and to send mail.
 fn one(settings: &Settings, recipe: &Recipe, code: &RepositoryCode) -> Result<Exit> {
-    let _log = logging::open(settings, &format!("normalisation-{code}"), code);
+    let _log = logging::open(settings, &LogName::standardise(code));
     start::logged(|| {
         let folders = Folders::new(&settings.pictures.root, code);
         if !folders.exist() {
@@ -61,7 +63,9 @@ fn one(settings: &Settings, recipe: &Recipe, code: &RepositoryCode) -> Result<Ex
         } = standardise::run(&folders, recipe)?;
         let failed = failures.len();
         tracing::info!(
-            "Normalisation terminée : {made} créées, {current} à jour, {removed} supprimées, {failed} en erreur"
+            "Normalisation terminée : {}, {current} à jour, {}, {failed} en erreur",
+            fr(made, "créée~"),
+            fr(removed, "supprimée~")
         );
         say!(
             "{code}: thumbnails: {made} made, {current} up to date, {removed} removed, {failed} failed"

@@ -61,10 +61,13 @@ pub fn run(settings: &Settings, options: &Options) -> Result<Exit> {
         return Ok(Exit::Done);
     };
     let repository = start::repository(settings, &mut db, code)?;
-    let (status, rejections) = (
-        Status::of(&mut db, settings, &repository)?,
-        db.rejections(repository.id)?,
-    );
+    let status = Status::of(&mut db, settings, &repository)?;
+    let mut rejections = db.rejections(repository.id)?;
+    for rejection in &mut rejections {
+        rejection
+            .diagnostics
+            .retain(|diagnostic| !diagnostic.is_advice());
+    }
     if options.json {
         print_json(&Printed {
             runs: Some(&status.runs),

@@ -13,6 +13,7 @@ use crate::scolomfr::{Schema, Vocabularies};
 use crate::settings::{Settings, Transport};
 use crate::store::{Db, Mode};
 use crate::support::files;
+use crate::support::text::plural::en;
 use crate::thumbnails::Recipe;
 
 enum Finding {
@@ -156,7 +157,10 @@ fn tables(db: &mut Db) -> Result<Finding> {
     ensure!(lacking.is_empty(), "missing {}", lacking.join(", "));
     Ok(Finding::Sound(match db.letter_ids()?.len() {
         0 => "up to date".into(),
-        waiting => format!("up to date; {waiting} mail(s) wait for the next job"),
+        waiting => format!(
+            "up to date; {} for the next job",
+            en(waiting, "mail waits|mails wait")
+        ),
     }))
 }
 
@@ -176,7 +180,7 @@ fn reference(db: &mut Db) -> Result<Finding> {
     ensure!(empty.is_empty(), "no rows in {empty}");
     Ok(match reference.publishers.map_or(0, |publishers| publishers.len()) {
         0 => Finding::Wanting("editeur is empty, so every notice is rejected; run `garharvest import editeur FILE.csv`".into()),
-        count => Finding::Sound(format!("{count} publisher(s)")),
+        count => Finding::Sound(en(count, "publisher~")),
     })
 }
 

@@ -3,7 +3,8 @@
 use anyhow::Result;
 
 use super::Exit;
-use crate::jobs::common::{logging, start};
+use crate::jobs::common::logging::{self, LogName};
+use crate::jobs::common::start;
 use crate::jobs::transfer;
 use crate::settings::Settings;
 use crate::store::Mode;
@@ -21,7 +22,7 @@ pub struct Options {
 
 pub fn run(settings: &Settings, options: &Options) -> Result<Exit> {
     let code = start::code(&options.to)?;
-    let _log = logging::open(settings, &format!("transfert-{code}"), &code);
+    let _log = logging::open(settings, &LogName::transfer(&code));
     let moved = start::logged(|| {
         let mut db = start::database(settings, Mode::ReadWrite)?;
         let target = start::repository(settings, &mut db, &code)?;

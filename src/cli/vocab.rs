@@ -1,13 +1,13 @@
 //! `vocab import PATH...`
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use anyhow::Result;
 
 use super::Exit;
 use crate::jobs::vocab;
 use crate::scolomfr::Vocabularies;
-use crate::settings::{JudgingSettings, Settings};
+use crate::support::text::plural::en;
 
 #[derive(clap::Subcommand)]
 pub enum Command {
@@ -19,21 +19,15 @@ pub enum Command {
     },
 }
 
-/// Without settings it fills the default folder, which `check` reads.
-pub fn run(settings: Option<&Settings>, Command::Import { paths }: Command) -> Result<Exit> {
-    let dir = settings.map_or_else(
-        || JudgingSettings::default().vocab_dir,
-        |settings| settings.judging.vocab_dir.clone(),
-    );
+pub fn run(dir: &Path, Command::Import { paths }: Command) -> Result<Exit> {
     let pivots = vocab::read(&paths, |path| {
         say!("{}: no vocabulary that the GAR uses", path.display());
         Ok(())
     })?;
-    for (name, entries) in &pivots {
-        let path = vocab::write(&dir, name, entries)?;
-        say!("{}: {} entries", path.display(), entries.len());
+    for (path, count) in vocab::install(dir, pivots)? {
+        say!("{}: {}", path.display(), en(count, "entry|entries"));
     }
-    if let Some(missing) = Vocabularies::load(&dir)?.missing() {
+    if let Some(missing) = Vocabularies::load(dir)?.missing() {
         say!("still to import: {missing}");
     }
     Ok(Exit::Done)

@@ -60,11 +60,20 @@ impl Diagnostic {
         self.severity() == Severity::Error
     }
 
+    pub fn is_advice(&self) -> bool {
+        self.severity() == Severity::Advice
+    }
+
     /// Writes it to the run's log, after `subject`.
     pub fn log(&self, subject: impl Display) {
         match self.severity() {
+            // The specification's log has its own words for this one.
+            _ if self.code == Code::MissingDatum => {
+                tracing::error!("Information non trouvée : {subject} : {self}")
+            }
             Severity::Error => tracing::error!("{subject} : {self}"),
             Severity::Warning | Severity::Note => tracing::warn!("{subject} : {self}"),
+            Severity::Advice => {}
         }
     }
 }

@@ -10,6 +10,8 @@ pub enum Severity {
     Warning,
     /// Logged only.
     Note,
+    /// Shown to whoever asks, and neither logged nor mailed.
+    Advice,
 }
 
 impl std::fmt::Display for Severity {
@@ -18,6 +20,7 @@ impl std::fmt::Display for Severity {
             Self::Error => "error",
             Self::Warning => "warning",
             Self::Note => "note",
+            Self::Advice => "advice",
         })
     }
 }
@@ -120,7 +123,7 @@ rules! {
 
     26 BadPlatformId Error
     "La notice a été rejetée car la VCard du DTR contient un champ X-PLATEFORME-ID dont la valeur n’est pas deux chiffres"
-    "The platform id selects the DTR's access protocol. It is two digits, and `00` when absent."
+    "The platform id selects the DTR's access protocol. It is two digits, and `00` only when the vCard does not mention it."
     "Écrivez deux chiffres, par exemple NOTE:X-PLATEFORME-ID=01."
 
     27 SeveralPlatformIds Error
@@ -175,17 +178,17 @@ rules! {
 
     45 NoWebAttributes Error
     "Les attributs GAR ne sont pas présents dans l’élément « extendedLocation » de l’application web"
-    "No string of the web location begins `Attributs GAR` and holds codes in brackets. Brackets elsewhere are not read."
+    "No string of the web location begins `Attributs GAR :` and holds codes in brackets. Brackets elsewhere are not read."
     "Ajoutez à sa description la chaîne : Attributs GAR : [UAI] Code établissement ; [IDO] Id opaque"
 
     46 NoRtcAttributes Error
     "Les attributs GAR ne sont pas présents dans l’élément « extendedLocation » de la RTC"
-    "No string of the RTC's location begins `Attributs GAR` and holds codes in brackets."
+    "No string of the RTC's location begins `Attributs GAR :` and holds codes in brackets."
     "Ajoutez à sa description la chaîne : Attributs GAR : [UAI] ; [IDO] ; [idENT]"
 
     47 NoNativeBlock Error
     "L'attribut GAR:OIDC_Native est manquant ou erroné dans un ou plusieurs éléments extendedLocation des plateformes natives"
-    "A native location needs exactly one string that begins `GAR:OIDC_Native`, with each parameter once."
+    "A native location needs exactly one string whose first line holds `GAR:OIDC_Native`, with each parameter once."
     "Ajoutez une chaîne dont la première ligne est GAR:OIDC_Native, suivie une fois de GAR:RedirectUri, GAR:ClientId et GAR:ClientName."
 
     50 MissingNativeParameter Error
@@ -270,12 +273,12 @@ rules! {
 
     76 UnknownAttribute Error
     "Attribut GAR inconnu"
-    "A code in brackets in the `Attributs GAR` string is not in `gar_dcp_attribut`."
-    "Corrigez le code ou retirez-le ; dans cette chaîne, les crochets sont réservés aux codes."
+    "A code in the `Attributs GAR :` list of a web, native or RTC location is not in `gar_dcp_attribut`."
+    "Corrigez le code ou retirez-le ; dans cette liste, les crochets sont réservés aux codes."
 
     77 BadPresentationType Error
     "Type de présentation incorrect"
-    "The code after `GAR_Présentation :` is not in `gar_type_presentation`, or the notice gives several."
+    "The code after `GAR_Présentation :` is not in `gar_type_presentation`."
     "Donnez un seul code connu, par exemple : GAR_Présentation : [MAN] manuels numériques"
 
     78 RepeatedFamilyProperty Error
@@ -377,6 +380,66 @@ rules! {
     "La liste reçue est douteuse"
     "The list repeats a record, is shorter than its `completeListSize`, or ends with `noRecordsMatch` after a token. The harvest completes and keeps its starting point. A notice that the list lacks is marked missing only if GetRecord confirms it."
     "Servez les pages dans un ordre stable, avec un completeListSize exact et un resumptionToken vide sur la dernière."
+
+    98 NearMiss Warning
+    "Un texte ressemble à une donnée GAR mais n'est pas lu comme telle"
+    "A marker, property, code, identifier or address is misspelt, stands within a sentence or is in a place where it is not read. Nothing is requested or linked because of it."
+    "Si c'est une donnée, écrivez-la seule, dans sa propre chaîne ou ligne, sous la forme attendue (Attributs GAR : [UAI] ; [IDO]) ; si c'est un commentaire, retirez-en le marqueur et les crochets."
+
+    99 MalformedIsni Warning
+    "L'ISNI est mal formé"
+    "The ISNI is part of a contact's id, by which the GAR finds a DTR's platform. A short one is padded with zeros, and any other counts as sixteen zeros."
+    "Écrivez sur sa propre ligne NOTE:ISNI= suivi des 16 caractères de l'ISNI, ou retirez la ligne."
+
+    100 IdentifyingAttributes Warning
+    "Des attributs identifiants sont demandés sous un type de données personnelles non identifiant"
+    "The location's `personalDataProcessType` tells schools that the user cannot be identified, and it asks for attributes whose `type_dcp` is 4."
+    "Déclarez le type http://data.education.fr/voc/scolomfr/concept/scolomfr-voc-044-num-004, ou retirez ces attributs."
+
+    101 ImpossibleDate Warning
+    "La date de validation GAR est impossible"
+    "The technical validation is dated in the future, which would keep it fresh for too long, or before 2016."
+    "Donnez la date à laquelle l'accès a été validé, sous la forme AAAA-MM-JJ."
+
+    102 SeveralPresentationTypes Warning
+    "Plusieurs types de présentation sont donnés"
+    "A resource has one presentation type. The first known code is kept."
+    "Ne gardez qu'un code après GAR_Présentation."
+
+    110 NoDocumentType Advice
+    "La notice ne donne pas de type documentaire"
+    "The GAR's notice template asks for element 1.9 (its check 4)."
+    "Ajoutez dans general un élément lomfr:documentType, du vocabulaire 004."
+
+    111 NoLearningType Advice
+    "La notice ne donne pas de type pédagogique"
+    "The GAR's notice template asks for element 5.2 (its check 14), by which users filter resources."
+    "Ajoutez dans educational un élément learningResourceType, du vocabulaire 010."
+
+    112 NoTeachingDomain Advice
+    "La notice ne donne pas de domaine d'enseignement"
+    "The GAR's notice template asks for one (its check 16): those who assign resources search by subject."
+    "Ajoutez une classification d'objectif scolomfr-voc-028-num-003, avec un concept du vocabulaire 015."
+
+    113 NoLevel Advice
+    "La notice ne donne pas de niveau éducatif détaillé"
+    "The GAR's notice template asks for one (its check 17): those who assign resources search by level."
+    "Ajoutez une classification d'objectif educational_level, avec un concept du vocabulaire 022."
+
+    114 NotAnArk Advice
+    "L'identifiant déclaré comme ARK n'en est pas un"
+    "The entry of the ARK catalogue has no `ark:`, authority number and name. It still serves as the resource's identifier."
+    "Donnez aux nouvelles ressources un identifiant de la forme ark:/12345/nom ; ne changez pas celui d'une ressource déjà moissonnée."
+
+    115 NoBcnMatch Advice
+    "Des domaines ou des niveaux n'ont pas d'équivalent dans la BCN"
+    "The GAR matches resources to classes by the ministry's nomenclature, in which these concepts have no counterpart. It is given once the alignment is imported."
+    "Vérifiez que la notice donne aussi la matière ou le niveau précis qui figure dans l'alignement ScoLOMFR-BCN."
+
+    116 TooManyDomains Advice
+    "Trop de domaines d'enseignement : le post-moissonnage les retirera tous"
+    "More than `nbDomainesEnsMax` teaching domains match a BCN subject, so the resource counts as belonging to none."
+    "Ne gardez que les matières principales, sauf si la ressource vaut pour toutes."
 }
 
 impl std::fmt::Display for Code {

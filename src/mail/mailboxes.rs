@@ -5,6 +5,7 @@ use std::collections::{BTreeMap, HashMap};
 use lettre::Address;
 
 use crate::support::limits;
+use crate::support::text::plural::fr;
 
 /// Paragraphs, each a heading and its lines, up to the length of a mail.
 #[derive(Default)]
@@ -48,8 +49,8 @@ impl std::fmt::Display for Excerpt {
         if self.left_out > 0 {
             write!(
                 f,
-                "\n\n… et {} autre(s) ; l'administrateur du GAR en a la liste complète dans le journal.",
-                self.left_out
+                "\n\n… et {} ; l'administrateur du GAR en a la liste complète dans le journal.",
+                fr(self.left_out, "autre~")
             )?;
         }
         Ok(())

@@ -60,7 +60,8 @@ pub(super) fn values(notice: &Notice, vocabularies: &Vocabularies) -> Vec<Value>
         let names = contribution
             .vcards
             .iter()
-            .filter_map(|card| VCard::parse(card.value).text("FN"))
+            .map(|card| VCard::parse(card.value))
+            .filter_map(|card| card.text("FN").or_else(|| card.text("ORG")))
             .collect_vec();
         values.plain(part(contribution), names.iter().map(String::as_str));
     }

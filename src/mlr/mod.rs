@@ -74,7 +74,7 @@ pub struct Requirement {
     pub remedy: &'static str,
 }
 
-const REQUIREMENTS: [Requirement; 4] = [
+pub static REQUIREMENTS: [Requirement; 4] = [
     Requirement {
         code: "DES0400",
         any_of: &[Element::Identifier],
@@ -97,7 +97,7 @@ const REQUIREMENTS: [Requirement; 4] = [
         code: "C0002",
         any_of: &[Element::Creator, Element::Publisher, Element::Contributor],
         message: "a creator, a publisher or a contributor is needed",
-        remedy: "Add lifeCycle/contribute (2.3) with a vCard that has FN.",
+        remedy: "Add lifeCycle/contribute (2.3) with a vCard that has FN or ORG.",
     },
 ];
 

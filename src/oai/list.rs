@@ -7,6 +7,7 @@ use chrono::NaiveDateTime;
 use super::{Client, Error, Fault, Record};
 use crate::support::limits;
 use crate::support::text::key;
+use crate::support::text::plural::fr;
 
 #[derive(Clone)]
 pub struct Query {
@@ -217,7 +218,8 @@ impl Pass {
             Err("liste sans fin : l'entrepôt redonne un resumptionToken déjà utilisé".into())
         } else if self.pages >= max_pages {
             Err(format!(
-                "liste sans fin : plus de {max_pages} pages (oai.pages.max)"
+                "liste sans fin : plus de {} (oai.pages.max)",
+                fr(max_pages, "page~")
             ))
         } else if self.barren_pages >= limits::BARREN_PAGES {
             Err(format!(

@@ -3,10 +3,18 @@
 use itertools::Itertools;
 
 use super::Case;
-use super::block::{begins, bracketed};
+use super::block::codes::{self, MANDATORY};
+use super::block::{marker, near_miss};
 use super::reference::Entry;
 use crate::diagnostics::{Code, quoted};
-use crate::scolomfr::notice::Location;
+use crate::scolomfr::notice::{Location, Text};
+
+/// The types of vocabulary 044 under which the user cannot be identified.
+const NON_IDENTIFYING: [&str; 3] = [
+    "scolomfr-voc-044-num-001",
+    "scolomfr-voc-044-num-002",
+    "scolomfr-voc-044-num-003",
+];
 
 pub struct Asked<'a> {
     /// Once each, in the notice's order.
@@ -14,22 +22,29 @@ pub struct Asked<'a> {
     pub line: u32,
 }
 
-/// Reports `absent` if the location lists none.
-pub fn read<'a>(case: &mut Case<'a>, location: &Location, absent: Code) -> Option<Asked<'a>> {
-    let strings = location
+/// What follows the marker, in a string that is a list of attributes.
+pub fn list<'a>(string: &Text<'a>) -> Option<&'a str> {
+    marker::strip(string.value, "attributs gar:")
+}
+
+/// `None` if the location lists none.
+pub fn read<'a>(case: &mut Case<'a>, location: &Location) -> Option<Asked<'a>> {
+    let known = &case.judge.reference.attributes;
+    let (mut codes, mut passed_over) = (Vec::new(), Vec::new());
+    for (string, text) in location
         .strings
         .iter()
-        .filter(|string| begins(string, "attributs gar"));
-    let codes = strings
-        .flat_map(|string| bracketed(string.value).map(|code| (code, string.line)))
-        .unique()
-        .collect_vec();
-    let Some(&(_, line)) = codes.first() else {
-        case.faults.add(absent, location.line, "");
-        return None;
-    };
-    let known = &case.judge.reference.attributes;
-    let attributes = codes.into_iter().filter_map(|(code, line)| {
+        .filter_map(|string| Some((string, list(string)?)))
+    {
+        let list = codes::read(text, |code| known.find(code).is_some());
+        codes.extend(list.codes.into_iter().map(|code| (code, string.line)));
+        passed_over.push((list.passed_over, string.line));
+    }
+    let &(_, line) = codes.first()?;
+    for (codes, line) in passed_over {
+        near_miss::passed_over(case, &codes, line);
+    }
+    let attributes = codes.into_iter().unique().filter_map(|(code, line)| {
         let entry = known.find(code);
         if entry.is_none() {
             case.faults.add(
@@ -60,8 +75,9 @@ impl Asked<'_> {
             .collect()
     }
 
-    pub fn check_mandatory(&self, case: &mut Case) {
-        let absent = ["UAI", "IDO"]
+    /// What holds for the list of a user resource, web or native.
+    pub fn check(&self, case: &mut Case, location: &Location) {
+        let absent = MANDATORY
             .into_iter()
             .filter(|code| !self.has(code))
             .map(|code| format!("[{code}]"))
@@ -71,6 +87,22 @@ impl Asked<'_> {
                 Code::MandatoryAttributes,
                 self.line,
                 format!("il manque {absent}"),
+            );
+        }
+        let identifying = self
+            .attributes
+            .iter()
+            .filter(|entry| entry.identifies)
+            .map(|entry| &entry.code)
+            .join("], [");
+        let declared = location
+            .personal_data
+            .filter(|term| NON_IDENTIFYING.iter().any(|name| term.is(name)));
+        if let Some(term) = declared.filter(|_| !identifying.is_empty()) {
+            case.faults.add(
+                Code::IdentifyingAttributes,
+                term.line,
+                format!("[{identifying}]"),
             );
         }
     }

@@ -3,9 +3,9 @@
 use itertools::Itertools;
 
 use super::Case;
-use super::block::bracketed;
+use super::block::marker::{self, Standing};
+use super::block::{codes, near_miss};
 use crate::diagnostics::{Code, quoted};
-use crate::support::text::fold;
 
 const LABEL: &str = "scolomfr-voc-028-num-013";
 const GAR: &str = "http://data.education.fr/gar";
@@ -35,28 +35,56 @@ pub fn check_label(case: &mut Case) {
 }
 
 pub fn presentation_type(case: &mut Case) -> Option<String> {
-    const MARKER: &str = "gar_presentation:";
-    let strings = case
-        .notice
-        .classified(LABEL)
-        .flat_map(|classification| &classification.descriptions);
-    let codes = strings.filter_map(|string| {
-        let folded = fold(string.value);
-        let code = bracketed(folded.split_once(MARKER)?.1)
-            .next()?
-            .to_uppercase();
-        Some((code, string.line))
+    let (notice, types) = (case.notice, &case.judge.reference.presentation_types);
+    let strings = || {
+        notice
+            .classified(LABEL)
+            .flat_map(|classification| &classification.descriptions)
+    };
+    let lists = strings().flat_map(|string| {
+        marker::mentions(string.value, "gar_presentation:").map(move |mention| {
+            (
+                mention.standing,
+                codes::read(mention.after, |code| types.find(code).is_some()),
+                string,
+            )
+        })
     });
-    let types = &case.judge.reference.presentation_types;
-    match &codes.unique_by(|(code, _)| code.clone()).collect_vec()[..] {
-        [] => case.missing(line(case), "type de présentation (« GAR_Présentation : [MAN] » dans la description de la classification « label »)"),
-        [(code, line)] => match types.find(code) {
-            Some(known) => return Some(known.code.clone()),
-            None => case.faults.add(Code::BadPresentationType, *line, format!("{} n'est pas l'un des codes {types}", quoted(code))),
-        },
-        [(first, _), (second, line), ..] => {
-            case.faults.add(Code::BadPresentationType, *line, format!("à la fois {} et {}", quoted(first), quoted(second)));
-        }
+    let lists =
+        lists.filter(|(standing, list, _)| *standing != Standing::Denied && !list.codes.is_empty());
+    let lists = lists.min_set_by_key(|(standing, ..)| *standing);
+    let given = lists.iter().flat_map(|(_, list, string)| {
+        list.codes
+            .iter()
+            .map(|code| (code.to_uppercase(), string.line))
+    });
+    let given = given.unique_by(|(code, _)| code.clone()).collect_vec();
+    let Some((first, first_line)) = given.first() else {
+        case.missing(line(case), "type de présentation (« GAR_Présentation : [MAN] » dans la description de la classification « label »)");
+        return None;
+    };
+    let Some(kept) = given.iter().find_map(|(code, _)| types.find(code)) else {
+        case.faults.add(
+            Code::BadPresentationType,
+            *first_line,
+            format!("{} n'est pas l'un des codes {types}", quoted(first)),
+        );
+        return None;
+    };
+    if let Some((_, line)) = given.get(1) {
+        let all = given.iter().map(|(code, _)| code).join("], [");
+        case.faults.add(
+            Code::SeveralPresentationTypes,
+            *line,
+            format!("parmi [{all}], [{}] est retenu", kept.code),
+        );
+    } else if let Some((_, list, string)) = lists.first() {
+        near_miss::passed_over(case, &list.passed_over, string.line);
     }
-    None
+    for string in
+        strings().filter(|string| lists.iter().all(|(.., read)| !std::ptr::eq(*read, *string)))
+    {
+        near_miss::look_in(case, string, types);
+    }
+    Some(kept.code.clone())
 }

@@ -1,11 +1,15 @@
 //! The four vCard roles: publisher, technical distributor (DTR), commercial distributors, validator.
 
-use itertools::Itertools;
+use std::sync::LazyLock;
 
-use super::Case;
+use itertools::Itertools;
+use regex::Regex;
+
+use super::block::marker::{self, Standing};
 use super::resource::{self, Contact};
+use super::{Case, card_faults, platform};
 use crate::diagnostics::{Code, quoted};
-use crate::scolomfr::notice::{Contribution, Text};
+use crate::scolomfr::notice::{Contribution, Notice, Text};
 use crate::scolomfr::vcard::VCard;
 use crate::support::text::fold;
 
@@ -58,12 +62,61 @@ impl Card<'_> {
     }
 }
 
-/// `marker` is folded.
-pub fn is_marked(contribution: &Contribution, marker: &str) -> bool {
-    contribution
-        .notes
-        .iter()
-        .any(|note| fold(note.value).contains(marker))
+/// The contributions of one of these roles whose date is described with the folded `marker`. One that
+/// has it within a sentence counts only if none has it by itself.
+pub fn marked<'a>(
+    notice: &'a Notice<'a>,
+    concepts: &[&str],
+    marker: Option<&str>,
+) -> Vec<&'a Contribution<'a>> {
+    let of_role = notice.contributions.iter().filter(|contribution| {
+        concepts
+            .iter()
+            .any(|concept| contribution.has_role(concept))
+    });
+    let Some(marker) = marker else {
+        return of_role.collect();
+    };
+    let standings = of_role.filter_map(|contribution| {
+        let mentions = contribution
+            .notes
+            .iter()
+            .flat_map(|note| marker::mentions(note.value, marker));
+        let best = mentions.map(|mention| mention.standing).min()?;
+        (best != Standing::Denied).then_some((best, contribution))
+    });
+    standings
+        .min_set_by_key(|(standing, _)| *standing)
+        .into_iter()
+        .map(|(_, contribution)| contribution)
+        .collect()
+}
+
+/// Warns of a distributor's marker on a contribution that counts for neither.
+fn check_unread_markers(case: &mut Case, read: &[&Card]) {
+    static SIGN: LazyLock<Regex> = LazyLock::new(|| {
+        Regex::new(r"(?-u)\bgar[ :_-]*distrib|distributeur[ a-z]{0,12} gar\b").expect("valid regex")
+    });
+    for contribution in &case.notice.contributions {
+        let is_read = |vcard: &Text| {
+            read.iter()
+                .any(|card| std::ptr::eq(card.source.value, vcard.value))
+        };
+        if contribution.vcards.iter().any(is_read) {
+            continue;
+        }
+        if let Some(note) = contribution
+            .notes
+            .iter()
+            .find(|note| SIGN.is_match(&fold(note.value)))
+        {
+            let detail = format!(
+                "{} ne fait pas de cette contribution un distributeur",
+                quoted(note.value)
+            );
+            case.faults.add(Code::NearMiss, note.line, detail);
+        }
+    }
 }
 
 /// The contacts to store, and the addresses to which the notice's faults go.
@@ -80,8 +133,10 @@ pub fn read(case: &mut Case) -> (Vec<Contact>, Vec<String>) {
             .filter_map(|card| technical_distributor(case, card)),
     );
 
-    for card in cards(case, &DCO) {
-        contacts.extend(contact(case, &DCO, &card));
+    let sellers = cards(case, &DCO);
+    contacts.extend(sellers.iter().filter_map(|card| contact(case, &DCO, card)));
+    if !distributors.is_empty() && !sellers.is_empty() {
+        check_unread_markers(case, &distributors.iter().chain(&sellers).collect_vec());
     }
 
     let validators = cards(case, &VAT);
@@ -91,6 +146,12 @@ pub fn read(case: &mut Case) -> (Vec<Contact>, Vec<String>) {
             .iter()
             .filter_map(|card| contact(case, &VAT, card)),
     );
+
+    if let [card] = &distributors[..]
+        && !platform::is_mentioned(card.source.value)
+    {
+        platform::check_strays(case);
+    }
 
     const MOST_ADDRESSES: usize = 20;
     (
@@ -108,19 +169,8 @@ pub fn read(case: &mut Case) -> (Vec<Contact>, Vec<String>) {
 fn cards<'a>(case: &mut Case<'a>, role: &Role) -> Vec<Card<'a>> {
     let notice = case.notice;
     let marker = role.marker.map(fold);
-    let cards = notice
-        .contributions
-        .iter()
-        .filter(|contribution| {
-            role.concepts
-                .iter()
-                .any(|concept| contribution.has_role(concept))
-        })
-        .filter(|contribution| {
-            marker
-                .as_ref()
-                .is_none_or(|marker| is_marked(contribution, marker))
-        })
+    let cards = marked(notice, role.concepts, marker.as_deref())
+        .into_iter()
         .flat_map(|contribution| &contribution.vcards)
         .map(|source| Card {
             source: *source,
@@ -208,36 +258,12 @@ fn technical_distributor(case: &mut Case, card: &Card) -> Option<Contact> {
         );
         case.missing(card.line_of(written.map(|email| email.line)), detail);
     }
-    let platform = platform(case, card);
+    card_faults::check_addresses(case, &card.source, &card.vcard);
+    let platform = platform::read(case, &card.source, &card.vcard);
     Some(Contact {
         platform,
         ..contact(case, &DTR, card)?
     })
-}
-
-fn platform(case: &mut Case, card: &Card) -> Option<String> {
-    const KEY: &str = "X-PLATEFORME-ID";
-    // Written as a property of its own it is taken too: the default would silently pick another platform.
-    let own = card
-        .vcard
-        .all(KEY)
-        .map(|property| (property.value.as_str(), property.line));
-    let is_list = |id: &str| {
-        id.split([',', ';'])
-            .filter(|part| !part.trim().is_empty())
-            .count()
-            > 1
-    };
-    let (code, id, line) = match card.vcard.notes(KEY).chain(own).collect_vec()[..] {
-        [] => return Some("00".into()),
-        [(id, _)] if id.len() == 2 && id.bytes().all(|b| b.is_ascii_digit()) => {
-            return Some(id.into());
-        }
-        [(id, line)] if !is_list(id) => (Code::BadPlatformId, id, line),
-        [(id, line)] | [_, (id, line), ..] => (Code::SeveralPlatformIds, id, line),
-    };
-    case.faults.add(code, card.line_of(Some(line)), quoted(id));
-    None
 }
 
 fn contact(case: &mut Case, role: &Role, card: &Card) -> Option<Contact> {
@@ -272,6 +298,7 @@ fn contact(case: &mut Case, role: &Role, card: &Card) -> Option<Contact> {
         );
         return None;
     };
+    card_faults::check_numbers(case, source, vcard, role.name);
     let id = format!("{siren}_{}", vcard.isni());
     Some(Contact {
         role: role.code,

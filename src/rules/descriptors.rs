@@ -5,9 +5,10 @@ use itertools::Itertools;
 use super::Case;
 use super::resource::Descriptor;
 use crate::diagnostics::{Code, Diagnostic};
-use crate::scolomfr::notice::{TEACHING_DOMAIN, Term};
+use crate::scolomfr::notice::{LEVEL, TEACHING_DOMAIN, Term};
 use crate::scolomfr::vocabulary::Vocabulary;
 use crate::scolomfr::{Notice, Vocabularies, tree};
+use crate::support::columns;
 use crate::support::text::shorten;
 
 pub fn read(case: &mut Case) -> Vec<Descriptor> {
@@ -28,11 +29,7 @@ pub fn read(case: &mut Case) -> Vec<Descriptor> {
                 .taxons(TEACHING_DOMAIN)
                 .map(|term| (Vocabulary::TeachingDomain, term)),
         )
-        .chain(
-            notice
-                .taxons("educational_level")
-                .map(|term| (Vocabulary::Level, term)),
-        )
+        .chain(notice.taxons(LEVEL).map(|term| (Vocabulary::Level, term)))
         .unique_by(|(vocabulary, term)| (*vocabulary, term.uri))
         .filter_map(|(vocabulary, term)| descriptor(case, vocabulary, term))
         .collect()
@@ -45,27 +42,25 @@ fn descriptor(case: &mut Case, vocabulary: Vocabulary, term: &Term) -> Option<De
         );
         return None;
     };
-    case.faults
-        .fit("notice_desc_uri_concept", term.uri, term.line);
-    case.faults.fit(
-        "notice_desc_term_pref_concept",
-        &descriptor.label,
-        term.line,
-    );
     Some(descriptor)
 }
 
-/// `None` for a concept that its imported vocabulary lacks.
+/// `None` for a concept that its imported vocabulary lacks, or whose URI no concept could have.
 fn labelled(
     vocabularies: &Vocabularies,
     vocabulary: Vocabulary,
     term: &Term,
 ) -> Option<Descriptor> {
+    if !columns::size("notice_desc_uri_concept").holds(term.uri) {
+        return None;
+    }
     let label = match vocabularies.label(vocabulary, term.uri) {
         Some(label) => label.to_owned(),
         None if vocabularies.is_imported(vocabulary) => return None,
         None => term.label.unwrap_or(term.uri).split_whitespace().join(" "),
     };
+    // A label only illustrates its concept, and costs nobody a notice.
+    let label = columns::size("notice_desc_term_pref_concept").cut(label);
     Some(Descriptor {
         vocabulary,
         uri: term.uri.to_owned(),

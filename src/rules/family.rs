@@ -5,7 +5,7 @@ use std::collections::HashSet;
 use itertools::Itertools;
 
 use super::Case;
-use super::block::{self, Property, begins, bracketed};
+use super::block::{Block, Property, codes, marker, near_miss};
 use super::resource::Family;
 use crate::diagnostics::{Code, quoted};
 use crate::scolomfr::notice::{Location, Text};
@@ -13,17 +13,32 @@ use crate::support::limits::LINKS_PER_LIST;
 
 pub const CALLERS: &str = "gar:idressourcesappelantes";
 
-pub fn blocks<'a>(location: &'a Location<'a>) -> impl Iterator<Item = &'a Text<'a>> {
-    location
-        .strings
-        .iter()
-        .filter(|string| begins(string, "gar:famille"))
+const PROPERTIES: [&str; 5] = [
+    "gar:ressourceaffichable",
+    "gar:membresfamille",
+    CALLERS,
+    "gar:idressourcesappelees",
+    "gar:attributsfamille",
+];
+
+/// A string is one if it begins with the marker, and that is not merely how a sentence starts.
+pub fn block<'a>(string: &Text<'a>) -> Option<Block<'a>> {
+    let rest = marker::strip(string.value, "gar:famille")?;
+    let block = Block::read(string, rest);
+    let starts_sentence = block
+        .prose
+        .first()
+        .is_some_and(|text| text.line == string.line);
+    (!starts_sentence || !block.properties.is_empty()).then_some(block)
 }
 
 pub fn read(case: &mut Case, location: &Location) -> Option<Family> {
-    let mut blocks = blocks(location);
-    let string = blocks.next()?;
-    if let Some(second) = blocks.next() {
+    let mut blocks = location
+        .strings
+        .iter()
+        .filter_map(|string| Some((string, block(string)?)));
+    let (string, block) = blocks.next()?;
+    if let Some((second, _)) = blocks.next() {
         case.faults.add(
             Code::RepeatedFamilyProperty,
             second.line,
@@ -36,13 +51,16 @@ pub fn read(case: &mut Case, location: &Location) -> Option<Family> {
     };
     let mut seen = HashSet::new();
     let mut attributes_line = string.line;
-    // The first is the marker.
-    for property in block::properties(string).iter().skip(1) {
-        if !property.name.is_empty() && !seen.insert(&property.name) {
+    for text in &block.prose {
+        case.faults
+            .add(Code::IgnoredFamilyLine, text.line, quoted(text.value));
+    }
+    for property in &block.properties {
+        if PROPERTIES.contains(&&*property.name) && !seen.insert(&property.name) {
             case.faults.add(
                 Code::RepeatedFamilyProperty,
                 property.line,
-                format!("{} est en double", quoted(&property.written)),
+                format!("{} est en double", quoted(property.written)),
             );
         }
         match property.name.as_str() {
@@ -54,15 +72,10 @@ pub fn read(case: &mut Case, location: &Location) -> Option<Family> {
                 family.attributes = attributes(case, property);
                 attributes_line = property.line;
             }
-            "" => case.faults.add(
-                Code::IgnoredFamilyLine,
-                property.line,
-                quoted(&property.value),
-            ),
             _ => case.faults.add(
                 Code::IgnoredFamilyLine,
                 property.line,
-                format!("propriété {} inconnue", quoted(&property.written)),
+                format!("propriété {} inconnue", quoted(property.written)),
             ),
         }
     }
@@ -79,7 +92,10 @@ pub fn read(case: &mut Case, location: &Location) -> Option<Family> {
 }
 
 fn displayable(case: &mut Case, property: &Property) -> bool {
-    let value = property.value.to_lowercase();
+    let value = property
+        .word()
+        .trim_end_matches(['.', ';', ' '])
+        .to_lowercase();
     if !matches!(value.as_str(), "true" | "false" | "") {
         let detail = format!(
             "GAR:RessourceAffichable vaut {}, lu comme false",
@@ -92,11 +108,19 @@ fn displayable(case: &mut Case, property: &Property) -> bool {
 }
 
 pub fn identifiers(case: &mut Case, property: &Property) -> Vec<String> {
-    let identifiers = property.list();
+    let (identifiers, remarks) = property.list();
+    if let Some(remark) = remarks.first() {
+        let detail = format!(
+            "{} n'est pas lu comme un identifiant de {}",
+            quoted(remark),
+            property.written
+        );
+        case.faults.add(Code::NearMiss, property.line, detail);
+    }
     if identifiers.len() > LINKS_PER_LIST {
         let detail = format!(
             "plus de {LINKS_PER_LIST} identifiants dans {}",
-            quoted(&property.written)
+            quoted(property.written)
         );
         case.faults.add(Code::OverLimit, property.line, detail);
     }
@@ -109,7 +133,9 @@ pub fn identifiers(case: &mut Case, property: &Property) -> Vec<String> {
 
 fn attributes(case: &mut Case, property: &Property) -> Vec<String> {
     let known = &case.judge.reference.family_attributes;
-    let codes = bracketed(&property.value).filter_map(|code| {
+    let list = codes::read(&property.value, |code| known.find(code).is_some());
+    near_miss::passed_over(case, &list.passed_over, property.line);
+    let codes = list.codes.into_iter().filter_map(|code| {
         let entry = known.find(code);
         if entry.is_none() {
             case.faults

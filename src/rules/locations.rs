@@ -1,12 +1,14 @@
 //! The `extendedLocation`s: which are the GAR's, and whether they make a web resource or an RTC.
 
+use super::attributes::Asked;
+use super::block::near_miss;
 use super::claims::Claim;
 use super::resource::{Access, AccessUrl, Kind, Native};
 use super::title::Title;
-use super::{Case, attributes, family, native, rtc};
+use super::{Case, Codes, attributes, family, native, rtc};
 use crate::diagnostics::{Code, quoted};
 use crate::scolomfr::CONCEPT;
-use crate::scolomfr::notice::Location;
+use crate::scolomfr::notice::{Location, Text};
 
 pub fn read(case: &mut Case, title: Option<&Title>) -> Option<Access> {
     let (mut web, mut natives, mut rtcs) = (Vec::new(), Vec::new(), Vec::new());
@@ -28,11 +30,25 @@ pub fn read(case: &mut Case, title: Option<&Title>) -> Option<Access> {
     }
     check_combination(case, &web, &natives, &rtcs);
 
-    let mut variants = native::read(case, &natives);
     // Every location is examined, so that all faults are told; with several the notice is rejected.
+    let lists: Vec<_> = web
+        .iter()
+        .map(|location| attributes::read(case, location))
+        .collect();
+    let mut variants = native::read(case, &natives, lists.iter().flatten().next());
     let mut access = None;
-    for location in web {
-        access = web_access(case, location, title, std::mem::take(&mut variants));
+    for (location, asked) in web.iter().zip(lists) {
+        access = web_access(case, location, title, asked, std::mem::take(&mut variants));
+    }
+    for location in web.iter().chain(&rtcs) {
+        if let Some(term) = location.personal_data {
+            case.faults.fit_as(
+                "personalDataProcessType",
+                "personal_data_type",
+                term.uri,
+                term.line,
+            );
+        }
     }
     for location in rtcs {
         access = rtc::read(case, location, title);
@@ -79,14 +95,13 @@ fn check_personal_data_type(case: &mut Case, location: &Location) {
         case.faults
             .add(Code::BadPersonalDataType, line, quoted(uri));
     }
-    case.faults
-        .fit_as("personalDataProcessType", "personal_data_type", uri, line);
 }
 
 fn web_access(
     case: &mut Case,
     location: &Location,
     title: Option<&Title>,
+    asked: Option<Asked>,
     natives: Vec<Native>,
 ) -> Option<Access> {
     let (text, line) = location
@@ -107,8 +122,26 @@ fn web_access(
     }) {
         title.check_mother(case);
     }
-    let asked = attributes::read(case, location, Code::NoWebAttributes)?;
-    asked.check_mandatory(case);
+    let Some(asked) = asked else {
+        case.faults.add(Code::NoWebAttributes, location.line, "");
+        return None;
+    };
+    asked.check(case, location);
+    for string in &location.strings {
+        if let Some(list) = attributes::list(string) {
+            // Its codes have been seen to; a block may be hiding after them.
+            near_miss::look_in(
+                case,
+                &Text {
+                    value: list,
+                    ..*string
+                },
+                &Codes::new(Vec::new()),
+            );
+        } else if family::block(string).is_none() {
+            near_miss::look_in(case, string, &case.judge.reference.attributes);
+        }
+    }
     Some(Access {
         kind: Kind::Web {
             url: url?,

@@ -3,8 +3,10 @@
 //! Nothing here touches the network or the database. What depends on other notices is in
 //! [`claims`], which is handed the facts.
 
+mod advice;
 mod attributes;
 mod block;
+mod card_faults;
 pub mod claims;
 mod classification;
 mod contributors;
@@ -14,6 +16,7 @@ mod identifier;
 mod locations;
 mod native;
 mod normalisation;
+mod platform;
 mod reference;
 pub mod resource;
 mod rtc;
@@ -26,6 +29,7 @@ use chrono::NaiveDate;
 
 use self::claims::Claim;
 pub use self::descriptors::teaching_domains;
+pub use self::native::native_settings;
 pub use self::normalisation::Normalisation;
 pub use self::reference::{Codes, Reference};
 use self::resource::{Identifier, Resource};
@@ -41,6 +45,7 @@ pub struct Judge {
     pub normalisation: Normalisation,
     /// How long a validation date stays fresh; `None` turns the whole check off.
     pub validity_years: Option<u32>,
+    pub max_teaching_domains: usize,
     pub today: NaiveDate,
 }
 
@@ -183,6 +188,7 @@ impl Case<'_> {
         let (contacts, dtr_addresses) = contributors::read(&mut self);
         let descriptors = descriptors::read(&mut self);
         let access = locations::read(&mut self, title.as_ref());
+        advice::give(&mut self, identifier.as_ref(), &descriptors);
         let title = title.map(|title| title.text);
         let publisher = contacts
             .iter()

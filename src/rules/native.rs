@@ -1,21 +1,25 @@
 //! The OIDC parameters of a resource's native applications.
 
-use std::collections::HashSet;
+use std::collections::{HashMap, HashSet};
 
 use itertools::Itertools;
 
 use super::Case;
-use super::block::{self, Property, begins};
+use super::attributes::{self, Asked};
+use super::block::{Block, Property, codes, marker, near_miss};
 use super::claims::Claim;
 use super::resource::{CLIENT_ID, CLIENT_NAME, Native, REDIRECT_URI, absolute_uri};
 use crate::diagnostics::{Code, Diagnostic, quoted};
-use crate::scolomfr::notice::Location;
+use crate::scolomfr::notice::{Location, Text};
+use crate::scolomfr::{Notice, tree};
 use crate::support::urls;
 
-pub fn read(case: &mut Case, locations: &[&Location]) -> Vec<Native> {
+/// `web` is the list of attributes that counts.
+pub fn read(case: &mut Case, locations: &[&Location], web: Option<&Asked>) -> Vec<Native> {
     let mut client_ids = HashSet::new();
     let mut natives = Vec::new();
     for location in locations {
+        check_attributes(case, location, web);
         let Some(native) = variant(case, location) else {
             continue;
         };
@@ -33,17 +37,98 @@ pub fn read(case: &mut Case, locations: &[&Location]) -> Vec<Native> {
     natives
 }
 
-fn variant(case: &mut Case, location: &Location) -> Option<Native> {
-    let Ok(string) = location
-        .strings
+fn check_attributes(case: &mut Case, location: &Location, web: Option<&Asked>) {
+    let Some(asked) = attributes::read(case, location) else {
+        return;
+    };
+    asked.check(case, location);
+    let further = asked
+        .attributes
         .iter()
-        .filter(|string| begins(string, "gar:oidc_native"))
-        .exactly_one()
+        .filter(|entry| web.is_some_and(|web| !web.has(&entry.code)));
+    let further = further.map(|entry| &entry.code).join("], [");
+    if !further.is_empty() {
+        let detail = format!(
+            "[{further}] ne compte pas, car seule la liste de la localisation web vaut demande"
+        );
+        case.faults.add(Code::NearMiss, asked.line, detail);
+    }
+}
+
+/// The strings whose first line holds the marker, and that are no mere sentence about it.
+fn blocks<'a>(location: &'a Location) -> Vec<(&'a Text<'a>, Block<'a>)> {
+    let block = |string: &'a Text| {
+        let mention = marker::mentions(string.value, "gar:oidc_native")
+            .next()
+            .filter(|mention| !mention.before.contains('\n'))?;
+        let mut block = Block::read(string, mention.after);
+        [REDIRECT_URI, CLIENT_ID, CLIENT_NAME]
+            .into_iter()
+            .for_each(|name| block.fall_back(name));
+        let is_bare = mention.before.is_empty() && block.prose.is_empty();
+        (is_bare || !block.properties.is_empty()).then_some((string, block))
+    };
+    location.strings.iter().filter_map(block).collect()
+}
+
+/// By client id, what each native location of a stored notice says besides its three parameters.
+pub fn native_settings(xml: &str) -> HashMap<String, String> {
+    let root = tree::parse(xml).ok();
+    let notice = root.as_ref().and_then(Notice::read);
+    let setting = |location: &Location| {
+        let (_, block) = blocks(location).into_iter().next()?;
+        let client_id = block
+            .properties
+            .iter()
+            .find(|property| property.is(CLIENT_ID))?
+            .word()
+            .to_lowercase();
+        let lists = location.strings.iter().filter_map(attributes::list);
+        let codes = lists.flat_map(|list| codes::read(list, codes::is_code_shaped).codes);
+        let codes = codes.map(str::to_uppercase).sorted().dedup().collect_vec();
+        let (url, kind) = (
+            location.url.map(|url| url.value),
+            location.personal_data.map(|term| term.uri),
+        );
+        Some((client_id, format!("{url:?} {kind:?} {codes:?}")))
+    };
+    notice
+        .iter()
+        .flat_map(|notice| &notice.locations)
+        .filter_map(setting)
+        .collect()
+}
+
+fn variant(case: &mut Case, location: &Location) -> Option<Native> {
+    let Ok((
+        string,
+        Block {
+            properties, prose, ..
+        },
+    )) = blocks(location).into_iter().exactly_one()
     else {
         case.faults.add(Code::NoNativeBlock, location.line, "");
         return None;
     };
-    let properties = block::properties(string);
+    let others = location
+        .strings
+        .iter()
+        .filter(|other| !std::ptr::eq(*other, string) && attributes::list(other).is_none());
+    for text in others.chain(&prose) {
+        near_miss::look_in(case, text, &case.judge.reference.attributes);
+    }
+    for property in &properties {
+        if ![REDIRECT_URI, CLIENT_ID, CLIENT_NAME]
+            .iter()
+            .any(|name| property.is(name))
+        {
+            case.faults.add(
+                Code::NearMiss,
+                property.line,
+                format!("propriété {} inconnue", quoted(property.written)),
+            );
+        }
+    }
     let mut absent = Vec::new();
     let [redirect_uri, client_id, client_name] =
         [REDIRECT_URI, CLIENT_ID, CLIENT_NAME].map(|name| {
@@ -92,7 +177,9 @@ fn variant(case: &mut Case, location: &Location) -> Option<Native> {
 }
 
 fn read_redirect_uri(case: &mut Case, property: &Property) -> Option<String> {
-    let uri = &property.value;
+    let uri = Some(property.word())
+        .filter(|word| absolute_uri(word).is_some())
+        .unwrap_or(&property.value);
     if absolute_uri(uri).is_none() {
         case.faults.add(
             Code::BadRedirectUri,
@@ -112,11 +199,11 @@ fn read_redirect_uri(case: &mut Case, property: &Property) -> Option<String> {
         belongs_to_platform(case, REDIRECT_URI, property);
     }
     case.claims.push((Claim::redirect_uri(uri), property.line));
-    Some(uri.clone())
+    Some(uri.to_owned())
 }
 
 fn read_client_id(case: &mut Case, property: &Property) -> Option<String> {
-    let Ok(uuid) = property.value.parse::<uuid::fmt::Hyphenated>() else {
+    let Ok(uuid) = property.word().parse::<uuid::fmt::Hyphenated>() else {
         case.faults.add(
             Code::BadClientId,
             property.line,

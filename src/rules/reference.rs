@@ -27,6 +27,9 @@ pub struct Entry {
     pub code: String,
     pub level: i64,
     folded: String,
+    /// An attribute whose `type_dcp` says that it identifies the user. It decides no verdict.
+    #[serde(skip)]
+    pub identifies: bool,
 }
 
 impl Codes {
@@ -37,9 +40,17 @@ impl Codes {
                     folded: fold(&code),
                     code: code.trim().to_owned(),
                     level,
+                    identifies: false,
                 })
                 .collect(),
         )
+    }
+
+    pub fn identifying(mut self, codes: &[String]) -> Self {
+        for entry in &mut self.0 {
+            entry.identifies = codes.iter().any(|code| code.trim() == entry.code);
+        }
+        self
     }
 
     pub fn find(&self, spelling: &str) -> Option<&Entry> {

@@ -3,18 +3,23 @@
 use itertools::Itertools;
 
 use super::attributes::{self, Asked};
+use super::block::{Block, near_miss};
 use super::claims::Claim;
 use super::resource::{Access, Kind, RTC_CATEGORY};
 use super::title::Title;
-use super::{Case, block, family};
-use crate::diagnostics::{Code, Diagnostic};
+use super::{Case, family};
+use crate::diagnostics::{Code, Diagnostic, quoted};
 use crate::scolomfr::notice::Location;
 
 pub fn read(case: &mut Case, location: &Location, title: Option<&Title>) -> Option<Access> {
     if let Some(title) = title {
         title.check_rtc(case);
     }
-    if let Some(block) = family::blocks(location).next() {
+    if let Some(block) = location
+        .strings
+        .iter()
+        .find(|string| family::block(string).is_some())
+    {
         case.faults.add(Code::RtcInFamily, block.line, "");
     }
     let identifier = case
@@ -25,7 +30,10 @@ pub fn read(case: &mut Case, location: &Location, title: Option<&Title>) -> Opti
     case.claims
         .extend(membership.map(|claim| (claim, location.line)));
     let callers = callers(case, location);
-    let mut asked = attributes::read(case, location, Code::NoRtcAttributes)?;
+    let Some(mut asked) = attributes::read(case, location) else {
+        case.faults.add(Code::NoRtcAttributes, location.line, "");
+        return None;
+    };
     note_differences(case, &asked);
     asked.attributes.retain(|entry| entry.level == RTC_CATEGORY);
     Some(Access {
@@ -37,12 +45,32 @@ pub fn read(case: &mut Case, location: &Location, title: Option<&Title>) -> Opti
 }
 
 fn callers(case: &mut Case, location: &Location) -> Vec<String> {
-    let lists = location
-        .strings
+    let mut all = Block::default();
+    for string in &location.strings {
+        let block = Block::read(string, string.value);
+        all.properties.extend(block.properties);
+        all.in_sentences.extend(block.in_sentences);
+        if attributes::list(string).is_none() && family::block(string).is_none() {
+            all.prose.extend(block.prose);
+        }
+    }
+    all.fall_back(family::CALLERS);
+    let (lists, others): (Vec<_>, Vec<_>) = all
+        .properties
         .iter()
-        .flat_map(block::properties)
-        .filter(|property| property.is(family::CALLERS))
-        .collect_vec();
+        .partition(|property| property.is(family::CALLERS));
+    if !lists.is_empty() {
+        for text in &all.prose {
+            near_miss::look_in(case, text, &case.judge.reference.attributes);
+        }
+        for property in others {
+            case.faults.add(
+                Code::NearMiss,
+                property.line,
+                format!("{} ne sert pas dans une RTC", quoted(property.written)),
+            );
+        }
+    }
     if let Some(second) = lists.get(1) {
         case.faults
             .add(Code::SeveralRtcCallerLists, second.line, "");

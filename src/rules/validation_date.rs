@@ -3,8 +3,12 @@
 use chrono::{Datelike, Months, NaiveDate};
 
 use super::Case;
-use super::contributors::{VALIDATOR, is_marked};
+use super::contributors::{VALIDATOR, marked};
 use crate::diagnostics::{Code, quoted};
+use crate::support::text::plural::fr;
+
+/// Nothing was validated for the GAR before.
+const FIRST_YEAR: i32 = 2016;
 
 pub fn read(case: &mut Case) -> Option<NaiveDate> {
     let notice = case.notice;
@@ -14,8 +18,8 @@ pub fn read(case: &mut Case) -> Option<NaiveDate> {
             .iter()
             .filter(|contribution| contribution.has_role(VALIDATOR))
     };
-    let written = validators()
-        .filter(|contribution| is_marked(contribution, "gar:validation technique"))
+    let written = marked(notice, &[VALIDATOR], Some("gar:validation technique"))
+        .into_iter()
         .find_map(|c| c.date);
     let date = written.and_then(|text| parse(text.value));
     let Some(years) = case.judge.validity_years else {
@@ -29,7 +33,13 @@ pub fn read(case: &mut Case) -> Option<NaiveDate> {
         (Some(text), None) => case.missing(text.line, format!("date de validation GAR ({} n'est pas une date)", quoted(text.value))),
         (Some(text), Some(date)) => {
             if date.checked_add_months(Months::new(12 * years)).is_some_and(|expiry| expiry < case.judge.today) {
-                case.faults.add(Code::OldValidation, text.line, format!("le {date} date de plus de {years} an(s)"));
+                case.faults.add(Code::OldValidation, text.line, format!("le {date} date de plus de {}", fr(years, "an~")));
+            }
+            // Tomorrow has begun somewhere.
+            if (date - case.judge.today).num_days() > 1 {
+                case.faults.add(Code::ImpossibleDate, text.line, format!("le {date} est à venir"));
+            } else if date.year() < FIRST_YEAR {
+                case.faults.add(Code::ImpossibleDate, text.line, format!("le GAR n'existait pas le {date}"));
             }
         }
     }

@@ -69,6 +69,8 @@ pub struct Lines {
     pub general: u32,
     pub life_cycle: u32,
     pub technical: u32,
+    pub educational: u32,
+    pub classification: u32,
 }
 
 pub struct Notice<'a> {
@@ -96,6 +98,7 @@ pub struct Notice<'a> {
 }
 
 pub const TEACHING_DOMAIN: &str = "scolomfr-voc-028-num-003";
+pub const LEVEL: &str = "educational_level";
 
 impl<'a> Notice<'a> {
     /// `None` unless `root` is a `lom` element.
@@ -119,6 +122,8 @@ impl<'a> Notice<'a> {
                 general: line("general"),
                 life_cycle: line("lifeCycle"),
                 technical: line("technical"),
+                educational: line("educational"),
+                classification: line("classification"),
             },
             identifiers: lom("general", "identifier")
                 .filter_map(identifier)

@@ -7,6 +7,7 @@ use anyhow::{Result, bail};
 use itertools::Itertools;
 use oxrdf::{NamedOrBlankNode, Term};
 use oxrdfxml::RdfXmlParser;
+use quick_xml::events::Event;
 use regex::Regex;
 
 use super::vocabulary::{Entry, Kind, Vocabulary};
@@ -32,6 +33,14 @@ struct Node {
 }
 
 type Graph = HashMap<String, Node>;
+
+/// Whether it is RDF/XML, sound or not.
+pub fn looks_like(text: &str) -> bool {
+    static ROOT: LazyLock<Regex> = LazyLock::new(|| {
+        Regex::new(r"(?-u)<(\w+:)?(RDF|Concept|ConceptScheme)\s").expect("valid regex")
+    });
+    ROOT.is_match(text) && text.contains("http://www.w3.org/1999/02/22-rdf-syntax-ns#")
+}
 
 /// What an RDF/XML file holds that the GAR uses, which may be nothing.
 pub fn read(text: &str) -> Result<Pivots> {
@@ -73,6 +82,21 @@ pub fn read(text: &str) -> Result<Pivots> {
     Ok(pivots)
 }
 
+/// The RDF parser takes the end of its input for the end of the document, whatever is still open.
+fn is_whole(xml: &str) -> bool {
+    let (mut reader, mut depth) = (quick_xml::Reader::from_str(xml), 0);
+    loop {
+        match reader.read_event() {
+            Ok(Event::Start(_)) => depth += 1,
+            Ok(Event::End(_)) => depth -= 1,
+            Ok(Event::Eof) => return depth == 0,
+            // The parser has its own words for it.
+            Err(_) => return true,
+            Ok(_) => {}
+        }
+    }
+}
+
 fn graph(text: &str) -> Result<Graph> {
     // The parser expands entities without a bound, and reads UTF-8 only.
     if text.contains("<!ENTITY") {
@@ -83,6 +107,9 @@ fn graph(text: &str) -> Result<Graph> {
         .strip_prefix("<?xml")
         .and_then(|rest| rest.split_once("?>"))
         .map_or(text, |(_, body)| body);
+    if !is_whole(body) {
+        bail!("it is cut short");
+    }
     let mut graph = Graph::new();
     for triple in RdfXmlParser::new().lenient().for_slice(body.as_bytes()) {
         let triple = triple?;
@@ -131,10 +158,11 @@ fn graph(text: &str) -> Result<Graph> {
     Ok(graph)
 }
 
-/// The vocabulary that a scheme's or concept's URI names, and the letters of its sub-vocabulary.
+/// The vocabulary that a scheme's or concept's URI names, and the letters or digit of its sub-vocabulary.
 fn vocabulary_of(uri: &str) -> Option<(Vocabulary, String)> {
     static NAME: LazyLock<Regex> = LazyLock::new(|| {
-        Regex::new(r"scolomfr-voc-([0-9]+)[-_]?([A-Za-z]*?)(?:-num-.*|/)?$").expect("valid regex")
+        Regex::new(r"scolomfr-voc-(015|[0-9]+)[-_]?([A-Za-z]*?|[12])(?:-num-.*|/)?$")
+            .expect("valid regex")
     });
     let found = NAME.captures(uri)?;
     Some((Vocabulary::from_number(&found[1])?, found[2].to_uppercase()))

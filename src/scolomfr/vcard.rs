@@ -1,5 +1,6 @@
 //! vCards as RFC 6350 has them and as publishers write them: indented, in any case, or on one line.
 
+use std::borrow::Cow;
 use std::sync::LazyLock;
 
 use itertools::Itertools;
@@ -9,6 +10,8 @@ use crate::support::text::without_spaces;
 
 pub struct VCard {
     properties: Vec<Property>,
+    /// The lines that are no property, with their numbers.
+    strays: Vec<(String, u32)>,
 }
 
 pub struct Property {
@@ -28,7 +31,7 @@ impl VCard {
             Regex::new(&format!(r"\s(?:[A-Za-z0-9-]+\.)?(?:(?:{NAMES}|X-[A-Za-z0-9-]+)[;:]|(?i-u:FN|EMAIL|NOTE|ORG|TEL|END|VERSION)[;:]\S)"))
                 .expect("valid regex")
         });
-        let mut properties = Vec::new();
+        let (mut properties, mut strays) = (Vec::new(), Vec::new());
         for (line, content) in unfold(text) {
             let on_one_line = content
                 .get(..5)
@@ -41,9 +44,12 @@ impl VCard {
                     start = next.start();
                 }
             }
-            properties.extend(Property::parse(&content[start..], line));
+            match Property::parse(&content[start..], line) {
+                Some(property) => properties.push(property),
+                None => strays.push((content[start..].to_owned(), line)),
+            }
         }
-        Self { properties }
+        Self { properties, strays }
     }
 
     pub fn all(&self, name: &str) -> impl Iterator<Item = &Property> {
@@ -72,15 +78,42 @@ impl VCard {
         })
     }
 
+    /// Wherever a `KEY=value` may have been put: each line of a note, each extension with its name,
+    /// each other value, and what is no property.
+    pub fn lines(&self) -> impl Iterator<Item = (Cow<'_, str>, u32)> {
+        let properties = self
+            .properties
+            .iter()
+            .flat_map(|Property { name, value, line }| {
+                let is_standard = NAMES.split('|').any(|known| known == name);
+                value.split("\\n").map(move |text| {
+                    (
+                        if is_standard {
+                            text.into()
+                        } else {
+                            format!("{name}:{text}").into()
+                        },
+                        *line,
+                    )
+                })
+            });
+        properties.chain(self.strays.iter().map(|(text, line)| (text.into(), *line)))
+    }
+
+    /// What each EMAIL holds, addresses or not, with its line.
+    pub fn email_words(&self) -> impl Iterator<Item = (&str, u32)> {
+        self.all("EMAIL").flat_map(|email| {
+            let words = email
+                .value
+                .split(|c: char| c.is_whitespace() || matches!(c, ',' | ';' | '\\' | '<' | '>'));
+            words.map(|word| (word.strip_prefix("mailto:").unwrap_or(word), email.line))
+        })
+    }
+
     /// The well-formed addresses of every EMAIL.
     pub fn emails(&self) -> Vec<String> {
-        let words = self.all("EMAIL").flat_map(|email| {
-            email
-                .value
-                .split(|c: char| c.is_whitespace() || matches!(c, ',' | ';' | '\\' | '<' | '>'))
-        });
-        words
-            .map(|word| word.strip_prefix("mailto:").unwrap_or(word))
+        self.email_words()
+            .map(|(word, _)| word)
             .filter(|word| is_address(word))
             .unique_by(|address| address.to_lowercase())
             .map(str::to_owned)
@@ -111,7 +144,7 @@ impl VCard {
     }
 }
 
-fn is_address(word: &str) -> bool {
+pub fn is_address(word: &str) -> bool {
     word.rsplit_once('@')
         .is_some_and(|(_, domain)| domain.contains('.') && !domain.starts_with('['))
         && word.parse::<lettre::Address>().is_ok()

@@ -58,7 +58,7 @@ impl Vocabulary {
 }
 
 /// One line of a pivot file.
-#[derive(PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Entry {
     pub kind: Kind,
     pub vocabulary: Vocabulary,
@@ -66,7 +66,7 @@ pub struct Entry {
     pub label: String,
 }
 
-#[derive(PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Kind {
     Concept,
     /// A concept has one such entry for each BCN code that it matches.
@@ -117,10 +117,7 @@ impl Vocabularies {
     pub fn load(dir: &Path) -> Result<Self> {
         let mut loaded = Self::default();
         let mut texts = Vec::new();
-        let is_pivot = |name: &String| {
-            name.ends_with(".tsv") && (name.starts_with("voc-") || name == "bcn.tsv")
-        };
-        for name in files::names(dir)?.into_iter().filter(is_pivot) {
+        for name in files::names(dir)?.into_iter().filter(|name| is_pivot(name)) {
             let path = dir.join(name);
             let context = || format!("fichier de vocabulaire {}", path.display());
             let text =
@@ -195,6 +192,11 @@ impl Vocabularies {
             .map_or(&[], Vec::as_slice)
     }
 
+    /// Whether the whole alignment is at hand, so that a concept outside it has no match.
+    pub fn has_alignment(&self) -> bool {
+        self.alignment_imported
+    }
+
     /// Whether a concept is a teaching domain that matches a BCN subject.
     pub fn is_subject(&self, vocabulary: Vocabulary, uri: &str) -> bool {
         vocabulary == Vocabulary::TeachingDomain && !self.bcn(vocabulary, uri).is_empty()
@@ -226,7 +228,11 @@ impl Vocabularies {
     }
 }
 
-fn entries(text: &str) -> Result<Vec<Entry>> {
+pub fn is_pivot(name: &str) -> bool {
+    name.ends_with(".tsv") && (name.starts_with("voc-") || name == "bcn.tsv")
+}
+
+pub fn entries(text: &str) -> Result<Vec<Entry>> {
     let mut entries = Vec::new();
     for (number, line) in (1..).zip(text.lines()) {
         match Entry::parse(line) {

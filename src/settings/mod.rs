@@ -3,6 +3,7 @@
 mod database;
 mod http;
 mod mail;
+mod partial;
 mod pictures;
 mod properties;
 
@@ -14,6 +15,7 @@ use chrono::TimeDelta;
 pub use self::database::Database;
 pub use self::http::HttpSettings;
 pub use self::mail::{MailSettings, Smtp, Tls, Transport};
+pub use self::partial::{Partial, log_dir};
 pub use self::pictures::{Geometry, PictureSettings};
 use self::properties::Properties;
 use crate::diagnostics::{Code, Fatal};
@@ -33,30 +35,32 @@ pub struct Settings {
     pub missing_percent: u32,
     pub pictures: PictureSettings,
     pub registry: RegistrySettings,
-    pub max_teaching_domains: usize,
     pub automatic_categories: Vec<i64>,
     pub purge_delay: TimeDelta,
 }
 
-/// What decides a notice's fate besides the database. The default serves `check` without settings.
+/// What decides a notice's fate besides the database.
 pub struct JudgingSettings {
     pub xsd: Option<PathBuf>,
     pub vocab_dir: PathBuf,
     pub normalisation_file: Option<PathBuf>,
     /// How long a validation date stays fresh; `None` turns the whole check off.
     pub validity_years: Option<u32>,
+    pub max_teaching_domains: usize,
 }
 
-const VALIDITY_YEARS: u32 = 2;
-
-impl Default for JudgingSettings {
-    fn default() -> Self {
-        Self {
-            xsd: None,
-            vocab_dir: data_dir("vocab"),
-            normalisation_file: None,
-            validity_years: Some(VALIDITY_YEARS),
-        }
+impl JudgingSettings {
+    fn read(p: &Properties) -> Result<Self> {
+        let years = p.number("label.gar.duree.validite", 0..=1000, 2)?;
+        Ok(Self {
+            xsd: p.text("scolomfr.xsd").map(PathBuf::from),
+            vocab_dir: p
+                .text("scolomfr.vocab.dir")
+                .map_or_else(|| data_dir("vocab"), PathBuf::from),
+            normalisation_file: p.text("normalisation.file").map(PathBuf::from),
+            validity_years: p.flag("controle.gar.date.validite", true)?.then_some(years),
+            max_teaching_domains: p.number("nbDomainesEnsMax", 0..=1_000_000, 5)? as usize,
+        })
     }
 }
 
@@ -89,20 +93,7 @@ impl Settings {
         path: &Path,
         environment: impl Fn(&str) -> Option<String>,
     ) -> Result<Self, Fatal> {
-        let bytes = files::read(path, limits::SETTINGS_BYTES).map_err(|error| {
-            Fatal::new(
-                Code::UnreadableSettings,
-                format!("{} : {error}", path.display()),
-            )
-        })?;
-        Properties::parse(&decode_file(&bytes).text, environment)
-            .and_then(|properties| Self::read(path, properties))
-            .map_err(|error| {
-                Fatal::new(
-                    Code::WrongSettings,
-                    format!("{} : {error:#}", path.display()),
-                )
-            })
+        Self::read(path, properties(path, environment)?).map_err(|error| wrong(path, &error))
     }
 
     fn read(path: &Path, mut p: Properties) -> Result<Self> {
@@ -110,7 +101,6 @@ impl Settings {
         let database = Database::read(&mut p)?;
         let mail = MailSettings::read(&mut p)?;
         let dir = |key, name| p.text(key).map_or_else(|| data_dir(name), PathBuf::from);
-        let years = p.number("label.gar.duree.validite", 0..=1000, VALIDITY_YEARS)?;
 
         let categories = p.parsed(
             "dcp.categories.auto",
@@ -133,12 +123,7 @@ impl Settings {
                     value.parse().ok()
                 })?
                 .unwrap_or(tracing::Level::DEBUG),
-            judging: JudgingSettings {
-                xsd: p.text("scolomfr.xsd").map(PathBuf::from),
-                vocab_dir: dir("scolomfr.vocab.dir", "vocab"),
-                normalisation_file: p.text("normalisation.file").map(PathBuf::from),
-                validity_years: p.flag("controle.gar.date.validite", true)?.then_some(years),
-            },
+            judging: JudgingSettings::read(&p)?,
             http: HttpSettings::read(&p)?,
             lock_delay: TimeDelta::minutes(
                 p.number("delai.maximal.moisson", 0..=MANY, 240)?.into(),
@@ -159,7 +144,7 @@ impl Settings {
                 .map(str::to_owned)
                 .collect(),
             },
-            max_teaching_domains: p.number("nbDomainesEnsMax", 0..=MANY, 5)? as usize,
+
             automatic_categories: categories.unwrap_or(unset),
             purge_delay: TimeDelta::days(p.number("purge.delai.jours", 0..=MANY, 30)?.into()),
             warnings: p.warnings,
@@ -168,11 +153,32 @@ impl Settings {
 
     /// A fault in a file that a directive names.
     pub fn wrong(&self, error: &anyhow::Error) -> Fatal {
-        Fatal::new(
-            Code::WrongSettings,
-            format!("{} : {error:#}", self.path.display()),
-        )
+        wrong(&self.path, error)
     }
+}
+
+fn text(path: &Path) -> Result<String, Fatal> {
+    let bytes = files::read(path, limits::SETTINGS_BYTES).map_err(|error| {
+        Fatal::new(
+            Code::UnreadableSettings,
+            format!("{} : {error}", path.display()),
+        )
+    })?;
+    Ok(decode_file(&bytes).text.into_owned())
+}
+
+fn properties(
+    path: &Path,
+    environment: impl Fn(&str) -> Option<String>,
+) -> Result<Properties, Fatal> {
+    Properties::parse(&text(path)?, environment).map_err(|error| wrong(path, &error))
+}
+
+fn wrong(path: &Path, error: &anyhow::Error) -> Fatal {
+    Fatal::new(
+        Code::WrongSettings,
+        format!("{} : {error:#}", path.display()),
+    )
 }
 
 fn data_dir(name: &str) -> PathBuf {

@@ -12,12 +12,16 @@ impl Db {
         let sirens: Vec<String> = self.rows("SELECT editeur_siren FROM editeur", &[])?;
         let platforms: Vec<(String, String)> =
             self.rows("SELECT client_id, redirect_uri FROM plateforme", &[])?;
+        let identifying: Vec<String> =
+            self.rows("SELECT code FROM gar_dcp_attribut WHERE type_dcp >= 4", &[])?;
         Ok(Reference {
             identifier_types: self
                 .codes("SELECT nom, rang FROM type_id_scolomfr ORDER BY rang, nom")?,
             presentation_types: self
                 .codes("SELECT code, 0 FROM gar_type_presentation ORDER BY code")?,
-            attributes: self.attribute_codes("gar_dcp_attribut")?,
+            attributes: self
+                .attribute_codes("gar_dcp_attribut")?
+                .identifying(&identifying),
             family_attributes: self.attribute_codes("gar_dcp_attribut_famille")?,
             publishers: Some(sirens.iter().map(|siren| without_spaces(siren)).collect()),
             platform_client_ids: platforms

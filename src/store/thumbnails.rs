@@ -74,6 +74,19 @@ impl Tx<'_> {
         self.upsert(1, &rows.collect_vec())
     }
 
+    pub fn forget_thumbnails(&mut self, ids: &[i64]) -> Result<()> {
+        self.execute_in(
+            "DELETE FROM garharvest_thumbnail WHERE notice_id IN (…)",
+            &[],
+            ids,
+        )?;
+        self.execute_in(
+            "UPDATE notice SET notice_chemin_vignette = NULL WHERE notice_id_interne IN (…)",
+            &[],
+            ids,
+        )
+    }
+
     /// Sets each notice's path to `FOLDER/ID.png`.
     pub fn set_thumbnail_paths(&mut self, folder: &str, ids: &[i64]) -> Result<()> {
         self.execute_in(

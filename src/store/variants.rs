@@ -1,11 +1,13 @@
 //! `notice_oidc`: the native variants of resources.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 
 use anyhow::Result;
 
 use super::table::{Table, table};
-use super::{Db, Tx};
+use super::value::values;
+use super::{Db, Put, Tx};
+use crate::rules::native_settings;
 use crate::rules::resource::Native;
 
 table! {
@@ -36,12 +38,34 @@ impl Db {
 }
 
 impl Tx<'_> {
+    /// The client ids whose location has another address, type of data or attributes than the stored XML gives it.
+    pub(super) fn changed_native_locations(&mut self, notices: &[Put]) -> Result<HashSet<String>> {
+        let with_natives = notices
+            .iter()
+            .filter(|put| !put.resource.access.natives().is_empty());
+        let mut changed = HashSet::new();
+        for (old, put) in with_natives.filter_map(|put| Some((put.stored?, put))) {
+            let xml: Vec<String> = self.rows(
+                "SELECT notice_contenu FROM notice WHERE notice_id_interne = ?",
+                &values![old.id],
+            )?;
+            let before = native_settings(&xml.concat());
+            let now = native_settings(put.xml).into_iter();
+            changed.extend(
+                now.filter(|(id, setting)| before.get(id) != Some(setting))
+                    .map(|(id, _)| id),
+            );
+        }
+        Ok(changed)
+    }
+
     /// A native variant is known by its client id. One that is gone stays, flagged, until the
     /// post-harvest batch has removed its registry file.
     pub(super) fn merge_variants<'a>(
         &mut self,
         notices: impl Iterator<Item = (i64, &'a [Native])>,
         old_ids: &[i64],
+        moved: &HashSet<String>,
     ) -> Result<()> {
         let stored = self.variants(old_ids)?;
         let mut unmatched: HashMap<_, _> = stored
@@ -64,6 +88,7 @@ impl Tx<'_> {
                     None => new.push(row(0)),
                     Some(old)
                         if old.deleted
+                            || moved.contains(&native.client_id)
                             || old.redirect_uri != native.redirect_uri
                             || old.client_name != native.client_name =>
                     {

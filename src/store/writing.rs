@@ -52,6 +52,7 @@ impl Tx<'_> {
             .filter_map(|put| Some(put.stored?.id))
             .collect_vec();
 
+        let moved = self.changed_native_locations(notices)?;
         let old_callers = self.rtc_callers(notices)?;
         let (old, new): (Vec<_>, Vec<_>) =
             numbered.iter().partition(|(_, put)| put.stored.is_some());
@@ -76,7 +77,7 @@ impl Tx<'_> {
         let natives = numbered
             .iter()
             .map(|(id, put)| (*id, put.resource.access.natives()));
-        self.merge_variants(natives, &old_ids)?;
+        self.merge_variants(natives, &old_ids, &moved)?;
         self.keep_books(&numbered)
     }
 

@@ -48,6 +48,19 @@ impl Size {
         }
     }
 
+    /// `value`, or as much of it as the column holds.
+    pub fn cut(self, mut value: String) -> String {
+        let end = match self {
+            Self::Characters(most) => value
+                .char_indices()
+                .nth(most)
+                .map_or(value.len(), |(at, _)| at),
+            Self::Bytes(most) => value.floor_char_boundary(most),
+        };
+        value.truncate(end);
+        value
+    }
+
     pub fn get(self) -> usize {
         let (Self::Characters(most) | Self::Bytes(most)) = self;
         most

@@ -99,6 +99,15 @@ pub fn sweep(dir: &Path) -> Result<Vec<String>> {
 /// `path` itself or, for a folder, the files below it that have one of `extensions` in any case.
 /// Hidden entries and links to folders are passed over.
 pub fn find(path: &Path, extensions: &[&str]) -> Result<Vec<PathBuf>> {
+    let mut found = find_all(path)?;
+    let is_wanted =
+        |extension: &std::ffi::OsStr| extensions.iter().any(|e| extension.eq_ignore_ascii_case(e));
+    found.retain(|file| file == path || file.extension().is_some_and(is_wanted));
+    Ok(found)
+}
+
+/// The file, or all those under the folder that are not hidden.
+pub fn find_all(path: &Path) -> Result<Vec<PathBuf>> {
     if !path.is_dir() {
         return Ok(vec![path.to_owned()]);
     }
@@ -108,15 +117,8 @@ pub fn find(path: &Path, extensions: &[&str]) -> Result<Vec<PathBuf>> {
         .filter(|name| !name.starts_with('.'))
     {
         let entry = path.join(name);
-        let wanted = |extension: &std::ffi::OsStr| {
-            extensions.iter().any(|e| extension.eq_ignore_ascii_case(e))
-        };
-        if entry.is_dir() {
-            if !entry.is_symlink() {
-                found.extend(find(&entry, extensions)?);
-            }
-        } else if entry.extension().is_some_and(wanted) {
-            found.push(entry);
+        if !(entry.is_dir() && entry.is_symlink()) {
+            found.extend(find_all(&entry)?);
         }
     }
     Ok(found)

@@ -90,17 +90,20 @@ impl Folders {
             let thumbnail = (self.standardised(shelf), to.standardised(shelf), "png");
             for (from, into, extension) in originals.into_iter().chain([thumbnail]) {
                 let name = format!("{id}.{extension}");
-                let Ok(metadata) = from.join(&name).metadata() else {
-                    continue;
-                };
-                let bytes = std::fs::read(from.join(&name))
-                    .with_context(|| format!("cannot read {}", from.join(&name).display()))?;
-                files::write(&into.join(&name), &bytes, files::PUBLIC)?
-                    .set_modified(metadata.modified()?)?;
-                published = Some(format!("{}/{id}.png", to.published(shelf)));
+                if copy_file(&from.join(&name), &into.join(&name))?
+                    && (published.is_none() || from == self.originals(shelf))
+                {
+                    published = Some(format!("{}/{id}.png", to.published(shelf)));
+                }
             }
         }
         Ok(published)
+    }
+
+    /// Copies the thumbnail that the other shelf has, to serve until `standardise` makes this shelf's.
+    pub fn reshelve_thumbnail(&self, id: i64, shelf: Shelf) -> Result<bool> {
+        let path = |shelf| self.standardised(shelf).join(format!("{id}.png"));
+        copy_file(&path(Shelf::of(shelf == Shelf::Common)), &path(shelf))
     }
 
     pub fn remove(&self, id: i64) -> Result<()> {
@@ -119,4 +122,14 @@ impl Folders {
             removed => removed.with_context(|| format!("cannot remove {}", dir.display())),
         }
     }
+}
+
+/// With its date. Returns false if there is no such file.
+fn copy_file(from: &Path, to: &Path) -> Result<bool> {
+    let Ok(metadata) = from.metadata() else {
+        return Ok(false);
+    };
+    let bytes = std::fs::read(from).with_context(|| format!("cannot read {}", from.display()))?;
+    files::write(to, &bytes, files::PUBLIC)?.set_modified(metadata.modified()?)?;
+    Ok(true)
 }

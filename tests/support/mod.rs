@@ -106,6 +106,10 @@ impl Site {
         fs::write(self.path(name), content).unwrap();
     }
 
+    pub fn read(&self, name: &str) -> String {
+        fs::read_to_string(self.path(name)).unwrap()
+    }
+
     /// The files below a folder, relative to it and sorted.
     pub fn files(&self, name: &str) -> Vec<String> {
         let entries = fs::read_dir(self.path(name))

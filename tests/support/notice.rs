@@ -2,7 +2,7 @@
 
 pub const FIXTURE: &str = include_str!("../../fixtures/notice.xml");
 pub const CONCEPT: &str = "http://data.education.fr/voc/scolomfr/concept/";
-const ATTRIBUTES: &str = "Attributs GAR : [UAI] Code établissement ; [IDO] Id opaque";
+pub const ATTRIBUTES: &str = "Attributs GAR : [UAI] Code établissement ; [IDO] Id opaque";
 
 #[derive(Clone)]
 pub struct Notice {
@@ -153,8 +153,14 @@ impl Notice {
         self.edit("dtr@example.org", address)
     }
 
-    /// Codes separated by spaces.
-    pub fn attributes(self, codes: &str) -> Self {
+    /// Codes separated by spaces, under the type of personal data that they call for.
+    pub fn attributes(mut self, codes: &str) -> Self {
+        if codes
+            .split(' ')
+            .any(|code| !["UAI", "IDO", "idENT", "PRO"].contains(&code))
+        {
+            self.xml = self.xml.replacen("044-num-003", "044-num-004", 1);
+        }
         self.edit(
             ATTRIBUTES,
             &format!("Attributs GAR : [{}]", codes.replace(' ', "] ; [")),

@@ -188,6 +188,9 @@ impl Checker {
         rules.extend(missing.map(|missing| {
             format!("MM-24 for vocabularies {missing}: see `garharvest vocab import`")
         }));
+        if !self.judge.vocabularies.has_alignment() {
+            rules.push("MM-115: it needs the BCN alignment; see `garharvest vocab import`".into());
+        }
         rules.push("MM-23 and MM-84: no thumbnail is downloaded".into());
         rules
     }

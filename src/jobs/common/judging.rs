@@ -20,6 +20,7 @@ pub fn load(settings: &JudgingSettings, reference: Reference) -> Result<Judge> {
         normalisation: normalisation(settings.normalisation_file.as_deref())?,
         reference,
         validity_years: settings.validity_years,
+        max_teaching_domains: settings.max_teaching_domains,
         today: Utc::now().date_naive(),
     })
 }

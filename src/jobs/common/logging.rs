@@ -13,6 +13,7 @@ use tracing_appender::non_blocking::{NonBlocking, NonBlockingBuilder, WorkerGuar
 use tracing_subscriber::layer::{Context, Layer, SubscriberExt};
 
 use crate::settings::Settings;
+use crate::support::RepositoryCode;
 use crate::support::text::one_line;
 
 struct Sink {
@@ -40,28 +41,83 @@ impl Drop for Log {
     }
 }
 
+/// How a job's file is named, and its lines tagged.
+pub struct LogName {
+    stem: String,
+    tag: String,
+}
+
+impl LogName {
+    pub fn harvest(code: &str) -> Self {
+        Self::of("moisson", code)
+    }
+
+    pub fn standardise(code: &str) -> Self {
+        Self::of("normalisation", code)
+    }
+
+    pub fn transfer(code: &str) -> Self {
+        Self::of("transfert", code)
+    }
+
+    pub fn post_harvest() -> Self {
+        Self::job("post-moissonnage")
+    }
+
+    pub fn notify() -> Self {
+        Self::job("notification")
+    }
+
+    fn job(name: &str) -> Self {
+        Self {
+            stem: name.into(),
+            tag: name.into(),
+        }
+    }
+
+    /// What is no repository code never goes into a path.
+    fn of(job: &str, code: &str) -> Self {
+        let code = if code.parse::<RepositoryCode>().is_ok() {
+            code
+        } else {
+            "inconnu"
+        };
+        Self {
+            stem: format!("{job}-{code}"),
+            tag: code.into(),
+        }
+    }
+}
+
+static INSTALL: Once = Once::new();
+
+/// Whether this process has had a log.
+pub fn has_begun() -> bool {
+    INSTALL.is_completed()
+}
+
 /// Opens `STEM-DATE.log` in `log.dir`. If it cannot, the job still runs and logs to standard error.
-pub fn open(settings: &Settings, stem: &str, tag: &str) -> Log {
-    static INSTALL: Once = Once::new();
+pub fn open(settings: &Settings, name: &LogName) -> Log {
+    let log = open_in(&settings.log_dir, settings.log_level, name);
+    for warning in &settings.warnings {
+        tracing::warn!("{warning}");
+    }
+    log
+}
+
+pub fn open_in(dir: &Path, level: Level, LogName { stem, tag }: &LogName) -> Log {
     INSTALL.call_once(|| {
         let _ = tracing::subscriber::set_global_default(tracing_subscriber::registry().with(Lines));
     });
     let builder = NonBlockingBuilder::default()
         .lossy(false)
         .buffered_lines_limit(4096);
-    let (path, (writer, guard), level) = match create(&settings.log_dir, stem) {
-        Ok((path, file)) => (
-            Some(path),
-            builder.finish(io::BufWriter::new(file)),
-            settings.log_level,
-        ),
+    let (path, (writer, guard), level) = match create(dir, stem) {
+        Ok((path, file)) => (Some(path), builder.finish(io::BufWriter::new(file)), level),
         Err(error) => {
             complain(
                 "warning",
-                format!(
-                    "cannot write a log in {}: {error}",
-                    settings.log_dir.display()
-                ),
+                format!("cannot write a log in {}: {error}", dir.display()),
             );
             (None, builder.finish(io::stderr()), Level::INFO)
         }
@@ -71,9 +127,6 @@ pub fn open(settings: &Settings, stem: &str, tag: &str) -> Log {
         tag: one_line(tag).into_owned(),
         level,
     });
-    for warning in &settings.warnings {
-        tracing::warn!("{warning}");
-    }
     Log {
         path,
         _flush: guard,

@@ -1,11 +1,14 @@
 //! What jobs need before their work, each with its MM code when it cannot be had.
 
+use std::path::Path;
+
 use anyhow::Result;
 
+use super::logging::{self, LogName};
 use super::{failure, judging};
 use crate::diagnostics::{Code, Fatal};
 use crate::rules::Judge;
-use crate::settings::Settings;
+use crate::settings::{self, Settings};
 use crate::store::repositories::Repository;
 use crate::store::{Db, Mode};
 use crate::support::RepositoryCode;
@@ -57,4 +60,15 @@ pub fn logged<T>(job: impl FnOnce() -> Result<T>) -> Result<T> {
         None => tracing::error!("{}", failure(error)),
         Some(_) => tracing::error!("Erreur au lancement : {error:#}"),
     })
+}
+
+/// Logs an error that came before the job could open its log, if the settings still tell where.
+pub fn log_early_refusal(config: Option<&Path>, name: &LogName, error: &anyhow::Error) {
+    if refusal(error).is_some()
+        && !logging::has_begun()
+        && let Some(dir) = settings::log_dir(config)
+    {
+        let _log = logging::open_in(&dir, tracing::Level::ERROR, name);
+        tracing::error!("Erreur au lancement : {error:#}");
+    }
 }

@@ -4,6 +4,7 @@ use chrono::{DateTime, Utc};
 use serde::{Deserialize, Serialize};
 
 use crate::diagnostics::Diagnostic;
+use crate::support::text::plural::fr;
 
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
@@ -118,9 +119,14 @@ impl Summary {
             missing,
         } = self.counts;
         tracing::info!(
-            "Moisson terminée : durée totale {:.3} s, {collected} enregistrements collectés, {rejected} rejetés, {created} créés, \
-             {updated} mis à jour, {deleted} supprimés, {unchanged} inchangés, {missing} manquants",
-            self.seconds()
+            "Moisson terminée : durée totale {:.3} s, {}, {}, {}, {updated} mis à jour, {}, {}, {}",
+            self.seconds(),
+            fr(collected, "enregistrement~ collecté~"),
+            fr(rejected, "rejeté~"),
+            fr(created, "créé~"),
+            fr(deleted, "supprimé~"),
+            fr(unchanged, "inchangé~"),
+            fr(missing, "manquant~")
         );
     }
 }

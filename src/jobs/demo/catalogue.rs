@@ -18,6 +18,7 @@ pub struct Sample {
     pub name: &'static str,
     title: &'static str,
     domain: u32,
+    has_level: bool,
     presentation: &'static str,
     platform: &'static str,
     locations: Vec<Location>,
@@ -57,6 +58,7 @@ pub fn samples(origin: &str) -> Vec<Sample> {
         name,
         title,
         domain,
+        has_level: true,
         presentation: "MAN",
         platform: "00",
         locations: vec![web(name, &[ATTRIBUTES])],
@@ -139,6 +141,7 @@ pub fn samples(origin: &str) -> Vec<Sample> {
         Sample {
             thumbnail: format!("{origin}/introuvable.png"),
             presentation: "DIC",
+            has_level: false,
             ..sample("atlas", "Atlas du collège", GEOGRAPHY)
         },
         Sample {

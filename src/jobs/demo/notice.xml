@@ -1,9 +1,10 @@
-<lom xmlns="http://ltsc.ieee.org/xsd/LOM" xmlns:sco="http://www.lom-fr.fr/xsd/SCOLOMFR">
+<lom xmlns="http://ltsc.ieee.org/xsd/LOM" xmlns:fr="http://www.lom-fr.fr/xsd/LOMFR" xmlns:sco="http://www.lom-fr.fr/xsd/SCOLOMFR">
   <general>
     <identifier><catalog>ARK</catalog><entry>ark:/99999/{{ name }}</entry></identifier>
     <title><string language="fre">{{ title }}</string></title>
     <language>fre</language>
     <description><string language="fre">Ressource fictive, écrite pour la démonstration de garharvest.</string></description>
+    <fr:documentType><fr:value>http://purl.org/dc/dcmitype/InteractiveResource</fr:value></fr:documentType>
     <sco:generalResourceType>
       <sco:value>{{ concept }}scolomfr-voc-005-num-039</sco:value>
     </sco:generalResourceType>
@@ -62,10 +63,12 @@ END:VCARD]]></entity>
     <purpose><value>{{ concept }}scolomfr-voc-028-num-003</value></purpose>
     <taxonPath><taxon><id>{{ concept }}scolomfr-voc-015-num-{{ domain }}</id></taxon></taxonPath>
   </classification>
+  {%- if has_level %}
   <classification>
     <purpose><value>{{ concept }}educational_level</value></purpose>
     <taxonPath><taxon><id>{{ concept }}scolomfr-voc-022-num-020</id></taxon></taxonPath>
   </classification>
+  {%- endif %}
   <classification>
     <purpose><value>{{ concept }}scolomfr-voc-028-num-013</value></purpose>
     <taxonPath><taxon><id>http://data.education.fr/gar</id></taxon></taxonPath>

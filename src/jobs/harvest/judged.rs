@@ -72,7 +72,7 @@ pub fn judge_batch(
                     .map(|descriptor| (descriptor.vocabulary, &descriptor.uri));
                 let subjects = concepts
                     .filter(|(vocabulary, uri)| judge.vocabularies.is_subject(*vocabulary, uri));
-                let trimmed = subjects.count() > settings.max_teaching_domains;
+                let trimmed = subjects.count() > settings.judging.max_teaching_domains;
                 (digest_of(&(content, resource, trimmed)), json(diagnostics))
             }
             _ => Default::default(),

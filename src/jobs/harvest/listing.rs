@@ -15,6 +15,7 @@ use crate::jobs::common::{discovery, stop_if_asked};
 use crate::oai::{self, Client, Fault, Identity, Listing, Query};
 use crate::store::Db;
 use crate::store::repositories::{Lock, StartPoint};
+use crate::support::text::plural::fr;
 
 /// Covers a repository that stamps records in its local time, or publishes them late.
 const OVERLAP: TimeDelta = TimeDelta::days(1);
@@ -43,7 +44,7 @@ pub fn run(
         seconds: repository.takes_seconds() && identity.takes_seconds != Some(false),
     };
 
-    let mut writer = Writer::new(db, repository.id, lock, journal);
+    let mut writer = Writer::new(db, harvest, lock, journal);
     let mut enquiry = Enquiry::new(&client, &query);
     let mut listed = list(harvest, &client, &query, &mut writer, &mut enquiry)?;
     if let Some((listing, from)) = listed.as_ref().ok().zip(query.from) {
@@ -78,7 +79,7 @@ pub fn run(
     if writer.refused > 0 {
         summary.fail(Diagnostic::new(
             Code::Storage,
-            format!("la base a refusé {} notice(s)", writer.refused),
+            format!("la base a refusé {}", fr(writer.refused, "notice~")),
         ));
     }
     let Some(listing) = listing.filter(|_| summary.outcome == Ending::Complete) else {

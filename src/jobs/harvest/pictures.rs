@@ -74,6 +74,9 @@ impl<'a> Fetcher<'a> {
                 return Ok(());
             };
             after = last.id;
+            let (withdrawn, page): (Vec<_>, Vec<_>) =
+                page.into_iter().partition(|wanted| wanted.url.is_empty());
+            self.rearrange(db, lock, &withdrawn, &page)?;
             let fetches = stream::iter(&page)
                 .map(|wanted| self.fetch(&downloader, wanted))
                 .buffer_unordered(AT_ONCE);
@@ -98,8 +101,6 @@ impl<'a> Fetcher<'a> {
                 downloaded,
                 ..
             } in fetched
-                .into_iter()
-                .filter(|fetched| !fetched.wanted.url.is_empty())
             {
                 *match &fault {
                     Some(fault) if fault.code == Code::ThumbnailDownload => &mut counts.failed,
@@ -111,6 +112,45 @@ impl<'a> Fetcher<'a> {
                 }
             }
         }
+    }
+
+    /// What needs no download: a picture that is no longer named goes, and that of a notice which has
+    /// become or ceased to be a mother is served from its new shelf, whatever happens next.
+    fn rearrange(
+        &self,
+        db: &mut Db,
+        lock: &Lock,
+        withdrawn: &[Wanted],
+        named: &[Wanted],
+    ) -> Result<()> {
+        let is_misplaced = |wanted: &&Wanted| {
+            let path = format!(
+                "{}/{}.png",
+                self.folders.published(Shelf::of(wanted.mother)),
+                wanted.id
+            );
+            wanted
+                .path
+                .as_ref()
+                .is_some_and(|own| !own.is_empty() && *own != path)
+        };
+        let misplaced = named.iter().filter(is_misplaced).collect_vec();
+        if withdrawn.is_empty() && misplaced.is_empty() {
+            return Ok(());
+        }
+        db.write_locked(lock, |tx| {
+            for wanted in &misplaced {
+                let shelf = Shelf::of(wanted.mother);
+                if self.folders.reshelve_thumbnail(wanted.id, shelf)? {
+                    tx.set_thumbnail_paths(&self.folders.published(shelf), &[wanted.id])?;
+                }
+            }
+            // Files first: the path is how the next harvest would find what a kill left.
+            withdrawn
+                .iter()
+                .try_for_each(|wanted| self.folders.remove(wanted.id))?;
+            tx.forget_thumbnails(&withdrawn.iter().map(|wanted| wanted.id).collect_vec())
+        })
     }
 
     /// Writes only what has changed.

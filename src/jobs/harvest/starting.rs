@@ -30,7 +30,7 @@ pub fn fresh_point(
             repository.set(),
             &judge.vocabularies.fingerprint,
             &judge.normalisation,
-            settings.max_teaching_domains,
+            settings.judging.max_teaching_domains,
         )),
         reference_digest: digest_of(&(
             &judge.reference,

@@ -18,6 +18,7 @@ use crate::rules::claims::Claims;
 use crate::store::Db;
 use crate::store::repositories::Lock;
 use crate::support::limits::{self, MIB};
+use crate::support::text::shorten;
 
 /// How many waiting records, or bytes of them, are judged again and written at a time.
 const BATCH: (usize, usize) = (256, 4 * MIB);
@@ -25,6 +26,8 @@ const BATCH: (usize, usize) = (256, 4 * MIB);
 pub struct Writer<'a> {
     pub db: &'a mut Db,
     repository: i64,
+    /// The schema's.
+    version: &'a str,
     /// `None` in a dry run.
     pub lock: Option<&'a Lock>,
     pub journal: &'a mut Journal,
@@ -48,13 +51,14 @@ pub struct Writer<'a> {
 impl<'a> Writer<'a> {
     pub fn new(
         db: &'a mut Db,
-        repository: i64,
+        harvest: &'a Harvest,
         lock: Option<&'a Lock>,
         journal: &'a mut Journal,
     ) -> Self {
         Self {
             db,
-            repository,
+            repository: harvest.repository.id,
+            version: &harvest.judge.schema.version,
             lock,
             journal,
             listed: Listed::default(),
@@ -230,6 +234,11 @@ impl<'a> Writer<'a> {
             .record
             .identifier
             .unwrap_or_else(|| format!("(enregistrement sans identifiant n° {})", self.obscure));
+        let mut diagnostics = decision.diagnostics;
+        diagnostics.retain(|diagnostic| !diagnostic.is_advice());
+        let is_invalid = diagnostics
+            .iter()
+            .any(|diagnostic| diagnostic.code == Code::Invalid);
         self.journal.add(&Entry {
             identifier: judgement
                 .identifier
@@ -237,7 +246,7 @@ impl<'a> Writer<'a> {
                 .map(|identifier| identifier.entry.clone()),
             title: judgement.title,
             outcome: Some(outcome),
-            diagnostics: decision.diagnostics,
+            diagnostics,
             dtr_addresses: judgement.dtr_addresses.join(","),
             holder: decision.holder,
             oai_id: oai_id.clone(),
@@ -248,9 +257,16 @@ impl<'a> Writer<'a> {
                 .map_or("identifiant inconnu".into(), |identifier| {
                     identifier.to_string()
                 });
+            if is_invalid {
+                tracing::error!(
+                    "La notice n'est pas valide ScoLOMFRv{} : {identifier} ({})",
+                    self.version,
+                    shorten(&oai_id, 1024)
+                );
+            }
             tracing::error!(
                 "La ressource est rejetée : {identifier} ({})",
-                crate::support::text::shorten(&oai_id, 1024)
+                shorten(&oai_id, 1024)
             );
         }
         Ok(())

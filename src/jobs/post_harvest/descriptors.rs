@@ -10,6 +10,7 @@ use crate::scolomfr::Vocabularies;
 use crate::scolomfr::vocabulary::Vocabulary;
 use crate::store::Tx;
 use crate::store::work::StoredDescriptor;
+use crate::support::text::plural::fr;
 
 /// Gives their teaching domains back, from their XML, to the notices that may now have them.
 pub fn restore(
@@ -68,7 +69,8 @@ pub fn treat(
         .collect();
     for notice in &trimmed {
         tracing::info!(
-            "Notice {notice} : plus de {max_domains} domaines d'enseignement alignés avec la BCN ; tous sont supprimés"
+            "Notice {notice} : plus de {} avec la BCN ; tous sont supprimés",
+            fr(max_domains, "domaine~ d'enseignement aligné~")
         );
     }
     let (removed, kept): (Vec<_>, Vec<_>) = descriptors

@@ -30,6 +30,7 @@ use crate::store::work::Due;
 use crate::store::{Db, Memos, Topic, split};
 use crate::support::interrupt;
 use crate::support::text::digest_of;
+use crate::support::text::plural::fr;
 
 #[derive(Default)]
 pub struct Summary {
@@ -100,12 +101,12 @@ pub fn run(settings: &Settings, db: &mut Db) -> Result<Summary> {
     } = batch;
     summary.errors.extend(post.deliver(db));
     tracing::info!(
-        "Post-moissonnage terminé : {} notices traitées, {} purgées, {} fichiers écrits, {} supprimés, {} erreurs",
-        summary.notices,
-        summary.purged,
-        summary.files_written,
-        summary.files_removed,
-        summary.errors.len()
+        "Post-moissonnage terminé : {}, {}, {}, {}, {}",
+        fr(summary.notices, "notice~ traitée~"),
+        fr(summary.purged, "purgée~"),
+        fr(summary.files_written, "fichier~ écrit~"),
+        fr(summary.files_removed, "supprimé~"),
+        fr(summary.errors.len(), "erreur~")
     );
     Ok(summary)
 }
@@ -142,7 +143,10 @@ impl Batch<'_> {
         let settings = self.settings;
         let alignment = Memos::from([(
             Topic::JOB,
-            digest_of(&(&vocabularies.fingerprint, settings.max_teaching_domains)),
+            digest_of(&(
+                &vocabularies.fingerprint,
+                settings.judging.max_teaching_domains,
+            )),
         )]);
         let realign = self.db.memos(Topic::Alignment)? != alignment;
         let ids = if realign {
@@ -167,7 +171,7 @@ impl Batch<'_> {
                         .map(|notice| notice.id)
                         .collect_vec()
                 };
-                let limit = settings.max_teaching_domains;
+                let limit = settings.judging.max_teaching_domains;
                 if realign {
                     descriptors::restore(tx, &ids(&|notice| !notice.deleted), vocabularies, limit)?;
                 }

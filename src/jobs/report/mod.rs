@@ -17,6 +17,7 @@ use crate::store::Db;
 use crate::store::repositories::Repository;
 use crate::store::views::Listed;
 use crate::support::RepositoryCode;
+use crate::support::text::plural::fr;
 use crate::thumbnails::{Folders, Shelf, preview};
 
 /// Above so many notices the pictures are smaller, so that the file can still be sent.
@@ -58,8 +59,13 @@ struct Card<'a> {
 }
 
 impl Group<'_> {
-    fn rejects(&self) -> bool {
-        self.code.rule().severity == Severity::Error
+    /// Its CSS class, and its name for the reader.
+    fn weight(&self) -> (Severity, &'static str) {
+        match self.code.rule().severity {
+            Severity::Error => (Severity::Error, "rejet"),
+            Severity::Advice => (Severity::Advice, "conseil"),
+            _ => (Severity::Warning, "avertissement"),
+        }
     }
 }
 
@@ -136,6 +142,7 @@ pub fn html(
         last_run: status.runs.first(),
         warned: faults
             .iter()
+            .filter(|fault| !fault.diagnostic.is_advice())
             .map(|fault| fault.oai_id)
             .filter(|oai_id| !rejected.contains(oai_id))
             .unique()

@@ -9,6 +9,7 @@ use crate::settings::Settings;
 use crate::store::Db;
 use crate::store::repositories::{Lock, Repository};
 use crate::support::RepositoryCode;
+use crate::support::text::plural::fr;
 use crate::thumbnails::Folders;
 
 /// Returns how many notices it removed.
@@ -48,6 +49,6 @@ fn remove(db: &mut Db, settings: &Settings, code: &RepositoryCode, lock: &Lock) 
         Folders::new(&settings.pictures.root, code).remove_all()?;
         tx.forget_harvests(lock.repository)
     })?;
-    tracing::info!("Données de moisson supprimées : {count} notice(s)");
+    tracing::info!("Données de moisson supprimées : {}", fr(count, "notice~"));
     Ok(count)
 }

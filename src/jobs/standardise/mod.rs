@@ -73,9 +73,10 @@ pub fn run(folders: &Folders, recipe: &Recipe) -> Result<Standardised> {
         }
         for name in files::sweep(&dir)? {
             let is_stale = |stem| {
-                originals
-                    .get(stem)
-                    .is_none_or(|original| original.shelf != shelf)
+                originals.get(stem).is_none_or(|original| {
+                    original.shelf != shelf
+                        && folders.standardised(original.shelf).join(&name).exists()
+                })
             };
             if name.strip_suffix(".png").is_some_and(is_stale) {
                 files::remove(&dir.join(&name))?;

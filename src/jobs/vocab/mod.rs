@@ -1,32 +1,35 @@
 //! Importing vocabularies: official SKOS files in, pivot files out.
 
-use std::fmt::Display;
+use std::collections::{BTreeSet, HashMap};
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, ensure};
 use itertools::Itertools;
 
 use crate::scolomfr::skos::{self, Pivots};
+use crate::scolomfr::vocabulary::{self, Entry, Kind};
 use crate::support::text::encoding::decode_file;
 use crate::support::{files, limits};
+
+const EXTENSIONS: [&str; 4] = ["rdf", "xml", "skos", "owl"];
 
 /// Tells `unused` of each file that gives nothing.
 pub fn read(paths: &[PathBuf], mut unused: impl FnMut(&Path) -> Result<()>) -> Result<Pivots> {
     // All is read first: half a vocabulary would make the other half's concepts unknown.
     let mut pivots = Pivots::new();
-    for path in paths
-        .iter()
-        .map(|path| files::find(path, &["rdf", "xml", "skos"]))
-        .flatten_ok()
-    {
-        let path = path?;
-        let found = read_file(&path)
-            .with_context(|| format!("nothing was imported: {}", path.display()))?;
-        if found.is_empty() {
-            unused(&path)?;
-        }
-        for (name, entries) in found {
-            pivots.entry(name).or_default().extend(entries);
+    for given in paths {
+        for path in files::find_all(given)? {
+            let found = if path == *given {
+                text(&path).and_then(|text| skos::read(&text))
+            } else {
+                read_if_vocabulary(&path)
+            };
+            let found =
+                found.with_context(|| format!("nothing was imported: {}", path.display()))?;
+            if found.is_empty() {
+                unused(&path)?;
+            }
+            merge(&mut pivots, found);
         }
     }
     ensure!(
@@ -36,12 +39,77 @@ pub fn read(paths: &[PathBuf], mut unused: impl FnMut(&Path) -> Result<()>) -> R
     Ok(pivots)
 }
 
-fn read_file(path: &Path) -> Result<Pivots> {
-    skos::read(&decode_file(&files::read(path, limits::TABLE_BYTES)?).text)
+fn text(path: &Path) -> Result<String> {
+    Ok(decode_file(&files::read(path, limits::TABLE_BYTES)?)
+        .text
+        .into_owned())
 }
 
-pub fn write(dir: &Path, name: &str, entries: impl IntoIterator<Item: Display>) -> Result<PathBuf> {
-    let (path, text) = (dir.join(name), entries.into_iter().join("\n") + "\n");
-    files::write(&path, text.as_bytes(), files::PUBLIC)?.sync_all()?;
-    Ok(path)
+/// A release also holds tables, schemas and notes. A vocabulary that cannot be read is still an error.
+fn read_if_vocabulary(path: &Path) -> Result<Pivots> {
+    if !path.extension().is_some_and(|own| {
+        EXTENSIONS
+            .iter()
+            .any(|known| own.eq_ignore_ascii_case(known))
+    }) {
+        return Ok(Pivots::new());
+    }
+    let text = text(path)?;
+    if skos::looks_like(&text) {
+        skos::read(&text)
+    } else {
+        Ok(Pivots::new())
+    }
+}
+
+/// Adds `later`, whose labels replace those that the same concepts have in other parts of their vocabulary.
+fn merge(pivots: &mut Pivots, later: Pivots) {
+    relabel(pivots, &later);
+    for (name, entries) in later {
+        pivots.entry(name).or_default().extend(entries);
+    }
+}
+
+fn relabel(pivots: &mut Pivots, later: &Pivots) {
+    let concepts = later
+        .values()
+        .flatten()
+        .filter(|entry| entry.kind == Kind::Concept);
+    let labels: HashMap<_, _> = concepts
+        .map(|entry| ((entry.vocabulary, entry.uri.clone()), &entry.label))
+        .collect();
+    let relabelled = |entry: Entry| match labels.get(&(entry.vocabulary, entry.uri.clone())) {
+        Some(label) if entry.kind == Kind::Concept => Entry {
+            label: label.to_string(),
+            ..entry
+        },
+        _ => entry,
+    };
+    for entries in pivots.values_mut() {
+        *entries = std::mem::take(entries)
+            .into_iter()
+            .map(relabelled)
+            .collect();
+    }
+}
+
+/// Writes the pivot files, and brings the labels of the other parts into line. Returns each file's size in entries.
+pub fn install(dir: &Path, pivots: Pivots) -> Result<Vec<(PathBuf, usize)>> {
+    let mut earlier = Pivots::new();
+    for name in files::names(dir)? {
+        if vocabulary::is_pivot(&name) && !pivots.contains_key(&name) {
+            let entries =
+                vocabulary::entries(&text(&dir.join(&name))?).with_context(|| name.clone())?;
+            earlier.insert(name, entries.into_iter().collect());
+        }
+    }
+    let mut others = earlier.clone();
+    relabel(&mut others, &pivots);
+    others.retain(|name, entries| earlier[name] != *entries);
+    let write = |(name, entries): (String, BTreeSet<Entry>)| {
+        let (path, text) = (dir.join(name), entries.iter().join("\n") + "\n");
+        files::write(&path, text.as_bytes(), files::PUBLIC)?.sync_all()?;
+        Ok((path, entries.len()))
+    };
+    others.into_iter().chain(pivots).map(write).collect()
 }

@@ -1,6 +1,7 @@
 //! Text as people and their tools write it: encodings, tables, spelling variants.
 
 pub mod encoding;
+pub mod plural;
 pub mod table;
 
 use std::borrow::Cow;
