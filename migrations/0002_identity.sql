@@ -38,3 +38,20 @@ CREATE TABLE garharvest_withdrawal (
   attributes VARCHAR(1024) NOT NULL,
   members MEDIUMTEXT NOT NULL
 );
+
+-- For a registry file that holds keys of the operator's: a digest by which it is known to be right.
+ALTER TABLE garharvest_registry_file ADD COLUMN seal CHAR(32);
+
+-- The platform whose shared registry file last served a notice, which may since name another.
+CREATE TABLE garharvest_registry_use (
+  notice_id INT NOT NULL PRIMARY KEY,
+  dtr VARCHAR(26) NOT NULL,
+  platform VARCHAR(2) NOT NULL
+);
+
+-- The first batch drops the rows of platforms that have no shared file.
+INSERT INTO garharvest_registry_use (notice_id, dtr, platform)
+  SELECT notice_id_interne, MIN(noticevcard_id_contact), MIN(COALESCE(NULLIF(noticevcard_plateforme_id, ''), '00'))
+  FROM notice JOIN notice_vcard ON noticevcard_id_notice = notice_id_interne
+  WHERE noticevcard_role_contact = 'DTR' AND noticevcard_id_contact IS NOT NULL
+  GROUP BY notice_id_interne;

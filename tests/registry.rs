@@ -1,8 +1,15 @@
 //! The files of the CAS service registry.
 
+mod ids;
+mod keeping;
+mod keys;
+mod matching;
+mod templates;
+
 use std::os::unix::fs::{MetadataExt, PermissionsExt};
 
 use itertools::Itertools;
+use serde_json::Value;
 
 use crate::support::notice::uuid;
 use crate::support::*;
@@ -13,6 +20,63 @@ const URL: &str = "https://manuels.example/é/(a|b)+[c]*.php?x={1}&y=^$";
 
 fn read(site: &Site, name: &str) -> String {
     std::fs::read_to_string(site.path("registry").join(name)).unwrap()
+}
+
+fn service(site: &Site, name: &str) -> Value {
+    serde_json::from_str(&read(site, name)).unwrap()
+}
+
+/// Every file, with its content.
+fn contents(site: &Site) -> Vec<(String, String)> {
+    let with_content = |name: String| (name.clone(), read(site, &name));
+    site.files("registry")
+        .into_iter()
+        .map(with_content)
+        .collect()
+}
+
+fn rpglobal(number: &str) -> String {
+    format!("rpglobal-{DTR}-{number}.json")
+}
+
+/// The file that CAS picks: a whole match that ignores case, and the lowest `evaluationOrder`.
+#[track_caller]
+fn cas_finds(site: &Site, url: &str) -> Option<String> {
+    let matching = |name: String| {
+        let service = service(site, &name);
+        let pattern = format!("(?i)^(?:{})$", service["serviceId"].as_str()?);
+        let order = service["evaluationOrder"].as_i64()?;
+        regex::Regex::new(&pattern)
+            .unwrap()
+            .is_match(url)
+            .then_some((order, name))
+    };
+    let found = site
+        .files("registry")
+        .into_iter()
+        .filter_map(matching)
+        .min_set_by_key(|(order, _)| *order);
+    assert!(found.len() <= 1, "{url} is a tie between {found:?}");
+    found.into_iter().next().map(|(_, name)| name)
+}
+
+#[track_caller]
+fn is_settled(site: &Site) {
+    let before = contents(site);
+    site.post_harvest().says("0 written, 0 removed");
+    assert_eq!(contents(site), before);
+}
+
+/// A notice that names another platform of the same DTR.
+fn on(number: &str, notice: Notice) -> Notice {
+    notice.edit("PLATEFORME-ID=01", &format!("PLATEFORME-ID={number}"))
+}
+
+fn declare(site: &Site, number: &str, assignments: &str) {
+    site.db.execute(&format!(
+        "INSERT INTO plateforme (id_distributeur_tech, id_plateforme, protocole) VALUES ('{DTR}', '{number}', 'CAS');
+         UPDATE plateforme SET {assignments} WHERE id_plateforme = '{number}'"
+    ));
 }
 
 #[track_caller]
@@ -151,9 +215,7 @@ fn only_our_obsolete_files_go_and_lost_ones_come_back(site: &Site) {
     );
 
     platform(site, OIDC);
-    site.db.execute("DELETE FROM plateforme");
-    site.post_harvest();
-    assert_eq!(ours(), ["ressourceOIDC-1-2.json"]);
+    assert_eq!(ours(), ["ressourceOIDC-1-2.json", &rpglobal("01")]);
     assert!(foreign.iter().all(|name| read(site, name) == "{}"));
 }
 

@@ -1,36 +1,104 @@
 //! The registry's folder, which a running CAS watches.
 
-use std::io::Read;
-use std::os::unix::fs::PermissionsExt;
+use std::collections::HashSet;
+use std::io::{self, ErrorKind, Read, Write};
+use std::os::unix::fs::fchown;
+use std::path::Path;
 
-use anyhow::Result;
+use anyhow::{Context, Result};
 
-use super::{File, names};
+use super::found::{Access, Found};
+use super::{Change, Wording, names};
 use crate::settings::RegistrySettings;
 use crate::support::files;
 
-pub fn is_current(settings: &RegistrySettings, file: &File) -> bool {
-    let path = settings.dir.join(&file.name);
-    let is_private = || {
-        path.metadata()
-            .is_ok_and(|metadata| metadata.permissions().mode() & 0o007 == 0)
-    };
-    let mut json = vec![0; file.json.len() + 1];
-    // A single read is enough: a short one would only have the file written again.
-    std::fs::File::open(&path)
-        .and_then(|mut open| open.read(&mut json))
-        .is_ok_and(|length| json[..length] == file.json)
-        && (file.mode == files::PUBLIC || is_private())
+pub enum Seen {
+    Right,
+    Absent,
+    /// It takes a closer look to tell.
+    Other(Found),
 }
 
-/// CAS unloads the id that ends a deleted file's name. In a platform's or a variant's name that is
-/// some notice's id too, so that notice's file is written anew for CAS to load it again.
+fn open<T>(path: &Path, read: impl FnOnce(std::fs::File) -> io::Result<T>) -> Result<Option<T>> {
+    match std::fs::File::open(path).and_then(read) {
+        Err(error) if error.kind() == ErrorKind::NotFound => Ok(None),
+        other => other
+            .map(Some)
+            .with_context(|| format!("cannot read {}", path.display())),
+    }
+}
+
+pub fn read(path: &Path) -> Result<Option<Found>> {
+    open(path, |file| Found::finish(file, Vec::new()))
+}
+
+/// Compares bytes and parses nothing: most nights, this is all that happens to a file.
+pub fn glance(settings: &RegistrySettings, wording: &Wording, seal: Option<&str>) -> Result<Seen> {
+    let seen = open(&settings.dir.join(&wording.file().name), |mut file| {
+        let mut bytes = vec![0; wording.plain().len() + 1];
+        let length = file.read(&mut bytes)?;
+        bytes.truncate(length);
+        if bytes == wording.plain() && !wording.file().holds_secret() {
+            return Ok(Seen::Right);
+        }
+        let found = Found::finish(file, bytes)?;
+        Ok(if wording.is_met_by(&found, seal) {
+            Seen::Right
+        } else {
+            Seen::Other(found)
+        })
+    });
+    Ok(seen?.unwrap_or(Seen::Absent))
+}
+
+/// The ids in these entries of the folder. CAS reads sub-folders too. What cannot be read has none.
+pub fn ids_in<'a>(
+    settings: &RegistrySettings,
+    entries: impl Iterator<Item = &'a String>,
+) -> HashSet<i64> {
+    entries
+        .flat_map(|name| files::find(&settings.dir.join(name), &["json"]).unwrap_or_default())
+        .filter(|path| path.extension().is_some_and(|end| end == "json") && path.is_file())
+        .filter_map(|path| read(&path).ok()??.keys()?.number("id"))
+        .collect()
+}
+
+fn put(settings: &RegistrySettings, name: &str, bytes: &[u8], access: Access) -> Result<()> {
+    let path = settings.dir.join(name);
+    let written = files::draft(&settings.dir).and_then(|mut draft| {
+        draft.write_all(bytes)?;
+        if access.group.is_some() {
+            // Refused unless this account is of that group; the file then has the group of a new one.
+            let _ = fchown(draft.as_file(), None, access.group);
+        }
+        files::publish(draft, &path, access.mode)
+    });
+    written
+        .map(drop)
+        .with_context(|| format!("cannot write {}", path.display()))
+}
+
+pub fn write(settings: &RegistrySettings, change: &Change) -> Result<()> {
+    if let Some(bytes) = &change.unreadable {
+        let aside = names::set_aside(&change.name);
+        put(settings, &aside, bytes, change.access)?;
+        tracing::warn!(
+            "Configuration d'accès illisible : {} est conservé sous le nom {aside}",
+            change.name
+        );
+    }
+    put(settings, &change.name, &change.json, change.access)
+}
+
+/// CAS unloads the id that ends a deleted file's name. A notice's file that has this id, be it the
+/// deleted file's replacement or a stranger to it, is written anew for CAS to load it again.
 pub fn remove(settings: &RegistrySettings, names: &[String]) -> Result<()> {
     for name in names.iter().filter(|name| settings.dir.join(name).exists()) {
+        files::remove(&settings.dir.join(names::set_aside(name)))?;
         files::remove(&settings.dir.join(name))?;
-        for bystander in names::bystanders(name).map(|name| settings.dir.join(name)) {
-            if let Ok(json) = std::fs::read(&bystander) {
-                files::write(&bystander, &json, files::PUBLIC)?;
+        for bystander in names::bystanders(name) {
+            if let Ok(Some(found)) = read(&settings.dir.join(&bystander)) {
+                put(settings, &bystander, &found.bytes, found.access)?;
             }
         }
     }

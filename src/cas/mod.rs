@@ -1,8 +1,20 @@
 //! The files of the CAS service registry: their names, their content, and their folder.
 
-mod folder;
+pub mod folder;
+mod found;
+mod hjson;
+pub mod ids;
+mod json;
 pub mod names;
+pub mod patterns;
+mod rewrite;
 mod services;
+mod templates;
 
-pub use self::folder::{is_current, remove};
+pub use self::folder::remove;
+pub use self::found::Found;
+pub use self::json::Object;
+pub use self::names::Kind;
+pub use self::rewrite::{Change, Outcome, Wording};
 pub use self::services::{File, Protocol, literal, native_file};
+pub use self::templates::Templates;

@@ -1,18 +1,79 @@
-//! The names of the registry's files.
+//! The kinds of service, and the names of their files.
 
 use crate::store::Variant;
 use crate::store::registry::PlatformKey;
 
-pub fn cas(notice: i64) -> String {
-    format!("ressourceCAS-{notice}.json")
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub enum Kind {
+    Cas,
+    Saml,
+    GlobalSaml,
+    GlobalOidc,
+    Native,
 }
 
-pub fn saml(notice: i64) -> String {
-    format!("ressourceSAML-{notice}.json")
+impl Kind {
+    pub const ALL: [Self; 5] = [
+        Self::Cas,
+        Self::Saml,
+        Self::GlobalSaml,
+        Self::GlobalOidc,
+        Self::Native,
+    ];
+
+    /// What its files' names begin with.
+    pub fn stem(self) -> &'static str {
+        match self {
+            Self::Cas => "ressourceCAS",
+            Self::Saml => "ressourceSAML",
+            Self::GlobalSaml => "spglobal",
+            Self::GlobalOidc => "rpglobal",
+            Self::Native => "ressourceOIDC",
+        }
+    }
+
+    pub fn of(name: &str) -> Option<Self> {
+        let (stem, _) = name.split_once('-')?;
+        Self::ALL.into_iter().find(|kind| kind.stem() == stem)
+    }
+
+    /// One resource's web access.
+    pub fn is_own(self) -> bool {
+        matches!(self, Self::Cas | Self::Saml)
+    }
+
+    pub fn is_shared(self) -> bool {
+        matches!(self, Self::GlobalSaml | Self::GlobalOidc)
+    }
+
+    /// What the same resource's or platform's file is under the other protocol.
+    pub fn counterpart(self) -> Option<Self> {
+        match self {
+            Self::Cas => Some(Self::Saml),
+            Self::Saml => Some(Self::Cas),
+            Self::GlobalSaml => Some(Self::GlobalOidc),
+            Self::GlobalOidc => Some(Self::GlobalSaml),
+            Self::Native => None,
+        }
+    }
+}
+
+/// A notice's CAS file and its SAML file.
+pub fn web(notice: i64) -> [String; 2] {
+    [Kind::Cas, Kind::Saml].map(|kind| of_notice(kind, notice))
+}
+
+pub fn of_notice(kind: Kind, notice: i64) -> String {
+    format!("{}-{notice}.json", kind.stem())
 }
 
 pub fn native(variant: &Variant) -> String {
-    format!("ressourceOIDC-{}-{}.json", variant.notice, variant.id)
+    format!(
+        "{}-{}-{}.json",
+        Kind::Native.stem(),
+        variant.notice,
+        variant.id
+    )
 }
 
 /// A platform's SAML file and its OIDC file; `None` if its key would not make a safe name.
@@ -21,24 +82,35 @@ pub fn shared(key: &PlatformKey) -> Option<[String; 2]> {
         !part.is_empty() && part.bytes().all(|b| b.is_ascii_alphanumeric() || b == b'_')
     };
     (safe(&key.dtr) && safe(&key.number)).then(|| {
-        ["spglobal", "rpglobal"].map(|kind| format!("{kind}-{}-{}.json", key.dtr, key.number))
+        [Kind::GlobalSaml, Kind::GlobalOidc]
+            .map(|kind| format!("{}-{}-{}.json", kind.stem(), key.dtr, key.number))
     })
 }
 
-/// The files of the notice whose id happens to end a name that is not its own.
+/// The same file's name under the other protocol.
+pub fn counterpart(name: &str) -> Option<String> {
+    let (_, rest) = name.split_once('-')?;
+    Some(format!("{}-{rest}", Kind::of(name)?.counterpart()?.stem()))
+}
+
+/// Where the content of a file that could not be read is put. CAS passes over such a name.
+pub fn set_aside(name: &str) -> String {
+    format!(".{name}.unreadable")
+}
+
+/// The other files of the notice whose id ends a name.
 pub fn bystanders(name: &str) -> impl Iterator<Item = String> {
     let id = name
         .strip_suffix(".json")
         .and_then(|stem| stem.rsplit('-').next()?.parse().ok());
-    let names = id
-        .map(|id| [cas(id), saml(id)])
-        .filter(|names| names.iter().all(|own| own != name));
-    names.into_iter().flatten()
+    id.into_iter()
+        .flat_map(web)
+        .filter(move |other| other != name)
 }
 
 /// The names that a notice's own files can have.
 pub fn own<'a>(notice: i64, variants: impl Iterator<Item = &'a Variant>) -> Vec<String> {
-    [cas(notice), saml(notice)]
+    web(notice)
         .into_iter()
         .chain(variants.map(native))
         .collect()

@@ -1,91 +1,112 @@
-//! Service definitions as Apereo CAS reads them.
+//! Service definitions as Apereo CAS reads them: the keys that we write.
 
 use anyhow::{Context, Result, bail, ensure};
-use serde::Serialize;
 
-use super::names;
+use super::json::{Object, Value};
+use super::{Kind, names, patterns};
 use crate::settings::RegistrySettings;
 use crate::store::Variant;
 use crate::store::imports::{self, Platform};
 use crate::store::registry::{PlatformKey, Service};
-use crate::support::files;
 
 const SAML_CLASS: &str = "org.apereo.cas.support.saml.services.SamlRegisteredService";
 const OIDC_CLASS: &str = "org.apereo.cas.services.OidcRegisteredService";
 
+/// Whether we decide this key in a file of that kind, if only to leave it out.
+pub(super) fn is_ours(kind: Kind, key: &str) -> bool {
+    match key {
+        "@class" | "id" | "name" | "description" | "serviceId" | "evaluationOrder" => true,
+        "logoutUrl" => matches!(kind, Kind::Cas | Kind::GlobalOidc),
+        "metadataLocation" => matches!(kind, Kind::Saml | Kind::GlobalSaml),
+        "clientId"
+        | "clientSecret"
+        | "scopes"
+        | "supportedGrantTypes"
+        | "supportedResponseTypes"
+        | "generateRefreshToken" => {
+            matches!(kind, Kind::GlobalOidc | Kind::Native)
+        }
+        _ => false,
+    }
+}
+
 #[derive(Clone)]
 pub struct File {
     pub name: String,
-    pub json: Vec<u8>,
-    pub mode: u32,
+    pub kind: Kind,
+    /// The access URL, redirect URI or entity id that it answers to.
+    pub address: String,
+    pub keys: Object,
 }
 
-#[derive(Default, Serialize)]
-#[serde(rename_all = "camelCase")]
+/// What every service has.
 struct Definition<'a> {
-    #[serde(rename = "@class")]
-    class: &'a str,
+    kind: Kind,
     id: i64,
+    order: i64,
     name: &'a str,
     description: &'a str,
-    service_id: String,
-    evaluation_order: i64,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    logout_url: Option<&'a str>,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    metadata_location: Option<&'a str>,
-    #[serde(flatten)]
-    oidc: Option<Oidc<'a>>,
+    address: &'a str,
 }
 
-/// Jackson's notation for a set: its class, then its items.
-type Set<'a, T> = (&'static str, &'a [T]);
-
-#[derive(Serialize)]
-#[serde(rename_all = "camelCase")]
-struct Oidc<'a> {
-    client_id: &'a str,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    client_secret: Option<&'a str>,
-    scopes: Set<'a, String>,
-    supported_grant_types: Set<'a, &'static str>,
-    supported_response_types: Set<'a, &'static str>,
-}
-
-impl<'a> Oidc<'a> {
-    fn new(
-        settings: &'a RegistrySettings,
-        client_id: &'a str,
-        client_secret: Option<&'a str>,
-    ) -> Self {
-        const SET: &str = "java.util.HashSet";
-        Self {
-            client_id,
-            client_secret,
-            scopes: (SET, &settings.oidc_scopes),
-            supported_grant_types: (SET, &["authorization_code", "refresh_token"]),
-            supported_response_types: (SET, &["code"]),
+impl Definition<'_> {
+    fn into_file(self, name: String, settings: &RegistrySettings) -> File {
+        let class = match self.kind {
+            Kind::Cas => &settings.cas_class,
+            Kind::Saml | Kind::GlobalSaml => SAML_CLASS,
+            Kind::GlobalOidc | Kind::Native => OIDC_CLASS,
+        };
+        let pattern = match self.kind {
+            Kind::GlobalSaml => patterns::of_entity(self.address),
+            _ => patterns::of_url(self.address),
+        };
+        let mut keys = Object::default();
+        keys.set("@class", class);
+        keys.set("id", self.id);
+        keys.set("name", self.name);
+        keys.set("description", self.description);
+        keys.set("serviceId", pattern);
+        keys.set("evaluationOrder", self.order.min(patterns::HIGHEST_ORDER));
+        File {
+            name,
+            kind: self.kind,
+            address: self.address.to_owned(),
+            keys,
         }
     }
 }
 
-impl Definition<'_> {
-    fn into_file(self, name: String) -> File {
-        let secret = self
-            .oidc
-            .as_ref()
-            .is_some_and(|oidc| oidc.client_secret.is_some());
-        let mut json = serde_json::to_vec_pretty(&self).expect("a definition has a JSON form");
-        json.push(b'\n');
-        File {
-            name,
-            json,
-            mode: if secret {
-                files::OWNER_AND_GROUP
-            } else {
-                files::PUBLIC
-            },
+/// Jackson's notation for a set: its class, then its items.
+fn set<'a>(items: impl IntoIterator<Item = &'a str>) -> Value {
+    let items = items.into_iter().map(Value::from).collect();
+    Value::Array(vec!["java.util.HashSet".into(), Value::Array(items)])
+}
+
+impl File {
+    pub(super) fn holds_secret(&self) -> bool {
+        self.kind == Kind::GlobalOidc
+    }
+
+    fn with(mut self, key: &'static str, value: Option<&str>) -> Self {
+        if let Some(value) = value {
+            self.keys.set(key, value);
         }
+        self
+    }
+
+    fn with_client(self, settings: &RegistrySettings, id: &str, secret: Option<&str>) -> Self {
+        let mut file = self.with("clientId", Some(id)).with("clientSecret", secret);
+        file.keys.set(
+            "scopes",
+            set(settings.oidc_scopes.iter().map(String::as_str)),
+        );
+        file.keys.set(
+            "supportedGrantTypes",
+            set(["authorization_code", "refresh_token"]),
+        );
+        file.keys.set("supportedResponseTypes", set(["code"]));
+        file.keys.set("generateRefreshToken", true);
+        file
     }
 }
 
@@ -114,22 +135,19 @@ impl Protocol {
         let Platform {
             id, dtr, number, ..
         } = platform;
-        let key = PlatformKey {
-            dtr: dtr.clone(),
-            number: number.clone(),
-        };
-        let [saml_name, oidc_name] =
-            names::shared(&key).context("id_distributeur_tech ou id_plateforme est mal formé")?;
+        let [saml_name, oidc_name] = names::shared(&PlatformKey::of(platform))
+            .context("id_distributeur_tech ou id_plateforme est mal formé")?;
         let (name, description) = (
             format!("{dtr}-{number}"),
             format!("DTR {dtr}, plateforme {number}"),
         );
-        let shared = Definition {
+        let shared = |kind, address| Definition {
+            kind,
             id: *id,
-            evaluation_order: *id,
+            order: *id,
             name: &name,
             description: &description,
-            ..Definition::default()
+            address,
         };
         // CAS splits this value on commas.
         let logout_url = given(&platform.logout_url).map(|url| url.replace(',', "%2C"));
@@ -144,16 +162,8 @@ impl Protocol {
                 let Some(entity) = given(&platform.global_sp) else {
                     return Ok(Self::Saml { metadata });
                 };
-                let service_id = format!("^{}$", escape(entity));
-                Ok(Self::Shared(
-                    Definition {
-                        class: SAML_CLASS,
-                        service_id,
-                        metadata_location: Some(&metadata),
-                        ..shared
-                    }
-                    .into_file(saml_name),
-                ))
+                let file = shared(Kind::GlobalSaml, entity).into_file(saml_name, settings);
+                Ok(Self::Shared(file.with("metadataLocation", Some(&metadata))))
             }
             Some(imports::Protocol::Oidc) => {
                 let required =
@@ -161,18 +171,18 @@ impl Protocol {
                 // CAS would take a blank secret as no check at all.
                 let secret = required("secret", &platform.secret)?;
                 literal("secret", secret)?;
-                let definition = Definition {
-                    class: OIDC_CLASS,
-                    service_id: pattern(required("redirect_uri", &platform.redirect_uri)?),
-                    logout_url: logout_url.as_deref(),
-                    oidc: Some(Oidc::new(
-                        settings,
-                        required("client_id", &platform.client_id)?,
-                        Some(secret),
-                    )),
-                    ..shared
-                };
-                Ok(Self::Shared(definition.into_file(oidc_name)))
+                let file = shared(
+                    Kind::GlobalOidc,
+                    required("redirect_uri", &platform.redirect_uri)?,
+                )
+                .into_file(oidc_name, settings)
+                .with("logoutUrl", logout_url.as_deref())
+                .with_client(
+                    settings,
+                    required("client_id", &platform.client_id)?,
+                    Some(secret),
+                );
+                Ok(Self::Shared(file))
             }
             None => bail!("protocole n'est ni CAS, ni SAML, ni OIDC"),
         }
@@ -180,62 +190,43 @@ impl Protocol {
 
     /// The file of one resource; none if the platform has one for all, or for an RTC, which has no URL.
     pub fn own_file(&self, service: &Service, settings: &RegistrySettings) -> Option<File> {
-        let Service {
-            notice,
-            title,
-            description,
-            url,
-            rtc: false,
-            ..
-        } = service
-        else {
-            return None;
+        let (kind, key, value) = match self {
+            _ if service.rtc => return None,
+            Self::Shared(_) => return None,
+            Self::Cas { logout_url } => (Kind::Cas, "logoutUrl", logout_url.as_deref()),
+            Self::Saml { metadata } => (Kind::Saml, "metadataLocation", Some(metadata.as_str())),
         };
-        let own = || Definition {
-            id: *notice,
-            evaluation_order: *notice,
-            name: title,
-            description,
-            service_id: pattern(url),
-            ..Definition::default()
+        let definition = Definition {
+            kind,
+            id: service.notice,
+            order: service.notice,
+            name: &service.title,
+            description: &service.description,
+            address: &service.url,
         };
-        match self {
-            Self::Cas { logout_url } => Some(
-                Definition {
-                    class: &settings.cas_class,
-                    logout_url: logout_url.as_deref(),
-                    ..own()
-                }
-                .into_file(names::cas(*notice)),
-            ),
-            Self::Saml { metadata } => Some(
-                Definition {
-                    class: SAML_CLASS,
-                    metadata_location: Some(metadata),
-                    ..own()
-                }
-                .into_file(names::saml(*notice)),
-            ),
-            Self::Shared(_) => None,
-        }
+        Some(
+            definition
+                .into_file(names::of_notice(kind, service.notice), settings)
+                .with(key, value),
+        )
     }
 }
 
 /// A native application is a public client: it has no secret.
 pub fn native_file(service: &Service, variant: &Variant, settings: &RegistrySettings) -> File {
     let definition = Definition {
-        class: OIDC_CLASS,
+        kind: Kind::Native,
         // The digits 100000, then those of the variant's id.
         id: 100_000 * 10_i64.pow(variant.id.max(1).ilog10() + 1) + variant.id,
         // Not the id, which outgrows the Java `int` of this field.
-        evaluation_order: service.notice,
+        order: service.notice,
         name: &format!("{} - {}", service.title, variant.client_name),
         description: &service.description,
-        service_id: pattern(&variant.redirect_uri),
-        oidc: Some(Oidc::new(settings, &variant.client_id, None)),
-        ..Definition::default()
+        address: &variant.redirect_uri,
     };
-    definition.into_file(names::native(variant))
+    definition
+        .into_file(names::native(variant), settings)
+        .with_client(settings, &variant.client_id, None)
 }
 
 /// CAS evaluates these values as expressions when they hold `${`.
@@ -245,26 +236,4 @@ pub fn literal(column: &str, value: &str) -> Result<()> {
         "{column} contient ${{, que CAS évaluerait"
     );
     Ok(())
-}
-
-/// A Java regular expression for the URL, with at most a `grain` parameter added to its query.
-fn pattern(url: &str) -> String {
-    let (address, fragment) = url.split_at(url.find('#').unwrap_or(url.len()));
-    let joint = if address.contains('?') { "&" } else { r"\?" };
-    format!(
-        "^{}({joint}grain=[^&#]*)?{}$",
-        escape(address),
-        escape(fragment)
-    )
-}
-
-fn escape(text: &str) -> String {
-    let mut escaped = String::with_capacity(text.len() + 8);
-    for c in text.chars() {
-        if r"\.^$|?*+()[]{}".contains(c) {
-            escaped.push('\\');
-        }
-        escaped.push(c);
-    }
-    escaped
 }

@@ -7,6 +7,7 @@ use anyhow::{Context, Result, ensure};
 use itertools::Itertools;
 
 use super::Exit;
+use crate::cas::Templates;
 use crate::jobs::common::{judging, start};
 use crate::mail;
 use crate::scolomfr::{Schema, Vocabularies};
@@ -84,6 +85,14 @@ pub fn run(settings: &Settings) -> Result<Exit> {
         badges,
     )?;
 
+    if let Some(dir) = &settings.registry.templates_dir {
+        list.item(
+            "registry templates",
+            "mend the file as docs/registry.md says, or remove the directive",
+            templates(dir),
+        )?;
+    }
+
     let mut folders = vec![
         ("log.dir", &settings.log_dir),
         ("img.root.dir", &settings.pictures.root),
@@ -116,6 +125,18 @@ pub fn run(settings: &Settings) -> Result<Exit> {
         writable(&std::env::temp_dir()),
     )?;
     Ok(Exit::failed_if(list.failed))
+}
+
+fn templates(dir: &Path) -> Result<Finding> {
+    let templates = Templates::load(Some(dir))?;
+    Ok(match (templates.count(), &templates.ignored[..]) {
+        (0, _) => Finding::Wanting(format!("none in {}", dir.display())),
+        (count, []) => Finding::Sound(format!("{count} in {}", dir.display())),
+        (_, ignored) => Finding::Wanting(format!(
+            "garharvest writes these keys itself: {}",
+            ignored.join(", ")
+        )),
+    })
 }
 
 fn database(list: &mut Checklist, settings: &Settings) -> Result<()> {

@@ -67,6 +67,7 @@ impl JudgingSettings {
 pub struct RegistrySettings {
     pub dir: PathBuf,
     pub metadata_dir: PathBuf,
+    pub templates_dir: Option<PathBuf>,
     pub cas_class: String,
     pub oidc_scopes: Vec<String>,
 }
@@ -133,6 +134,7 @@ impl Settings {
             registry: RegistrySettings {
                 dir: dir("registry.dir", "registry"),
                 metadata_dir: dir("registry.metadata.dir", "metadata"),
+                templates_dir: p.text("registry.templates.dir").map(PathBuf::from),
                 cas_class: p
                     .text("registry.cas.class")
                     .unwrap_or_else(|| "org.apereo.cas.services.CasRegisteredService".into()),

@@ -51,6 +51,7 @@ pub const KEYS: &[&str] = &[
     "oai.pages.max",
     "registry.dir",
     "registry.metadata.dir",
+    "registry.templates.dir",
     "registry.cas.class",
     "registry.oidc.scopes",
     "nbDomainesEnsMax",

@@ -1,10 +1,11 @@
 //! What the CAS service registry is made from, and the names of the files that are ours in it.
 
-use std::collections::HashSet;
+use std::collections::{HashMap, HashSet};
 
 use anyhow::Result;
 use itertools::Itertools;
 
+use super::imports::Platform;
 use super::notices::PAGE;
 use super::table::table;
 use super::value::{row, values};
@@ -30,6 +31,38 @@ row! {
     }
 }
 
+impl PlatformKey {
+    pub fn of(platform: &Platform) -> Self {
+        Self {
+            dtr: platform.dtr.clone(),
+            number: platform.number.clone(),
+        }
+    }
+}
+
+/// Our files by name, each with its seal if it has one.
+pub type Seals = HashMap<String, Option<String>>;
+
+/// For each notice that a shared file serves, that file's platform.
+pub type Uses = HashMap<i64, PlatformKey>;
+
+table! {
+    "garharvest_registry_use",
+    struct UseRow<'a> {
+        notice: i64 = "notice_id",
+        dtr: &'a str = "dtr",
+        platform: &'a str = "platform",
+    }
+}
+
+table! {
+    "garharvest_registry_file",
+    struct SealRow<'a> {
+        name: &'a str = "name",
+        seal: Option<&'a str> = "seal",
+    }
+}
+
 table! {
     "garharvest_registry_file",
     struct FileRow<'a> {
@@ -51,22 +84,58 @@ impl Db {
         self.rows(&sql, &values![after, PAGE])
     }
 
+    /// Those that notices name, and those whose files still serve a notice.
     pub fn platforms_in_use(&mut self) -> Result<HashSet<PlatformKey>> {
         let sql = format!(
             "SELECT DISTINCT {PLATFORM_KEY} FROM notice_vcard WHERE noticevcard_role_contact = 'DTR'"
         );
-        Ok(self.rows(&sql, &[])?.into_iter().collect())
+        let named = self.rows(&sql, &[])?;
+        Ok(self.registry_uses()?.into_values().chain(named).collect())
     }
 
-    pub fn registry_names(&mut self) -> Result<HashSet<String>> {
+    pub fn registry_seals(&mut self) -> Result<Seals> {
         Ok(self
-            .rows("SELECT name FROM garharvest_registry_file", &[])?
+            .rows("SELECT name, seal FROM garharvest_registry_file", &[])?
             .into_iter()
             .collect())
+    }
+
+    pub fn registry_uses(&mut self) -> Result<Uses> {
+        let sql = "SELECT notice_id, dtr, platform FROM garharvest_registry_use";
+        Ok(self.rows(sql, &[])?.into_iter().collect())
     }
 }
 
 impl Tx<'_> {
+    /// Writes only the differences.
+    pub fn change_registry_uses(&mut self, before: &Uses, after: &Uses) -> Result<()> {
+        self.execute_in(
+            "DELETE FROM garharvest_registry_use WHERE notice_id IN (…)",
+            &[],
+            before.keys().filter(|notice| !after.contains_key(notice)),
+        )?;
+        let rows = after
+            .iter()
+            .filter(|(notice, key)| before.get(notice) != Some(key))
+            .map(|(&notice, key)| UseRow {
+                notice,
+                dtr: &key.dtr,
+                platform: &key.number,
+            })
+            .sorted_by_key(|row| row.notice);
+        self.upsert(1, rows.as_slice())
+    }
+
+    pub fn set_registry_seals(&mut self, seals: &[(&str, Option<&str>)]) -> Result<()> {
+        self.upsert(
+            1,
+            &seals
+                .iter()
+                .map(|&(name, seal)| SealRow { name, seal })
+                .collect_vec(),
+        )
+    }
+
     pub fn add_registry_names(&mut self, names: &[&str]) -> Result<()> {
         self.upsert(1, &names.iter().map(|name| FileRow { name }).collect_vec())
     }

@@ -11,7 +11,7 @@ use super::writing::PARTS;
 use super::{Db, Tx, now};
 
 /// Every other column that names a notice. `notice` itself comes last, for adopted foreign keys.
-const REFERENCES: [(&str, &str); 13] = [
+const REFERENCES: [(&str, &str); 14] = [
     ("garharvest_transfer", "notice_id"),
     ("garharvest_recipient", "notice_id"),
     ("garharvest_withdrawal", "notice_id"),
@@ -24,6 +24,7 @@ const REFERENCES: [(&str, &str); 13] = [
     ("garharvest_notice", "notice_id"),
     ("garharvest_thumbnail", "notice_id"),
     ("garharvest_memo", "notice_id"),
+    ("garharvest_registry_use", "notice_id"),
     ("notice", "notice_id_interne"),
 ];
 

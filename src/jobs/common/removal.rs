@@ -1,11 +1,11 @@
 //! The registry files that go with notices, for the purge and `--reset`.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 
 use anyhow::Result;
 use itertools::Itertools;
 
-use crate::cas::{names, remove};
+use crate::cas::{Kind, names, remove};
 use crate::settings::RegistrySettings;
 use crate::store::registry::PlatformKey;
 use crate::store::{Db, Tx};
@@ -27,16 +27,26 @@ pub fn remove_files_of(tx: &mut Tx, settings: &RegistrySettings, notices: &[i64]
     remove(settings, &names).and_then(|()| tx.remove_registry_names(&names))
 }
 
+/// The shared files that serve no notice, whether or not their platform still has a row.
 pub fn remove_unused_platform_files(tx: &mut Tx, settings: &RegistrySettings) -> Result<()> {
-    let used = tx.platforms_in_use()?;
-    let keys = tx.platforms()?.into_iter().map(|platform| PlatformKey {
-        dtr: platform.dtr,
-        number: platform.number,
-    });
-    let names = keys
-        .filter(|key| !used.contains(key))
-        .filter_map(|key| names::shared(&key))
+    let used: HashSet<String> = tx
+        .platforms_in_use()?
+        .iter()
+        .filter_map(names::shared)
         .flatten()
+        .collect();
+    let platforms = tx.platforms()?;
+    let declared = platforms
+        .iter()
+        .filter_map(|platform| names::shared(&PlatformKey::of(platform)))
+        .flatten();
+    let recorded = tx
+        .registry_seals()?
+        .into_keys()
+        .filter(|name| Kind::of(name).is_some_and(Kind::is_shared));
+    let names = declared
+        .chain(recorded)
+        .filter(|name| !used.contains(name))
         .collect_vec();
     remove(settings, &names).and_then(|()| tx.remove_registry_names(&names))
 }

@@ -4,55 +4,160 @@
 //! puts back a file that was lost. A file is ours if we wrote it, or if it is named for a notice or
 //! platform of this database, as the original's are. No other is touched.
 
+mod kept;
+mod plan;
+mod survey;
 mod unserved;
 
-use std::collections::{HashMap, HashSet};
+use std::collections::HashSet;
 
 use anyhow::Result;
 use itertools::Itertools;
-use rayon::prelude::*;
 
-use self::unserved::Unserved;
+use self::survey::Survey;
 use super::Batch;
-use crate::cas::{File, Protocol, is_current, names, native_file, remove};
+use crate::cas::{Outcome, Templates, folder, names};
 use crate::jobs::common::stop_if_asked;
-use crate::settings::RegistrySettings;
-use crate::store::registry::{PlatformKey, Service};
-use crate::store::{Db, Variant};
-use crate::support::files;
+use crate::store::Variant;
+use crate::store::registry::Uses;
 
-struct Survey<'a> {
-    settings: &'a RegistrySettings,
-    platforms: HashMap<PlatformKey, Result<Protocol>>,
-    /// The names in the folder, and those that we have written.
-    present: HashSet<String>,
-    recorded: HashSet<String>,
-    wanted: HashSet<String>,
-    /// Ours by their names, whoever wrote them.
-    adopted: HashSet<String>,
-    /// Left as they are, for want of a platform to make them from.
-    kept: HashSet<String>,
-    to_write: Vec<File>,
-    unserved: Vec<Unserved>,
-}
+const SUBJECT: &str = "Registre CAS";
 
 pub(super) fn run(batch: &mut Batch) -> Result<()> {
     let settings = &batch.settings.registry;
+    let templates = Templates::load(settings.templates_dir.as_deref())
+        .map_err(|error| batch.settings.wrong(&error))?;
     let variants = batch.db.all_variants()?;
-    let survey = Survey::take(batch.db, settings, &variants)?;
-    let mut failed = HashSet::new();
+    let mut survey = Survey::take(batch.db, settings, &templates, &variants)?;
+    let files = std::mem::take(&mut survey.files);
+    let outcomes = plan::outcomes(&survey, files);
 
-    // Obsolete files go first: CAS unloads the id of a deleted file, even if another now has it.
-    let obsolete = survey
-        .recorded
-        .union(&survey.adopted)
-        .filter(|name| !survey.wanted.contains(*name) && !survey.kept.contains(*name));
+    record(batch, &survey, &outcomes)?;
+    let unwritten = write(batch, outcomes)?;
+    let mut uses = std::mem::take(&mut survey.uses);
+    let mut staying = awaiting_replacement(&survey, &variants, &unwritten, &mut uses);
+    // Before any removal, so that a killed run still knows which file serves whom.
+    batch
+        .db
+        .write(|tx| tx.change_registry_uses(&survey.former_uses, &uses))?;
+    let forgotten = remove_obsolete(batch, &survey, &mut staying);
+
+    let processed = variants
+        .iter()
+        .filter(|variant| variant.updated || variant.deleted)
+        .filter(|variant| {
+            let name = names::native(variant);
+            !unwritten.contains(&name) && !staying.contains(&name)
+        })
+        .collect_vec();
+    batch.db.write(|tx| {
+        tx.remove_registry_names(&forgotten)?;
+        tx.settle_variants(&processed)
+    })?;
+    batch.summary.without_platform = survey.unserved.len();
+    unserved::tell(batch, &survey.unserved)
+}
+
+/// A name is recorded before its file exists, so that no kill leaves a file that nobody owns.
+fn record(
+    batch: &mut Batch,
+    survey: &Survey,
+    outcomes: &[(String, Result<Outcome>)],
+) -> Result<()> {
+    let unrecorded = survey
+        .wanted
+        .iter()
+        .chain(survey.kept.keys())
+        .chain(&survey.adopted)
+        .filter(|name| !survey.recorded.contains_key(*name))
+        .map(String::as_str)
+        .sorted()
+        .dedup()
+        .collect_vec();
+    let seals = outcomes
+        .iter()
+        .filter_map(|(name, outcome)| Some((&**name, outcome.as_ref().ok()?.seal.as_deref())))
+        .filter(|(name, seal)| survey.seal(name) != *seal)
+        .collect_vec();
+    batch.db.write(|tx| {
+        tx.add_registry_names(&unrecorded)?;
+        tx.set_registry_seals(&seals)
+    })
+}
+
+/// Returns the names of the files that could not be written.
+fn write(batch: &mut Batch, outcomes: Vec<(String, Result<Outcome>)>) -> Result<HashSet<String>> {
+    let settings = &batch.settings.registry;
+    let mut unwritten = HashSet::new();
+    for (name, outcome) in outcomes {
+        stop_if_asked()?;
+        let Some(change) = outcome.map(|outcome| outcome.change).transpose() else {
+            continue;
+        };
+        match change.and_then(|change| folder::write(settings, &change)) {
+            Ok(()) => {
+                tracing::info!("Configuration d'accès écrite : {name}");
+                batch.summary.files_written += 1;
+            }
+            Err(error) => {
+                batch.fail(SUBJECT, &error);
+                unwritten.insert(name);
+            }
+        }
+    }
+    Ok(unwritten)
+}
+
+/// The files whose replacement is `unwritten`. Their notices go on using them.
+fn awaiting_replacement(
+    survey: &Survey,
+    variants: &[Variant],
+    unwritten: &HashSet<String>,
+    uses: &mut Uses,
+) -> HashSet<String> {
+    let mut staying = HashSet::new();
+    if unwritten.is_empty() {
+        return staying;
+    }
+    for stuck in survey
+        .moves
+        .iter()
+        .filter(|one| unwritten.contains(&one.to))
+    {
+        staying.extend(stuck.from.iter().cloned());
+        uses.extend(
+            survey
+                .former_uses
+                .get(&stuck.notice)
+                .map(|key| (stuck.notice, key.clone())),
+        );
+    }
+    let stuck: HashSet<i64> = variants
+        .iter()
+        .filter(|variant| unwritten.contains(&names::native(variant)))
+        .map(|variant| variant.notice)
+        .collect();
+    let replaced = variants
+        .iter()
+        .filter(|variant| variant.deleted && stuck.contains(&variant.notice));
+    staying.extend(replaced.map(names::native));
+    staying
+}
+
+/// Returns the names that are no longer ours. A file that cannot be removed joins those `staying`.
+fn remove_obsolete(
+    batch: &mut Batch,
+    survey: &Survey,
+    staying: &mut HashSet<String>,
+) -> Vec<String> {
+    let ours = survey.recorded.keys().chain(&survey.adopted);
+    let obsolete = ours.filter(|name| !survey.needs(name) && !staying.contains(*name));
     let mut forgotten = Vec::new();
     for name in obsolete.sorted() {
         if survey.present.contains(name) {
-            if let Err(error) = remove(settings, std::slice::from_ref(name)) {
-                batch.fail("Registre CAS", &error);
-                failed.insert(name);
+            if let Err(error) = folder::remove(survey.settings, std::slice::from_ref(name)) {
+                batch.fail(SUBJECT, &error);
+                staying.insert(name.clone());
                 continue;
             }
             tracing::info!("Configuration d'accès supprimée : {name}");
@@ -60,156 +165,5 @@ pub(super) fn run(batch: &mut Batch) -> Result<()> {
         }
         forgotten.push(name.clone());
     }
-    // A name is recorded before its file exists, so that no kill leaves a file that nobody owns.
-    let unrecorded = survey
-        .wanted
-        .difference(&survey.recorded)
-        .map(String::as_str)
-        .sorted()
-        .collect_vec();
-    batch.db.write(|tx| {
-        tx.remove_registry_names(&forgotten)
-            .and_then(|()| tx.add_registry_names(&unrecorded))
-    })?;
-
-    for file in &survey.to_write {
-        stop_if_asked()?;
-        match files::write(&settings.dir.join(&file.name), &file.json, file.mode) {
-            Ok(_) => {
-                tracing::info!("Configuration d'accès écrite : {}", file.name);
-                batch.summary.files_written += 1;
-            }
-            Err(error) => {
-                batch.fail("Registre CAS", &error);
-                failed.insert(&file.name);
-            }
-        }
-    }
-    let flagged = variants
-        .iter()
-        .filter(|variant| variant.updated || variant.deleted);
-    let processed = flagged
-        .filter(|variant| !failed.contains(&names::native(variant)))
-        .collect_vec();
-    batch.db.write(|tx| tx.settle_variants(&processed))?;
-    batch.summary.without_platform = survey.unserved.len();
-    unserved::tell(batch, &survey.unserved)
-}
-
-impl<'a> Survey<'a> {
-    fn take(db: &mut Db, settings: &'a RegistrySettings, variants: &[Variant]) -> Result<Self> {
-        let platforms = db.platforms()?.into_iter().map(|platform| {
-            let protocol = Protocol::of(&platform, settings);
-            (
-                PlatformKey {
-                    dtr: platform.dtr,
-                    number: platform.number,
-                },
-                protocol,
-            )
-        });
-        let mut survey = Self {
-            settings,
-            platforms: platforms.collect(),
-            present: files::sweep(&settings.dir)?.into_iter().collect(),
-            recorded: db.registry_names()?,
-            wanted: HashSet::new(),
-            adopted: HashSet::new(),
-            kept: HashSet::new(),
-            to_write: Vec::new(),
-            unserved: Vec::new(),
-        };
-        let shared = survey.platforms.keys().filter_map(names::shared).flatten();
-        survey
-            .adopted
-            .extend(shared.filter(|name| survey.present.contains(name)));
-        let variants = variants.iter().into_group_map_by(|variant| variant.notice);
-        // One page is compared with the folder while the database reads the next.
-        let mut page = db.services_after(i64::MIN)?;
-        while let Some(last) = page.last() {
-            stop_if_asked()?;
-            page = rayon::in_place_scope(|scope| {
-                scope.spawn(|_| survey.compare(&page, &variants));
-                db.services_after(last.notice)
-            })?;
-        }
-        Ok(survey)
-    }
-
-    fn compare(&mut self, services: &[Service], variants: &HashMap<i64, Vec<&Variant>>) {
-        let of = |service: &Service| variants.get(&service.notice).map_or(&[][..], Vec::as_slice);
-        let files = services
-            .iter()
-            .flat_map(|service| self.files_of(service, of(service)))
-            .collect_vec();
-        let settings = self.settings;
-        self.to_write.par_extend(
-            files
-                .into_par_iter()
-                .filter(|file| !is_current(settings, file)),
-        );
-    }
-
-    /// A slip in a platform's row, or a table not yet filled after the switch from the original,
-    /// must not close resources. Files go only if we wrote them for a platform that the notice has
-    /// left or that was removed.
-    fn do_without(&mut self, service: &Service, cause: Option<String>) {
-        let shared = names::shared(&service.platform)
-            .into_iter()
-            .flatten()
-            .filter(|_| cause.is_some());
-        let web = [names::cas(service.notice), names::saml(service.notice)]
-            .into_iter()
-            .chain(shared);
-        self.kept.extend(
-            web.filter(|name| cause.is_some() || service.deleted || !self.recorded.contains(name)),
-        );
-        if !service.deleted {
-            self.unserved.push(Unserved {
-                notice: service.notice,
-                platform: service.platform.clone(),
-                cause,
-            });
-        }
-    }
-
-    /// The files that a notice needs and no earlier one has asked for.
-    fn files_of(&mut self, service: &Service, variants: &[&Variant]) -> Vec<File> {
-        let own = names::own(service.notice, variants.iter().copied());
-        self.adopted.extend(
-            own.iter()
-                .filter(|name| self.present.contains(*name))
-                .cloned(),
-        );
-        // A deleted notice keeps its access until it is purged, but gains none that it never had.
-        let keeps = |names: &[String]| {
-            !service.deleted
-                || names
-                    .iter()
-                    .any(|name| self.present.contains(name) || self.recorded.contains(name))
-        };
-        let natives = variants
-            .iter()
-            .filter(|variant| !variant.deleted && keeps(&[names::native(variant)]));
-        let mut files = natives
-            .map(|variant| native_file(service, variant, self.settings))
-            .collect_vec();
-        let had_web_access =
-            || keeps(&own) || names::shared(&service.platform).is_some_and(|names| keeps(&names));
-        match self.platforms.get(&service.platform) {
-            Some(Ok(_)) if !had_web_access() => {}
-            Some(Ok(Protocol::Shared(file))) => {
-                files.extend((!self.wanted.contains(&file.name)).then(|| file.clone()))
-            }
-            Some(Ok(protocol)) => files.extend(protocol.own_file(service, self.settings)),
-            unusable => {
-                let cause = unusable
-                    .and_then(|protocol| protocol.as_ref().err())
-                    .map(ToString::to_string);
-                self.do_without(service, cause);
-            }
-        }
-        files.retain(|file| self.wanted.insert(file.name.clone()));
-        files
-    }
+    forgotten
 }

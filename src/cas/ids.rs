@@ -1,0 +1,48 @@
+//! One id to a file: of two files with the same, CAS keeps one.
+
+use std::collections::HashSet;
+
+pub struct Claim<'a> {
+    pub name: &'a str,
+    pub id: i64,
+    pub precedence: Precedence,
+}
+
+/// Of two claims to an id, the lesser wins.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Precedence {
+    /// CAS takes the number that ends a resource's file name for its id.
+    Named,
+    Holder,
+    Newcomer,
+}
+
+/// The id of a file whose own is taken. It depends on the name alone, is far above any row's id,
+/// and is exact as a floating-point number, which is how Hjson reads it.
+pub fn spare(name: &str) -> i64 {
+    let hash = blake3::hash(name.as_bytes());
+    let number = hash.as_bytes()[..5]
+        .iter()
+        .fold(0, |number, byte| number << 8 | i64::from(*byte));
+    900_000_000_000_000 + number
+}
+
+/// The index and new id of each claim that loses, to another or to an id already `taken`.
+pub fn settle(claims: &[Claim], mut taken: HashSet<i64>) -> Vec<(usize, i64)> {
+    let mut losers = Vec::new();
+    for turn in [Precedence::Named, Precedence::Holder, Precedence::Newcomer] {
+        for (at, claim) in claims.iter().enumerate() {
+            if claim.precedence == turn && !taken.insert(claim.id) {
+                losers.push(at);
+            }
+        }
+    }
+    let moved = losers.into_iter().map(|at| {
+        let mut id = spare(claims[at].name);
+        while !taken.insert(id) {
+            id += 1;
+        }
+        (at, id)
+    });
+    moved.collect()
+}

@@ -1,0 +1,153 @@
+//! What a file must hold, given what it holds: our keys, the template's, and all the others.
+
+use itertools::Itertools;
+
+use super::found::{Access, Found};
+use super::json::{self, Object};
+use super::{File, Kind, Templates, hjson, services};
+use crate::support::text::digest;
+
+pub struct Change {
+    pub name: String,
+    pub(super) json: Vec<u8>,
+    pub(super) access: Access,
+    /// The old content, if it is no object.
+    pub(super) unreadable: Option<Vec<u8>>,
+}
+
+impl Change {
+    /// Other keys for a file that is there.
+    pub fn of(name: &str, keys: &Object, old: &Found) -> Self {
+        Self {
+            name: name.to_owned(),
+            json: json::pretty(keys.iter()),
+            access: old.access,
+            unreadable: None,
+        }
+    }
+}
+
+pub struct Outcome {
+    pub change: Option<Change>,
+    /// For a file that is right and holds more than its plain form: what tells so without parsing it.
+    pub seal: Option<String>,
+}
+
+/// A file with its kind's template.
+pub struct Wording<'a> {
+    file: &'a File,
+    templates: &'a Templates,
+    /// The file when it has no other key.
+    plain: Vec<u8>,
+}
+
+impl<'a> Wording<'a> {
+    pub fn new(file: &'a File, templates: &'a Templates) -> Self {
+        let added = templates
+            .of(file.kind)
+            .filter(|(_, value)| !value.is_null());
+        Self {
+            file,
+            templates,
+            plain: json::pretty(file.keys.iter().chain(added)),
+        }
+    }
+
+    pub(super) fn file(&self) -> &File {
+        self.file
+    }
+
+    pub(super) fn plain(&self) -> &[u8] {
+        &self.plain
+    }
+
+    fn seal(&self, json: &[u8]) -> Option<String> {
+        (json != self.plain).then(|| {
+            let template = self
+                .templates
+                .of(self.file.kind)
+                .map(|(key, _)| key)
+                .join("\n");
+            digest(&[&self.plain, template.as_bytes(), json])
+        })
+    }
+
+    fn access(&self, old: Option<&Found>) -> Access {
+        let access = old.map_or_else(Access::default, |old| old.access);
+        if self.file.holds_secret() {
+            access.private()
+        } else {
+            access
+        }
+    }
+
+    /// Parses nothing. `seal` is that of the last [`Outcome`].
+    pub fn is_met_by(&self, found: &Found, seal: Option<&str>) -> bool {
+        self.access(Some(found)) == found.access
+            && self
+                .seal(&found.bytes)
+                .is_none_or(|now| Some(&*now) == seal)
+    }
+
+    /// The file made from nothing.
+    pub fn anew(&self) -> Outcome {
+        self.written(self.plain.clone(), None, None)
+    }
+
+    /// The file made from its present content, which stays if it says the same.
+    pub fn over(&self, old: &Found) -> Outcome {
+        let Ok(keys) = hjson::object(&old.bytes) else {
+            return self.written(self.plain.clone(), Some(old), Some(old.bytes.clone()));
+        };
+        let merged = self.merge(keys.clone());
+        let is_utf8 = str::from_utf8(&old.bytes)
+            .is_ok_and(|text| !text.starts_with('\u{feff}') && !text.contains('\0'));
+        if merged == keys && is_utf8 && self.access(Some(old)) == old.access {
+            return Outcome {
+                change: None,
+                seal: self.seal(&old.bytes),
+            };
+        }
+        self.written(json::pretty(merged.iter()), Some(old), None)
+    }
+
+    /// The file made from that of another protocol, less what it had for being of that `kind`.
+    pub fn after(&self, kind: Kind, old: &Found) -> Outcome {
+        let mut inherited = hjson::object(&old.bytes).unwrap_or_default();
+        inherited.retain(|key, _| {
+            !services::is_ours(kind, key) && self.templates.of(kind).all(|(given, _)| given != key)
+        });
+        let mut keys = self.file.keys.clone();
+        for (key, value) in inherited.iter() {
+            keys.set(key.to_owned(), value.clone());
+        }
+        self.written(json::pretty(self.merge(keys).iter()), Some(old), None)
+    }
+
+    fn merge(&self, mut keys: Object) -> Object {
+        let File {
+            kind, keys: ours, ..
+        } = self.file;
+        keys.retain(|key, _| !services::is_ours(*kind, key) || ours.get(key).is_some());
+        for (key, value) in ours.iter().chain(self.templates.of(*kind)) {
+            if value.is_null() {
+                keys.retain(|other, _| other != key);
+            } else {
+                keys.set(key.to_owned(), value.clone());
+            }
+        }
+        keys
+    }
+
+    fn written(&self, json: Vec<u8>, old: Option<&Found>, unreadable: Option<Vec<u8>>) -> Outcome {
+        Outcome {
+            seal: self.seal(&json),
+            change: Some(Change {
+                name: self.file.name.clone(),
+                json,
+                access: self.access(old),
+                unreadable,
+            }),
+        }
+    }
+}

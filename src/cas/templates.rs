@@ -1,0 +1,72 @@
+//! The operator's keys for every file of a kind.
+
+use std::collections::HashMap;
+use std::path::Path;
+
+use anyhow::{Context, Result, ensure};
+use itertools::Itertools;
+
+use super::json::{Object, Value};
+use super::{Kind, hjson, services};
+use crate::support::{files, limits};
+
+#[derive(Default)]
+pub struct Templates {
+    by_kind: HashMap<Kind, Object>,
+    /// Each key that a template holds in vain, since it is ours, with the template's name.
+    pub ignored: Vec<String>,
+}
+
+impl Templates {
+    pub fn load(dir: Option<&Path>) -> Result<Self> {
+        let mut templates = Self::default();
+        let Some(dir) = dir else { return Ok(templates) };
+        ensure!(
+            dir.is_dir(),
+            "registry.templates.dir : {} n'est pas un dossier",
+            dir.display()
+        );
+        for name in files::names(dir)? {
+            if !name.starts_with('.') && name.to_ascii_lowercase().ends_with("json") {
+                let path = dir.join(&name);
+                templates
+                    .add(&name, &path)
+                    .with_context(|| format!("registry.templates.dir : {}", path.display()))?;
+            }
+        }
+        Ok(templates)
+    }
+
+    fn add(&mut self, name: &str, path: &Path) -> Result<()> {
+        let name_of = |kind: Kind| format!("{}.json", kind.stem());
+        let kind = Kind::ALL
+            .into_iter()
+            .find(|kind| name_of(*kind) == name)
+            .with_context(|| {
+                format!(
+                    "un modèle s'appelle {}",
+                    Kind::ALL.map(name_of).iter().format(", ")
+                )
+            })?;
+        let bytes = files::read(path, limits::SETTINGS_BYTES)?;
+        ensure!(!bytes.trim_ascii().is_empty(), "le fichier est vide");
+        let mut keys = hjson::object(&bytes)?;
+        keys.retain(|key, _| {
+            let is_ours = services::is_ours(kind, key);
+            self.ignored
+                .extend(is_ours.then(|| format!("{key} ({name})")));
+            !is_ours
+        });
+        self.by_kind.insert(kind, keys);
+        Ok(())
+    }
+
+    pub fn count(&self) -> usize {
+        self.by_kind.len()
+    }
+
+    /// A null asks for its key to be removed.
+    pub(super) fn of(&self, kind: Kind) -> impl Iterator<Item = (&str, &Value)> {
+        self.by_kind.get(&kind).into_iter().flat_map(Object::iter)
+    }
+}

@@ -1,0 +1,122 @@
+//! The files that stay without a usable platform. They change only so as to harm no other service.
+
+use std::collections::HashSet;
+
+use itertools::Itertools;
+use rayon::prelude::*;
+
+use super::survey::{Owner, Survey};
+use crate::cas::{Change, Found, Object, folder, patterns};
+
+pub struct Kept<'a> {
+    pub name: &'a str,
+    pub owner: Option<&'a Owner>,
+    pub keys: Object,
+    /// Its place among the services whose addresses are like its own, if there are any.
+    pub order: Option<i64>,
+    found: Found,
+    before: Object,
+}
+
+impl<'a> Kept<'a> {
+    /// One that cannot be read is left out, and so alone.
+    pub fn all(survey: &'a Survey) -> Vec<Self> {
+        let read = |(name, owner): (&'a String, &'a Option<Owner>)| {
+            let found = folder::read(&survey.settings.dir.join(name)).ok()??;
+            let keys = found.keys()?;
+            Some(Self {
+                name,
+                owner: owner.as_ref(),
+                before: keys.clone(),
+                keys,
+                order: None,
+                found,
+            })
+        };
+        survey.kept.par_iter().filter_map(read).collect()
+    }
+
+    pub fn change(&self) -> Option<Change> {
+        (self.keys != self.before).then(|| Change::of(self.name, &self.keys, &self.found))
+    }
+
+    fn give_way(&mut self, addresses: &[Address]) {
+        let Some(written) = self.keys.text("serviceId") else {
+            return;
+        };
+        let today = self.owner.map(|(_, url)| patterns::of_url(url));
+        if today.as_deref() == Some(written) {
+            self.take_place();
+            return;
+        }
+        let Some(pattern) = patterns::compile(written) else {
+            return;
+        };
+        let matches = |url: &str| {
+            pattern.is_match(url)
+                || (url.contains('#') && pattern.is_match(patterns::without_fragment(url)))
+        };
+        let (Some((notice, url)), Some(today)) = (self.owner, today) else {
+            if addresses
+                .iter()
+                .any(|other| other.has_file && matches(other.url))
+            {
+                self.keys.set("evaluationOrder", patterns::LAST_ORDER);
+            }
+            return;
+        };
+        let is_taken = |other: &Address| other.notice != Some(*notice) && matches(other.url);
+        if matches(url) {
+            // It still works. Only a URL that begins like its own is likely to match as well.
+            let stem = patterns::without_fragment(url).to_lowercase();
+            let first = addresses.partition_point(|other| other.folded < stem);
+            let mut alike = addresses[first..]
+                .iter()
+                .take_while(|other| other.folded.starts_with(&stem));
+            if self.order.is_some() || alike.any(is_taken) {
+                self.keys.set("serviceId", today);
+                self.take_place();
+            }
+        } else if addresses.iter().any(is_taken) {
+            // Its notice's new URL is not opened, since no known platform answers for it.
+            self.keys.set("serviceId", patterns::NOTHING);
+        }
+    }
+
+    fn take_place(&mut self) {
+        if let Some(order) = self.order {
+            self.keys.set("evaluationOrder", order);
+        }
+    }
+}
+
+struct Address<'a> {
+    /// In lower case.
+    folded: String,
+    url: &'a str,
+    /// For an access URL.
+    notice: Option<i64>,
+    has_file: bool,
+}
+
+/// Keeps each from answering in another service's place. `served` holds the wanted files' addresses.
+pub fn give_way(kept: &mut [Kept], urls: &[Owner], served: &[&str]) {
+    if kept.is_empty() {
+        return;
+    }
+    let mut served: HashSet<&str> = served.iter().copied().collect();
+    let address = |url, notice, has_file| Address {
+        folded: str::to_lowercase(url),
+        url,
+        notice,
+        has_file,
+    };
+    let mut addresses = urls
+        .iter()
+        .map(|(notice, url)| address(url, Some(*notice), served.remove(&**url)))
+        .collect_vec();
+    addresses.extend(served.into_iter().map(|url| address(url, None, true)));
+    addresses.sort_by(|one, other| one.folded.cmp(&other.folded));
+    kept.par_iter_mut()
+        .for_each(|kept| kept.give_way(&addresses));
+}

@@ -1,0 +1,97 @@
+//! `registry.templates.dir`.
+
+use super::*;
+
+const CAS: &str = "ressourceCAS-1.json";
+
+fn site() -> Site {
+    let site = Site::sqlite();
+    site.set("registry.templates.dir=templates");
+    site.add_platform();
+    site
+}
+
+#[test]
+fn each_kind_takes_its_own_template_and_keeps_our_keys() {
+    let site = site();
+    for stem in [
+        "ressourceCAS",
+        "ressourceSAML",
+        "spglobal",
+        "rpglobal",
+        "ressourceOIDC",
+    ] {
+        site.write(
+            &format!("templates/{stem}.json"),
+            format!("theme: {stem}\nid: 7"),
+        );
+    }
+    declare(&site, "02", "protocole = 'SAML'");
+    declare(&site, "03", "protocole = 'SAML', sp_global = 'urn:sp'");
+    declare(&site, "04", OIDC);
+    site.whole_night([
+        notice("a").app(1),
+        on("02", notice("b")),
+        on("03", notice("c")),
+        on("04", notice("d")),
+    ])
+    .says("5 written");
+    for name in site.files("registry") {
+        let service = service(&site, &name);
+        assert_eq!(service["theme"].as_str(), name.split('-').next());
+        assert_ne!(service["id"], 7);
+    }
+    is_settled(&site);
+    site.run(&["test"])
+        .says("warn  registry templates")
+        .says("id (spglobal.json)");
+}
+
+#[test]
+fn an_edit_takes_effect_a_dropped_key_stays_and_null_removes_it() {
+    let site = site();
+    let apply = |template: &str| {
+        site.write("templates/ressourceCAS.json", template);
+        site.whole_night([notice("a")]);
+        is_settled(&site);
+        read(&site, CAS)
+    };
+    apply(r#"{"theme": "one", "logo": "x"}"#).has("one");
+    site.run(&["test"]).says("ok    registry templates: 1 in");
+    apply(r#"{"theme": "two"}"#).has("two").has("logo");
+    apply(r#"{"theme": "two", "logo": null}"#).lacks("logo");
+    platform(&site, "protocole = 'SAML'");
+    read(&site, "ressourceSAML-1.json").lacks("theme");
+}
+
+#[test]
+fn a_bad_template_is_named_and_changes_no_file() {
+    let site = site();
+    site.write("templates/README", "");
+    site.whole_night([notice("a")]);
+    let before = contents(&site);
+    site.db.execute("UPDATE plateforme SET protocole = 'SAML'");
+    for (name, text, cause) in [
+        ("ressourceSAML.json", "{\n\"key\": \"s3cret", "ligne 2"),
+        ("rpglobal.json", "[]", "pas un objet"),
+        ("spglobal.json", "", "vide"),
+        ("cas.json", "{}", "ressourceCAS.json"),
+    ] {
+        let path = format!("templates/{name}");
+        site.write(&path, text);
+        site.run(&["post-harvest"])
+            .exits(1)
+            .complains(&path)
+            .complains(cause)
+            .stderr
+            .lacks("s3cret");
+        site.run(&["test"])
+            .exits(1)
+            .says("FAIL  registry templates")
+            .says(&path);
+        std::fs::remove_file(site.path(&path)).unwrap();
+    }
+    site.set("registry.templates.dir=nowhere");
+    site.run(&["post-harvest"]).exits(1).complains("nowhere");
+    assert_eq!(contents(&site), before);
+}
