@@ -67,7 +67,7 @@ fn a_page_that_stays_cut_short_fails() {
     fails_on_page(4, "MM-11", "tronquée", |reply| {
         reply.replace("</ListRecords></OAI-PMH>", "")
     });
-    fails_on_page(0, "MM-11", "tronquée", |_| Reply::ok(""));
+    fails_on_page(0, "MM-11", "réponse vide", |_| Reply::ok(""));
     fails_on_page(2, "MM-10", "réponse interrompue", |reply| {
         reply.manner(Manner::Cut)
     });

@@ -33,6 +33,7 @@ mod downloads;
 mod encodings;
 mod failures;
 mod families;
+mod field;
 mod grants;
 mod identity;
 mod import;

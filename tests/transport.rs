@@ -144,7 +144,7 @@ fn certificates_are_verified_against_the_systems_store() {
     trusting()
         .exits(1)
         .complains("MM-10")
-        .complains("certificate");
+        .complains("certificat ");
     site.configure(&format!(
         "entrepot_url = 'https://localhost:{}/oai'",
         secure.server.port
@@ -152,7 +152,7 @@ fn certificates_are_verified_against_the_systems_store() {
     site.harvest()
         .exits(1)
         .complains("MM-10")
-        .complains("certificate");
+        .complains("certificat ");
     trusting().exits(0).says("1 created");
 }
 

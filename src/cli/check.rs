@@ -67,7 +67,7 @@ pub fn run(config: Option<&Path>, mut partial: Partial, options: &Options) -> Re
             Profile::Gar
         },
     )?;
-    let http = partial.http;
+    let http = &partial.http;
     let declared = checker
         .db
         .as_mut()

@@ -9,7 +9,7 @@ use crate::settings::Settings;
 use crate::store::Mode;
 use crate::store::repositories::Repository;
 use crate::support::RepositoryCode;
-use crate::support::urls::redact;
+use crate::support::urls;
 
 #[derive(clap::Subcommand)]
 pub enum Command {
@@ -25,7 +25,7 @@ pub enum Command {
 
 #[derive(clap::Args)]
 pub struct Addition {
-    /// A short name for commands and folders: letters, digits, _ and -
+    /// A short name for commands and folders: letters, digits, _, - and dots
     code: RepositoryCode,
     /// Its OAI-PMH base URL, which may hold user:password@
     url: String,
@@ -120,7 +120,7 @@ fn show(repository: &Repository) -> Result<()> {
     say!("{code}: {name}");
     say!(
         "  {} (prefix {prefix}{set}), {mode}, {granularity}, reports to {manager_email}",
-        redact(&repository.url)
+        urls::shown(&repository.url)
     );
     Ok(())
 }
@@ -129,7 +129,7 @@ fn as_json(repository: &Repository) -> serde_json::Value {
     serde_json::json!({
         "code": repository.code,
         "name": repository.name,
-        "url": redact(&repository.url),
+        "url": urls::shown(&repository.url),
         "prefix": repository.prefix,
         "set": repository.set(),
         "mode": repository.mode.to_string(),

@@ -5,11 +5,11 @@ use percent_encoding::percent_decode_str;
 use reqwest::RequestBuilder;
 use url::Url;
 
-use crate::support::urls::{hides_credentials, redact};
+use crate::support::urls::{self, hides_credentials};
 
 #[derive(Clone)]
 pub struct Address {
-    /// Holds no credentials.
+    /// Holds no credentials, but perhaps a key: a repository's is shown through `urls::shown`.
     pub url: Url,
     credentials: Option<(String, String)>,
 }
@@ -22,7 +22,7 @@ impl Address {
         url.and_then(Self::new).with_context(|| {
             format!(
                 "« {} » n'est pas une URL http(s) valide (dans un mot de passe, / ? et # s'écrivent %2F %3F et %23)",
-                redact(text)
+                urls::shown(text)
             )
         })
     }
@@ -42,6 +42,32 @@ impl Address {
         let _ = url.set_username("");
         let _ = url.set_password(None);
         Some(Self { url, credentials })
+    }
+
+    /// The parameters that go with every request: those of the URL that are not a pasted request's.
+    pub fn own_parameters(&self) -> impl Iterator<Item = &str> {
+        urls::parameters(self.url.query().unwrap_or_default())
+            .filter(|part| !urls::is_oai_argument(part))
+    }
+
+    /// Its password and what may be keys, as they are sent and as they are meant.
+    pub(super) fn secrets(&self) -> Vec<String> {
+        let values = self
+            .own_parameters()
+            .flat_map(|part| [part, part.split_once('=').unwrap_or_default().1]);
+        let spellings = values.flat_map(|value| {
+            [
+                value.to_owned(),
+                percent_decode_str(value).decode_utf8_lossy().into_owned(),
+            ]
+        });
+        spellings
+            .chain(
+                self.credentials
+                    .iter()
+                    .map(|(_, password)| password.clone()),
+            )
+            .collect()
     }
 
     pub fn same_host_and_port(&self, other: &Url) -> bool {
@@ -73,13 +99,13 @@ mod tests {
             "s3cret", "s3/cret", "12/cret", "12/cret=", "12?cret=", "s3#cret", "s3@cret", "s3 cret",
         ] {
             let url = format!("https://gar:{password}@example.org/oai");
-            assert_eq!(redact(&url), "https://example.org/oai");
+            assert_eq!(urls::redact(&url), "https://example.org/oai");
             let shown = Address::parse(&url)
                 .map_or_else(|error| error.to_string(), |address| address.url.into());
             assert!(!shown.contains("cret"), "{shown}");
         }
         assert_eq!(
-            redact("http://example.org:8080/@@oai"),
+            urls::redact("http://example.org:8080/@@oai"),
             "http://example.org:8080/@@oai"
         );
     }

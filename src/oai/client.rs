@@ -1,44 +1,32 @@
 //! One OAI-PMH request, tried again for as long as that may help.
 
+use std::sync::OnceLock;
 use std::sync::atomic::{AtomicBool, Ordering};
-use std::time::{Duration, SystemTime};
 
-use anyhow::anyhow;
 use itertools::Itertools;
 use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, utf8_percent_encode};
-use reqwest::header::{ACCEPT, ACCEPT_ENCODING, CONTENT_TYPE, DATE, RETRY_AFTER};
-use reqwest::{Response, StatusCode};
-use tokio::runtime::Runtime;
 use url::Url;
 
+use super::opening::{self, Opening};
 use super::page::{self, Envelope};
-use super::spool::Spool;
 use super::{Error, Fault, Record};
-use crate::http::{self, Address, Body};
-use crate::settings::HttpSettings;
-use crate::support::{interrupt, limits, runtime};
+use crate::http::{self, Answer, Failure, Glimpse, Purpose, Request};
+use crate::support::text::shorten;
+use crate::support::{limits, urls};
 
-const ARGUMENTS: [&str; 7] = [
-    "verb",
-    "metadataPrefix",
-    "set",
-    "from",
-    "until",
-    "resumptionToken",
-    "identifier",
-];
 const RESERVED: &AsciiSet = &NON_ALPHANUMERIC
     .remove(b'-')
     .remove(b'_')
     .remove(b'.')
     .remove(b'~');
 
-pub struct Client {
-    address: Address,
-    pub(super) options: HttpSettings,
-    http: reqwest::Client,
-    runtime: Runtime,
+pub struct Client<'a> {
+    pub(super) http: &'a http::Client,
     cancelled: AtomicBool,
+    /// It has refused a token that came alone.
+    pub(super) wants_prefix: AtomicBool,
+    /// The request that it answered with 403, after which it gets no other.
+    forbidden: OnceLock<(String, Glimpse)>,
 }
 
 /// What Identify says.
@@ -51,22 +39,22 @@ pub struct Identity {
     pub takes_seconds: Option<bool>,
 }
 
-struct Download {
-    status: StatusCode,
-    wait: Option<Duration>,
-    charset: Option<String>,
-    body: Spool,
-}
-
-impl Client {
-    pub fn new(address: Address, options: HttpSettings) -> anyhow::Result<Self> {
-        let (http, runtime) = (http::client(options, |builder| builder)?, runtime()?);
-        Ok(Self {
-            address,
-            options,
+impl<'a> Client<'a> {
+    pub fn new(http: &'a http::Client) -> Self {
+        Self {
             http,
-            runtime,
             cancelled: AtomicBool::new(false),
+            wants_prefix: AtomicBool::new(false),
+            forbidden: OnceLock::new(),
+        }
+    }
+
+    /// The 403 that has ended all requests, if there was one.
+    pub fn prohibition(&self) -> Option<Error> {
+        let (url, glimpse) = self.forbidden.get()?.clone();
+        Some(Error {
+            url,
+            fault: Failure::Status(glimpse).into(),
         })
     }
 
@@ -109,6 +97,35 @@ impl Client {
         Ok(formats)
     }
 
+    /// Whether it lists this set, or one below it. `None` if it has too many to tell.
+    pub fn has_set(&self, set: &str) -> Result<Option<bool>, Error> {
+        let (mut arguments, mut seen) = (Vec::new(), 0);
+        for _ in 0..limits::BARREN_PAGES {
+            let envelope = match self.request("ListSets", &arguments, &mut |_| true) {
+                Err(error) if error.fault.is("noSetHierarchy") => return Ok(Some(false)),
+                other => other?,
+            };
+            let specs = envelope
+                .fields
+                .iter()
+                .filter(|(name, _)| name == "setSpec")
+                .collect_vec();
+            seen += specs.len();
+            match envelope.token {
+                _ if specs
+                    .iter()
+                    .any(|(_, spec)| super::get::is_within(spec, set)) =>
+                {
+                    return Ok(Some(true));
+                }
+                _ if seen >= limits::SETS => break,
+                Some(token) => arguments = vec![("resumptionToken", token)],
+                None => return Ok(Some(false)),
+            }
+        }
+        Ok(None)
+    }
+
     /// A page that is tried again gives `emit` its first records again.
     pub(super) fn request(
         &self,
@@ -116,66 +133,56 @@ impl Client {
         arguments: &[(&str, String)],
         emit: &mut dyn FnMut(Record) -> bool,
     ) -> Result<Envelope, Error> {
+        if let Some(error) = self.prohibition() {
+            return Err(error);
+        }
         let url = self.url(verb, arguments);
-        let failed = |fault| Error {
-            url: url.to_string(),
-            fault,
-        };
+        let shown = urls::shown(url.as_str());
         let mut attempt = 0;
-        loop {
+        let fault = loop {
             let fault = match self.try_once(&url, verb, emit) {
                 Ok(envelope) => return Ok(envelope),
-                Err(fault) => fault,
+                Err(fault) if fault.may_pass() => fault,
+                Err(fault) => break fault,
             };
-            let wait = match fault {
-                Fault::Status {
-                    wait: Some(wait), ..
-                } if wait > limits::RETRY_AFTER => {
-                    return Err(failed(Fault::WaitTooLong(wait.as_secs())));
-                }
-                _ if attempt >= self.options.retries || !fault.may_pass() => {
-                    return Err(failed(fault));
-                }
-                Fault::Status {
-                    wait: Some(wait), ..
-                } => wait.max(http::back_off(0)),
-                _ => http::back_off(attempt),
-            };
-            tracing::warn!(
-                "{url} : {fault} ; nouvel essai dans {:.1} s",
-                wait.as_secs_f32()
-            );
-            self.block_on(async { tokio::time::sleep(wait).await })
-                .map_err(failed)?;
-            attempt += 1;
+            match self.block_on(self.http.wait_to_retry(attempt, &shown, &fault)) {
+                Ok(true) => attempt += 1,
+                Ok(false) => break fault,
+                Err(stopped) => break stopped,
+            }
+        };
+        if let Fault::Http(Failure::Status(glimpse @ Glimpse { status: 403, .. })) = &fault {
+            self.forbidden
+                .get_or_init(|| (shown.clone(), glimpse.clone()));
         }
+        Err(Error { url: shown, fault })
     }
 
     /// Keeps the base URL's own parameters, but not those of a pasted request.
-    pub(super) fn url(&self, verb: &str, arguments: &[(&str, String)]) -> Url {
-        let mut url = self.address.url.clone();
-        let is_own = |pair: &&str| {
-            !pair.is_empty() && !ARGUMENTS.contains(&pair.split('=').next().unwrap_or(pair))
-        };
-        let own = url
-            .query()
-            .unwrap_or_default()
-            .split('&')
-            .filter(is_own)
-            .map(str::to_owned);
+    fn url(&self, verb: &str, arguments: &[(&str, String)]) -> Url {
+        let own = self.http.repository.own_parameters().map(str::to_owned);
         let ours = arguments
             .iter()
             .map(|(name, value)| format!("{name}={}", utf8_percent_encode(value, RESERVED)));
-        let query = own.chain([format!("verb={verb}")]).chain(ours).join("&");
-        url.set_query(Some(&query));
+        let mut url = self.http.repository.url.clone();
+        url.set_query(Some(
+            &own.chain([format!("verb={verb}")]).chain(ours).join("&"),
+        ));
         url.set_fragment(None);
         url
     }
 
+    /// An answer that is sound OAI-PMH and still will not do.
+    pub(super) fn invalid(&self, verb: &str, arguments: &[(&str, String)], why: String) -> Error {
+        Error {
+            url: urls::shown(self.url(verb, arguments).as_str()),
+            fault: Fault::Invalid(why),
+        }
+    }
+
     fn block_on<T>(&self, work: impl Future<Output = T>) -> Result<T, Fault> {
-        let stop = || interrupt::requested() || self.cancelled.load(Ordering::Relaxed);
-        self.runtime
-            .block_on(interrupt::unless(stop, work))
+        self.http
+            .block_on(|| self.cancelled.load(Ordering::Relaxed), work)
             .ok_or(Fault::Stopped)
     }
 
@@ -185,90 +192,53 @@ impl Client {
         verb: &str,
         emit: &mut dyn FnMut(Record) -> bool,
     ) -> Result<Envelope, Fault> {
-        let Download {
-            status,
-            wait,
-            charset,
-            body,
-        } = self.block_on(self.download(url.clone()))??;
-        let opened = body.open(charset.as_deref());
-        if status.is_success() {
-            let (source, encoding) = opened?;
-            return page::read(source, encoding, verb, emit);
+        let request = Request {
+            purpose: Purpose::Page,
+            address: &self.http.repository,
+            url,
+            headers: &[],
+        };
+        let mut answer = self.block_on(self.http.fetch(&request))??;
+        if (200..300).contains(&answer.status) {
+            return self.read(&mut answer, verb, emit);
         }
         // Servers send OAI errors under 400, 404 or 422, so the body is asked first. Under a status
         // that means "not now" or "not you", "no records" would be an outage read as an empty list.
-        let refusal = Fault::Status { status, wait };
-        let trusted = status.is_client_error()
-            && !refusal.may_pass()
-            && !matches!(status.as_u16(), 401 | 403);
-        match opened
-            .and_then(|(source, encoding)| page::read(source, encoding, verb, &mut |_| true))
-        {
-            Err(error @ Fault::Oai { .. }) if trusted || error.is("badResumptionToken") => {
+        let trusted =
+            matches!(answer.status, 400..500) && !matches!(answer.status, 401 | 403 | 408 | 429);
+        match self.read(&mut answer, verb, &mut |_| true) {
+            Err(error @ Fault::Oai { .. })
+                if trusted || (error.is("badResumptionToken") && answer.status != 403) =>
+            {
                 Err(error)
             }
-            _ => Err(refusal),
+            _ => Err(Failure::Status(self.http.glimpse(&mut answer)).into()),
         }
     }
 
-    async fn download(&self, url: Url) -> Result<Download, Fault> {
-        let response = self.follow(url).await?;
-        if response
-            .content_length()
-            .is_some_and(|length| length > limits::PAGE_BYTES)
-        {
-            return Err(Spool::too_large());
+    fn read(
+        &self,
+        answer: &mut Answer,
+        verb: &str,
+        emit: &mut dyn FnMut(Record) -> bool,
+    ) -> Result<Envelope, Fault> {
+        let Opening {
+            start,
+            encoding,
+            preamble,
+        } = opening::find(self.http, answer)?;
+        if !preamble.is_empty() {
+            tracing::warn!(
+                "Texte ignoré avant la réponse à {verb} : {}",
+                shorten(&self.http.conceal(&preamble), 500)
+            );
         }
-        let mut download = Download {
-            status: response.status(),
-            wait: retry_after(&response),
-            charset: charset(&response),
-            body: Spool::new(),
-        };
-        let mut body = Body::new(response, self.options.timeout);
-        while let Some(chunk) = body.chunk().await.map_err(Fault::Network)? {
-            download.body.push(&chunk)?;
-        }
-        Ok(download)
-    }
-
-    async fn follow(&self, mut url: Url) -> Result<Response, Fault> {
-        for hop in 0..=limits::REDIRECTS {
-            let request = self.http.get(url.clone());
-            let request = request
-                .header(ACCEPT, "text/xml, application/xml, */*")
-                .header(ACCEPT_ENCODING, "gzip, identity");
-            let request = self.address.authorise(request, &url);
-            let response = http::send(request, self.options.timeout)
-                .await
-                .map_err(Fault::Network)?;
-            match http::redirection(&response, hop).map_err(Fault::Refused)? {
-                Some(target) => url = target,
-                None => return Ok(response),
+        let source = answer.body.read_from(start).map_err(Failure::Spool)?;
+        page::read(source, encoding, verb, emit).map_err(|mut fault| {
+            if let Fault::Oai { message, .. } = &mut fault {
+                *message = shorten(&self.http.conceal(message), 300).into_owned();
             }
-        }
-        Err(Fault::Refused(anyhow!("trop de redirections")))
+            fault
+        })
     }
-}
-
-fn charset(response: &Response) -> Option<String> {
-    let content_type = http::header(response, CONTENT_TYPE)?.to_lowercase();
-    let (_, rest) = content_type.split_once("charset=")?;
-    Some(rest.split(';').next()?.trim_matches(['"', ' ']).to_owned())
-}
-
-/// A date is measured against the server's own `Date`, since its clock may differ from ours.
-fn retry_after(response: &Response) -> Option<Duration> {
-    let value = http::header(response, RETRY_AFTER)?;
-    if !value.is_empty() && value.bytes().all(|b| b.is_ascii_digit()) {
-        return Some(Duration::from_secs(value.parse().unwrap_or(u64::MAX)));
-    }
-    let now = http::header(response, DATE).and_then(|date| httpdate::parse_http_date(date).ok());
-    let until = httpdate::parse_http_date(value).ok()?;
-    Some(
-        until
-            .duration_since(now.unwrap_or_else(SystemTime::now))
-            .unwrap_or_default(),
-    )
 }

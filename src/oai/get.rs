@@ -1,6 +1,6 @@
 //! GetRecord: what a repository says of one record.
 
-use super::{Client, Content, Error, Fault, Query, Record};
+use super::{Client, Content, Error, Query, Record};
 
 pub enum Answer {
     /// `idDoesNotExist`, or a tombstone.
@@ -11,7 +11,7 @@ pub enum Answer {
     Elsewhere,
 }
 
-impl Client {
+impl Client<'_> {
     pub fn get(&self, query: &Query, identifier: &str) -> Result<Answer, Error> {
         let arguments = [
             ("metadataPrefix", query.prefix.clone()),
@@ -27,10 +27,11 @@ impl Client {
         match (answered, found) {
             (Err(error), _) if error.fault.is("idDoesNotExist") => Ok(Answer::Gone),
             (Err(error), _) => Err(error),
-            (Ok(_), None) => Err(Error {
-                url: self.url("GetRecord", &arguments).into(),
-                fault: Fault::Invalid("la réponse ne contient pas l'enregistrement demandé".into()),
-            }),
+            (Ok(_), None) => Err(self.invalid(
+                "GetRecord",
+                &arguments,
+                "la réponse ne contient pas l'enregistrement demandé".into(),
+            )),
             (Ok(_), Some(record)) if record.content == Content::Deleted => Ok(Answer::Gone),
             (Ok(_), Some(record)) if is_in(&record, query.set.as_deref()) => {
                 Ok(Answer::Live(record))
@@ -40,13 +41,12 @@ impl Client {
     }
 }
 
-/// A set holds those below it, as `a` holds `a:b`.
 fn is_in(record: &Record, set: Option<&str>) -> bool {
-    let is_below = |rest: &str| rest.is_empty() || rest.starts_with(':');
-    set.is_none_or(|set| {
-        record
-            .sets
-            .iter()
-            .any(|spec| spec.strip_prefix(set).is_some_and(is_below))
-    })
+    set.is_none_or(|set| record.sets.iter().any(|spec| is_within(spec, set)))
+}
+
+/// A set holds those below it, as `a` holds `a:b`.
+pub(super) fn is_within(spec: &str, set: &str) -> bool {
+    spec.strip_prefix(set)
+        .is_some_and(|rest| rest.is_empty() || rest.starts_with(':'))
 }

@@ -1,6 +1,7 @@
 //! ListRecords from its first page to its last, and what can be said of how complete it was.
 
 use std::collections::HashSet;
+use std::sync::atomic::Ordering;
 
 use chrono::NaiveDateTime;
 
@@ -77,7 +78,7 @@ struct Pass {
     identifiers: HashSet<u128>,
 }
 
-impl Client {
+impl Client<'_> {
     /// Gives `emit` each record; it returns false to stop.
     pub fn list(
         &self,
@@ -129,10 +130,7 @@ impl Client {
                 );
                 known + page.len() <= limits::RECORDS_PER_LIST && emit(Event::Record(record))
             });
-            let endless = |why: String| Error {
-                url: self.url("ListRecords", &arguments).into(),
-                fault: Fault::Invalid(why),
-            };
+            let endless = |why| self.invalid("ListRecords", &arguments, why);
             if known + page.len() > limits::RECORDS_PER_LIST {
                 return Err(endless(format!(
                     "liste sans fin : plus de {} enregistrements",
@@ -145,6 +143,16 @@ impl Client {
                     pass.listing.first_response =
                         pass.listing.first_response.or(error.fault.response_date());
                     return Ok(());
+                }
+                // The protocol wants a token to come alone; some servers do not.
+                Err(error)
+                    if error.fault.refuses_argument()
+                        && pass.pages > 0
+                        && !self.wants_prefix.swap(true, Ordering::Relaxed) =>
+                {
+                    tracing::warn!("{error} ; nouvel essai avec metadataPrefix en plus du jeton");
+                    arguments.push(("metadataPrefix", query.prefix.clone()));
+                    continue;
                 }
                 other => other?,
             };
@@ -164,9 +172,12 @@ impl Client {
             let Some(token) = envelope.token else {
                 return Ok(());
             };
-            pass.may_follow(&token, self.options.max_pages)
+            pass.may_follow(&token, self.http.options.max_pages)
                 .map_err(endless)?;
             arguments = vec![("resumptionToken", token)];
+            if self.wants_prefix.load(Ordering::Relaxed) {
+                arguments.push(("metadataPrefix", query.prefix.clone()));
+            }
         }
     }
 }

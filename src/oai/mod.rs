@@ -3,48 +3,38 @@
 mod client;
 mod get;
 mod list;
+mod opening;
 mod page;
 mod record;
-mod spool;
 mod tags;
 mod window;
 
-use std::time::Duration;
-
 use chrono::NaiveDateTime;
-use reqwest::StatusCode;
 
 pub use self::client::{Client, Identity};
 pub use self::get::Answer;
 pub use self::list::{Event, Listing, Query};
 pub use self::record::{Content, Record};
-use crate::support::limits;
+use crate::http::{Failure, Glimpse};
 use crate::support::text::shorten;
 
 #[derive(Debug, thiserror::Error)]
 #[error("{} : {fault}", shorten(.url, 500))]
 pub struct Error {
-    /// The request, without credentials.
+    /// The request, without credentials or keys.
     pub url: String,
     pub fault: Fault,
 }
 
 #[derive(Debug, thiserror::Error)]
 pub enum Fault {
-    #[error("{0:#}")]
-    Network(anyhow::Error),
-    /// A redirection that cannot be followed.
-    #[error("{0:#}")]
-    Refused(anyhow::Error),
-    #[error("statut HTTP {status}")]
-    Status {
-        status: StatusCode,
-        wait: Option<Duration>,
+    #[error(transparent)]
+    Http(#[from] Failure),
+    #[error("la réponse n'est pas un document OAI-PMH{what} ({glimpse})")]
+    NotOai {
+        what: &'static str,
+        glimpse: Glimpse,
     },
-    #[error("l'entrepôt demande d'attendre {0} s (Retry-After), au-delà de la limite de {limit} s", limit = limits::RETRY_AFTER.as_secs())]
-    WaitTooLong(u64),
-    #[error("la réponse est tronquée : elle s'arrête avant la fin du document")]
-    Cut,
     #[error("{0}")]
     Invalid(String),
     #[error("erreur OAI-PMH {code} : {message}")]
@@ -53,8 +43,6 @@ pub enum Fault {
         message: String,
         response_date: Option<NaiveDateTime>,
     },
-    #[error("la réponse ne peut être gardée dans le dossier temporaire : {0}")]
-    Spool(std::io::Error),
     #[error("interrompu")]
     Stopped,
 }
@@ -73,17 +61,27 @@ impl Fault {
 
     /// By `badArgument`, or by a bare status that says as much.
     fn refuses_argument(&self) -> bool {
-        self.is("badArgument")
-            || matches!(self, Self::Status { status, .. } if matches!(status.as_u16(), 400 | 422))
+        self.is("badArgument") || matches!(self.status(), Some(400 | 422))
+    }
+
+    fn status(&self) -> Option<u16> {
+        match self {
+            Self::Http(failure) => failure.status(),
+            _ => None,
+        }
+    }
+
+    /// Whether any other request would fare the same, or is unwelcome.
+    pub fn ends_the_harvest(&self) -> bool {
+        matches!(self, Self::Http(failure) if failure.is_silence() || matches!(failure, Failure::WaitTooLong(_)))
+            || self.status() == Some(403)
     }
 
     /// Whether the same request may succeed later.
     fn may_pass(&self) -> bool {
         match self {
-            Self::Network(_) | Self::Cut => true,
-            Self::Status { status, .. } => {
-                status.is_server_error() || matches!(status.as_u16(), 408 | 429)
-            }
+            Self::Http(failure) => failure.may_pass(),
+            Self::NotOai { glimpse, .. } => glimpse.is_blank(),
             _ => false,
         }
     }

@@ -9,8 +9,9 @@ use super::Fault;
 use super::record::{self, Content, Record, Scope};
 use super::tags::{Tag, Tags, unescape};
 use super::window::Window;
+use crate::http::Failure;
 use crate::support::datestamp;
-use crate::support::limits::{MIB, RECORD_BYTES};
+use crate::support::limits::{MIB, RECORD_BYTES, SETS};
 use crate::support::text::encoding::decode;
 use crate::support::text::shorten;
 
@@ -35,7 +36,7 @@ impl Envelope {
     }
 }
 
-const MAX_FIELDS: usize = 1000;
+const MAX_FIELDS: usize = 4 * SETS;
 
 /// `encoding` is ASCII-compatible. `emit` returns false to stop the reading.
 pub fn read(
@@ -55,19 +56,15 @@ pub fn read(
     };
     let mut stray_reported = false;
     loop {
-        let (bytes, last) = window.view().map_err(Fault::Spool)?;
+        let (bytes, last) = window.view().map_err(Failure::Spool)?;
         let Some(tag) = Tags::from(bytes, 0).next() else {
-            return Err(match (last, page.place) {
-                (false, _) => Fault::Invalid(format!(
+            return Err(if last {
+                Failure::Cut.into()
+            } else {
+                Fault::Invalid(format!(
                     "plus de {} Mio sans balise XML",
                     RECORD_BYTES / MIB
-                )),
-                (true, Place::Start)
-                    if !bytes.trim_ascii().is_empty() && !bytes.contains(&b'<') =>
-                {
-                    not_oai("du texte")
-                }
-                (true, _) => Fault::Cut,
+                ))
             });
         };
         if tag.start > 0 {
@@ -77,19 +74,19 @@ pub fn read(
             continue;
         }
         if last && !bytes[..tag.end()].ends_with(b">") {
-            return Err(Fault::Cut);
+            return Err(Failure::Cut.into());
         }
         let record = if page.place == Place::List && tag.opens("record") {
             let (record, length) = record::read(bytes, &page.scope, encoding);
             match length {
                 Some(length) => window.advance(length),
-                None if last => return Err(Fault::Cut),
+                None if last => return Err(Failure::Cut.into()),
                 None => skip_record(&mut window)?,
             }
             Some(record)
         } else {
             let length = tag.end();
-            let step = page.step(&tag)?;
+            let step = page.step(&tag);
             window.advance(length);
             match step {
                 Step::End => return page.finish(),
@@ -115,7 +112,7 @@ fn skip_record(window: &mut Window<impl Read>) -> Result<(), Fault> {
     const OVERLAP: usize = 4096;
     let mut from = 1;
     loop {
-        let (bytes, last) = window.view().map_err(Fault::Spool)?;
+        let (bytes, last) = window.view().map_err(Failure::Spool)?;
         let mut tags = Tags::from(bytes, from);
         let next = std::iter::from_fn(|| tags.next().map(|tag| (tag, tags.clone())))
             .find(|(tag, after)| record::opens_record(tag, after) || record::ends_records(tag));
@@ -124,17 +121,11 @@ fn skip_record(window: &mut Window<impl Read>) -> Result<(), Fault> {
                 window.advance(start);
                 return Ok(());
             }
-            None if last => return Err(Fault::Cut),
+            None if last => return Err(Failure::Cut.into()),
             None => window.advance(RECORD_BYTES - OVERLAP),
         }
         from = 0;
     }
-}
-
-fn not_oai(what: &str) -> Fault {
-    Fault::Invalid(format!(
-        "la réponse n'est pas un document OAI-PMH mais {what}"
-    ))
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -163,7 +154,7 @@ struct Page<'a> {
 
 impl Page<'_> {
     /// Takes in a tag that is outside any record.
-    fn step(&mut self, tag: &Tag) -> Result<Step, Fault> {
+    fn step(&mut self, tag: &Tag) -> Step {
         let encoding = self.encoding;
         let text = || unescape(&decode(tag.content(), encoding).text);
         let name = || shorten(&String::from_utf8_lossy(tag.local_name()), 50).into_owned();
@@ -172,11 +163,8 @@ impl Page<'_> {
                 self.scope.enter(tag);
                 self.place = Place::Root;
             }
-            Place::Start if name().eq_ignore_ascii_case("html") => {
-                return Err(not_oai("une page HTML"));
-            }
-            Place::Start => return Err(not_oai(&format!("un élément <{}>", name()))),
-            _ if tag.closes("OAI-PMH") => return Ok(Step::End),
+            Place::Start => {}
+            _ if tag.closes("OAI-PMH") => return Step::End,
             _ if tag.opens("error") && self.place != Place::Answer => {
                 let code = shorten(&tag.attribute("code").unwrap_or_default(), 50).into_owned();
                 // Among several errors, "no records" must not hide a real one.
@@ -187,13 +175,13 @@ impl Page<'_> {
                 {
                     self.error = Some(Fault::Oai {
                         code,
-                        message: shorten(text().trim(), 300).into_owned(),
+                        message: shorten(text().trim(), 10_000).into_owned(),
                         response_date: self.envelope.response_date,
                     });
                 }
             }
             // Some servers write the token after the list instead of at its end.
-            Place::List | Place::Answered if tag.opens("resumptionToken") => {
+            Place::List | Place::Answer | Place::Answered if tag.opens("resumptionToken") => {
                 self.envelope.token = token(&text());
                 self.envelope.complete_list_size = tag
                     .attribute("completeListSize")
@@ -216,11 +204,11 @@ impl Page<'_> {
                     .fields
                     .push((name(), shorten(text().trim(), 1000).into_owned()));
             }
-            Place::List if !tag.closing => return Ok(Step::Stray),
-            Place::Root | Place::Answered if tag.opens("record") => return Ok(Step::Stray),
+            Place::List if !tag.closing => return Step::Stray,
+            Place::Root | Place::Answered if tag.opens("record") => return Step::Stray,
             _ => {}
         }
-        Ok(Step::Next)
+        Step::Next
     }
 
     fn finish(self) -> Result<Envelope, Fault> {
@@ -231,7 +219,7 @@ impl Page<'_> {
                 "la réponse ne contient ni <{}> ni <error>",
                 self.verb
             ))),
-            (None, _) => Err(Fault::Cut),
+            (None, _) => Err(Failure::Cut.into()),
         }
     }
 }

@@ -6,38 +6,27 @@ use anyhow::Result;
 
 use super::properties::Properties;
 
-#[derive(Clone, Copy)]
+#[derive(Clone)]
 pub struct HttpSettings {
     pub timeout: Duration,
     pub retries: u32,
     pub allow_private: bool,
     pub max_pages: u32,
+    /// The address that our mails come from, for whoever our requests trouble.
+    pub from: String,
     /// Whether to obey the proxy variables.
     pub use_proxy: bool,
 }
 
-impl Default for HttpSettings {
-    fn default() -> Self {
-        Self {
-            timeout: Duration::from_secs(60),
-            retries: 4,
-            allow_private: false,
-            max_pages: 20_000,
-            use_proxy: true,
-        }
-    }
-}
-
 impl HttpSettings {
     pub(super) fn read(p: &Properties) -> Result<Self> {
-        let usual = Self::default();
-        let timeout = p.number("http.timeout", 1..=86_400, usual.timeout.as_secs() as u32)?;
         Ok(Self {
-            timeout: Duration::from_secs(timeout.into()),
-            retries: p.number("http.retries", 0..=100, usual.retries)?,
-            allow_private: p.flag("http.allow.private", usual.allow_private)?,
-            max_pages: p.number("oai.pages.max", 1..=1_000_000, usual.max_pages)?,
-            ..usual
+            timeout: Duration::from_secs(p.number("http.timeout", 1..=86_400, 60)?.into()),
+            retries: p.number("http.retries", 0..=100, 4)?,
+            allow_private: p.flag("http.allow.private", false)?,
+            max_pages: p.number("oai.pages.max", 1..=1_000_000, 20_000)?,
+            from: super::mail::sender(p)?.email.to_string(),
+            use_proxy: true,
         })
     }
 }

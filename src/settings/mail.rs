@@ -61,11 +61,8 @@ impl MailSettings {
                 parse,
             )
         };
-        let from = p.parsed("mail.default.from", "une adresse de courriel", |value| {
-            value.parse().ok()
-        })?;
         Ok(Self {
-            from: from.map_or_else(|| "garharvest@localhost".parse(), Ok)?,
+            from: sender(p)?,
             transport,
             header: p.text("mail.header").unwrap_or_else(|| "Bonjour,".into()),
             footer: p
@@ -113,4 +110,11 @@ impl Smtp {
             credentials: p.text("mail.user").zip(password),
         })
     }
+}
+
+pub(super) fn sender(p: &Properties) -> Result<Mailbox> {
+    let from = p.parsed("mail.default.from", "une adresse de courriel", |value| {
+        value.parse().ok()
+    })?;
+    Ok(from.map_or_else(|| "garharvest@localhost".parse(), Ok)?)
 }

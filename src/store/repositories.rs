@@ -6,7 +6,7 @@ use chrono::{NaiveDateTime, TimeDelta};
 use super::table::{Table, spelt_column, table};
 use super::value::{Columns, FromRow, row, values};
 use super::{Db, Tx, now};
-use crate::support::{limits, spelt};
+use crate::support::{limits, spelt, urls};
 
 spelt! {
     #[derive(Default)]
@@ -58,7 +58,7 @@ table! {
         pub id: i64 = "entrepot_id",
         pub code: String = "entrepot_code",
         pub name: String = "entrepot_nom",
-        /// May hold a password: show it through `urls::redact`.
+        /// May hold a password or a key: show it through `urls::shown`.
         pub url: String = "entrepot_url",
         pub prefix: String = "entrepot_metadataprefix_oai",
         pub set: Option<String> = "entrepot_set_oai",
@@ -98,11 +98,20 @@ impl Repository {
         self.is_locked() && self.last_attempt.is_some_and(|since| now() - since < delay)
     }
 
-    pub fn set(&self) -> Option<&str> {
-        self.set
-            .as_deref()
-            .map(str::trim)
-            .filter(|set| !set.is_empty())
+    /// The column's, else that of a URL pasted with its query.
+    pub fn set(&self) -> Option<String> {
+        self.argument(self.set.as_deref().unwrap_or_default(), "set")
+    }
+
+    pub fn metadata_prefix(&self) -> String {
+        self.argument(&self.prefix, "metadataPrefix")
+            .unwrap_or_default()
+    }
+
+    fn argument(&self, column: &str, name: &str) -> Option<String> {
+        Some(column.trim().to_owned())
+            .filter(|value| !value.is_empty())
+            .or_else(|| urls::pasted(&self.url, name))
     }
 }
 

@@ -1,6 +1,6 @@
 //! A repository's code, which names its folder and its logs.
 
-/// Safe in a file name: letters, digits, `_` and `-`.
+/// Safe in a file name: letters, digits, `_`, `-` and, after the first, `.`.
 #[derive(Clone, Debug, PartialEq, serde::Serialize)]
 pub struct RepositoryCode(String);
 
@@ -10,10 +10,10 @@ impl std::str::FromStr for RepositoryCode {
     fn from_str(code: &str) -> Result<Self, Self::Err> {
         let safe = code
             .bytes()
-            .all(|b| b.is_ascii_alphanumeric() || matches!(b, b'_' | b'-'));
-        (safe && (1..=50).contains(&code.len()))
+            .all(|b| b.is_ascii_alphanumeric() || matches!(b, b'_' | b'-' | b'.'));
+        (safe && !code.starts_with('.') && (1..=50).contains(&code.len()))
             .then(|| Self(code.into()))
-            .ok_or("a code is 1 to 50 letters, digits, _ or -")
+            .ok_or("a code is 1 to 50 letters, digits, _, - or, after the first, dots")
     }
 }
 

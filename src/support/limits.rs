@@ -20,6 +20,17 @@ pub const WAITING_ROUNDS: usize = 10;
 /// How long a transferred resource stays live without a record.
 pub const TRANSFER_DAYS: i64 = 30;
 pub const RETRY_AFTER: Duration = Duration::from_secs(600);
+/// How long one picture host may keep a harvest waiting, in all.
+pub const THROTTLING: Duration = Duration::from_secs(1800);
+/// Pauses in a row after which a host still says 429 or 503, before its pictures start to fail.
+pub const FRUITLESS_PAUSES: u32 = 5;
+/// Failures in a row, after which a picture host is left alone: a timeout for each picture could take all night.
+pub const HOST_FAILURES: u32 = 32;
+pub const COOKIES: usize = 3_000;
+pub const COOKIE_BYTES: usize = 8 * 1024;
+/// What may precede an OAI-PMH document.
+pub const PREAMBLE_BYTES: usize = MIB;
+pub const SETS: usize = 100_000;
 pub const REDIRECTS: usize = 10;
 /// A body gets `http.timeout`, plus a second for each of these that has arrived.
 pub const SLOWEST_BYTES_PER_SECOND: u64 = 16 * 1024;

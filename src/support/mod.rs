@@ -24,3 +24,11 @@ pub fn runtime() -> std::io::Result<Runtime> {
         .max_blocking_threads(4)
         .build()
 }
+
+#[allow(
+    deprecated,
+    reason = "sqlx and lettre use ring; the other provider is a second C library"
+)]
+pub fn tls_provider() -> std::sync::Arc<rustls::crypto::CryptoProvider> {
+    rustls::crypto::ring::default_provider().into()
+}

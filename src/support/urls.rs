@@ -33,6 +33,55 @@ pub fn redact(text: &str) -> String {
     }
 }
 
+/// The names of OAI-PMH's own arguments. Any other in a repository's URL may be a key.
+const OAI_ARGUMENTS: [&str; 7] = [
+    "verb",
+    "metadataPrefix",
+    "set",
+    "from",
+    "until",
+    "resumptionToken",
+    "identifier",
+];
+
+/// The `name=value` parts of a query, also if it was copied from HTML.
+pub fn parameters(query: &str) -> impl Iterator<Item = &str> {
+    query
+        .split('&')
+        .map(|part| part.strip_prefix("amp;").unwrap_or(part))
+        .filter(|part| !part.is_empty())
+}
+
+pub fn is_oai_argument(parameter: &str) -> bool {
+    let name = parameter.split('=').next().unwrap_or(parameter);
+    OAI_ARGUMENTS
+        .iter()
+        .any(|known| known.eq_ignore_ascii_case(name))
+}
+
+/// The value of an argument in a URL that someone pasted from a browser.
+pub fn pasted(url: &str, argument: &str) -> Option<String> {
+    let query = url.split('#').next()?.split_once('?')?.1;
+    let mut pairs = parameters(query).flat_map(|part| url::form_urlencoded::parse(part.as_bytes()));
+    let (_, value) = pairs.find(|(name, _)| name.eq_ignore_ascii_case(argument))?;
+    Some(value.trim().to_owned()).filter(|value| !value.is_empty())
+}
+
+/// A repository's URL as it may be shown: without credentials, and without the values of its own parameters.
+pub fn shown(url: &str) -> String {
+    let url = redact(url);
+    let Some((address, query)) = url.split_once('?') else {
+        return url;
+    };
+    let masked = parameters(query).map(|part| match part.split_once('=') {
+        _ if is_oai_argument(part) => part.to_owned(),
+        // A key in base 64 may end in `=`.
+        Some((name, value)) if !value.trim_matches('=').is_empty() => format!("{name}=***"),
+        _ => "***".into(),
+    });
+    format!("{address}?{}", itertools::join(masked, "&"))
+}
+
 /// The one spelling under which URLs are compared: scheme and host in lower case, no default port.
 pub fn usual(url: &str) -> String {
     let Some((scheme, rest)) = url.split_once("://") else {

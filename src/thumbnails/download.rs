@@ -1,44 +1,16 @@
-//! One picture over HTTP: guarded, conditional, bounded, and polite to its host.
+//! One picture over HTTP: conditional, and taken only if its bytes are a whole picture's.
 
-use std::cell::{Cell, RefCell};
-use std::collections::HashMap;
-use std::io::Write;
+use std::io::Read;
 use std::path::Path;
-use std::rc::Rc;
 
-use anyhow::{Context, Result, anyhow, bail, ensure};
+use anyhow::{Result, anyhow};
 use image::ImageFormat;
-use reqwest::header::{
-    ACCEPT, CONTENT_TYPE, ETAG, IF_MODIFIED_SINCE, IF_NONE_MATCH, LAST_MODIFIED, TRANSFER_ENCODING,
-};
-use reqwest::{Client, ClientBuilder, Response, StatusCode};
+use reqwest::header::{CONTENT_TYPE, ETAG, IF_MODIFIED_SINCE, IF_NONE_MATCH, LAST_MODIFIED};
 use tempfile::NamedTempFile;
-use tokio::sync::Semaphore;
-use url::Url;
 
-use crate::http::guard::{Guard, NotPublic};
-use crate::http::{self, Address, Body};
-use crate::settings::HttpSettings;
+use crate::http::{Address, Answer, Client, Failure, Purpose, Request};
 use crate::store::thumbnails::Attempt;
-use crate::support::{files, limits};
-
-/// After so many connections in a row have failed, a host is left alone for the rest of the run:
-/// a timeout for each of its pictures could take all night.
-const GIVE_UP_AFTER: u32 = 32;
-
-pub struct Downloader {
-    repository: Address,
-    options: HttpSettings,
-    guard: Guard,
-    guarded: Client,
-    open: Client,
-    hosts: RefCell<HashMap<String, Rc<Host>>>,
-}
-
-struct Host {
-    connections: Semaphore,
-    failures: Cell<u32>,
-}
+use crate::support::files;
 
 pub struct Picture {
     pub file: NamedTempFile,
@@ -54,209 +26,115 @@ pub struct Picture {
 #[error("une vignette ne peut être écrite : {0}")]
 pub struct Unwritable(pub std::io::Error);
 
-/// Marks a failure that a second try may not meet.
-#[derive(Debug, thiserror::Error)]
-#[error("{0:#}")]
-struct Passing(anyhow::Error);
-
-enum Answer {
-    Redirect(Url),
-    Done(Option<Picture>),
-}
-
-impl Downloader {
-    pub fn new(repository: &Address, options: HttpSettings) -> Result<Self> {
-        let guard = Guard::from_environment();
-        let pooled =
-            |builder: ClientBuilder| builder.pool_max_idle_per_host(limits::CONNECTIONS_PER_HOST);
-        Ok(Self {
-            repository: repository.clone(),
-            options,
-            guarded: http::client(options, |builder| {
-                pooled(builder).dns_resolver(guard.clone())
-            })?,
-            open: http::client(options, pooled)?,
-            guard,
-            hosts: RefCell::default(),
-        })
-    }
-
-    /// Downloads into a draft in `dir`; `None` if the picture is still as `known` describes it.
-    pub async fn get(
-        &self,
-        address: &Address,
-        known: Option<&Attempt>,
-        dir: &Path,
-    ) -> Result<Option<Picture>> {
-        match self.follow(address, known, dir).await {
-            Err(error) if error.is::<Passing>() && self.options.retries > 0 => {
-                tokio::time::sleep(http::back_off(0)).await;
-                self.follow(address, known, dir).await
-            }
-            done => done,
-        }
-    }
-
-    async fn follow(
-        &self,
-        address: &Address,
-        known: Option<&Attempt>,
-        dir: &Path,
-    ) -> Result<Option<Picture>> {
-        let (mut url, mut hop) = (address.url.clone(), 0);
-        loop {
-            let new_host = || {
-                Rc::new(Host {
-                    connections: Semaphore::new(limits::CONNECTIONS_PER_HOST),
-                    failures: Cell::new(0),
-                })
-            };
-            let host = self
-                .hosts
-                .borrow_mut()
-                .entry(url.origin().ascii_serialization())
-                .or_insert_with(new_host)
-                .clone();
-            let _turn = host.connections.acquire().await?;
-            ensure!(
-                host.failures.get() < GIVE_UP_AFTER,
-                "l'hôte a manqué {GIVE_UP_AFTER} connexions de suite"
-            );
-            let response = self.request(address, &url, known).await;
-            host.failures.set(
-                if response.as_ref().is_err_and(|error| error.is::<Passing>()) {
-                    host.failures.get() + 1
-                } else {
-                    0
-                },
-            );
-            match self
-                .read(response?, hop, address, known.is_some(), dir)
-                .await?
-            {
-                Answer::Redirect(target) => (url, hop) = (target, hop + 1),
-                Answer::Done(picture) => return Ok(picture),
-            }
-        }
-    }
-
-    async fn request(
-        &self,
-        address: &Address,
-        url: &Url,
-        known: Option<&Attempt>,
-    ) -> Result<Response> {
-        let client = if self.options.allow_private || self.repository.same_host_and_port(url) {
-            &self.open
-        } else {
-            self.guard.check(url).await?;
-            &self.guarded
+/// Downloads into a draft in `dir`; `None` if the picture is still as `known` describes it.
+pub async fn get(
+    client: &Client,
+    address: &Address,
+    known: Option<&Attempt>,
+    dir: &Path,
+) -> Result<Option<Picture>> {
+    let validators = known.into_iter().flat_map(|known| {
+        [
+            (IF_NONE_MATCH, &known.etag),
+            (IF_MODIFIED_SINCE, &known.last_modified),
+        ]
+    });
+    let headers: Vec<_> = validators
+        .filter_map(|(name, value)| Some((name, value.as_deref()?)))
+        .collect();
+    let request = Request {
+        purpose: Purpose::Picture,
+        address,
+        url: &address.url,
+        headers: &headers,
+    };
+    let mut attempt = 0;
+    let mut answer = loop {
+        let failure = match try_once(client, &request).await {
+            Ok(answer) if answer.status == 304 && known.is_some() => return Ok(None),
+            Ok(answer) if answer.status == 200 => break answer,
+            Ok(mut answer) => Failure::Status(client.glimpse(&mut answer)),
+            Err(Failure::Spool(error)) => return Err(Unwritable(error).into()),
+            Err(failure) => failure,
         };
-        let mut request = address
-            .authorise(client.get(url.clone()), url)
-            .header(ACCEPT, "image/png, image/jpeg, image/gif, */*;q=0.1");
-        for (name, value) in known.into_iter().flat_map(|known| {
-            [
-                (IF_NONE_MATCH, &known.etag),
-                (IF_MODIFIED_SINCE, &known.last_modified),
-            ]
-        }) {
-            if let Some(value) = value {
-                request = request.header(name, value);
-            }
-        }
-        http::send(request, self.options.timeout)
-            .await
-            .map_err(|error| {
-                if error.chain().any(|cause| cause.is::<NotPublic>()) {
-                    NotPublic.into()
-                } else {
-                    anyhow!(Passing(error))
-                }
-            })
-    }
-
-    async fn read(
-        &self,
-        response: Response,
-        hop: usize,
-        address: &Address,
-        conditional: bool,
-        dir: &Path,
-    ) -> Result<Answer> {
-        if let Some(target) = http::redirection(&response, hop)? {
-            return Ok(Answer::Redirect(target));
-        }
-        match response.status() {
-            StatusCode::OK => {}
-            StatusCode::NOT_MODIFIED if conditional => return Ok(Answer::Done(None)),
-            status if status.is_server_error() => bail!(Passing(anyhow!("statut HTTP {status}"))),
-            status => bail!("statut HTTP {status}"),
-        }
-        let too_large = || {
-            format!(
-                "l'image dépasse la limite de {} Mio",
-                limits::PICTURE_BYTES >> 20
-            )
-        };
-        ensure!(
-            response.content_length().unwrap_or(0) <= limits::PICTURE_BYTES,
-            too_large()
-        );
-        let header = |name| {
-            http::header(&response, name)
-                .filter(|value| value.len() <= 255)
-                .map(str::to_owned)
-        };
-        let (etag, last_modified) = (header(ETAG), header(LAST_MODIFIED));
-        let media_type = header(CONTENT_TYPE).unwrap_or_default().to_lowercase();
-        let typed = ImageFormat::from_path(address.url.path())
-            .ok()
-            .and_then(extension)
-            .is_some()
-            || media_type
-                .split(';')
-                .next()
-                .and_then(|name| ImageFormat::from_mime_type(name.trim()))
-                .and_then(extension)
-                .is_some();
-
-        let delimited = response.content_length().is_some() || header(TRANSFER_ENCODING).is_some();
-        let mut file = files::draft(dir).map_err(Unwritable)?;
-        let mut head = Vec::new();
-        let mut body = Body::new(response, self.options.timeout);
-        while let Some(chunk) = body.chunk().await.map_err(Passing)? {
-            ensure!(body.received <= limits::PICTURE_BYTES, too_large());
-            head.extend(chunk.iter().take(16 - head.len()));
-            file.write_all(&chunk).map_err(Unwritable)?;
-        }
-        let extension = image::guess_format(&head)
-            .ok()
-            .and_then(extension)
-            .context("le contenu n'est ni un PNG, ni un JPEG, ni un GIF")?;
-        // A body that ends with its connection shows no other sign of having been cut.
-        if !delimited
-            && !has_end_marker(&std::fs::read(file.path()).map_err(Unwritable)?, extension)
+        // A 429 or a 503 gets here only when the client has waited all that it may.
+        let may_pass = failure.may_pass() && !matches!(failure.status(), Some(429 | 503));
+        if !(may_pass
+            && client
+                .wait_to_retry(attempt, address.url.as_str(), &failure)
+                .await)
         {
-            bail!(Passing(anyhow!("réponse interrompue")));
+            if may_pass && failure.status().is_some() {
+                client.blame(&address.url);
+            }
+            return Err(anyhow!("{failure}"));
         }
-        Ok(Answer::Done(Some(Picture {
-            file,
-            extension,
-            typed,
-            etag,
-            last_modified,
-        })))
-    }
+        attempt += 1;
+    };
+    let Some(extension) = format_of(&mut answer).map_err(Unwritable)? else {
+        return Err(anyhow!(
+            "le contenu n'est ni un PNG, ni un JPEG, ni un GIF ({})",
+            client.glimpse(&mut answer)
+        ));
+    };
+    let mut file = files::draft(dir).map_err(Unwritable)?;
+    answer
+        .body
+        .read_from(0)
+        .and_then(|body| std::io::copy(body, &mut file))
+        .map_err(Unwritable)?;
+    let header = |name| {
+        answer
+            .header(name)
+            .filter(|value| value.len() <= 255)
+            .map(str::to_owned)
+    };
+    let media_type = header(CONTENT_TYPE).unwrap_or_default().to_lowercase();
+    let by_type = media_type
+        .split(';')
+        .next()
+        .and_then(|name| ImageFormat::from_mime_type(name.trim()));
+    let named = [ImageFormat::from_path(address.url.path()).ok(), by_type];
+    Ok(Some(Picture {
+        file,
+        extension,
+        typed: named
+            .into_iter()
+            .flatten()
+            .any(|format| self::extension(format).is_some()),
+        etag: header(ETAG),
+        last_modified: header(LAST_MODIFIED),
+    }))
 }
 
-fn has_end_marker(bytes: &[u8], extension: &str) -> bool {
+async fn try_once(client: &Client, request: &Request<'_>) -> Result<Answer, Failure> {
+    let mut answer = client.fetch(request).await?;
+    // A body that ends with its connection shows no other sign of having been cut.
+    if !answer.is_delimited
+        && let Some(extension) = format_of(&mut answer)?
+    {
+        let (mut tail, start) = (Vec::new(), answer.body.length().saturating_sub(256));
+        answer.body.read_from(start)?.read_to_end(&mut tail)?;
+        if !has_end_marker(&tail, extension) {
+            return Err(Failure::Cut);
+        }
+    }
+    Ok(answer)
+}
+
+fn format_of(answer: &mut Answer) -> std::io::Result<Option<&'static str>> {
+    Ok(image::guess_format(&answer.body.head(16)?)
+        .ok()
+        .and_then(extension))
+}
+
+fn has_end_marker(tail: &[u8], extension: &str) -> bool {
     let marker: &[u8] = match extension {
         "png" => b"IEND",
         "jpg" => b"\xff\xd9",
         _ => b"\0;",
     };
-    memchr::memmem::find(&bytes[bytes.len().saturating_sub(256)..], marker).is_some()
+    memchr::memmem::find(tail, marker).is_some()
 }
 
 fn extension(format: ImageFormat) -> Option<&'static str> {

@@ -8,14 +8,14 @@ use anyhow::{Context, Result, ensure};
 use regex::{Captures, Regex};
 
 use crate::diagnostics::{Code, Diagnostic, Fatal};
-use crate::http::Address;
+use crate::http::{self, Address};
 use crate::jobs::common::discovery;
 use crate::jobs::common::logging::complain;
 use crate::oai::{Client, Content, Event, Query, Record};
 use crate::settings::HttpSettings;
 use crate::store::repositories::Repository;
 use crate::support::text::encoding::{Decoded, decode_file};
-use crate::support::{files, limits};
+use crate::support::{files, limits, urls};
 
 pub enum Input {
     File(PathBuf),
@@ -64,7 +64,7 @@ impl Input {
 
     pub fn each(
         &self,
-        http: HttpSettings,
+        http: &HttpSettings,
         declared: &[Repository],
         visit: &mut dyn FnMut(Item) -> Result<()>,
     ) -> Result<()> {
@@ -108,18 +108,13 @@ fn file(path: &Path) -> Result<Record> {
 /// prefix is the one that the repository offers for LOM.
 fn list(
     address: &Address,
-    http: HttpSettings,
+    http: &HttpSettings,
     declared: &[Repository],
     visit: &mut dyn FnMut(Item) -> Result<()>,
 ) -> Result<()> {
-    let client = Client::new(address.clone(), http)?;
-    let argument = |name: &str| {
-        address
-            .url
-            .query_pairs()
-            .find(|(key, _)| key == name)
-            .map(|(_, value)| value.into_owned())
-    };
+    let http = http::Client::new(address.clone(), http)?;
+    let client = Client::new(&http);
+    let argument = |name| urls::pasted(address.url.as_str(), name);
     let set = argument("set");
     let same_place = |other: Address| {
         other.url[..url::Position::AfterPath] == address.url[..url::Position::AfterPath]
@@ -128,22 +123,15 @@ fn list(
         Address::parse(&repository.url).is_ok_and(same_place)
             && set
                 .as_deref()
-                .is_none_or(|set| repository.set() == Some(set))
+                .is_none_or(|set| repository.set().as_deref() == Some(set))
     });
-    let prefix = match argument("metadataPrefix")
-        .or(known.map(|repository| repository.prefix.trim().to_owned()))
-    {
+    let prefix = match argument("metadataPrefix").or(known.map(Repository::metadata_prefix)) {
         Some(prefix) => prefix,
-        None => discovery::lom_prefix(
-            &client
-                .formats()
-                .map_err(|error| Fatal(discovery::diagnose("", &error)))?,
-        )
-        .context("add ?metadataPrefix=PREFIX to the URL")?,
+        None => discovery::prefix(&client).context("add ?metadataPrefix=PREFIX to the URL")?,
     };
     let query = Query {
         prefix,
-        set: set.or(known.and_then(Repository::set).map(str::to_owned)),
+        set: set.or(known.and_then(Repository::set)),
         from: None,
         seconds: false,
     };
@@ -166,7 +154,7 @@ fn list(
     ensure!(
         listing.received > 0,
         "{} lists no record in the format {}",
-        address.url,
+        urls::shown(address.url.as_str()),
         query.prefix
     );
     Ok(())

@@ -3,12 +3,46 @@
 use anyhow::{Context, Result};
 use itertools::Itertools;
 
-use crate::diagnostics::{Code, Diagnostic};
-use crate::oai::{self, Fault};
+use crate::diagnostics::{Code, Diagnostic, Fatal};
+use crate::http::Failure;
+use crate::oai::{self, Client, Content, Event, Fault, Query};
 use crate::scolomfr::tree::LOM_NAMESPACE;
 
+/// The prefix of a repository that was given none.
+pub fn prefix(client: &Client) -> Result<String> {
+    const USUAL: [&str; 5] = ["scolomfr", "oai_scolomfr", "lom", "oai_lom", "lomfr"];
+    let error = match client.formats() {
+        Ok(formats) => return lom_prefix(&formats),
+        Err(error) => error,
+    };
+    // ListMetadataFormats is often left unwritten, since harvesters seldom ask.
+    let gives_lom = |prefix: &&str| {
+        let query = Query {
+            prefix: prefix.to_string(),
+            set: None,
+            from: None,
+            seconds: false,
+        };
+        let mut is_lom = false;
+        let _ = client.list(&query, &mut |event| match event {
+            Event::Record(record) if record.content == Content::Deleted => true,
+            Event::Record(record) => {
+                is_lom = record.xml().contains(LOM_NAMESPACE);
+                false
+            }
+            Event::EndOfPage { .. } => false,
+        });
+        is_lom
+    };
+    let tried = USUAL
+        .into_iter()
+        .filter(|_| !error.fault.ends_the_harvest())
+        .find(gives_lom);
+    Ok(tried.ok_or_else(|| Fatal(diagnose("", &error)))?.to_owned())
+}
+
 /// Among prefixes and namespaces, the format most likely to be ScoLOMFR.
-pub fn lom_prefix(formats: &[(String, String)]) -> Result<String> {
+fn lom_prefix(formats: &[(String, String)]) -> Result<String> {
     let likelihood = |(prefix, namespace): &&(String, String)| {
         let words = format!("{prefix} {namespace}").to_lowercase();
         (
@@ -37,11 +71,12 @@ pub fn prefixes(formats: &[(String, String)]) -> String {
 /// A failed request with its MM code.
 pub fn diagnose(subject: &str, error: &oai::Error) -> Diagnostic {
     let code = match error.fault {
-        Fault::Network(_) | Fault::Refused(_) | Fault::Status { .. } | Fault::WaitTooLong(_) => {
-            Code::Network
-        }
-        Fault::Cut | Fault::Invalid(_) | Fault::Oai { .. } => Code::Protocol,
-        Fault::Spool(_) => Code::Storage,
+        Fault::Http(Failure::Spool(_)) => Code::Storage,
+        Fault::Http(Failure::Cut | Failure::TooLarge(_))
+        | Fault::NotOai { .. }
+        | Fault::Invalid(_)
+        | Fault::Oai { .. } => Code::Protocol,
+        Fault::Http(_) => Code::Network,
         Fault::Stopped => Code::Interrupted,
     };
     Diagnostic::new(code, format!("{subject}{error}"))

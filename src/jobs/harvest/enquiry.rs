@@ -6,7 +6,7 @@ use crate::oai::{Answer, Client, Query};
 use crate::support::limits;
 
 pub struct Enquiry<'a> {
-    client: &'a Client,
+    client: &'a Client<'a>,
     query: Query,
     /// Whether each record that was asked about is gone.
     known: HashMap<String, bool>,

@@ -9,10 +9,9 @@ use super::journal::Journal;
 use super::writer::Writer;
 use super::{Harvest, absences, pipeline, starting};
 use crate::diagnostics::{Code, Diagnostic, Fatal};
-use crate::http::Address;
 use crate::jobs::common::summary::{Ending, Summary};
 use crate::jobs::common::{discovery, stop_if_asked};
-use crate::oai::{self, Client, Fault, Identity, Listing, Query};
+use crate::oai::{self, Client, Identity, Listing, Query};
 use crate::store::Db;
 use crate::store::repositories::{Lock, StartPoint};
 use crate::support::text::plural::fr;
@@ -22,20 +21,19 @@ const OVERLAP: TimeDelta = TimeDelta::days(1);
 
 pub fn run(
     harvest: &Harvest,
-    address: &Address,
+    client: &Client,
     db: &mut Db,
     lock: Option<&Lock>,
     journal: &mut Journal,
     summary: &mut Summary,
 ) -> Result<Option<StartPoint>> {
     let repository = &harvest.repository;
-    let client = Client::new(address.clone(), harvest.settings.http)?;
-    let identity = identify(harvest, &client)?;
+    let identity = identify(harvest, client)?;
     let live_before = db.live_count(repository.id)? as usize;
     let mut point = starting::fresh_point(harvest, db.removed_count()?);
     let mut query = Query {
-        prefix: repository.prefix.trim().to_owned(),
-        set: repository.set().map(str::to_owned),
+        prefix: repository.metadata_prefix(),
+        set: repository.set(),
         from: if summary.full {
             None
         } else {
@@ -45,8 +43,8 @@ pub fn run(
     };
 
     let mut writer = Writer::new(db, harvest, lock, journal);
-    let mut enquiry = Enquiry::new(&client, &query);
-    let mut listed = list(harvest, &client, &query, &mut writer, &mut enquiry)?;
+    let mut enquiry = Enquiry::new(client, &query);
+    let mut listed = list(harvest, client, &query, &mut writer, &mut enquiry)?;
     if let Some((listing, from)) = listed.as_ref().ok().zip(query.from) {
         let again = if listing.first_response.is_some_and(|now| now < from) {
             tracing::warn!(
@@ -58,10 +56,11 @@ pub fn run(
         };
         if again {
             query.from = None;
-            listed = list(harvest, &client, &query, &mut writer, &mut enquiry)?;
+            listed = list(harvest, client, &query, &mut writer, &mut enquiry)?;
         }
     }
     let listing = listed
+        .and_then(|listing| client.prohibition().map_or(Ok(listing), Err))
         .map_err(|error| summary.fail(diagnose(harvest, &error)))
         .ok();
     if let Some(listing) = &listing {
@@ -90,6 +89,9 @@ pub fn run(
         let mut gone = absences::find(harvest, &mut writer)?;
         if listing.is_doubtful() {
             gone = absences::confirm(harvest, gone, &mut enquiry, &mut writer, summary)?;
+            if let Some(error) = client.prohibition() {
+                summary.fail(diagnose(harvest, &error));
+            }
         }
         if summary.outcome == Ending::Complete {
             absences::mark(harvest, &gone, live_before, &mut writer, summary)?;
@@ -137,12 +139,9 @@ fn identify(harvest: &Harvest, client: &Client) -> Result<Identity, Fatal> {
     stop_if_asked()?;
     let identity = match identity {
         Ok(identity) => identity,
-        Err(
-            error @ oai::Error {
-                fault: Fault::Network(_) | Fault::WaitTooLong(_),
-                ..
-            },
-        ) => return Err(Fatal(diagnose(harvest, &error))),
+        Err(error) if error.fault.ends_the_harvest() => {
+            return Err(Fatal(diagnose(harvest, &error)));
+        }
         Err(error) => {
             tracing::warn!("Identify a échoué : {error}");
             Identity::default()

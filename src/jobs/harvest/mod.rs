@@ -22,16 +22,16 @@ use chrono::Utc;
 
 pub use self::journal::{Entry, Journal};
 use crate::diagnostics::{Code, Diagnostic, Fatal};
-use crate::http::Address;
+use crate::http::{self, Address};
 use crate::jobs::common::summary::{Ending, Summary};
 use crate::jobs::common::{Post, failure, locks};
+use crate::oai;
 use crate::rules::Judge;
 use crate::settings::Settings;
 use crate::store::Db;
 use crate::store::repositories::{Harvesting, Lock, Repository, StartPoint};
-use crate::support::RepositoryCode;
 use crate::support::text::json;
-use crate::support::urls::redact;
+use crate::support::{RepositoryCode, urls};
 
 #[derive(Clone, Copy, Default)]
 pub struct Options {
@@ -58,14 +58,13 @@ pub struct Harvested {
 impl Harvest<'_> {
     /// Fails only if it cannot take the lock: whatever goes wrong later is in the summary.
     pub fn run(&self, db: &mut Db) -> Result<Harvested> {
-        let Repository {
-            url, prefix, mode, ..
-        } = &self.repository;
+        let Repository { url, mode, .. } = &self.repository;
         tracing::info!(
-            "Lancement du module de moissonnage : entrepôt {}, URL {}, set « {} », metadataPrefix {prefix}, type de moisson {}",
+            "Lancement du module de moissonnage : entrepôt {}, URL {}, set « {} », metadataPrefix {}, type de moisson {}",
             self.code,
-            redact(url),
+            urls::shown(url),
             self.repository.set().unwrap_or_default(),
+            self.repository.metadata_prefix(),
             if self.options.full {
                 Harvesting::Full
             } else {
@@ -118,12 +117,13 @@ impl Harvest<'_> {
     ) -> Result<Option<StartPoint>> {
         let address = Address::parse(&self.repository.url)
             .map_err(|error| Fatal::new(Code::Network, format!("{} : {error}", self.code)))?;
-        let reached = listing::run(self, &address, db, lock, journal, summary)?;
+        let http = http::Client::new(address, &self.settings.http)?;
+        let client = oai::Client::new(&http);
+        let reached = listing::run(self, &client, db, lock, journal, summary)?;
         // A repository that gave nothing is down, and most likely its pictures with it.
-        if let Some(lock) =
-            lock.filter(|_| summary.outcome == Ending::Complete || journal.counts().collected > 0)
-        {
-            let fetcher = pictures::Fetcher::new(self.settings, self.code, &address);
+        let is_up = summary.outcome == Ending::Complete || journal.counts().collected > 0;
+        if let Some(lock) = lock.filter(|_| is_up && client.prohibition().is_none()) {
+            let fetcher = pictures::Fetcher::new(self.settings, self.code, &http);
             fetcher.run(db, lock, &mut summary.thumbnails, |notice, fault| {
                 journal.add(&Entry::about(notice, None, vec![fault]))
             })?;

@@ -14,7 +14,7 @@ use crate::jobs::common::summary::{Counts, Ending, Outcome, Summary};
 use crate::mail::{Excerpt, Mail, Mailboxes, addresses};
 use crate::store::Db;
 use crate::support::text::one_line;
-use crate::support::urls::redact;
+use crate::support::urls;
 
 #[derive(Template)]
 #[template(config = "src/askama.toml", path = "jobs/harvest/templates/report.txt")]
@@ -214,7 +214,7 @@ impl Sorter<'_> {
             repository,
             ..
         } = self.harvest;
-        let url = one_line(&redact(&repository.url)).into_owned();
+        let url = one_line(&urls::shown(&repository.url)).into_owned();
         let report = Report {
             date_check: settings.judging.validity_years.is_some(),
             complete: summary.outcome == Ending::Complete,
@@ -223,7 +223,10 @@ impl Sorter<'_> {
             } else {
                 "partielle"
             },
-            source: format!("{url} (set {})", repository.set().unwrap_or("aucun")),
+            source: format!(
+                "{url} (set {})",
+                repository.set().unwrap_or_else(|| "aucun".into())
+            ),
             started: local(summary.started),
             ended: local(summary.ended),
             counts: summary.counts,

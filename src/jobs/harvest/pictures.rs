@@ -8,7 +8,7 @@ use futures_util::{StreamExt, TryStreamExt, stream};
 use itertools::Itertools;
 
 use crate::diagnostics::{Code, Diagnostic};
-use crate::http::Address;
+use crate::http::{Address, Client};
 use crate::jobs::common::summary::ThumbnailCounts;
 use crate::jobs::common::{progress, stop_if_asked};
 use crate::settings::Settings;
@@ -17,16 +17,15 @@ use crate::store::notices::Named;
 use crate::store::repositories::Lock;
 use crate::store::thumbnails::{Attempt, Wanted};
 use crate::support::text::json;
-use crate::support::{RepositoryCode, files, interrupt, runtime};
-use crate::thumbnails::download::{Downloader, Picture, Unwritable};
+use crate::support::{RepositoryCode, files};
+use crate::thumbnails::download::{self, Picture, Unwritable};
 use crate::thumbnails::{Folders, Shelf};
 
 /// Downloads at once, over all hosts.
 const AT_ONCE: usize = 32;
 
 pub struct Fetcher<'a> {
-    settings: &'a Settings,
-    repository: &'a Address,
+    client: &'a Client,
     folders: Folders,
 }
 
@@ -39,10 +38,9 @@ struct Fetched<'a> {
 }
 
 impl<'a> Fetcher<'a> {
-    pub fn new(settings: &'a Settings, code: &RepositoryCode, repository: &'a Address) -> Self {
+    pub fn new(settings: &Settings, code: &RepositoryCode, client: &'a Client) -> Self {
         Self {
-            settings,
-            repository,
+            client,
             folders: Folders::new(&settings.pictures.root, code),
         }
     }
@@ -60,8 +58,6 @@ impl<'a> Fetcher<'a> {
             return Ok(());
         }
         let bar = progress::bar("Thumbnails", total as u64);
-        let runtime = runtime()?;
-        let downloader = Downloader::new(self.repository, self.settings.http)?;
         db.write_locked(lock, |_| {
             Shelf::ALL
                 .into_iter()
@@ -78,11 +74,12 @@ impl<'a> Fetcher<'a> {
                 page.into_iter().partition(|wanted| wanted.url.is_empty());
             self.rearrange(db, lock, &withdrawn, &page)?;
             let fetches = stream::iter(&page)
-                .map(|wanted| self.fetch(&downloader, wanted))
+                .map(|wanted| self.fetch(wanted))
                 .buffer_unordered(AT_ONCE);
             let all = fetches.inspect(|_| bar.inc(1)).try_collect::<Vec<_>>();
-            let mut fetched = runtime
-                .block_on(interrupt::unless(interrupt::requested, all))
+            let mut fetched = self
+                .client
+                .block_on(|| false, all)
                 .transpose()?
                 .unwrap_or_default();
             stop_if_asked()?;
@@ -175,7 +172,7 @@ impl<'a> Fetcher<'a> {
         })
     }
 
-    async fn fetch<'w>(&self, downloader: &Downloader, wanted: &'w Wanted) -> Result<Fetched<'w>> {
+    async fn fetch<'w>(&self, wanted: &'w Wanted) -> Result<Fetched<'w>> {
         let dir = self.folders.originals(Shelf::of(wanted.mother));
         let original = self.settle_original(wanted.id, &dir)?;
         let mut fetched = Fetched {
@@ -189,7 +186,7 @@ impl<'a> Fetcher<'a> {
             let known =
                 Some(&wanted.last).filter(|last| original.is_some() && last.url == wanted.url);
             let shown = &address.url;
-            match downloader.get(&address, known, &dir).await {
+            match download::get(self.client, &address, known, &dir).await {
                 Ok(Some(Picture {
                     file,
                     extension,

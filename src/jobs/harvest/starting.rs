@@ -26,7 +26,7 @@ pub fn fresh_point(
         at: Default::default(),
         source_digest: digest_of(&(
             url,
-            repository.prefix.trim(),
+            repository.metadata_prefix(),
             repository.set(),
             &judge.vocabularies.fingerprint,
             &judge.normalisation,

@@ -137,7 +137,7 @@ pub fn html(
         )
     };
     let page = Page {
-        url: crate::support::urls::redact(&repository.url),
+        url: crate::support::urls::shown(&repository.url),
         date: Local::now().format("%d/%m/%Y à %H:%M").to_string(),
         last_run: status.runs.first(),
         warned: faults

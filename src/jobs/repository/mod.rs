@@ -3,7 +3,7 @@
 use anyhow::{Context, Result, bail, ensure};
 
 use crate::diagnostics::Fatal;
-use crate::http::Address;
+use crate::http::{self, Address};
 use crate::jobs::common::discovery;
 use crate::jobs::common::logging::complain;
 use crate::mail::addresses;
@@ -12,8 +12,7 @@ use crate::settings::Settings;
 use crate::store::Db;
 use crate::store::repositories::{Granularity, Harvesting, Repository};
 use crate::support::text::{one_line, shorten};
-use crate::support::urls::redact;
-use crate::support::{RepositoryCode, columns};
+use crate::support::{RepositoryCode, columns, urls};
 
 pub struct Declaration {
     pub code: RepositoryCode,
@@ -39,7 +38,7 @@ pub fn add(db: &mut Db, settings: &Settings, declaration: Declaration) -> Result
         Some(other) => bail!(
             "the code {} is taken, by {}; --replace changes it",
             other.code,
-            redact(&other.url)
+            urls::shown(&other.url)
         ),
         None => tx.add_repository(&new),
     })?;
@@ -48,19 +47,36 @@ pub fn add(db: &mut Db, settings: &Settings, declaration: Declaration) -> Result
 
 fn describe(settings: &Settings, mut declared: Declaration) -> Result<Repository> {
     let address = Address::parse(&declared.url)?;
-    let pasted = |name: &str| {
-        address
-            .url
-            .query_pairs()
-            .find(|(key, _)| key == name)
-            .map(|(_, value)| value.into_owned())
-    };
+    let pasted = |name| urls::pasted(&declared.url, name);
     declared.prefix = declared.prefix.or(pasted("metadataPrefix"));
     declared.set = declared.set.or(pasted("set"));
     let identity = if declared.offline {
         Identity::default()
     } else {
-        ask(&Client::new(address, settings.http)?, &mut declared.prefix)?
+        let http = http::Client::new(address, &settings.http)?;
+        let client = Client::new(&http);
+        let identity = ask(&client, &mut declared.prefix)?;
+        if let Some(set) = declared
+            .set
+            .as_deref()
+            .map(str::trim)
+            .filter(|set| !set.is_empty())
+        {
+            match client.has_set(set) {
+                Ok(Some(false)) => complain(
+                    "warning",
+                    format!(
+                        "the repository does not list the set {set}: a harvest may find nothing"
+                    ),
+                ),
+                Err(error) => complain(
+                    "warning",
+                    format!("the set {set} could not be verified: {error}"),
+                ),
+                Ok(_) => {}
+            }
+        }
+        identity
     };
     if declared.incremental && identity.keeps_deletions == Some(false) {
         complain(
@@ -140,20 +156,20 @@ fn ask(client: &Client, prefix: &mut Option<String>) -> Result<Identity> {
         .identify()
         .map_err(coded)
         .context("nothing was added (--offline skips this question)")?;
-    match (client.formats(), prefix.as_ref()) {
-        (Ok(formats), Some(prefix)) => ensure!(
-            formats.iter().any(|(offered, _)| offered == prefix),
-            "the repository does not offer {prefix}, only: {}",
+    let Some(given) = prefix else {
+        *prefix = Some(discovery::prefix(client).context("give --prefix")?);
+        return Ok(identity);
+    };
+    match client.formats() {
+        Ok(formats) => ensure!(
+            formats.iter().any(|(offered, _)| offered == given),
+            "the repository does not offer {given}, only: {}",
             discovery::prefixes(&formats)
         ),
-        (Ok(formats), None) => {
-            *prefix = Some(discovery::lom_prefix(&formats).context("give --prefix")?)
-        }
-        (Err(error), Some(_)) => complain(
+        Err(error) => complain(
             "warning",
             format!("the prefix could not be verified: {error}"),
         ),
-        (Err(error), None) => return Err(coded(error)).context("give --prefix"),
     }
     Ok(identity)
 }

@@ -89,7 +89,8 @@ pub fn read(text: &str, is_known: impl Fn(&str) -> bool) -> List<'_> {
                 .split_whitespace()
                 .next()?
                 .trim_matches(|c: char| !c.is_alphanumeric());
-            let is_bare = !part.contains('[') || !part.contains(']');
+            let is_bare = !part.contains('[')
+                || !(part.contains(']') || list.codes.iter().any(|code| code.contains(';')));
             (is_bare && word.ends_with(|c: char| !c.is_lowercase()) && is_known(word))
                 .then_some(word)
         });

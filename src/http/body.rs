@@ -1,0 +1,28 @@
+//! A response's body, which may neither stall nor trickle for ever.
+
+use std::time::Duration;
+
+use reqwest::Response;
+use tokio::time::{Instant, timeout_at};
+
+use super::{Failure, Spool};
+use crate::support::limits;
+
+pub async fn receive(
+    mut response: Response,
+    mut spool: Spool,
+    limit: Duration,
+) -> Result<Spool, Failure> {
+    spool.admit(response.content_length().unwrap_or(0))?;
+    let started = Instant::now();
+    loop {
+        let earned = Duration::from_secs(spool.length() / limits::SLOWEST_BYTES_PER_SECOND);
+        let deadline = (started + earned).min(Instant::now()) + limit;
+        match timeout_at(deadline, response.chunk()).await {
+            Ok(Ok(Some(chunk))) => spool.push(&chunk)?,
+            Ok(Ok(None)) => return Ok(spool),
+            Ok(Err(error)) => return Err(Failure::of(error)),
+            Err(_) => return Err(Failure::Timeout(limit.as_secs())),
+        }
+    }
+}

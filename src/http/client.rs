@@ -1,0 +1,259 @@
+//! One request, through its redirects, to a body that is whole and uncompressed.
+
+use anyhow::Result;
+use reqwest::header::{
+    ACCEPT, ACCEPT_ENCODING, CONTENT_ENCODING, CONTENT_TYPE, COOKIE, FROM, HeaderMap, HeaderName,
+    HeaderValue, LOCATION, TRANSFER_ENCODING,
+};
+use reqwest::{ClientBuilder, Response};
+use tokio::runtime::Runtime;
+use url::Url;
+
+use super::cookies::Cookies;
+use super::guard::Guard;
+use super::hosts::{Hosts, back_off, retry_after};
+use super::{Address, Failure, Glimpse, Spool, body, glimpse, tls};
+use crate::settings::HttpSettings;
+use crate::support::{interrupt, limits, runtime};
+
+pub struct Client {
+    pub options: HttpSettings,
+    /// The operator declared it, so its host is exempt from the guard.
+    pub repository: Address,
+    open: reqwest::Client,
+    guarded: reqwest::Client,
+    guard: Guard,
+    cookies: Cookies,
+    hosts: Hosts,
+    runtime: Runtime,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Purpose {
+    Page,
+    /// Its URL is a publisher's text.
+    Picture,
+}
+
+pub struct Request<'a> {
+    pub purpose: Purpose,
+    /// Whose credentials go with it.
+    pub address: &'a Address,
+    pub url: &'a Url,
+    pub headers: &'a [(HeaderName, &'a str)],
+}
+
+pub struct Answer {
+    pub status: u16,
+    headers: HeaderMap,
+    pub body: Spool,
+    /// Its end was marked by more than the closing of the connection.
+    pub is_delimited: bool,
+}
+
+impl Answer {
+    pub fn header(&self, name: HeaderName) -> Option<&str> {
+        Some(self.headers.get(name)?.to_str().ok()?.trim())
+    }
+}
+
+enum Hop {
+    Done(Answer),
+    Redirect(Url),
+    /// The host wants a pause first.
+    Again,
+}
+
+impl Client {
+    pub fn new(repository: Address, options: &HttpSettings) -> Result<Self> {
+        let (guard, tls) = (Guard::from_environment(), tls::config()?);
+        let mut headers =
+            HeaderMap::from_iter([(ACCEPT_ENCODING, HeaderValue::from_static("gzip, identity"))]);
+        headers.extend(HeaderValue::from_bytes(options.from.as_bytes()).map(|from| (FROM, from)));
+        let builder = || {
+            let builder = ClientBuilder::new()
+                .user_agent(concat!("garharvest/", env!("CARGO_PKG_VERSION")))
+                .default_headers(headers.clone())
+                .tls_backend_preconfigured(tls.clone())
+                .pool_max_idle_per_host(limits::CONNECTIONS_PER_HOST)
+                .redirect(reqwest::redirect::Policy::none());
+            if options.use_proxy {
+                builder
+            } else {
+                builder.no_proxy()
+            }
+        };
+        Ok(Self {
+            options: options.clone(),
+            repository,
+            open: builder().build()?,
+            guarded: builder().dns_resolver(guard.clone()).build()?,
+            guard,
+            cookies: Cookies::default(),
+            hosts: Hosts::default(),
+            runtime: runtime()?,
+        })
+    }
+
+    /// Runs requests on this thread. `None` if the job is interrupted, or `stop` says so, first.
+    pub fn block_on<T>(&self, stop: impl Fn() -> bool, work: impl Future<Output = T>) -> Option<T> {
+        self.runtime
+            .block_on(interrupt::unless(|| interrupt::requested() || stop(), work))
+    }
+
+    /// One try, which ends with an answer of any status but a redirect's.
+    pub async fn fetch(&self, request: &Request<'_>) -> Result<Answer, Failure> {
+        let (mut url, mut redirects) = (request.url.clone(), 0);
+        loop {
+            match self.hop(request, &url).await? {
+                Hop::Done(answer) => return Ok(answer),
+                Hop::Redirect(_) if redirects == limits::REDIRECTS => {
+                    return Err(Failure::Redirection(format!(
+                        "plus de {redirects} redirections"
+                    )));
+                }
+                Hop::Redirect(target) => (url, redirects) = (target, redirects + 1),
+                Hop::Again => {}
+            }
+        }
+    }
+
+    /// Waits before try number `attempt + 2`; false if there is to be none.
+    pub async fn wait_to_retry(
+        &self,
+        attempt: u32,
+        subject: &str,
+        why: &impl std::fmt::Display,
+    ) -> bool {
+        if attempt >= self.options.retries {
+            return false;
+        }
+        tracing::warn!("{subject} : {why} ; nouvel essai");
+        tokio::time::sleep(back_off(attempt)).await;
+        true
+    }
+
+    /// Counts a picture whose every try met a server's error against its host.
+    pub fn blame(&self, url: &Url) {
+        self.hosts.of(url).failed();
+    }
+
+    async fn hop(&self, request: &Request<'_>, url: &Url) -> Result<Hop, Failure> {
+        let is_picture = request.purpose == Purpose::Picture;
+        let host = self.hosts.of(url);
+        let _turn = host.turn().await?;
+        let response = self.send(request, url).await.inspect_err(|failure| {
+            if is_picture && failure.is_silence() {
+                host.failed();
+            }
+        })?;
+        self.cookies.keep(&response);
+        let (status, headers) = (response.status().as_u16(), response.headers().clone());
+        let asked = retry_after(&headers).filter(|_| !matches!(status, 200 | 304));
+        if is_picture && matches!(status, 429 | 503) {
+            if host.slow_down(asked) {
+                return Ok(Hop::Again);
+            }
+        } else if let Some(wait) = asked {
+            host.hold(wait);
+        }
+        match (status, asked) {
+            (400.., Some(wait)) if wait > limits::RETRY_AFTER => {
+                return Err(Failure::WaitTooLong(wait.as_secs()));
+            }
+            (301 | 302 | 303 | 307 | 308, _) => return Ok(Hop::Redirect(target(&response)?)),
+            (429 | 500.., _) => {}
+            _ => host.served(),
+        }
+        let is_delimited =
+            response.content_length().is_some() || headers.contains_key(TRANSFER_ENCODING);
+        let spool = Spool::new(if is_picture {
+            limits::PICTURE_BYTES
+        } else {
+            limits::PAGE_BYTES
+        });
+        let encoding = headers
+            .get(CONTENT_ENCODING)
+            .and_then(|value| value.to_str().ok())
+            .unwrap_or_default();
+        let body = body::receive(response, spool, self.options.timeout)
+            .await?
+            .decompress(encoding.trim())?;
+        Ok(Hop::Done(Answer {
+            status,
+            headers,
+            body,
+            is_delimited,
+        }))
+    }
+
+    async fn send(&self, request: &Request<'_>, url: &Url) -> Result<Response, Failure> {
+        let (client, accept) = match request.purpose {
+            Purpose::Page => (&self.open, "text/xml, application/xml, */*"),
+            Purpose::Picture => (
+                self.for_picture(url).await?,
+                "image/png, image/jpeg, image/gif, */*;q=0.1",
+            ),
+        };
+        let mut builder = request
+            .address
+            .authorise(client.get(url.clone()), url)
+            .header(ACCEPT, accept);
+        for (name, value) in request.headers {
+            builder = builder.header(name, *value);
+        }
+        if let Some(cookies) = self.cookies.header(url) {
+            builder = builder.header(COOKIE, cookies);
+        }
+        let limit = self.options.timeout;
+        let sent = tokio::time::timeout(limit, builder.send()).await;
+        sent.map_err(|_| Failure::Timeout(limit.as_secs()))?
+            .map_err(Failure::of)
+    }
+
+    async fn for_picture(&self, url: &Url) -> Result<&reqwest::Client, Failure> {
+        if self.options.allow_private || self.repository.same_host_and_port(url) {
+            return Ok(&self.open);
+        }
+        self.guard.check(url).await?;
+        Ok(&self.guarded)
+    }
+
+    pub fn glimpse(&self, answer: &mut Answer) -> Glimpse {
+        let head = answer.body.head(64 * 1024).unwrap_or_default();
+        Glimpse {
+            status: answer.status,
+            media_type: answer.header(CONTENT_TYPE).unwrap_or_default().to_owned(),
+            first_words: (!head.trim_ascii().is_empty())
+                .then(|| self.conceal(&glimpse::words(&head))),
+            is_challenge: glimpse::is_challenge(&answer.headers, &head),
+        }
+    }
+
+    /// A server's text without the secrets of ours that it may repeat.
+    pub fn conceal(&self, text: &str) -> String {
+        // Shorter ones are no secret, and would match ordinary words.
+        const SHORTEST: usize = 4;
+        let mut secrets = [self.repository.secrets(), self.cookies.values()].concat();
+        secrets.retain(|secret| secret.len() >= SHORTEST);
+        secrets.sort_by_key(|secret| std::cmp::Reverse(secret.len()));
+        secrets
+            .iter()
+            .fold(text.to_owned(), |text, secret| text.replace(secret, "***"))
+    }
+}
+
+fn target(response: &Response) -> Result<Url, Failure> {
+    let wrong = |why: &str| Failure::Redirection(why.into());
+    let location = response
+        .headers()
+        .get(LOCATION)
+        .ok_or_else(|| wrong("redirection sans en-tête Location"))?;
+    let target = response
+        .url()
+        .join(&String::from_utf8_lossy(location.as_bytes()));
+    let target = target
+        .ok()
+        .filter(|url| matches!(url.scheme(), "http" | "https"));
+    target.ok_or_else(|| wrong("redirection vers une adresse qui n'est pas http(s)"))
+}

@@ -1,0 +1,138 @@
+//! Why a request gave nothing, and what to do about it, in a repository manager's words.
+
+use std::error::Error;
+use std::io::{self, ErrorKind};
+
+use itertools::Itertools;
+
+use super::Glimpse;
+use super::guard::NotPublic;
+use super::tls::BadCertificate;
+use crate::support::limits;
+
+#[derive(Debug, thiserror::Error)]
+pub enum Failure {
+    #[error("nom de serveur introuvable ; vérifiez l'URL, et que ce nom est publié dans le DNS")]
+    UnknownName,
+    #[error("connexion refusée ; vérifiez que le serveur est démarré et écoute sur ce port")]
+    Refused,
+    #[error("serveur injoignable ; vérifiez que son pare-feu laisse passer le GAR")]
+    Unreachable,
+    #[error(
+        "délai dépassé (http.timeout : {0} s) ; vérifiez que le serveur n'est pas surchargé et que son pare-feu laisse passer le GAR"
+    )]
+    Timeout(u64),
+    #[error(
+        "réponse interrompue : le serveur a coupé la connexion, ou n'a pas répondu en HTTP ; consultez son journal d'erreurs"
+    )]
+    Broken,
+    #[error(transparent)]
+    Certificate(BadCertificate),
+    #[error(
+        "la négociation TLS a échoué ; vérifiez que ce port sert bien https, en TLS 1.2 ou 1.3"
+    )]
+    Handshake,
+    #[error(
+        "le serveur mandataire du GAR n'a pas ouvert la connexion ; vérifiez l'URL, puis prévenez l'administrateur du GAR"
+    )]
+    Proxy,
+    #[error(transparent)]
+    NotPublic(#[from] NotPublic),
+    #[error("{0} ; corrigez la redirection sur le serveur")]
+    Redirection(String),
+    #[error("{0}")]
+    Status(Glimpse),
+    #[error("le serveur demande d'attendre {0} s (Retry-After), au-delà de la limite de {limit} s", limit = limits::RETRY_AFTER.as_secs())]
+    WaitTooLong(u64),
+    #[error("l'hôte {0} ; il est laissé en paix jusqu'à la prochaine moisson")]
+    GivenUp(String),
+    #[error("la réponse est tronquée : elle s'arrête avant la fin du document")]
+    Cut,
+    #[error("la réponse dépasse la limite de {0} Mio")]
+    TooLarge(u64),
+    #[error("la réponse ne peut être gardée dans le dossier temporaire : {0}")]
+    Spool(#[from] io::Error),
+}
+
+impl Failure {
+    /// The library's own words go to the log.
+    pub(super) fn of(error: reqwest::Error) -> Self {
+        let error = error.without_url();
+        // An `io::Error` gives as its source that of the error which it wraps.
+        fn next<'a>(&cause: &&'a (dyn Error + 'static)) -> Option<&'a (dyn Error + 'static)> {
+            match cause
+                .downcast_ref::<io::Error>()
+                .and_then(io::Error::get_ref)
+            {
+                Some(wrapped) => Some(wrapped),
+                None => cause.source(),
+            }
+        }
+        let causes =
+            std::iter::successors(Some(&error as &(dyn Error + 'static)), next).collect_vec();
+        if causes.iter().any(|cause| cause.is::<NotPublic>()) {
+            return NotPublic.into();
+        }
+        let words = causes.iter().map(ToString::to_string).dedup().join(": ");
+        tracing::warn!("Détail technique : {words}");
+        let known = causes.iter().rev().find_map(|cause| Self::of_cause(*cause));
+        known.unwrap_or(match () {
+            () if words.contains("dns error") => Self::UnknownName,
+            () if words.contains("tunnel error") => Self::Proxy,
+            () => Self::Broken,
+        })
+    }
+
+    fn of_cause(cause: &(dyn Error + 'static)) -> Option<Self> {
+        if let Some(error) = cause.downcast_ref::<rustls::Error>() {
+            let rustls::Error::Other(other) = error else {
+                return Some(Self::Handshake);
+            };
+            return Some(
+                other
+                    .0
+                    .downcast_ref()
+                    .copied()
+                    .map_or(Self::Handshake, Self::Certificate),
+            );
+        }
+        match cause.downcast_ref::<io::Error>()?.kind() {
+            ErrorKind::ConnectionRefused => Some(Self::Refused),
+            ErrorKind::HostUnreachable | ErrorKind::NetworkUnreachable | ErrorKind::TimedOut => {
+                Some(Self::Unreachable)
+            }
+            _ => None,
+        }
+    }
+
+    /// No answer came at all.
+    pub fn is_silence(&self) -> bool {
+        matches!(
+            self,
+            Self::UnknownName
+                | Self::Refused
+                | Self::Unreachable
+                | Self::Timeout(_)
+                | Self::Broken
+                | Self::Certificate(_)
+                | Self::Handshake
+                | Self::Proxy
+        )
+    }
+
+    pub fn status(&self) -> Option<u16> {
+        match self {
+            Self::Status(glimpse) => Some(glimpse.status),
+            _ => None,
+        }
+    }
+
+    /// Whether the same request may succeed later.
+    pub fn may_pass(&self) -> bool {
+        match self {
+            Self::Certificate(_) => false,
+            Self::Cut => true,
+            _ => self.is_silence() || matches!(self.status(), Some(408 | 429 | 500..)),
+        }
+    }
+}

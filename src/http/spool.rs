@@ -1,0 +1,121 @@
+//! A response body, received whole before it is read: in memory when small, else in a temporary
+//! file. A slow database then never leaves the repository's connection hanging.
+
+use std::io::{self, BufRead, BufReader, ErrorKind, Read, Seek, SeekFrom, Write};
+
+use encoding_rs::Encoding;
+use flate2::read::{DeflateDecoder, MultiGzDecoder, ZlibDecoder};
+use tempfile::SpooledTempFile;
+
+use super::Failure;
+use crate::support::limits::MIB;
+
+pub struct Spool {
+    file: SpooledTempFile,
+    length: u64,
+    most: u64,
+}
+
+impl Spool {
+    /// It holds `most` bytes at most, before and after decompression.
+    pub fn new(most: u64) -> Self {
+        Self {
+            file: SpooledTempFile::new((most / 128) as usize),
+            length: 0,
+            most,
+        }
+    }
+
+    pub fn length(&self) -> u64 {
+        self.length
+    }
+
+    pub(super) fn admit(&self, length: u64) -> Result<(), Failure> {
+        if length > self.most {
+            Err(Failure::TooLarge(self.most / MIB as u64))
+        } else {
+            Ok(())
+        }
+    }
+
+    pub(super) fn push(&mut self, bytes: &[u8]) -> Result<(), Failure> {
+        self.length += bytes.len() as u64;
+        self.admit(self.length)?;
+        Ok(self.file.write_all(bytes)?)
+    }
+
+    /// Its first bytes tell how it is compressed, since `Content-Encoding` is often untrue.
+    pub(super) fn decompress(mut self, content_encoding: &str) -> Result<Self, Failure> {
+        // Twice, for the application that compresses behind a web server that does too.
+        for round in 0..2 {
+            let plain = Self::new(self.most);
+            self = match self.head(2)?[..] {
+                [0x1f, 0x8b] => plain.fill(MultiGzDecoder::new(self.read_from(0)?))?,
+                [0x78, 0x01 | 0x5e | 0x9c | 0xda] => {
+                    plain.fill(ZlibDecoder::new(self.read_from(0)?))?
+                }
+                // Some servers leave zlib's header out, so that only trying tells.
+                [_, _] if round == 0 && content_encoding.eq_ignore_ascii_case("deflate") => {
+                    match plain.fill(DeflateDecoder::new(self.read_from(0)?)) {
+                        Err(Failure::Cut) => break,
+                        inflated => inflated?,
+                    }
+                }
+                _ => break,
+            };
+        }
+        Ok(self)
+    }
+
+    pub fn head(&mut self, length: usize) -> io::Result<Vec<u8>> {
+        let mut head = Vec::new();
+        self.read_from(0)?
+            .take(length as u64)
+            .read_to_end(&mut head)?;
+        Ok(head)
+    }
+
+    pub fn read_from(&mut self, start: u64) -> io::Result<&mut (impl Read + use<>)> {
+        self.file.seek(SeekFrom::Start(start))?;
+        Ok(&mut self.file)
+    }
+
+    fn fill(mut self, decoder: impl Read) -> Result<Self, Failure> {
+        let mut reader = BufReader::with_capacity(256 * 1024, decoder);
+        loop {
+            match reader.fill_buf() {
+                Ok([]) => return Ok(self),
+                Ok(bytes) => self.push(bytes)?,
+                Err(error)
+                    if matches!(
+                        error.kind(),
+                        ErrorKind::UnexpectedEof | ErrorKind::InvalidInput | ErrorKind::InvalidData
+                    ) =>
+                {
+                    return Err(Failure::Cut);
+                }
+                Err(error) => return Err(error.into()),
+            }
+            reader.consume(reader.buffer().len());
+        }
+    }
+
+    /// The same text in UTF-8.
+    pub fn transcode(&mut self, encoding: &'static Encoding) -> Result<Self, Failure> {
+        let mut plain = Self::new(self.most);
+        let mut decoder = encoding.new_decoder();
+        let mut reader = BufReader::new(self.read_from(0)?);
+        let mut text = String::with_capacity(8 * reader.capacity());
+        loop {
+            let bytes = reader.fill_buf()?;
+            let last = bytes.is_empty();
+            text.clear();
+            let (_, read, _) = decoder.decode_to_string(bytes, &mut text, last);
+            plain.push(text.as_bytes())?;
+            if last {
+                return Ok(plain);
+            }
+            reader.consume(read);
+        }
+    }
+}

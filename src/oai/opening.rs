@@ -1,0 +1,95 @@
+//! Where the OAI-PMH document begins in a response, and in which encoding.
+
+use std::sync::LazyLock;
+
+use encoding_rs::{Encoding, UTF_8};
+use regex::bytes::Regex;
+use reqwest::header::CONTENT_TYPE;
+
+use super::Fault;
+use super::tags::Tags;
+use crate::http::{self, Answer, Client, Failure};
+use crate::support::limits::PREAMBLE_BYTES;
+use crate::support::text::encoding;
+
+pub struct Opening {
+    /// Of the root element.
+    pub start: u64,
+    /// ASCII-compatible.
+    pub encoding: &'static Encoding,
+    /// The words before it, such as a script's warnings.
+    pub preamble: String,
+}
+
+/// May replace the body by its UTF-8 form.
+pub fn find(client: &Client, answer: &mut Answer) -> Result<Opening, Fault> {
+    const USUAL_BYTES: usize = 2048;
+    let mut charset = charset(answer);
+    let mut head = answer.body.head(USUAL_BYTES).map_err(Failure::Spool)?;
+    let first = encoding::detect(&head, charset.as_deref());
+    let is_transcoded = first != UTF_8 && !first.is_single_byte();
+    if is_transcoded {
+        (answer.body, charset) = (answer.body.transcode(first)?, None);
+    }
+    if is_transcoded || first_tag(&head).is_none_or(|(_, is_root)| !is_root) {
+        head = answer.body.head(PREAMBLE_BYTES).map_err(Failure::Spool)?;
+    }
+    let Some(start) = root(&head) else {
+        return Err(not_oai(client, answer, &head));
+    };
+    let declaration = memchr::memmem::rfind(&head[..start], b"<?xml ")
+        .filter(|_| !head.starts_with(b"\xef\xbb\xbf"));
+    let declared = encoding::detect(&head[declaration.unwrap_or(0)..], charset.as_deref());
+    Ok(Opening {
+        start: start as u64,
+        encoding: if is_transcoded || !declared.is_single_byte() {
+            UTF_8
+        } else {
+            declared
+        },
+        preamble: http::words(&head[..start]),
+    })
+}
+
+fn first_tag(head: &[u8]) -> Option<(usize, bool)> {
+    Tags::from(head, 0)
+        .next()
+        .map(|tag| (tag.start, tag.opens("OAI-PMH")))
+}
+
+fn root(head: &[u8]) -> Option<usize> {
+    static ROOT: LazyLock<Regex> =
+        LazyLock::new(|| Regex::new(r"(?-u)<([\w.-]+:)?OAI-PMH[\s>]").expect("valid regex"));
+    match first_tag(head) {
+        Some((start, true)) => Some(start),
+        // What a script prints is no XML: a stray `<` in it could hide the root from a reader of tags.
+        _ => ROOT.find(head).map(|found| found.start()),
+    }
+}
+
+fn not_oai(client: &Client, answer: &mut Answer, head: &[u8]) -> Fault {
+    let text = head.trim_ascii().to_ascii_lowercase();
+    let holds = |part: &[u8]| memchr::memmem::find(&text, part).is_some();
+    let is_mere_start =
+        text.starts_with(b"<?xml") && (first_tag(head).is_none() || !text.ends_with(b">"));
+    if is_mere_start && text.len() < 200 {
+        return Failure::Cut.into();
+    }
+    let what = if holds(b"<html") || holds(b"<!doctype html") {
+        " mais une page HTML"
+    } else if !text.is_empty() && !holds(b"<") {
+        " mais du texte"
+    } else {
+        ""
+    };
+    Fault::NotOai {
+        what,
+        glimpse: client.glimpse(answer),
+    }
+}
+
+fn charset(answer: &Answer) -> Option<String> {
+    let content_type = answer.header(CONTENT_TYPE)?.to_lowercase();
+    let (_, rest) = content_type.split_once("charset=")?;
+    Some(rest.split(';').next()?.trim_matches(['"', ' ']).to_owned())
+}
