@@ -53,6 +53,7 @@ mod reading;
 mod registry;
 mod requests;
 mod rules;
+mod servers;
 mod standardise;
 mod support;
 mod transfer;

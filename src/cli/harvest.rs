@@ -71,7 +71,7 @@ pub fn harvest(
     let code = start::code(code)?;
     let log = (!dry_run).then(|| logging::open(settings, &LogName::harvest(&code)));
     let harvested = start::logged(|| {
-        let mut db = start::database(
+        let mut db = start::database_in_turn(
             settings,
             if dry_run {
                 Mode::ReadOnly

@@ -13,7 +13,10 @@ pub fn run(settings: &Settings) -> Result<Exit> {
     const ERRORS_SHOWN: usize = 20;
     let _log = logging::open(settings, &LogName::post_harvest());
     let s = start::logged(|| {
-        post_harvest::run(settings, &mut start::database(settings, Mode::ReadWrite)?)
+        post_harvest::run(
+            settings,
+            &mut start::database_in_turn(settings, Mode::ReadWrite)?,
+        )
     })?;
     say!(
         "notices: {} processed, {} stripped of their teaching domains, {} purged",

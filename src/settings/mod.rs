@@ -12,7 +12,7 @@ use std::path::{Path, PathBuf};
 use anyhow::Result;
 use chrono::TimeDelta;
 
-pub use self::database::Database;
+pub use self::database::{Database, DatabaseTls, Host, Server, TlsMode};
 pub use self::http::HttpSettings;
 pub use self::mail::{MailSettings, Smtp, Tls, Transport};
 pub use self::partial::{Partial, log_dir};
@@ -99,7 +99,7 @@ impl Settings {
 
     fn read(path: &Path, mut p: Properties) -> Result<Self> {
         const MANY: u32 = 1_000_000;
-        let database = Database::read(&mut p)?;
+        let database = Database::read(&p)?;
         let mail = MailSettings::read(&mut p)?;
         let dir = |key, name| p.text(key).map_or_else(|| data_dir(name), PathBuf::from);
 

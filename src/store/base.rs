@@ -4,8 +4,8 @@
 use anyhow::{Context, Result};
 
 use super::Db;
+use super::ids::NUMBERED;
 use super::script::{Table, statements, table_of};
-use super::transaction::NUMBERED;
 use super::value::values;
 use crate::support::columns::TABLES;
 

@@ -2,8 +2,6 @@
 //!
 //! Their sizes are powers of two, so that a few prepared statements serve every batch.
 
-use std::iter::once;
-
 use anyhow::Result;
 use itertools::Itertools;
 
@@ -14,7 +12,7 @@ use super::{Db, Tx};
 /// Below 200, past which MariaDB and MySQL stop probing the index and may choose a full scan.
 const LIST: usize = 128;
 const ROWS: usize = 512;
-/// Well under the smallest usual `max_allowed_packet`.
+/// Or half the server's `max_allowed_packet`, if that is less.
 const STATEMENT_BYTES: usize = 2 << 20;
 
 fn marks(count: usize) -> String {
@@ -72,13 +70,6 @@ impl Tx<'_> {
         self.insert_values(T::NAME, T::COLUMNS, &values, "")
     }
 
-    /// Inserts rows, with new ids in the place of their first field.
-    pub(super) fn insert_numbered<T: Table>(&mut self, rows: &[T]) -> Result<()> {
-        let numbered = self.ids(T::NAME, rows.len())?.zip(rows);
-        let values = numbered.flat_map(|(id, row)| once(id.into()).chain(row.values().skip(1)));
-        self.insert_values(T::NAME, T::COLUMNS, &values.collect_vec(), "")
-    }
-
     /// Inserts rows without their first field, which the database gives.
     pub(super) fn insert_automatic<T: Table>(&mut self, rows: &[T]) -> Result<()> {
         let values = rows.iter().flat_map(|row| row.values().skip(1));
@@ -122,7 +113,7 @@ impl Tx<'_> {
         self.insert_values(T::NAME, T::COLUMNS, &values, &clause)
     }
 
-    fn insert_values(
+    pub(super) fn insert_values(
         &mut self,
         table: &str,
         columns: &[&str],
@@ -130,17 +121,11 @@ impl Tx<'_> {
         clause: &str,
     ) -> Result<()> {
         let width = columns.len();
-        let length = |value: &Value| {
-            if let Value::Text(text) = value {
-                text.len()
-            } else {
-                0
-            }
-        };
-        let bytes = |values: &[Value]| values.iter().map(length).sum::<usize>();
+        let bytes = |values: &[Value]| values.iter().map(Value::wire_bytes).sum::<usize>();
+        let most = STATEMENT_BYTES.min(self.traits.packet_bytes / 2);
         while !values.is_empty() {
             let mut count = 1 << (values.len() / width).min(ROWS).ilog2();
-            while count > 1 && bytes(&values[..count * width]) > STATEMENT_BYTES {
+            while count > 1 && bytes(&values[..count * width]) > most {
                 count /= 2;
             }
             let tuples = std::iter::repeat_n(marks(width), count).join(",");

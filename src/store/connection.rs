@@ -3,20 +3,23 @@
 use std::fs::File;
 use std::os::unix::fs::OpenOptionsExt;
 use std::path::Path;
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
-use anyhow::{Context, Result, anyhow};
-use sqlx::mysql::MySqlDatabaseError;
+use anyhow::{Context, Result};
 use sqlx::sqlite::{SqliteConnectOptions, SqliteJournalMode};
 use sqlx::{AssertSqlSafe, ConnectOptions, Connection, MySqlConnection, SqliteConnection};
 use tokio::runtime::Runtime;
 
+use super::errors::{Oversized, is_crowded, is_read_only, is_transient, within};
+use super::exclusive::Held;
+use super::server::{self, CONNECT_TIMEOUT, Traits};
 use super::value::{Columns, FromRow, Row, Value};
 use crate::settings::Database;
 use crate::support::{files, interrupt, runtime};
 
 pub const IN_MEMORY: &str = ":memory:";
-const CONNECT_TIMEOUT: Duration = Duration::from_secs(15);
+/// How long a command waits for the server to have a connection left.
+const PATIENCE: Duration = Duration::from_secs(60);
 const STATEMENT_TIMEOUT: Duration = Duration::from_secs(600);
 /// With the back-off, about 12 seconds: enough for a server to restart.
 const RETRIES: u32 = 7;
@@ -39,6 +42,12 @@ pub struct Db {
     pub(super) database: Database,
     pub(super) mode: Mode,
     pub(super) in_transaction: bool,
+    patience: Duration,
+    pub(super) traits: Traits,
+    /// The named locks to take again on a new connection.
+    pub(super) held: Vec<Held>,
+    /// The tables whose ids the server gives, once that has been asked.
+    pub(super) automatic: Option<Vec<String>>,
 }
 
 /// The same code for both drivers, whose types share no usable trait.
@@ -74,60 +83,95 @@ macro_rules! bound {
 impl Db {
     /// Connects, without looking at the tables.
     pub fn connect(database: &Database, mode: Mode) -> Result<Self> {
+        Self::connect_within(database, mode, PATIENCE)
+    }
+
+    /// The same, waiting so long for its turn if the server has no connection left.
+    pub fn connect_within(database: &Database, mode: Mode, patience: Duration) -> Result<Self> {
         let mut db = Self {
             link: None,
             runtime: runtime()?,
             database: database.clone(),
             mode,
             in_transaction: false,
+            patience,
+            traits: Traits::default(),
+            held: Vec::new(),
+            automatic: None,
         };
         if let (Database::Sqlite(path), Mode::ReadWrite) = (database, mode) {
             create_private(path);
         }
-        db.link = Some(db.dial()?);
+        db.dial()?;
         Ok(db)
-    }
-
-    /// Another connection to the same database, for another thread.
-    pub fn twin(&self) -> Result<Self> {
-        Self::connect(&self.database, self.mode)
     }
 
     pub fn is_sqlite(&self) -> bool {
         matches!(self.database, Database::Sqlite(_))
     }
 
-    fn dial(&self) -> Result<Link> {
-        let link = async {
-            match &self.database {
-                Database::MySql(options) => options
-                    .clone()
-                    .statement_cache_capacity(200)
-                    .disable_statement_logging()
-                    .connect()
-                    .await
-                    .map(Link::MySql),
-                Database::Sqlite(path) => {
-                    let options = SqliteConnectOptions::new()
-                        .filename(path)
-                        .busy_timeout(Duration::from_secs(10));
-                    let options = match self.mode {
-                        Mode::ReadOnly => options.read_only(true),
-                        // WAL lets one thread read while another writes.
-                        Mode::ReadWrite => options
-                            .create_if_missing(true)
-                            .journal_mode(SqliteJournalMode::Wal),
-                    };
-                    options
-                        .row_buffer_size(1024)
-                        .disable_statement_logging()
-                        .connect()
-                        .await
-                        .map(Link::Sqlite)
+    fn dial(&mut self) -> Result<()> {
+        let (started, mut pause) = (Instant::now(), Duration::from_millis(50));
+        let link = loop {
+            match self.runtime.block_on(Self::link(&self.database, self.mode)) {
+                Err(error)
+                    if is_crowded(&error)
+                        && started.elapsed() < self.patience
+                        && !interrupt::requested() =>
+                {
+                    if pause == Duration::from_millis(50) {
+                        tracing::warn!(
+                            "Base de données : {error:#} ; attente d'une connexion libre"
+                        );
+                    }
+                    // Those that cron started together must not all come back together.
+                    std::thread::sleep(
+                        pause.mul_f32(1.0 + (std::process::id() % 16) as f32 / 16.0),
+                    );
+                    pause = (pause * 2).min(Duration::from_secs(1));
                 }
+                done => break done?,
             }
         };
-        self.runtime.block_on(within(CONNECT_TIMEOUT, link))
+        (self.link, self.traits) = (Some(link.0), link.1);
+        // As in a transaction, so that a failure is not itself answered with a new connection.
+        let was = std::mem::replace(&mut self.in_transaction, true);
+        let retaken = self.retake_locks();
+        self.in_transaction = was;
+        retaken.inspect_err(|_| self.hang_up())
+    }
+
+    async fn link(database: &Database, mode: Mode) -> Result<(Link, Traits)> {
+        let path = match database {
+            Database::MySql(server) => {
+                return server::connect(server, mode)
+                    .await
+                    .map(|(connection, traits)| (Link::MySql(connection), traits));
+            }
+            Database::Sqlite(path) => path,
+        };
+        let options = SqliteConnectOptions::new()
+            .filename(path)
+            .busy_timeout(Duration::from_secs(10));
+        let options = match mode {
+            Mode::ReadOnly => options.read_only(true),
+            // WAL lets one job read while another writes.
+            Mode::ReadWrite => options
+                .create_if_missing(true)
+                .journal_mode(SqliteJournalMode::Wal),
+        };
+        let options = options.row_buffer_size(1024).disable_statement_logging();
+        Ok((
+            Link::Sqlite(within(CONNECT_TIMEOUT, options.connect()).await?),
+            Traits::default(),
+        ))
+    }
+
+    /// Whether another try may succeed, on this server or on the one that has replaced it.
+    fn may_pass(&self, error: &anyhow::Error) -> bool {
+        is_transient(error)
+            || (is_read_only(error)
+                && matches!(&self.database, Database::MySql(server) if server.hosts.len() > 1))
     }
 
     fn run<T>(
@@ -136,10 +180,15 @@ impl Db {
         work: impl AsyncFn(&mut Link) -> sqlx::Result<T>,
     ) -> Result<T> {
         let once = |db: &mut Self| {
-            let mut link = db.link.take().map_or_else(|| db.dial(), Ok)?;
-            let done = db.runtime.block_on(within(limit, work(&mut link)));
-            db.link = Some(link);
-            done
+            if db.link.is_none() {
+                db.dial()?;
+            }
+            db.release_dropped_locks()?;
+            let link = db
+                .link
+                .as_mut()
+                .context("la connexion à la base est perdue")?;
+            db.runtime.block_on(within(limit, work(link)))
         };
         if self.in_transaction {
             once(self)
@@ -156,7 +205,7 @@ impl Db {
         let mut attempt = 0;
         loop {
             match work(self) {
-                Err(error) if is_transient(&error) => {
+                Err(error) if self.may_pass(&error) => {
                     self.hang_up();
                     if attempt >= RETRIES || (attempt > 0 && interrupt::requested()) {
                         return Err(error);
@@ -194,6 +243,10 @@ impl Db {
     }
 
     pub(super) fn execute(&mut self, sql: &str, values: &[Value]) -> Result<()> {
+        let bytes = values.iter().map(Value::wire_bytes).sum();
+        if bytes >= self.traits.packet_bytes {
+            return Err(Oversized(bytes).into());
+        }
         self.run(STATEMENT_TIMEOUT, async |link| {
             either!(link, |connection, _row| bound!(sql, values)
                 .execute(connection)
@@ -241,86 +294,5 @@ fn create_private(path: &Path) {
 impl Drop for Db {
     fn drop(&mut self) {
         self.hang_up();
-    }
-}
-
-/// sqlx's errors repeat their cause in their own text, so the chain is cut here.
-#[derive(Debug, thiserror::Error)]
-#[error("{0}")]
-struct Failure(sqlx::Error);
-
-async fn within<T>(limit: Duration, work: impl Future<Output = sqlx::Result<T>>) -> Result<T> {
-    let timed_out = |_| Err(sqlx::Error::Io(std::io::ErrorKind::TimedOut.into()));
-    tokio::time::timeout(limit, work)
-        .await
-        .unwrap_or_else(timed_out)
-        .map_err(|error| anyhow!(Failure(error)))
-}
-
-enum Origin {
-    MySql {
-        number: u16,
-        state: String,
-    },
-    /// The primary result code.
-    Sqlite(u32),
-    Wire,
-    Other,
-}
-
-fn origin(error: &anyhow::Error) -> Origin {
-    match error.downcast_ref() {
-        Some(Failure(sqlx::Error::Database(error))) => {
-            match error.try_downcast_ref::<MySqlDatabaseError>() {
-                Some(error) => Origin::MySql {
-                    number: error.number(),
-                    state: error.code().unwrap_or_default().into(),
-                },
-                None => Origin::Sqlite(
-                    error
-                        .code()
-                        .and_then(|code| code.parse::<u32>().ok())
-                        .unwrap_or(0)
-                        & 0xff,
-                ),
-            }
-        }
-        Some(Failure(sqlx::Error::Io(_) | sqlx::Error::Protocol(_) | sqlx::Error::Tls(_))) => {
-            Origin::Wire
-        }
-        _ => Origin::Other,
-    }
-}
-
-fn is_transient(error: &anyhow::Error) -> bool {
-    match origin(error) {
-        // Row changed since the snapshot, too many connections, lock wait, deadlock, query or
-        // connection killed; class 08 is the connection's own.
-        Origin::MySql { number, state } => {
-            matches!(number, 1020 | 1040 | 1205 | 1213 | 1317 | 1927)
-                || (state.starts_with("08") && number != PACKET_TOO_LARGE)
-        }
-        // BUSY, LOCKED
-        Origin::Sqlite(code) => matches!(code, 5 | 6),
-        Origin::Wire => true,
-        Origin::Other => false,
-    }
-}
-
-const PACKET_TOO_LARGE: u16 = 1153;
-
-/// Whether the database refused the data itself, so that other data may still go in.
-pub fn is_refusal(error: &anyhow::Error) -> bool {
-    match origin(error) {
-        // Bad character, row too large; classes for bad data, constraints and triggers.
-        Origin::MySql { number, state } => {
-            matches!(number, 1366 | 1118 | PACKET_TOO_LARGE)
-                || ["22", "23", "45"]
-                    .iter()
-                    .any(|class| state.starts_with(class))
-        }
-        // TOOBIG, CONSTRAINT
-        Origin::Sqlite(code) => matches!(code, 18 | 19),
-        Origin::Wire | Origin::Other => false,
     }
 }

@@ -7,7 +7,10 @@ mod base;
 mod bulk;
 mod claims;
 mod connection;
+mod errors;
+mod exclusive;
 pub mod families;
+mod ids;
 pub mod imports;
 mod memos;
 mod migrate;
@@ -22,11 +25,13 @@ pub mod repositories;
 pub mod requests;
 mod rows;
 mod script;
+mod server;
 mod steps;
 mod table;
 pub mod thumbnails;
 mod transaction;
 mod transfers;
+mod tunnel;
 mod value;
 mod variants;
 mod version2;
@@ -36,9 +41,11 @@ mod writing;
 
 use chrono::{NaiveDateTime, SubsecRound, Utc};
 
-pub use self::connection::{Db, Mode, is_refusal};
+pub use self::connection::{Db, Mode};
+pub use self::errors::is_refusal;
+pub use self::exclusive::Exclusive;
 pub use self::memos::{Memos, Topic};
-pub use self::transaction::{Exclusive, Tx};
+pub use self::transaction::Tx;
 pub use self::variants::Variant;
 pub use self::writing::Put;
 

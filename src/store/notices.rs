@@ -126,15 +126,23 @@ impl Db {
         Ok(rows.into_group_map_by(|stored| stored.identifier.entry.clone()))
     }
 
-    /// The digests of the XML that these records last passed the schema with, in any repository.
-    pub fn validated_digests<'a>(
-        &mut self,
-        oai_ids: impl Iterator<Item = &'a str>,
-    ) -> Result<Vec<String>> {
-        self.rows_in(
-            "SELECT validated_digest FROM notice n JOIN garharvest_notice g ON g.notice_id = notice_id_interne WHERE notice_id_oai IN (…)",
-            oai_ids,
-        )
+    /// A page at a time, since only the numbers need stay in memory.
+    pub fn validated_digests(&mut self, repository: i64) -> Result<HashSet<u128>> {
+        const ROWS: i64 = 20_000;
+        let sql = "SELECT notice_id_interne, validated_digest FROM notice JOIN garharvest_notice g ON g.notice_id = notice_id_interne
+            WHERE notice_id_entrepot = ? AND notice_id_interne > ? ORDER BY notice_id_interne LIMIT ?";
+        let (mut digests, mut after) = (HashSet::new(), i64::MIN);
+        loop {
+            let page: Vec<(i64, String)> = self.rows(sql, &values![repository, after, ROWS])?;
+            digests.extend(
+                page.iter()
+                    .flat_map(|(_, digest)| u128::from_str_radix(digest, 16)),
+            );
+            match page.get(ROWS as usize - 1) {
+                Some((last, _)) => after = *last,
+                None => return Ok(digests),
+            }
+        }
     }
 
     pub fn named(&mut self, ids: impl IntoIterator<Item = i64>) -> Result<HashMap<i64, Named>> {

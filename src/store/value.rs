@@ -15,6 +15,17 @@ pub enum Value<'a> {
     Text(Cow<'a, str>),
 }
 
+impl Value<'_> {
+    /// With its type and length, as MySQL's protocol sends it.
+    pub fn wire_bytes(&self) -> usize {
+        12 + if let Self::Text(text) = self {
+            text.len()
+        } else {
+            0
+        }
+    }
+}
+
 /// An array of [`Value`]s from anything that converts to one.
 macro_rules! values {
     ($($value:expr),* $(,)?) => { [$($crate::store::value::Value::from($value)),*] };

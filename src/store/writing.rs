@@ -2,12 +2,13 @@
 
 use std::collections::{BTreeSet, HashMap};
 
-use anyhow::Result;
+use anyhow::{Context, Result};
 use chrono::NaiveDateTime;
 use itertools::Itertools;
 
 use super::notices::Stored;
 use super::rows::{BookRow, ContactRow, DescriptorRow, LinkRow, NoticeRow, NoticeStatus};
+use super::value::values;
 use super::{Tx, split};
 use crate::rules::resource::{Link, Resource};
 
@@ -34,19 +35,6 @@ pub(super) const PARTS: [(&str, &str); 4] = [
 impl Tx<'_> {
     /// Writes new, changed and returning notices.
     pub fn put(&mut self, repository: i64, notices: &[Put]) -> Result<()> {
-        let mut new_ids = self.ids(
-            "notice",
-            notices.iter().filter(|put| put.stored.is_none()).count(),
-        )?;
-        let numbered = notices
-            .iter()
-            .filter_map(|put| {
-                Some((
-                    put.stored.map(|old| old.id).or_else(|| new_ids.next())?,
-                    put,
-                ))
-            })
-            .collect_vec();
         let old_ids = notices
             .iter()
             .filter_map(|put| Some(put.stored?.id))
@@ -54,16 +42,24 @@ impl Tx<'_> {
 
         let moved = self.changed_native_locations(notices)?;
         let old_callers = self.rtc_callers(notices)?;
-        let (old, new): (Vec<_>, Vec<_>) =
-            numbered.iter().partition(|(_, put)| put.stored.is_some());
+        let old = notices
+            .iter()
+            .filter_map(|put| Some((put.stored?.id, put)))
+            .collect_vec();
         self.keep_former_recipients(
             &old.iter()
-                .map(|&&(id, put)| (id, put.resource))
+                .map(|&(id, put)| (id, put.resource))
                 .collect_vec(),
         )?;
-        let row = |&(id, put): &(i64, _)| notice_row(repository, id, put, old_callers.get(&id));
-        self.insert(&new.into_iter().map(row).collect_vec())?;
-        self.upsert(1, &old.into_iter().map(row).collect_vec())?;
+        let rows = old
+            .iter()
+            .map(|&(id, put)| notice_row(repository, id, put, old_callers.get(&id)));
+        self.upsert(1, &rows.collect_vec())?;
+        let mut numbered = self.insert_notices(
+            repository,
+            notices.iter().filter(|put| put.stored.is_none()).collect(),
+        )?;
+        numbered.extend(old);
 
         for (table, column) in PARTS {
             self.execute_in(
@@ -79,6 +75,35 @@ impl Tx<'_> {
             .map(|(id, put)| (*id, put.resource.access.natives()));
         self.merge_variants(natives, &old_ids, &moved)?;
         self.keep_books(&numbered)
+    }
+
+    /// Returns each with the id that it was given.
+    fn insert_notices<'a>(
+        &mut self,
+        repository: i64,
+        new: Vec<&'a Put<'a>>,
+    ) -> Result<Vec<(i64, &'a Put<'a>)>> {
+        if new.is_empty() {
+            return Ok(Vec::new());
+        }
+        let before = self.highest::<NoticeRow>()?;
+        self.insert_numbered(
+            &new.iter()
+                .map(|put| notice_row(repository, 0, put, None))
+                .collect_vec(),
+        )?;
+        // The sum keeps the planner on the primary key: the repository's index would read all its notices.
+        let sql = "SELECT notice_id_oai, notice_id_interne FROM notice WHERE notice_id_interne > ? AND notice_id_entrepot + 0 = ?";
+        let ids = HashMap::<String, i64>::from_iter(self.rows(sql, &values![before, repository])?);
+        new.into_iter()
+            .map(|put| {
+                Ok((
+                    *ids.get(put.oai_id)
+                        .context("une notice insérée est introuvable")?,
+                    put,
+                ))
+            })
+            .collect()
     }
 
     /// For notices whose own rows stay as they are, notes a new schema or other warnings.

@@ -24,12 +24,15 @@ const SERVER: &str = r#"
     PATH=$PATH:/usr/sbin; dir=$(mktemp -d); trap 'rm -rf "$dir"' EXIT
     common="--no-defaults --datadir=$dir/data --user=$(id -un) --innodb-log-file-size=32M"
     mariadb-install-db $common --auth-root-authentication-method=normal --skip-test-db >"$dir/log" 2>&1 || { cat "$dir/log" >&2; exit 1; }
-    mariadbd $common --bind-address=127.0.0.1 --port=$0 --socket="$dir/socket" --max-connections=500 \
+    mariadbd $common --bind-address=127.0.0.1 --port=$0 --socket="$dir/socket" --max-connections=500 "$@" \
         --innodb-flush-log-at-trx-commit=2 --innodb-file-per-table=0 >"$dir/log" 2>&1 &
     exec 2>/dev/null; read -r _; kill -9 $!; wait
 "#;
 
-static MARIADB: LazyLock<(u16, Mutex<Child>)> = LazyLock::new(|| {
+static MARIADB: LazyLock<(u16, Mutex<Child>)> = LazyLock::new(|| start_server(&[]));
+
+/// A server on the port returned, which stops when the child is dropped.
+pub fn start_server(options: &[&str]) -> (u16, Mutex<Child>) {
     let port = TcpListener::bind("127.0.0.1:0")
         .unwrap()
         .local_addr()
@@ -37,6 +40,7 @@ static MARIADB: LazyLock<(u16, Mutex<Child>)> = LazyLock::new(|| {
         .port();
     let shell = Command::new("sh")
         .args(["-c", SERVER, &port.to_string()])
+        .args(options)
         .stdin(Stdio::piped())
         .stdout(Stdio::null())
         .spawn();
@@ -49,7 +53,7 @@ static MARIADB: LazyLock<(u16, Mutex<Child>)> = LazyLock::new(|| {
         std::net::TcpStream::connect(("127.0.0.1", port)).is_ok()
     });
     (port, shell)
-});
+}
 
 enum Link {
     MySql(MySqlConnection),
@@ -60,12 +64,26 @@ pub struct Database {
     pub engine: Engine,
     /// The schema and its account, in MariaDB.
     pub name: String,
+    pub port: u16,
     link: Mutex<Link>,
     runtime: Runtime,
 }
 
 impl Database {
     pub fn new(engine: Engine, dir: &Path) -> Self {
+        Self::on(
+            engine,
+            dir,
+            if engine == Engine::MariaDb {
+                Self::port()
+            } else {
+                0
+            },
+        )
+    }
+
+    /// On another server than the one that tests share.
+    pub fn on(engine: Engine, dir: &Path, port: u16) -> Self {
         static NEXT: AtomicUsize = AtomicUsize::new(0);
         let name = format!("gar{}", NEXT.fetch_add(1, Ordering::Relaxed));
         let runtime = tokio::runtime::Builder::new_current_thread()
@@ -84,16 +102,14 @@ impl Database {
                 )
             }
             Engine::MariaDb => {
-                let url = format!(
-                    "mysql://root@127.0.0.1:{}/mysql?ssl-mode=disabled",
-                    Self::port()
-                );
+                let url = format!("mysql://root@127.0.0.1:{port}/mysql?ssl-mode=disabled");
                 Link::MySql(runtime.block_on(MySqlConnection::connect(&url)).unwrap())
             }
         };
         let db = Self {
             engine,
             name: name.clone(),
+            port,
             link: Mutex::new(link),
             runtime,
         };
@@ -110,7 +126,7 @@ impl Database {
     pub fn settings(&self) -> String {
         match self.engine {
             Engine::Sqlite => "db.jdbc.connection.url=jdbc:sqlite:gar.sqlite".into(),
-            Engine::MariaDb => self.settings_through(Self::port()),
+            Engine::MariaDb => self.settings_through(self.port),
         }
     }
 

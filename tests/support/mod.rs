@@ -37,7 +37,19 @@ pub struct Site {
 
 impl Site {
     pub fn new(engine: Engine) -> Self {
-        let site = Self::unmigrated(engine);
+        Self::unmigrated(engine).migrated()
+    }
+
+    /// With its database on a server of the test's own.
+    pub fn on(port: u16) -> Self {
+        let mut site = Self::unmigrated(Engine::Sqlite);
+        site.db = Database::on(Engine::MariaDb, site.dir.path(), port);
+        site.set(&site.db.settings());
+        site.migrated()
+    }
+
+    fn migrated(self) -> Self {
+        let site = self;
         site.run(&["migrate"]).exits(0);
         site.db
             .execute("INSERT INTO editeur (editeur_siren) VALUES ('111111111')");

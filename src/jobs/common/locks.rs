@@ -32,7 +32,7 @@ pub fn repository(db: &mut Db, settings: &Settings, repository: &Repository) -> 
 }
 
 /// The batch's lock. `--reset` takes it too, since it removes registry files.
-pub fn batch(db: &Db, wait: Duration) -> Result<Exclusive> {
+pub fn batch(db: &mut Db, wait: Duration) -> Result<Exclusive> {
     let busy = || {
         Fatal(Diagnostic::worded(
             Code::AlreadyRunning,

@@ -107,13 +107,24 @@ pub fn open(settings: &Settings, name: &LogName) -> Log {
 
 pub fn open_in(dir: &Path, level: Level, LogName { stem, tag }: &LogName) -> Log {
     INSTALL.call_once(|| {
+        // Handled, a file-size limit is a write error like a full disk instead of sudden death.
+        let _ =
+            signal_hook::flag::register(signal_hook::consts::SIGXFSZ, std::sync::Arc::default());
         let _ = tracing::subscriber::set_global_default(tracing_subscriber::registry().with(Lines));
     });
     let builder = NonBlockingBuilder::default()
         .lossy(false)
         .buffered_lines_limit(4096);
     let (path, (writer, guard), level) = match create(dir, stem) {
-        Ok((path, file)) => (Some(path), builder.finish(io::BufWriter::new(file)), level),
+        Ok((path, file)) => (
+            Some(path.clone()),
+            builder.finish(LogFile {
+                path,
+                file: Some(file),
+                pending: Vec::new(),
+            }),
+            level,
+        ),
         Err(error) => {
             complain(
                 "warning",
@@ -153,6 +164,44 @@ fn create(dir: &Path, stem: &str) -> io::Result<(PathBuf, File)> {
             other => return Ok((path, other?)),
         }
         path = dir.join(format!("{stem}_{run:02}.log"));
+    }
+}
+
+/// Once its file fails, as on a full disk, lines go to standard error, from the first that may be lost.
+struct LogFile {
+    path: PathBuf,
+    file: Option<File>,
+    pending: Vec<u8>,
+}
+
+impl Write for LogFile {
+    fn write(&mut self, line: &[u8]) -> io::Result<usize> {
+        self.pending.extend_from_slice(line);
+        if self.pending.len() > 32 * 1024 {
+            self.flush()?;
+        }
+        Ok(line.len())
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        let pending = std::mem::take(&mut self.pending);
+        match self.file.as_mut().map(|file| file.write_all(&pending)) {
+            Some(Ok(())) => return Ok(()),
+            Some(Err(error)) => complain(
+                "warning",
+                format!(
+                    "cannot write the log {}: {error}; it goes on here",
+                    self.path.display()
+                ),
+            ),
+            None => {}
+        }
+        self.file = None;
+        let is_debug = |line: &[u8]| line.split(|b| *b == b' ').nth(1) == Some(b"DEBUG");
+        let mut lines = pending
+            .split_inclusive(|b| *b == b'\n')
+            .filter(|line| !is_debug(line));
+        lines.try_for_each(|line| io::stderr().write_all(line))
     }
 }
 

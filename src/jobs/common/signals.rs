@@ -1,9 +1,8 @@
 //! SIGTERM and Ctrl-C as a request to stop, so that a job frees its lock and reports.
 
-use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
-use signal_hook::consts::{SIGINT, SIGTERM, SIGXFSZ};
+use signal_hook::consts::{SIGINT, SIGTERM};
 
 use crate::diagnostics::{Code, Fatal};
 use crate::support::interrupt;
@@ -18,8 +17,6 @@ pub fn catch_signals() -> std::io::Result<()> {
         signal_hook::flag::register_conditional_default(signal, interrupt::flag())?;
         signal_hook::flag::register(signal, interrupt::flag())?;
     }
-    // Handled, a file-size limit is a write error like a full disk instead of sudden death.
-    signal_hook::flag::register(SIGXFSZ, Arc::default())?;
     Ok(())
 }
 

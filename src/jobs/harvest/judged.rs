@@ -9,8 +9,7 @@ use super::Harvest;
 use crate::jobs::common::judging;
 use crate::oai::Record;
 use crate::rules::{Judgement, Validation};
-use crate::store::Db;
-use crate::support::text::{digest, digest_of, json};
+use crate::support::text::{digest, digest_of, json, key};
 
 pub struct Judged {
     pub record: Record,
@@ -40,19 +39,20 @@ impl Judged {
     }
 }
 
+/// The digests of the stored texts that have passed the schema, each with that schema.
+pub type Validated = HashSet<u128>;
+
 pub fn judge_batch(
     Harvest {
         judge, settings, ..
     }: &Harvest,
-    db: &mut Db,
+    validated: &Validated,
     records: Vec<Record>,
 ) -> Result<Vec<Judged>> {
-    let oai_ids = records.iter().filter_map(Record::storable_identifier);
-    let known_valid = HashSet::<String>::from_iter(db.validated_digests(oai_ids)?);
     let judge_one = |record: Record| {
         let content = digest(&[record.xml().as_bytes()]);
-        let validated_digest = digest(&[content.as_bytes(), judge.schema.fingerprint.as_bytes()]);
-        let validation = if known_valid.contains(&validated_digest) {
+        let validated_key = key(&[content.as_bytes(), judge.schema.fingerprint.as_bytes()]);
+        let validation = if validated.contains(&validated_key) {
             Validation::Passed
         } else {
             Validation::Due
@@ -80,7 +80,7 @@ pub fn judge_batch(
         Ok(Judged {
             record,
             judgement,
-            validated_digest,
+            validated_digest: format!("{validated_key:032x}"),
             stored_digest,
             warnings,
         })

@@ -121,7 +121,8 @@ fn list(
     writer: &mut Writer,
     enquiry: &mut Enquiry,
 ) -> Result<Result<Listing, oai::Error>> {
-    let listed = pipeline::run(client, query, harvest, &mut writer.db.twin()?, writer)?;
+    let validated = writer.db.validated_digests(harvest.repository.id)?;
+    let listed = pipeline::run(client, query, harvest, &validated, writer)?;
     stop_if_asked()?;
     match &listed {
         Ok(listing) => {

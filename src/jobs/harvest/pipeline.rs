@@ -7,11 +7,10 @@ use anyhow::{Context, Result};
 use indicatif::ProgressBar;
 
 use super::Harvest;
-use super::judged::{Judged, judge_batch};
+use super::judged::{Judged, Validated, judge_batch};
 use super::writer::Writer;
 use crate::jobs::common::progress;
 use crate::oai::{self, Client, Event, Listing, Query, Record};
-use crate::store::Db;
 use crate::support::interrupt;
 use crate::support::limits::MIB;
 
@@ -26,7 +25,7 @@ pub fn run(
     client: &Client,
     query: &Query,
     harvest: &Harvest,
-    reader: &mut Db,
+    validated: &Validated,
     writer: &mut Writer,
 ) -> Result<Result<Listing, oai::Error>> {
     let bar = progress::bar("Harvesting", 0);
@@ -41,7 +40,7 @@ pub fn run(
             thread::Builder::new().spawn_scoped(scope, || fetch(client, query, fetched, &bar))?;
         let judging = thread::Builder::new().spawn_scoped(scope, move || {
             to_judge.into_iter().try_for_each(|batch| {
-                judged.send(judges.install(|| judge_batch(harvest, reader, batch)))
+                judged.send(judges.install(|| judge_batch(harvest, validated, batch)))
             })
         });
         let written = judging

@@ -1,0 +1,210 @@
+//! TLS to the database under our own rules.
+//!
+//! sqlx adds the system's authorities to a named one, and cannot pin a self-signed certificate. So
+//! where the URL names what to trust, sqlx connects to a private socket, and what it sends goes on
+//! to the server over a TLS connection that is verified here. It speaks TLS to that socket too, since
+//! MySQL's authentication differs with and without.
+
+use std::io;
+use std::path::PathBuf;
+use std::sync::Arc;
+
+use rustls::client::danger::{HandshakeSignatureValid, ServerCertVerified, ServerCertVerifier};
+use rustls::client::{verify_server_cert_signed_by_trust_anchor, verify_server_name};
+use rustls::crypto::{CryptoProvider, verify_tls12_signature, verify_tls13_signature};
+use rustls::pki_types::{CertificateDer, PrivateKeyDer, ServerName, UnixTime};
+use rustls::server::ParsedCertificate;
+use rustls::sign::SingleCertAndKey;
+use rustls::{
+    ClientConfig, DigitallySignedStruct, Error, RootCertStore, ServerConfig, SignatureScheme,
+};
+use tokio::io::{AsyncRead, AsyncReadExt, AsyncWriteExt, copy_bidirectional_with_sizes};
+use tokio::net::{TcpStream, UnixListener};
+use tokio_rustls::{TlsAcceptor, TlsConnector};
+
+use crate::settings::{DatabaseTls, Host, TlsMode};
+use crate::support::tls_provider;
+
+pub struct Tunnel {
+    listener: UnixListener,
+    /// Only its owner may enter it.
+    folder: tempfile::TempDir,
+}
+
+pub fn is_needed(tls: &DatabaseTls) -> bool {
+    !tls.trusted.is_empty()
+        || tls.client.is_some()
+        || tls.versions.is_some()
+        || tls.suites.is_some()
+}
+
+impl Tunnel {
+    pub fn open() -> io::Result<Self> {
+        let private = std::os::unix::fs::PermissionsExt::from_mode(0o700);
+        let folder = tempfile::Builder::new().permissions(private).tempdir()?;
+        Ok(Self {
+            listener: UnixListener::bind(folder.path().join("db"))?,
+            folder,
+        })
+    }
+
+    pub fn path(&self) -> PathBuf {
+        self.folder.path().join("db")
+    }
+
+    /// Ends once the connection is set up, and leaves a task to carry its bytes.
+    pub async fn join(self, host: &Host, tls: &DatabaseTls) -> io::Result<()> {
+        let (mut ours, _) = self.listener.accept().await?;
+        drop(self);
+        let mut server = TcpStream::connect((&*host.name, host.port)).await?;
+        server.set_nodelay(true)?;
+        // The server's greeting, then the driver's request for TLS. The password comes only after.
+        ours.write_all(&packet(&mut server).await?).await?;
+        let Ok(request) = packet(&mut ours).await else {
+            // The driver has read a refusal, and says which.
+            return Ok(());
+        };
+        const BUFFER: usize = 64 * 1024;
+        const REQUEST_BYTES: usize = 4 + 32;
+        if request.len() != REQUEST_BYTES {
+            if tls.mode > TlsMode::Preferred {
+                return Err(io::Error::other("le serveur n'offre pas TLS"));
+            }
+            server.write_all(&request).await?;
+            tokio::spawn(async move {
+                copy_bidirectional_with_sizes(&mut ours, &mut server, BUFFER, BUFFER).await
+            });
+            return Ok(());
+        }
+        server.write_all(&request).await?;
+        let name = ServerName::try_from(host.name.clone()).map_err(io::Error::other)?;
+        let mut server = TlsConnector::from(client_config(tls).map_err(io::Error::other)?)
+            .connect(name, server)
+            .await?;
+        let mut ours = TlsAcceptor::from(own_config()?).accept(ours).await?;
+        tokio::spawn(async move {
+            copy_bidirectional_with_sizes(&mut ours, &mut server, BUFFER, BUFFER).await
+        });
+        Ok(())
+    }
+}
+
+async fn packet(stream: &mut (impl AsyncRead + Unpin)) -> io::Result<Vec<u8>> {
+    let mut packet = vec![0; 4];
+    stream.read_exact(&mut packet).await?;
+    packet.resize(
+        4 + u32::from_le_bytes([packet[0], packet[1], packet[2], 0]) as usize,
+        0,
+    );
+    stream.read_exact(&mut packet[4..]).await?;
+    Ok(packet)
+}
+
+fn own_config() -> io::Result<Arc<ServerConfig>> {
+    let made =
+        rcgen::generate_simple_self_signed(["localhost".into()]).map_err(io::Error::other)?;
+    let key = PrivateKeyDer::Pkcs8(made.signing_key.serialize_der().into());
+    let builder =
+        ServerConfig::builder_with_provider(tls_provider()).with_safe_default_protocol_versions();
+    let config = builder.and_then(|builder| {
+        builder
+            .with_no_client_auth()
+            .with_single_cert(vec![made.cert.der().clone()], key)
+    });
+    config.map(Arc::new).map_err(io::Error::other)
+}
+
+fn client_config(tls: &DatabaseTls) -> Result<Arc<ClientConfig>, Error> {
+    let mut provider = Arc::unwrap_or_clone(tls_provider());
+    provider.cipher_suites = tls.suites.clone().unwrap_or(provider.cipher_suites);
+    let provider = Arc::new(provider);
+    let mut roots = RootCertStore::empty();
+    if tls.trusted.is_empty() && tls.mode >= TlsMode::VerifyCa {
+        roots.add_parsable_certificates(rustls_native_certs::load_native_certs().certs);
+    }
+    roots.add_parsable_certificates(tls.trusted.iter().cloned());
+    let verifier = Verifier {
+        mode: tls.mode,
+        pinned: tls.trusted.clone(),
+        roots,
+        provider: provider.clone(),
+    };
+    let builder = ClientConfig::builder_with_provider(provider)
+        .with_protocol_versions(tls.versions.as_deref().unwrap_or(rustls::ALL_VERSIONS))?
+        .dangerous()
+        .with_custom_certificate_verifier(Arc::new(verifier));
+    Ok(Arc::new(match &tls.client {
+        Some(own) => {
+            builder.with_client_cert_resolver(Arc::new(SingleCertAndKey::from(own.clone())))
+        }
+        None => builder.with_no_client_auth(),
+    }))
+}
+
+#[derive(Debug)]
+struct Verifier {
+    mode: TlsMode,
+    pinned: Vec<CertificateDer<'static>>,
+    roots: RootCertStore,
+    provider: Arc<CryptoProvider>,
+}
+
+impl ServerCertVerifier for Verifier {
+    fn verify_server_cert(
+        &self,
+        own: &CertificateDer,
+        chain: &[CertificateDer],
+        name: &ServerName,
+        _: &[u8],
+        now: UnixTime,
+    ) -> Result<ServerCertVerified, Error> {
+        let parsed = ParsedCertificate::try_from(own)?;
+        if self.mode >= TlsMode::VerifyCa && !self.pinned.contains(own) {
+            verify_server_cert_signed_by_trust_anchor(
+                &parsed,
+                &self.roots,
+                chain,
+                now,
+                self.provider.signature_verification_algorithms.all,
+            )?;
+        }
+        if self.mode == TlsMode::VerifyIdentity {
+            verify_server_name(&parsed, name)?;
+        }
+        Ok(ServerCertVerified::assertion())
+    }
+
+    fn verify_tls12_signature(
+        &self,
+        message: &[u8],
+        own: &CertificateDer,
+        signed: &DigitallySignedStruct,
+    ) -> Result<HandshakeSignatureValid, Error> {
+        verify_tls12_signature(
+            message,
+            own,
+            signed,
+            &self.provider.signature_verification_algorithms,
+        )
+    }
+
+    fn verify_tls13_signature(
+        &self,
+        message: &[u8],
+        own: &CertificateDer,
+        signed: &DigitallySignedStruct,
+    ) -> Result<HandshakeSignatureValid, Error> {
+        verify_tls13_signature(
+            message,
+            own,
+            signed,
+            &self.provider.signature_verification_algorithms,
+        )
+    }
+
+    fn supported_verify_schemes(&self) -> Vec<SignatureScheme> {
+        self.provider
+            .signature_verification_algorithms
+            .supported_schemes()
+    }
+}
