@@ -2,8 +2,12 @@ BUILD_PACKAGES := gcc libc6-dev pkg-config libxml2-dev libclang-dev ca-certifica
 TEST_PACKAGES := mariadb-server util-linux bsdutils python3-rdflib
 BENCH_PACKAGES := mariadb-server graphicsmagick time
 VENV := target/venv
+SEED := 0
+STORIES := 300
+STEPS := 30
+PROFILE := release
 
-.PHONY: demo test lint install bench
+.PHONY: demo test soak lint install bench
 
 demo:
 	@$(call need,$(BUILD_PACKAGES))
@@ -13,6 +17,12 @@ demo:
 test:
 	@$(call need,$(BUILD_PACKAGES) $(TEST_PACKAGES))
 	cargo test --locked -- $(TEST_ARGS)
+
+# The stories and mutants of docs/testing.md, for STORIES seeds from SEED on.
+soak:
+	@$(call need,$(BUILD_PACKAGES) $(TEST_PACKAGES))
+	SOAK_SEED=$(SEED) SOAK_STORIES=$(STORIES) SOAK_STEPS=$(STEPS) \
+	  cargo test --locked --profile $(PROFILE) -- --nocapture mutants_of_ stories::soak
 
 lint: $(VENV)/ready
 	@$(call need,$(BUILD_PACKAGES))

@@ -55,6 +55,7 @@ mod requests;
 mod rules;
 mod servers;
 mod standardise;
+mod stories;
 mod support;
 mod transfer;
 mod transport;

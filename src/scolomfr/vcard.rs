@@ -236,7 +236,7 @@ mod tests {
     use proptest::prelude::*;
 
     use super::*;
-    use crate::testing::seeded;
+    use crate::testing::{seeded, survives_mutants};
 
     #[test]
     fn folded_lines_are_joined_and_escapes_read() {
@@ -302,5 +302,25 @@ mod tests {
             prop_assert_eq!(card.isni().len(), 16);
             prop_assert!(card.emails().iter().all(|address| !address.contains(char::is_whitespace)));
         }
+    }
+
+    #[test]
+    fn mutants_of_a_card_are_survived() {
+        let samples = [
+            "BEGIN:VCARD\r\nVERSION:4.0\r\nFN:Du\r\n pont\\, père\r\nORG:A;B\r\nitem1.EMAIL;TYPE=\"a:b\":a@example.org, b@example.org\r\nNOTE:SIREN=111 111 111\r\nNOTE:ISNI=0000 0001 2345 678X\r\nEND:VCARD",
+            "  BEGIN:VCARD FN:Été ORG:A EMAIL:a@example.org NOTE:SIREN=111111111 NOTE:X-PLATEFORME-ID=01 END:vcard",
+        ];
+        survives_mutants(&samples, |bytes| {
+            let card = VCard::parse(&String::from_utf8_lossy(bytes));
+            let _ = (
+                card.text("FN"),
+                card.text("ORG"),
+                card.emails(),
+                card.siren(),
+                card.isni(),
+            );
+            card.notes("X-PLATEFORME-ID").for_each(drop);
+            card.lines().for_each(drop);
+        });
     }
 }

@@ -222,7 +222,7 @@ mod tests {
 
     use super::*;
     use crate::support::text::encoding::decode_file;
-    use crate::testing::seeded;
+    use crate::testing::{seeded, survives_mutants};
 
     fn parse(text: &str) -> Properties {
         Properties::parse(text, |_| None).unwrap()
@@ -288,5 +288,16 @@ mod tests {
                 prop_assert!(error.to_string().starts_with("ligne"), "{error}");
             }
         }
+    }
+
+    #[test]
+    fn mutants_of_a_file_are_survived() {
+        let samples = [
+            "# Base\ndb.jdbc.connection.url=jdbc:mysql://base:3306/gar?useSSL=true\ndb.user : gar\r\n! fin\nhttp.timeout 60",
+            "mail.footer=\\u00e9 \\uD83D\\uDE00\\n\\\n   été\\\\\ndb.pasword=x\\",
+        ];
+        survives_mutants(&samples, |bytes| {
+            let _ = Properties::parse(&decode_file(bytes).text, |_| None);
+        });
     }
 }

@@ -3,7 +3,7 @@ use itertools::Itertools;
 use proptest::prelude::*;
 
 use super::*;
-use crate::testing::seeded;
+use crate::testing::{seeded, survives_mutants};
 
 fn records(page: &[u8]) -> (Vec<Record>, Result<Envelope, Fault>) {
     let mut records = Vec::new();
@@ -114,4 +114,28 @@ fn records_are_whole_across_the_windows_edges() {
             text: contents[0].clone(),
             repaired: false
         }));
+}
+
+#[test]
+fn mutants_of_a_page_are_survived() {
+    let contents = [
+        "<a xmlns='urn:a'>é<![CDATA[<b>]]></a>".into(),
+        "<x:a b=\"&lt;\"/>".into(),
+    ];
+    let whole = "<?xml version=\"1.0\"?><OAI-PMH xmlns:x=\"urn:x\"><responseDate>2025-03-10T12:00:00Z</responseDate><ListRecords>\
+        <record><header status=\"deleted\"><identifier>a</identifier><datestamp>2025-03-01</datestamp><setSpec>s</setSpec></header></record>\
+        <resumptionToken completeListSize=\"3\">t</resumptionToken></ListRecords></OAI-PMH>";
+    let samples = [
+        &page("", &contents, "a&b"),
+        &page("oai:", &contents, ""),
+        whole,
+        &whole.replace("ListRecords", "GetRecord"),
+        "<OAI-PMH><Identify><deletedRecord>no</deletedRecord></Identify></OAI-PMH>",
+        "<OAI-PMH><error code=\"badArgument\">Non &amp; non</error></OAI-PMH>",
+    ];
+    survives_mutants(&samples, |bytes| {
+        for verb in ["ListRecords", "GetRecord", "Identify"] {
+            let _ = read(bytes, UTF_8, verb, &mut |_| true);
+        }
+    });
 }

@@ -1,0 +1,471 @@
+//! Draws the steps of a story from the state that it has reached.
+
+use itertools::Itertools;
+
+use super::dice::Dice;
+use super::model::Model;
+use super::publishers::{Draft, Habits, Publishers, Record, Role, Url};
+use super::step::{Change, Edit, Protocol, Step, Trouble, USUAL_PLATFORMS};
+
+/// Few enough for newcomers to bear the identifiers of others.
+const IDENTIFIERS: usize = 10;
+const EXTRAS: [&str; 2] = ["E_NAI", "P_DIS"];
+
+type Steps = Option<Vec<Step>>;
+type Kind = fn(&mut Draw) -> Steps;
+
+/// Each kind of event, with its weight. One that cannot happen now gives nothing.
+const EVENTS: &[(usize, Kind)] = &[
+    (2, |d| d.edit(|_| true, |_, _| Some(Edit::Reword))),
+    (8, |d| {
+        d.edit(
+            |_| true,
+            |d, _| Some(Edit::Attribute(d.dice.one_of(&["PRO", "DIV", "NOM"]))),
+        )
+    }),
+    (3, |d| d.edit(|_| true, |_, _| Some(Edit::Break))),
+    (4, |d| d.edit(|it| it.broken, |_, _| Some(Edit::Mend))),
+    (5, |d| {
+        d.edit(is_mother, |d, it| {
+            Some(Edit::Join(d.other_than(it.identifier)))
+        })
+    }),
+    (4, |d| d.edit(is_mother, leave)),
+    (4, |d| {
+        d.edit(is_mother, |d, _| {
+            Some(Edit::FamilyAttribute(d.dice.one_of(&["IDC", "LRA"])))
+        })
+    }),
+    (2, |d| {
+        d.edit(
+            |_| true,
+            |d, it| Some(Edit::BecomeMother(d.other_than(it.identifier))),
+        )
+    }),
+    (4, |d| {
+        d.edit(
+            |_| true,
+            |d, it| {
+                Some(Edit::BecomeRtc {
+                    caller: d.other_than(it.identifier),
+                })
+            },
+        )
+    }),
+    (2, |d| {
+        d.edit(|it| it.role != Role::Plain, |_, _| Some(Edit::BecomePlain))
+    }),
+    (6, |d| d.edit(|_| true, |d, _| Some(Edit::Url(url(d.dice))))),
+    (3, |d| {
+        d.edit(|_| true, |d, _| Some(Edit::Platform(d.dice.below(4))))
+    }),
+    (2, |d| d.edit(|_| true, |_, _| Some(Edit::Isni))),
+    (2, |d| d.edit(|_| true, |_, _| Some(Edit::App))),
+    (1, |d| {
+        d.edit(|_| true, |_, it| Some(Edit::Publisher(1 - it.publisher)))
+    }),
+    (4, |d| d.publish()),
+    (5, |d| d.rename()),
+    (2, |d| d.rename_all()),
+    (4, |d| d.relocate()),
+    (2, |d| d.transfer()),
+    (4, |d| d.withdraw(|record| Change::Delete { record })),
+    (2, |d| d.withdraw(|record| Change::Drop { record })),
+    (4, |d| d.drop_for_a_night()),
+    (4, |d| d.bring_back()),
+    (2, |d| d.succeed()),
+    (16, |d| d.decide()),
+    (4, |d| d.grant()),
+    (3, |d| d.revoke()),
+    (3, |d| d.subscribe()),
+    (2, |d| d.reset()),
+    (5, |d| d.wait()),
+    (3, |d| d.platforms()),
+    (3, |d| d.troubled_night()),
+];
+
+pub fn repositories(dice: &mut Dice) -> Vec<Habits> {
+    let count = 2 + dice.below(2);
+    let habits = |number| Habits {
+        incremental: number == 1 || number == 2 && dice.percent(50),
+        deleted_record: dice.one_of(&["no", "transient", "transient", "persistent"]),
+        page_size: 2 + dice.below(3),
+        newest_first: dice.percent(50),
+    };
+    (0..count).map(habits).collect()
+}
+
+/// Six to eight resources, of which the first is a mother, and a first night.
+pub fn opening(dice: &mut Dice, publishers: &Publishers) -> Vec<Step> {
+    let mut steps = vec![Step::Platforms(USUAL_PLATFORMS)];
+    let pictured = dice.below(20);
+    for identifier in 0..6 + dice.below(3) {
+        let repository = dice.below(publishers.repositories.len());
+        let mut draft = draft(dice, identifier, repository % 2);
+        draft.url.page = identifier;
+        draft.picture = identifier == pictured;
+        if identifier == 0 {
+            draft.role = Role::Mother {
+                members: [1, 2].into(),
+                attributes: ["IDC", "LRA"].into(),
+            };
+        }
+        steps.push(Step::Publisher(Change::Publish { repository, draft }));
+    }
+    [steps, night(publishers)].concat()
+}
+
+pub fn event(dice: &mut Dice, publishers: &Publishers, model: &Model) -> Vec<Step> {
+    let mut draw = Draw {
+        dice,
+        publishers,
+        model,
+    };
+    let kinds = EVENTS
+        .iter()
+        .flat_map(|&(weight, kind)| std::iter::repeat_n(kind, weight))
+        .collect_vec();
+    loop {
+        if let Some(steps) = draw.dice.one_of(&kinds)(&mut draw) {
+            return steps;
+        }
+    }
+}
+
+pub fn repairs(publishers: &Publishers) -> Vec<Step> {
+    let broken = publishers.live().filter(|it| it.draft.broken);
+    let mend = |it: &Record| {
+        Step::Publisher(Change::Edit {
+            record: it.number,
+            edit: Edit::Mend,
+        })
+    };
+    broken
+        .map(mend)
+        .chain([Step::Platforms(USUAL_PLATFORMS)])
+        .collect()
+}
+
+pub fn night(publishers: &Publishers) -> Vec<Step> {
+    let harvests = (0..publishers.repositories.len()).map(harvest);
+    harvests.chain([Step::Batch]).collect()
+}
+
+fn harvest(repository: usize) -> Step {
+    Step::Harvest {
+        repository,
+        trouble: None,
+    }
+}
+
+fn url(dice: &mut Dice) -> Url {
+    Url {
+        page: dice.below(Url::PAGES),
+        spelling: dice.one_of(&[0, 0, 0, 1, 2]),
+    }
+}
+
+fn draft(dice: &mut Dice, identifier: usize, publisher: usize) -> Draft {
+    let more = ["PRO", "DIV", "NOM"]
+        .into_iter()
+        .filter(|_| dice.percent(20));
+    Draft {
+        version: 0,
+        identifier,
+        publisher,
+        attributes: more.chain(["UAI", "IDO"]).collect(),
+        url: url(dice),
+        role: Role::Plain,
+        platform: dice.one_of(&[0, 0, 0, 1, 2]),
+        isni: false,
+        app: dice.percent(15),
+        picture: false,
+        broken: false,
+    }
+}
+
+fn is_mother(draft: &Draft) -> bool {
+    matches!(draft.role, Role::Mother { .. })
+}
+
+/// The last member stays: a mother lists at least one.
+fn leave(draw: &mut Draw, mother: &Draft) -> Option<Edit> {
+    let members = (0..IDENTIFIERS)
+        .filter(|it| mother.lists(*it))
+        .collect_vec();
+    (members.len() > 1).then(|| Edit::Leave(draw.dice.one_of(&members)))
+}
+
+fn reissue(record: &Record, repository: usize, publisher: usize, tombstone: bool) -> Step {
+    Step::Publisher(Change::Reissue {
+        record: record.number,
+        repository,
+        publisher,
+        tombstone,
+    })
+}
+
+struct Draw<'a> {
+    dice: &'a mut Dice,
+    publishers: &'a Publishers,
+    model: &'a Model,
+}
+
+impl<'a> Draw<'a> {
+    fn record(&mut self) -> Option<&'a Record> {
+        self.dice.pick(self.publishers.live())
+    }
+
+    fn repository(&mut self) -> usize {
+        self.dice.below(self.publishers.repositories.len())
+    }
+
+    fn stored(&mut self) -> Option<usize> {
+        self.dice
+            .pick(self.model.resources.values().map(|it| it.draft.identifier))
+    }
+
+    fn other_than(&mut self, identifier: usize) -> usize {
+        (identifier + 1 + self.dice.below(IDENTIFIERS - 1)) % IDENTIFIERS
+    }
+
+    fn trouble(&mut self) -> Trouble {
+        let (at, request) = (self.dice.below(10), 1 + self.dice.below(4));
+        let kill = Trouble::Kill {
+            request,
+            then_ms: self.dice.one_of(&[0, 2, 5, 10, 20, 40]),
+        };
+        self.dice.one_of(&[
+            Trouble::StaleFirst,
+            Trouble::StaleLast,
+            Trouble::WrongSize,
+            Trouble::TokenPastTheEnd,
+            Trouble::Omits(at),
+            Trouble::Repeats(at),
+            Trouble::Outage(request),
+            kill,
+            kill,
+        ])
+    }
+
+    fn batch(&mut self) -> Vec<Step> {
+        let percent_done = 30 + self.dice.below(70) as u32;
+        let killed = self
+            .dice
+            .percent(8)
+            .then_some(Step::KilledBatch { percent_done });
+        killed.into_iter().chain([Step::Batch]).collect()
+    }
+
+    /// Jobs follow most events at once. The others pile up for a later night.
+    fn then_jobs(&mut self, mut steps: Vec<Step>, repositories: &[usize]) -> Steps {
+        if self.dice.percent(75) {
+            for &repository in repositories {
+                let trouble = self.dice.percent(25).then(|| self.trouble());
+                steps.push(Step::Harvest {
+                    repository,
+                    trouble,
+                });
+            }
+            if self.dice.percent(75) {
+                steps.extend(self.batch());
+            }
+        }
+        Some(steps)
+    }
+
+    fn change(&mut self, change: Change, repository: usize) -> Steps {
+        self.then_jobs(vec![Step::Publisher(change)], &[repository])
+    }
+
+    fn edit(
+        &mut self,
+        suits: fn(&Draft) -> bool,
+        edit: fn(&mut Self, &Draft) -> Option<Edit>,
+    ) -> Steps {
+        let record = self
+            .dice
+            .pick(self.publishers.live().filter(|it| suits(&it.draft)))?;
+        let edit = edit(self, &record.draft)?;
+        self.change(
+            Change::Edit {
+                record: record.number,
+                edit,
+            },
+            record.repository,
+        )
+    }
+
+    fn publish(&mut self) -> Steps {
+        let (identifier, publisher) = (self.dice.below(IDENTIFIERS), self.dice.below(2));
+        let (repository, draft) = (self.repository(), draft(self.dice, identifier, publisher));
+        self.change(Change::Publish { repository, draft }, repository)
+    }
+
+    fn rename(&mut self) -> Steps {
+        let record = self.record()?;
+        let publisher = record.draft.publisher ^ usize::from(self.dice.percent(15));
+        let step = reissue(record, record.repository, publisher, self.dice.percent(50));
+        self.then_jobs(vec![step], &[record.repository])
+    }
+
+    fn rename_all(&mut self) -> Steps {
+        let (repository, tombstone) = (self.record()?.repository, self.dice.percent(50));
+        let records = self
+            .publishers
+            .live()
+            .filter(|it| it.repository == repository);
+        let steps = records.map(|it| reissue(it, repository, it.draft.publisher, tombstone));
+        self.then_jobs(steps.collect(), &[repository])
+    }
+
+    /// A notice goes to another repository or publisher, mostly with the administrator's help.
+    fn relocate(&mut self) -> Steps {
+        let (record, to, publisher) = (self.record()?, self.repository(), self.dice.below(2));
+        let identifier = record.draft.identifier;
+        let mut steps = vec![reissue(record, to, publisher, self.dice.percent(50))];
+        if self.model.holder(identifier).is_some() && self.dice.percent(75) {
+            steps.push(Step::Transfer { identifier, to });
+        }
+        let mut repositories = [record.repository, to];
+        repositories.rotate_left(self.dice.below(2));
+        self.then_jobs(steps, &repositories)
+    }
+
+    /// A transfer that comes late, or for which no record may ever come.
+    fn transfer(&mut self) -> Steps {
+        let identifier = self.stored()?;
+        let from = self.model.holder(identifier)?.1.repository;
+        let mut rivals = self
+            .publishers
+            .live()
+            .filter(|it| it.draft.identifier == identifier && it.repository != from);
+        let to = rivals
+            .next()
+            .map_or_else(|| self.repository(), |it| it.repository);
+        (to != from).then_some(())?;
+        self.then_jobs(vec![Step::Transfer { identifier, to }], &[from, to])
+    }
+
+    fn withdraw(&mut self, change: fn(usize) -> Change) -> Steps {
+        let record = self.record()?;
+        self.change(change(record.number), record.repository)
+    }
+
+    fn drop_for_a_night(&mut self) -> Steps {
+        let &Record {
+            number: record,
+            repository,
+            ..
+        } = self.record()?;
+        let away = vec![
+            Step::Publisher(Change::Drop { record }),
+            harvest(repository),
+            Step::Batch,
+        ];
+        Some([away, self.change(Change::Return { record }, repository)?].concat())
+    }
+
+    fn bring_back(&mut self) -> Steps {
+        let record = self
+            .dice
+            .pick(self.publishers.records.iter().filter(|it| !it.is_live()))?;
+        self.change(
+            Change::Return {
+                record: record.number,
+            },
+            record.repository,
+        )
+    }
+
+    /// A resource is deleted for long enough to be purged, and another comes under its identifier.
+    fn succeed(&mut self) -> Steps {
+        let old = self.record()?;
+        let (repository, publisher) = (self.repository(), self.dice.below(2));
+        let draft = Draft {
+            publisher,
+            ..old.draft.clone()
+        };
+        let gone = vec![
+            Step::Publisher(Change::Delete { record: old.number }),
+            harvest(old.repository),
+            Step::Wait { days: 40 },
+            Step::Batch,
+        ];
+        Some(
+            [
+                gone,
+                self.change(Change::Publish { repository, draft }, repository)?,
+            ]
+            .concat(),
+        )
+    }
+
+    fn decide(&mut self) -> Steps {
+        let request = self.dice.pick(self.model.pending())?;
+        let approve = self.dice.percent(65);
+        self.then_jobs(vec![Step::Decide { request, approve }], &[])
+    }
+
+    fn grant(&mut self) -> Steps {
+        Some(vec![Step::Grant {
+            identifier: self.stored()?,
+            extra: self.dice.one_of(&EXTRAS),
+        }])
+    }
+
+    fn revoke(&mut self) -> Steps {
+        let granted = self.model.resources.values().cartesian_product(EXTRAS);
+        let (resource, extra) = self
+            .dice
+            .pick(granted.filter(|(it, extra)| it.grant.status.extras.contains(*extra)))?;
+        Some(vec![Step::Revoke {
+            identifier: resource.draft.identifier,
+            extra,
+        }])
+    }
+
+    /// Waits are multiples of 20 days, so that no delay or subscription ends on the day of a step.
+    fn subscribe(&mut self) -> Steps {
+        Some(vec![Step::Subscribe {
+            identifier: self.stored()?,
+            days: self.dice.one_of(&[50, 370]),
+        }])
+    }
+
+    fn wait(&mut self) -> Steps {
+        let (days, repository) = (self.dice.one_of(&[20, 40]), self.repository());
+        self.then_jobs(vec![Step::Wait { days }], &[repository])
+    }
+
+    fn reset(&mut self) -> Steps {
+        let repository = self.repository();
+        self.then_jobs(vec![Step::Reset { repository }], &[repository])
+    }
+
+    fn platforms(&mut self) -> Steps {
+        let mut platforms = USUAL_PLATFORMS;
+        match self.dice.below(3) {
+            0 => platforms = [None; 3],
+            1 => {
+                platforms[self.dice.below(3)] = self.dice.one_of(&[
+                    None,
+                    Some(Protocol::Cas),
+                    Some(Protocol::Saml),
+                    Some(Protocol::Oidc),
+                ])
+            }
+            _ => {}
+        }
+        self.then_jobs(vec![Step::Platforms(platforms)], &[])
+    }
+
+    fn troubled_night(&mut self) -> Steps {
+        let repositories = 0..self.publishers.repositories.len();
+        let harvests = repositories.map(|repository| Step::Harvest {
+            repository,
+            trouble: Some(self.trouble()),
+        });
+        Some([harvests.collect(), self.batch()].concat())
+    }
+}

@@ -1,0 +1,229 @@
+//! Valid links, and what families hold. Members are stored resources here, never identifiers.
+
+use std::collections::BTreeSet;
+
+use anyhow::{Context, Result, ensure};
+
+use super::{Model, Resource};
+use crate::stories::publishers::Role;
+use crate::stories::seen::{Id, Link, Seen};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Item {
+    Idc,
+    Lra,
+    Member(Id),
+}
+
+pub type Items = BTreeSet<Item>;
+
+#[derive(Clone)]
+struct Request {
+    id: u64,
+    /// All that the mother asked for when it was made, held or not.
+    wish: Items,
+    added: Items,
+}
+
+#[derive(Clone, Default)]
+pub struct Family {
+    pub held: Items,
+    /// What the mother held when she went away.
+    suspended: Items,
+    /// IDC, and the members for whom the administrator approved it.
+    approved: Items,
+    request: Option<Request>,
+    refused: Items,
+}
+
+impl Item {
+    fn named(code: &str) -> Self {
+        if code == "IDC" { Self::Idc } else { Self::Lra }
+    }
+}
+
+impl Family {
+    pub fn pending(&self) -> Option<u64> {
+        self.request.as_ref().map(|request| request.id)
+    }
+
+    /// Forgets the members that are no longer stored. A request that named one may lapse.
+    pub fn keep_only(&mut self, stored: &BTreeSet<Id>, pending: Option<u64>) {
+        let stays = |item: &Item| !matches!(item, Item::Member(id) if !stored.contains(id));
+        self.request
+            .take_if(|it| pending != Some(it.id) && !it.added.iter().all(stays));
+        let asked = self
+            .request
+            .iter_mut()
+            .flat_map(|it| [&mut it.wish, &mut it.added]);
+        for items in asked.chain([
+            &mut self.held,
+            &mut self.suspended,
+            &mut self.approved,
+            &mut self.refused,
+        ]) {
+            items.retain(stays);
+        }
+    }
+
+    pub fn check_approved(&self, held: &Items) -> Result<()> {
+        let mut unapproved = held - &self.approved;
+        unapproved.remove(&Item::Lra);
+        ensure!(
+            !held.contains(&Item::Idc) || unapproved.is_empty(),
+            "invariant 1: IDC goes out with {unapproved:?} unapproved"
+        );
+        Ok(())
+    }
+
+    fn suspend(&mut self) {
+        self.suspended.append(&mut self.held);
+        self.request = None;
+    }
+
+    fn review(&mut self, wish: &Items, held: Items, pending: Option<u64>) -> Result<()> {
+        let kept = &(&self.held | &std::mem::take(&mut self.suspended)) & wish;
+        ensure!(
+            held.is_superset(&kept),
+            "invariant 2: it has lost {:?}",
+            &kept - &held
+        );
+        ensure!(held.is_subset(wish), "it holds {:?} unasked", &held - wish);
+        let lacking = wish - &held;
+        self.approved
+            .retain(|item| wish.contains(item) && wish.contains(&Item::Idc));
+        self.refused.retain(|item| lacking.contains(item));
+        self.held = held;
+        if pending.is_some() && pending == self.pending() {
+            return Ok(());
+        }
+        let new = &lacking - &self.refused;
+        let is_guarded = |item: &Item| *item != Item::Lra && wish.contains(&Item::Idc);
+        if pending.is_some() {
+            ensure!(
+                new.iter().any(is_guarded),
+                "a request, though nothing new needs approval"
+            );
+        } else {
+            let is_blocked = lacking.iter().any(is_guarded);
+            ensure!(
+                new.is_empty() && (lacking.is_empty() || is_blocked),
+                "{lacking:?} is neither held nor requested"
+            );
+        }
+        self.request = pending.map(|id| Request {
+            id,
+            wish: wish.clone(),
+            added: lacking,
+        });
+        Ok(())
+    }
+
+    /// What the mother has stopped asking for since the request may be left out of an approval.
+    fn decide(&mut self, approve: bool, wish: &Items, held: Items) -> Result<()> {
+        let request = self.request.take().unwrap();
+        if !approve {
+            self.refused = request.added;
+            return Ok(());
+        }
+        let most = &self.held | &request.added;
+        let least = &self.held | &(&request.added & wish);
+        ensure!(
+            held.is_superset(&least) && held.is_subset(&most),
+            "it should hold at least {least:?} and at most {most:?}"
+        );
+        self.approved.extend(request.wish);
+        self.refused.clear();
+        self.held = held;
+        Ok(())
+    }
+}
+
+impl Model {
+    pub(super) fn seen_family(&self, id: Id, seen: &Seen) -> Result<Items> {
+        let family = seen.family(id);
+        let members = family.members.iter().map(|&identifier| {
+            let holder = self.holder(identifier).with_context(|| {
+                format!("invariant 1: the grant outlives identifier {identifier}")
+            })?;
+            Ok(Item::Member(holder.0))
+        });
+        members
+            .chain(family.attributes.iter().map(|code| Ok(Item::named(code))))
+            .collect()
+    }
+
+    /// A notice that is away keeps the links that it has, and gains none.
+    fn valid_links(&self, id: Id, resource: &Resource) -> Vec<Link> {
+        let (kind, targets) = match &resource.draft.role {
+            Role::Mother { members, .. } if resource.is_live() => ("membre", members.clone()),
+            Role::Rtc { caller } => ("rtc", [*caller].into()),
+            _ => return Vec::new(),
+        };
+        let targets = targets
+            .into_iter()
+            .filter_map(|identifier| self.holder(identifier));
+        let valid = targets.filter_map(|(to, target)| {
+            let link = (id, kind.to_owned(), to);
+            let is_old = self.links.contains(&link)
+                || kind == "membre" && resource.family.suspended.contains(&Item::Member(to));
+            (!target.draft.is_rtc() && (is_old || resource.is_live() && target.is_live()))
+                .then_some(link)
+        });
+        valid.collect()
+    }
+
+    fn family_wish(&self, id: Id) -> Items {
+        let resource = &self.resources[&id];
+        let Role::Mother { attributes, .. } = &resource.draft.role else {
+            return Items::new();
+        };
+        let members = self
+            .valid_links(id, resource)
+            .into_iter()
+            .map(|link| Item::Member(link.2));
+        members
+            .chain(attributes.iter().map(|code| Item::named(code)))
+            .collect()
+    }
+
+    pub(super) fn review_families(&mut self, seen: &Seen) -> Result<()> {
+        let before = self.clone();
+        self.links = before
+            .resources
+            .iter()
+            .flat_map(|(id, it)| before.valid_links(*id, it))
+            .collect();
+        for (&id, resource) in &mut self.resources {
+            if !resource.is_live() {
+                resource.family.suspend();
+                continue;
+            }
+            let pending = seen.pending.get(&(id, true)).copied();
+            before
+                .seen_family(id, seen)
+                .and_then(|held| {
+                    resource
+                        .family
+                        .review(&before.family_wish(id), held, pending)
+                })
+                .with_context(|| format!("the family of notice {id}"))?;
+        }
+        Ok(())
+    }
+
+    pub(super) fn decide_family(&mut self, request: u64, approve: bool, seen: &Seen) -> Result<()> {
+        let Some((&id, _)) = self
+            .resources
+            .iter()
+            .find(|(_, it)| it.family.pending() == Some(request))
+        else {
+            return Ok(());
+        };
+        let (wish, held) = (self.family_wish(id), self.seen_family(id, seen)?);
+        let family = &mut self.resources.get_mut(&id).unwrap().family;
+        family
+            .decide(approve, &wish, held)
+            .with_context(|| format!("the family of notice {id}"))
+    }
+}

@@ -1,0 +1,112 @@
+//! What holds after every step:
+//!
+//! 1. No resource or family member holds an attribute that was not approved for that very resource.
+//! 2. A resource that was served, and that is still listed, has the same id, grant and file.
+//! 3. Each served URL resolves to its own file, and no file is left without a resource.
+
+use anyhow::{Context, Result, ensure};
+
+use super::grants::needs_approval;
+use super::{Model, Resource};
+use crate::stories::seen::{Id, Seen};
+
+impl Model {
+    pub(super) fn check(&self, seen: &Seen) -> Result<()> {
+        let granted = seen.statuses.keys().chain(seen.families.keys());
+        for id in seen
+            .rows
+            .keys()
+            .chain(granted)
+            .chain(seen.pending.keys().map(|it| &it.0))
+        {
+            ensure!(
+                self.resources.contains_key(id),
+                "notice {id} should have left no trace"
+            );
+        }
+        for (&id, resource) in &self.resources {
+            self.check_approvals(id, resource, seen)
+                .and_then(|()| self.check_service(id, resource, seen))
+                .with_context(|| format!("notice {id}"))?;
+        }
+        ensure!(
+            seen.links == self.links,
+            "the valid links should be {:?}",
+            self.links
+        );
+        self.check_files(seen)
+    }
+
+    /// What holds even in the middle of a batch.
+    pub(super) fn check_midway(&self, seen: &Seen) -> Result<()> {
+        for (&id, resource) in &self.resources {
+            self.check_approvals(id, resource, seen)
+                .with_context(|| format!("notice {id}"))?;
+            let kept = &resource.grant.status.attributes & &resource.wish();
+            ensure!(
+                !resource.is_live()
+                    || seen.rows.contains_key(&id) && seen.status(id).attributes.is_superset(&kept),
+                "invariant 2: notice {id} should keep {kept:?}"
+            );
+        }
+        Ok(())
+    }
+
+    fn check_approvals(&self, id: Id, resource: &Resource, seen: &Seen) -> Result<()> {
+        let (status, expected) = (seen.status(id), &resource.grant.status);
+        let mut unapproved = &status.attributes - &expected.attributes;
+        unapproved.retain(|code| needs_approval(code));
+        unapproved.extend(&status.extras - &expected.extras);
+        ensure!(
+            unapproved.is_empty(),
+            "invariant 1: it holds {unapproved:?}"
+        );
+        resource.family.check_approved(&self.seen_family(id, seen)?)
+    }
+
+    fn check_service(&self, id: Id, resource: &Resource, seen: &Seen) -> Result<()> {
+        let row = seen
+            .rows
+            .get(&id)
+            .context("invariant 2: it is no longer stored")?;
+        let expected = (
+            resource.repository,
+            resource.record.unwrap_or(row.record),
+            resource.draft.identifier,
+            resource.draft.version,
+            !resource.is_live(),
+        );
+        ensure!(
+            (
+                row.repository,
+                row.record,
+                row.identifier,
+                row.version,
+                row.away
+            ) == expected,
+            "invariant 2: its repository, record, identifier, version and absence should be {expected:?}"
+        );
+        ensure!(
+            row.picture || !resource.has_picture || !resource.is_live(),
+            "invariant 2: it has lost its picture"
+        );
+        let (grant, family) = (&resource.grant, &resource.family);
+        ensure!(
+            seen.status(id) == grant.status,
+            "invariant 2: it should have {:?}",
+            grant.status
+        );
+        ensure!(
+            self.seen_family(id, seen)? == family.held,
+            "invariant 2: its family should hold {:?}",
+            family.held
+        );
+        let expected = [grant.pending(), family.pending()];
+        let pending = [false, true].map(|family| seen.pending.get(&(id, family)).copied());
+        ensure!(
+            pending == expected,
+            "its pending request and its family's should be {expected:?}"
+        );
+        Ok(())
+    }
+}

@@ -1,0 +1,187 @@
+//! What should be stored, worked out from the steps alone.
+//!
+//! Where the rules leave the product a choice, as after a kill, the model checks that what it sees
+//! is one of the allowed outcomes and goes on from there. Elsewhere it dictates the outcome.
+
+mod families;
+mod grants;
+mod identity;
+mod invariants;
+mod registry;
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use anyhow::{Context, Result, ensure};
+
+use self::families::Family;
+use self::grants::Grant;
+use self::registry::Files;
+use super::publishers::{Draft, Publishers};
+use super::seen::{Id, Link, Seen};
+use super::step::{Platforms, Step, Trouble};
+use crate::support::Run;
+
+/// Both the purge delay and the time that a transferred resource waits.
+const DELAY_DAYS: u32 = 30;
+
+/// A stored resource. All that was granted to it is in here, and so goes with it.
+#[derive(Clone)]
+pub struct Resource {
+    pub repository: usize,
+    /// None from a transfer to another repository until a record takes it over.
+    record: Option<usize>,
+    pub draft: Draft,
+    /// Days since it was deleted or went missing.
+    away: Option<u32>,
+    /// Days since it was transferred, until a record takes it over.
+    transferred: Option<u32>,
+    has_picture: bool,
+    pub grant: Grant,
+    family: Family,
+    files: Files,
+}
+
+impl Resource {
+    fn is_live(&self) -> bool {
+        self.away.is_none()
+    }
+
+    fn awaits_a_record(&self) -> bool {
+        self.transferred.is_some_and(|days| days < DELAY_DAYS)
+    }
+}
+
+#[derive(Clone, Default)]
+pub struct Model {
+    pub resources: BTreeMap<Id, Resource>,
+    /// The highest internal id ever seen.
+    last_id: Id,
+    links: BTreeSet<Link>,
+    platforms: Platforms,
+    /// Identifiers, and the days that are left.
+    subscriptions: Vec<(usize, u32)>,
+}
+
+impl Model {
+    pub fn holder(&self, identifier: usize) -> Option<(Id, &Resource)> {
+        let mut resources = self.resources.iter().map(|(id, it)| (*id, it));
+        resources.find(|(_, it)| it.draft.identifier == identifier)
+    }
+
+    pub fn pending(&self) -> impl Iterator<Item = u64> {
+        let resources = self.resources.values();
+        resources
+            .flat_map(|it| [it.grant.pending(), it.family.pending()])
+            .flatten()
+    }
+
+    /// Takes a step in, and checks what is stored after it.
+    pub fn follow(
+        &mut self,
+        step: &Step,
+        run: Option<&Run>,
+        publishers: &Publishers,
+        seen: &Seen,
+    ) -> Result<()> {
+        let exit = run.map_or(Some(0), |run| run.code);
+        let succeeded = exit == Some(0);
+        let mut may_fail = false;
+        match *step {
+            Step::Publisher(_) => {}
+            Step::Platforms(platforms) => self.platforms = platforms,
+            Step::Subscribe { identifier, days } => self.subscriptions.push((identifier, days)),
+            Step::Wait { days } => self.wait(days),
+            Step::Harvest {
+                repository,
+                trouble,
+            } => {
+                may_fail = !trouble.is_none_or(Trouble::is_harmless);
+                self.harvest(repository, trouble, publishers, seen)?;
+            }
+            Step::Batch => self.batch(seen)?,
+            Step::KilledBatch { .. } => return self.check_midway(seen),
+            Step::Decide { request, approve } => self.decide(request, approve, seen)?,
+            Step::Grant { identifier, extra } => {
+                let resource = self.resource(identifier);
+                may_fail = !resource.takes_extras();
+                if succeeded && !resource.draft.is_rtc() {
+                    resource.grant.status.extras.insert(extra.into());
+                }
+            }
+            Step::Revoke { identifier, extra } => {
+                _ = self.resource(identifier).grant.status.extras.remove(extra)
+            }
+            Step::Transfer { identifier, to } => {
+                let resource = self.resource(identifier);
+                resource.record = resource.record.filter(|_| resource.repository == to);
+                (resource.repository, resource.transferred) = (to, Some(0));
+            }
+            Step::Reset { repository } => self.forget(|_, it| it.repository == repository, seen),
+        }
+        ensure!(
+            succeeded || may_fail && matches!(exit, None | Some(1)),
+            "the command ended with {exit:?}"
+        );
+        self.check(seen)
+    }
+
+    fn resource(&mut self, identifier: usize) -> &mut Resource {
+        self.resources
+            .values_mut()
+            .find(|it| it.draft.identifier == identifier)
+            .unwrap()
+    }
+
+    fn wait(&mut self, days: u32) {
+        for resource in self.resources.values_mut() {
+            for age in [&mut resource.away, &mut resource.transferred]
+                .into_iter()
+                .flatten()
+            {
+                *age += days;
+            }
+        }
+        self.subscriptions.retain_mut(|(_, left)| {
+            *left = left.saturating_sub(days);
+            *left > 0
+        });
+    }
+
+    fn forget(&mut self, goes: impl Fn(Id, &Resource) -> bool, seen: &Seen) {
+        self.resources.retain(|id, it| !goes(*id, it));
+        let left: BTreeSet<Id> = self.resources.keys().copied().collect();
+        self.links
+            .retain(|(from, _, to)| left.contains(from) && left.contains(to));
+        for (id, resource) in &mut self.resources {
+            resource
+                .family
+                .keep_only(&left, seen.pending.get(&(*id, true)).copied());
+        }
+    }
+
+    fn batch(&mut self, seen: &Seen) -> Result<()> {
+        let subscribed: BTreeSet<usize> = self.subscriptions.iter().map(|it| it.0).collect();
+        let is_purged = |id, it: &Resource| {
+            let is_due = it.away.is_some_and(|days| days > DELAY_DAYS)
+                && !subscribed.contains(&it.draft.identifier);
+            is_due && !(it.awaits_a_record() && seen.rows.contains_key(&id))
+        };
+        self.forget(is_purged, seen);
+        for (id, resource) in &mut self.resources {
+            resource
+                .review_grant(*id, seen)
+                .with_context(|| format!("the grant of notice {id}"))?;
+        }
+        self.review_families(seen)?;
+        self.review_files(seen)
+    }
+
+    fn decide(&mut self, request: u64, approve: bool, seen: &Seen) -> Result<()> {
+        for (id, resource) in &mut self.resources {
+            if resource.grant.pending() == Some(request) {
+                resource.decide(approve, seen.status(*id))?;
+            }
+        }
+        self.decide_family(request, approve, seen)
+    }
+}

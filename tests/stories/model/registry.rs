@@ -1,0 +1,174 @@
+//! The registry file of each resource, and the service that CAS would choose for a URL.
+
+use std::collections::HashMap;
+use std::sync::{LazyLock, Mutex};
+
+use anyhow::{Context, Result, ensure};
+use itertools::Itertools;
+use regex::{Regex, RegexBuilder};
+
+use super::{Model, Resource};
+use crate::stories::publishers::{DTR, app_uri};
+use crate::stories::seen::{Id, Seen};
+use crate::stories::step::{Platforms, Protocol};
+
+#[derive(Clone, Debug, PartialEq)]
+struct File {
+    name: String,
+    /// What must resolve to it. None when it stays for want of a platform and the URL has moved on.
+    url: Option<String>,
+}
+
+#[derive(Clone, Default)]
+pub struct Files {
+    web: Option<File>,
+    app: Option<File>,
+}
+
+impl Files {
+    fn all(&self) -> impl Iterator<Item = &File> {
+        self.web.iter().chain(&self.app)
+    }
+}
+
+fn shared_name(platform: usize) -> String {
+    format!("rpglobal-{DTR}-0{platform}.json")
+}
+
+/// As CAS does it: the whole URL, in any case unless the pattern says otherwise.
+fn matches(pattern: &str, url: &str) -> bool {
+    static COMPILED: LazyLock<Mutex<HashMap<String, Regex>>> = LazyLock::new(Mutex::default);
+    let compile = || {
+        RegexBuilder::new(&format!("^(?:{pattern})$"))
+            .case_insensitive(true)
+            .build()
+            .unwrap()
+    };
+    COMPILED
+        .lock()
+        .unwrap()
+        .entry(pattern.into())
+        .or_insert_with(compile)
+        .is_match(url)
+}
+
+fn resolve<'a>(url: &str, seen: &'a Seen) -> Vec<&'a String> {
+    let matching = seen
+        .files
+        .iter()
+        .filter(|(_, it)| matches(&it.pattern, url));
+    matching
+        .min_set_by_key(|(_, it)| it.order)
+        .into_iter()
+        .map(|it| it.0)
+        .collect()
+}
+
+impl Resource {
+    fn web_file(&self, id: Id, platforms: Platforms, seen: &Seen) -> Option<File> {
+        let draft = &self.draft;
+        let protocol = platforms
+            .get(draft.platform)
+            .copied()
+            .flatten()
+            .filter(|_| !draft.isni);
+        let own = |kind| {
+            (!draft.is_rtc()).then(|| File {
+                name: format!("ressource{kind}-{id}.json"),
+                url: Some(draft.url.text()),
+            })
+        };
+        match protocol {
+            Some(Protocol::Cas) => own("CAS"),
+            Some(Protocol::Saml) => own("SAML"),
+            Some(Protocol::Oidc) => Some(File {
+                name: shared_name(draft.platform),
+                url: Some(format!("https://rp.example/{}", draft.platform)),
+            }),
+            // The file stays while it works. One that serves a former URL may go.
+            None => {
+                let old = self.files.web.clone()?;
+                let works = old.name.starts_with("rpglobal")
+                    || !draft.is_rtc() && old.url == Some(draft.url.text());
+                if works {
+                    return Some(old);
+                }
+                seen.files
+                    .contains_key(&old.name)
+                    .then_some(File { url: None, ..old })
+            }
+        }
+    }
+
+    /// The variant's id is the product's to choose, once.
+    fn app_file(&self, id: Id, seen: &Seen) -> Result<Option<File>> {
+        if !self.draft.has_app() {
+            return Ok(None);
+        }
+        let name = seen
+            .files
+            .keys()
+            .find(|name| name.starts_with(&format!("ressourceOIDC-{id}-")));
+        ensure!(
+            name.is_some() || !self.is_live() && self.files.app.is_none(),
+            "invariant 2: notice {id} has no file for its application"
+        );
+        Ok(name.map(|name| File {
+            name: name.clone(),
+            url: Some(app_uri(self.draft.identifier)),
+        }))
+    }
+}
+
+impl Model {
+    pub(super) fn review_files(&mut self, seen: &Seen) -> Result<()> {
+        for (&id, resource) in &mut self.resources {
+            resource.files = Files {
+                web: resource.web_file(id, self.platforms, seen),
+                app: resource.app_file(id, seen)?,
+            };
+        }
+        Ok(())
+    }
+
+    pub(super) fn check_files(&self, seen: &Seen) -> Result<()> {
+        let files = || self.resources.values().flat_map(|it| it.files.all());
+        for File { name, url } in files() {
+            seen.files
+                .get(name)
+                .with_context(|| format!("invariant 2: {name} is not there"))?;
+            let Some(url) = url else { continue };
+            // A server never sees a fragment.
+            let url = url.split('#').next().unwrap();
+            let mut urls = vec![url.to_owned()];
+            if url.contains("manuels") && !url.contains("grain") {
+                urls.push(format!(
+                    "{url}{}grain=chapitre",
+                    if url.contains('?') { '&' } else { '?' }
+                ));
+            }
+            for url in urls {
+                let found = resolve(&url, seen);
+                ensure!(
+                    found == [name],
+                    "invariant 3: {url} resolves to {found:?}, not to {name}"
+                );
+            }
+        }
+        for name in seen.files.keys() {
+            let is_named = self
+                .resources
+                .values()
+                .any(|it| shared_name(it.draft.platform) == *name);
+            ensure!(
+                is_named || files().any(|it| it.name == *name),
+                "invariant 3: {name} is left without a resource"
+            );
+        }
+        ensure!(
+            seen.files.values().map(|it| it.id).all_unique(),
+            "invariant 3: two files have one id"
+        );
+        Ok(())
+    }
+}

@@ -1,0 +1,143 @@
+//! What can happen in a story. Repositories, records and identifiers are small numbers.
+
+use super::publishers::{Draft, Url};
+
+#[derive(Clone, Debug)]
+pub enum Step {
+    Publisher(Change),
+    /// The administrator fills `plateforme` anew.
+    Platforms(Platforms),
+    Subscribe {
+        identifier: usize,
+        days: u32,
+    },
+    Wait {
+        days: u32,
+    },
+    Harvest {
+        repository: usize,
+        trouble: Option<Trouble>,
+    },
+    Batch,
+    /// Always followed by a whole batch.
+    KilledBatch {
+        percent_done: u32,
+    },
+    Decide {
+        request: u64,
+        approve: bool,
+    },
+    Grant {
+        identifier: usize,
+        extra: &'static str,
+    },
+    Revoke {
+        identifier: usize,
+        extra: &'static str,
+    },
+    Transfer {
+        identifier: usize,
+        to: usize,
+    },
+    Reset {
+        repository: usize,
+    },
+}
+
+/// What a publisher does to its records.
+#[derive(Clone, Debug)]
+pub enum Change {
+    Publish {
+        repository: usize,
+        draft: Draft,
+    },
+    Edit {
+        record: usize,
+        edit: Edit,
+    },
+    /// Gives the notice a new OAI identifier, in the same repository or another.
+    Reissue {
+        record: usize,
+        repository: usize,
+        publisher: usize,
+        tombstone: bool,
+    },
+    Delete {
+        record: usize,
+    },
+    /// Leaves the record out, with no tombstone.
+    Drop {
+        record: usize,
+    },
+    Return {
+        record: usize,
+    },
+}
+
+#[derive(Clone, Debug)]
+pub enum Edit {
+    Reword,
+    Break,
+    Mend,
+    /// Adds the attribute, or takes it out if it is there.
+    Attribute(&'static str),
+    FamilyAttribute(&'static str),
+    Join(usize),
+    Leave(usize),
+    BecomeMother(usize),
+    BecomeRtc {
+        caller: usize,
+    },
+    BecomePlain,
+    Url(Url),
+    Platform(usize),
+    /// Adds an ISNI to the DTR's vCard or takes it out. No platform is known under it.
+    Isni,
+    App,
+    Publisher(usize),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Trouble {
+    /// Every record is also listed in the opposite state, with an older datestamp.
+    StaleFirst,
+    StaleLast,
+    WrongSize,
+    TokenPastTheEnd,
+    /// One record is left out of the list, but counted in its size.
+    Omits(usize),
+    /// One record is listed in the place of the next, as when pages are not sorted.
+    Repeats(usize),
+    /// HTTP 500 from this request on.
+    Outage(usize),
+    Kill {
+        request: usize,
+        then_ms: u64,
+    },
+}
+
+impl Trouble {
+    /// Whether the harvest must still complete, and take in all that is listed.
+    pub fn is_harmless(self) -> bool {
+        matches!(
+            self,
+            Self::StaleFirst | Self::StaleLast | Self::WrongSize | Self::TokenPastTheEnd
+        )
+    }
+}
+
+/// The protocols of platforms 0, 1 and 2.
+pub type Platforms = [Option<Protocol>; 3];
+
+pub const USUAL_PLATFORMS: Platforms = [
+    Some(Protocol::Cas),
+    Some(Protocol::Saml),
+    Some(Protocol::Oidc),
+];
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Protocol {
+    Cas,
+    Saml,
+    Oidc,
+}

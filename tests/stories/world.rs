@@ -1,0 +1,190 @@
+//! Carries steps out: on the repositories, on the administrator's tables, or by running the binary.
+
+use std::collections::BTreeSet;
+use std::sync::{Arc, Mutex};
+use std::time::{Duration, Instant};
+
+use anyhow::Result;
+
+use super::oai::Stage;
+use super::publishers::{DTR, Habits, Publishers, SIRENS, ark, code};
+use super::seen::Seen;
+use super::step::{Platforms, Protocol, Step, Trouble};
+use crate::support::http::Server;
+use crate::support::{Engine, Run, Site, wait_until};
+
+/// The dates from which delays run, as table, column and the rows concerned.
+const CLOCKS: [(&str, &str, &str); 5] = [
+    ("notice", "notice_date_modification", "notice_supprime = 1"),
+    ("garharvest_transfer", "transferred_at", "1 = 1"),
+    ("demande_dcp", "date_demande", "1 = 1"),
+    ("abonnement", "date_debut", "1 = 1"),
+    ("abonnement", "date_fin", "1 = 1"),
+];
+
+pub struct World {
+    site: Site,
+    stage: Arc<Mutex<Stage>>,
+    _server: Server,
+    /// How long the last batch took.
+    batch_time: Duration,
+}
+
+impl World {
+    pub fn new(engine: Engine, repositories: Vec<Habits>) -> Self {
+        let site = Site::unmigrated(engine);
+        site.set("mail.dir=mails\ndelai.maximal.moisson=0");
+        site.set("mail.gestionnaire.administratif=ga@gar.example\nmail.gestionnaire.technique=gt@gar.example");
+        site.run(&["migrate"]).exits(0);
+        for siren in SIRENS {
+            site.db.execute(&format!(
+                "INSERT INTO editeur (editeur_siren) VALUES ('{siren}')"
+            ));
+        }
+        let publishers = Publishers::new(repositories.clone());
+        let stage = Arc::new(Mutex::new(Stage {
+            publishers,
+            trouble: None,
+            requests: 0,
+        }));
+        let shared = stage.clone();
+        let server = Server::start(move |request| shared.lock().unwrap().reply(request));
+        for (number, habits) in repositories.iter().enumerate() {
+            site.declare(&code(number), &site.oai);
+            site.db.execute(&format!(
+                "UPDATE entrepot_conf SET entrepot_url = '{}', entrepot_type_moissonnage = '{}' WHERE entrepot_code = '{}'",
+                server.url(&format!("/{number}")),
+                if habits.incremental { "INCREMENTAL" } else { "FULL" },
+                code(number)
+            ));
+        }
+        Self {
+            site,
+            stage,
+            _server: server,
+            batch_time: Duration::ZERO,
+        }
+    }
+
+    pub fn publishers(&self) -> Publishers {
+        self.stage.lock().unwrap().publishers.clone()
+    }
+
+    pub fn look(&self) -> Result<Seen> {
+        Seen::at(&self.site)
+    }
+
+    /// The rows and registry files that an idle night leaves as they are.
+    pub fn everything(&self) -> BTreeSet<String> {
+        let files = self.site.files("registry").into_iter().map(|name| {
+            let file = self.site.path("registry").join(&name).metadata().unwrap();
+            format!("{name} written at {:?}", file.modified().unwrap())
+        });
+        files.chain(self.site.db.catalogue()).collect()
+    }
+
+    /// Returns the run of the binary, if the step has one.
+    pub fn apply(&mut self, step: &Step) -> Option<Run> {
+        let run = |arguments: &[&str]| Some(self.site.run(arguments));
+        match *step {
+            Step::Publisher(ref change) => self.stage.lock().unwrap().publishers.apply(change),
+            Step::Platforms(platforms) => self.set_platforms(platforms),
+            Step::Subscribe { identifier, days } => self.subscribe(identifier, days),
+            Step::Wait { days } => self.wait(days),
+            Step::Harvest {
+                repository,
+                trouble,
+            } => return Some(self.harvest(repository, trouble)),
+            Step::Batch => return Some(self.batch()),
+            Step::KilledBatch { percent_done } => {
+                let mut child = self.site.spawn(&["post-harvest"]);
+                std::thread::sleep(self.batch_time * percent_done / 100);
+                child.kill().unwrap();
+                return Some(Run::finish(child));
+            }
+            Step::Decide { request, approve } => {
+                return run(&[
+                    "dcp",
+                    if approve { "approve" } else { "reject" },
+                    &request.to_string(),
+                ]);
+            }
+            Step::Grant { identifier, extra } => {
+                return run(&["dcp", "grant", &ark(identifier), extra]);
+            }
+            Step::Revoke { identifier, extra } => {
+                return run(&["dcp", "revoke", &ark(identifier), extra]);
+            }
+            Step::Transfer { identifier, to } => {
+                return run(&["transfer", &ark(identifier), "--to", &code(to)]);
+            }
+            Step::Reset { repository } => return run(&["--reset", &code(repository)]),
+        }
+        None
+    }
+
+    fn harvest(&self, repository: usize, trouble: Option<Trouble>) -> Run {
+        {
+            let mut stage = self.stage.lock().unwrap();
+            (stage.trouble, stage.requests) = (trouble, 0);
+            // More than the day by which an incremental harvest looks back.
+            stage.publishers.day += 2;
+        }
+        let child = Mutex::new(self.site.spawn(&["--harvest", &code(repository)]));
+        if let Some(Trouble::Kill { request, then_ms }) = trouble {
+            let has_ended = || child.lock().unwrap().try_wait().unwrap().is_some();
+            wait_until(|| self.stage.lock().unwrap().requests >= request || has_ended());
+            std::thread::sleep(Duration::from_millis(then_ms));
+            child.lock().unwrap().kill().unwrap();
+        }
+        Run::finish(child.into_inner().unwrap())
+    }
+
+    fn batch(&mut self) -> Run {
+        let started = Instant::now();
+        let run = self.site.run(&["post-harvest"]);
+        self.batch_time = started.elapsed();
+        run
+    }
+
+    fn set_platforms(&self, platforms: Platforms) {
+        self.site.db.execute("DELETE FROM plateforme");
+        for (number, protocol) in platforms.iter().enumerate() {
+            let values = match protocol {
+                None => continue,
+                Some(Protocol::Cas) => "'CAS', NULL, NULL, NULL".into(),
+                Some(Protocol::Saml) => "'SAML', NULL, NULL, NULL".into(),
+                Some(Protocol::Oidc) => {
+                    format!("'OIDC', 'client{number}', 'secret', 'https://rp.example/{number}'")
+                }
+            };
+            self.site.db.execute(&format!(
+                "INSERT INTO plateforme (id_distributeur_tech, id_plateforme, protocole, client_id, secret, redirect_uri)
+                 VALUES ('{DTR}', '0{number}', {values})"
+            ));
+        }
+    }
+
+    fn subscribe(&self, identifier: usize, days: u32) {
+        let today = chrono::Utc::now().date_naive();
+        let (ark, end) = (ark(identifier), today + chrono::Days::new(days.into()));
+        self.site.db.execute(&format!(
+            "INSERT INTO abonnement (id_ressource, date_debut, date_fin) VALUES ('{ark}', '{today}', '{end}')"
+        ));
+    }
+
+    fn wait(&self, days: u32) {
+        for (table, column, rows) in CLOCKS {
+            let earlier = match self.site.db.engine {
+                Engine::MariaDb => format!("{column} - INTERVAL {days} DAY"),
+                Engine::Sqlite if table == "abonnement" => {
+                    format!("date({column}, '-{days} days')")
+                }
+                Engine::Sqlite => format!("datetime({column}, '-{days} days')"),
+            };
+            self.site.db.execute(&format!(
+                "UPDATE {table} SET {column} = {earlier} WHERE {rows}"
+            ));
+        }
+    }
+}
