@@ -185,3 +185,16 @@ fn enquiries_are_limited_and_the_guard_against_mass_disappearance_holds() {
         .says("pas confirmées, et qui ne sont pas marquées : 1098");
     assert_eq!(enquiries(&site).len(), 5);
 }
+
+on_both!(a_stale_listing_of_a_record_that_was_never_stored_claims_nothing);
+fn a_stale_listing_of_a_record_that_was_never_stored_claims_nothing(site: &Site) {
+    let heir = notice("b").identifier_of("a").url_of("a");
+    site.night([
+        notice("a").dated(EARLIER),
+        notice("c"),
+        notice("a").deleted(),
+        heir,
+    ])
+    .says("2 created, 0 updated, 0 unchanged, 1 deleted, 0 rejected");
+    assert_eq!(site.notices(STATE), ["c|CREATED|0", "b|CREATED|0"]);
+}

@@ -77,12 +77,7 @@ fn a_record_listed_twice_counts_once_and_its_last_state_wins(site: &Site) {
         .says("4 collected: 3 created, 0 updated, 0 unchanged, 1 deleted, 0 rejected");
     assert_eq!(
         site.notices("notice_titre, notice_supprime"),
-        [
-            "a|Dernier|0",
-            "b|Manuel b|1",
-            "c|Manuel c|0",
-            "d|Manuel d|0"
-        ]
+        ["a|Dernier|0", "c|Manuel c|0", "d|Manuel d|0"]
     );
     assert_eq!(
         site.smtp.take_for("pub@manager.example").subject,

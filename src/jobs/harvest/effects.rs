@@ -4,6 +4,7 @@ use anyhow::Result;
 
 use super::judged::Judged;
 use super::plan::Decision;
+use crate::jobs::common::remove_notices;
 use crate::jobs::common::summary::Outcome;
 use crate::store::rejections::Rejection;
 use crate::store::{self, Put, Tx};
@@ -17,7 +18,7 @@ pub fn carry_out(
 ) -> Result<()> {
     let (mut puts, mut notes, mut deleted, mut verdicts) =
         (Vec::new(), Vec::new(), Vec::new(), Vec::new());
-    let (mut arrived, mut detached) = (Vec::new(), Vec::new());
+    let (mut arrived, mut detached, mut unmade) = (Vec::new(), Vec::new(), Vec::new());
     for (judged, decision) in batch.iter().zip(decisions) {
         let Some((oai_id, outcome)) = judged.record.identifier.as_deref().zip(decision.outcome)
         else {
@@ -54,6 +55,7 @@ pub fn carry_out(
             {
                 notes.extend(put);
             }
+            (Outcome::Deleted, Some(old)) if decision.unmakes => unmade.push(old.id),
             (Outcome::Deleted, Some(old)) if old.transferred => detached.push(old.id),
             (Outcome::Deleted, Some(old)) if !old.deleted => deleted.push(old.id),
             _ => {}
@@ -66,6 +68,7 @@ pub fn carry_out(
         });
         verdicts.push((oai_id, rejection));
     }
+    remove_notices(tx, &unmade)?;
     tx.put(repository, &puts)?;
     tx.end_transfers(&arrived)?;
     tx.detach(&detached)?;

@@ -97,6 +97,13 @@ impl Journal {
         }
     }
 
+    pub fn has_created(&self, oai_id: &str) -> bool {
+        matches!(
+            self.ledger.get(&ledger_key(oai_id)),
+            Some((Outcome::Created, _))
+        )
+    }
+
     pub fn add(&mut self, entry: &Entry) {
         entry.log();
         self.entries += 1;

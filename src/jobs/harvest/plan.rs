@@ -30,6 +30,8 @@ pub struct Situation<'a> {
     pub phase: Phase,
     /// Whether a record has had its outcome.
     pub is_settled: &'a dyn Fn(&str) -> bool,
+    /// Whether this run has stored a record for the first time.
+    pub is_newborn: &'a dyn Fn(&str) -> bool,
     /// The records known to be gone, among those that a new one would replace.
     pub gone: &'a HashSet<String>,
     /// The keys of the values that waiting records want. They were listed first.
@@ -43,6 +45,9 @@ pub struct Decision {
     pub stored: Option<Stored>,
     /// It is not the record of `stored`, and has a right to it.
     pub heir: bool,
+    /// It is a tombstone, and `stored` comes from an outdone listing in this same run. Kept as deleted,
+    /// that row would hold its identifier and URL until the purge.
+    pub unmakes: bool,
     /// The judgement's, and the clashes.
     pub diagnostics: Vec<Diagnostic>,
     /// Who holds its identifier.
@@ -130,12 +135,18 @@ impl<'a> Planner<'a> {
             outcome: None,
             stored: self.stored.remove(judged.name()),
             heir: false,
+            unmakes: false,
             diagnostics: Vec::new(),
             holder: None,
             wanted: None,
         };
         match &judged.judgement {
             Some(judgement) => self.weigh(judged, judgement, &mut decision),
+            None if (self.situation.is_newborn)(judged.name()) => {
+                self.claims
+                    .release(Owner::new(self.situation.repository, judged.name()));
+                (decision.outcome, decision.unmakes) = (Some(Outcome::Deleted), true);
+            }
             None if decision
                 .stored
                 .as_ref()

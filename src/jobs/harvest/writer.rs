@@ -193,6 +193,7 @@ impl<'a> Writer<'a> {
             repository: self.repository,
             phase: self.phase,
             is_settled: &|oai_id| self.journal.has(oai_id),
+            is_newborn: &|oai_id| self.journal.has_created(oai_id),
             gone: &self.gone,
             reserved: &self.reserved,
         };
