@@ -130,7 +130,9 @@ impl World {
             // More than the day by which an incremental harvest looks back.
             stage.publishers.day += 2;
         }
-        let child = Mutex::new(self.site.spawn(&["--harvest", &code(repository)]));
+        let mut command = self.site.command(&["--harvest", &code(repository)]);
+        // No story uses TLS, and reading the system's certificates would slow every harvest.
+        let child = Mutex::new(command.env("SSL_CERT_FILE", "/dev/null").spawn().unwrap());
         if let Some(Trouble::Kill { request, then_ms }) = trouble {
             let has_ended = || child.lock().unwrap().try_wait().unwrap().is_some();
             wait_until(|| self.stage.lock().unwrap().requests >= request || has_ended());

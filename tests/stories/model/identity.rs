@@ -51,9 +51,22 @@ impl Model {
                 .with_context(|| format!("notice {id}"))?;
         }
         self.check_claims(&before)?;
+        for resource in self
+            .resources
+            .values_mut()
+            .filter(|it| is_whole && it.repository == repository)
+        {
+            if resource.transferred.is_some()
+                && resource.is_live()
+                && resource.has_tombstone(publishers)
+            {
+                resource.record = None;
+            }
+        }
         // Either state may have stood in a record's way while the list was read.
         let is_free = |record: &&Record| {
             record.repository == repository
+                && !before.is_shadowed(record, trouble, publishers)
                 && [&before, &*self]
                     .iter()
                     .all(|it| it.admits(record, publishers))
@@ -135,7 +148,10 @@ impl Model {
                 row.record
             );
             resource.draft = record.draft.clone();
-            (resource.record, resource.away, resource.transferred) = (Some(row.record), None, None);
+            resource
+                .transferred
+                .take_if(|_| resource.record != Some(row.record));
+            (resource.record, resource.away) = (Some(row.record), None);
         }
         if row.away {
             resource.away.get_or_insert(0);
@@ -176,6 +192,28 @@ impl Model {
         mothers.map(|(id, _)| *id)
     }
 
+    /// A list is read once. Until its tombstone comes, the stale listing of a record that was never
+    /// stored holds its values, and may cost another record one harvest.
+    fn is_shadowed(
+        &self,
+        record: &Record,
+        trouble: Option<Trouble>,
+        publishers: &Publishers,
+    ) -> bool {
+        let draft = &record.draft;
+        let shadows = |dead: &Record| {
+            dead.repository == record.repository
+                && dead.presence == Presence::Tombstone
+                && self.holder(dead.draft.identifier).is_none()
+                && (dead.draft.identifier == draft.identifier
+                    || draft
+                        .page()
+                        .is_some_and(|page| dead.draft.page() == Some(page))
+                    || draft.is_rtc() && dead.draft.lists(draft.identifier))
+        };
+        trouble == Some(Trouble::StaleFirst) && publishers.records.iter().any(shadows)
+    }
+
     /// Whether the rules leave no ground to reject a record.
     fn admits(&self, record: &Record, publishers: &Publishers) -> bool {
         let draft = &record.draft;
@@ -206,6 +244,18 @@ impl Resource {
             .is_some_and(|it| it.presence == Presence::Tombstone)
     }
 
+    /// A transfer for which no record has come in time leaves the resource missing, unless it still has its own.
+    pub(super) fn end_old_transfer(&mut self, is_seen_away: bool, publishers: &Publishers) {
+        if self.transferred.is_none() || self.awaits_a_record() {
+            return;
+        }
+        if self.record.is_none() || is_seen_away && self.has_tombstone(publishers) {
+            self.away.get_or_insert(0);
+        } else {
+            self.transferred = None;
+        }
+    }
+
     fn may_go(&self, publishers: &Publishers) -> bool {
         self.has_tombstone(publishers) || !self.is_listed(publishers) && !self.awaits_a_record()
     }
@@ -217,6 +267,8 @@ impl Resource {
         let is_claimed = publishers.live().any(|it| {
             it.repository == self.repository && it.draft.identifier == self.draft.identifier
         });
-        !is_claimed && !self.awaits_a_record() && (self.has_tombstone(publishers) || shows_absences)
+        !is_claimed
+            && self.transferred.is_none()
+            && (self.has_tombstone(publishers) || shows_absences)
     }
 }

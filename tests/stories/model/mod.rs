@@ -98,7 +98,7 @@ impl Model {
                 may_fail = !trouble.is_none_or(Trouble::is_harmless);
                 self.harvest(repository, trouble, publishers, seen)?;
             }
-            Step::Batch => self.batch(seen)?,
+            Step::Batch => self.batch(publishers, seen)?,
             Step::KilledBatch { .. } => return self.check_midway(seen),
             Step::Decide { request, approve } => self.decide(request, approve, seen)?,
             Step::Grant { identifier, extra } => {
@@ -159,7 +159,10 @@ impl Model {
         }
     }
 
-    fn batch(&mut self, seen: &Seen) -> Result<()> {
+    fn batch(&mut self, publishers: &Publishers, seen: &Seen) -> Result<()> {
+        for (id, resource) in &mut self.resources {
+            resource.end_old_transfer(seen.rows.get(id).is_some_and(|row| row.away), publishers);
+        }
         let subscribed: BTreeSet<usize> = self.subscriptions.iter().map(|it| it.0).collect();
         let is_purged = |id, it: &Resource| {
             let is_due = it.away.is_some_and(|days| days > DELAY_DAYS)
