@@ -115,3 +115,20 @@ fn a_resource_that_no_record_comes_for_is_missing_after_thirty_days(site: &Site)
     site.post_harvest();
     assert_eq!(site.notices(STATE), ["a|DONE|0"]);
 }
+
+on_both!(the_former_record_gets_in_again_once_an_unclaimed_transfer_is_purged);
+fn the_former_record_gets_in_again_once_an_unclaimed_transfer_is_purged(site: &Site) {
+    site.incremental();
+    site.declare("other", &Repository::start());
+    site.whole_night([notice("a")]);
+    site.run(&["transfer", "ark:/99999/a", "--to", "other"])
+        .exits(0);
+    site.harvest().exits(0).says("1 rejected");
+    site.db
+        .execute("UPDATE garharvest_transfer SET transferred_at = '2020-01-01 00:00:00'");
+    site.post_harvest();
+    site.db
+        .execute("UPDATE notice SET notice_date_modification = '2020-01-01 00:00:00'");
+    site.post_harvest().says("1 purged");
+    site.harvest().exits(0).says("1 created");
+}

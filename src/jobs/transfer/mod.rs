@@ -52,6 +52,8 @@ pub fn run(
             // Copied now and removed after the commit, so that the stored path always leads to a file.
             let picture = folders(&source.code)?.copy(notice.id, &folders(&target.code)?)?;
             tx.transfer(notice, target.id, picture.as_deref())?;
+            // Its former record must be listed once more: only a rejected one gets in when the identifier is free again.
+            tx.set_start_point(source.id, None)?;
         }
         // Its record may have been listed, and rejected, long ago.
         tx.set_start_point(target.id, None)?;
