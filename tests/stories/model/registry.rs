@@ -123,8 +123,11 @@ impl Resource {
 impl Model {
     pub(super) fn review_files(&mut self, seen: &Seen) -> Result<()> {
         for (&id, resource) in &mut self.resources {
+            // A resource that went away before it had a file need not be given one.
+            let is_due = resource.is_live() || resource.files.web.is_some();
+            let web = resource.web_file(id, self.platforms, seen);
             resource.files = Files {
-                web: resource.web_file(id, self.platforms, seen),
+                web: web.filter(|it| is_due || seen.files.contains_key(&it.name)),
                 app: resource.app_file(id, seen)?,
             };
         }
