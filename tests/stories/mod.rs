@@ -126,7 +126,7 @@ fn tell(seeds: impl Iterator<Item = u64> + Send, steps: u64, workers: usize) {
 
 #[test]
 fn a_few_hold_on_sqlite() {
-    tell([2].into_iter(), STEPS, 1);
+    tell([6].into_iter(), STEPS, 1);
 }
 
 #[test]
