@@ -1,5 +1,5 @@
 BUILD_PACKAGES := gcc libc6-dev pkg-config libxml2-dev libclang-dev ca-certificates
-TEST_PACKAGES := mariadb-server util-linux bsdutils python3-rdflib
+TEST_PACKAGES := mariadb-server openssl util-linux bsdutils python3-rdflib
 BENCH_PACKAGES := mariadb-server graphicsmagick time
 VENV := target/venv
 SEED := 0
