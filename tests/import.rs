@@ -178,3 +178,134 @@ fn a_bad_row_names_its_line_and_nothing_is_imported() {
     }
     assert_eq!(site.db.catalogue(), before);
 }
+
+#[test]
+fn what_a_spreadsheet_made_of_a_cell_is_refused_by_line_and_column() {
+    let site = Site::sqlite();
+    let before = site.db.catalogue();
+    let cells = [
+        "FAUX",
+        "true",
+        "NULL",
+        "\\N",
+        "#N/A",
+        "#REF!",
+        "#VALEUR!",
+        "#NOM?",
+        "#DIV/0!",
+        "Err:502",
+        "#####",
+        "1,23E+15",
+        "9.78209E+12",
+        "12345",
+        "1234567890123450000",
+        "0",
+        "12,5",
+        "03/04/2026",
+        "2026-04-03 00:00:00",
+        "01-févr",
+        "Mar-24",
+    ];
+    for cell in cells {
+        let platforms = format!(
+            "{DTR};00;SAML;;{cell}\n{DTR};01;OIDC;;;{cell};s;https://x.example\n{DTR};02;OIDC;;;c;{cell};https://x.example\n{DTR};03;CAS;{cell}\n{DTR};04;OIDC;;;c;s;{cell}"
+        );
+        let run = import(&site, "plateforme", platforms).exits(1);
+        for (line, column) in (1..).zip([
+            "sp_global",
+            "client_id",
+            "secret",
+            "logout_url",
+            "redirect_uri",
+        ]) {
+            run.stderr
+                .has(&format!("line {line}: {column} holds"))
+                .lacks(cell);
+        }
+        import(
+            &site,
+            "abonnement",
+            format!("ark;début;fin\n{cell};01/01/2026;"),
+        )
+        .exits(1)
+        .complains("line 2: id_ressource holds");
+        import(&site, "editeur", format!("siren;libelle\n{cell};A"))
+            .exits(1)
+            .complains("line 2: editeur_siren");
+    }
+    assert_eq!(site.db.catalogue(), before);
+
+    for cell in [
+        "=\"12345\"",
+        "0012345",
+        "12345678901234567891",
+        "12e345",
+        "#s3cret!",
+        "nullement",
+    ] {
+        import(
+            &site,
+            "plateforme",
+            format!("{DTR};01;OIDC;;;c;{cell};https://x.example"),
+        )
+        .exits(0);
+        assert_eq!(
+            site.db.one("SELECT secret FROM plateforme"),
+            cell.trim_matches(['=', '"'])
+        );
+    }
+    for id in ["9782070368228", "207036822X", "1721.1/1234", "10.1000/182"] {
+        import(&site, "abonnement", format!("{id};01/01/2026;")).exits(0);
+    }
+}
+
+#[test]
+fn mac_and_dos_files_are_read_right_or_refused_by_name() {
+    let site = Site::sqlite();
+    for name in [
+        "Éditions du Lycée",
+        "Bibliothèque",
+        "Français",
+        "Hôtel",
+        "Prêt à lire",
+        "L’Œuvre",
+        "Île-de-France",
+        "Août",
+        "ÉDITEUR",
+        "Génération 5",
+        "Noël",
+        "Théâtre",
+        "Müller",
+        "« Maths »",
+    ] {
+        for (encoding, line_end) in [
+            ("WINDOWS-1252", "\r\n"),
+            ("MACINTOSH", "\r"),
+            ("CP850", "\r\n"),
+            ("CP437", "\r\n"),
+        ] {
+            site.write(
+                "utf8.csv",
+                format!("siren;libelle{line_end}123456789;{name}{line_end}"),
+            );
+            let script = format!("iconv -f UTF-8 -t {encoding} utf8.csv >file.csv");
+            // DOS lacks some of the letters.
+            if Run::of(&mut isolated(&site.path(""), &["sh", "-c", &script])).code == Some(0) {
+                site.db.execute("DELETE FROM editeur");
+                site.run(&["import", "editeur", "file.csv"]).exits(0);
+                assert_eq!(
+                    site.db.one("SELECT editeur_libelle FROM editeur"),
+                    name,
+                    "{encoding}"
+                );
+            }
+        }
+    }
+    import(&site, "editeur", b"123456789;Lyc\x8ee")
+        .exits(0)
+        .complains("read as Mac");
+    // `ë` in DOS, `â` on a Mac.
+    import(&site, "editeur", b"123456789;Mo\x89t")
+        .exits(1)
+        .complains("Mac (MacRoman) or DOS");
+}

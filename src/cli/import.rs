@@ -6,10 +6,9 @@ use anyhow::{Context, Result, bail, ensure};
 
 use super::{Exit, complain};
 use crate::jobs::common::start;
-use crate::jobs::import::{self, Importable, Imported};
+use crate::jobs::import::{self, Importable, Imported, charset};
 use crate::settings::Settings;
 use crate::store::{Mode, Tx};
-use crate::support::text::encoding::decode_file;
 use crate::support::text::plural::en;
 use crate::support::{files, limits};
 
@@ -73,7 +72,16 @@ fn load<T: Importable>(
     if bytes.starts_with(b"PK\x03\x04") || bytes.starts_with(b"\xd0\xcf\x11\xe0") {
         bail!("{name} is a workbook; save it as CSV");
     }
-    let imported = match import::read::<T>(&decode_file(&bytes).text) {
+    let decoded = charset::decode(&bytes).with_context(|| format!("cannot read {name}"))?;
+    if let Some(encoding) = decoded.guessed {
+        complain(
+            "warning",
+            format!(
+                "{name}: read as {encoding}; if its accents come out wrong, save it as CSV UTF-8"
+            ),
+        );
+    }
+    let imported = match import::read::<T>(&decoded.text) {
         Ok(imported) => imported,
         Err(errors) => {
             errors

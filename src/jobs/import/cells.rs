@@ -6,19 +6,43 @@ use anyhow::{Context, Result, bail, ensure};
 use chrono::NaiveDate;
 use regex::Regex;
 
+use super::mangling;
 use crate::rules::resource::absolute_uri;
 use crate::support::columns;
 use crate::support::text::{one_line, shorten, without_spaces};
 
-/// Column names and values.
-pub struct Cells<'a>(pub Vec<(&'static str, &'a str)>);
+pub struct Cell<'a> {
+    pub column: &'static str,
+    pub value: &'a str,
+    /// Written `="…"`, so meant as it stands.
+    pub literal: bool,
+}
+
+pub struct Cells<'a>(pub Vec<Cell<'a>>);
 
 impl Cells<'_> {
     fn raw(&self, column: &str) -> &str {
-        self.0
-            .iter()
-            .find(|(name, _)| *name == column)
-            .map_or("", |(_, value)| value)
+        self.cell(column).map_or("", |cell| cell.value)
+    }
+
+    fn cell(&self, column: &str) -> Option<&Cell<'_>> {
+        self.0.iter().find(|cell| cell.column == column)
+    }
+
+    /// An address, an id or a secret: it has no set form, and is of no use once altered.
+    pub fn exact(&self, column: &str) -> Result<Option<String>> {
+        if self.cell(column).is_some_and(|cell| !cell.literal) {
+            mangling::check(column, self.raw(column))?;
+        }
+        self.text(column)
+    }
+
+    /// A resource's identifier, of which an ISBN is the only kind to be a number.
+    pub fn identifier(&self, column: &str) -> Result<Option<String>> {
+        if mangling::is_isbn(self.raw(column)) {
+            return self.text(column);
+        }
+        self.exact(column)
     }
 
     /// Its errors do not quote the value, which may be a secret.
@@ -49,7 +73,7 @@ impl Cells<'_> {
     }
 
     pub fn uri(&self, column: &str) -> Result<Option<String>> {
-        let value = self.text(column)?;
+        let value = self.exact(column)?;
         ensure!(
             value
                 .as_deref()

@@ -1,6 +1,8 @@
 //! The administrator's CSV files, read as spreadsheets save them. One bad row and none is taken.
 
 mod cells;
+pub mod charset;
+mod mangling;
 mod tables;
 
 use std::collections::HashMap;
@@ -8,7 +10,8 @@ use std::collections::HashMap;
 use anyhow::{Result, anyhow, bail};
 use itertools::Itertools;
 
-use self::cells::Cells;
+use self::cells::{Cell, Cells};
+use self::mangling::Mangled;
 use crate::support::text::fold;
 use crate::support::text::table::{self, Row};
 
@@ -165,10 +168,9 @@ impl Layout {
         let fits = |layout: &Self| {
             let first = table::rows(text, layout.separator).flatten().next();
             first.is_some_and(|row| {
-                layout
-                    .cells::<T>(&row)
-                    .and_then(|cells| T::read(&cells))
-                    .is_ok()
+                let read = layout.cells::<T>(&row).and_then(|cells| T::read(&cells));
+                // Such a row is data, whose fault is then told with its column.
+                read.map_or_else(|error| error.is::<Mangled>(), |_| true)
             })
         };
         table::SEPARATORS
@@ -216,17 +218,15 @@ impl Layout {
         {
             bail!("a quote is not closed");
         }
-        let cell = |place: &Option<usize>| {
-            place
+        let cell = |(column, place): (&Column, &Option<usize>)| Cell {
+            column: column.names[0],
+            value: place
                 .and_then(|at| row.cells.get(at))
-                .map_or("", String::as_str)
+                .map_or("", String::as_str),
+            literal: place.is_some_and(|at| row.literal.contains(&at)),
         };
         Ok(Cells(
-            T::COLUMNS
-                .iter()
-                .map(|column| column.names[0])
-                .zip(self.places.iter().map(cell))
-                .collect(),
+            T::COLUMNS.iter().zip(&self.places).map(cell).collect(),
         ))
     }
 }

@@ -85,9 +85,9 @@ impl Importable for Platform {
                 Protocol::from_name(protocol).map(Some)
             })?,
             logout_url: cells.uri("logout_url")?,
-            global_sp: cells.text("sp_global")?,
-            client_id: cells.text("client_id")?,
-            secret: cells.text("secret")?,
+            global_sp: cells.exact("sp_global")?,
+            client_id: cells.exact("client_id")?,
+            secret: cells.exact("secret")?,
             redirect_uri: cells.uri("redirect_uri")?,
         };
         if platform.protocol == Some(Protocol::Oidc) {
@@ -119,7 +119,7 @@ impl Importable for Subscription {
 
     fn read(cells: &Cells) -> Result<Self> {
         let resource = cells
-            .text("id_ressource")?
+            .identifier("id_ressource")?
             .context("id_ressource is empty")?;
         // A row without dates is more likely a title or a total than a subscription for ever.
         let start = cells.date("date_debut")?.context("date_debut is empty")?;

@@ -54,17 +54,25 @@ pub fn decode<'a>(bytes: &'a [u8], encoding: &'static Encoding) -> Decoded<'a> {
     Decoded { text, repaired }
 }
 
+/// Without one Latin letter or punctuation mark in UTF-8, what looks like UTF-8 is chance.
+fn holds_utf8(bytes: &[u8]) -> bool {
+    let is_western = |c| matches!(c, '\u{a0}'..='\u{17f}' | '\u{2000}'..='\u{20af}' | '\u{feff}');
+    bytes
+        .utf8_chunks()
+        .any(|chunk| chunk.valid().contains(is_western))
+}
+
+/// Whether a file that names no encoding has accents, and none of them in Unicode.
+pub fn is_single_byte(bytes: &[u8]) -> bool {
+    detect(bytes, None) == UTF_8 && str::from_utf8(bytes).is_err() && !holds_utf8(bytes)
+}
+
 fn repair(bytes: &[u8]) -> String {
     let windows = |bytes: &[u8], text: &mut String| {
         text.push_str(&WINDOWS_1252.decode_without_bom_handling(bytes).0);
     };
     let mut text = String::with_capacity(bytes.len());
-    // Without one Latin letter or punctuation mark in UTF-8, what looks like UTF-8 is chance.
-    let is_western = |c| matches!(c, '\u{a0}'..='\u{17f}' | '\u{2000}'..='\u{20af}' | '\u{feff}');
-    if !bytes
-        .utf8_chunks()
-        .any(|chunk| chunk.valid().contains(is_western))
-    {
+    if !holds_utf8(bytes) {
         windows(bytes, &mut text);
         return text;
     }

@@ -1,10 +1,13 @@
 //! CSV as spreadsheets save it: any usual separator, stray spaces, empty rows.
 
 use anyhow::{Context, Result};
+use itertools::Itertools;
 
 pub struct Row {
     pub line: u64,
     pub cells: Vec<String>,
+    /// The places of the cells written `="…"`, which a spreadsheet leaves as they are.
+    pub literal: Vec<usize>,
 }
 
 pub const SEPARATORS: [u8; 4] = [b';', b',', b'\t', b'|'];
@@ -26,6 +29,10 @@ pub fn rows(text: &str, separator: u8) -> impl Iterator<Item = Result<Row>> {
             Row {
                 line: line + skipped as u64,
                 cells: record.iter().map(clean).collect(),
+                literal: record
+                    .iter()
+                    .positions(|cell| cell.trim().starts_with("=\""))
+                    .collect(),
             }
         });
         match &row {
