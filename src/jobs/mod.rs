@@ -8,6 +8,7 @@ pub mod harvest;
 pub mod import;
 pub mod notify;
 pub mod post_harvest;
+pub mod readiness;
 pub mod report;
 pub mod repository;
 pub mod reset;

@@ -4,6 +4,7 @@ use std::collections::{BTreeMap, HashMap};
 
 use lettre::Address;
 
+use super::punycode;
 use crate::support::limits;
 use crate::support::text::plural::fr;
 
@@ -57,7 +58,7 @@ impl std::fmt::Display for Excerpt {
     }
 }
 
-/// A `T` for each address, whatever its letter case.
+/// A `T` for each address, whatever its letter case and the spelling of its domain.
 pub struct Mailboxes<T>(BTreeMap<String, (Address, T)>);
 
 impl<T> Default for Mailboxes<T> {
@@ -70,7 +71,7 @@ impl<T: Default> Mailboxes<T> {
     /// Gives `tell` the mailbox of each of `wanted` or, if there is none, of each of `fallback`.
     /// Notices cannot make a run write to more than a set number of addresses.
     pub fn tell(&mut self, wanted: &[Address], fallback: &[Address], mut tell: impl FnMut(&mut T)) {
-        let key = |address: &Address| address.to_string().to_lowercase();
+        let key = |address: &Address| punycode::address(address).to_string().to_lowercase();
         let has_room = |address| {
             self.0.len() < limits::MAILBOXES_PER_RUN || self.0.contains_key(&key(address))
         };

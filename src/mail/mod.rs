@@ -1,17 +1,21 @@
 //! Mails: from a subject and a text to a letter, and from a letter to the SMTP server.
 
 mod mailboxes;
+mod probe;
+mod punycode;
+mod session;
 mod transport;
 
 use anyhow::Result;
 use chrono::Utc;
 use itertools::Itertools;
-use lettre::message::header::{ContentTransferEncoding, ContentType};
-use lettre::message::{Attachment, MultiPart, SinglePart};
+use lettre::message::header::{ContentTransferEncoding, ContentType, HeaderName, HeaderValue};
+use lettre::message::{Attachment, Mailbox, MultiPart, SinglePart};
 use lettre::{Address, Message};
 
 pub use self::mailboxes::{Excerpt, Mailboxes};
-pub use self::transport::{Courier, Refusal, probe};
+pub use self::probe::probe;
+pub use self::transport::{Courier, Refusal};
 use crate::settings::MailSettings;
 use crate::store;
 use crate::store::outbox::Letter;
@@ -40,19 +44,27 @@ pub fn letter(settings: &MailSettings, mail: &Mail) -> Result<Letter> {
         Utc::now().format("%Y%m%d-%H%M%S%.6f"),
         uuid::Uuid::new_v4().simple()
     );
+    let from = punycode::address(&settings.from.email);
     let mut builder = Message::builder()
-        .from(settings.from.clone())
+        .message_id(Some(format!("<{id}@{}>", from.domain())))
+        .from(Mailbox::new(settings.from.name.clone(), from))
         .subject(&mail.subject)
-        .message_id(Some(format!("<{id}@{}>", settings.from.email.domain())));
+        // RFC 3834: absence messages and ticket systems do not answer such a mail.
+        .raw_header(HeaderValue::new(
+            HeaderName::new_from_ascii_str("Auto-Submitted"),
+            "auto-generated".into(),
+        ));
+    let to = mail.to.iter().map(punycode::address).collect_vec();
     let recipients = mail
         .to
         .iter()
         .chain(&mail.cc)
+        .map(punycode::address)
         .unique_by(|address| address.to_string().to_lowercase())
         .collect_vec();
     for address in &recipients {
-        let mailbox = (*address).clone().into();
-        builder = if mail.to.contains(address) {
+        let mailbox = address.clone().into();
+        builder = if to.contains(address) {
             builder.to(mailbox)
         } else {
             builder.cc(mailbox)

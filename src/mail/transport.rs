@@ -1,17 +1,18 @@
 //! Hands a letter to the SMTP server, or writes it as an `.eml` file.
 
-use std::time::Duration;
+use std::path::Path;
 
-use anyhow::{Result, ensure};
-use lettre::address::Envelope;
-use lettre::transport::smtp::authentication::Credentials;
-use lettre::transport::smtp::client::{self, TlsParameters};
-use lettre::{Address, SmtpTransport, Transport as _};
+use itertools::Itertools;
+use lettre::Address;
 
-use super::addresses;
-use crate::settings::{MailSettings, Smtp, Tls, Transport};
+use super::session::{Concession, Dialler};
+use super::{addresses, punycode};
+use crate::settings::{MailSettings, Transport};
 use crate::store::outbox::Letter;
 use crate::support::files;
+
+/// One letter may be what stalls the server; after two, it is the server.
+const STALLS: usize = 2;
 
 pub struct Refusal {
     pub recipient: String,
@@ -20,103 +21,115 @@ pub struct Refusal {
     pub singled_out: bool,
 }
 
-pub struct Courier<'a> {
-    settings: &'a MailSettings,
-    /// Why the server could not be reached, which spares each later letter the same wait.
-    down: Option<String>,
+pub struct Courier<'a>(Route<'a>);
+
+enum Route<'a> {
+    Dir(&'a Path),
+    Relay(Relay<'a>),
 }
 
 impl<'a> Courier<'a> {
     pub fn new(settings: &'a MailSettings) -> Self {
-        Self {
-            settings,
-            down: None,
-        }
+        Self(match &settings.transport {
+            Transport::Dir(dir) => Route::Dir(dir),
+            Transport::Smtp(smtp) => Route::Relay(Relay {
+                name: format!("{}:{}", smtp.host, smtp.port),
+                from: punycode::address(&settings.from.email),
+                dialler: Dialler::new(smtp),
+                down: None,
+                stalls: 0,
+                conceded: None,
+            }),
+        })
     }
 
     /// Returns those who did not get it.
     pub fn send(&mut self, letter: &Letter) -> Vec<Refusal> {
-        let recipients = addresses(&letter.recipients);
-        match self.send_to(letter, &recipients) {
-            Ok(()) => Vec::new(),
-            // lettre gives up on all recipients when one is refused.
-            Err(refusal) if recipients.len() == 1 => vec![refusal],
-            Err(_) => recipients
-                .chunks(1)
-                .filter_map(|one| self.send_to(letter, one).err())
-                .collect(),
+        let message = punycode::headers(&letter.message);
+        match &mut self.0 {
+            Route::Relay(relay) => {
+                let recipients = addresses(&letter.recipients);
+                let recipients = recipients.iter().map(punycode::address).collect_vec();
+                relay.send(&recipients, &message)
+            }
+            Route::Dir(dir) => {
+                let path = dir.join(format!("{}.eml", letter.id));
+                let written = files::write(&path, message.as_bytes(), files::OWNER_AND_GROUP);
+                Vec::from_iter(written.err().map(|error| Refusal {
+                    recipient: letter.recipients.clone(),
+                    cause: format!("{error:#}"),
+                    singled_out: false,
+                }))
+            }
         }
     }
+}
 
-    fn send_to(&mut self, letter: &Letter, recipients: &[Address]) -> Result<(), Refusal> {
-        let refusal = |cause: String, singled_out| Refusal {
-            recipient: itertools::join(recipients, ","),
-            cause,
-            singled_out,
+struct Relay<'a> {
+    name: String,
+    from: Address,
+    dialler: Dialler<'a>,
+    /// Why the server could not be reached, which spares each later letter the same wait.
+    down: Option<String>,
+    stalls: usize,
+    /// What the log last said of TLS.
+    conceded: Option<String>,
+}
+
+impl Relay<'_> {
+    fn send(&mut self, recipients: &[Address], message: &str) -> Vec<Refusal> {
+        let refusals = |cause: &str, singled_out| {
+            let refusal = |recipient: &Address| Refusal {
+                recipient: recipient.to_string(),
+                cause: cause.to_owned(),
+                singled_out,
+            };
+            recipients.iter().map(refusal).collect()
         };
         if let Some(cause) = &self.down {
-            return Err(refusal(cause.clone(), false));
+            return refusals(cause, false);
         }
-        let smtp = match &self.settings.transport {
-            Transport::Smtp(smtp) => smtp,
-            Transport::Dir(dir) => {
-                let written = files::write(
-                    &dir.join(format!("{}.eml", letter.id)),
-                    letter.message.as_bytes(),
-                    files::OWNER_AND_GROUP,
-                );
-                return written
-                    .map(drop)
-                    .map_err(|error| refusal(format!("{error:#}"), false));
+        let opened = self.dialler.open();
+        self.log_concession();
+        let session = match opened {
+            Ok(session) => session,
+            Err(error) => {
+                let cause = format!("{} : {error:#}", self.name);
+                return refusals(self.down.insert(cause), false);
             }
         };
-        let envelope = Envelope::new(Some(self.settings.from.email.clone()), recipients.to_vec())
-            .map_err(|error| refusal(error.to_string(), true))?;
-        let sent = connector(smtp)
-            .and_then(|transport| transport.send_raw(&envelope, letter.message.as_bytes()));
-        sent.map(drop).map_err(|error| {
-            let cause = format!("{}:{} : {error}", smtp.host, smtp.port);
-            // Is it this letter, or would any other fail too?
-            let server_works = probe(smtp).is_ok();
-            self.down = (!server_works).then(|| cause.clone());
-            refusal(cause, server_works)
-        })
+        let Err(failure) = session.send(&self.from, recipients, message) else {
+            return Vec::new();
+        };
+        let cause = format!("{} : {}", self.name, failure.cause);
+        self.stalls += usize::from(failure.stalled);
+        self.down = (self.stalls >= STALLS).then(|| cause.clone());
+        if recipients.len() == 1 || failure.in_doubt {
+            return refusals(&cause, true);
+        }
+        // One refused address must not hold back the others.
+        let each = recipients.chunks(1);
+        each.flat_map(|one| self.send(one, message)).collect()
     }
-}
 
-fn connector(smtp: &Smtp) -> Result<SmtpTransport, lettre::transport::smtp::Error> {
-    // Opportunistic TLS would go on in clear anyway, so a relay's self-signed certificate is no
-    // reason to hold mail back, unless a password is at stake.
-    let unverified = smtp.tls == Tls::Opportunistic && smtp.credentials.is_none();
-    let parameters = || {
-        TlsParameters::builder(smtp.host.clone())
-            .dangerous_accept_invalid_certs(unverified)
-            .build_rustls()
-    };
-    let tls = match smtp.tls {
-        Tls::None => client::Tls::None,
-        Tls::Opportunistic => client::Tls::Opportunistic(parameters()?),
-        Tls::Required => client::Tls::Required(parameters()?),
-        Tls::Implicit => client::Tls::Wrapper(parameters()?),
-    };
-    let builder = SmtpTransport::builder_dangerous(&smtp.host)
-        .port(smtp.port)
-        .tls(tls)
-        .timeout(Some(Duration::from_secs(30)));
-    Ok(match smtp.credentials.clone() {
-        Some((user, password)) => builder
-            .credentials(Credentials::new(user, password))
-            .build(),
-        None => builder.build(),
-    })
-}
-
-/// Connects and signs in, and sends nothing.
-pub fn probe(smtp: &Smtp) -> Result<()> {
-    let answered = connector(smtp).and_then(|transport| transport.test_connection());
-    ensure!(
-        answered.map_err(|error| anyhow::anyhow!("{error}"))?,
-        "the server does not answer NOOP"
-    );
-    Ok(())
+    fn log_concession(&mut self) {
+        let Some(concession) = &self.dialler.concession else {
+            return;
+        };
+        let name = &self.name;
+        let line = match concession {
+            Concession::NotOffered => format!("{name} ne propose pas STARTTLS ; envoi en clair"),
+            Concession::Unverified(cause) => {
+                format!("{name} : {cause} ; envoi chiffré, sans vérifier le certificat")
+            }
+            Concession::Clear(cause) => format!("{name} : {cause} ; envoi en clair"),
+        };
+        match concession {
+            _ if self.conceded.as_ref() == Some(&line) => {}
+            // Usual for a relay on the same machine.
+            Concession::NotOffered => tracing::info!("Serveur SMTP {line}"),
+            _ => tracing::warn!("Serveur SMTP {line}"),
+        }
+        self.conceded = Some(line);
+    }
 }

@@ -16,6 +16,7 @@ mod memos;
 mod migrate;
 pub mod notices;
 pub mod outbox;
+mod privileges;
 pub mod recipients;
 mod reference;
 pub mod registry;

@@ -1,9 +1,10 @@
 //! An SMTP server on loopback that keeps what it receives.
 
-use std::io::{self, BufRead, BufReader, Write};
+use std::io::{self, BufRead, BufReader, Read, Write};
 use std::net::TcpStream;
 use std::sync::atomic::AtomicBool;
 use std::sync::{Arc, Mutex, MutexGuard};
+use std::time::Duration;
 
 use itertools::Itertools;
 use mail_parser::{MessageParser, MimeHeaders};
@@ -14,13 +15,29 @@ use super::http::{listen, stop};
 pub struct Received {
     /// The envelope's recipients.
     pub to: Vec<String>,
+    pub encrypted: bool,
+    pub headers: String,
     pub subject: String,
     pub text: String,
     pub attachment: Option<(String, Vec<u8>)>,
 }
 
+/// What follows the server's agreeing to STARTTLS.
+#[derive(Clone)]
+pub enum StartTls {
+    Works(Arc<rustls::ServerConfig>),
+    Garbled,
+    HangsUp,
+}
+
 #[derive(Default)]
 pub struct State {
+    pub starttls: Option<StartTls>,
+    /// The reply to the commands that begin so.
+    pub replies: Vec<(&'static str, &'static str)>,
+    /// For the next mail only.
+    pub pause_after_data: Duration,
+    pub hangs_up_after_data: bool,
     pub down: bool,
     pub refused: Vec<&'static str>,
     pub hangs_up_on: Option<&'static str>,
@@ -88,50 +105,87 @@ fn converse(mut stream: TcpStream, state: &Mutex<State>) -> io::Result<()> {
     if state.lock().unwrap().down {
         return Ok(());
     }
-    let mut lines = BufReader::new(stream.try_clone()?)
-        .lines()
-        .map_while(Result::ok);
-    let mut to = Vec::new();
     stream.write_all(b"220 test\r\n")?;
-    while let Some(line) = lines.next() {
-        state.lock().unwrap().commands.push(line.clone());
-        let reply = match line.get(..4).unwrap_or_default() {
-            "EHLO" => "250-test\r\n250 AUTH PLAIN",
-            "AUTH" => "235 welcome",
-            "QUIT" => return stream.write_all(b"221 bye\r\n"),
-            "RCPT" => match line.split(['<', '>']).nth(1).unwrap() {
-                address if state.lock().unwrap().hangs_up_on == Some(address) => return Ok(()),
-                address if state.lock().unwrap().refused.contains(&address) => "550 no such user",
-                address => {
-                    to.push(address.to_owned());
-                    "250 ok"
-                }
-            },
-            "DATA" => {
-                stream.write_all(b"354 go\r\n")?;
-                let data = lines
-                    .by_ref()
+    match talk(&mut stream, state, false)? {
+        Some(StartTls::Works(config)) => {
+            let server = rustls::ServerConnection::new(config).unwrap();
+            talk(rustls::StreamOwned::new(server, stream), state, true).map(drop)
+        }
+        Some(StartTls::Garbled) => stream.write_all(b"this is no handshake\r\n"),
+        _ => Ok(()),
+    }
+}
+
+/// Ends with the connection, or with a STARTTLS that was agreed to.
+fn talk(
+    stream: impl Read + Write,
+    state: &Mutex<State>,
+    encrypted: bool,
+) -> io::Result<Option<StartTls>> {
+    let mut stream = BufReader::new(stream);
+    let next = |stream: &mut BufReader<_>| stream.lines().next()?.ok();
+    let mut to = Vec::new();
+    while let Some(line) = next(&mut stream) {
+        let mut now = state.lock().unwrap();
+        now.commands.push(line.clone());
+        let address = line.split(['<', '>']).nth(1).unwrap_or_default();
+        let scripted = now
+            .replies
+            .iter()
+            .find(|(start, _)| line.starts_with(start));
+        let reply = match (line.get(..4).unwrap_or_default(), scripted) {
+            (_, Some((_, reply))) => reply,
+            ("EHLO", _) if now.starttls.is_some() && !encrypted => {
+                "250-test\r\n250-STARTTLS\r\n250 AUTH PLAIN"
+            }
+            ("EHLO", _) => "250-test\r\n250 AUTH PLAIN",
+            ("STAR", _) => {
+                stream.get_mut().write_all(b"220 go\r\n")?;
+                return Ok(now.starttls.clone());
+            }
+            ("AUTH", _) => "235 welcome",
+            ("QUIT", _) => return stream.get_mut().write_all(b"221 bye\r\n").map(|()| None),
+            ("RCPT", _) if now.hangs_up_on == Some(address) => return Ok(None),
+            ("RCPT", _) if now.refused.contains(&address) => "550 no such user",
+            ("RCPT", _) => {
+                to.push(address.to_owned());
+                "250 ok"
+            }
+            ("DATA", _) => {
+                let (pause, hangs_up) = (
+                    std::mem::take(&mut now.pause_after_data),
+                    now.hangs_up_after_data,
+                );
+                drop(now);
+                stream.get_mut().write_all(b"354 go\r\n")?;
+                let data = std::iter::from_fn(|| next(&mut stream))
                     .take_while(|line| line != ".")
                     .map(|line| line.strip_prefix('.').unwrap_or(&line).to_owned())
                     .join("\r\n");
-                state
-                    .lock()
-                    .unwrap()
-                    .received
-                    .extend(parse(&data, std::mem::take(&mut to)));
+                let mail = parse(&data, std::mem::take(&mut to));
+                let mail = mail.map(|mail| Received { encrypted, ..mail });
+                state.lock().unwrap().received.extend(mail);
+                if hangs_up {
+                    return Ok(None);
+                }
+                std::thread::sleep(pause);
                 "250 ok"
             }
             _ => "250 ok",
         };
-        stream.write_all(format!("{reply}\r\n").as_bytes())?;
+        stream
+            .get_mut()
+            .write_all(format!("{reply}\r\n").as_bytes())?;
     }
-    Ok(())
+    Ok(None)
 }
 
 pub fn parse(data: &str, to: Vec<String>) -> Option<Received> {
     let message = MessageParser::default().parse(data)?;
     Some(Received {
         to,
+        encrypted: false,
+        headers: data.split("\r\n\r\n").next()?.to_owned(),
         subject: message.subject()?.to_owned(),
         text: message.body_text(0)?.replace("\r\n", "\n"),
         attachment: message.attachment(0).map(|part| {

@@ -1,0 +1,160 @@
+//! The database: reached, up to date, writable, and filled with what the rules need.
+
+use anyhow::{Result, ensure};
+use itertools::Itertools;
+
+use super::{Checklist, Finding, folders};
+use crate::jobs::common::start;
+use crate::settings::{Database, Settings};
+use crate::store::Db;
+use crate::store::repositories::Repository;
+use crate::support::text::plural::en;
+
+/// Returns the repositories, if they can be read.
+pub fn examine(list: &mut Checklist, settings: &Settings) -> Vec<Repository> {
+    let Some(mut db) = usable(list, settings) else {
+        return Vec::new();
+    };
+    list.item(
+        "reference data",
+        "restore the rows that migrations/0001_tables.sql lists",
+        reference(&mut db),
+    );
+    contents(list, &mut db).unwrap_or_else(|error| {
+        list.item("rows", "mend what the error names", Err(error));
+        Vec::new()
+    })
+}
+
+/// The database as the next job will find it, if its rows can be read.
+fn usable(list: &mut Checklist, settings: &Settings) -> Option<Db> {
+    const REMEDY: &str = "check the db.* directives, and that the server runs";
+    let name = &settings.database;
+    if let Database::Sqlite(path) = name {
+        if let Err(error) = folders::sqlite(path) {
+            let remedy = "let this account write the file, its folder and the files beside it";
+            list.item("database", remedy, Err(error));
+            return None;
+        }
+        if !path.exists() {
+            list.warn(
+                "database",
+                format!("{name} does not exist; the next job creates it"),
+            );
+            return Db::blank().ok();
+        }
+    }
+    let opened = Db::inspect(name).and_then(|mut db| Ok((db.outdated_sqlite()?, db)));
+    let (outdated, mut db) = match opened {
+        Ok(opened) => opened,
+        Err(error) => {
+            list.item(
+                "database",
+                REMEDY,
+                Err(start::no_database(settings, &error).into()),
+            );
+            return None;
+        }
+    };
+    list.item("database", REMEDY, Ok(Finding::Sound(name.to_string())));
+    if let Some(version) = outdated {
+        list.warn("tables", "not this version's; the next job migrates them");
+        return Db::blank().ok().filter(|_| version == 0);
+    }
+    // MySQL hides a table from an account that has no privilege on it.
+    let remedy = "run `garharvest migrate`; if the tables are there, grant this account its privileges on them";
+    if !list.item("tables", remedy, tables(&mut db)) {
+        return None;
+    }
+    let remedy = "name a server that takes writes, and GRANT SELECT, INSERT, UPDATE, DELETE on the database to this account";
+    (db.is_sqlite() || list.item("privileges", remedy, privileges(&mut db))).then_some(db)
+}
+
+fn privileges(db: &mut Db) -> Result<Finding> {
+    let denied = db.denied()?;
+    ensure!(
+        denied.nightly.is_empty(),
+        "refused {}",
+        denied.nightly.join("; ")
+    );
+    Ok(if denied.by_hand.is_empty() {
+        Finding::Sound("the jobs can read and write".into())
+    } else {
+        Finding::Wanting(format!(
+            "`import` and `repository add` need {}",
+            denied.by_hand.join("; ")
+        ))
+    })
+}
+
+fn contents(list: &mut Checklist, db: &mut Db) -> Result<Vec<Repository>> {
+    for (table, consequence) in [
+        ("plateforme", "no web resource gets a registry file"),
+        ("abonnement", "the purge knows of no subscription"),
+    ] {
+        if !db.has_rows(table)? {
+            list.warn(
+                "reference data",
+                format!(
+                    "{table} is empty, so {consequence}; run `garharvest import {table} FILE.csv`"
+                ),
+            );
+        }
+    }
+    for clash in clashes(db)? {
+        list.warn("identity", clash);
+    }
+    db.repositories()
+}
+
+fn tables(db: &mut Db) -> Result<Finding> {
+    db.require_tables()?;
+    let lacking = db.lacking()?;
+    ensure!(lacking.is_empty(), "missing {}", lacking.join(", "));
+    // An outbox that cannot be read is told with the privileges.
+    Ok(Finding::Sound(
+        match db.letter_ids().map_or(0, |ids| ids.len()) {
+            0 => "up to date".into(),
+            waiting => format!(
+                "up to date; {} for the next job",
+                en(waiting, "mail waits|mails wait")
+            ),
+        },
+    ))
+}
+
+fn reference(db: &mut Db) -> Result<Finding> {
+    let reference = db.reference()?;
+    let tables = [
+        ("type_id_scolomfr", &reference.identifier_types),
+        ("gar_type_presentation", &reference.presentation_types),
+        ("gar_dcp_attribut", &reference.attributes),
+        ("gar_dcp_attribut_famille", &reference.family_attributes),
+    ];
+    let empty = tables
+        .iter()
+        .filter(|(_, codes)| codes.iter().next().is_none())
+        .map(|(table, _)| table)
+        .join(", ");
+    ensure!(empty.is_empty(), "no rows in {empty}");
+    Ok(match reference.publishers.map_or(0, |publishers| publishers.len()) {
+        0 => Finding::Wanting("editeur is empty, so every notice is rejected; run `garharvest import editeur FILE.csv`".into()),
+        count => Finding::Sound(en(count, "publisher~")),
+    })
+}
+
+/// Both stay stored: neither is taken from its classes.
+fn clashes(db: &mut Db) -> Result<Vec<String>> {
+    let clashes = db.stored_clashes()?;
+    let named = db.named(clashes.iter().flat_map(|(_, one, other)| [*one, *other]))?;
+    let name = |id| named.get(id).map_or("?", |notice| &notice.oai_id);
+    let lines = clashes.iter().map(|(claim, one, other)| {
+        format!(
+            "{} and {} both have {}; ask a publisher to change or delete one",
+            name(one),
+            name(other),
+            claim.value()
+        )
+    });
+    Ok(lines.collect())
+}

@@ -1,0 +1,143 @@
+//! Whether the next night would work. It sends no mail and changes nothing.
+
+mod database;
+mod folders;
+
+use std::path::Path;
+
+use anyhow::{Context, Result};
+use itertools::Itertools;
+
+use crate::cas::Templates;
+use crate::jobs::common::judging;
+use crate::mail;
+use crate::scolomfr::{Schema, Vocabularies};
+use crate::settings::{MailSettings, Settings, Smtp, Transport};
+use crate::store::repositories::Repository;
+use crate::thumbnails::Recipe;
+
+pub enum Finding {
+    Sound(String),
+    /// It works, and something should be done.
+    Wanting(String),
+}
+
+pub struct Item {
+    pub name: &'static str,
+    /// For when the finding is an error.
+    pub remedy: &'static str,
+    pub finding: Result<Finding>,
+}
+
+/// Tells each item as it comes, since a server may keep the next one waiting.
+struct Checklist<'a>(&'a mut dyn FnMut(Item));
+
+impl Checklist<'_> {
+    /// Returns whether the night can do with it.
+    fn item(&mut self, name: &'static str, remedy: &'static str, finding: Result<Finding>) -> bool {
+        let works = finding.is_ok();
+        self.0(Item {
+            name,
+            remedy,
+            finding,
+        });
+        works
+    }
+
+    fn warn(&mut self, name: &'static str, detail: impl Into<String>) {
+        self.item(name, "", Ok(Finding::Wanting(detail.into())));
+    }
+}
+
+pub fn examine(settings: &Settings, tell: &mut dyn FnMut(Item)) {
+    let list = &mut Checklist(tell);
+    list.item(
+        "settings",
+        "",
+        Ok(Finding::Sound(settings.path.display().to_string())),
+    );
+    for warning in &settings.warnings {
+        list.warn("settings", warning);
+    }
+    let repositories = database::examine(list, settings);
+    inputs(list, settings);
+    if let Transport::Smtp(smtp) = &settings.mail.transport {
+        list.item(
+            "SMTP server",
+            "check mail.host, mail.port, mail.tls, mail.user, mail.pass, mail.default.from and any address named",
+            relay(smtp, &settings.mail, &repositories),
+        );
+    }
+    folders::examine(list, settings, &repositories);
+}
+
+/// The files that the jobs read.
+fn inputs(list: &mut Checklist, settings: &Settings) {
+    let judging = &settings.judging;
+    let schema = Schema::load(judging.xsd.as_deref()).map(|schema| {
+        Finding::Sound(judging.xsd.as_ref().map_or("built-in".into(), |path| {
+            format!("{} (ScoLOMFR {})", path.display(), schema.version)
+        }))
+    });
+    list.item("schema", "point scolomfr.xsd at the official scolomfr.xsd within its folder, or remove the directive", schema);
+    let vocabularies = Vocabularies::load(&judging.vocab_dir).map(|vocabularies| match vocabularies.missing() {
+        Some(missing) => Finding::Wanting(format!("{missing} missing, so notices keep their own labels; run `garharvest vocab import FOLDER`")),
+        None => Finding::Sound(judging.vocab_dir.display().to_string()),
+    });
+    list.item(
+        "vocabularies",
+        "run `garharvest vocab import FOLDER` again",
+        vocabularies,
+    );
+    let table = judging.normalisation_file.as_deref();
+    let normalisation = judging::normalisation(table).map(|_| {
+        Finding::Sound(table.map_or("built-in".into(), |path| path.display().to_string()))
+    });
+    list.item(
+        "normalisation table",
+        "write it like config/normalisation.csv",
+        normalisation,
+    );
+
+    let badges = Recipe::load(&settings.pictures).map(|_| Finding::Sound("readable".into()));
+    list.item(
+        "badges",
+        "name a PNG file, or remove the directive to use plain badges",
+        badges,
+    );
+
+    if let Some(dir) = &settings.registry.templates_dir {
+        list.item(
+            "registry templates",
+            "mend the file as docs/registry.md says, or remove the directive",
+            templates(dir),
+        );
+    }
+}
+
+fn templates(dir: &Path) -> Result<Finding> {
+    let templates = Templates::load(Some(dir))?;
+    Ok(match (templates.count(), &templates.ignored[..]) {
+        (0, _) => Finding::Wanting(format!("none in {}", dir.display())),
+        (count, []) => Finding::Sound(format!("{count} in {}", dir.display())),
+        (_, ignored) => Finding::Wanting(format!(
+            "garharvest writes these keys itself: {}",
+            ignored.join(", ")
+        )),
+    })
+}
+
+fn relay(smtp: &Smtp, settings: &MailSettings, repositories: &[Repository]) -> Result<Finding> {
+    let managers = repositories
+        .iter()
+        .flat_map(|repository| mail::addresses(&repository.manager_email));
+    let staff = settings.administrators.iter().chain(&settings.technicians);
+    let recipients = staff.cloned().chain(managers).unique().collect_vec();
+    let server = format!("{}:{}", smtp.host, smtp.port);
+    let warnings = mail::probe(smtp, &settings.from.email, &recipients).context(server.clone())?;
+    Ok(if warnings.is_empty() {
+        Finding::Sound(server)
+    } else {
+        Finding::Wanting(format!("{server}: {}", warnings.join("; ")))
+    })
+}

@@ -1,0 +1,195 @@
+//! One conversation with the SMTP server, as private as `mail.tls` asks.
+
+use std::time::{Duration, Instant};
+
+use anyhow::{Result, anyhow, ensure};
+use lettre::Address;
+use lettre::transport::smtp::authentication::{Credentials, DEFAULT_MECHANISMS};
+use lettre::transport::smtp::client::{SmtpConnection, TlsParameters};
+use lettre::transport::smtp::commands::{Data, Mail, Rcpt, Rset};
+use lettre::transport::smtp::extension::{ClientId, Extension, MailBodyParameter, MailParameter};
+
+use crate::settings::{Smtp, Tls};
+
+/// Short, since nothing is lost by giving up before the message has left.
+const REPLY: Duration = Duration::from_secs(30);
+/// RFC 5321 §4.5.3.2.6: the server may have the message by then, and would get it twice.
+const ACCEPTANCE: Duration = Duration::from_secs(600);
+const FAREWELL: Duration = Duration::from_secs(2);
+
+#[derive(Clone, Copy, PartialEq)]
+enum Privacy {
+    Verified,
+    Unverified,
+    Clear,
+}
+
+/// What `opportunistic` had to give up.
+pub enum Concession {
+    NotOffered,
+    /// Each holds what went wrong with the better way.
+    Unverified(String),
+    Clear(String),
+}
+
+/// Opens sessions, and remembers what failed so that each letter does not wait for it again.
+pub struct Dialler<'a> {
+    smtp: &'a Smtp,
+    privacy: Privacy,
+    pub concession: Option<Concession>,
+}
+
+impl<'a> Dialler<'a> {
+    pub fn new(smtp: &'a Smtp) -> Self {
+        let privacy = match smtp.tls {
+            Tls::None => Privacy::Clear,
+            // A relay's self-signed certificate is worth a word only when a password is at stake.
+            Tls::Opportunistic if smtp.credentials.is_none() => Privacy::Unverified,
+            _ => Privacy::Verified,
+        };
+        Self {
+            smtp,
+            privacy,
+            concession: None,
+        }
+    }
+
+    /// Connects and signs in.
+    pub fn open(&mut self) -> Result<Session> {
+        let mut session = self.secured()?;
+        if let Some((user, password)) = self.smtp.credentials.clone() {
+            let credentials = Credentials::new(user, password);
+            let signed_in = session.0.auth(DEFAULT_MECHANISMS, &credentials);
+            // The server's words are left out: some repeat the line that holds the password.
+            signed_in.map_err(|error| match error.status() {
+                Some(code) => anyhow!("authentification refusée ({code})"),
+                None if error.is_client() => anyhow!("ni AUTH PLAIN ni AUTH LOGIN n'est proposé"),
+                None => anyhow!("authentification sans réponse lisible"),
+            })?;
+        }
+        Ok(session)
+    }
+
+    fn secured(&mut self) -> Result<Session> {
+        let Smtp {
+            host, port, tls, ..
+        } = self.smtp;
+        let name = ClientId::default();
+        loop {
+            let parameters = || {
+                TlsParameters::builder(host.clone())
+                    .dangerous_accept_invalid_certs(self.privacy == Privacy::Unverified)
+                    .build_rustls()
+            };
+            let wrapper = (*tls == Tls::Implicit).then(parameters).transpose();
+            let wrapper = wrapper.map_err(flat)?;
+            let server = (host.as_str(), *port);
+            let connection =
+                SmtpConnection::connect(server, Some(REPLY), &name, wrapper.as_ref(), None);
+            let mut connection = connection.map_err(flat)?;
+            if wrapper.is_some() || self.privacy == Privacy::Clear {
+                return Ok(Session(connection));
+            }
+            if *tls == Tls::Opportunistic && !connection.can_starttls() {
+                self.concession = Some(Concession::NotOffered);
+                return Ok(Session(connection));
+            }
+            let cause = match parameters().and_then(|with| connection.starttls(&with, &name)) {
+                Ok(()) => return Ok(Session(connection)),
+                Err(error) => format!("STARTTLS : {error}"),
+            };
+            ensure!(*tls == Tls::Opportunistic, cause);
+            // A failed handshake leaves the connection unusable, so the next way takes a new one.
+            (self.privacy, self.concession) = match self.privacy {
+                Privacy::Verified => (Privacy::Unverified, Some(Concession::Unverified(cause))),
+                _ => (Privacy::Clear, Some(Concession::Clear(cause))),
+            };
+        }
+    }
+}
+
+/// lettre's errors repeat their cause in their own text, so the chain is cut here.
+fn flat(error: lettre::transport::smtp::Error) -> anyhow::Error {
+    anyhow!("{error}")
+}
+
+pub struct Failure {
+    pub cause: String,
+    /// The whole wait went by without a reply.
+    pub stalled: bool,
+    /// The message left, and the server said neither yes nor no.
+    pub in_doubt: bool,
+}
+
+pub struct Session(SmtpConnection);
+
+impl Session {
+    /// `MAIL FROM`. `in_ascii` tells whether the recipients and the message are.
+    pub fn announce(&mut self, from: &Address, in_ascii: bool) -> Result<()> {
+        let mut parameters = Vec::new();
+        if !(in_ascii && from.user().is_ascii()) {
+            let offers = |extension| self.0.server_info().supports_feature(extension);
+            parameters
+                .extend(offers(Extension::SmtpUtfEight).then_some(MailParameter::SmtpUtfEight));
+            parameters.extend(
+                offers(Extension::EightBitMime)
+                    .then_some(MailParameter::Body(MailBodyParameter::EightBitMime)),
+            );
+        }
+        self.check_spelling(from)?;
+        self.command(Mail::new(Some(from.clone()), parameters))
+    }
+
+    /// `RCPT TO`.
+    pub fn address(&mut self, to: &Address) -> Result<()> {
+        self.check_spelling(to)?;
+        self.command(Rcpt::new(to.clone(), Vec::new()))
+    }
+
+    pub fn reset(&mut self) -> Result<()> {
+        self.command(Rset)
+    }
+
+    /// Unlike a domain, what stands before the `@` has no spelling in ASCII.
+    fn check_spelling(&self, address: &Address) -> Result<()> {
+        let server = self.0.server_info();
+        ensure!(
+            address.user().is_ascii() || server.supports_feature(Extension::SmtpUtfEight),
+            "{address} demande SMTPUTF8, que le serveur ne propose pas"
+        );
+        Ok(())
+    }
+
+    fn command(&mut self, command: impl std::fmt::Display) -> Result<()> {
+        self.0.command(command).map(drop).map_err(flat)
+    }
+
+    pub fn send(mut self, from: &Address, to: &[Address], message: &str) -> Result<(), Failure> {
+        let in_ascii = message.is_ascii() && to.iter().all(|to| to.user().is_ascii());
+        let began = Instant::now();
+        self.announce(from, in_ascii)
+            .and_then(|()| to.iter().try_for_each(|to| self.address(to)))
+            .and_then(|()| self.command(Data))
+            .and_then(|()| Ok(self.0.set_timeout(Some(ACCEPTANCE))?))
+            .map_err(|error| Failure {
+                cause: error.to_string(),
+                stalled: began.elapsed() >= REPLY,
+                in_doubt: false,
+            })?;
+        let accepted = self.0.message(message.as_bytes());
+        accepted.map(drop).map_err(|error| Failure {
+            cause: error.to_string(),
+            stalled: began.elapsed() >= ACCEPTANCE,
+            in_doubt: error.status().is_none(),
+        })
+    }
+}
+
+impl Drop for Session {
+    fn drop(&mut self) {
+        // `abort` says QUIT, whose answer changes nothing.
+        if self.0.set_timeout(Some(FAREWELL)).is_ok() {
+            self.0.abort();
+        }
+    }
+}
