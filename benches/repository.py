@@ -17,10 +17,11 @@ PICTURE_LATENCY = 0.05
 class Repository(ThreadingHTTPServer):
     request_queue_size = 64
 
-    def __init__(self, picture: bytes) -> None:
+    def __init__(self, picture: bytes, catalogues: list[Catalogue] | None = None) -> None:
         super().__init__(("127.0.0.1", 0), Handler)
         self.origin = f"http://127.0.0.1:{self.server_port}"
-        self.catalogues = [Catalogue(None), Catalogue(f"{self.origin}/img")]
+        self.catalogues = catalogues or [Catalogue(None), Catalogue(f"{self.origin}/img")]
+        self.first = 0
         self.picture = picture
         self.picture_statuses: Counter[int] = Counter()
         self.waited = 0.0
@@ -28,6 +29,12 @@ class Repository(ThreadingHTTPServer):
 
     def url(self, count: int, page: int = 100, latency_ms: int = 0, pictures: bool = False) -> str:
         return f"{self.origin}/oai/{count}/{page}/{latency_ms}/{int(pictures)}"
+
+    def neighbour(self, first: int) -> "Repository":
+        """Another server, whose notices are numbered from `first`."""
+        other = Repository(self.picture, self.catalogues)
+        other.first = first
+        return other
 
 
 class Handler(BaseHTTPRequestHandler):
@@ -59,7 +66,8 @@ class Handler(BaseHTTPRequestHandler):
             end = min(start + page, count)
             token = b"%d" % end if end < count else b""
             parts.append(b"<ListRecords>")
-            parts.extend(map(self.server.catalogues[pictures].record, range(start, end)))
+            numbers = range(self.server.first + start, self.server.first + end)
+            parts.extend(map(self.server.catalogues[pictures].record, numbers))
             parts.append(b'<resumptionToken completeListSize="%d">%s' % (count, token))
             parts.append(b"</resumptionToken></ListRecords>")
         self.reply(200, b"".join([*parts, b"</OAI-PMH>"]))

@@ -101,13 +101,16 @@ class Rig:
             + "".join(f"{key}={self.site / key}\n" for key in folders)
         )
         self.garharvest("migrate")
-        declared = ["--offline", "--prefix", "lom", "--email", "manager@example.org"]
-        self.garharvest("repository", "add", "bench", url, *declared)
+        self.declare("bench", url)
         self.sql(
             f"INSERT INTO editeur (editeur_siren) VALUES ('{SIREN}')",
             "INSERT INTO plateforme (id_distributeur_tech, id_plateforme, protocole)"
             f" VALUES ('{DTR}', '01', 'CAS')",
         )
+
+    def declare(self, code: str, url: str) -> None:
+        declared = ["--offline", "--prefix", "lom", "--email", "manager@example.org"]
+        self.garharvest("repository", "add", code, url, *declared)
 
     def first_harvest(self, url: str, count: int) -> Timing:
         self.fresh(url)

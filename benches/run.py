@@ -75,7 +75,7 @@ def compare(rig: Rig, repository: Repository, count: int, runs: int) -> None:
         rig.empty()
         floor.append(rig.time("mariadb", *rig.client, stdin=dump))
     show(f"{count} notices: baseline", rate(count, seconds(baseline)))
-    for name, timings, target in [("first harvest", first, 4), ("nothing changed", again, 10)]:
+    for name, timings, target in [("first harvest", first, 5), ("nothing changed", again, 16)]:
         ratio = seconds(baseline) / seconds(timings)
         figure = f"{rate(count, seconds(timings))} {ratio:5.1f} x baseline"
         show(f"{count} notices: {name}", figure, f"{target} x", ratio >= target)
@@ -100,6 +100,17 @@ def scale(rig: Rig, repository: Repository) -> None:
     figure = f"{rate(200_000, large.seconds)} {ratio:5.2f} x per notice"
     show("200000 notices", figure, "1.3 x", ratio <= 1.3)
     show("200000 notices: memory", f"{large.peak_mib:7.0f} MiB", "200", large.peak_mib < 200)
+    rig.garharvest("post-harvest", says="200000 written")
+    rig.settle()
+    identifier = rig.sql("SELECT notice_id FROM notice WHERE notice_id_interne = 123456")
+    url = rig.sql("SELECT notice_url_acces FROM notice WHERE notice_id_interne = 54321")
+    for name, arguments in [
+        ("show IDENTIFIER", ["show", identifier]),
+        ("show URL", ["show", url]),
+        ("status --check", ["status", "--check"]),
+    ]:
+        elapsed = 1000 * seconds(rig.garharvest(*arguments) for _ in range(21))
+        show(f"200000 notices: {name}", f"{elapsed:7.0f} ms", "100 ms", elapsed < 100)
 
 
 def page(rig: Rig, repository: Repository) -> None:
@@ -181,6 +192,26 @@ def post_harvest(rig: Rig, repository: Repository) -> None:
     show("post-harvest: nothing changed", f"{seconds(idle):7.2f} s", "1 s", seconds(idle) < 1)
 
 
+def first_night(rig: Rig, servers: list[Repository], count: int, latency_ms: int = 0) -> Timing:
+    urls = [server.url(count, latency_ms=latency_ms) for server in servers]
+    rig.fresh(urls[0])
+    for number, url in enumerate(urls[1:]):
+        rig.declare(f"bench{number}", url)
+    timing = rig.garharvest("night", says="night complete")
+    assert rig.sql("SELECT COUNT(*) FROM statut_ressource") == count * len(servers)
+    return timing
+
+
+def night(rig: Rig, repository: Repository) -> None:
+    servers = [repository.neighbour(300 * number) for number in range(100)]
+    elapsed = seconds(first_night(rig, servers[:40], 20, latency_ms=2_000) for _ in range(RUNS))
+    figure = f"{elapsed:7.2f} s {80 / elapsed:5.1f} x faster than their sum"
+    show("night: 40 repositories that wait 2 s", figure, "8 x", 80 / elapsed >= 8)
+    large = first_night(rig, servers, 300)
+    figure = f"{rate(30_000, large.seconds)} {large.peak_mib:5.0f} MiB"
+    show("night: 100 repositories of 300", figure, "400 MiB", large.peak_mib < 400)
+
+
 CASES: list[Callable[[Rig, Repository], None]] = [
     small,
     national,
@@ -191,6 +222,7 @@ CASES: list[Callable[[Rig, Repository], None]] = [
     check,
     standardise,
     post_harvest,
+    night,
 ]
 
 

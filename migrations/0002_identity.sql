@@ -55,3 +55,41 @@ INSERT INTO garharvest_registry_use (notice_id, dtr, platform)
   FROM notice JOIN notice_vcard ON noticevcard_id_notice = notice_id_interne
   WHERE noticevcard_role_contact = 'DTR' AND noticevcard_id_contact IS NOT NULL
   GROUP BY notice_id_interne;
+
+-- The date of a lock whose holder also has a named lock, by which its death is known.
+ALTER TABLE garharvest_repository ADD COLUMN watched_since DATETIME;
+
+-- The repositories that `night` leaves out.
+CREATE TABLE garharvest_pause (
+  repository_id INT NOT NULL PRIMARY KEY
+);
+
+-- What else a rejected record can be looked up by.
+ALTER TABLE garharvest_rejection ADD COLUMN identifier VARCHAR(1100);
+ALTER TABLE garharvest_rejection ADD COLUMN url VARCHAR(1100);
+CREATE INDEX garharvest_rejection_by_identifier ON garharvest_rejection (identifier(512));
+CREATE INDEX garharvest_rejection_by_url ON garharvest_rejection (url(512));
+
+ALTER TABLE garharvest_outbox ADD COLUMN refused BOOLEAN NOT NULL DEFAULT 0;
+
+CREATE TABLE garharvest_history (
+  notice_id INT NOT NULL,
+  seq INT NOT NULL,
+  happened_at DATETIME NOT NULL,
+  kind VARCHAR(20) NOT NULL,
+  old_value MEDIUMTEXT,
+  new_value MEDIUMTEXT,
+  PRIMARY KEY (notice_id, seq)
+);
+
+-- The names under which the history of a removed resource is found.
+CREATE TABLE garharvest_removed (
+  notice_id INT NOT NULL PRIMARY KEY,
+  identifier VARCHAR(1024) NOT NULL,
+  oai_id VARCHAR(1024) NOT NULL,
+  url VARCHAR(1024) NOT NULL,
+  removed_at DATETIME NOT NULL
+);
+CREATE INDEX garharvest_removed_by_identifier ON garharvest_removed (identifier(512));
+CREATE INDEX garharvest_removed_by_oai_id ON garharvest_removed (oai_id(512));
+CREATE INDEX garharvest_removed_by_url ON garharvest_removed (url(512));

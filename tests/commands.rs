@@ -226,7 +226,12 @@ fn the_demo_needs_no_set_up_and_stays_in_its_folder() {
     let run = run
         .says("7 made")
         .says("7 approved automatically, 2 pending")
-        .says("9 written");
+        .says("9 written")
+        .says("== garharvest night")
+        .says("Not served: request");
+    site.read("démo 1/rapport-demo.html")
+        .has("· avertissement")
+        .has("· conseil");
     run.stdout
         .lines()
         .last()

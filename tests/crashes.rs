@@ -1,5 +1,6 @@
 //! Faults on our side: kills, signals, a database that drops out or refuses, a full disk.
 
+use std::collections::HashMap;
 use std::process::{Child, Command};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering};
@@ -38,16 +39,35 @@ fn second_night(site: &Site) {
     site.oai.server.take_requests();
 }
 
-/// The tables and pictures, without what differs from one site to the next.
+/// The tables and pictures, without what differs from one site to the next. Ids do: a server skips those of a rollback.
 fn outcome(site: &Site) -> Vec<String> {
     let digest = regex::Regex::new(r"\b[0-9a-f]{32}\|[0-9a-f]{32}\b").unwrap();
-    let port = format!(":{}/", site.oai.server.port);
-    let rows = site
+    let id = regex::Regex::new(
+        r"^(notice\||notice_\w+\|\d+\||garharvest_(?:notice|thumbnail|history)\|)(\d+)|/(\d+)\.png",
+    )
+    .unwrap();
+    let names = site
         .db
-        .catalogue()
-        .into_iter()
-        .map(|row| digest.replace(&row.replace(&port, "/"), "").into_owned());
-    rows.chain(site.files("img")).collect()
+        .rows("SELECT notice_id_interne, notice_id_oai FROM notice");
+    let names: HashMap<_, _> = names.iter().filter_map(|row| row.split_once('|')).collect();
+    let name = |found: &regex::Captures| {
+        let table = found
+            .get(1)
+            .and_then(|start| start.as_str().split('|').next());
+        format!(
+            "{}/{}",
+            table.unwrap_or_default(),
+            names[found.get(2).or(found.get(3)).unwrap().as_str()]
+        )
+    };
+    let port = format!(":{}/", site.oai.server.port);
+    let rows = site.db.catalogue().into_iter().chain(site.files("img"));
+    rows.map(|row| {
+        id.replace_all(&digest.replace(&row.replace(&port, "/"), ""), name)
+            .into_owned()
+    })
+    .sorted()
+    .collect()
 }
 
 fn undisturbed(engine: Engine) -> Vec<String> {
@@ -94,7 +114,6 @@ fn kill_everywhere(engine: Engine) {
         child.wait().unwrap();
         assert_no_half_notice(&site);
         states.push(outcome(&site));
-        site.set("delai.maximal.moisson=0");
         site.harvest().exits(0);
         assert_eq!(outcome(&site), expected, "killed at point {point}");
     }

@@ -61,7 +61,7 @@ pub fn run(settings: &Settings, command: &Command) -> Result<Exit> {
                 _ => (Verdict::Refuse, "rejected"),
             };
             let change = dcp::decide(&mut db, *id, verdict, reason.as_deref())?;
-            say!("request {id} {word}: {}", describe(&change));
+            say!("request {id} {word}: {change}");
         }
         Command::Grant(extras) | Command::Revoke(extras) => {
             let Extras {
@@ -81,20 +81,6 @@ pub fn run(settings: &Settings, command: &Command) -> Result<Exit> {
         }
     }
     Ok(Exit::Done)
-}
-
-fn describe(change: &Change) -> String {
-    let signed = |sign: char, grant: &Grant| {
-        grant
-            .attributes
-            .iter()
-            .chain(&grant.members)
-            .map(|item| format!("{sign}{item}"))
-            .collect_vec()
-    };
-    [signed('+', &change.added), signed('-', &change.removed)]
-        .concat()
-        .join(" ")
 }
 
 #[derive(serde::Serialize)]
@@ -169,7 +155,7 @@ fn list(db: &mut Db, format: Format) -> Result<()> {
             "{id:>5}  {}  {kind:8}  {identifier}  {title}",
             requested.date_naive()
         );
-        say!("{:7}{}{remark}", "", describe(change));
+        say!("{:7}{change}{remark}", "");
     }
     Ok(())
 }

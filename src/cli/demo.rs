@@ -4,9 +4,9 @@ use std::path::PathBuf;
 
 use anyhow::Result;
 
-use super::{Exit, dcp, harvest, post_harvest, report, standardise};
-use crate::jobs::demo;
+use super::{Exit, dcp, harvest, night, report, show};
 use crate::jobs::demo::site::{CODE, fill_database, work_folder, write_settings};
+use crate::jobs::{self, demo};
 
 #[derive(clap::Args)]
 pub struct Options {
@@ -16,6 +16,9 @@ pub struct Options {
     #[arg(long, conflicts_with = "dir")]
     serve: bool,
 }
+
+/// A resource that waits for a decision.
+const SHOWN: &str = "ark:/99999/atelier";
 
 pub fn run(options: Options) -> Result<Exit> {
     let url = demo::serve()?;
@@ -34,25 +37,25 @@ pub fn run(options: Options) -> Result<Exit> {
     );
 
     say!();
-    say!("== garharvest --harvest {CODE}");
-    let (mut harvested, _) = harvest::harvest(&settings, CODE, &harvest::Options::default())?;
-    harvest::list(&mut harvested)?;
-    harvest::summarise(&harvested, "harvest")?;
-    let mut exit = Exit::after(harvested.summary.errors.iter().chain(&harvested.unsent));
+    say!("== garharvest night");
+    let mut listed = Ok(());
+    let result = jobs::night::run(&settings, 1, &mut |harvested| {
+        listed = harvest::list(harvested).and_then(|()| harvest::summarise(harvested, "harvest"))
+    })?;
+    listed?;
+    say!();
+    night::table(&result)?;
+    let exit = night::report_errors(&result);
 
     say!();
-    say!("== garharvest standardise {CODE}");
-    exit = exit.max(standardise::run(
+    say!("== garharvest show {SHOWN}");
+    show::run(
         &settings,
-        &standardise::Options {
-            code: Some(CODE.into()),
-            all: false,
+        &show::Options {
+            name: SHOWN.into(),
+            json: false,
         },
-    )?);
-
-    say!();
-    say!("== garharvest post-harvest");
-    exit = exit.max(post_harvest::run(&settings)?);
+    )?;
 
     say!();
     say!("== garharvest dcp list");

@@ -1,4 +1,4 @@
-//! `--harvest CODE`
+//! `--harvest CODE`, or `harvest CODE`
 
 use std::path::PathBuf;
 
@@ -15,21 +15,31 @@ use crate::store::Mode;
 
 #[derive(clap::Args, Default)]
 pub struct Options {
-    /// With --harvest: list everything, even if the repository is INCREMENTAL
+    /// For a harvest: list everything, even if the repository is INCREMENTAL
     #[arg(long, requires = "harvest")]
     full: bool,
 
-    /// With --harvest: say what would change; write, lock and mail nothing
+    /// For a harvest: say what would change; write, lock and mail nothing
     #[arg(long, requires = "harvest")]
     pub dry_run: bool,
 
-    /// With --harvest: mark vanished notices as missing however many they are
+    /// For a harvest: mark vanished notices as missing however many they are
     #[arg(long, requires = "harvest")]
     allow_mass_missing: bool,
 
-    /// With --harvest: print the result as JSON
+    /// For a harvest: print the result as JSON
     #[arg(long, requires = "harvest")]
     json: bool,
+}
+
+#[derive(clap::Args)]
+pub struct Subcommand {
+    /// The repository's code
+    #[arg(value_name = "CODE")]
+    pub harvest: String,
+
+    #[command(flatten)]
+    pub options: Options,
 }
 
 pub fn run(settings: &Settings, code: &str, options: &Options) -> Result<Exit> {
@@ -57,7 +67,7 @@ pub fn run(settings: &Settings, code: &str, options: &Options) -> Result<Exit> {
 }
 
 /// Also returns the path of its log.
-pub fn harvest(
+fn harvest(
     settings: &Settings,
     code: &str,
     options: &Options,
@@ -85,12 +95,13 @@ pub fn harvest(
             full,
             dry_run,
             allow_mass_missing,
+            deadline: None,
         };
         Harvest {
             settings,
             code: &code,
             repository,
-            judge,
+            judge: &judge,
             options,
         }
         .run(&mut db)

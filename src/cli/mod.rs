@@ -17,11 +17,13 @@ mod harvest;
 mod import;
 mod manual;
 mod migrate;
+mod night;
 mod notify;
 mod post_harvest;
 mod report;
 mod repository;
 mod reset;
+mod show;
 mod standardise;
 mod status;
 mod test;
@@ -73,12 +75,20 @@ struct Cli {
 
 #[derive(Subcommand)]
 enum Command {
+    /// Harvest every repository, then make the thumbnails, run the batch and send the mails
+    Night(night::Options),
+    /// Say whether a resource is served, why not, and what has happened to it
+    Show(show::Options),
+    /// Harvest one repository
+    Harvest(harvest::Subcommand),
+    /// Remove all that was harvested from a repository, and keep its configuration
+    Reset { code: String },
     /// Check the installation, without sending any mail
     Test,
     /// Make the GAR's thumbnails from the publishers' pictures
     Standardise(standardise::Options),
     /// Check links, raise attribute requests, write the CAS registry and purge
-    PostHarvest,
+    PostHarvest(post_harvest::Options),
     /// Mail the GAR's managers
     #[command(subcommand)]
     Notify(notify::Command),
@@ -94,7 +104,7 @@ enum Command {
     /// Manage the ScoLOMFR vocabularies
     #[command(subcommand)]
     Vocab(vocab::Command),
-    /// Declare or list repositories
+    /// Declare, list, pause or resume repositories
     #[command(subcommand)]
     Repository(repository::Command),
     /// Apply the harvest's schema and rules to notices, before they are published
@@ -187,7 +197,14 @@ impl Cli {
             (_, Some(Command::Standardise(options))) => Some(LogName::standardise(
                 options.code.as_deref().unwrap_or("tous"),
             )),
-            (_, Some(Command::PostHarvest)) => Some(LogName::post_harvest()),
+            (_, Some(Command::Harvest(command))) => {
+                (!command.options.dry_run).then(|| LogName::harvest(&command.harvest))
+            }
+            (_, Some(Command::Reset { code })) => Some(LogName::harvest(code)),
+            (_, Some(Command::Night(_))) => Some(LogName::night()),
+            (_, Some(Command::PostHarvest(options))) => {
+                (!options.dry_run).then(LogName::post_harvest)
+            }
             (_, Some(Command::Notify(_))) => Some(LogName::notify()),
             _ => None,
         }
@@ -221,7 +238,11 @@ fn dispatch(cli: Cli) -> Result<Exit> {
     match command {
         Command::Test => test::run(&Settings::load(config)?),
         Command::Standardise(options) => standardise::run(&settings()?, &options),
-        Command::PostHarvest => post_harvest::run(&settings()?),
+        Command::PostHarvest(options) => post_harvest::run(settings()?, &options),
+        Command::Night(options) => night::run(&settings()?, &options),
+        Command::Show(options) => show::run(&settings()?, &options),
+        Command::Harvest(command) => harvest::run(&settings()?, &command.harvest, &command.options),
+        Command::Reset { code } => reset::run(&settings()?, &code),
         Command::Notify(command) => notify::run(&settings()?, &command),
         Command::Dcp(command) => dcp::run(&settings()?, &command),
         Command::Transfer(options) => transfer::run(&settings()?, &options),

@@ -3,21 +3,63 @@
 use anyhow::Result;
 
 use super::Exit;
-use crate::jobs::common::logging::{self, LogName};
-use crate::jobs::common::start;
-use crate::jobs::post_harvest;
+use crate::jobs::post_harvest::rehearsal::{self, Rehearsal};
+use crate::jobs::post_harvest::{self, Summary};
 use crate::settings::Settings;
-use crate::store::Mode;
+use crate::support::Spelt;
 
-pub fn run(settings: &Settings) -> Result<Exit> {
-    const ERRORS_SHOWN: usize = 20;
-    let _log = logging::open(settings, &LogName::post_harvest());
-    let s = start::logged(|| {
-        post_harvest::run(
-            settings,
-            &mut start::database_in_turn(settings, Mode::ReadWrite)?,
-        )
-    })?;
+#[derive(clap::Args)]
+pub struct Options {
+    /// List what it would request, write and purge, and change nothing
+    #[arg(long)]
+    pub dry_run: bool,
+}
+
+const ERRORS_SHOWN: usize = 20;
+
+pub fn run(settings: Settings, options: &Options) -> Result<Exit> {
+    let summary = if options.dry_run {
+        rehearse(settings)?
+    } else {
+        post_harvest::run(&settings)?
+    };
+    summarise(&summary)?;
+    Ok(Exit::after(summary.errors.iter().take(ERRORS_SHOWN)))
+}
+
+fn rehearse(settings: Settings) -> Result<Summary> {
+    let Rehearsal {
+        summary,
+        requests,
+        purged,
+        written,
+        removed,
+    } = rehearsal::run(settings)?;
+    for (identifier, request) in requests {
+        let fate = if request.is_pending() {
+            "to be decided"
+        } else {
+            "approved automatically"
+        };
+        say!(
+            "would request for the {} {identifier}: {} ({fate})",
+            request.change.subject.name(),
+            request.change
+        );
+    }
+    for notice in purged {
+        say!("would purge {notice}");
+    }
+    for (verb, names) in [("write", written), ("remove", removed)] {
+        for name in names {
+            say!("would {verb} {name}");
+        }
+    }
+    say!("dry run: nothing was changed. The batch would end with:");
+    Ok(summary)
+}
+
+pub fn summarise(s: &Summary) -> Result<()> {
     say!(
         "notices: {} processed, {} stripped of their teaching domains, {} purged",
         s.notices,
@@ -45,5 +87,5 @@ pub fn run(settings: &Settings) -> Result<Exit> {
     if s.errors.len() > ERRORS_SHOWN {
         say!("errors: {}; the log has them all", s.errors.len());
     }
-    Ok(Exit::after(s.errors.iter().take(ERRORS_SHOWN)))
+    Ok(())
 }

@@ -1,4 +1,4 @@
-//! `repository (add | list)`
+//! `repository (add | list | pause | resume)`
 
 use anyhow::Result;
 
@@ -21,6 +21,10 @@ pub enum Command {
         #[arg(long)]
         json: bool,
     },
+    /// Leave a repository out of `night` and of `status --check`; its notices stay
+    Pause { code: String },
+    /// Bring a paused repository back
+    Resume { code: String },
 }
 
 #[derive(clap::Args)]
@@ -86,6 +90,16 @@ pub fn run(settings: &Settings, command: Command) -> Result<Exit> {
                 "declared; harvest it with `garharvest --harvest {}`",
                 new.code
             );
+        }
+        Command::Pause { code } => {
+            let id = start::repository(settings, &mut db, &code)?.id;
+            db.write(|tx| tx.pause(id))?;
+            say!("{code}: paused; `night` leaves it out");
+        }
+        Command::Resume { code } => {
+            let id = start::repository(settings, &mut db, &code)?.id;
+            db.write(|tx| tx.resume(id))?;
+            say!("{code}: resumed");
         }
         Command::List { json: true } => {
             print_json(&db.repositories()?.iter().map(as_json).collect::<Vec<_>>())?

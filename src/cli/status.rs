@@ -8,6 +8,7 @@ use super::{Exit, print_json, repository};
 use crate::jobs::common::start;
 use crate::jobs::common::status::{Held, Status};
 use crate::jobs::common::summary::{Ending, Summary};
+use crate::jobs::monitor;
 use crate::settings::Settings;
 use crate::store::Mode;
 use crate::store::rejections::Rejection;
@@ -20,6 +21,14 @@ pub struct Options {
     /// Print JSON: an object for one repository, else an array
     #[arg(long)]
     json: bool,
+
+    /// Exit 1, with one line per cause, if a harvest failed or is too old, the batch is overdue or mails are stuck
+    #[arg(long, conflicts_with = "json")]
+    check: bool,
+
+    /// Print Prometheus's text format
+    #[arg(long, conflicts_with_all = ["json", "check"])]
+    metrics: bool,
 }
 
 #[derive(Serialize)]
@@ -45,7 +54,30 @@ fn brief(status: &Status) -> Printed<'_> {
 pub fn run(settings: &Settings, options: &Options) -> Result<Exit> {
     const RUNS_SHOWN: usize = 5;
     let mut db = start::database(settings, Mode::ReadWrite)?;
-    let Some(code) = &options.code else {
+    let chosen = options
+        .code
+        .as_ref()
+        .map(|code| start::repository(settings, &mut db, code))
+        .transpose()?;
+    if options.check {
+        let causes = monitor::causes(&mut db, settings, options.code.as_deref())?;
+        for cause in &causes {
+            say!("{cause}");
+        }
+        return Ok(Exit::failed_if(!causes.is_empty()));
+    }
+    if options.metrics {
+        let repositories = chosen.map_or_else(|| db.repositories(), |one| Ok(vec![one]))?;
+        let all: Vec<Status> = repositories
+            .iter()
+            .map(|one| Status::of(&mut db, settings, one))
+            .collect::<Result<_>>()?;
+        for line in monitor::metrics::text(&mut db, &all)?.lines() {
+            say!("{line}");
+        }
+        return Ok(Exit::Done);
+    }
+    let Some(repository) = chosen else {
         let all: Vec<Status> = db
             .repositories()?
             .iter()
@@ -60,7 +92,6 @@ pub fn run(settings: &Settings, options: &Options) -> Result<Exit> {
         }
         return Ok(Exit::Done);
     };
-    let repository = start::repository(settings, &mut db, code)?;
     let status = Status::of(&mut db, settings, &repository)?;
     let mut rejections = db.rejections(repository.id)?;
     for rejection in &mut rejections {
@@ -108,10 +139,11 @@ fn show(status: &Status, runs: usize) -> Result<()> {
         Some(_) => "PENDING and expired: its harvest died, and the next takes over".into(),
     };
     say!(
-        "{}: {} live, {} rejected, lock {lock}",
+        "{}: {} live, {} rejected, lock {lock}{}",
         status.code,
         status.live,
-        status.rejected
+        status.rejected,
+        if status.paused { ", paused" } else { "" }
     );
     if status.runs.is_empty() {
         say!("  no harvest has ended yet");

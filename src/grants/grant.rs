@@ -85,6 +85,21 @@ pub struct Change {
     pub category: Option<i64>,
 }
 
+/// As `+NOM +PRE -DIV`.
+impl std::fmt::Display for Change {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        let signed = [('+', &self.added), ('-', &self.removed)].into_iter();
+        let items = signed.flat_map(|(sign, grant)| {
+            grant
+                .attributes
+                .iter()
+                .chain(&grant.members)
+                .map(move |item| format!("{sign}{item}"))
+        });
+        f.write_str(&itertools::join(items, " "))
+    }
+}
+
 impl Change {
     pub fn kind(&self) -> Kind {
         match (self.added.is_empty(), self.removed.is_empty()) {

@@ -1,5 +1,7 @@
 //! One request, through its redirects, to a body that is whole and uncompressed.
 
+use std::time::Instant;
+
 use anyhow::Result;
 use reqwest::header::{
     ACCEPT, ACCEPT_ENCODING, CONTENT_ENCODING, CONTENT_TYPE, COOKIE, FROM, HeaderMap, HeaderName,
@@ -20,6 +22,8 @@ pub struct Client {
     pub options: HttpSettings,
     /// The operator declared it, so its host is exempt from the guard.
     pub repository: Address,
+    /// After it, no request is waited for.
+    pub deadline: Option<Instant>,
     open: reqwest::Client,
     guarded: reqwest::Client,
     guard: Guard,
@@ -86,6 +90,7 @@ impl Client {
         Ok(Self {
             options: options.clone(),
             repository,
+            deadline: None,
             open: builder().build()?,
             guarded: builder().dns_resolver(guard.clone()).build()?,
             guard,
@@ -97,8 +102,14 @@ impl Client {
 
     /// Runs requests on this thread. `None` if the job is interrupted, or `stop` says so, first.
     pub fn block_on<T>(&self, stop: impl Fn() -> bool, work: impl Future<Output = T>) -> Option<T> {
-        self.runtime
-            .block_on(interrupt::unless(|| interrupt::requested() || stop(), work))
+        self.runtime.block_on(interrupt::unless(
+            || {
+                interrupt::requested()
+                    || stop()
+                    || self.deadline.is_some_and(|time| time < Instant::now())
+            },
+            work,
+        ))
     }
 
     /// One try, which ends with an answer of any status but a redirect's.

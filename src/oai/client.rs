@@ -9,6 +9,7 @@ use url::Url;
 
 use super::opening::{self, Opening};
 use super::page::{self, Envelope};
+use super::record::is_within;
 use super::{Error, Fault, Record};
 use crate::http::{self, Answer, Failure, Glimpse, Purpose, Request};
 use crate::support::text::shorten;
@@ -112,10 +113,7 @@ impl<'a> Client<'a> {
                 .collect_vec();
             seen += specs.len();
             match envelope.token {
-                _ if specs
-                    .iter()
-                    .any(|(_, spec)| super::get::is_within(spec, set)) =>
-                {
+                _ if specs.iter().any(|(_, spec)| is_within(spec, set)) => {
                     return Ok(Some(true));
                 }
                 _ if seen >= limits::SETS => break,

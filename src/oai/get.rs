@@ -1,5 +1,6 @@
 //! GetRecord: what a repository says of one record.
 
+use super::record::is_within;
 use super::{Client, Content, Error, Query, Record};
 
 pub enum Answer {
@@ -43,10 +44,4 @@ impl Client<'_> {
 
 fn is_in(record: &Record, set: Option<&str>) -> bool {
     set.is_none_or(|set| record.sets.iter().any(|spec| is_within(spec, set)))
-}
-
-/// A set holds those below it, as `a` holds `a:b`.
-pub(super) fn is_within(spec: &str, set: &str) -> bool {
-    spec.strip_prefix(set)
-        .is_some_and(|rest| rest.is_empty() || rest.starts_with(':'))
 }

@@ -245,3 +245,9 @@ impl<'a> Parts<'a> {
         })
     }
 }
+
+/// A set holds those below it, as `a` holds `a:b`.
+pub(super) fn is_within(spec: &str, set: &str) -> bool {
+    spec.strip_prefix(set)
+        .is_some_and(|rest| rest.is_empty() || rest.starts_with(':'))
+}

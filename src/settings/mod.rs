@@ -32,6 +32,8 @@ pub struct Settings {
     pub judging: JudgingSettings,
     pub http: HttpSettings,
     pub lock_delay: TimeDelta,
+    /// When `status --check` finds a harvest or the batch too old.
+    pub overdue_after: TimeDelta,
     pub missing_percent: u32,
     pub pictures: PictureSettings,
     pub registry: RegistrySettings,
@@ -128,6 +130,9 @@ impl Settings {
             http: HttpSettings::read(&p)?,
             lock_delay: TimeDelta::minutes(
                 p.number("delai.maximal.moisson", 0..=MANY, 240)?.into(),
+            ),
+            overdue_after: TimeDelta::hours(
+                p.number("surveillance.delai.heures", 0..=MANY, 36)?.into(),
             ),
             missing_percent: p.number("orphelines.seuil.pourcent", 0..=100, 50)?,
             pictures: PictureSettings::read(&p, dir("img.root.dir", "vignettes"))?,

@@ -34,6 +34,7 @@ pub const KEYS: &[&str] = &[
     "notifier.tous",
     "delai.maximal.moisson",
     "orphelines.seuil.pourcent",
+    "surveillance.delai.heures",
     "img.root.dir",
     "img.thn.size",
     "img.thn.bb.size",

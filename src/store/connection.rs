@@ -3,6 +3,7 @@
 use std::fs::File;
 use std::os::unix::fs::OpenOptionsExt;
 use std::path::Path;
+use std::sync::Weak;
 use std::time::{Duration, Instant};
 
 use anyhow::{Context, Result};
@@ -11,8 +12,7 @@ use sqlx::{AssertSqlSafe, ConnectOptions, Connection, MySqlConnection, SqliteCon
 use tokio::runtime::Runtime;
 
 use super::errors::{Oversized, is_crowded, is_read_only, is_transient, within};
-use super::exclusive::Held;
-use super::server::{self, CONNECT_TIMEOUT, Traits};
+use super::server::{self, CONNECT_TIMEOUT, Mode, Traits};
 use super::value::{Columns, FromRow, Row, Value};
 use crate::settings::Database;
 use crate::support::{files, interrupt, runtime};
@@ -24,16 +24,15 @@ const STATEMENT_TIMEOUT: Duration = Duration::from_secs(600);
 /// With the back-off, about 12 seconds: enough for a server to restart.
 const RETRIES: u32 = 7;
 
-#[derive(Clone, Copy, PartialEq)]
-pub enum Mode {
-    /// An SQLite file is not even created.
-    ReadOnly,
-    ReadWrite,
-}
-
 enum Link {
     MySql(MySqlConnection),
     Sqlite(SqliteConnection),
+}
+
+/// A named lock lives on the job's own connection, so that it costs the server no other.
+pub(super) struct Held {
+    pub name: String,
+    pub holder: Weak<()>,
 }
 
 pub struct Db {

@@ -1,12 +1,13 @@
 //! Locks that die with their process: a server's named locks, or locked files beside an SQLite database.
 
 use std::fs::{File, TryLockError};
-use std::sync::{Arc, Weak};
+use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use anyhow::{Context, Result, ensure};
 
 use super::Db;
+use super::connection::Held;
 use super::value::values;
 use crate::settings::Database;
 use crate::support::text::digest;
@@ -15,12 +16,6 @@ use crate::support::text::digest;
 pub enum Exclusive {
     Session { _held: Arc<()> },
     File { _file: File },
-}
-
-/// A named lock lives on the job's own connection, so that it costs the server no other.
-pub(super) struct Held {
-    name: String,
-    holder: Weak<()>,
 }
 
 impl Db {

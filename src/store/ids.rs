@@ -31,6 +31,11 @@ impl Tx<'_> {
         }
         let is_automatic = self.is_automatic(T::NAME)?;
         if is_automatic && !self.traits.reuses_ids {
+            // The counter still says how many were ever given.
+            self.execute(
+                "UPDATE garharvest_counter SET last_id = last_id + ? WHERE name = ?",
+                &values![rows.len() as i64, T::NAME],
+            )?;
             return self.insert_automatic(rows);
         }
         let (counted, highest) = (self.counted(T::NAME)?, self.highest::<T>()?);

@@ -6,6 +6,7 @@ use anyhow::Result;
 use chrono::NaiveDateTime;
 use itertools::Itertools;
 
+use super::history::{Event, Kind};
 use super::rows::NoticeStatus;
 use super::value::{row, values};
 use super::{Db, Tx, now};
@@ -199,15 +200,18 @@ impl Db {
 
 impl Tx<'_> {
     pub fn mark_deleted(&mut self, ids: &[i64]) -> Result<()> {
-        self.mark_gone(NoticeStatus::Deleted, ids)
+        self.mark_gone(NoticeStatus::Deleted, Kind::Deleted, ids)
     }
 
     pub fn mark_missing(&mut self, ids: &[i64]) -> Result<()> {
-        self.mark_gone(NoticeStatus::Missing, ids)
+        self.mark_gone(NoticeStatus::Missing, Kind::Missing, ids)
     }
 
     /// The date is today's, so that the purge delay runs from the disappearance.
-    fn mark_gone(&mut self, status: NoticeStatus, ids: &[i64]) -> Result<()> {
+    fn mark_gone(&mut self, status: NoticeStatus, kind: Kind, ids: &[i64]) -> Result<()> {
+        // A transaction is run again when the answer to its commit is lost.
+        let ids: &[i64] = &self.rows_in("SELECT notice_id_interne FROM notice WHERE notice_supprime = 0 AND notice_id_interne IN (…)", ids)?;
+        self.tell(ids.iter().map(|id| Event::new(*id, kind, "", "")).collect())?;
         self.execute_in(
             "UPDATE notice SET notice_supprime = 1, notice_statut = ?, notice_date_modification = ? WHERE notice_id_interne IN (…)",
             &values![status.name(), now()],

@@ -43,7 +43,7 @@ impl Tx<'_> {
             return self.execute("DELETE FROM garharvest_outbox WHERE id = ?", &values![id]);
         }
         self.execute(
-            "UPDATE garharvest_outbox SET recipients = ? WHERE id = ?",
+            "UPDATE garharvest_outbox SET recipients = ?, refused = 1 WHERE id = ?",
             &values![remaining.join(","), id],
         )
     }

@@ -10,8 +10,8 @@ use super::value::values;
 use super::{Db, Tx};
 use crate::diagnostics::Diagnostic;
 use crate::rules::claims::Wanted;
-use crate::support::columns;
 use crate::support::text::{digest, json, shorten};
+use crate::support::{columns, urls};
 
 #[derive(serde::Serialize)]
 pub struct Rejection {
@@ -21,6 +21,11 @@ pub struct Rejection {
     /// A [`Wanted`], as JSON.
     #[serde(skip)]
     pub wanted: Option<String>,
+    /// What else it is found by.
+    #[serde(skip)]
+    pub identifier: Option<String>,
+    #[serde(skip)]
+    pub url: Option<String>,
 }
 
 table! {
@@ -33,6 +38,8 @@ table! {
         title: Option<String> = "title",
         faults: String = "faults",
         wanted: Option<String> = "wanted",
+        identifier: Option<String> = "identifier",
+        url: Option<String> = "url",
     }
 }
 
@@ -45,8 +52,14 @@ impl TryFrom<RejectionRow> for Rejection {
             title: row.title,
             diagnostics: serde_json::from_str(&row.faults)?,
             wanted: row.wanted,
+            identifier: row.identifier,
+            url: row.url,
         })
     }
+}
+
+fn short(text: &str) -> String {
+    shorten(text, columns::size("notice_id_oai").get()).into_owned()
 }
 
 /// A digest, since an OAI identifier is too long for a key.
@@ -60,6 +73,30 @@ impl Db {
         let mut rows: Vec<RejectionRow> = self.rows(&sql, &values![repository])?;
         rows.sort_by(|one, other| one.oai_id.cmp(&other.oai_id));
         rows.into_iter().map(Rejection::try_from).collect()
+    }
+
+    /// Those, with their repositories, that have one of these names as OAI identifier, identifier or URL.
+    pub fn rejections_as(
+        &mut self,
+        repositories: &[i64],
+        names: &[&str],
+    ) -> Result<Vec<(i64, Rejection)>> {
+        let keys = itertools::iproduct!(repositories, names)
+            .map(|(repository, name)| record_key(*repository, name));
+        let select = RejectionRow::select();
+        let mut rows: Vec<RejectionRow> =
+            self.rows_in(&format!("{select} WHERE record_key IN (…)"), keys)?;
+        rows.extend(self.rows_in(
+            &format!("{select} WHERE identifier IN (…)"),
+            names.iter().copied(),
+        )?);
+        rows.extend(self.rows_in(
+            &format!("{select} WHERE url IN (…)"),
+            names.iter().map(|name| urls::usual(name)),
+        )?);
+        let rows = rows.into_iter().unique_by(|row| row.key.clone());
+        rows.map(|row| Ok((row.repository, row.try_into()?)))
+            .collect()
     }
 
     /// What keeps out each of the records that are rejected only for the values of others.
@@ -102,13 +139,15 @@ impl Tx<'_> {
             let row = RejectionRow {
                 key: key.clone(),
                 repository,
-                oai_id: shorten(oai_id, columns::size("notice_id_oai").get()).into_owned(),
+                oai_id: short(oai_id),
                 title: rejection
                     .title
                     .as_deref()
                     .map(|title| shorten(title, columns::size("notice_titre").get()).into_owned()),
                 faults: json(&rejection.diagnostics),
                 wanted: rejection.wanted.clone(),
+                identifier: rejection.identifier.as_deref().map(short),
+                url: rejection.url.as_deref().map(short),
             };
             rows.extend((before.get(key) != Some(&row)).then_some(row));
         }

@@ -77,6 +77,7 @@ impl Db {
 
 impl Tx<'_> {
     pub fn remove_notices(&mut self, ids: &[i64]) -> Result<()> {
+        self.tell_removals(ids)?;
         let mut tables = PARTS.into_iter().chain(REFERENCES);
         tables.try_for_each(|(table, column)| {
             self.execute_in(

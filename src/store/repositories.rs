@@ -1,11 +1,12 @@
 //! `entrepot_conf`: the repositories, their locks, starting points and recent runs.
 
 use anyhow::Result;
-use chrono::{NaiveDateTime, TimeDelta};
+use chrono::NaiveDateTime;
 
+pub use super::locks::{Lock, LockLost, LockState};
 use super::table::{Table, spelt_column, table};
 use super::value::{Columns, FromRow, row, values};
-use super::{Db, Tx, now};
+use super::{Db, Tx};
 use crate::support::{limits, spelt, urls};
 
 spelt! {
@@ -72,14 +73,6 @@ table! {
     }
 }
 
-table! {
-    "garharvest_repository",
-    struct TokenRow<'a> {
-        repository: i64 = "repository_id",
-        token: &'a str = "lock_token",
-    }
-}
-
 impl Repository {
     pub fn is_incremental(&self) -> bool {
         self.mode == Harvesting::Incremental
@@ -91,11 +84,6 @@ impl Repository {
 
     pub fn is_locked(&self) -> bool {
         self.status == LockStatus::Pending
-    }
-
-    /// Whether a harvest holds its lock, and has held it for less than `delay`.
-    pub fn is_busy(&self, delay: TimeDelta) -> bool {
-        self.is_locked() && self.last_attempt.is_some_and(|since| now() - since < delay)
     }
 
     /// The column's, else that of a URL pasted with its query.
@@ -121,35 +109,6 @@ row! {
         pub at: NaiveDateTime,
         pub source_digest: String,
         pub reference_digest: String,
-    }
-}
-
-/// A run's hold on a repository.
-pub struct Lock {
-    pub repository: i64,
-    token: String,
-    pub since: NaiveDateTime,
-}
-
-#[derive(Debug, thiserror::Error)]
-#[error("le verrou de l'entrepôt a été repris par une autre moisson")]
-pub struct LockLost;
-
-pub enum Locking {
-    Busy,
-    /// With the date of an expired lock that it replaces.
-    Taken {
-        expired: Option<NaiveDateTime>,
-    },
-}
-
-impl Lock {
-    pub fn new(repository: i64) -> Self {
-        Self {
-            repository,
-            token: uuid::Uuid::new_v4().to_string(),
-            since: now(),
-        }
     }
 }
 
@@ -184,78 +143,24 @@ impl Db {
         )
     }
 
-    /// Whether it is PENDING, since when, and for whom.
-    fn lock_state(&mut self, repository: i64) -> Result<(bool, Option<NaiveDateTime>, String)> {
-        let state = self.first(
-            "SELECT UPPER(entrepot_statut_moissonnage) = 'PENDING', entrepot_date_moissonnage, lock_token
-             FROM entrepot_conf LEFT JOIN garharvest_repository ON repository_id = entrepot_id WHERE entrepot_id = ?",
-            &values![repository],
-        );
-        Ok(state?.unwrap_or_default())
-    }
-
-    /// The date counts too, because the Java harvester takes a lock over without a token.
-    fn holds(&mut self, lock: &Lock) -> Result<bool> {
-        let (pending, since, token) = self.lock_state(lock.repository)?;
-        Ok(pending && token == lock.token && since.is_none_or(|since| since <= lock.since))
-    }
-
-    /// [`Db::write`], failing with [`LockLost`] unless the lock is still this run's.
-    pub fn write_locked<T>(
-        &mut self,
-        lock: &Lock,
-        mut work: impl FnMut(&mut Tx) -> Result<T>,
-    ) -> Result<T> {
-        self.write(|tx| {
-            if tx.holds(lock)? {
-                work(tx)
-            } else {
-                Err(LockLost.into())
-            }
-        })
-    }
-
-    pub fn lock(&mut self, lock: &Lock, delay: TimeDelta) -> Result<Locking> {
-        self.write(|tx| {
-            let (pending, since, token) = tx.lock_state(lock.repository)?;
-            // Our own token: the commit went through and its answer was lost.
-            let held = since.filter(|_| pending && token != lock.token);
-            if held.is_some_and(|since| now() - since < delay) {
-                return Ok(Locking::Busy);
-            }
-            // A NULL date asks for a harvest from the beginning, and must outlive a failed attempt.
-            if since.is_none() {
-                tx.set_start_point(lock.repository, None)?;
-            }
-            tx.upsert(1, &[TokenRow { repository: lock.repository, token: &lock.token }])?;
-            tx.execute(
-                "UPDATE entrepot_conf SET entrepot_statut_moissonnage = 'PENDING', entrepot_date_moissonnage = ? WHERE entrepot_id = ?",
-                &values![lock.since, lock.repository],
-            )?;
-            Ok(Locking::Taken { expired: held })
-        })
-    }
-
-    /// Frees the lock, unless a successor has it.
-    pub fn unlock(&mut self, lock: &Lock) -> Result<()> {
-        self.write(|tx| {
-            if tx.holds(lock)? {
-                tx.free(lock.repository)
-            } else {
-                Ok(())
-            }
-        })
+    /// The ids of those that `night` leaves out.
+    pub fn paused(&mut self) -> Result<Vec<i64>> {
+        self.rows("SELECT repository_id FROM garharvest_pause", &[])
     }
 }
 
 impl Tx<'_> {
-    pub(super) fn free(&mut self, repository: i64) -> Result<()> {
+    pub fn pause(&mut self, repository: i64) -> Result<()> {
+        self.resume(repository)?;
         self.execute(
-            "UPDATE entrepot_conf SET entrepot_statut_moissonnage = 'FREE' WHERE entrepot_id = ?",
+            "INSERT INTO garharvest_pause (repository_id) VALUES (?)",
             &values![repository],
-        )?;
+        )
+    }
+
+    pub fn resume(&mut self, repository: i64) -> Result<()> {
         self.execute(
-            "UPDATE garharvest_repository SET lock_token = NULL WHERE repository_id = ?",
+            "DELETE FROM garharvest_pause WHERE repository_id = ?",
             &values![repository],
         )
     }

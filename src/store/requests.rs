@@ -6,6 +6,7 @@ use anyhow::Result;
 use chrono::NaiveDateTime;
 use itertools::Itertools;
 
+use super::history::{self, Event};
 use super::table::{spelt_column, table};
 use super::value::{Column, Columns, FromRow, Row, values};
 use super::{Db, Tx, now, split};
@@ -141,6 +142,10 @@ impl Db {
         )
     }
 
+    pub fn all_requests(&mut self) -> Result<Vec<Request>> {
+        self.rows(&format!("{REQUEST} ORDER BY id"), &[])
+    }
+
     pub fn request(&mut self, id: i64) -> Result<Option<Request>> {
         self.first(&format!("{REQUEST} WHERE id = ?"), &values![id])
     }
@@ -231,6 +236,12 @@ impl Tx<'_> {
             requests.iter().map(|made| made.change.notice),
         )?;
         let origins: HashMap<_, _> = origins.into_iter().collect();
+        self.tell(
+            requests
+                .iter()
+                .map(|made| decision(&made.change, made.status, ticket))
+                .collect(),
+        )?;
         let now = now();
         let rows = requests.iter().map(
             |&Made {
@@ -264,12 +275,21 @@ impl Tx<'_> {
     }
 
     pub fn answer(&mut self, requests: &[i64], status: Status, reply: Option<&str>) -> Result<()> {
+        let answered =
+            self.rows_in::<Request>(&format!("{REQUEST} WHERE id IN (…) ORDER BY id"), requests)?;
+        self.tell(
+            answered
+                .iter()
+                .map(|request| decision(&request.change, status, reply))
+                .collect(),
+        )?;
         let sql =
             "UPDATE demande_dcp SET statut = ?, date_reponse = ?, reponse = ? WHERE id IN (…)";
         self.execute_in(sql, &values![status.name(), now(), reply], requests)
     }
 
     pub fn set_holdings(&mut self, subject: Subject, holdings: &[(i64, Holding)]) -> Result<()> {
+        self.tell_holdings(subject, holdings)?;
         if subject == Subject::Family {
             let rows = holdings
                 .iter()
@@ -288,4 +308,28 @@ impl Tx<'_> {
         });
         self.upsert(1, &rows.collect_vec())
     }
+}
+
+fn decision(change: &Change, status: Status, remark: Option<&str>) -> Event {
+    let (kind, remark) = match status {
+        Status::Pending => (history::Kind::Requested, remark),
+        Status::Approved => (history::Kind::Approved, remark),
+        Status::Refused => (history::Kind::Refused, remark),
+        Status::Lapsed => (history::Kind::Lapsed, None),
+        _ => (history::Kind::Approved, Some("automatically")),
+    };
+    let family = if change.subject == Subject::Family {
+        "for its family: "
+    } else {
+        ""
+    };
+    let remark = remark
+        .map(|remark| format!(" ({remark})"))
+        .unwrap_or_default();
+    Event::new(
+        change.notice,
+        kind,
+        "",
+        &format!("{family}{change}{remark}"),
+    )
 }

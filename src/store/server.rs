@@ -7,7 +7,6 @@ use itertools::Itertools;
 use sqlx::mysql::{MySqlConnectOptions, MySqlSslMode};
 use sqlx::{ConnectOptions, Connection, MySqlConnection, Row};
 
-use super::Mode;
 use super::errors::{is_crowded, within};
 use super::tunnel::{self, Tunnel};
 use crate::settings::{Host, Server, TlsMode};
@@ -19,6 +18,13 @@ const SESSION: &str = "SET SESSION wait_timeout = 604800, autocommit = 1, comple
     sql_select_limit = 18446744073709551615, sql_mode = 'STRICT_ALL_TABLES,PIPES_AS_CONCAT,NO_ENGINE_SUBSTITUTION',
     time_zone = '+00:00', NAMES utf8mb4;
     SELECT CONCAT(@@max_allowed_packet), CONCAT(@@read_only), VERSION()";
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Mode {
+    /// An SQLite file is not even created.
+    ReadOnly,
+    ReadWrite,
+}
 
 /// What the server said of itself.
 #[derive(Clone, Copy)]

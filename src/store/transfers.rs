@@ -3,6 +3,7 @@
 use anyhow::Result;
 use chrono::NaiveDateTime;
 
+use super::history::{Event, Kind};
 use super::notices::Stored;
 use super::table::{Table, table};
 use super::value::values;
@@ -31,6 +32,22 @@ impl Tx<'_> {
         repository: i64,
         picture: Option<&str>,
     ) -> Result<()> {
+        let code = |tx: &mut Self, id: i64| {
+            tx.rows::<String>(
+                "SELECT entrepot_code FROM entrepot_conf WHERE entrepot_id = ?",
+                &values![id],
+            )
+        };
+        let (from, to) = (
+            code(self, notice.owner.repository)?,
+            code(self, repository)?,
+        );
+        self.tell(vec![Event::new(
+            notice.id,
+            Kind::Transferred,
+            &from.concat(),
+            &to.concat(),
+        )])?;
         let detached = notice.owner.detached || notice.owner.repository != repository;
         self.upsert(
             1,

@@ -73,6 +73,13 @@ impl Columns {
         Self { row, at: 0 }
     }
 
+    pub fn width(&self) -> usize {
+        match &self.row {
+            Row::MySql(row) => row.len(),
+            Row::Sqlite(row) => row.len(),
+        }
+    }
+
     pub fn next<T: Column>(&mut self) -> Result<T> {
         self.at += 1;
         T::read(&self.row, self.at - 1)

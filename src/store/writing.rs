@@ -46,6 +46,7 @@ impl Tx<'_> {
             .iter()
             .filter_map(|put| Some((put.stored?.id, put)))
             .collect_vec();
+        self.tell_changes(&old)?;
         self.keep_former_recipients(
             &old.iter()
                 .map(|&(id, put)| (id, put.resource))
@@ -59,6 +60,7 @@ impl Tx<'_> {
             repository,
             notices.iter().filter(|put| put.stored.is_none()).collect(),
         )?;
+        self.tell_appearances(&numbered)?;
         numbered.extend(old);
 
         for (table, column) in PARTS {

@@ -55,9 +55,13 @@ pub const MAIL_BYTES: usize = 512 * 1024;
 pub const ATTACHMENT_BYTES: usize = 7 * MIB;
 pub const MAILBOXES_PER_RUN: usize = 200;
 
+/// Harvests at a time in a night, unless `--jobs` says otherwise.
+pub const NIGHT_JOBS: usize = 16;
 /// How long a harvest or the batch waits for the database to have a connection left.
 pub const CONNECTION_WAIT: Duration = Duration::from_secs(2 * 3600);
 
 pub const SETTINGS_BYTES: usize = MIB;
 pub const TABLE_BYTES: usize = 128 * MIB;
+/// How long a resource's history outlives it.
+pub const HISTORY_DAYS: i64 = 1096;
 pub const RUNS_KEPT: usize = 30;

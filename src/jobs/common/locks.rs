@@ -7,26 +7,25 @@ use anyhow::Result;
 use super::{catch_signals, failure};
 use crate::diagnostics::{Code, Diagnostic, Fatal};
 use crate::settings::Settings;
-use crate::store::repositories::{Lock, Locking, Repository};
+use crate::store::repositories::{Lock, LockState, Repository};
 use crate::store::{Db, Exclusive};
 
 /// Takes a repository's lock, or fails with MM-94.
 pub fn repository(db: &mut Db, settings: &Settings, repository: &Repository) -> Result<Lock> {
     catch_signals()?;
-    let lock = Lock::new(repository.id);
-    match db
-        .lock(&lock, settings.lock_delay)
-        .map_err(|error| Fatal(failure(&error)))?
-    {
-        Locking::Busy => return Err(Fatal::new(Code::AlreadyRunning, "").into()),
-        Locking::Taken {
-            expired: Some(since),
-        } => {
-            tracing::warn!(
-                "La moisson commencée le {since} UTC a dépassé delai.maximal.moisson ; son verrou est repris"
-            );
-        }
-        Locking::Taken { expired: None } => {}
+    let taken = db
+        .lock(repository.id, settings.lock_delay)
+        .map_err(|error| Fatal(failure(&error)))?;
+    let (lock, found) = taken.ok_or_else(|| Fatal::new(Code::AlreadyRunning, ""))?;
+    let since = repository.last_attempt.unwrap_or_default();
+    match found {
+        LockState::Expired => tracing::warn!(
+            "La moisson commencée le {since} UTC a dépassé delai.maximal.moisson ; son verrou est repris"
+        ),
+        LockState::Abandoned => tracing::warn!(
+            "La moisson commencée le {since} UTC a disparu sans rendre son verrou ; son verrou est repris"
+        ),
+        LockState::Free | LockState::Held => {}
     }
     Ok(lock)
 }

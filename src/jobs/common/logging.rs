@@ -1,10 +1,11 @@
 //! The log file of a run: one dated line per event, tagged with the repository or job.
 
+use std::cell::RefCell;
 use std::fmt::{Debug, Write as _};
 use std::fs::{self, File};
 use std::io::{self, ErrorKind, Write};
 use std::path::{Path, PathBuf};
-use std::sync::{Mutex, MutexGuard, Once, PoisonError};
+use std::sync::{Arc, Mutex, MutexGuard, Once, PoisonError};
 
 use chrono::{Local, SecondsFormat};
 use tracing::field::Field;
@@ -22,22 +23,53 @@ struct Sink {
     level: Level,
 }
 
-/// One process can run several jobs in turn, as the demo does, each with its own file.
-static SINK: Mutex<Option<Sink>> = Mutex::new(None);
+/// Where events go, unless their thread has a log of its own, as each harvest of a night does.
+static SHARED: Mutex<Option<Arc<Sink>>> = Mutex::new(None);
 
-fn sink() -> MutexGuard<'static, Option<Sink>> {
-    SINK.lock().unwrap_or_else(PoisonError::into_inner)
+thread_local! {
+    static OWN: RefCell<Option<Arc<Sink>>> = const { RefCell::new(None) };
 }
 
-/// Events go to the file until this is dropped.
+fn shared() -> MutexGuard<'static, Option<Arc<Sink>>> {
+    SHARED.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+/// Events go to the file until this is dropped, and then where they went before.
 pub struct Log {
     pub path: Option<PathBuf>,
+    reach: Reach,
+    former: Option<Arc<Sink>>,
     _flush: WorkerGuard,
+}
+
+#[derive(Clone, Copy)]
+pub enum Reach {
+    Process,
+    /// And those that it starts with [`inheriting`].
+    Thread,
+}
+
+impl Reach {
+    fn swap(self, sink: Option<Arc<Sink>>) -> Option<Arc<Sink>> {
+        match self {
+            Self::Process => std::mem::replace(&mut shared(), sink),
+            Self::Thread => OWN.replace(sink),
+        }
+    }
 }
 
 impl Drop for Log {
     fn drop(&mut self) {
-        *sink() = None;
+        self.reach.swap(self.former.take());
+    }
+}
+
+/// `work`, for another thread, with this thread's log.
+pub fn inheriting<T>(work: impl FnOnce() -> T) -> impl FnOnce() -> T {
+    let sink = OWN.with_borrow(Clone::clone);
+    move || {
+        OWN.set(sink);
+        work()
     }
 }
 
@@ -62,6 +94,10 @@ impl LogName {
 
     pub fn post_harvest() -> Self {
         Self::job("post-moissonnage")
+    }
+
+    pub fn night() -> Self {
+        Self::job("nuit")
     }
 
     pub fn notify() -> Self {
@@ -98,14 +134,18 @@ pub fn has_begun() -> bool {
 
 /// Opens `STEM-DATE.log` in `log.dir`. If it cannot, the job still runs and logs to standard error.
 pub fn open(settings: &Settings, name: &LogName) -> Log {
-    let log = open_in(&settings.log_dir, settings.log_level, name);
+    open_for(Reach::Process, settings, name)
+}
+
+pub fn open_for(reach: Reach, settings: &Settings, name: &LogName) -> Log {
+    let log = open_in(reach, &settings.log_dir, settings.log_level, name);
     for warning in &settings.warnings {
         tracing::warn!("{warning}");
     }
     log
 }
 
-pub fn open_in(dir: &Path, level: Level, LogName { stem, tag }: &LogName) -> Log {
+pub fn open_in(reach: Reach, dir: &Path, level: Level, LogName { stem, tag }: &LogName) -> Log {
     INSTALL.call_once(|| {
         // Handled, a file-size limit is a write error like a full disk instead of sudden death.
         let _ =
@@ -133,12 +173,14 @@ pub fn open_in(dir: &Path, level: Level, LogName { stem, tag }: &LogName) -> Log
             (None, builder.finish(io::stderr()), Level::INFO)
         }
     };
-    *sink() = Some(Sink {
+    let former = reach.swap(Some(Arc::new(Sink {
         writer,
         tag: one_line(tag).into_owned(),
         level,
-    });
+    })));
     Log {
+        reach,
+        former,
         path,
         _flush: guard,
     }
@@ -215,8 +257,8 @@ impl<S: Subscriber> Layer<S> for Lines {
 
     fn on_event(&self, event: &Event<'_>, _: Context<'_, S>) {
         let level = *event.metadata().level();
-        let mut sink = sink();
-        let Some(sink) = sink.as_mut().filter(|sink| level <= sink.level) else {
+        let sink = OWN.with_borrow(Clone::clone).or_else(|| shared().clone());
+        let Some(sink) = sink.filter(|sink| level <= sink.level) else {
             return;
         };
         let mut message = String::new();
@@ -230,6 +272,6 @@ impl<S: Subscriber> Layer<S> for Lines {
             sink.tag,
             one_line(&message)
         );
-        let _ = sink.writer.write_all(line.as_bytes());
+        let _ = sink.writer.clone().write_all(line.as_bytes());
     }
 }

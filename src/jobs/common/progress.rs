@@ -1,12 +1,20 @@
-//! A progress bar on standard error. indicatif draws nothing when that is not a terminal.
+//! Progress bars on standard error. indicatif draws nothing when that is not a terminal.
 
-use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
+use std::sync::LazyLock;
 
-pub fn bar(what: &'static str, length: u64) -> ProgressBar {
+use indicatif::{MultiProgress, ProgressBar, ProgressFinish, ProgressStyle};
+
+/// Bars that are shown at the same time each get a line.
+static BOARD: LazyLock<MultiProgress> = LazyLock::new(MultiProgress::new);
+
+pub fn bar(what: impl Into<String>, length: u64) -> ProgressBar {
     let style = ProgressStyle::with_template("{msg} {wide_bar} {pos}/{len} {elapsed}")
         .expect("valid template");
-    ProgressBar::new(length)
-        .with_style(style)
-        .with_message(what)
-        .with_finish(ProgressFinish::AndClear)
+    let bar = BOARD.add(
+        ProgressBar::new(length)
+            .with_style(style)
+            .with_finish(ProgressFinish::AndClear),
+    );
+    bar.set_message(what.into());
+    bar
 }

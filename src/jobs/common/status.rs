@@ -6,8 +6,8 @@ use serde::Serialize;
 
 use super::summary::Summary;
 use crate::settings::Settings;
-use crate::store::repositories::Repository;
-use crate::store::{self, Db};
+use crate::store::Db;
+use crate::store::repositories::{LockState, Repository};
 
 #[derive(Serialize)]
 pub struct Status {
@@ -15,6 +15,8 @@ pub struct Status {
     pub name: String,
     /// `None` when it is free.
     pub lock: Option<Held>,
+    /// `night` leaves it out.
+    pub paused: bool,
     pub live: i64,
     pub rejected: i64,
     /// Newest first.
@@ -32,7 +34,8 @@ pub struct Held {
 impl Status {
     pub fn of(db: &mut Db, settings: &Settings, repository: &Repository) -> Result<Self> {
         let since = repository.last_attempt;
-        let expired = since.is_none_or(|since| store::now() - since >= settings.lock_delay);
+        let expired = repository.is_locked()
+            && db.lock_state(repository.id, settings.lock_delay)? != LockState::Held;
         Ok(Self {
             code: repository.code.clone(),
             name: repository.name.clone(),
@@ -40,6 +43,7 @@ impl Status {
                 since: since.map(|since| since.and_utc()),
                 expired,
             }),
+            paused: db.paused()?.contains(&repository.id),
             live: db.live_count(repository.id)?,
             rejected: db.rejection_count(repository.id)?,
             runs: db

@@ -6,6 +6,7 @@ use super::judged::Judged;
 use super::plan::Decision;
 use crate::jobs::common::remove_notices;
 use crate::jobs::common::summary::Outcome;
+use crate::rules::claims::Claim;
 use crate::store::rejections::Rejection;
 use crate::store::{self, Put, Tx};
 use crate::support::text::json;
@@ -65,6 +66,13 @@ pub fn carry_out(
             title: judgement.and_then(|judgement| judgement.title.clone()),
             diagnostics: decision.diagnostics.clone(),
             wanted: decision.wanted.as_ref().map(json),
+            identifier: judgement
+                .and_then(|judgement| Some(judgement.identifier.as_ref()?.entry.clone())),
+            url: judgement
+                .iter()
+                .flat_map(|judgement| &judgement.claims)
+                .find(|(claim, _)| matches!(claim, Claim::Url(_)))
+                .map(|(url, _)| url.value().to_owned()),
         });
         verdicts.push((oai_id, rejection));
     }

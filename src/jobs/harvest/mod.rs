@@ -17,6 +17,8 @@ mod starting;
 mod waiting;
 mod writer;
 
+use std::time::Instant;
+
 use anyhow::Result;
 use chrono::Utc;
 
@@ -38,13 +40,15 @@ pub struct Options {
     pub full: bool,
     pub dry_run: bool,
     pub allow_mass_missing: bool,
+    /// When it stops waiting for its repository.
+    pub deadline: Option<Instant>,
 }
 
 pub struct Harvest<'a> {
     pub settings: &'a Settings,
     pub code: &'a RepositoryCode,
     pub repository: Repository,
-    pub judge: Judge,
+    pub judge: &'a Judge,
     pub options: Options,
 }
 
@@ -95,7 +99,7 @@ impl Harvest<'_> {
             });
         summary.counts = journal.counts();
         summary.ended = Utc::now();
-        let unsent = match &lock {
+        let unsent = match lock {
             Some(lock) => self.close(db, lock, reached, &mut journal, &mut summary),
             None => Vec::new(),
         };
@@ -117,7 +121,8 @@ impl Harvest<'_> {
     ) -> Result<Option<StartPoint>> {
         let address = Address::parse(&self.repository.url)
             .map_err(|error| Fatal::new(Code::Network, format!("{} : {error}", self.code)))?;
-        let http = http::Client::new(address, &self.settings.http)?;
+        let mut http = http::Client::new(address, &self.settings.http)?;
+        http.deadline = self.options.deadline;
         let client = oai::Client::new(&http);
         let reached = listing::run(self, &client, db, lock, journal, summary)?;
         // A repository that gave nothing is down, and most likely its pictures with it.
@@ -135,7 +140,7 @@ impl Harvest<'_> {
     fn close(
         &self,
         db: &mut Db,
-        lock: &Lock,
+        lock: Lock,
         reached: Option<StartPoint>,
         journal: &mut Journal,
         summary: &mut Summary,
@@ -145,7 +150,7 @@ impl Harvest<'_> {
             Ok(mails) => post.queue(db, mails),
             Err(error) => summary.fail(failure(&error)),
         }
-        let recorded = db.write_locked(lock, |tx| {
+        let recorded = db.write_locked(&lock, |tx| {
             if let Some(point) = reached
                 .as_ref()
                 .filter(|_| summary.outcome == Ending::Complete)
@@ -155,11 +160,12 @@ impl Harvest<'_> {
             tx.record_run(lock.repository, &json(summary))
         });
         // Apart, so that a database too full for the rest can still free the lock.
-        if let Err(error) = recorded.and(db.unlock(lock))
+        if let Err(error) = recorded.and(db.unlock(&lock))
             && summary.outcome == Ending::Complete
         {
             summary.fail(failure(&error));
         }
+        drop(lock);
         post.deliver(db)
     }
 }

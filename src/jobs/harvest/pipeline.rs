@@ -1,15 +1,17 @@
 //! Fetching, judging and writing, each on its own thread with a few batches between them.
 
+use std::sync::LazyLock;
 use std::sync::mpsc::{Receiver, SyncSender, sync_channel};
 use std::thread;
 
-use anyhow::{Context, Result};
+use anyhow::{Context, Result, anyhow};
 use indicatif::ProgressBar;
+use rayon::{ThreadPool, ThreadPoolBuildError, ThreadPoolBuilder};
 
 use super::Harvest;
 use super::judged::{Judged, Validated, judge_batch};
 use super::writer::Writer;
-use crate::jobs::common::progress;
+use crate::jobs::common::{logging, progress};
 use crate::oai::{self, Client, Event, Listing, Query, Record};
 use crate::support::interrupt;
 use crate::support::limits::MIB;
@@ -28,16 +30,15 @@ pub fn run(
     validated: &Validated,
     writer: &mut Writer,
 ) -> Result<Result<Listing, oai::Error>> {
-    let bar = progress::bar("Harvesting", 0);
-    let cores = thread::available_parallelism().map_or(1, usize::from);
-    let judges = rayon::ThreadPoolBuilder::new()
-        .num_threads(cores.min(JUDGES))
-        .build()?;
+    let bar = progress::bar(format!("Harvesting {}", harvest.code), 0);
+    let judges = judges()?;
     let (fetched, to_judge) = sync_channel(BATCHES_AHEAD);
     let (judged, to_write) = sync_channel(BATCHES_AHEAD);
     thread::scope(|scope| {
-        let fetching =
-            thread::Builder::new().spawn_scoped(scope, || fetch(client, query, fetched, &bar))?;
+        let fetching = thread::Builder::new().spawn_scoped(
+            scope,
+            logging::inheriting(|| fetch(client, query, fetched, &bar)),
+        )?;
         let judging = thread::Builder::new().spawn_scoped(scope, move || {
             to_judge.into_iter().try_for_each(|batch| {
                 judged.send(judges.install(|| judge_batch(harvest, validated, batch)))
@@ -102,4 +103,15 @@ fn write(
         writer.take(batch)?;
     }
     Ok(())
+}
+
+/// One pool for all the harvests of a night.
+fn judges() -> Result<&'static ThreadPool> {
+    static POOL: LazyLock<Result<ThreadPool, ThreadPoolBuildError>> = LazyLock::new(|| {
+        let cores = thread::available_parallelism().map_or(1, usize::from);
+        ThreadPoolBuilder::new()
+            .num_threads(cores.min(JUDGES))
+            .build()
+    });
+    POOL.as_ref().map_err(|error| anyhow!("{error}"))
 }

@@ -10,6 +10,7 @@ mod link_mails;
 mod purge;
 mod recipients;
 mod registry;
+pub mod rehearsal;
 mod requests;
 
 use std::time::Duration;
@@ -19,20 +20,22 @@ use itertools::Itertools;
 
 use crate::diagnostics::Diagnostic;
 use crate::grants::{Grant, Policy, Wish, Wisher};
+use crate::jobs::common::logging::{self, LogName};
 use crate::jobs::common::{
-    Halves, Part, Post, catch_signals, failure, locks, progress, stop_if_asked,
+    Halves, Part, Post, catch_signals, failure, locks, progress, start, stop_if_asked,
 };
 use crate::rules::Reference;
 use crate::scolomfr::Vocabularies;
 use crate::settings::Settings;
+use crate::store::monitoring::BatchRun;
 use crate::store::notices::PAGE;
 use crate::store::work::Due;
-use crate::store::{Db, Memos, Topic, split};
+use crate::store::{Db, Memos, Mode, Topic, split};
 use crate::support::interrupt;
 use crate::support::text::digest_of;
 use crate::support::text::plural::fr;
 
-#[derive(Default)]
+#[derive(Default, serde::Serialize)]
 pub struct Summary {
     pub notices: usize,
     /// Notices that lost their teaching domains.
@@ -58,7 +61,18 @@ struct Batch<'a> {
 
 type Step<'a> = &'a dyn Fn(&mut Batch) -> Result<()>;
 
-pub fn run(settings: &Settings, db: &mut Db) -> Result<Summary> {
+/// With its log and its own connection.
+pub fn run(settings: &Settings) -> Result<Summary> {
+    let _log = logging::open(settings, &LogName::post_harvest());
+    start::logged(|| {
+        run_on(
+            settings,
+            &mut start::database_in_turn(settings, Mode::ReadWrite)?,
+        )
+    })
+}
+
+fn run_on(settings: &Settings, db: &mut Db) -> Result<Summary> {
     let vocabularies =
         Vocabularies::load(&settings.judging.vocab_dir).map_err(|error| settings.wrong(&error))?;
     // MySQL takes a moment to notice that the holder was killed.
@@ -92,6 +106,16 @@ pub fn run(settings: &Settings, db: &mut Db) -> Result<Summary> {
         if interrupt::requested() && !batch.summary.errors.is_empty() {
             break;
         }
+    }
+    let run = BatchRun {
+        ended: chrono::Utc::now(),
+        complete: batch.summary.errors.is_empty(),
+    };
+    if let Err(error) = batch.db.write(|tx| {
+        tx.forget_old_histories()
+            .and_then(|()| tx.record_batch(&run))
+    }) {
+        batch.fail("Post-moissonnage", &error);
     }
     let Batch {
         db,

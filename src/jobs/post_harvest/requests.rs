@@ -6,7 +6,7 @@ use itertools::Itertools;
 use crate::grants::{Made, Plan, Policy, Status, Wish};
 use crate::store::Tx;
 
-#[derive(Clone, Copy, Default)]
+#[derive(Clone, Copy, Default, serde::Serialize)]
 pub struct Tally {
     pub approved: usize,
     pub pending: usize,

@@ -10,12 +10,15 @@ use anyhow::{Context, Result};
 use rayon::prelude::*;
 
 use crate::diagnostics::{Code, Diagnostic};
-use crate::jobs::common::{fault_lines, progress};
+use crate::jobs::common::logging::{self, LogName};
+use crate::jobs::common::{Post, fault_lines, progress, start};
 use crate::mail::{Excerpt, Mail, Mailboxes, addresses};
-use crate::store::Db;
+use crate::settings::Settings;
 use crate::store::repositories::Repository;
+use crate::store::{Db, Mode};
 use crate::support::text::one_line;
-use crate::support::{files, limits};
+use crate::support::text::plural::fr;
+use crate::support::{RepositoryCode, files, limits};
 use crate::thumbnails::{Folders, Recipe, Shelf};
 
 #[derive(Default)]
@@ -41,7 +44,59 @@ struct Original {
     bytes: u64,
 }
 
-pub fn run(folders: &Folders, recipe: &Recipe) -> Result<Standardised> {
+/// One repository's, with its log and its mails. Also returns the faults that are not a publisher's.
+///
+/// The database is needed only to tell an unknown code from an empty repository, and to send mail.
+pub fn run(
+    settings: &Settings,
+    recipe: &Recipe,
+    code: &RepositoryCode,
+) -> Result<(Standardised, Vec<Diagnostic>)> {
+    let _log = logging::open(settings, &LogName::standardise(code));
+    start::logged(|| {
+        let folders = Folders::new(&settings.pictures.root, code);
+        if !folders.exist() {
+            start::repository(
+                settings,
+                &mut start::database(settings, Mode::ReadWrite)?,
+                code,
+            )?;
+        }
+        let done = refresh_all(&folders, recipe)?;
+        let Standardised {
+            made,
+            current,
+            removed,
+            failures,
+        } = &done;
+        tracing::info!(
+            "Normalisation terminée : {}, {current} à jour, {}, {} en erreur",
+            fr(made, "créée~"),
+            fr(removed, "supprimée~"),
+            failures.len()
+        );
+        if failures.is_empty() {
+            return Ok((done, Vec::new()));
+        }
+        let mut post = Post::new(&settings.mail);
+        let unmailed =
+            |fatal| anyhow::anyhow!("the failures are in the log and could not be mailed: {fatal}");
+        let mut db = start::database(settings, Mode::ReadWrite).map_err(unmailed)?;
+        let repository = start::repository(settings, &mut db, code).map_err(unmailed)?;
+        let mails = mails(&mut db, &repository, failures)?;
+        post.queue(&mut db, mails);
+        let ours = failures
+            .iter()
+            .find(|failure| failure.ours)
+            .map(|failure| failure.diagnostic.clone());
+        Ok((
+            done,
+            ours.into_iter().chain(post.deliver(&mut db)).collect(),
+        ))
+    })
+}
+
+fn refresh_all(folders: &Folders, recipe: &Recipe) -> Result<Standardised> {
     let mut result = Standardised::default();
     // Two runs on one repository take turns, so neither removes the other's drafts.
     let _turn = match File::open(folders.top()) {
@@ -169,7 +224,7 @@ fn write(target: &Path, png: &[u8], original_modified: SystemTime) -> Result<()>
 }
 
 /// One mail per DTR address; the manager is told of the notices that have none.
-pub fn mails(db: &mut Db, repository: &Repository, failures: &[Failure]) -> Result<Vec<Mail>> {
+fn mails(db: &mut Db, repository: &Repository, failures: &[Failure]) -> Result<Vec<Mail>> {
     let notices = db.named(
         failures
             .iter()

@@ -9,7 +9,7 @@ use crate::diagnostics::{Code, Fatal};
 use crate::jobs::common::{locks, start};
 use crate::settings::Settings;
 use crate::store::notices::Stored;
-use crate::store::repositories::Repository;
+use crate::store::repositories::{LockState, Repository};
 use crate::store::{Db, Tx};
 use crate::thumbnails::Folders;
 
@@ -41,12 +41,10 @@ pub fn run(
         let is_concerned = |one: &&Repository| {
             one.id == target.id || moves.iter().any(|(_, source)| source.id == one.id)
         };
-        if let Some(busy) = repositories
-            .iter()
-            .filter(is_concerned)
-            .find(|one| one.is_busy(settings.lock_delay))
-        {
-            bail!(Fatal::new(Code::AlreadyRunning, &busy.code));
+        for one in repositories.iter().filter(is_concerned) {
+            if tx.lock_state(one.id, settings.lock_delay)? == LockState::Held {
+                bail!(Fatal::new(Code::AlreadyRunning, &one.code));
+            }
         }
         for (notice, source) in &moves {
             // Copied now and removed after the commit, so that the stored path always leads to a file.

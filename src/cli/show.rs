@@ -1,0 +1,268 @@
+//! `show (IDENTIFIER | OAI-IDENTIFIER | URL) [--json]`
+
+use std::collections::BTreeMap;
+
+use anyhow::{Context, Result};
+use chrono::Local;
+use itertools::Itertools;
+
+use super::{Exit, print_json};
+use crate::diagnostics::Diagnostic;
+use crate::jobs::common::start;
+use crate::jobs::show::{self, Happening, Resource, Story};
+use crate::settings::Settings;
+use crate::store::Mode;
+use crate::store::profile::Party;
+
+#[derive(clap::Args)]
+pub struct Options {
+    /// The resource's identifier, its record's OAI identifier, or its access URL
+    #[arg(value_name = "IDENTIFIER | OAI-IDENTIFIER | URL")]
+    pub name: String,
+
+    /// Print it as JSON
+    #[arg(long)]
+    pub json: bool,
+}
+
+pub fn run(settings: &Settings, Options { name, json }: &Options) -> Result<Exit> {
+    let mut db = start::database(settings, Mode::ReadWrite)?;
+    let story = show::story(&mut db, settings, name.trim())?;
+    let story = story.with_context(|| {
+        format!("no resource or rejected record has the identifier, OAI identifier or URL {name}")
+    })?;
+    if *json {
+        print_json(&story)?
+    } else {
+        tell(&story)?
+    }
+    Ok(Exit::Done)
+}
+
+fn field(name: &str, value: impl std::fmt::Display) -> Result<()> {
+    say!("{name:12}{value}");
+    Ok(())
+}
+
+fn or_none(items: &[String]) -> String {
+    if items.is_empty() {
+        "none".into()
+    } else {
+        items.join(" ")
+    }
+}
+
+fn tell(
+    Story {
+        verdict,
+        resource,
+        rejected,
+        history,
+        namesakes,
+    }: &Story,
+) -> Result<()> {
+    let cause = verdict
+        .reason
+        .iter()
+        .zip(&verdict.remedy)
+        .map(|(reason, remedy)| format!(": {reason}. To do: {remedy}"));
+    say!(
+        "{}{}",
+        if verdict.served {
+            "Served"
+        } else {
+            "Not served"
+        },
+        String::from_iter(cause)
+    );
+    if let Some(resource) = resource {
+        say!();
+        describe(resource)?;
+    }
+    if !namesakes.is_empty() {
+        field(
+            "Also",
+            format!("{} answers to the same name", namesakes.join(", ")),
+        )?;
+    }
+    for record in rejected {
+        say!();
+        field(
+            "Rejected",
+            format!(
+                "{} in {}",
+                [
+                    Some(&record.oai_id),
+                    record.identifier.as_ref(),
+                    record.title.as_ref()
+                ]
+                .into_iter()
+                .flatten()
+                .join(" | "),
+                record.repository
+            ),
+        )?;
+        faults(&record.diagnostics)?;
+    }
+    if resource.is_some() || !history.is_empty() {
+        say!();
+        say!(
+            "History{}",
+            if history.is_empty() {
+                ": nothing has happened to it since garharvest began to keep one"
+            } else {
+                ""
+            }
+        );
+    }
+    for happening in history {
+        say!(
+            "  {}  {}{}",
+            happening.at.with_timezone(&Local).format("%Y-%m-%d %H:%M"),
+            happening.event,
+            values(happening)
+        );
+    }
+    Ok(())
+}
+
+fn values(
+    Happening {
+        event, old, new, ..
+    }: &Happening,
+) -> String {
+    let facts = new
+        .as_ref()
+        .filter(|_| event == "appeared")
+        .and_then(|facts| serde_json::from_str::<BTreeMap<String, String>>(facts).ok());
+    match (old, new, facts) {
+        (.., Some(facts)) => format!(
+            ": {}",
+            facts
+                .iter()
+                .map(|(name, value)| format!("{name} {value}"))
+                .join("; ")
+        ),
+        (Some(old), new, _) => format!(": {old} -> {}", new.as_deref().unwrap_or("none")),
+        (None, Some(new), _) => format!(": {new}"),
+        (None, None, _) => String::new(),
+    }
+}
+
+fn faults(diagnostics: &[Diagnostic]) -> Result<()> {
+    diagnostics.iter().try_for_each(|fault| {
+        field(&format!("  {}", fault.severity()), fault)?;
+        field("", format!("= {}", fault.code.rule().remedy))
+    })
+}
+
+fn describe(resource: &Resource) -> Result<()> {
+    let Resource {
+        attributes,
+        platform,
+        picture,
+        ..
+    } = resource;
+    let party = |party: &Option<Party>| {
+        party
+            .iter()
+            .flat_map(|party| [Some(&party.id), party.name.as_ref()])
+            .flatten()
+            .join(" ")
+    };
+    field(
+        "Resource",
+        format!(
+            "{} | {} (internal id {})",
+            resource.identifier, resource.title, resource.id
+        ),
+    )?;
+    field(
+        "Record",
+        format!("{} in {}", resource.oai_id, resource.repository),
+    )?;
+    field(
+        "URL",
+        resource.url.as_deref().unwrap_or("none: it is an RTC"),
+    )?;
+    field("Publisher", party(&resource.publisher))?;
+    field("DTR", party(&resource.dtr))?;
+    faults(&resource.diagnostics)?;
+    field("Asked", or_none(&attributes.asked))?;
+    field(
+        "Granted",
+        or_none(&[&attributes.granted[..], &attributes.extra].concat()),
+    )?;
+    for (name, request) in attributes
+        .pending
+        .iter()
+        .map(|one| ("Pending", one))
+        .chain(attributes.refused.iter().map(|one| ("Refused", one)))
+    {
+        field(
+            name,
+            format!(
+                "{} ({} request {})",
+                request.change, request.kind, request.id
+            ),
+        )?;
+    }
+    if let Some(family) = &resource.family {
+        field(
+            "Family",
+            format!(
+                "mother {}; members: {}; attributes: {}",
+                family.mother,
+                or_none(&family.members),
+                or_none(&family.attributes)
+            ),
+        )?;
+    }
+    for link in &resource.links {
+        field(
+            "Link",
+            format!(
+                "{} {}{}",
+                link.kind,
+                link.target,
+                if link.valid { "" } else { " (not valid)" }
+            ),
+        )?;
+    }
+    field(
+        "Platform",
+        format!(
+            "{}: {}",
+            platform.key.number,
+            platform
+                .fault
+                .as_deref()
+                .or(platform.protocol)
+                .unwrap_or_default()
+        ),
+    )?;
+    field("Registry", or_none(&platform.files))?;
+    field(
+        "Picture",
+        format!(
+            "{}{}",
+            picture.path.as_deref().unwrap_or("none"),
+            picture
+                .url
+                .as_ref()
+                .map(|url| format!(", from {url}"))
+                .unwrap_or_default()
+        ),
+    )?;
+    match &resource.withdrawal {
+        Some(withdrawal) => field(
+            "Purge",
+            withdrawal
+                .purge
+                .map_or("not while a subscription runs".into(), |day| {
+                    format!("from {day}")
+                }),
+        ),
+        None => Ok(()),
+    }
+}

@@ -1,0 +1,131 @@
+//! Prometheus's text format, version 0.0.4. Everything is a gauge, in base units.
+
+use std::fmt::Write;
+
+use anyhow::Result;
+
+use crate::jobs::common::status::Status;
+use crate::jobs::common::summary::{Ending, Summary};
+use crate::store::Db;
+
+type Reading = fn(&Status) -> Option<f64>;
+
+fn last(status: &Status, read: fn(&Summary) -> f64) -> Option<f64> {
+    status.runs.first().map(read)
+}
+
+const BY_REPOSITORY: [(&str, &str, Reading); 8] = [
+    ("notices", "Live notices.", |status| {
+        Some(status.live as f64)
+    }),
+    (
+        "rejected_records",
+        "Records that are now rejected.",
+        |status| Some(status.rejected as f64),
+    ),
+    (
+        "paused",
+        "1 if night leaves the repository out.",
+        |status| Some(status.paused.into()),
+    ),
+    ("locked", "1 if a harvest holds the repository.", |status| {
+        Some(
+            status
+                .lock
+                .as_ref()
+                .is_some_and(|lock| !lock.expired)
+                .into(),
+        )
+    }),
+    (
+        "last_harvest_success",
+        "1 if the last harvest was complete.",
+        |status| last(status, |run| (run.outcome == Ending::Complete).into()),
+    ),
+    (
+        "last_harvest_timestamp_seconds",
+        "When the last harvest ended.",
+        |status| last(status, |run| run.ended.timestamp() as f64),
+    ),
+    (
+        "last_harvest_duration_seconds",
+        "How long the last harvest took.",
+        |status| last(status, Summary::seconds),
+    ),
+    (
+        "last_success_timestamp_seconds",
+        "When the last complete harvest ended.",
+        |status| {
+            status
+                .runs
+                .iter()
+                .find(|run| run.outcome == Ending::Complete)
+                .map(|run| run.ended.timestamp() as f64)
+        },
+    ),
+];
+
+pub fn text(db: &mut Db, statuses: &[Status]) -> Result<String> {
+    let mut text = String::new();
+    let mut family = |name: &str, help: &str, samples: Vec<(String, f64)>| {
+        writeln!(
+            text,
+            "# HELP garharvest_{name} {help}\n# TYPE garharvest_{name} gauge"
+        )?;
+        samples
+            .iter()
+            .try_for_each(|(labels, value)| writeln!(text, "garharvest_{name}{labels} {value}"))
+    };
+    for (name, help, read) in BY_REPOSITORY {
+        let label = |code: &str| {
+            format!(
+                "{{repository=\"{}\"}}",
+                code.replace('\\', r"\\")
+                    .replace('"', "\\\"")
+                    .replace('\n', r"\n")
+            )
+        };
+        family(
+            name,
+            help,
+            statuses
+                .iter()
+                .filter_map(|status| Some((label(&status.code), read(status)?)))
+                .collect(),
+        )?;
+    }
+    let (batch, (waiting, stuck)) = (db.last_batch()?, db.waiting_mails()?);
+    for (name, help, value) in [
+        (
+            "last_batch_success",
+            "1 if the last post-harvest batch had no error.",
+            batch.as_ref().map(|run| run.complete.into()),
+        ),
+        (
+            "last_batch_timestamp_seconds",
+            "When the last post-harvest batch ended.",
+            batch.map(|run| run.ended.timestamp() as f64),
+        ),
+        (
+            "pending_requests",
+            "Attribute requests that wait for a decision.",
+            Some(db.pending_requests()?.len() as f64),
+        ),
+        ("waiting_mails", "Mails not yet sent.", Some(waiting as f64)),
+        (
+            "stuck_mails",
+            "Mails that were refused, or have waited for an hour.",
+            Some(stuck as f64),
+        ),
+    ] {
+        family(
+            name,
+            help,
+            value
+                .map(|value| (String::new(), value))
+                .into_iter()
+                .collect(),
+        )?;
+    }
+    Ok(text)
+}

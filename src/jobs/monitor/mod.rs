@@ -1,0 +1,72 @@
+//! For a monitor: what is wrong, and figures in Prometheus's text format.
+
+pub mod metrics;
+
+use anyhow::Result;
+use chrono::{DateTime, Utc};
+
+use crate::jobs::common::summary::{Ending, Summary};
+use crate::settings::Settings;
+use crate::store::Db;
+use crate::support::text::plural::en;
+
+/// One line for each cause of alarm.
+pub fn causes(db: &mut Db, settings: &Settings, only: Option<&str>) -> Result<Vec<String>> {
+    let (runs, paused) = (db.last_runs()?, db.paused()?);
+    let age = |time: DateTime<Utc>| {
+        Some(Utc::now() - time)
+            .filter(|age| *age >= settings.overdue_after)
+            .map(|age| en(age.num_hours(), "hour~"))
+    };
+    let mut causes = Vec::new();
+    let watched = db
+        .repositories()?
+        .into_iter()
+        .filter(|one| !paused.contains(&one.id) && only.is_none_or(|code| one.code == code));
+    for repository in watched {
+        let code = &repository.code;
+        let Some(run) = runs
+            .get(&repository.id)
+            .map(|run| serde_json::from_str::<Summary>(run))
+            .transpose()?
+        else {
+            causes.push(format!("{code}: no harvest has ended yet"));
+            continue;
+        };
+        let started = repository
+            .last_attempt
+            .map_or(run.ended, |time| time.and_utc().min(run.ended));
+        if run.outcome == Ending::Failed {
+            causes.push(format!(
+                "{code}: the last harvest failed: {}",
+                run.errors
+                    .first()
+                    .map(ToString::to_string)
+                    .unwrap_or_default()
+            ));
+        }
+        causes
+            .extend(age(started).map(|age| format!("{code}: the last harvest is too old: {age}")));
+    }
+    match db.last_batch()? {
+        None if runs.is_empty() => {}
+        None => causes.push("the post-harvest batch is overdue: it has not run yet".into()),
+        Some(run) => {
+            causes.extend(
+                (!run.complete).then(|| "the last post-harvest batch failed; see its log".into()),
+            );
+            causes
+                .extend(age(run.ended).map(|age| {
+                    format!("the post-harvest batch is overdue: it last ran {age} ago")
+                }));
+        }
+    }
+    let (_, stuck) = db.waiting_mails()?;
+    causes.extend((stuck > 0).then(|| {
+        format!(
+            "{} stuck in the outbox; see `garharvest test`",
+            en(stuck, "mail is|mails are")
+        )
+    }));
+    Ok(causes)
+}

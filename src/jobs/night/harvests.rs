@@ -1,0 +1,191 @@
+//! The harvests of a night, each on its own thread, with its own connection, lock, log and mails.
+
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::path::PathBuf;
+use std::sync::mpsc;
+use std::thread;
+use std::time::{Duration, Instant};
+
+use anyhow::{Result, anyhow};
+use serde::Serialize;
+
+use super::schedule::{Schedule, Task};
+use crate::diagnostics::{Code, Diagnostic};
+use crate::jobs::common::logging::{self, LogName, Reach};
+use crate::jobs::common::summary::{Ending, Summary};
+use crate::jobs::common::{failure, progress, start};
+use crate::jobs::harvest::{Harvest, Harvested, Options};
+use crate::rules::Judge;
+use crate::settings::Settings;
+use crate::store::Mode;
+use crate::support::{interrupt, spelt};
+
+spelt! {
+    #[derive(Serialize)]
+    #[serde(rename_all = "lowercase")]
+    pub enum Fate {
+        Complete = "complete",
+        Failed = "failed",
+        Locked = "locked",
+        Paused = "paused",
+        /// The night was stopped before its turn.
+        Skipped = "skipped",
+    }
+}
+
+#[derive(Serialize)]
+pub struct Line {
+    pub code: String,
+    pub outcome: Fate,
+    pub harvest: Option<Summary>,
+    pub errors: Vec<Diagnostic>,
+    pub log: Option<PathBuf>,
+}
+
+/// One that was never harvested may be the longest of all.
+const UNKNOWN_SECONDS: f64 = 1e6;
+
+pub fn run(
+    settings: &Settings,
+    jobs: usize,
+    inspect: &mut dyn FnMut(&mut Harvested),
+) -> Result<Vec<Line>> {
+    let (judge, mut lines, mut schedule) = prepare(settings)?;
+    let bar = progress::bar(
+        "Repositories",
+        lines
+            .iter()
+            .filter(|line| line.outcome != Fate::Paused)
+            .count() as u64,
+    );
+    let (ended, endings) = mpsc::channel();
+    thread::scope(|scope| {
+        let mut running = 0;
+        loop {
+            while running < jobs
+                && !interrupt::requested()
+                && let Some(Task {
+                    server, item: at, ..
+                }) = schedule.start()
+            {
+                let (code, ended, judge) = (lines[at].code.clone(), ended.clone(), &judge);
+                thread::Builder::new().spawn_scoped(scope, move || {
+                    let log = logging::open_for(Reach::Thread, settings, &LogName::harvest(&code));
+                    let work = || {
+                        catch_unwind(AssertUnwindSafe(|| harvest(settings, judge, &code)))
+                            .unwrap_or_else(|_| Err(anyhow!("erreur interne")))
+                    };
+                    let _ = ended.send((at, server, start::logged(work), log.path.clone()));
+                })?;
+                running += 1;
+            }
+            let Some((at, server, result, log)) =
+                (running > 0).then(|| endings.recv()).transpose()?
+            else {
+                return anyhow::Ok(());
+            };
+            running -= 1;
+            schedule.finish(&server);
+            bar.inc(1);
+            let line = &mut lines[at];
+            line.log = log;
+            line.conclude(result, inspect);
+            tracing::info!(
+                "Moisson de {} {}",
+                line.code,
+                if line.outcome == Fate::Complete {
+                    "terminée"
+                } else {
+                    "en échec"
+                }
+            );
+        }
+    })?;
+    Ok(lines)
+}
+
+/// Its connection ends here, so that a night holds no more than its harvests do.
+fn prepare(settings: &Settings) -> Result<(Judge, Vec<Line>, Schedule<usize>)> {
+    let mut db = start::database_in_turn(settings, Mode::ReadWrite)?;
+    let judge = start::judge(settings, &mut db)?;
+    let (runs, paused) = (db.last_runs()?, db.paused()?);
+    let (mut lines, mut tasks) = (Vec::new(), Vec::new());
+    for repository in db.repositories()? {
+        let is_paused = paused.contains(&repository.id);
+        let last = runs
+            .get(&repository.id)
+            .and_then(|run| serde_json::from_str::<Summary>(run).ok());
+        let server =
+            url::Url::parse(repository.url.trim()).map(|url| url.origin().ascii_serialization());
+        tasks.extend((!is_paused).then(|| Task {
+            server: server.unwrap_or_default(),
+            seconds: last.map_or(UNKNOWN_SECONDS, |run| run.seconds()),
+            item: lines.len(),
+        }));
+        lines.push(Line {
+            code: repository.code,
+            outcome: if is_paused {
+                Fate::Paused
+            } else {
+                Fate::Skipped
+            },
+            harvest: None,
+            errors: Vec::new(),
+            log: None,
+        });
+    }
+    Ok((judge, lines, Schedule::new(tasks)))
+}
+
+fn harvest(settings: &Settings, judge: &Judge, code: &str) -> Result<Harvested> {
+    let code = start::code(code)?;
+    let mut db = start::database_in_turn(settings, Mode::ReadWrite)?;
+    let repository = start::repository(settings, &mut db, &code)?;
+    // Past that time its lock is anyone's, and the batch has waited long enough.
+    let allowed = settings
+        .lock_delay
+        .to_std()
+        .ok()
+        .filter(|delay| *delay > Duration::ZERO);
+    let options = Options {
+        deadline: allowed.map(|delay| Instant::now() + delay),
+        ..Options::default()
+    };
+    Harvest {
+        settings,
+        code: &code,
+        repository,
+        judge,
+        options,
+    }
+    .run(&mut db)
+}
+
+impl Line {
+    fn conclude(&mut self, result: Result<Harvested>, inspect: &mut dyn FnMut(&mut Harvested)) {
+        match result {
+            Ok(mut harvested) => {
+                inspect(&mut harvested);
+                let Harvested {
+                    summary, unsent, ..
+                } = harvested;
+                self.outcome = if summary.outcome == Ending::Complete {
+                    Fate::Complete
+                } else {
+                    Fate::Failed
+                };
+                self.errors = [summary.errors.clone(), unsent].concat();
+                self.harvest = Some(summary);
+            }
+            Err(error) => {
+                let error = failure(&error);
+                self.outcome = if error.code == Code::AlreadyRunning {
+                    Fate::Locked
+                } else {
+                    Fate::Failed
+                };
+                self.errors.push(error);
+            }
+        }
+    }
+}

@@ -1,0 +1,112 @@
+//! One resource's story: whether it is served, why not, and all that led there.
+
+mod resource;
+mod verdict;
+
+use anyhow::Result;
+use chrono::{DateTime, Utc};
+use itertools::Itertools;
+use serde::Serialize;
+
+pub use self::resource::Resource;
+use self::verdict::Verdict;
+use crate::diagnostics::Diagnostic;
+use crate::settings::Settings;
+use crate::store::Db;
+
+#[derive(Serialize)]
+pub struct Story {
+    #[serde(flatten)]
+    pub verdict: Verdict,
+    /// `None` if it was only ever rejected, or has been removed.
+    pub resource: Option<Resource>,
+    /// Its own latest record, and any other that wants its identifier or URL.
+    pub rejected: Vec<Rejected>,
+    /// Oldest first, from the earlier resources that bore its identifier on.
+    pub history: Vec<Happening>,
+    /// The identifiers of the other resources that answer to the same name.
+    pub namesakes: Vec<String>,
+}
+
+#[derive(Serialize)]
+pub struct Rejected {
+    pub repository: String,
+    pub oai_id: String,
+    pub identifier: Option<String>,
+    pub title: Option<String>,
+    pub diagnostics: Vec<Diagnostic>,
+}
+
+#[derive(Serialize)]
+pub struct Happening {
+    pub at: DateTime<Utc>,
+    pub event: String,
+    pub old: Option<String>,
+    pub new: Option<String>,
+}
+
+/// `None` if nothing is known under that identifier, OAI identifier or URL.
+pub fn story(db: &mut Db, settings: &Settings, name: &str) -> Result<Option<Story>> {
+    let repositories = db.repositories()?;
+    let code = |id| {
+        repositories
+            .iter()
+            .find(|one| one.id == id)
+            .map(|one| one.code.clone())
+            .unwrap_or_default()
+    };
+    let mut profiles = db.profiles(name)?.into_iter();
+    let resource = profiles
+        .next()
+        .map(|profile| Resource::read(db, settings, code(profile.repository), profile))
+        .transpose()?;
+
+    let names = resource
+        .iter()
+        .flat_map(|one| [&*one.identifier, &one.oai_id])
+        .chain([name])
+        .unique()
+        .collect_vec();
+    let rejections = db
+        .rejections_as(&repositories.iter().map(|one| one.id).collect_vec(), &names)?
+        .into_iter();
+    let rejected = rejections.map(|(repository, one)| Rejected {
+        repository: code(repository),
+        oai_id: one.oai_id,
+        identifier: one.identifier,
+        title: one.title,
+        diagnostics: one.diagnostics,
+    });
+    let mut rejected = rejected.collect_vec();
+    // Another repository may use the same OAI identifier for something else.
+    rejected.retain(|one| {
+        resource.as_ref().is_none_or(|own| {
+            one.oai_id != own.oai_id
+                || one.repository == own.repository
+                || one.identifier.as_ref() == Some(&own.identifier)
+        })
+    });
+
+    let removed = db.removed_as(resource.as_ref().map_or(name, |one| &one.identifier))?;
+    let ids = removed
+        .iter()
+        .map(|one| one.notice)
+        .chain(resource.as_ref().map(|one| one.id))
+        .collect_vec();
+    let history = db.history(&ids)?.into_iter().map(|event| Happening {
+        at: event.at.and_utc(),
+        event: event.kind,
+        old: event.old,
+        new: event.new,
+    });
+    let Some(verdict) = Verdict::of(resource.as_ref(), &rejected, removed.last()) else {
+        return Ok(None);
+    };
+    Ok(Some(Story {
+        verdict,
+        resource,
+        rejected,
+        history: history.collect(),
+        namesakes: profiles.map(|other| other.identifier).collect(),
+    }))
+}

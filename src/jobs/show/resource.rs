@@ -1,0 +1,260 @@
+//! A stored resource as it stands, gathered from its tables and its files.
+
+use anyhow::Result;
+use chrono::{DateTime, NaiveDate, Utc};
+use itertools::Itertools;
+use serde::Serialize;
+
+use crate::cas::{Protocol, names};
+use crate::diagnostics::Diagnostic;
+use crate::grants::{Holding, Request, Status, Subject};
+use crate::settings::Settings;
+use crate::store::profile::{Party, Profile};
+use crate::store::registry::PlatformKey;
+use crate::store::{Db, split};
+use crate::support::Spelt;
+
+#[derive(Serialize)]
+pub struct Resource {
+    pub id: i64,
+    pub identifier: String,
+    pub oai_id: String,
+    pub title: String,
+    /// `None` for an RTC.
+    pub url: Option<String>,
+    pub repository: String,
+    pub publisher: Option<Party>,
+    pub dtr: Option<Party>,
+    /// Warnings and advice.
+    pub diagnostics: Vec<Diagnostic>,
+    pub attributes: Attributes,
+    pub family: Option<Family>,
+    pub links: Vec<Link>,
+    pub platform: Platform,
+    pub picture: Picture,
+    pub withdrawal: Option<Withdrawal>,
+}
+
+#[derive(Serialize)]
+pub struct Attributes {
+    pub asked: Vec<String>,
+    pub granted: Vec<String>,
+    pub extra: Vec<String>,
+    /// `None` before the post-harvest batch.
+    pub distributable: Option<bool>,
+    pub pending: Vec<Asking>,
+    /// Its last request, if that was refused.
+    pub refused: Option<Asking>,
+}
+
+#[derive(Serialize)]
+pub struct Asking {
+    pub id: i64,
+    pub kind: &'static str,
+    pub change: String,
+}
+
+#[derive(Serialize)]
+pub struct Family {
+    pub mother: String,
+    pub members: Vec<String>,
+    /// Those that this resource receives through it.
+    pub attributes: Vec<String>,
+}
+
+#[derive(Serialize)]
+pub struct Link {
+    pub kind: String,
+    pub target: String,
+    pub valid: bool,
+}
+
+#[derive(Serialize)]
+pub struct Platform {
+    #[serde(flatten)]
+    pub key: PlatformKey,
+    pub protocol: Option<&'static str>,
+    /// Why it cannot be used.
+    pub fault: Option<String>,
+    /// Those that are in the registry.
+    pub files: Vec<String>,
+    /// One of them opens it, or it is an RTC on a platform that needs none.
+    #[serde(skip)]
+    pub opens: bool,
+}
+
+#[derive(Serialize)]
+pub struct Picture {
+    pub url: Option<String>,
+    /// Under `img.root.dir`; `None` unless the file is there.
+    pub path: Option<String>,
+}
+
+#[derive(Serialize)]
+pub struct Withdrawal {
+    /// It vanished from its repository, rather than being deleted.
+    pub missing: bool,
+    pub since: DateTime<Utc>,
+    /// The first day on which it may be purged; `None` while a subscription has no end.
+    pub purge: Option<NaiveDate>,
+}
+
+impl Resource {
+    pub(super) fn read(
+        db: &mut Db,
+        settings: &Settings,
+        repository: String,
+        profile: Profile,
+    ) -> Result<Self> {
+        let id = profile.id;
+        let mut diagnostics: Vec<Diagnostic> =
+            serde_json::from_str(&profile.warnings).unwrap_or_default();
+        diagnostics.extend(serde_json::from_str::<Diagnostic>(&profile.picture_fault));
+        let links = db
+            .links_from(id)?
+            .into_iter()
+            .map(|(kind, target, valid)| Link {
+                kind,
+                target,
+                valid,
+            });
+        let mother = db
+            .mother_of(id)?
+            .unwrap_or((id, profile.identifier.clone()));
+        Ok(Self {
+            id,
+            publisher: db.party(id, "EDI")?,
+            dtr: db.party(id, "DTR")?,
+            attributes: attributes(db, &profile, mother.0)?,
+            family: family(db, &profile, mother)?,
+            platform: platform(db, settings, &profile)?,
+            withdrawal: profile
+                .deleted
+                .then(|| withdrawal(db, settings, &profile))
+                .transpose()?,
+            links: links.collect(),
+            picture: Picture {
+                url: profile.picture_url,
+                path: profile
+                    .picture_path
+                    .filter(|path| settings.pictures.root.join(path).is_file()),
+            },
+            url: (!profile.rtc).then_some(profile.url),
+            identifier: profile.identifier,
+            oai_id: profile.oai_id,
+            title: profile.title,
+            repository,
+            diagnostics,
+        })
+    }
+}
+
+fn attributes(db: &mut Db, profile: &Profile, mother: i64) -> Result<Attributes> {
+    let held = db
+        .holdings(Subject::Resource, &[profile.id])?
+        .remove(&profile.id);
+    let own = db
+        .requests(Subject::Resource, &[profile.id])?
+        .into_values()
+        .concat();
+    let common = db
+        .requests(Subject::Family, &[mother])?
+        .into_values()
+        .concat();
+    let asking = |request: &Request| Asking {
+        id: request.id,
+        kind: request.change.subject.name(),
+        change: request.change.to_string(),
+    };
+    let distributable = held.as_ref().map(|held| held.distributable);
+    let Holding { grant, extra, .. } = held.unwrap_or_default();
+    Ok(Attributes {
+        asked: split(&profile.attributes),
+        granted: grant.attributes,
+        extra,
+        distributable,
+        pending: own
+            .iter()
+            .chain(&common)
+            .filter(|request| request.is_pending())
+            .map(asking)
+            .collect(),
+        refused: own
+            .last()
+            .filter(|request| request.status == Status::Refused)
+            .map(asking),
+    })
+}
+
+fn family(db: &mut Db, profile: &Profile, (id, mother): (i64, String)) -> Result<Option<Family>> {
+    let held = db.holdings(Subject::Family, &[id])?.remove(&id);
+    if held.is_none() && id == profile.id {
+        return Ok(None);
+    }
+    let grant = held.unwrap_or_default().grant;
+    let is_admitted = id == profile.id || grant.members.contains(&profile.identifier);
+    Ok(Some(Family {
+        mother,
+        attributes: if is_admitted {
+            grant.attributes
+        } else {
+            Vec::new()
+        },
+        members: grant.members,
+    }))
+}
+
+fn platform(db: &mut Db, settings: &Settings, profile: &Profile) -> Result<Platform> {
+    let key = profile.platform.clone();
+    let row = db
+        .platforms()?
+        .into_iter()
+        .find(|row| PlatformKey::of(row) == key);
+    let protocol = row
+        .as_ref()
+        .map(|row| Protocol::of(row, &settings.registry));
+    let is_there = |name: &String| settings.registry.dir.join(name).is_file();
+    let shared = db
+        .registry_use(profile.id)?
+        .and_then(|used| names::shared(&used));
+    let web = names::web(profile.id)
+        .into_iter()
+        .chain(shared.into_iter().flatten())
+        .filter(is_there)
+        .collect_vec();
+    let needs_none = profile.rtc
+        && matches!(
+            protocol,
+            Some(Ok(Protocol::Cas { .. } | Protocol::Saml { .. }))
+        );
+    let natives = db
+        .variants(&[profile.id])?
+        .iter()
+        .map(names::native)
+        .filter(is_there)
+        .collect_vec();
+    Ok(Platform {
+        key,
+        protocol: row.and_then(|row| row.protocol).map(Spelt::name),
+        fault: protocol.map_or(
+            Some("it is not in the table plateforme".into()),
+            |protocol| protocol.err().map(|error| format!("{error:#}")),
+        ),
+        opens: needs_none || !web.is_empty(),
+        files: [web, natives].concat(),
+    })
+}
+
+fn withdrawal(db: &mut Db, settings: &Settings, profile: &Profile) -> Result<Withdrawal> {
+    let ends = db.subscription_ends(&profile.identifier)?.into_iter();
+    let earliest = profile
+        .modified
+        .checked_add_signed(settings.purge_delay)
+        .map(|time| time.date());
+    let days: Option<Vec<NaiveDate>> = ends.map(|end| end?.succ_opt()).chain([earliest]).collect();
+    Ok(Withdrawal {
+        missing: profile.status.eq_ignore_ascii_case("MISSING"),
+        since: profile.modified.and_utc(),
+        purge: days.and_then(|days| days.into_iter().max()),
+    })
+}

@@ -1,0 +1,242 @@
+//! `night`, locks whose holder died, the subcommands, and the batch's dry run.
+
+use std::sync::atomic::{AtomicUsize, Ordering::SeqCst};
+use std::sync::{Arc, Mutex};
+use std::time::Duration;
+
+use itertools::Itertools;
+
+use crate::concurrency::held_midway;
+use crate::crashes::signal;
+use crate::support::*;
+
+fn declared(site: &Site, code: &str) -> Repository {
+    let repository = Repository::start();
+    repository.serve([notice(code)]);
+    site.declare(code, &repository);
+    repository
+}
+
+fn outcomes(run: &Run) -> String {
+    let lines = run.json()["repositories"].as_array().unwrap().clone();
+    lines
+        .iter()
+        .map(|line| {
+            format!(
+                "{}:{}",
+                line["code"].as_str().unwrap(),
+                line["outcome"].as_str().unwrap()
+            )
+        })
+        .join(" ")
+}
+
+on_both!(a_night_does_everything_and_no_repository_holds_up_another);
+fn a_night_does_everything_and_no_repository_holds_up_another(site: &Site) {
+    site.set("mail.gestionnaire.administratif=admin@gar.example");
+    site.add_platform();
+    site.oai.serve([
+        notice("a"),
+        notice("b").attributes("UAI IDO NOM"),
+        notice("c").url("x"),
+    ]);
+    let [down, _locked, paused] = ["down", "locked", "paused"].map(|code| declared(site, code));
+    down.meddle(|_, _| Reply::empty(500));
+    site.db.execute("UPDATE entrepot_conf SET entrepot_statut_moissonnage = 'PENDING', entrepot_date_moissonnage = '2999-01-01 00:00:00' WHERE entrepot_code = 'locked'");
+    site.run(&["repository", "pause", "paused"]).exits(0);
+    site.run(&["status"]).says("lock FREE, paused");
+
+    let run = site
+        .run(&["night", "--json"])
+        .exits(1)
+        .complains("down: MM-10")
+        .complains("locked: MM-94");
+    assert_eq!(
+        outcomes(&run),
+        "down:failed locked:locked paused:paused pub:complete"
+    );
+    assert!(paused.server.requests().is_empty());
+    assert_eq!(site.released(), ["1|UAI|IDO", "0|"]);
+    assert_eq!(site.files("registry").len(), 2);
+    assert_eq!(site.files("img/pub/gar").len(), 2);
+    site.log("moisson-pub")
+        .has("[pub]")
+        .has("MM-31")
+        .has("Moisson terminée")
+        .lacks("down");
+    site.log("moisson-down").has("MM-10").lacks("oai:a");
+    let recipients = site
+        .smtp
+        .take()
+        .into_iter()
+        .flat_map(|mail| mail.to)
+        .sorted()
+        .collect_vec();
+    assert_eq!(
+        recipients,
+        [
+            "admin@gar.example",
+            "down@manager.example",
+            "dtr@example.org",
+            "pub@manager.example"
+        ]
+    );
+
+    down.behave();
+    site.db
+        .execute("UPDATE entrepot_conf SET entrepot_statut_moissonnage = 'FREE'");
+    site.run(&["repository", "resume", "paused"]).exits(0);
+    site.run(&["night"])
+        .exits(0)
+        .says("repository  harvest ")
+        .says("paused      complete")
+        .says("night complete");
+    assert_eq!(site.count("notice_statut = 'DONE'"), 5);
+}
+
+#[test]
+fn harvests_overlap_up_to_the_limit_and_never_on_one_server() {
+    let site = Site::sqlite();
+    let (open, most) = (Arc::new(AtomicUsize::new(0)), Arc::new(AtomicUsize::new(0)));
+    let repositories = ["a", "b", "c", "d"].map(|code| declared(&site, code));
+    for repository in &repositories {
+        let (open, most, own) = (open.clone(), most.clone(), AtomicUsize::new(0));
+        repository.meddle(move |request, reply| {
+            if request.target.contains("ListRecords") {
+                assert_eq!(
+                    own.fetch_add(1, SeqCst),
+                    0,
+                    "two lists at once on one server"
+                );
+                most.fetch_max(open.fetch_add(1, SeqCst) + 1, SeqCst);
+                wait_until(|| most.load(SeqCst) >= 3);
+                std::thread::sleep(Duration::from_millis(100));
+                open.fetch_sub(1, SeqCst);
+                own.fetch_sub(1, SeqCst);
+            }
+            reply
+        });
+    }
+    site.declare("a2", &repositories[0]);
+    site.run(&["night", "--jobs", "3"]).exits(0);
+    assert_eq!(most.load(SeqCst), 3);
+    site.run(&["night", "--jobs", "0"]).exits(2);
+}
+
+#[test]
+fn the_longest_starts_first() {
+    let site = Site::sqlite();
+    let order = Arc::new(Mutex::new(Vec::new()));
+    let _repositories = [("a", 0), ("z", 1500)].map(|(code, wait)| {
+        let (repository, order) = (declared(&site, code), order.clone());
+        repository.meddle(move |request, reply| {
+            if request.target.contains("Identify") {
+                order.lock().unwrap().push(code);
+                std::thread::sleep(Duration::from_millis(wait));
+            }
+            reply
+        });
+        repository
+    });
+    for _ in 0..2 {
+        site.run(&["night", "--jobs", "1"]).exits(0);
+    }
+    assert_eq!(*order.lock().unwrap(), ["a", "z", "z", "a"]);
+}
+
+on_both!(sigterm_stops_a_night_cleanly);
+fn sigterm_stops_a_night_cleanly(site: &Site) {
+    let later = declared(site, "z");
+    site.oai.serve(notices(3));
+    let gate = crate::concurrency::Gate::at(&site.oai, 2);
+    let child = site.spawn(&["night", "--jobs", "1", "--json"]);
+    gate.wait();
+    signal(&child, "TERM");
+    let run = Run::finish(child).exits(1).complains("MM-93");
+    assert_eq!(
+        (&*outcomes(&run), &*site.lock()),
+        ("pub:failed z:skipped", "FREE")
+    );
+    assert!(later.server.requests().is_empty() && run.json()["post_harvest"].is_null());
+}
+
+#[test]
+fn a_terminal_shows_the_progress() {
+    let site = Site::sqlite();
+    site.oai.serve(notices(3));
+    let command = format!("{BINARY} night");
+    let mut terminal = isolated(&site.path(""), &["script", "-qec", &command, "/dev/null"]);
+    Run::of(
+        terminal
+            .env("GARHARVEST_CONF", "gar.properties")
+            .env("TERM", "xterm"),
+    )
+    .exits(0)
+    .says("Repositories")
+    .says("Harvesting pub")
+    .says("night complete");
+}
+
+on_both!(a_dead_holders_lock_is_taken_at_once_and_no_other);
+fn a_dead_holders_lock_is_taken_at_once_and_no_other(site: &Site) {
+    let killed = || {
+        site.run(&["reset", "pub"]).exits(0);
+        let (mut child, _gate) = held_midway(site);
+        site.run(&["harvest", "pub"]).exits(4);
+        child.kill().unwrap();
+        child.wait().unwrap();
+        assert_eq!(site.lock(), "PENDING");
+    };
+    killed();
+    wait_until(|| site.run(&["status"]).stdout.contains("its harvest died"));
+    site.run(&["harvest", "pub", "--full"]).exits(0);
+    site.log("moisson-pub").has("son verrou est repris");
+
+    // The Java harvester takes it over without a token; the first release sets one and nothing else.
+    for change in [
+        "UPDATE entrepot_conf SET entrepot_date_moissonnage = '2999-01-01 00:00:00'",
+        "UPDATE garharvest_repository SET watched_since = NULL",
+    ] {
+        killed();
+        site.db.execute(change);
+        site.harvest().exits(4);
+        site.configure("entrepot_statut_moissonnage = 'FREE'");
+    }
+    site.run(&["reset", "pub"])
+        .exits(0)
+        .says("2 notices removed");
+}
+
+on_both!(a_dry_run_of_the_batch_lists_what_the_batch_then_does);
+fn a_dry_run_of_the_batch_lists_what_the_batch_then_does(site: &Site) {
+    site.add_platform();
+    site.whole_night([notice("old"), notice("same")]);
+    site.night([
+        notice("old").deleted(),
+        notice("same"),
+        notice("new").attributes("UAI IDO NOM").mother("@same", ""),
+    ]);
+    site.set("purge.delai.jours=0");
+    site.smtp.take();
+    let state = || {
+        (
+            site.db.dump(|_| true),
+            ["registry", "img", "logs"].map(|folder| site.files(folder)),
+        )
+    };
+    let before = state();
+    let dry = site.run(&["post-harvest", "--dry-run"]).exits(0).stdout;
+    assert_eq!(state(), before);
+    assert!(site.smtp.take().is_empty());
+    dry.has("would request for the resource ark:/99999/new: +UAI +IDO +NOM (to be decided)")
+        .has("would request for the family ark:/99999/new: +ark:/99999/same")
+        .has("would purge oai:old")
+        .has("would write ressourceCAS-3.json")
+        .has("would remove ressourceCAS-1.json")
+        .lacks("ressourceCAS-2.json");
+    assert!(dry.ends_with(&site.post_harvest().stdout), "{dry}");
+    site.run(&["post-harvest", "--dry-run"])
+        .stdout
+        .lacks("would request")
+        .lacks("would write");
+}
