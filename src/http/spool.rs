@@ -1,17 +1,19 @@
 //! A response body, received whole before it is read: in memory when small, else in a temporary
 //! file. A slow database then never leaves the repository's connection hanging.
 
-use std::io::{self, BufRead, BufReader, ErrorKind, Read, Seek, SeekFrom, Write};
+use std::fs::File;
+use std::io::{self, BufRead, BufReader, Cursor, ErrorKind, Read, Seek, SeekFrom, Write};
 
 use encoding_rs::Encoding;
 use flate2::read::{DeflateDecoder, MultiGzDecoder, ZlibDecoder};
-use tempfile::SpooledTempFile;
 
 use super::Failure;
 use crate::support::limits::MIB;
 
 pub struct Spool {
-    file: SpooledTempFile,
+    /// Empty once there is a file.
+    memory: Cursor<Vec<u8>>,
+    file: Option<File>,
     length: u64,
     most: u64,
 }
@@ -20,7 +22,8 @@ impl Spool {
     /// It holds `most` bytes at most, before and after decompression.
     pub fn new(most: u64) -> Self {
         Self {
-            file: SpooledTempFile::new((most / 128) as usize),
+            memory: Cursor::default(),
+            file: None,
             length: 0,
             most,
         }
@@ -30,7 +33,24 @@ impl Spool {
         self.length
     }
 
-    pub(super) fn admit(&self, length: u64) -> Result<(), Failure> {
+    fn memory_bytes(&self) -> u64 {
+        self.most / 256
+    }
+
+    /// Makes room for the length that was announced.
+    pub(super) fn expect(&mut self, length: u64) -> Result<(), Failure> {
+        if length <= self.memory_bytes() {
+            self.memory.get_mut().reserve(length as usize);
+        }
+        self.admit(length)
+    }
+
+    /// All of it, unless it is in a file.
+    pub fn in_memory(&self) -> Option<&[u8]> {
+        self.file.is_none().then(|| &self.memory.get_ref()[..])
+    }
+
+    fn admit(&self, length: u64) -> Result<(), Failure> {
         if length > self.most {
             Err(Failure::TooLarge(self.most / MIB as u64))
         } else {
@@ -41,7 +61,15 @@ impl Spool {
     pub(super) fn push(&mut self, bytes: &[u8]) -> Result<(), Failure> {
         self.length += bytes.len() as u64;
         self.admit(self.length)?;
-        Ok(self.file.write_all(bytes)?)
+        if self.file.is_none() && self.length > self.memory_bytes() {
+            let held = std::mem::take(&mut self.memory).into_inner();
+            self.file.insert(tempfile::tempfile()?).write_all(&held)?;
+        }
+        match &mut self.file {
+            Some(file) => file.write_all(bytes)?,
+            None => self.memory.get_mut().extend_from_slice(bytes),
+        }
+        Ok(())
     }
 
     /// Its first bytes tell how it is compressed, since `Content-Encoding` is often untrue.
@@ -75,9 +103,14 @@ impl Spool {
         Ok(head)
     }
 
-    pub fn read_from(&mut self, start: u64) -> io::Result<&mut (impl Read + use<>)> {
-        self.file.seek(SeekFrom::Start(start))?;
-        Ok(&mut self.file)
+    pub fn read_from(&mut self, start: u64) -> io::Result<&mut dyn Read> {
+        self.memory.set_position(start);
+        match &mut self.file {
+            Some(file) => file
+                .seek(SeekFrom::Start(start))
+                .map(|_| file as &mut dyn Read),
+            None => Ok(&mut self.memory),
+        }
     }
 
     fn fill(mut self, decoder: impl Read) -> Result<Self, Failure> {

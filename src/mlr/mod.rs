@@ -109,7 +109,7 @@ impl Description {
         let notice = Notice::read(&root).context("not a LOM document")?;
         Ok(Self {
             values: mapping::values(&notice, vocabularies),
-            line: root.line,
+            line: notice.lines.root,
         })
     }
 

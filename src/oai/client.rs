@@ -10,6 +10,7 @@ use url::Url;
 use super::opening::{self, Opening};
 use super::page::{self, Envelope};
 use super::record::is_within;
+use super::window::Window;
 use super::{Error, Fault, Record};
 use crate::http::{self, Answer, Failure, Glimpse, Purpose, Request};
 use crate::support::text::shorten;
@@ -231,8 +232,11 @@ impl<'a> Client<'a> {
                 shorten(&self.http.conceal(&preamble), 500)
             );
         }
-        let source = answer.body.read_from(start).map_err(Failure::Spool)?;
-        page::read(source, encoding, verb, emit).map_err(|mut fault| {
+        let window = match answer.body.in_memory() {
+            Some(bytes) => Window::over(&bytes[start as usize..]),
+            None => Window::through(answer.body.read_from(start).map_err(Failure::Spool)?),
+        };
+        page::read(window, encoding, verb, emit).map_err(|mut fault| {
             if let Fault::Oai { message, .. } = &mut fault {
                 *message = shorten(&self.http.conceal(message), 300).into_owned();
             }

@@ -1,7 +1,5 @@
 //! Reads one OAI-PMH response, handing over its records one at a time.
 
-use std::io::Read;
-
 use chrono::NaiveDateTime;
 use encoding_rs::Encoding;
 
@@ -40,12 +38,11 @@ const MAX_FIELDS: usize = 4 * SETS;
 
 /// `encoding` is ASCII-compatible. `emit` returns false to stop the reading.
 pub fn read(
-    source: impl Read,
+    mut window: Window,
     encoding: &'static Encoding,
     verb: &str,
     emit: &mut dyn FnMut(Record) -> bool,
 ) -> Result<Envelope, Fault> {
-    let mut window = Window::new(source);
     let mut page = Page {
         verb,
         encoding,
@@ -108,7 +105,7 @@ pub fn read(
 }
 
 /// Passes over a record too large to hold, up to what follows it.
-fn skip_record(window: &mut Window<impl Read>) -> Result<(), Fault> {
+fn skip_record(window: &mut Window) -> Result<(), Fault> {
     const OVERLAP: usize = 4096;
     let mut from = 1;
     loop {

@@ -212,6 +212,9 @@ impl<'a> Parts<'a> {
             } else if tag.opens("setSpec") && parts.sets.len() < MOST_SETS {
                 parts.sets.push(tag);
             }
+            if parts.metadata.is_some() {
+                tags.skip_content();
+            }
         }
         parts
     }

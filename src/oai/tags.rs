@@ -4,8 +4,10 @@
 //! finds where tags are; each record is parsed strictly afterwards, by itself.
 
 use std::borrow::Cow;
+use std::sync::LazyLock;
 
-use memchr::{memchr, memchr2, memchr3, memmem};
+use memchr::{memchr, memchr2, memchr3, memmem, memrchr};
+use regex::bytes::Regex;
 
 #[derive(Clone, Copy)]
 pub struct Tag<'a> {
@@ -110,6 +112,17 @@ const SECTIONS: [(&[u8], &[u8]); 3] = [(b"<![CDATA[", b"]]>"), (b"<!--", b"-->")
 impl<'a> Tags<'a> {
     pub fn from(bytes: &'a [u8], at: usize) -> Self {
         Self { bytes, at }
+    }
+
+    /// Passes over the tags that can neither be, nor hide, one of OAI-PMH's that may follow a record's metadata.
+    pub fn skip_content(&mut self) {
+        static SIGN: LazyLock<Regex> = LazyLock::new(|| {
+            Regex::new(r"(?-u)<[!?]|ecord|about|metadata|resumptionToken").expect("valid regex")
+        });
+        let rest = &self.bytes[self.at..];
+        self.at += SIGN.find(rest).map_or(rest.len(), |sign| {
+            memrchr(b'<', &rest[..=sign.start()]).unwrap_or(0)
+        });
     }
 
     /// Where the scan goes on after a section whose text begins at `from`.

@@ -1,37 +1,47 @@
 //! A sliding view of a response, wide enough to hold the largest record.
 
+use std::borrow::Cow;
 use std::io::{self, Read};
 
 use crate::support::limits::RECORD_BYTES;
 
-pub struct Window<R> {
-    source: R,
-    buffer: Vec<u8>,
+pub struct Window<'a> {
+    /// `None` once the buffer holds the response's end.
+    source: Option<&'a mut dyn Read>,
+    buffer: Cow<'a, [u8]>,
     at: usize,
-    exhausted: bool,
 }
 
-impl<R: Read> Window<R> {
-    pub fn new(source: R) -> Self {
+impl<'a> Window<'a> {
+    pub fn over(bytes: &'a [u8]) -> Self {
         Self {
-            source,
-            buffer: Vec::new(),
+            source: None,
+            buffer: bytes.into(),
             at: 0,
-            exhausted: false,
+        }
+    }
+
+    pub fn through(source: &'a mut dyn Read) -> Self {
+        Self {
+            source: Some(source),
+            ..Self::over(&[])
         }
     }
 
     /// The next [`RECORD_BYTES`] bytes, and whether the response ends within them.
     pub fn view(&mut self) -> io::Result<(&[u8], bool)> {
-        if !self.exhausted && self.buffer.len() - self.at <= RECORD_BYTES {
-            self.buffer.drain(..self.at);
-            self.at = 0;
+        if let Some(source) = self
+            .source
+            .as_mut()
+            .filter(|_| self.buffer.len() - self.at <= RECORD_BYTES)
+        {
+            let buffer = self.buffer.to_mut();
+            buffer.drain(..std::mem::take(&mut self.at));
             // Twice the width, so that each byte is moved once at most.
-            let wanted = 2 * RECORD_BYTES - self.buffer.len();
-            let read = (&mut self.source)
-                .take(wanted as u64)
-                .read_to_end(&mut self.buffer)?;
-            self.exhausted = read < wanted;
+            let wanted = 2 * RECORD_BYTES - buffer.len();
+            if source.take(wanted as u64).read_to_end(buffer)? < wanted {
+                self.source = None;
+            }
         }
         let rest = &self.buffer[self.at..];
         Ok((

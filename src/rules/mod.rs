@@ -116,8 +116,8 @@ struct Case<'a> {
 
 impl Judge {
     pub fn notice(&self, name: &str, xml: &str, validation: Validation) -> Result<Judgement> {
-        let root = match tree::parse(xml) {
-            Ok(root) => root,
+        let parsed = match tree::parse(xml) {
+            Ok(parsed) => parsed,
             Err(Unreadable::Malformed(flaw)) => return Ok(Judgement::refusal(self.invalid(flaw))),
             Err(Unreadable::OverLimit(flaw)) => {
                 return Ok(Judgement::refusal(
@@ -125,14 +125,14 @@ impl Judge {
                 ));
             }
         };
-        let Some(notice) = Notice::read(&root) else {
+        let Some(notice) = Notice::read(&parsed) else {
             let detail = format!(
                 "l'élément racine doit s'appeler lom et avoir l'espace de noms {} ; {} n'est pas cet élément",
                 tree::LOM_NAMESPACE,
-                quoted(root.name)
+                quoted(parsed.root().name)
             );
             return Ok(Judgement::refusal(self.invalid(Flaw {
-                line: root.line,
+                line: parsed.root().line(),
                 detail,
             })));
         };

@@ -1,7 +1,7 @@
 //! The parts of a notice that the GAR's rules and the MLR export read, with their source lines.
 
 use super::CONCEPT;
-use super::tree::{Element, Namespace};
+use super::tree::{Element, Namespace, Tree};
 
 /// A trimmed value that is not empty.
 #[derive(Clone, Copy)]
@@ -102,7 +102,8 @@ pub const LEVEL: &str = "educational_level";
 
 impl<'a> Notice<'a> {
     /// `None` unless `root` is a `lom` element.
-    pub fn read(root: &'a Element<'a>) -> Option<Self> {
+    pub fn read(tree: &'a Tree<'a>) -> Option<Self> {
+        let root = tree.root();
         if !root.is(Namespace::Lom, "lom") {
             return None;
         }
@@ -114,11 +115,11 @@ impl<'a> Notice<'a> {
         let line = |section| {
             root.lom(section)
                 .next()
-                .map_or(root.line, |element| element.line)
+                .map_or(root.line(), |element| element.line())
         };
         Some(Self {
             lines: Lines {
-                root: root.line,
+                root: root.line(),
                 general: line("general"),
                 life_cycle: line("lifeCycle"),
                 technical: line("technical"),
@@ -173,23 +174,23 @@ impl Contribution<'_> {
     }
 }
 
-fn text<'a>(element: &'a Element<'a>) -> Option<Text<'a>> {
+fn text<'a>(element: Element<'a>) -> Option<Text<'a>> {
     let value = element.text();
     (!value.is_empty()).then(|| Text {
         value,
-        language: element.language.as_deref(),
+        language: element.language(),
         line: element.text_line(),
     })
 }
 
-fn strings<'a>(parents: impl Iterator<Item = &'a Element<'a>>) -> Vec<Text<'a>> {
+fn strings<'a>(parents: impl Iterator<Item = Element<'a>>) -> Vec<Text<'a>> {
     parents
         .flat_map(|parent| parent.lom("string"))
         .filter_map(text)
         .collect()
 }
 
-fn term<'a>(element: &'a Element<'a>) -> Option<Term<'a>> {
+fn term<'a>(element: Element<'a>) -> Option<Term<'a>> {
     let child = |name| element.all(element.namespace, name).find_map(text);
     let value = child("value")?;
     Some(Term {
@@ -199,7 +200,7 @@ fn term<'a>(element: &'a Element<'a>) -> Option<Term<'a>> {
     })
 }
 
-fn identifier<'a>(element: &'a Element<'a>) -> Option<Identifier<'a>> {
+fn identifier<'a>(element: Element<'a>) -> Option<Identifier<'a>> {
     let catalog = element.lom("catalog").next().map_or("", Element::text);
     Some(Identifier {
         catalog,
@@ -207,34 +208,34 @@ fn identifier<'a>(element: &'a Element<'a>) -> Option<Identifier<'a>> {
     })
 }
 
-fn contribution<'a>(element: &'a Element<'a>) -> Contribution<'a> {
+fn contribution<'a>(element: Element<'a>) -> Contribution<'a> {
     let in_date = |name| element.lom("date").flat_map(move |date| date.lom(name));
     Contribution {
         role: element.lom("role").find_map(term),
         vcards: element.lom("entity").filter_map(text).collect(),
         date: in_date("dateTime").find_map(text),
         notes: strings(in_date("description")),
-        line: element.line,
-        date_line: element.lom("date").next().unwrap_or(element).line,
+        line: element.line(),
+        date_line: element.lom("date").next().unwrap_or(element).line(),
     }
 }
 
 /// The schema lets one `extendedLocation` repeat its sequence of children; each is a location.
-fn locations<'a>(element: &'a Element<'a>) -> Vec<Location<'a>> {
+fn locations<'a>(element: Element<'a>) -> Vec<Location<'a>> {
     let mut locations = Vec::new();
     let mut current = Location {
-        line: element.line,
+        line: element.line(),
         ..Location::default()
     };
     let mut begun = false;
-    for child in &element.children {
+    for child in element.children() {
         match (child.namespace, child.name) {
             (Namespace::ScoLomFr, "location") => {
                 if std::mem::replace(&mut begun, true) {
                     locations.push(std::mem::replace(
                         &mut current,
                         Location {
-                            line: child.line,
+                            line: child.line(),
                             ..Location::default()
                         },
                     ));
@@ -253,19 +254,19 @@ fn locations<'a>(element: &'a Element<'a>) -> Vec<Location<'a>> {
     locations
 }
 
-fn relation<'a>(element: &'a Element<'a>) -> Relation<'a> {
+fn relation<'a>(element: Element<'a>) -> Relation<'a> {
     let identifiers = element
         .lom("resource")
         .flat_map(|resource| resource.lom("identifier"));
     Relation {
         kind: element.lom("kind").find_map(term),
         targets: identifiers.filter_map(identifier).collect(),
-        line: element.line,
+        line: element.line(),
     }
 }
 
-fn classification<'a>(element: &'a Element<'a>) -> Classification<'a> {
-    let taxon = |taxon: &'a Element<'a>| {
+fn classification<'a>(element: Element<'a>) -> Classification<'a> {
+    let taxon = |taxon: Element<'a>| {
         let id = taxon.lom("id").find_map(text)?;
         let label = taxon
             .lom("entry")
@@ -285,6 +286,6 @@ fn classification<'a>(element: &'a Element<'a>) -> Classification<'a> {
             .filter_map(taxon)
             .collect(),
         descriptions: strings(element.lom("description")),
-        line: element.line,
+        line: element.line(),
     }
 }

@@ -7,9 +7,9 @@ use std::borrow::Cow;
 
 use quick_xml::errors::IllFormedError;
 use quick_xml::escape::resolve_xml_entity;
+use quick_xml::events::attributes::Attributes;
 use quick_xml::events::{BytesRef, BytesStart, Event};
-use quick_xml::name::ResolveResult;
-use quick_xml::{NsReader, XmlVersion};
+use quick_xml::{Reader, XmlVersion};
 
 use super::Flaw;
 use crate::support::limits;
@@ -24,53 +24,90 @@ pub enum Namespace {
 
 pub const LOM_NAMESPACE: &str = "http://ltsc.ieee.org/xsd/LOM";
 
-pub struct Element<'a> {
+/// The elements in document order, so that a tree is one allocation.
+pub struct Tree<'a> {
+    nodes: Vec<Node<'a>>,
+    /// The offset of each line end.
+    breaks: Vec<usize>,
+}
+
+pub struct Node<'a> {
     pub namespace: Namespace,
     pub name: &'a str,
-    pub line: u32,
-    pub language: Option<String>,
-    pub children: Vec<Element<'a>>,
+    language: Option<Cow<'a, str>>,
     text: Cow<'a, str>,
-    /// Where the start tag ends.
-    content_line: u32,
+    /// The offsets at which its start tag begins and ends.
+    start: usize,
+    content: usize,
+    /// How many nodes it and its descendants are.
+    size: usize,
+}
+
+#[derive(Clone, Copy)]
+pub struct Element<'a> {
+    tree: &'a Tree<'a>,
+    at: usize,
+}
+
+impl<'a> Tree<'a> {
+    pub fn root(&'a self) -> Element<'a> {
+        Element { tree: self, at: 0 }
+    }
+
+    fn line(&self, offset: usize) -> u32 {
+        1 + self.breaks.partition_point(|end| *end < offset) as u32
+    }
+}
+
+impl<'a> std::ops::Deref for Element<'a> {
+    type Target = Node<'a>;
+
+    fn deref(&self) -> &Node<'a> {
+        self.node()
+    }
 }
 
 impl<'a> Element<'a> {
-    pub fn text(&self) -> &str {
-        self.text.trim()
+    fn node(self) -> &'a Node<'a> {
+        &self.tree.nodes[self.at]
+    }
+
+    pub fn text(self) -> &'a str {
+        self.node().text.trim()
+    }
+
+    pub fn language(self) -> Option<&'a str> {
+        self.node().language.as_deref()
+    }
+
+    pub fn line(self) -> u32 {
+        self.tree.line(self.start)
     }
 
     /// The line on which [`Self::text`] begins.
-    pub fn text_line(&self) -> u32 {
+    pub fn text_line(self) -> u32 {
         let blank = &self.text[..self.text.len() - self.text.trim_start().len()];
-        self.content_line + blank.matches('\n').count() as u32
+        self.tree.line(self.content) + count(blank.as_bytes(), b'\n') as u32
     }
 
-    pub fn is(&self, namespace: Namespace, name: &str) -> bool {
+    pub fn is(self, namespace: Namespace, name: &str) -> bool {
         self.namespace == namespace && self.name == name
     }
 
-    pub fn all(
-        &self,
-        namespace: Namespace,
-        name: &'static str,
-    ) -> impl Iterator<Item = &Element<'a>> {
-        self.children
-            .iter()
+    pub fn children(self) -> impl Iterator<Item = Self> {
+        let end = self.at + self.size;
+        let at = move |at| (at < end).then_some(Self { at, ..self });
+        std::iter::successors(at(self.at + 1), move |child| at(child.at + child.size))
+    }
+
+    pub fn all(self, namespace: Namespace, name: &'static str) -> impl Iterator<Item = Self> {
+        self.children()
             .filter(move |child| child.is(namespace, name))
     }
 
     /// The children of that name in the LOM namespace.
-    pub fn lom(&self, name: &'static str) -> impl Iterator<Item = &Element<'a>> {
+    pub fn lom(self, name: &'static str) -> impl Iterator<Item = Self> {
         self.all(Namespace::Lom, name)
-    }
-
-    fn append(&mut self, text: Cow<'a, str>) {
-        if self.text.is_empty() {
-            self.text = text;
-        } else if self.children.is_empty() {
-            self.text.to_mut().push_str(&text);
-        }
     }
 }
 
@@ -80,64 +117,67 @@ pub enum Unreadable {
     OverLimit(Flaw),
 }
 
-pub fn parse(xml: &str) -> Result<Element<'_>, Unreadable> {
+pub fn parse(xml: &str) -> Result<Tree<'_>, Unreadable> {
+    const USUAL_BYTES_PER_ELEMENT: usize = 48;
     let xml = xml.trim_start_matches('\u{feff}');
-    let mut reader = NsReader::from_str(xml);
+    let mut reader = Reader::from_str(xml);
     reader.config_mut().allow_dangling_amp = true;
-    let mut lines = Lines {
-        xml,
-        counted: 0,
-        line: 1,
+    let mut tree = Tree {
+        nodes: Vec::with_capacity((xml.len() / USUAL_BYTES_PER_ELEMENT).min(limits::XML_ELEMENTS)),
+        breaks: memchr::memchr_iter(b'\n', xml.as_bytes()).collect(),
     };
-    let mut open: Vec<Element> = Vec::new();
+    // Each open element, with the number of declarations that were in force before its own.
+    let mut open: Vec<(usize, usize)> = Vec::new();
+    let mut declarations = Declarations::default();
     let mut elements = 0;
-    let mut root = None;
     loop {
         let at = reader.buffer_position() as usize;
-        let mut flaw = |detail: String| Flaw {
-            line: lines.at(at),
+        let flaw = |detail: String| Flaw {
+            line: tree.line(at),
             detail,
         };
-        let malformed = |detail: &str| format!("XML mal formé : {detail}");
+        let malformed =
+            |detail: &str| Unreadable::Malformed(flaw(format!("XML mal formé : {detail}")));
         let event = reader
             .read_event()
-            .map_err(|error| Unreadable::Malformed(flaw(malformed(&describe(&error)))))?;
+            .map_err(|error| malformed(&describe(&error)))?;
+        // Text counts only in an element that has no child yet.
+        let leaf = open
+            .last()
+            .map(|(node, _)| *node)
+            .filter(|node| node + 1 == tree.nodes.len());
         let (text, closes) = match event {
             Event::Start(ref tag) | Event::Empty(ref tag) => {
                 // Each attribute can cost libxml an error message, like each element.
-                elements += 1 + count(tag.attributes_raw().as_bytes(), b'=');
+                let attributes = count(tag.attributes_raw().as_bytes(), b'=');
+                elements += 1 + attributes;
                 if let Some(limit) = exceeded(tag, open.len(), elements) {
                     return Err(Unreadable::OverLimit(flaw(limit)));
                 }
-                let (namespace, name) = reader.resolver().resolve_element(tag.name());
-                // The tag's name lives only as long as the event; the same bytes in `xml` last.
-                let name_end = at + 1 + tag.name().0.len();
-                let name = xml
-                    .get(name_end - name.into_inner().len()..name_end)
-                    .unwrap_or_default();
-                let language = if name == "string" {
-                    language(tag)
-                } else {
-                    None
-                };
-                let namespace = known(&namespace);
-                let (line, content_line) =
-                    (lines.at(at), lines.at(reader.buffer_position() as usize));
-                open.push(Element {
-                    namespace,
+                open.push((tree.nodes.len(), declarations.0.len()));
+                // The tag lives only as long as the event; the same bytes in `xml` last.
+                let written = xml.get(at + 1..at + 1 + tag.len()).unwrap_or_default();
+                let qualified = &written[..tag.name().0.len().min(written.len())];
+                let colon = qualified.bytes().position(|b| b == b':');
+                let (prefix, name) = colon.map_or(("", qualified), |colon| {
+                    (&qualified[..colon], &qualified[colon + 1..])
+                });
+                let language = (attributes > 0)
+                    .then(|| declarations.read(written, qualified.len()))
+                    .flatten();
+                tree.nodes.push(Node {
+                    namespace: declarations.resolve(prefix),
                     name,
-                    line,
-                    content_line,
-                    language,
-                    children: Vec::new(),
+                    language: language.filter(|_| name == "string"),
                     text: "".into(),
+                    start: at,
+                    content: reader.buffer_position() as usize,
+                    size: 1,
                 });
                 (None, matches!(event, Event::Empty(_)))
             }
             Event::End(_) => (None, true),
-            Event::Text(_) if open.last().is_none_or(|parent| !parent.children.is_empty()) => {
-                continue;
-            }
+            Event::Text(_) if leaf.is_none() => continue,
             Event::Text(text) => (Some(text.xml10_content()), false),
             Event::CData(text) => (Some(text.xml10_content()), false),
             Event::GeneralRef(reference) => (Some(resolve(&reference)), false),
@@ -147,24 +187,71 @@ pub fn parse(xml: &str) -> Result<Element<'_>, Unreadable> {
                 )));
             }
             Event::Eof => {
-                let why = open.last().map_or("aucun élément".into(), |last| {
-                    format!("<{}> n'est pas fermé", last.name)
-                });
-                return root
-                    .filter(|_| open.is_empty())
-                    .ok_or_else(|| Unreadable::Malformed(flaw(malformed(&why))));
+                return match open.last() {
+                    Some((last, _)) => Err(malformed(&format!(
+                        "<{}> n'est pas fermé",
+                        tree.nodes[*last].name
+                    ))),
+                    None if tree.nodes.is_empty() => Err(malformed("aucun élément")),
+                    None => Ok(tree),
+                };
             }
             Event::Comment(_) | Event::Decl(_) | Event::PI(_) => (None, false),
         };
-        if let (Some(text), Some(element)) = (text, open.last_mut()) {
-            element.append(text);
+        match (text, leaf.map(|node| &mut tree.nodes[node].text)) {
+            (Some(text), Some(own)) if own.is_empty() => *own = text,
+            (Some(text), Some(own)) => own.to_mut().push_str(&text),
+            _ => {}
         }
-        if closes && let Some(element) = open.pop() {
-            match open.last_mut() {
-                Some(parent) => parent.children.push(element),
-                None => root = root.or(Some(element)),
+        if closes && let Some((node, outer)) = open.pop() {
+            tree.nodes[node].size = tree.nodes.len() - node;
+            declarations.0.truncate(outer);
+        }
+    }
+}
+
+/// The namespace prefixes in force, innermost last. The default namespace's is empty.
+#[derive(Default)]
+struct Declarations<'a>(Vec<(&'a str, Namespace)>);
+
+impl<'a> Declarations<'a> {
+    /// Takes in those of a start tag, and returns its `language`.
+    fn read(&mut self, tag: &'a str, name_length: usize) -> Option<Cow<'a, str>> {
+        let mut language = None;
+        for attribute in Attributes::new(tag, name_length)
+            .with_checks(false)
+            .map_while(Result::ok)
+        {
+            match attribute
+                .key
+                .0
+                .split_once(':')
+                .unwrap_or((attribute.key.0, ""))
+            {
+                ("xmlns", prefix) => self.0.push((prefix, known(&attribute.value))),
+                ("language", "") => {
+                    language = attribute.normalized_value(XmlVersion::Implicit1_0).ok()
+                }
+                _ => {}
             }
         }
+        let language = language.map(|text| {
+            if text.trim().len() == text.len() {
+                text
+            } else {
+                text.trim().to_owned().into()
+            }
+        });
+        language.filter(|text| !text.is_empty())
+    }
+
+    fn resolve(&self, prefix: &str) -> Namespace {
+        let declared = self
+            .0
+            .iter()
+            .rev()
+            .find(|(declared, _)| *declared == prefix);
+        declared.map_or(Namespace::Other, |(_, namespace)| *namespace)
     }
 }
 
@@ -205,22 +292,13 @@ fn exceeded(tag: &BytesStart, depth: usize, elements: usize) -> Option<String> {
     }
 }
 
-fn known(namespace: &ResolveResult) -> Namespace {
-    let ResolveResult::Bound(uri) = namespace else {
-        return Namespace::Other;
-    };
-    match uri.0 {
+fn known(uri: &str) -> Namespace {
+    match uri {
         LOM_NAMESPACE => Namespace::Lom,
         "http://www.lom-fr.fr/xsd/LOMFR" => Namespace::LomFr,
         "http://www.lom-fr.fr/xsd/SCOLOMFR" => Namespace::ScoLomFr,
         _ => Namespace::Other,
     }
-}
-
-fn language(tag: &BytesStart) -> Option<String> {
-    let attribute = tag.try_get_attribute("language").ok()??;
-    let value = attribute.normalized_value(XmlVersion::Implicit1_0).ok()?;
-    Some(value.trim().to_owned()).filter(|language| !language.is_empty())
 }
 
 /// Only XML's own five entities and character references are ever resolved.
@@ -235,24 +313,4 @@ fn resolve<'a>(reference: &BytesRef) -> Cow<'a, str> {
 /// On runs as short as a tag, a plain loop beats memchr.
 fn count(bytes: &[u8], wanted: u8) -> usize {
     bytes.iter().filter(|byte| **byte == wanted).count()
-}
-
-/// Turns increasing offsets into line numbers.
-struct Lines<'a> {
-    xml: &'a str,
-    counted: usize,
-    line: u32,
-}
-
-impl Lines<'_> {
-    fn at(&mut self, offset: usize) -> u32 {
-        let passed = self
-            .xml
-            .as_bytes()
-            .get(self.counted..offset)
-            .unwrap_or_default();
-        self.line += count(passed, b'\n') as u32;
-        self.counted = offset;
-        self.line
-    }
 }

@@ -25,6 +25,11 @@ pub struct Property {
 
 const NAMES: &str = "BEGIN|END|VERSION|KIND|FN|N|NICKNAME|PHOTO|BDAY|ADR|LABEL|TEL|EMAIL|IMPP|LANG|TZ|GEO|TITLE|ROLE|LOGO|ORG|CATEGORIES|NOTE|PRODID|REV|UID|URL|SOURCE|GENDER|ANNIVERSARY|MEMBER|RELATED|SOUND|KEY|XML|NAME|CLASS|FBURL|CALURI|CALADRURI|CLIENTPIDMAP";
 
+fn is_standard(name: &str) -> bool {
+    static ALL: LazyLock<Vec<&str>> = LazyLock::new(|| NAMES.split('|').collect());
+    ALL.iter().any(|known| known.eq_ignore_ascii_case(name))
+}
+
 impl VCard {
     pub fn parse(text: &str) -> Self {
         static NEXT_PROPERTY: LazyLock<Regex> = LazyLock::new(|| {
@@ -85,10 +90,10 @@ impl VCard {
             .properties
             .iter()
             .flat_map(|Property { name, value, line }| {
-                let is_standard = NAMES.split('|').any(|known| known == name);
+                let is_plain = is_standard(name);
                 value.split("\\n").map(move |text| {
                     (
-                        if is_standard {
+                        if is_plain {
                             text.into()
                         } else {
                             format!("{name}:{text}").into()
@@ -189,10 +194,8 @@ fn unfold(text: &str) -> Vec<(u32, String)> {
         let depth = line.len() - content.len();
         let is_property = split(content).is_some_and(|(name, _)| {
             name.starts_with("X-")
-                || NAMES
-                    .split('|')
-                    .any(|known| known.eq_ignore_ascii_case(name))
                 || !name.bytes().any(|b| b.is_ascii_lowercase())
+                || is_standard(name)
         });
         match lines.last_mut() {
             _ if content.is_empty() => {}

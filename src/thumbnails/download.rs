@@ -1,6 +1,5 @@
 //! One picture over HTTP: conditional, and taken only if its bytes are a whole picture's.
 
-use std::io::Read;
 use std::path::Path;
 
 use anyhow::{Result, anyhow};

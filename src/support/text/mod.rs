@@ -6,8 +6,7 @@ pub mod table;
 
 use std::borrow::Cow;
 
-use unicode_normalization::UnicodeNormalization;
-use unicode_normalization::char::is_combining_mark;
+use unicode_normalization::char::{decompose_compatible, is_combining_mark};
 
 /// The form in which markers and codes are compared: lower case, no accents, single spaces, and
 /// none around a colon or at the ends.
@@ -24,11 +23,16 @@ pub fn fold(text: &str) -> String {
         }
         folded.push(c);
     };
-    if text.is_ascii() {
-        text.chars().for_each(|c| push(c.to_ascii_lowercase()));
-    } else {
-        let bare = text.nfkd().filter(|c| !is_combining_mark(*c));
-        bare.flat_map(char::to_lowercase).for_each(push);
+    for c in text.chars() {
+        if c.is_ascii() {
+            push(c.to_ascii_lowercase());
+        } else {
+            decompose_compatible(c, |part| {
+                part.to_lowercase()
+                    .filter(|c| !is_combining_mark(*c))
+                    .for_each(&mut push)
+            });
+        }
     }
     folded
 }
