@@ -95,7 +95,7 @@ fn harvest(
             full,
             dry_run,
             allow_mass_missing,
-            deadline: None,
+            ..Default::default()
         };
         Harvest {
             settings,

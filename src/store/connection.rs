@@ -33,6 +33,8 @@ enum Link {
 pub(super) struct Held {
     pub name: String,
     pub holder: Weak<()>,
+    /// Another job took it while the connection was lost.
+    pub is_lost: bool,
 }
 
 pub struct Db {

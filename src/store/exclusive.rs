@@ -35,6 +35,7 @@ impl Db {
                 self.held.push(Held {
                     name,
                     holder: Arc::downgrade(&held),
+                    is_lost: false,
                 });
                 return Ok(Some(Exclusive::Session { _held: held }));
             }
@@ -63,9 +64,12 @@ impl Db {
     /// On a new connection. The server may need a moment to see that the old one is gone.
     pub(super) fn retake_locks(&mut self) -> Result<()> {
         self.held.retain(|held| held.holder.strong_count() > 0);
-        for name in Vec::from_iter(self.held.iter().map(|held| held.name.clone())) {
+        for at in 0..self.held.len() {
+            let name = self.held[at].name.clone();
+            self.held[at].is_lost =
+                self.held[at].is_lost || !self.get_lock(&name, Duration::from_secs(30))?;
             ensure!(
-                self.get_lock(&name, Duration::from_secs(30))?,
+                !self.held[at].is_lost,
                 "un autre traitement a pris le verrou pendant que la connexion à la base était perdue"
             );
         }

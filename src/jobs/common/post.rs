@@ -18,6 +18,8 @@ const PATIENCE: TimeDelta = TimeDelta::days(7);
 pub struct Post<'a> {
     settings: &'a MailSettings,
     own: Vec<String>,
+    /// The job that runs beside others leaves what is not its own to the one that follows them.
+    pub only_own: bool,
     /// MM-95 for each of this run's mails that has not left.
     unsent: Vec<Diagnostic>,
 }
@@ -27,6 +29,7 @@ impl<'a> Post<'a> {
         Self {
             settings,
             own: Vec::new(),
+            only_own: false,
             unsent: Vec::new(),
         }
     }
@@ -81,7 +84,9 @@ impl<'a> Post<'a> {
             .exclusive("mail", Duration::from_secs(300))?
             .context("un autre traitement envoie encore les courriels")?;
         let mut courier = Courier::new(self.settings);
-        for id in db.letter_ids()? {
+        let mut ids = db.letter_ids()?;
+        ids.retain(|id| !self.only_own || self.own.contains(id));
+        for id in ids {
             if let Some(letter) = db.letter(&id)? {
                 let remaining = self.send(&mut courier, &letter);
                 db.write(|tx| tx.settle_letter(&id, &remaining))?;

@@ -42,6 +42,8 @@ pub struct Options {
     pub allow_mass_missing: bool,
     /// When it stops waiting for its repository.
     pub deadline: Option<Instant>,
+    /// It sends no mail that another job left.
+    pub only_own_mails: bool,
 }
 
 pub struct Harvest<'a> {
@@ -146,6 +148,7 @@ impl Harvest<'_> {
         summary: &mut Summary,
     ) -> Vec<Diagnostic> {
         let mut post = Post::new(&self.settings.mail);
+        post.only_own = self.options.only_own_mails;
         match notify::mails(self, db, journal, summary) {
             Ok(mails) => post.queue(db, mails),
             Err(error) => summary.fail(failure(&error)),

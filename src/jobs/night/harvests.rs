@@ -149,6 +149,7 @@ fn harvest(settings: &Settings, judge: &Judge, code: &str) -> Result<Harvested> 
         .filter(|delay| *delay > Duration::ZERO);
     let options = Options {
         deadline: allowed.map(|delay| Instant::now() + delay),
+        only_own_mails: true,
         ..Options::default()
     };
     Harvest {
