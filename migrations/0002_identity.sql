@@ -93,3 +93,10 @@ CREATE TABLE garharvest_removed (
 CREATE INDEX garharvest_removed_by_identifier ON garharvest_removed (identifier(512));
 CREATE INDEX garharvest_removed_by_oai_id ON garharvest_removed (oai_id(512));
 CREATE INDEX garharvest_removed_by_url ON garharvest_removed (url(512));
+
+-- The notices that are removed for good and whose files may still be on disk.
+CREATE TABLE garharvest_leftover (
+  notice_id INT NOT NULL PRIMARY KEY,
+  repository_code VARCHAR(255) NOT NULL,
+  registry_files TEXT NOT NULL
+);

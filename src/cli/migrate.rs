@@ -1,23 +1,79 @@
 //! `migrate`
 
-use anyhow::Result;
+use std::io::Write;
+
+use anyhow::{Result, bail};
+use itertools::Itertools;
 
 use super::Exit;
 use crate::jobs::common::start;
 use crate::settings::Settings;
 use crate::store::{Db, Mode};
+use crate::support::text::plural::en;
 
-pub fn run(settings: &Settings) -> Result<Exit> {
-    let mut db = Db::connect(&settings.database, Mode::ReadWrite)
-        .map_err(|error| start::no_database(settings, &error))?;
-    match db.migrate()? {
-        None => say!("{}: already up to date", settings.database),
-        Some(changes) => {
-            for change in changes {
-                say!("adopted {change}");
-            }
-            say!("{}: migrated", settings.database);
+#[derive(clap::Args)]
+pub struct Options {
+    /// Say what would be changed and what is in the way, and change nothing
+    #[arg(long)]
+    dry_run: bool,
+}
+
+pub fn run(settings: &Settings, options: &Options) -> Result<Exit> {
+    let database = &settings.database;
+    let connected = if options.dry_run {
+        Db::connect_to_look(database)
+    } else {
+        Db::connect(database, Mode::ReadWrite)
+    };
+    let mut db = connected.map_err(|error| start::no_database(settings, &error))?;
+    let outlook = if options.dry_run {
+        db.outlook()?
+    } else {
+        db.migrate()?
+    };
+    if outlook.is_up_to_date() {
+        say!("{database}: already up to date");
+        return Ok(Exit::Done);
+    }
+    if options.dry_run {
+        for change in outlook.changes() {
+            say!("would adopt {change}");
         }
+        for table in &outlook.new_tables {
+            say!("would create {table}");
+        }
+        for version in &outlook.versions {
+            say!("would apply migration {version}");
+        }
+    } else if outlook.obstacles.is_empty() {
+        for change in outlook.changes() {
+            say!("adopted {change}");
+        }
+    }
+    for note in &outlook.notes {
+        say!("note: {note}");
+    }
+    if !outlook.obstacles.is_empty() {
+        // An error is one line, and these are to be pasted into a client.
+        let _ = writeln!(
+            std::io::stderr(),
+            "{}\n",
+            outlook.obstacles.iter().join("\n\n")
+        );
+        bail!(
+            "{database}: nothing was changed; mend the {} above, then migrate again",
+            en(outlook.obstacles.len(), "obstacle~")
+        );
+    }
+    if outlook.adopts {
+        say!(
+            "note: while abonnement is empty, nothing is purged until `garharvest import abonnement` has run"
+        );
+    }
+    if options.dry_run {
+        say!("{database}: can be migrated; nothing was changed");
+    } else {
+        say!("{database}: migrated");
     }
     Ok(Exit::Done)
 }

@@ -100,7 +100,7 @@ enum Command {
     /// Add publishers, platforms or subscriptions from a CSV file
     Import(import::Options),
     /// Create or upgrade the tables, or adopt those of the Java harvester
-    Migrate,
+    Migrate(migrate::Options),
     /// Manage the ScoLOMFR vocabularies
     #[command(subcommand)]
     Vocab(vocab::Command),
@@ -247,7 +247,7 @@ fn dispatch(cli: Cli) -> Result<Exit> {
         Command::Dcp(command) => dcp::run(&settings()?, &command),
         Command::Transfer(options) => transfer::run(&settings()?, &options),
         Command::Import(options) => import::run(&settings()?, &options),
-        Command::Migrate => migrate::run(&settings()?),
+        Command::Migrate(options) => migrate::run(&settings()?, &options),
         Command::Vocab(command) => vocab::run(&partial()?.judging.vocab_dir, command),
         Command::Repository(command) => repository::run(&settings()?, command),
         Command::Check(options) => check::run(config, partial()?, &options),

@@ -5,6 +5,7 @@ pub mod links;
 mod plan;
 mod policy;
 mod recipient;
+mod spelling;
 #[cfg(test)]
 mod tests;
 

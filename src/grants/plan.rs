@@ -2,6 +2,7 @@
 //! The same steps serve resources and families, and read nothing but grants and earlier requests.
 
 use super::grant::same;
+use super::spelling::respelt;
 use super::{Change, Grant, Holding, Policy, Request, Status, Subject, Wish, Wisher, apply, minus};
 
 /// A new request.
@@ -44,6 +45,7 @@ impl Plan {
         requests: &[Request],
     ) {
         self.open(policy, wish.notice, held, requests, |case| {
+            case.held.grant = respelt(&case.held.grant, &wish.wanted, policy);
             case.reconcile(wish)
         });
     }
@@ -161,9 +163,11 @@ impl Case<'_> {
     }
 
     /// A resource that is served keeps its list until a decision. What leaves a family does so at
-    /// once: a refusal must not keep IDC for a former member.
+    /// once: a refusal must not keep IDC for a former member. Nor does a list wait that was filled in
+    /// by hand, and that no request ever gave.
     fn shed(&mut self, wanted: &Grant) {
-        if self.policy.subject() == Subject::Family || !self.held.distributable {
+        if self.policy.subject() == Subject::Family || !self.held.distributable || !self.was_given()
+        {
             self.remove(minus(&self.held.grant, wanted));
         }
     }
@@ -223,6 +227,10 @@ impl Case<'_> {
 
     /// It was granted its attributes, and someone has since made it undistributable.
     fn is_barred(&self) -> bool {
+        !self.held.distributable && self.was_given()
+    }
+
+    fn was_given(&self) -> bool {
         let gave = |request: &Request| {
             matches!(
                 request.status,
@@ -230,7 +238,7 @@ impl Case<'_> {
             ) && !request.from_portal
                 && !request.change.added.is_empty()
         };
-        !self.held.distributable && self.requests.iter().any(gave)
+        self.requests.iter().any(gave)
     }
 
     fn approve(&mut self, added: Grant, removed: Grant) {

@@ -40,6 +40,12 @@ impl Policy<'_> {
         }
     }
 
+    /// The reference table's spelling of a code.
+    pub(super) fn spelling(&self, code: &str) -> Option<&str> {
+        let (Self::Resources { known, .. } | Self::Families { known }) = self;
+        Some(&known.find(code)?.code)
+    }
+
     fn level(&self, code: &str) -> Option<i64> {
         let (Self::Resources { known, .. } | Self::Families { known }) = self;
         Some(known.find(code)?.level)

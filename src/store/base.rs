@@ -5,43 +5,36 @@ use anyhow::{Context, Result};
 
 use super::Db;
 use super::ids::NUMBERED;
-use super::script::{Table, statements, table_of};
+use super::script::{statements, table_of};
 use super::value::values;
 use crate::support::columns::TABLES;
 
 impl Db {
-    /// Lays the tables that pass `wanted`. Returns what it changed in those already there.
-    pub(super) fn lay_base(&mut self, wanted: impl Fn(&str) -> bool) -> Result<Vec<String>> {
-        let mut changes = Vec::new();
+    /// Makes what is missing of the tables that pass `wanted`, of their indexes and of their rows.
+    pub(super) fn lay_base(&mut self, wanted: impl Fn(&str) -> bool) -> Result<()> {
         for statement in statements(TABLES) {
             if let Some(table) = table_of(&statement).filter(|table| wanted(table)) {
                 let first_line = statement.lines().next().unwrap_or_default();
-                changes.extend(
-                    self.lay(table, &statement)
-                        .with_context(|| format!("migration 1: {first_line}"))?,
-                );
+                self.lay(table, &statement)
+                    .with_context(|| format!("migration 1: {first_line}"))?;
             }
         }
-        self.start_counters()?;
-        Ok(changes)
+        self.start_counters()
     }
 
-    fn lay(&mut self, table: &str, statement: &str) -> Result<Vec<String>> {
-        let done = match (
-            Table::parse(statement),
-            statement.strip_prefix("CREATE INDEX "),
-        ) {
-            (Some(definition), _) if !self.column_names(table)?.is_empty() => {
-                return self.adopt(&definition);
-            }
-            (Some(_), _) => false,
-            (None, Some(rest)) => self.has_index(table, rest.split(' ').next().unwrap_or(rest))?,
-            (None, None) => self.number(&format!("SELECT COUNT(*) FROM {table}"), &[])? > 0,
+    fn lay(&mut self, table: &str, statement: &str) -> Result<()> {
+        let done = if statement.starts_with("CREATE TABLE ") {
+            !self.column_names(table)?.is_empty()
+        } else if let Some(rest) = statement.strip_prefix("CREATE INDEX ") {
+            self.has_index(table, rest.split(' ').next().unwrap_or(rest))?
+        } else {
+            self.has_rows(table, "1 = 1")?
         };
-        if !done {
-            self.run_statement(statement)?;
+        if done {
+            Ok(())
+        } else {
+            self.run_statement(statement)
         }
-        Ok(Vec::new())
     }
 
     /// Each counter starts after any id that an adopted table ever gave.

@@ -133,6 +133,7 @@ impl Tx<'_> {
 
     /// Adds the subscriptions that are not there yet.
     pub fn import_subscriptions(&mut self, subscriptions: &[Subscription]) -> Result<()> {
+        self.release_purge()?;
         let sql = format!("{} WHERE id_ressource IN (…)", Subscription::select());
         let resources = subscriptions.iter().map(|one| &one.resource).unique();
         let known = HashSet::<Subscription>::from_iter(self.rows_in(&sql, resources)?);

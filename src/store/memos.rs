@@ -20,6 +20,8 @@ spelt! {
         LinksTold = "links_told",
         /// The day and the platform of the last mail about a notice without one.
         PlatformTold = "platform_told",
+        /// The database was adopted, and no subscriptions have been imported since.
+        PurgeHeld = "purge_held",
     }
 }
 

@@ -11,7 +11,7 @@ use super::connection::IN_MEMORY;
 use super::script::{is_structural, statements, table_of};
 use super::steps::Step;
 use super::value::values;
-use super::{Db, Mode, Tx, now, version2};
+use super::{Db, Mode, Outlook, Tx, now, version2};
 use crate::settings::Database;
 
 struct Migration {
@@ -43,7 +43,14 @@ impl Db {
     pub fn require_tables(&mut self) -> Result<()> {
         match self.version()? {
             VERSION => Ok(()),
-            _ if self.is_sqlite() && self.mode == Mode::ReadWrite => self.migrate().map(drop),
+            _ if self.is_sqlite() && self.mode == Mode::ReadWrite => {
+                let obstacles = self.migrate()?.obstacles;
+                ensure!(
+                    obstacles.is_empty(),
+                    "les tables ne peuvent être reprises telles quelles ; lancez garharvest migrate"
+                );
+                Ok(())
+            }
             0 => bail!("il manque des tables de cette version ; lancez garharvest migrate"),
             older => bail!(
                 "la base est en version {older}, et ce programme attend la version {VERSION} ; lancez garharvest migrate"
@@ -54,7 +61,7 @@ impl Db {
     /// A database of nothing but the reference rows, in memory.
     pub fn blank() -> Result<Self> {
         let mut db = Self::connect(&Database::Sqlite(IN_MEMORY.into()), Mode::ReadWrite)?;
-        db.upgrade()?;
+        db.upgrade(&Outlook::default())?;
         Ok(db)
     }
 
@@ -71,23 +78,66 @@ impl Db {
         Ok(version)
     }
 
-    /// Returns what it changed in tables that were already there; `None` if there was nothing to do.
-    pub fn migrate(&mut self) -> Result<Option<Vec<String>>> {
-        let _lock = self
-            .exclusive("migrate", Duration::from_secs(120))?
-            .context("another migration is running")?;
-        if self.version()? == VERSION && self.lacking()?.is_empty() {
-            return Ok(None);
-        }
-        let both = |db: &mut Db| Ok(Some([db.upgrade()?, db.restore()?].concat()));
-        if self.is_sqlite() {
-            self.atomically(both)
-        } else {
-            both(self)
+    /// For [`Db::outlook`]. An SQLite file that is not there counts as empty, and is not made.
+    pub fn connect_to_look(database: &Database) -> Result<Self> {
+        match database {
+            Database::Sqlite(path) if !path.exists() => {
+                Self::connect(&Database::Sqlite(IN_MEMORY.into()), Mode::ReadWrite)
+            }
+            _ => Self::connect(database, Mode::ReadOnly),
         }
     }
 
-    fn upgrade(&mut self) -> Result<Vec<String>> {
+    /// What `migrate` would do or meet.
+    pub fn outlook(&mut self) -> Result<Outlook> {
+        let mut outlook = Outlook::default();
+        let server = self.dialect()?;
+        if let Some(server) = &server {
+            server.require_recent()?;
+        }
+        let (current, gaps) = (self.version()?, self.gaps()?);
+        outlook.versions = (current + 1..=VERSION).collect();
+        if outlook.versions.is_empty() && gaps.is_empty() {
+            return Ok(outlook);
+        }
+        self.examine(
+            server.as_ref(),
+            |table| current == 0 || gaps.contains_key(table),
+            &mut outlook,
+        )?;
+        // A first migration that was killed leaves a ledger, and no notice.
+        outlook.adopts = current == 0
+            && !self.column_names("notice")?.is_empty()
+            && (gaps.contains_key("garharvest_migration_step")
+                || self.has_rows("notice", "1 = 1")?);
+        outlook.has_work = true;
+        let absent = gaps
+            .into_iter()
+            .filter(|(table, lacking)| lacking[0] == *table);
+        outlook.new_tables = absent.map(|(table, _)| table).collect();
+        Ok(outlook)
+    }
+
+    /// Looks first, and changes nothing if the outlook that it returns has obstacles.
+    pub fn migrate(&mut self) -> Result<Outlook> {
+        let _lock = self
+            .exclusive("migrate", Duration::from_secs(120))?
+            .context("another migration is running")?;
+        let outlook = self.outlook()?;
+        if outlook.is_up_to_date() || !outlook.obstacles.is_empty() {
+            return Ok(outlook);
+        }
+        let both = |db: &mut Db| db.upgrade(&outlook).and_then(|()| db.restore());
+        if self.is_sqlite() {
+            self.atomically(both)?;
+        } else {
+            both(self)?;
+        }
+        Ok(outlook)
+    }
+
+    fn upgrade(&mut self, outlook: &Outlook) -> Result<()> {
+        self.adopt(outlook)?;
         for ledger in LEDGERS {
             if self
                 .column_names(table_of(ledger).unwrap_or_default())?
@@ -96,10 +146,12 @@ impl Db {
                 self.run_statement(ledger)?;
             }
         }
-        let mut changes = Vec::new();
         let current = self.version()?;
         if current == 0 {
-            changes = self.lay_base(|_| true)?;
+            self.lay_base(|_| true)?;
+            if outlook.adopts {
+                self.write(|tx| tx.hold_purge())?;
+            }
             self.record_version(1)?;
         } else if current == 1 {
             // What was dropped must be there to be altered.
@@ -117,7 +169,7 @@ impl Db {
             }
             self.record_version(version)?;
         }
-        Ok(changes)
+        Ok(())
     }
 
     fn record_version(&mut self, version: i64) -> Result<()> {
@@ -133,9 +185,9 @@ impl Db {
     }
 
     /// Puts back a table or a column that was dropped.
-    fn restore(&mut self) -> Result<Vec<String>> {
+    fn restore(&mut self) -> Result<()> {
         let damaged = self.gaps()?;
-        let changes = self.lay_base(|table| damaged.contains_key(table))?;
+        self.lay_base(|table| damaged.contains_key(table))?;
         for statement in LATER
             .iter()
             .flat_map(|migration| statements(migration.script))
@@ -149,7 +201,7 @@ impl Db {
         }
         let lacking = self.lacking()?;
         ensure!(lacking.is_empty(), "cannot put back {}", lacking.join(", "));
-        Ok(changes)
+        Ok(())
     }
 
     /// The tables and columns of this version that the database lacks.

@@ -2,12 +2,14 @@
 //!
 //! Reads are methods of [`Db`]. Writes are methods of [`Tx`], which only [`Db::write`] hands out.
 
-mod adopt;
+mod adoption;
 mod base;
 mod bulk;
 mod changes;
+mod catalogue;
 mod claims;
 mod connection;
+mod dialect;
 mod errors;
 mod exclusive;
 pub mod families;
@@ -53,6 +55,8 @@ pub use self::errors::is_refusal;
 pub use self::exclusive::Exclusive;
 pub use self::memos::{Memos, Topic};
 pub use self::server::Mode;
+pub use self::adoption::Outlook;
+pub use self::removal::Leftover;
 pub use self::transaction::Tx;
 pub use self::variants::Variant;
 pub use self::writing::Put;

@@ -6,12 +6,13 @@ use anyhow::Result;
 use chrono::NaiveDateTime;
 
 use super::notices::PAGE;
+use super::table::{Table, table};
 use super::value::values;
 use super::writing::PARTS;
-use super::{Db, Tx, now};
+use super::{Db, Memos, Topic, Tx, now};
 
 /// Every other column that names a notice. `notice` itself comes last, for adopted foreign keys.
-const REFERENCES: [(&str, &str); 14] = [
+pub(super) const REFERENCES: [(&str, &str); 14] = [
     ("garharvest_transfer", "notice_id"),
     ("garharvest_recipient", "notice_id"),
     ("garharvest_withdrawal", "notice_id"),
@@ -28,7 +29,28 @@ const REFERENCES: [(&str, &str); 14] = [
     ("notice", "notice_id_interne"),
 ];
 
+table! {
+    "garharvest_leftover",
+    pub struct Leftover {
+        pub notice: i64 = "notice_id",
+        pub repository: String = "repository_code",
+        /// Separated by `|`.
+        pub registry_files: String = "registry_files",
+    }
+}
+
 impl Db {
+    /// The removed notices whose files may still be there.
+    pub fn leftovers(&mut self) -> Result<Vec<Leftover>> {
+        self.rows(&format!("{} ORDER BY notice_id", Leftover::select()), &[])
+    }
+
+    /// After an adoption, an empty `abonnement` means that nobody has filled it yet, and not that no
+    /// school needs the deleted notices.
+    pub fn is_purge_held(&mut self) -> Result<bool> {
+        Ok(!self.memos(Topic::PurgeHeld)?.is_empty() && !self.has_rows("abonnement", "1 = 1")?)
+    }
+
     /// Some of a repository's notices, deleted or not; none when there are no more.
     pub fn some_ids(&mut self, repository: i64) -> Result<Vec<i64>> {
         self.rows(
@@ -76,6 +98,29 @@ impl Db {
 }
 
 impl Tx<'_> {
+    pub(super) fn hold_purge(&mut self) -> Result<()> {
+        self.remember(
+            Topic::PurgeHeld,
+            &Memos::from([(Topic::JOB, String::new())]),
+        )
+    }
+
+    pub(super) fn release_purge(&mut self) -> Result<()> {
+        self.remember(Topic::PurgeHeld, &Memos::new())
+    }
+
+    pub fn add_leftovers(&mut self, leftovers: &[Leftover]) -> Result<()> {
+        self.upsert(1, leftovers)
+    }
+
+    pub fn remove_leftovers(&mut self, notices: &[i64]) -> Result<()> {
+        self.execute_in(
+            "DELETE FROM garharvest_leftover WHERE notice_id IN (…)",
+            &[],
+            notices,
+        )
+    }
+
     pub fn remove_notices(&mut self, ids: &[i64]) -> Result<()> {
         self.tell_removals(ids)?;
         let mut tables = PARTS.into_iter().chain(REFERENCES);

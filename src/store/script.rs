@@ -4,6 +4,8 @@ use std::sync::LazyLock;
 
 use regex::Regex;
 
+use super::dialect::Dialect;
+
 pub const TABLE_OPTIONS: &str = "ENGINE=InnoDB ROW_FORMAT=DYNAMIC";
 
 /// A `CREATE TABLE` statement.
@@ -11,6 +13,7 @@ pub struct Table<'a> {
     pub name: &'a str,
     /// Names and definitions.
     pub columns: Vec<(&'a str, &'a str)>,
+    statement: &'a str,
 }
 
 impl<'a> Table<'a> {
@@ -25,7 +28,30 @@ impl<'a> Table<'a> {
             columns: lines
                 .filter(|(column, _)| column.starts_with(char::is_lowercase))
                 .collect(),
+            statement,
         })
+    }
+
+    pub fn has(&self, column: &str) -> bool {
+        self.columns.iter().any(|(name, _)| *name == column)
+    }
+
+    /// The columns of its `PRIMARY KEY` or of its `UNIQUE` key; none if it has no such key.
+    pub fn key(&self, kind: &str) -> Vec<&'a str> {
+        match self.statement.split_once(&format!("{kind} (")) {
+            Some((_, rest)) => rest
+                .split(')')
+                .take(1)
+                .flat_map(|list| list.split(", "))
+                .collect(),
+            None => {
+                let marked = self
+                    .columns
+                    .iter()
+                    .filter(|(_, definition)| definition.contains(kind));
+                marked.map(|(name, _)| *name).collect()
+            }
+        }
     }
 }
 
@@ -59,12 +85,15 @@ pub fn is_structural(statement: &str) -> bool {
         .any(|verb| statement.starts_with(verb))
 }
 
-pub fn for_mysql(statement: &str) -> String {
+pub fn for_mysql(statement: &str, server: &Dialect) -> String {
+    let mut statement = server.worded(statement);
     if statement.starts_with("CREATE TABLE") {
-        format!("{statement} {TABLE_OPTIONS} DEFAULT CHARSET=utf8mb4 COLLATE=utf8mb4_bin")
-    } else {
-        statement.to_owned()
+        if server.requires_keys && !statement.contains("PRIMARY KEY") {
+            statement = statement.replacen("\n)", &format!(",\n  {}\n)", server.spare_key()), 1);
+        }
+        statement += &format!(" {TABLE_OPTIONS} DEFAULT CHARSET=utf8mb4 COLLATE=utf8mb4_bin");
     }
+    statement
 }
 
 pub fn for_sqlite(statement: &str) -> String {

@@ -29,11 +29,11 @@ table! {
 
 impl Db {
     pub(super) fn run_statement(&mut self, statement: &str) -> Result<()> {
-        self.command(&if self.is_sqlite() {
-            for_sqlite(statement)
-        } else {
-            for_mysql(statement)
-        })
+        let statement = match self.dialect()? {
+            None => for_sqlite(statement),
+            Some(server) => for_mysql(statement, &server),
+        };
+        self.command(&statement)
     }
 
     /// Runs step `number` of a migration, counted from 0, unless it has been run.

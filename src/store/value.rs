@@ -150,7 +150,10 @@ impl Column for String {
 impl Column for NaiveDateTime {
     fn read(row: &Row, at: usize) -> Result<Self> {
         match row {
-            Row::MySql(row) => Ok(row.try_get_unchecked(at)?),
+            // The driver takes MySQL's zero date for NULL.
+            Row::MySql(row) => Ok(row
+                .try_get_unchecked::<Option<Self>, _>(at)?
+                .unwrap_or_default()),
             Row::Sqlite(_) => {
                 let text = String::read(row, at)?;
                 crate::support::datestamp(&text)

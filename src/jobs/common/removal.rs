@@ -1,14 +1,19 @@
-//! The registry files that go with notices, for the purge and `--reset`.
+//! The files that go with notices, for the purge and `--reset`.
+//!
+//! Another service's foreign key may refuse the rows, so files go only after the commit. Their names
+//! are committed with the removal, for the next run to finish what a kill has left.
 
 use std::collections::{HashMap, HashSet};
 
-use anyhow::Result;
+use anyhow::{Error, Result};
 use itertools::Itertools;
 
+use super::remove_notices;
 use crate::cas::{Kind, names, remove};
-use crate::settings::RegistrySettings;
+use crate::settings::{RegistrySettings, Settings};
 use crate::store::registry::PlatformKey;
-use crate::store::{Db, Tx};
+use crate::store::{Db, Leftover, Tx, split};
+use crate::thumbnails::Folders;
 
 /// For each notice, the names that its own files can have.
 pub fn names_of(db: &mut Db, notices: &[i64]) -> Result<HashMap<i64, Vec<String>>> {
@@ -22,9 +27,42 @@ pub fn names_of(db: &mut Db, notices: &[i64]) -> Result<HashMap<i64, Vec<String>
         .collect())
 }
 
-pub fn remove_files_of(tx: &mut Tx, settings: &RegistrySettings, notices: &[i64]) -> Result<()> {
-    let names = names_of(tx, notices)?.into_values().flatten().collect_vec();
-    remove(settings, &names).and_then(|()| tx.remove_registry_names(&names))
+/// Removes notices, each given with its repository's code, and leaves their files to [`sweep`].
+pub fn remove_rows(tx: &mut Tx, notices: &[(i64, String)]) -> Result<()> {
+    let ids = notices.iter().map(|(id, _)| *id).collect_vec();
+    let names = names_of(tx, &ids)?;
+    remove_notices(tx, &ids)?;
+    let leftovers = notices.iter().map(|(id, code)| Leftover {
+        notice: *id,
+        repository: code.clone(),
+        registry_files: names[id].join("|"),
+    });
+    tx.add_leftovers(&leftovers.collect_vec())
+}
+
+/// Removes the files of the notices that are gone. Returns why some stay until the next run.
+pub fn sweep(db: &mut Db, settings: &Settings) -> Result<Vec<Error>> {
+    let (mut swept, mut forgotten, mut failures) = (Vec::new(), Vec::new(), Vec::new());
+    for leftover in db.leftovers()? {
+        let names = split(&leftover.registry_files);
+        let pictures = leftover.repository.parse().map_or(Ok(()), |code| {
+            Folders::new(&settings.pictures.root, &code).remove(leftover.notice)
+        });
+        match remove(&settings.registry, &names).and(pictures) {
+            Ok(()) => {
+                swept.push(leftover.notice);
+                forgotten.extend(names);
+            }
+            Err(error) => failures.push(error),
+        }
+    }
+    if !swept.is_empty() {
+        db.write(|tx| {
+            tx.remove_registry_names(&forgotten)?;
+            tx.remove_leftovers(&swept)
+        })?;
+    }
+    Ok(failures)
 }
 
 /// The shared files that serve no notice, whether or not their platform still has a row.

@@ -5,30 +5,39 @@ use chrono::TimeDelta;
 use itertools::{Either, Itertools};
 
 use super::Batch;
-use crate::cas;
-use crate::jobs::common::{removal, remove_notices};
-use crate::settings::Settings;
-use crate::store::{self, Db, Tx};
+use crate::jobs::common::removal;
+use crate::store::{self, Db};
 use crate::support::limits;
-use crate::thumbnails::Folders;
+use crate::support::text::plural::fr;
 
 pub(super) fn run(batch: &mut Batch) -> Result<()> {
-    let settings = batch.settings;
     end_old_transfers(batch.db)?;
-    let limit = store::now() - settings.purge_delay;
+    let purged = remove_rows(batch);
+    for error in removal::sweep(batch.db, batch.settings)? {
+        batch.fail("Fichiers d'une notice purgée", &error);
+    }
+    purged
+}
+
+fn remove_rows(batch: &mut Batch) -> Result<()> {
+    let limit = store::now() - batch.settings.purge_delay;
     let candidates = batch.db.deleted_before(limit)?;
+    if !candidates.is_empty() && batch.db.is_purge_held()? {
+        tracing::warn!(
+            "Purge suspendue pour {} : la table abonnement est vide depuis la reprise de la base ; lancez garharvest import abonnement",
+            fr(candidates.len(), "notice~")
+        );
+        return Ok(());
+    }
     batch.in_pages(&candidates, |batch, ids| {
-        let (purged, failures) = batch.db.write(|tx| {
+        let purged = batch.db.write(|tx| {
             let notices = tx.purgeable(ids, limit)?;
-            purge(tx, settings, &notices)
+            removal::remove_rows(tx, &notices).map(|()| notices)
         })?;
-        for id in &purged {
+        for (id, _) in &purged {
             tracing::info!("Notice {id} purgée");
         }
         batch.summary.purged += purged.len();
-        failures
-            .iter()
-            .for_each(|error| batch.fail("Notice non purgée", error));
         Ok(())
     })
 }
@@ -51,35 +60,4 @@ fn end_old_transfers(db: &mut Db) -> Result<()> {
         tx.mark_missing(&live)?;
         tx.end_transfers(&attached)
     })
-}
-
-/// Files go first and rows last, so that a killed purge is found again and finished. A notice
-/// whose files cannot be removed stays.
-fn purge(
-    tx: &mut Tx,
-    settings: &Settings,
-    notices: &[(i64, String)],
-) -> Result<(Vec<i64>, Vec<anyhow::Error>)> {
-    let ids: Vec<i64> = notices.iter().map(|(id, _)| *id).collect();
-    let names = removal::names_of(tx, &ids)?;
-    let (mut purged, mut failures) = (Vec::new(), Vec::new());
-    for (id, code) in notices {
-        let pictures = || {
-            code.parse().map_or(Ok(()), |code| {
-                Folders::new(&settings.pictures.root, &code).remove(*id)
-            })
-        };
-        match cas::remove(&settings.registry, &names[id]).and_then(|()| pictures()) {
-            Ok(()) => purged.push(*id),
-            Err(error) => failures.push(error),
-        }
-    }
-    tx.remove_registry_names(
-        &purged
-            .iter()
-            .flat_map(|id| names[id].clone())
-            .collect::<Vec<_>>(),
-    )?;
-    remove_notices(tx, &purged)?;
-    Ok((purged, failures))
 }

@@ -3,11 +3,13 @@
 use std::time::Duration;
 
 use anyhow::Result;
+use itertools::Itertools;
 
-use crate::jobs::common::{locks, removal, remove_notices, stop_if_asked};
+use crate::diagnostics::{Code, Fatal};
+use crate::jobs::common::{catch_signals, locks, removal, stop_if_asked};
 use crate::settings::Settings;
-use crate::store::Db;
-use crate::store::repositories::{Lock, Repository};
+use crate::store::repositories::{Lock, Locking, Repository};
+use crate::store::{self, Db, Tx};
 use crate::support::RepositoryCode;
 use crate::support::text::plural::fr;
 use crate::thumbnails::Folders;
@@ -20,35 +22,63 @@ pub fn reset(
     repository: &Repository,
 ) -> Result<usize> {
     let _batch = locks::batch(db, Duration::from_secs(60))?;
-    let lock = locks::repository(db, settings, repository)?;
-    let removed = remove(db, settings, code, &lock);
-    removed
-        .and_then(|count| db.unlock(&lock).map(|()| count))
-        .inspect_err(|_| drop(db.unlock(&lock)))
+    catch_signals()?;
+    let lock = Lock::new(repository.id);
+    let count = db
+        .write(|tx| remove_rows(tx, settings, code, &lock))
+        .map_err(|error| {
+            if store::is_refusal(&error) {
+                error.context("la base refuse de supprimer une notice ; rien n'a été supprimé")
+            } else {
+                error
+            }
+        })?;
+    tracing::info!("Données de moisson supprimées : {}", fr(count, "notice~"));
+    remove_files(db, settings, code, &lock).inspect_err(|_| drop(db.unlock(&lock)))?;
+    Ok(count)
 }
 
-fn remove(db: &mut Db, settings: &Settings, code: &RepositoryCode, lock: &Lock) -> Result<usize> {
-    // First, so that the harvest after an interrupted reset brings everything back.
-    db.write_locked(lock, |tx| tx.set_start_point(lock.repository, None))?;
+/// One transaction, which also takes the lock: if it is refused, even the date of the last harvest stays.
+fn remove_rows(
+    tx: &mut Tx,
+    settings: &Settings,
+    code: &RepositoryCode,
+    lock: &Lock,
+) -> Result<usize> {
+    if let Locking::Busy = tx.lock(lock, settings.lock_delay)? {
+        return Err(Fatal::new(Code::AlreadyRunning, "").into());
+    }
+    // So that the harvest after an interrupted reset brings everything back.
+    tx.set_start_point(lock.repository, None)?;
     let mut count = 0;
     loop {
         stop_if_asked()?;
-        let removed = db.write_locked(lock, |tx| {
-            let ids = tx.some_ids(lock.repository)?;
-            removal::remove_files_of(tx, &settings.registry, &ids)?;
-            remove_notices(tx, &ids)?;
-            Ok(ids.len())
-        })?;
-        if removed == 0 {
-            break;
+        let ids = tx.some_ids(lock.repository)?;
+        if ids.is_empty() {
+            return Ok(count);
         }
-        count += removed;
+        count += ids.len();
+        removal::remove_rows(
+            tx,
+            &ids.into_iter()
+                .map(|id| (id, code.to_string()))
+                .collect_vec(),
+        )?;
+    }
+}
+
+fn remove_files(
+    db: &mut Db,
+    settings: &Settings,
+    code: &RepositoryCode,
+    lock: &Lock,
+) -> Result<()> {
+    if let Some(failure) = removal::sweep(db, settings)?.into_iter().next() {
+        return Err(failure);
     }
     db.write_locked(lock, |tx| {
         removal::remove_unused_platform_files(tx, &settings.registry)?;
         Folders::new(&settings.pictures.root, code).remove_all()?;
         tx.forget_harvests(lock.repository)
-    })?;
-    tracing::info!("Données de moisson supprimées : {}", fr(count, "notice~"));
-    Ok(count)
+    })
 }

@@ -1,0 +1,47 @@
+//! Values that the Java harvester may have left, and that would mislead us.
+
+use anyhow::Result;
+
+use super::Case;
+use super::kinds::Kind;
+use crate::store::{Db, now};
+
+impl Case<'_> {
+    pub fn mend_rows(&mut self, db: &mut Db) -> Result<()> {
+        let now = format!("'{}'", now());
+        for &(name, definition) in &self.ours.columns {
+            if self.found.column(name).is_none() {
+                continue;
+            }
+            let mut mends = Vec::new();
+            match Kind::of(definition) {
+                // `= 0` does not find a NULL.
+                Kind::Flag if definition.contains("DEFAULT 0") => {
+                    mends.push(("0", format!("{name} IS NULL")))
+                }
+                Kind::Day | Kind::Time => {
+                    // Where a date is required, delays such as the purge's run from today.
+                    let value = if definition.contains("NOT NULL") {
+                        &now
+                    } else {
+                        "NULL"
+                    };
+                    mends.push((value, format!("CAST({name} AS CHAR) REGEXP '^0000|-00'")));
+                }
+                _ => {}
+            }
+            // Written in a zone east of UTC, a lock would outlast its delay by the zone's hours.
+            if name == "entrepot_date_moissonnage" {
+                mends.push((&now, format!("{name} > {now}")));
+            }
+            for (value, condition) in mends {
+                if db.has_rows(self.ours.name, &condition)? {
+                    self.changes
+                        .updates
+                        .push(format!("SET {name} = {value} WHERE {condition}"));
+                }
+            }
+        }
+        Ok(())
+    }
+}
