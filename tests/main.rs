@@ -21,6 +21,7 @@ macro_rules! on_both {
     };
 }
 
+mod adoption;
 mod advice;
 mod check;
 mod claims;

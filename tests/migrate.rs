@@ -1,5 +1,10 @@
 //! `migrate`, from nothing and from the Java harvester's tables.
 
+use std::io::{Read, Write};
+use std::net::{Shutdown, TcpStream};
+
+use regex::bytes::{Captures, Regex};
+
 use crate::support::*;
 
 on_both!(reference_rows_are_filled_once);
@@ -89,4 +94,88 @@ fn a_table_that_cannot_be_adopted_is_named_with_its_column() {
     site.db
         .execute("ALTER TABLE notice RENAME COLUMN notifce_url_image TO notice_url_image");
     site.run(&["migrate"]).exits(0);
+}
+
+/// Puts before the shared MariaDB a relay that changes what it says, by texts of the same length.
+fn disguise(
+    site: &Site,
+    pattern: &str,
+    by: impl Fn(&[u8]) -> Vec<u8> + Copy + Send + Sync + 'static,
+) {
+    let pattern = Regex::new(pattern).unwrap();
+    let (port, _) = http::listen(move |mut client| {
+        let mut server = TcpStream::connect(("127.0.0.1", Database::port()))?;
+        let (mut from_client, mut to_server) = (client.try_clone()?, server.try_clone()?);
+        std::thread::spawn(move || {
+            let _ = std::io::copy(&mut from_client, &mut to_server);
+            to_server.shutdown(Shutdown::Write)
+        });
+        let mut buffer = vec![0; 1 << 16];
+        while let length @ 1.. = server.read(&mut buffer)? {
+            client.write_all(
+                &pattern.replace_all(&buffer[..length], |found: &Captures| by(&found[0])),
+            )?;
+        }
+        Ok(())
+    });
+    site.set(&site.db.settings_through(port));
+}
+
+fn posing_as(version: &'static str) -> Site {
+    let site = Site::unmigrated(Engine::MariaDb);
+    disguise(&site, r"1\d\.\d+\.\d+-MariaDB", move |real| {
+        format!("{version:-<0$}", real.len()).into()
+    });
+    site
+}
+
+#[test]
+fn a_server_that_is_too_old_is_refused_by_name() {
+    for (version, refusal) in [
+        (
+            "5.6.51",
+            "MySQL 5.6.51 is too old: garharvest needs MySQL 5.7.9",
+        ),
+        (
+            "10.2.4-MariaDB",
+            "MariaDB 10.2.4 is too old: garharvest needs MariaDB 10.3.0",
+        ),
+    ] {
+        let site = posing_as(version);
+        site.run(&["migrate"]).exits(1).complains(refusal);
+        assert!(site.db.rows("SHOW TABLES").is_empty());
+    }
+}
+
+#[test]
+fn mysql_5_7_gets_no_default_on_a_text() {
+    let site = posing_as("5.7.44");
+    site.run(&["migrate"]).exits(0);
+    site.db
+        .one("SHOW CREATE TABLE notice")
+        .has("`notice_description` text DEFAULT NULL");
+}
+
+/// The setting is the whole server's, which other tests share: here it is only said to be on.
+#[test]
+fn every_table_gets_a_primary_key_where_the_server_requires_one() {
+    for before in [
+        "DO 0",
+        include_str!("../fixtures/original.sql"),
+        "CREATE TABLE abonnement (id_ressource TEXT)",
+    ] {
+        let site = Site::unmigrated(Engine::MariaDb);
+        site.db.execute(before);
+        disguise(&site, r"innodb_force_primary_key\x03OFF", |_| {
+            b"innodb_force_primary_key\x02ON\0".into()
+        });
+        site.run(&["migrate"]).exits(0);
+        for table in site.db.rows("SHOW TABLES") {
+            site.db
+                .one(&format!("SHOW CREATE TABLE {table}"))
+                .has("PRIMARY KEY");
+        }
+        site.db
+            .execute("INSERT INTO abonnement VALUES ('a', NULL, NULL)");
+    }
 }

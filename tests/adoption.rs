@@ -1,0 +1,328 @@
+//! The switch from the Java harvester: `migrate` adopts a database that then works, or changes
+//! nothing and prints SQL after which it does.
+
+use crate::support::*;
+
+const NO_KEY: &str = "CREATE TABLE statut_ressource (notice_id_interne INT, diffusable BIT, attributs_dcp VARCHAR(255)) CHARSET=latin1";
+
+/// The fixture's database, after `changes`.
+fn original(changes: &str) -> Site {
+    let site = Site::unmigrated(Engine::MariaDb);
+    site.db
+        .execute(&include_str!("../fixtures/original.sql").replace("OAI_URL", &site.oai.url()));
+    site.db.execute(&format!("SET sql_mode = ''; {changes}"));
+    site
+}
+
+fn everything(site: &Site) -> Vec<String> {
+    let of = |table: &String| {
+        let queries = [
+            format!("SHOW CREATE TABLE {table}"),
+            format!("CHECKSUM TABLE {table}"),
+        ];
+        queries.map(|sql| site.db.one(&sql))
+    };
+    site.db.rows("SHOW TABLES").iter().flat_map(of).collect()
+}
+
+fn import_subscriptions(site: &Site, rows: &str) {
+    site.write("a.csv", format!("id_ressource;date_debut;date_fin\n{rows}"));
+    site.run(&["import", "abonnement", "a.csv"]).exits(0);
+}
+
+/// Every table is written, then written again.
+fn nights_run(site: &Site) {
+    site.write(
+        "p.csv",
+        "id_distributeur_tech;id_plateforme;protocole\n222222222_0000000000000000;01;CAS",
+    );
+    site.run(&["import", "plateforme", "p.csv"]).exits(0);
+    import_subscriptions(
+        site,
+        "ark:/99999/a;01/09/2024;\nark:/99999/a;01/09/2025;31/08/2040",
+    );
+    for title in ["Œuvre 😀", "Autre"] {
+        let mother = notice("m").mother("@a ; @later", "GAR:AttributsFamille = [LRA]");
+        site.night(
+            [
+                notice("a").app(1),
+                notice("A").attributes("UAI IDO NOM"),
+                mother,
+            ]
+            .map(|it| it.title(title)),
+        )
+        .says("0 rejected");
+        site.post_harvest();
+        assert_eq!(site.count(&format!("notice_titre = '{title}'")), 3);
+    }
+    assert!(
+        site.files("registry")
+            .contains(&"ressourceCAS-7.json".into())
+    );
+    assert_eq!(site.family(), "LRA|a");
+    assert_eq!(site.pending().len(), 1);
+    assert_eq!(
+        site.db
+            .one("SELECT COUNT(*) FROM statut_ressource WHERE notice_id_interne = 7"),
+        "1"
+    );
+}
+
+/// Both kinds of run name each obstacle and change nothing. What they print then mends it.
+fn mended(changes: &str, named: &[&str]) -> Site {
+    let site = original(changes);
+    let before = everything(&site);
+    let [dry, real] = [&["migrate", "--dry-run"][..], &["migrate"]]
+        .map(|arguments| site.run(arguments).exits(1).stderr);
+    assert_eq!((&dry, everything(&site)), (&real, before));
+    for name in named {
+        real.has(name);
+    }
+    let (_, sql) = real.split_once("\n\n").unwrap();
+    site.db.execute(sql);
+    site.run(&["migrate"]).exits(0);
+    site
+}
+
+#[test]
+fn a_dry_run_says_what_migrate_then_does() {
+    let site = original("DO 0");
+    let before = everything(&site);
+    let dry = site
+        .run(&["migrate", "--dry-run"])
+        .exits(0)
+        .says("would create abonnement");
+    assert_eq!(everything(&site), before);
+    let real = site
+        .run(&["migrate"])
+        .exits(0)
+        .says("adopted editeur: ADD PRIMARY KEY");
+    itertools::assert_equal(
+        dry.stdout
+            .lines()
+            .filter_map(|line| line.strip_prefix("would adopt ")),
+        real.stdout
+            .lines()
+            .filter_map(|line| line.strip_prefix("adopted ")),
+    );
+    site.run(&["migrate", "--dry-run"])
+        .exits(0)
+        .says("already up to date");
+}
+
+#[test]
+fn sqlite_is_examined_too() {
+    let site = Site::unmigrated(Engine::Sqlite);
+    site.db
+        .execute("CREATE TABLE editeur (editeur_sirene TEXT)");
+    for arguments in [&["migrate", "--dry-run"][..], &["migrate"]] {
+        site.run(arguments)
+            .exits(1)
+            .complains("RENAME COLUMN `editeur_sirene` TO editeur_siren");
+    }
+    assert_eq!(site.db.rows("SELECT name FROM sqlite_master"), ["editeur"]);
+    site.set("db.jdbc.connection.url=jdbc:sqlite:new.sqlite");
+    site.run(&["migrate", "--dry-run"])
+        .exits(0)
+        .says("would create notice");
+    assert!(!site.path("new.sqlite").exists());
+}
+
+#[test]
+fn what_only_widens_is_done_unasked() {
+    let site = original(&format!(
+        "ALTER TABLE notice MODIFY notice_statut ENUM('DONE', 'CREATED') DEFAULT 'DONE' COMMENT 'état', MODIFY notice_titre VARCHAR(10),
+           MODIFY notice_date_modification TIMESTAMP NOT NULL DEFAULT CURRENT_TIMESTAMP ON UPDATE CURRENT_TIMESTAMP,
+           MODIFY notice_id_entrepot TINYINT UNSIGNED, MODIFY notice_contenu TEXT, MODIFY notice_supprime BIT,
+           MODIFY notice_chemin_vignette VARCHAR(99) NOT NULL, ADD portail VARCHAR(9) UNIQUE, ADD vues INT NOT NULL DEFAULT 0 CHECK (vues >= 0);
+         UPDATE notice SET notice_supprime = NULL, notice_description = REPEAT('é', 40000);
+         ALTER TABLE entrepot_conf MODIFY entrepot_id INT UNSIGNED NOT NULL, MODIFY entrepot_statut_moissonnage ENUM('FREE', 'PENDING');
+         ALTER TABLE editeur CONVERT TO CHARSET utf8mb4 COLLATE utf8mb4_unicode_ci;
+         CREATE TABLE plateforme (id SMALLINT PRIMARY KEY, id_distributeur_tech CHAR(26), id_plateforme CHAR(2), protocole ENUM('CAS'), client_id TINYTEXT) ENGINE=Aria COLLATE=utf8mb4_swedish_ci;
+         CREATE TABLE abonnement (id_ressource VARCHAR(99), date_debut DATETIME, date_fin TIMESTAMP NOT NULL DEFAULT 0) ENGINE=MEMORY; {NO_KEY}"
+    ));
+    site.run(&["migrate"]).exits(0);
+    site.db
+        .one("SHOW CREATE TABLE notice")
+        .has("DEFAULT 'DONE' COMMENT 'état'")
+        .lacks("ON UPDATE");
+    assert_eq!(
+        site.count("notice_supprime = 0 AND CHAR_LENGTH(notice_description) = 40000"),
+        2
+    );
+    nights_run(&site);
+    site.run(&[
+        "repository",
+        "add",
+        "new",
+        &site.oai.url(),
+        "--prefix",
+        "lom",
+    ])
+    .exits(0);
+}
+
+#[test]
+fn types_that_need_reading_come_with_their_conversion() {
+    let site = mended(
+        "CREATE TABLE notice_oidc (notice_oidc_id_interne INT PRIMARY KEY, notice_oidc_id_notice INT, notice_oidc_client_id BINARY(255),
+           notice_oidc_redirect_uri BLOB, notice_oidc_client_name TEXT, notice_oidc_updated CHAR(1), notice_oidc_deleted ENUM('true', 'false'));
+         INSERT INTO notice_oidc VALUES (1, 8, UNHEX('f47ac10b58cc4372a5670e02b2c3d479'), 'fr.app://cb', 'App', 'Y', 'false');
+         ALTER TABLE editeur MODIFY editeur_siren INT; INSERT INTO editeur (editeur_siren) VALUES (12345678);
+         ALTER TABLE notice MODIFY notice_date_modification BIGINT NOT NULL, ADD version INT NOT NULL, CHANGE notice_url_image notifce_url_image TEXT;
+         UPDATE notice SET notice_date_modification = 1704067200000;
+         RENAME TABLE type_id_scolomfr TO TYPE_ID_SCOLOMFR",
+        &["9 obstacles", "notice_oidc_client_id as binary(255)", "requires a value in version"],
+    );
+    assert_eq!(
+        site.db.one("SELECT notice_oidc_client_id, notice_oidc_updated, notice_oidc_deleted FROM notice_oidc"),
+        "f47ac10b-58cc-4372-a567-0e02b2c3d479|1|0"
+    );
+    assert_eq!(
+        site.db.one("SELECT MIN(editeur_siren) FROM editeur"),
+        "012345678"
+    );
+    assert_eq!(site.count("notice_date_modification = '2024-01-01'"), 2);
+    nights_run(&site);
+}
+
+#[test]
+fn keys_and_constraints_in_the_way_are_named() {
+    let site = mended(
+        &format!(
+            "ALTER TABLE notice ADD UNIQUE one_id (notice_id), ADD INDEX wide (notice_id_entrepot, notice_id_oai),
+               ADD CONSTRAINT states CHECK (notice_statut IN ('DONE', 'CREATED')), MODIFY notice_titre VARCHAR(255) CHECK (notice_titre <> 'Autre');
+             CREATE TABLE affectation (ark VARCHAR(1024), d INT, CONSTRAINT to_ark FOREIGN KEY (ark) REFERENCES notice (notice_id),
+               CONSTRAINT to_descriptor FOREIGN KEY (d) REFERENCES notice_descripteur (notice_desc_id_interne)) CHARSET=latin1;
+             CREATE TABLE abonnement (id_ressource VARCHAR(200) PRIMARY KEY, date_debut DATE, date_fin DATE);
+             CREATE TABLE portail (id INT PRIMARY KEY);
+             ALTER TABLE entrepot_conf ADD UNIQUE (entrepot_code);
+             INSERT INTO entrepot_conf (entrepot_code) VALUES ('a'), ('ä');
+             {NO_KEY}; INSERT INTO statut_ressource VALUES (7, 1, 'UAI'), (7, 1, 'UAI'), (NULL, 1, '');
+             CREATE TABLE statut_famille (notice_id_interne INT PRIMARY KEY, membres TEXT, CONSTRAINT to_portal FOREIGN KEY (notice_id_interne) REFERENCES portail (id))"
+        ),
+        &[
+            "unique key one_id", "index wide", "DROP CONSTRAINT `states`", "'Autre'", "to_ark", "to_descriptor", "to_portal",
+            "unique key PRIMARY", "values of entrepot_code", "several rows for one", "rows without",
+        ],
+    );
+    nights_run(&site);
+}
+
+#[test]
+fn zero_dates_and_a_lock_in_local_time_stop_nothing() {
+    let site = original(
+        "UPDATE notice SET notice_date_modification = 0, notice_date_validation_gar = '2020-00-00', notice_supprime = notice_id_interne = 8;
+         UPDATE entrepot_conf SET entrepot_statut_moissonnage = 'PENDING', entrepot_date_moissonnage = UTC_TIMESTAMP() + INTERVAL 2 HOUR",
+    );
+    site.run(&["migrate"])
+        .exits(0)
+        .says("SET notice_date_validation_gar = NULL");
+    site.set("delai.maximal.moisson=0");
+    nights_run(&site);
+    assert_eq!(site.count("notice_supprime = 1"), 1);
+    site.db
+        .execute("UPDATE notice SET notice_date_modification = 0");
+    site.post_harvest().says("1 purged");
+}
+
+#[test]
+fn nothing_is_purged_until_subscriptions_are_known() {
+    let lifts: [fn(&Site); 2] = [
+        |site| import_subscriptions(site, ""),
+        |site| {
+            site.db
+                .execute("INSERT INTO abonnement (id_ressource) VALUES ('ark:/99999/a')")
+        },
+    ];
+    for lift in lifts {
+        let site = original("UPDATE notice SET notice_supprime = 1 WHERE notice_id_interne = 8");
+        site.run(&["migrate"]).exits(0).says("nothing is purged");
+        site.post_harvest().says("0 purged");
+        site.log("post-moissonnage")
+            .has("Purge suspendue pour 1 notice ");
+        lift(&site);
+        site.post_harvest().says("1 purged");
+    }
+}
+
+on_both!(one_batch_brings_grants_filled_by_hand_into_line);
+fn one_batch_brings_grants_filled_by_hand_into_line(site: &Site) {
+    site.add_platform();
+    let asking = |name| notice(name).attributes("UAI IDO NOM");
+    let mother = notice("m").mother("@a ; @b", "GAR:AttributsFamille = [IDC]");
+    site.night([asking("a"), asking("b"), asking("c"), notice("d"), mother]);
+    site.db.execute(
+        "UPDATE notice SET notice_statut = 'DONE', notice_dcp_modifie = 0, notice_famille_modifiee = 0;
+         INSERT INTO statut_ressource (notice_id_interne, diffusable, attributs_dcp)
+           VALUES (1, 1, 'uai, ido;Nom'), (2, 1, '[UAI] [IDO] [NOM] [PRE]|UAI'), (3, 1, 'UAI|IDO|PRE'), (4, 0, 'UAI|IDO');
+         INSERT INTO statut_famille VALUES (5, 'idc,LRA', 'ark:/99999/a|ark:/99999/b, ark:/99999/c'), (4, 'IDC', 'ark:/99999/a');
+         INSERT INTO notice_liaison_valide VALUES (1, 4, 'membre', 1), (2, 5, 'MEMBER', 3)",
+    );
+    site.post_harvest();
+    assert_eq!(
+        site.released()[..4],
+        ["1|UAI|IDO|NOM", "1|UAI|IDO|NOM", "1|UAI|IDO", "1|UAI|IDO"]
+    );
+    assert_eq!(
+        site.db
+            .rows("SELECT notice_id_interne FROM demande_dcp WHERE statut = 'EN_COURS'"),
+        ["3"]
+    );
+    let families =
+        "SELECT attributs_famille, membres FROM statut_famille ORDER BY notice_id_interne";
+    assert_eq!(
+        site.db.rows(families),
+        ["|", "IDC|ark:/99999/a;ark:/99999/b"]
+    );
+    let links = "SELECT noticeliaisonvalide_id_notice, noticeliaisonvalide_id_lie FROM notice_liaison_valide ORDER BY 2";
+    assert_eq!(site.db.rows(links), ["5|1", "5|2"]);
+    assert!(
+        site.files("registry")
+            .contains(&"ressourceCAS-4.json".into())
+    );
+}
+
+on_both!(a_refused_removal_leaves_rows_and_files);
+fn a_refused_removal_leaves_rows_and_files(site: &Site) {
+    site.add_platform();
+    site.incremental();
+    site.whole_night(["a", "b", "c"].map(notice));
+    site.write("img/pub/gar/2.png", "");
+    site.configure("entrepot_date_moissonnage = '2025-01-01 00:00:00'");
+    site.db.execute(
+        "CREATE TABLE affectation (n INT, FOREIGN KEY (n) REFERENCES notice (notice_id_interne)); INSERT INTO affectation VALUES (2)",
+    );
+    let state = || {
+        (
+            site.db.dump(|_| true),
+            site.files("registry"),
+            site.files("img"),
+        )
+    };
+    let before = state();
+    site.run(&["--reset", "pub"])
+        .exits(1)
+        .complains("rien n'a été supprimé");
+    assert_eq!(state(), before);
+
+    site.db.execute(
+        "UPDATE notice SET notice_supprime = 1, notice_date_modification = '2020-01-01 00:00:00'",
+    );
+    site.run(&["post-harvest"]).exits(1).says("2 purged");
+    assert_eq!(site.files("registry"), ["ressourceCAS-2.json"]);
+    assert!(site.path("img/pub/gar/2.png").exists());
+}
+
+on_both!(files_that_outlive_their_rows_go_with_the_next_run);
+fn files_that_outlive_their_rows_go_with_the_next_run(site: &Site) {
+    site.whole_night([notice("a")]);
+    // A folder cannot be removed as a file is, which leaves things as a kill after the commit would.
+    site.write("img/pub/gar/1.png/x", "");
+    site.run(&["--reset", "pub"]).exits(1);
+    assert_eq!((site.count("1 = 1"), &*site.lock()), (0, "FREE"));
+    std::fs::remove_dir_all(site.path("img/pub/gar/1.png")).unwrap();
+    site.write("img/pub/gar/1.png", "");
+    site.post_harvest();
+    assert!(!site.path("img/pub/gar/1.png").exists());
+}
