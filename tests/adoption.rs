@@ -43,17 +43,11 @@ fn nights_run(site: &Site) {
     );
     for title in ["Œuvre 😀", "Autre"] {
         let mother = notice("m").mother("@a ; @later", "GAR:AttributsFamille = [LRA]");
-        site.night(
-            [
-                notice("a").app(1),
-                notice("A").attributes("UAI IDO NOM"),
-                mother,
-            ]
-            .map(|it| it.title(title)),
-        )
-        .says("0 rejected");
+        let asking = notice("A").title(title).attributes("UAI IDO NOM");
+        site.night([notice("a").title(title).app(1), asking, mother])
+            .says("0 rejected");
         site.post_harvest();
-        assert_eq!(site.count(&format!("notice_titre = '{title}'")), 3);
+        assert_eq!(site.count(&format!("notice_titre = '{title}'")), 2);
     }
     assert!(
         site.files("registry")
@@ -78,7 +72,7 @@ fn mended(changes: &str, named: &[&str]) -> Site {
     for name in named {
         real.has(name);
     }
-    let (_, sql) = real.split_once("\n\n").unwrap();
+    let (sql, _) = real.rsplit_once("\n\n").unwrap();
     site.db.execute(sql);
     site.run(&["migrate"]).exits(0);
     site
@@ -131,7 +125,7 @@ fn sqlite_is_examined_too() {
 #[test]
 fn what_only_widens_is_done_unasked() {
     let site = original(&format!(
-        "ALTER TABLE notice MODIFY notice_statut ENUM('DONE', 'CREATED') DEFAULT 'DONE' COMMENT 'état', MODIFY notice_titre VARCHAR(10),
+        "ALTER TABLE notice MODIFY notice_statut ENUM('DONE', 'CREATED') DEFAULT 'DONE' COMMENT 'l''état, CHECK (x', MODIFY notice_titre VARCHAR(10),
            MODIFY notice_date_modification TIMESTAMP NOT NULL DEFAULT CURRENT_TIMESTAMP ON UPDATE CURRENT_TIMESTAMP,
            MODIFY notice_id_entrepot TINYINT UNSIGNED, MODIFY notice_contenu TEXT, MODIFY notice_supprime BIT,
            MODIFY notice_chemin_vignette VARCHAR(99) NOT NULL, ADD portail VARCHAR(9) UNIQUE, ADD vues INT NOT NULL DEFAULT 0 CHECK (vues >= 0);
@@ -144,7 +138,7 @@ fn what_only_widens_is_done_unasked() {
     site.run(&["migrate"]).exits(0);
     site.db
         .one("SHOW CREATE TABLE notice")
-        .has("DEFAULT 'DONE' COMMENT 'état'")
+        .has("DEFAULT 'DONE' COMMENT 'l''état, CHECK (x'")
         .lacks("ON UPDATE");
     assert_eq!(
         site.count("notice_supprime = 0 AND CHAR_LENGTH(notice_description) = 40000"),
@@ -195,6 +189,7 @@ fn keys_and_constraints_in_the_way_are_named() {
              CREATE TABLE affectation (ark VARCHAR(1024), d INT, CONSTRAINT to_ark FOREIGN KEY (ark) REFERENCES notice (notice_id),
                CONSTRAINT to_descriptor FOREIGN KEY (d) REFERENCES notice_descripteur (notice_desc_id_interne)) CHARSET=latin1;
              CREATE TABLE abonnement (id_ressource VARCHAR(200) PRIMARY KEY, date_debut DATE, date_fin DATE);
+             ALTER TABLE editeur ADD mots TEXT, ADD FULLTEXT words (editeur_libelle, mots);
              CREATE TABLE portail (id INT PRIMARY KEY);
              ALTER TABLE entrepot_conf ADD UNIQUE (entrepot_code);
              INSERT INTO entrepot_conf (entrepot_code) VALUES ('a'), ('ä');
@@ -202,11 +197,19 @@ fn keys_and_constraints_in_the_way_are_named() {
              CREATE TABLE statut_famille (notice_id_interne INT PRIMARY KEY, membres TEXT, CONSTRAINT to_portal FOREIGN KEY (notice_id_interne) REFERENCES portail (id))"
         ),
         &[
-            "unique key one_id", "index wide", "DROP CONSTRAINT `states`", "'Autre'", "to_ark", "to_descriptor", "to_portal",
+            "unique key one_id", "index wide", "index words", "DROP CONSTRAINT `states`", "'Autre'", "to_ark", "to_descriptor", "to_portal",
             "unique key PRIMARY", "values of entrepot_code", "several rows for one", "rows without",
         ],
     );
     nights_run(&site);
+}
+
+#[test]
+fn an_account_that_could_not_finish_does_not_begin() {
+    mended(
+        "SET @sql = CONCAT('REVOKE CREATE, INDEX ON ', DATABASE(), '.* FROM ', DATABASE(), '@localhost'); EXECUTE IMMEDIATE @sql",
+        &["lacks CREATE, INDEX"],
+    );
 }
 
 #[test]

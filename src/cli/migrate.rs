@@ -61,7 +61,7 @@ pub fn run(settings: &Settings, options: &Options) -> Result<Exit> {
             outlook.obstacles.iter().join("\n\n")
         );
         bail!(
-            "{database}: nothing was changed; mend the {} above, then migrate again",
+            "{database}: {} in the way, and nothing was changed; mend as shown above, then migrate again",
             en(outlook.obstacles.len(), "obstacle~")
         );
     }

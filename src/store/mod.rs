@@ -5,8 +5,8 @@
 mod adoption;
 mod base;
 mod bulk;
-mod changes;
 mod catalogue;
+mod changes;
 mod claims;
 mod connection;
 mod dialect;
@@ -50,13 +50,13 @@ mod writing;
 
 use chrono::{NaiveDateTime, SubsecRound, Utc};
 
+pub use self::adoption::Outlook;
 pub use self::connection::Db;
 pub use self::errors::is_refusal;
 pub use self::exclusive::Exclusive;
 pub use self::memos::{Memos, Topic};
-pub use self::server::Mode;
-pub use self::adoption::Outlook;
 pub use self::removal::Leftover;
+pub use self::server::Mode;
 pub use self::transaction::Tx;
 pub use self::variants::Variant;
 pub use self::writing::Put;

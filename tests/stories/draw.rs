@@ -115,6 +115,19 @@ pub fn opening(dice: &mut Dice, publishers: &Publishers) -> Vec<Step> {
     [steps, night(publishers)].concat()
 }
 
+/// Some edits that are harvested, and whose flags are lowered before any batch of ours has seen them.
+pub fn switch_over(dice: &mut Dice, publishers: &Publishers, model: &Model) -> Vec<Step> {
+    let edit = |step: &Step| match step {
+        Step::Publisher(Change::Edit { record, .. }) => Some((*record, step.clone())),
+        _ => None,
+    };
+    let drawn = (0..8).filter_map(|_| event(dice, publishers, model).first().and_then(edit));
+    let edits = drawn.unique_by(|(record, _)| *record).map(|(_, step)| step);
+    let harvests = (0..publishers.repositories.len()).map(harvest);
+    let steps = edits.chain(harvests).chain([Step::Adoption, Step::Batch]);
+    steps.chain(night(publishers)).collect()
+}
+
 pub fn event(dice: &mut Dice, publishers: &Publishers, model: &Model) -> Vec<Step> {
     let mut draw = Draw {
         dice,

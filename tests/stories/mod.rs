@@ -5,6 +5,7 @@
 
 mod dice;
 mod draw;
+mod java;
 mod model;
 mod oai;
 mod publishers;
@@ -83,6 +84,11 @@ fn unfold(seed: u64, steps: u64, told: &mut Vec<String>) -> Result<()> {
 
     told.push(format!("{:?}", publishers.repositories));
     story.chapter("opening", draw::opening(&mut dice, &publishers), told)?;
+    // Half of each engine's stories. Only so early is there nothing that the Java harvester could not have stored.
+    if seed % 4 >= 2 {
+        let steps = draw::switch_over(&mut dice, &story.world.publishers(), &story.model);
+        story.chapter("switch-over", steps, told)?;
+    }
     for number in 1..=steps {
         let mut dice = Dice::new(seed, number);
         let steps = draw::event(&mut dice, &story.world.publishers(), &story.model);

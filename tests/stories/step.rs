@@ -39,6 +39,8 @@ pub enum Step {
         identifier: usize,
         to: usize,
     },
+    /// The tables become the Java harvester's, with every flag lowered, and `migrate` takes them over.
+    Adoption,
     Reset {
         repository: usize,
     },

@@ -6,6 +6,7 @@ use std::time::{Duration, Instant};
 
 use anyhow::Result;
 
+use super::java;
 use super::oai::Stage;
 use super::publishers::{DTR, Habits, Publishers, SIRENS, ark, code};
 use super::seen::Seen;
@@ -117,6 +118,10 @@ impl World {
             }
             Step::Transfer { identifier, to } => {
                 return run(&["transfer", &ark(identifier), "--to", &code(to)]);
+            }
+            Step::Adoption => {
+                java::leave(&self.site.db);
+                return run(&["migrate"]);
             }
             Step::Reset { repository } => return run(&["--reset", &code(repository)]),
         }

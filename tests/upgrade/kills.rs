@@ -35,7 +35,8 @@ fn a_migration_killed_at_each_statement_runs_each_once() {
     let (sent, seen) = (structural.clone(), Mutex::new((HashSet::new(), Vec::new())));
     relay(&gar.site, move |bytes| {
         let (fatal, previous) = &mut *seen.lock().unwrap();
-        let is_structural = holds(bytes, "ALTER TABLE") || holds(bytes, "CREATE ");
+        let is_structural =
+            (holds(bytes, "ALTER TABLE") || holds(bytes, "CREATE ")) && !holds(bytes, "SHOW ");
         sent.lock()
             .unwrap()
             .extend(is_structural.then(|| String::from_utf8_lossy(bytes).into_owned()));

@@ -5,10 +5,9 @@ use std::time::Duration;
 use anyhow::Result;
 use itertools::Itertools;
 
-use crate::diagnostics::{Code, Fatal};
-use crate::jobs::common::{catch_signals, locks, removal, stop_if_asked};
+use crate::jobs::common::{locks, removal, stop_if_asked};
 use crate::settings::Settings;
-use crate::store::repositories::{Lock, Locking, Repository};
+use crate::store::repositories::{Lock, Repository};
 use crate::store::{self, Db, Tx};
 use crate::support::RepositoryCode;
 use crate::support::text::plural::fr;
@@ -22,10 +21,12 @@ pub fn reset(
     repository: &Repository,
 ) -> Result<usize> {
     let _batch = locks::batch(db, Duration::from_secs(60))?;
-    catch_signals()?;
-    let lock = Lock::new(repository.id);
-    let count = db
-        .write(|tx| remove_rows(tx, settings, code, &lock))
+    let (lock, count) = db
+        .write(|tx| {
+            // Within the transaction: if that is refused, even the date of the last harvest stays.
+            let lock = locks::repository(tx, settings, repository)?;
+            remove_rows(tx, code, &lock).map(|count| (lock, count))
+        })
         .map_err(|error| {
             if store::is_refusal(&error) {
                 error.context("la base refuse de supprimer une notice ; rien n'a été supprimé")
@@ -38,16 +39,7 @@ pub fn reset(
     Ok(count)
 }
 
-/// One transaction, which also takes the lock: if it is refused, even the date of the last harvest stays.
-fn remove_rows(
-    tx: &mut Tx,
-    settings: &Settings,
-    code: &RepositoryCode,
-    lock: &Lock,
-) -> Result<usize> {
-    if let Locking::Busy = tx.lock(lock, settings.lock_delay)? {
-        return Err(Fatal::new(Code::AlreadyRunning, "").into());
-    }
+fn remove_rows(tx: &mut Tx, code: &RepositoryCode, lock: &Lock) -> Result<usize> {
     // So that the harvest after an interrupted reset brings everything back.
     tx.set_start_point(lock.repository, None)?;
     let mut count = 0;

@@ -1,13 +1,13 @@
 //! CHECK constraints. Nothing tells what one on our columns will make of notices yet to come.
 
-use super::existing::column_line;
+use super::existing::{column_line, split_check};
 use super::{Case, quoted};
 use crate::store::dialect::Dialect;
 
 impl Case<'_> {
     pub fn examine_checks(&mut self, server: &Dialect) {
         for line in self.found.lines.clone() {
-            let Some((head, condition)) = line.split_once(" CHECK (") else {
+            let (head, Some(condition)) = split_check(&line) else {
                 continue;
             };
             let words = condition.to_lowercase();
@@ -25,7 +25,7 @@ impl Case<'_> {
                 (None, None) => continue,
             };
             self.object(
-                format!("has CHECK ({condition}, which may refuse what garharvest writes"),
+                format!("has CHECK {condition}, which may refuse what garharvest writes"),
                 [self.alter(removal)],
             );
         }

@@ -47,9 +47,12 @@ row! {
 pub struct Index {
     pub name: String,
     pub unique: bool,
-    /// Each column, with the length of its prefix if it is not indexed whole.
-    pub parts: Vec<(String, Option<i64>)>,
+    pub is_fulltext: bool,
+    pub parts: Vec<Part>,
 }
+
+/// A column, with the length of its prefix if it is not indexed whole.
+pub type Part = (String, Option<i64>);
 
 impl Column {
     pub fn is_automatic(&self) -> bool {
@@ -61,7 +64,8 @@ impl Column {
     }
 
     pub fn has_default(&self) -> bool {
-        self.options.contains("DEFAULT ") && !self.options.contains("DEFAULT NULL")
+        let unquoted = self.options.split('\'').next().unwrap_or_default();
+        unquoted.contains("DEFAULT ") && !unquoted.contains("DEFAULT NULL")
     }
 
     /// Its type, with its collation if it has one.
@@ -85,13 +89,23 @@ pub fn column_line(line: &str) -> Option<(String, &str)> {
     Some((name.to_lowercase(), rest.trim()))
 }
 
+/// What comes before the check of a line, and its condition. A comment may hold the same words.
+pub fn split_check(line: &str) -> (&str, Option<&str>) {
+    const CHECK: &str = " CHECK ";
+    let mut places = line.match_indices(CHECK).map(|(at, _)| at);
+    match places.find(|at| line[..*at].matches('\'').count().is_multiple_of(2)) {
+        Some(at) => (&line[..at], Some(&line[at + CHECK.len()..])),
+        None => (line, None),
+    }
+}
+
 fn options(lines: &[String], column: &Column) -> String {
     static TYPE: LazyLock<Regex> = LazyLock::new(|| {
-        Regex::new(r"^\w+(\(('[^']*'|[^')])*\))?( unsigned| zerofill| /\*[^!]*?\*/| CHARACTER SET \w+| COLLATE \w+)*| CHECK \(.*").expect("valid regex")
+        Regex::new(r"^\w+(\(('[^']*'|[^')])*\))?( unsigned| zerofill| /\*[^!]*?\*/| CHARACTER SET \w+| COLLATE \w+)*").expect("valid regex")
     });
     let mut definitions = lines.iter().filter_map(|line| column_line(line));
     let own = definitions.find(|(name, _)| *name == column.name);
-    own.map(|(_, definition)| TYPE.replace_all(definition, "").into_owned())
+    own.map(|(_, definition)| TYPE.replace(split_check(definition).0, "").into_owned())
         .unwrap_or_default()
 }
 
@@ -150,16 +164,16 @@ impl Db {
 
     fn indexes(&mut self, table: &str) -> Result<Vec<Index>> {
         let sql = format!(
-            "SELECT INDEX_NAME, NON_UNIQUE = 0, LOWER(COLUMN_NAME), SUB_PART FROM information_schema.STATISTICS
-             WHERE {OURS} AND INDEX_TYPE NOT IN ('FULLTEXT', 'SPATIAL') ORDER BY INDEX_NAME, SEQ_IN_INDEX"
+            "SELECT INDEX_NAME, NON_UNIQUE = 0, INDEX_TYPE = 'FULLTEXT', LOWER(COLUMN_NAME), SUB_PART FROM information_schema.STATISTICS
+             WHERE {OURS} AND INDEX_TYPE <> 'SPATIAL' ORDER BY INDEX_NAME, SEQ_IN_INDEX"
         );
-        let parts: Vec<((String, bool), (String, Option<i64>))> =
-            self.rows(&sql, &values![table])?;
+        let parts: Vec<((String, bool, bool), Part)> = self.rows(&sql, &values![table])?;
         let indexes = parts
             .chunk_by(|one, other| one.0 == other.0)
             .map(|parts| Index {
                 name: parts[0].0.0.clone(),
                 unique: parts[0].0.1,
+                is_fulltext: parts[0].0.2,
                 parts: parts.iter().map(|(_, part)| part.clone()).collect(),
             });
         Ok(indexes.collect())

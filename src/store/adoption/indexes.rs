@@ -4,7 +4,7 @@
 use anyhow::Result;
 use itertools::Itertools;
 
-use super::existing::{Column, Index};
+use super::existing::{Column, Index, Part};
 use super::kinds::{self, BINARY};
 use super::{Case, quoted};
 use crate::store::Db;
@@ -28,7 +28,22 @@ impl Case<'_> {
         for index in &indexes {
             let is_ours = covers(index, &key) || covers(index, &unique);
             let columns = index.parts.iter().map(|(name, _)| name).join(", ");
-            if index.unique && self.is_written && !is_ours && !self.never_repeats(index) {
+            if index.is_fulltext {
+                let parts = index
+                    .parts
+                    .iter()
+                    .filter_map(|(name, _)| self.found.column(name));
+                if !parts.map(|column| &column.collation).all_equal() {
+                    let problem = format!(
+                        "has the full-text index {} ({columns}), whose columns would no longer share a collation",
+                        index.name
+                    );
+                    self.object(
+                        problem,
+                        [self.alter(format!("DROP INDEX {}", quoted(&index.name)))],
+                    );
+                }
+            } else if index.unique && self.is_written && !is_ours && !self.never_repeats(index) {
                 let problem = format!(
                     "has the unique key {} ({columns}), which would refuse rows that garharvest writes",
                     index.name
@@ -77,7 +92,7 @@ impl Case<'_> {
             })
     }
 
-    fn outgrows(&self, parts: &[(String, Option<i64>)]) -> bool {
+    fn outgrows(&self, parts: &[Part]) -> bool {
         let columns = parts
             .iter()
             .filter_map(|(name, prefix)| Some((self.found.column(name)?, prefix)));
@@ -235,6 +250,10 @@ impl Case<'_> {
             self.object(problem, keying.into_iter().chain(refill));
         }
         self.changes.clauses.push(addition);
+        // A primary key makes its columns NOT NULL, which a foreign key on them forbids.
+        for column in &mut self.found.columns {
+            column.converted |= !has_primary && column.nullable && key.contains(&&*column.name);
+        }
         Ok(())
     }
 }

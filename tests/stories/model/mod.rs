@@ -60,6 +60,8 @@ pub struct Model {
     platforms: Platforms,
     /// Identifiers, and the days that are left.
     subscriptions: Vec<(usize, u32)>,
+    /// From an adoption until the first subscription.
+    is_purge_held: bool,
 }
 
 impl Model {
@@ -89,7 +91,11 @@ impl Model {
         match *step {
             Step::Publisher(_) => {}
             Step::Platforms(platforms) => self.platforms = platforms,
-            Step::Subscribe { identifier, days } => self.subscriptions.push((identifier, days)),
+            Step::Subscribe { identifier, days } => {
+                self.subscriptions.push((identifier, days));
+                self.is_purge_held = false;
+            }
+            Step::Adoption => self.is_purge_held = true,
             Step::Wait { days } => self.wait(days),
             Step::Harvest {
                 repository,
@@ -169,7 +175,9 @@ impl Model {
                 && !subscribed.contains(&it.draft.identifier);
             is_due && !(it.awaits_a_record() && seen.rows.contains_key(&id))
         };
-        self.forget(is_purged, seen);
+        if !self.is_purge_held {
+            self.forget(is_purged, seen);
+        }
         for (id, resource) in &mut self.resources {
             resource
                 .review_grant(*id, seen)
