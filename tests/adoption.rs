@@ -150,7 +150,6 @@ fn what_only_widens_is_done_unasked() {
         "add",
         "new",
         &site.oai.url(),
-        "--prefix",
         "lom",
     ])
     .exits(0);
