@@ -145,14 +145,8 @@ fn what_only_widens_is_done_unasked() {
         2
     );
     nights_run(&site);
-    site.run(&[
-        "repository",
-        "add",
-        "new",
-        &site.oai.url(),
-        "lom",
-    ])
-    .exits(0);
+    site.run(&["repository", "add", "new", &site.oai.url()])
+        .exits(0);
 }
 
 #[test]
@@ -199,6 +193,10 @@ fn keys_and_constraints_in_the_way_are_named() {
             "unique key one_id", "index wide", "index words", "DROP CONSTRAINT `states`", "'Autre'", "to_ark", "to_descriptor", "to_portal",
             "unique key PRIMARY", "values of entrepot_code", "several rows for one", "rows without",
         ],
+    );
+    assert_eq!(
+        site.db.rows("SELECT attributs_dcp FROM statut_ressource"),
+        ["UAI"]
     );
     nights_run(&site);
 }

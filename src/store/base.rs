@@ -28,7 +28,7 @@ impl Db {
         } else if let Some(rest) = statement.strip_prefix("CREATE INDEX ") {
             self.has_index(table, rest.split(' ').next().unwrap_or(rest))?
         } else {
-            self.has_rows(table, "1 = 1")?
+            self.has_row_where(table, "1 = 1")?
         };
         if done {
             Ok(())

@@ -45,7 +45,7 @@ impl Db {
         Ok(digest_of(&lines))
     }
 
-    pub(super) fn has_rows(&mut self, table: &str, condition: &str) -> Result<bool> {
+    pub(super) fn has_row_where(&mut self, table: &str, condition: &str) -> Result<bool> {
         let sql = format!("SELECT 1 FROM {table} WHERE {condition} LIMIT 1");
         Ok(self.first::<i64>(&sql, &[])?.is_some())
     }

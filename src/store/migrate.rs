@@ -84,7 +84,7 @@ impl Db {
             Database::Sqlite(path) if !path.exists() => {
                 Self::connect(&Database::Sqlite(IN_MEMORY.into()), Mode::ReadWrite)
             }
-            _ => Self::connect(database, Mode::ReadOnly),
+            _ => Self::inspect(database),
         }
     }
 
@@ -108,8 +108,7 @@ impl Db {
         // A first migration that was killed leaves a ledger, and no notice.
         outlook.adopts = current == 0
             && !self.column_names("notice")?.is_empty()
-            && (gaps.contains_key("garharvest_migration_step")
-                || self.has_rows("notice", "1 = 1")?);
+            && (gaps.contains_key("garharvest_migration_step") || self.has_rows("notice")?);
         outlook.has_work = true;
         let absent = gaps
             .into_iter()

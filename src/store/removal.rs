@@ -48,7 +48,7 @@ impl Db {
     /// After an adoption, an empty `abonnement` means that nobody has filled it yet, and not that no
     /// school needs the deleted notices.
     pub fn is_purge_held(&mut self) -> Result<bool> {
-        Ok(!self.memos(Topic::PurgeHeld)?.is_empty() && !self.has_rows("abonnement", "1 = 1")?)
+        Ok(!self.memos(Topic::PurgeHeld)?.is_empty() && !self.has_rows("abonnement")?)
     }
 
     /// Some of a repository's notices, deleted or not; none when there are no more.

@@ -103,7 +103,7 @@ impl Case<'_> {
                 let overflows = format!("LENGTH(CONVERT({name} USING utf8mb4)) > {TEXT_BYTES}");
                 if new.family == "text"
                     && !former.starts_with("utf8")
-                    && db.has_rows(table, &overflows)?
+                    && db.has_row_where(table, &overflows)?
                 {
                     retype(&mut new, "MEDIUMTEXT");
                 }

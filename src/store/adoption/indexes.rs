@@ -69,7 +69,7 @@ impl Case<'_> {
                 .clauses
                 .push(format!("ADD COLUMN {}", server.spare_key()));
         } else if !key.is_empty() && !(has_key && has_primary) {
-            self.add_key(db, server, &key, has_primary)?;
+            self.add_key(db, &key, has_primary)?;
         }
         Ok(())
     }
@@ -129,7 +129,7 @@ impl Case<'_> {
         let converted = columns
             .filter(|column| column.converted && column.collation.is_some())
             .collect_vec();
-        if !converted.is_empty() && self.has_duplicates(db, names)? {
+        if !converted.is_empty() && !self.surplus_rows(db, names)?.is_empty() {
             let exact = |column: &&Column| {
                 format!(
                     "MODIFY {} {} COLLATE {BINARY}{}",
@@ -148,8 +148,8 @@ impl Case<'_> {
         Ok(())
     }
 
-    /// As the columns will compare after their conversion.
-    fn has_duplicates(&self, db: &mut Db, names: &[&str]) -> Result<bool> {
+    /// The statements that leave one row for each value, as the columns will compare once converted.
+    fn surplus_rows(&self, db: &mut Db, names: &[&str]) -> Result<Vec<String>> {
         let compared = |name: &&str| match self
             .found
             .column(name)
@@ -165,13 +165,18 @@ impl Case<'_> {
             .iter()
             .map(|name| format!("{} IS NOT NULL", quoted(name)))
             .join(" AND ");
-        db.has_rows(
-            self.ours.name,
-            &format!(
-                "{filled} GROUP BY {} HAVING COUNT(*) > 1",
-                names.iter().map(compared).join(", ")
-            ),
-        )
+        let (table, key) = (self.ours.name, names.iter().map(compared).join(", "));
+        let value = names
+            .iter()
+            .map(|name| format!("QUOTE(MIN({}))", quoted(name)))
+            .join(", ");
+        let sql = format!(
+            "SELECT CONCAT_WS(', ', {value}), COUNT(*) - 1 FROM {table} WHERE {filled} GROUP BY {key} HAVING COUNT(*) > 1"
+        );
+        let removal = |(value, count): (String, i64)| {
+            format!("DELETE FROM {table} WHERE ({key}) = ({value}) LIMIT {count}")
+        };
+        Ok(db.rows(&sql, &[])?.into_iter().map(removal).collect())
     }
 
     /// We index a few short texts whole.
@@ -201,13 +206,7 @@ impl Case<'_> {
     }
 
     /// Without it, rewriting a row would add a second one.
-    fn add_key(
-        &mut self,
-        db: &mut Db,
-        server: &Dialect,
-        key: &[&str],
-        has_primary: bool,
-    ) -> Result<()> {
+    fn add_key(&mut self, db: &mut Db, key: &[&str], has_primary: bool) -> Result<()> {
         if key.iter().any(|name| self.found.column(name).is_none()) {
             return Ok(());
         }
@@ -216,7 +215,7 @@ impl Case<'_> {
             .iter()
             .map(|name| format!("{name} IS NULL"))
             .join(" OR ");
-        if !has_primary && db.has_rows(table, &unnamed)? {
+        if !has_primary && db.has_row_where(table, &unnamed)? {
             self.object(
                 format!("has rows without {list}"),
                 [format!("DELETE FROM {table} WHERE {unnamed}")],
@@ -226,28 +225,12 @@ impl Case<'_> {
             "ADD {} ({list})",
             if has_primary { "UNIQUE" } else { "PRIMARY KEY" }
         );
-        if self.has_duplicates(db, key)? {
+        let surplus = self.surplus_rows(db, key)?;
+        if !surplus.is_empty() {
             let problem = format!(
-                "has several rows for one {list}; this keeps one of each, so look at them first"
+                "has several rows for one {list}; this keeps any one of each, so look at them first"
             );
-            let keying = if server.requires_keys && !has_primary {
-                // No copy without a key can be made, even for a moment.
-                vec![format!(
-                    "CREATE TABLE {table}_once (PRIMARY KEY ({list})) IGNORE SELECT * FROM {table}"
-                )]
-            } else {
-                vec![
-                    format!("CREATE TABLE {table}_once LIKE {table}"),
-                    format!("ALTER TABLE {table}_once {addition}"),
-                    format!("INSERT IGNORE INTO {table}_once SELECT * FROM {table}"),
-                ]
-            };
-            let refill = [
-                format!("DELETE FROM {table}"),
-                format!("INSERT INTO {table} SELECT * FROM {table}_once"),
-                format!("DROP TABLE {table}_once"),
-            ];
-            self.object(problem, keying.into_iter().chain(refill));
+            self.object(problem, surplus);
         }
         self.changes.clauses.push(addition);
         // A primary key makes its columns NOT NULL, which a foreign key on them forbids.

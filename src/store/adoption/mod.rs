@@ -166,7 +166,7 @@ impl Db {
             cases.push(Case {
                 ours,
                 found,
-                is_written: !is_reference || !self.has_rows(name, "1 = 1")?,
+                is_written: !is_reference || !self.has_row_where(name, "1 = 1")?,
                 changes: Changes {
                     table: name.into(),
                     ..Changes::default()

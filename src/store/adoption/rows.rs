@@ -35,7 +35,7 @@ impl Case<'_> {
                 mends.push((&now, format!("{name} > {now}")));
             }
             for (value, condition) in mends {
-                if db.has_rows(self.ours.name, &condition)? {
+                if db.has_row_where(self.ours.name, &condition)? {
                     self.changes
                         .updates
                         .push(format!("SET {name} = {value} WHERE {condition}"));
