@@ -5,6 +5,7 @@
 
 mod dice;
 mod draw;
+mod history;
 mod java;
 mod model;
 mod oai;
@@ -17,7 +18,7 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::Mutex;
 use std::time::Instant;
 
-use anyhow::{Result, anyhow, ensure};
+use anyhow::{Context, Result, anyhow, ensure};
 use itertools::Itertools;
 
 use self::dice::Dice;
@@ -69,6 +70,12 @@ impl Story {
         });
         let changes = changes.collect_vec().join("\n");
         ensure!(changes.is_empty(), "the third night changed:\n{changes}");
+        let seen = self.world.look()?;
+        for (id, row) in &seen.rows {
+            let story = self.world.show(row.identifier);
+            history::explains(&story, *id, &seen)
+                .with_context(|| format!("the history of notice {id}: {story:#}"))?;
+        }
         Ok(())
     }
 }
@@ -93,6 +100,9 @@ fn unfold(seed: u64, steps: u64, told: &mut Vec<String>) -> Result<()> {
         let mut dice = Dice::new(seed, number);
         let steps = draw::event(&mut dice, &story.world.publishers(), &story.model);
         story.chapter(&format!("step {number}"), steps, told)?;
+        if dice.percent(15) && story.model.can_follow_a_night() {
+            story.play(Step::Night, told)?;
+        }
     }
     story.ending(told)
 }

@@ -19,6 +19,8 @@ pub enum Step {
         trouble: Option<Trouble>,
     },
     Batch,
+    /// The command, which chooses the order of the harvests.
+    Night,
     /// Always followed by a whole batch.
     KilledBatch {
         percent_done: u32,

@@ -96,6 +96,10 @@ impl World {
                 repository,
                 trouble,
             } => return Some(self.harvest(repository, trouble)),
+            Step::Night => {
+                self.next_day(None);
+                return run(&["night", "--json"]);
+            }
             Step::Batch => return Some(self.batch()),
             Step::KilledBatch { percent_done } => {
                 let mut child = self.site.spawn(&["post-harvest"]);
@@ -128,16 +132,24 @@ impl World {
         None
     }
 
+    fn next_day(&self, trouble: Option<Trouble>) {
+        let mut stage = self.stage.lock().unwrap();
+        (stage.trouble, stage.requests) = (trouble, 0);
+        // More than the day by which an incremental harvest looks back.
+        stage.publishers.day += 2;
+    }
+
+    pub fn show(&self, identifier: usize) -> serde_json::Value {
+        self.site
+            .run(&["show", &ark(identifier), "--json"])
+            .exits(0)
+            .json()
+    }
+
     fn harvest(&self, repository: usize, trouble: Option<Trouble>) -> Run {
-        {
-            let mut stage = self.stage.lock().unwrap();
-            (stage.trouble, stage.requests) = (trouble, 0);
-            // More than the day by which an incremental harvest looks back.
-            stage.publishers.day += 2;
-        }
+        self.next_day(trouble);
         let mut command = self.site.command(&["--harvest", &code(repository)]);
-        // No story uses TLS, and reading the system's certificates would slow every harvest.
-        let child = Mutex::new(command.env("SSL_CERT_FILE", "/dev/null").spawn().unwrap());
+        let child = Mutex::new(command.spawn().unwrap());
         if let Some(Trouble::Kill { request, then_ms }) = trouble {
             let has_ended = || child.lock().unwrap().try_wait().unwrap().is_some();
             wait_until(|| self.stage.lock().unwrap().requests >= request || has_ended());

@@ -70,6 +70,11 @@ impl Model {
         resources.find(|(_, it)| it.draft.identifier == identifier)
     }
 
+    /// The end of a transfer's wait, seen after a whole night, would pass for a harvest's doing.
+    pub fn can_follow_a_night(&self) -> bool {
+        self.resources.values().all(|it| it.transferred.is_none())
+    }
+
     pub fn pending(&self) -> impl Iterator<Item = u64> {
         let resources = self.resources.values();
         resources
@@ -103,6 +108,19 @@ impl Model {
             } => {
                 may_fail = !trouble.is_none_or(Trouble::is_harmless);
                 self.harvest(repository, trouble, publishers, seen)?;
+            }
+            Step::Night => {
+                let lines = run.context("no run")?.json()["repositories"].take();
+                let mut order = Vec::from_iter(lines.as_array().into_iter().flatten().enumerate());
+                order.sort_by_key(|(_, line)| {
+                    line["harvest"]["started"]
+                        .as_str()
+                        .and_then(|time| chrono::DateTime::parse_from_rfc3339(time).ok())
+                });
+                for (repository, _) in order {
+                    self.harvest(repository, None, publishers, seen)?;
+                }
+                self.batch(publishers, seen)?;
             }
             Step::Batch => self.batch(publishers, seen)?,
             Step::KilledBatch { .. } => return self.check_midway(seen),
