@@ -3,14 +3,11 @@
 
 use std::sync::{Arc, OnceLock};
 
-use rustls::client::danger::{HandshakeSignatureValid, ServerCertVerified, ServerCertVerifier};
-use rustls::crypto::{CryptoProvider, verify_tls12_signature, verify_tls13_signature};
-use rustls::pki_types::{CertificateDer, ServerName, UnixTime};
-use rustls::{
-    CertificateError, ClientConfig, DigitallySignedStruct, Error, OtherError, SignatureScheme,
-};
+use rustls::client::danger::ServerCertVerifier;
+use rustls::pki_types::CertificateDer;
+use rustls::{CertificateError, ClientConfig, Error, OtherError};
 
-use crate::support::tls_provider;
+use crate::support::tls::{self, Presented};
 
 #[derive(Clone, Copy, Debug, thiserror::Error)]
 pub enum BadCertificate {
@@ -45,23 +42,35 @@ pub enum BadCertificate {
 }
 
 pub fn config() -> Result<ClientConfig, Error> {
-    let provider = tls_provider();
-    let builder = ClientConfig::builder_with_provider(provider.clone())
+    let system = OnceLock::new();
+    let verifier = tls::verifier(
+        move |&Presented {
+                  own,
+                  chain,
+                  name,
+                  now,
+              }| {
+            let refused = |fault: BadCertificate| Error::Other(OtherError(Arc::new(fault)));
+            let system = system
+                .get_or_init(|| rustls_platform_verifier::Verifier::new(tls::provider()).ok());
+            let system = system
+                .as_ref()
+                .ok_or_else(|| refused(BadCertificate::NoStore))?;
+            system
+                .verify_server_cert(own, chain, name, &[], now)
+                .map(drop)
+                .map_err(|error| {
+                    tracing::warn!("Détail technique : {error}");
+                    refused(explain(&error, own, chain))
+                })
+        },
+    );
+    let builder = ClientConfig::builder_with_provider(tls::provider())
         .with_safe_default_protocol_versions()?;
-    let verifier = Arc::new(Verifier {
-        provider,
-        system: OnceLock::new(),
-    });
     Ok(builder
         .dangerous()
         .with_custom_certificate_verifier(verifier)
         .with_no_client_auth())
-}
-
-#[derive(Debug)]
-struct Verifier {
-    provider: Arc<CryptoProvider>,
-    system: OnceLock<Option<rustls_platform_verifier::Verifier>>,
 }
 
 fn explain(error: &Error, own: &CertificateDer, chain: &[CertificateDer]) -> BadCertificate {
@@ -80,64 +89,5 @@ fn explain(error: &Error, own: &CertificateDer, chain: &[CertificateDer]) -> Bad
         Error::InvalidCertificate(UnknownIssuer) if chain.is_empty() => BadCertificate::Chainless,
         Error::InvalidCertificate(UnknownIssuer) => BadCertificate::UnknownAuthority,
         _ => BadCertificate::Invalid,
-    }
-}
-
-impl ServerCertVerifier for Verifier {
-    fn verify_server_cert(
-        &self,
-        own: &CertificateDer,
-        chain: &[CertificateDer],
-        name: &ServerName,
-        ocsp: &[u8],
-        now: UnixTime,
-    ) -> Result<ServerCertVerified, Error> {
-        let refused = |fault: BadCertificate| Error::Other(OtherError(Arc::new(fault)));
-        let system = self
-            .system
-            .get_or_init(|| rustls_platform_verifier::Verifier::new(self.provider.clone()).ok());
-        let system = system
-            .as_ref()
-            .ok_or_else(|| refused(BadCertificate::NoStore))?;
-        system
-            .verify_server_cert(own, chain, name, ocsp, now)
-            .map_err(|error| {
-                tracing::warn!("Détail technique : {error}");
-                refused(explain(&error, own, chain))
-            })
-    }
-
-    fn verify_tls12_signature(
-        &self,
-        message: &[u8],
-        own: &CertificateDer,
-        signed: &DigitallySignedStruct,
-    ) -> Result<HandshakeSignatureValid, Error> {
-        verify_tls12_signature(
-            message,
-            own,
-            signed,
-            &self.provider.signature_verification_algorithms,
-        )
-    }
-
-    fn verify_tls13_signature(
-        &self,
-        message: &[u8],
-        own: &CertificateDer,
-        signed: &DigitallySignedStruct,
-    ) -> Result<HandshakeSignatureValid, Error> {
-        verify_tls13_signature(
-            message,
-            own,
-            signed,
-            &self.provider.signature_verification_algorithms,
-        )
-    }
-
-    fn supported_verify_schemes(&self) -> Vec<SignatureScheme> {
-        self.provider
-            .signature_verification_algorithms
-            .supported_schemes()
     }
 }

@@ -9,21 +9,17 @@ use std::io;
 use std::path::PathBuf;
 use std::sync::Arc;
 
-use rustls::client::danger::{HandshakeSignatureValid, ServerCertVerified, ServerCertVerifier};
 use rustls::client::{verify_server_cert_signed_by_trust_anchor, verify_server_name};
-use rustls::crypto::{CryptoProvider, verify_tls12_signature, verify_tls13_signature};
-use rustls::pki_types::{CertificateDer, PrivateKeyDer, ServerName, UnixTime};
+use rustls::pki_types::{PrivateKeyDer, ServerName};
 use rustls::server::ParsedCertificate;
 use rustls::sign::SingleCertAndKey;
-use rustls::{
-    ClientConfig, DigitallySignedStruct, Error, RootCertStore, ServerConfig, SignatureScheme,
-};
+use rustls::{ClientConfig, Error, RootCertStore, ServerConfig};
 use tokio::io::{AsyncRead, AsyncReadExt, AsyncWriteExt, copy_bidirectional_with_sizes};
 use tokio::net::{TcpStream, UnixListener};
 use tokio_rustls::{TlsAcceptor, TlsConnector};
 
 use crate::settings::{DatabaseTls, Host, TlsMode};
-use crate::support::tls_provider;
+use crate::support::tls::{Presented, provider, verifier};
 
 pub struct Tunnel {
     listener: UnixListener,
@@ -105,7 +101,7 @@ fn own_config() -> io::Result<Arc<ServerConfig>> {
         rcgen::generate_simple_self_signed(["localhost".into()]).map_err(io::Error::other)?;
     let key = PrivateKeyDer::Pkcs8(made.signing_key.serialize_der().into());
     let builder =
-        ServerConfig::builder_with_provider(tls_provider()).with_safe_default_protocol_versions();
+        ServerConfig::builder_with_provider(provider()).with_safe_default_protocol_versions();
     let config = builder.and_then(|builder| {
         builder
             .with_no_client_auth()
@@ -115,7 +111,7 @@ fn own_config() -> io::Result<Arc<ServerConfig>> {
 }
 
 fn client_config(tls: &DatabaseTls) -> Result<Arc<ClientConfig>, Error> {
-    let mut provider = Arc::unwrap_or_clone(tls_provider());
+    let mut provider = Arc::unwrap_or_clone(provider());
     provider.cipher_suites = tls.suites.clone().unwrap_or(provider.cipher_suites);
     let provider = Arc::new(provider);
     let mut roots = RootCertStore::empty();
@@ -123,88 +119,37 @@ fn client_config(tls: &DatabaseTls) -> Result<Arc<ClientConfig>, Error> {
         roots.add_parsable_certificates(rustls_native_certs::load_native_certs().certs);
     }
     roots.add_parsable_certificates(tls.trusted.iter().cloned());
-    let verifier = Verifier {
-        mode: tls.mode,
-        pinned: tls.trusted.clone(),
-        roots,
-        provider: provider.clone(),
-    };
+    let (mode, pinned, algorithms) = (
+        tls.mode,
+        tls.trusted.clone(),
+        provider.signature_verification_algorithms.all,
+    );
+    let verifier = verifier(
+        move |&Presented {
+                  own,
+                  chain,
+                  name,
+                  now,
+              }| {
+            let parsed = ParsedCertificate::try_from(own)?;
+            if mode >= TlsMode::VerifyCa && pinned.iter().all(|pin| pin != own) {
+                verify_server_cert_signed_by_trust_anchor(&parsed, &roots, chain, now, algorithms)?;
+            }
+            if mode == TlsMode::VerifyIdentity {
+                verify_server_name(&parsed, name)
+            } else {
+                Ok(())
+            }
+        },
+    );
     let builder = ClientConfig::builder_with_provider(provider)
         .with_protocol_versions(tls.versions.as_deref().unwrap_or(rustls::ALL_VERSIONS))?
         .dangerous()
-        .with_custom_certificate_verifier(Arc::new(verifier));
+        .with_custom_certificate_verifier(verifier);
     Ok(Arc::new(match &tls.client {
         Some(own) => {
             builder.with_client_cert_resolver(Arc::new(SingleCertAndKey::from(own.clone())))
         }
         None => builder.with_no_client_auth(),
     }))
-}
-
-#[derive(Debug)]
-struct Verifier {
-    mode: TlsMode,
-    pinned: Vec<CertificateDer<'static>>,
-    roots: RootCertStore,
-    provider: Arc<CryptoProvider>,
-}
-
-impl ServerCertVerifier for Verifier {
-    fn verify_server_cert(
-        &self,
-        own: &CertificateDer,
-        chain: &[CertificateDer],
-        name: &ServerName,
-        _: &[u8],
-        now: UnixTime,
-    ) -> Result<ServerCertVerified, Error> {
-        let parsed = ParsedCertificate::try_from(own)?;
-        if self.mode >= TlsMode::VerifyCa && !self.pinned.contains(own) {
-            verify_server_cert_signed_by_trust_anchor(
-                &parsed,
-                &self.roots,
-                chain,
-                now,
-                self.provider.signature_verification_algorithms.all,
-            )?;
-        }
-        if self.mode == TlsMode::VerifyIdentity {
-            verify_server_name(&parsed, name)?;
-        }
-        Ok(ServerCertVerified::assertion())
-    }
-
-    fn verify_tls12_signature(
-        &self,
-        message: &[u8],
-        own: &CertificateDer,
-        signed: &DigitallySignedStruct,
-    ) -> Result<HandshakeSignatureValid, Error> {
-        verify_tls12_signature(
-            message,
-            own,
-            signed,
-            &self.provider.signature_verification_algorithms,
-        )
-    }
-
-    fn verify_tls13_signature(
-        &self,
-        message: &[u8],
-        own: &CertificateDer,
-        signed: &DigitallySignedStruct,
-    ) -> Result<HandshakeSignatureValid, Error> {
-        verify_tls13_signature(
-            message,
-            own,
-            signed,
-            &self.provider.signature_verification_algorithms,
-        )
-    }
-
-    fn supported_verify_schemes(&self) -> Vec<SignatureScheme> {
-        self.provider
-            .signature_verification_algorithms
-            .supported_schemes()
-    }
 }

@@ -8,6 +8,7 @@ pub mod limits;
 mod spelling;
 pub mod text;
 mod time;
+pub mod tls;
 pub mod urls;
 
 use tokio::runtime::Runtime;
@@ -23,12 +24,4 @@ pub fn runtime() -> std::io::Result<Runtime> {
         .enable_all()
         .max_blocking_threads(4)
         .build()
-}
-
-#[allow(
-    deprecated,
-    reason = "sqlx and lettre use ring; the other provider is a second C library"
-)]
-pub fn tls_provider() -> std::sync::Arc<rustls::crypto::CryptoProvider> {
-    rustls::crypto::ring::default_provider().into()
 }

@@ -11,7 +11,8 @@ use rustls::sign::CertifiedKey;
 use rustls::{SupportedCipherSuite, SupportedProtocolVersion};
 
 use super::jdbc::Parameters;
-use crate::support::{files, limits, tls_provider};
+use crate::support::tls::provider;
+use crate::support::{files, limits};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, PartialOrd)]
 pub enum TlsMode {
@@ -140,7 +141,7 @@ impl DatabaseTls {
             )?,
             suites: chosen(
                 given(&["tlsCiphersuites", "enabledSSLCipherSuites"]),
-                &tls_provider().cipher_suites,
+                &provider().cipher_suites,
                 |one| format!("{:?}", one.suite()).replace("TLS13_", "TLS_"),
             )?,
         };
@@ -240,7 +241,7 @@ fn certificates(pem: &[u8]) -> Result<Vec<CertificateDer<'static>>> {
 fn certified(chain: &[u8], key: &[u8]) -> Result<Arc<CertifiedKey>> {
     let key = PrivateKeyDer::from_pem_slice(key)
         .ok()
-        .and_then(|key| tls_provider().key_provider.load_private_key(key).ok());
+        .and_then(|key| provider().key_provider.load_private_key(key).ok());
     let key = key.context("sslKey : il faut une clé privée PEM, non chiffrée (openssl pkey)")?;
     Ok(Arc::new(CertifiedKey::new(
         certificates(chain).context("sslCert")?,
