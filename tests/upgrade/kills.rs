@@ -12,6 +12,9 @@ use super::{dump, releases};
 use crate::support::relay::{holds, relay};
 use crate::support::*;
 
+/// The protocol's `COM_STMT_EXECUTE`.
+const EXECUTE: u8 = 0x17;
+
 pub fn oldest(engine: Engine) -> Installation {
     let is_first = |release: &std::path::PathBuf| release.ends_with("6d16126");
     Installation::thaw(engine, &releases().find(is_first).unwrap())
@@ -44,6 +47,10 @@ fn a_migration_killed_at_each_statement_runs_each_once() {
         let point = [&previous[..], bytes].concat();
         let dies = (is_structural || holds(bytes, "COMMIT")) && fatal.insert(point);
         *previous = bytes.into();
+        // The id of a prepared statement differs from one connection to the next.
+        if let [_, _, _, _, EXECUTE, id @ ..] = &mut previous[..] {
+            id[..4].fill(0);
+        }
         if dies {
             stop.send(()).unwrap();
         }

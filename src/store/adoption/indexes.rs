@@ -68,7 +68,7 @@ impl Case<'_> {
             self.changes
                 .clauses
                 .push(format!("ADD COLUMN {}", server.spare_key()));
-        } else if !key.is_empty() && !(has_key && has_primary) {
+        } else if !(key.is_empty() || has_key && has_primary) {
             self.add_key(db, &key, has_primary)?;
         }
         Ok(())
