@@ -63,10 +63,10 @@ fn a_purge_gives_rejected_notices_another_chance() {
     let site = Site::sqlite();
     site.incremental();
     site.set("purge.delai.jours=0");
+    site.night([notice("old")]);
     site.night([
-        notice("old"),
-        notice("old").deleted(),
-        notice("new").url_of("old"),
+        notice("old").deleted().dated("2030-01-01T00:00:00Z"),
+        notice("new").url_of("old").dated("2030-01-01T00:00:00Z"),
     ])
     .says("1 rejected");
     site.post_harvest().says("1 purged");
