@@ -124,6 +124,19 @@ fn harvests_overlap_up_to_the_limit_and_never_on_one_server() {
 }
 
 #[test]
+fn a_servers_retry_after_holds_for_its_next_repository() {
+    let site = Site::sqlite();
+    site.declare("twin", &site.oai);
+    site.oai
+        .meddle(|_, _| Reply::empty(503).header("Retry-After", "3600"));
+    site.run(&["night"])
+        .exits(1)
+        .complains("pub: MM-10")
+        .complains("twin: MM-10");
+    assert_eq!(site.oai.server.requests().len(), 1);
+}
+
+#[test]
 fn the_longest_starts_first() {
     let site = Site::sqlite();
     let order = Arc::new(Mutex::new(Vec::new()));

@@ -87,7 +87,8 @@ fn a_platform_id_is_read_or_refused_and_never_taken_for_00() {
         "NOTE:PLATEFORME ID=[15]", "X-PLATEFORME-ID:15", "X_PLATEFORME-ID:15", "X-PLATEFORME-ID=15", "NOTE X-PLATEFORME-ID=15",
         "NOTE:X-PLATEFORME-ID 15", "NOTE:SIREN=222222222; X-PLATEFORME-ID=15", "NOTE:X-PLATEFORME-ID=15; CONTACT=moi", "NOTE:X-PLATE\n FORME-ID=15",
     ];
-    let refused = ["NOTE:X-PLATEFORME-ID=", "NOTE:Le X-PLATEFORME-ID est 15", "NOTE:ancien X-PLATEFORME-ID=15", "NOTE;X-PLATEFORME-ID=15:", "NOTE:X-PLATEFORME=quinze"];
+    let refused = ["NOTE:X-PLATEFORME-ID=", "NOTE:Le X-PLATEFORME-ID est 15", "NOTE:ancien X-PLATEFORME-ID=15", "NOTE;X-PLATEFORME-ID=15:", "NOTE:X-PLATEFORME=quinze",
+        "NOTE:X-PLATEFROME-ID=15", "NOTE:Plateforme : 15"];
     let mut cases = read.map(|line| ("|15", with(line))).to_vec();
     cases.extend(refused.map(|line| ("MM-26|rejected", with(line))));
     cases.extend([

@@ -10,6 +10,27 @@ fn grant(codes: &str) -> Grant {
     }
 }
 
+/// The request that gave a resource what it holds.
+fn approved(added: &Grant) -> Request {
+    Request {
+        id: 1,
+        change: Change {
+            notice: 1,
+            subject: Subject::Resource,
+            added: added.clone(),
+            removed: Grant::default(),
+            category: None,
+        },
+        status: Status::Approved,
+        waiting: false,
+        asked_at: Default::default(),
+        publisher: None,
+        from_portal: false,
+        suspends: false,
+        withdrawn: Grant::default(),
+    }
+}
+
 #[test]
 fn the_worked_examples_give_their_requests() {
     use Kind::*;
@@ -51,7 +72,8 @@ fn the_worked_examples_give_their_requests() {
             distributable: true,
             extra: Vec::new(),
         });
-        plan.add(&policy, &wish, held.as_ref(), &[]);
+        let earlier = Vec::from_iter(held.iter().map(|held| approved(&held.grant)));
+        plan.add(&policy, &wish, held.as_ref(), &earlier);
         let [made] = &plan.requests[..] else {
             panic!("{wanted}: not one request")
         };

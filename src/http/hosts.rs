@@ -1,7 +1,7 @@
-//! What each host has asked of us, and how it has fared, in this run.
+//! What each host has asked of us, which binds the whole process, and how it has fared in one harvest.
 
 use std::collections::HashMap;
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, LazyLock, Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, SystemTime};
 
 use reqwest::header::{DATE, HeaderMap, RETRY_AFTER};
@@ -15,73 +15,89 @@ use crate::support::limits::{self, CONNECTIONS_PER_HOST};
 #[derive(Default)]
 pub struct Hosts(Mutex<HashMap<String, Arc<Host>>>);
 
+fn locked<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
 impl Hosts {
     /// http and https on their usual ports are one host.
     pub fn of(&self, url: &Url) -> Arc<Host> {
+        static DOORS: LazyLock<Mutex<HashMap<String, Arc<Door>>>> = LazyLock::new(Mutex::default);
         let name = format!(
             "{}:{}",
             url.host_str().unwrap_or_default(),
             url.port().unwrap_or(0)
         );
-        let new = || {
-            Arc::new(Host {
+        let door = || {
+            Arc::new(Door {
                 connections: Semaphore::new(CONNECTIONS_PER_HOST),
+                wait: Mutex::default(),
+            })
+        };
+        let host = |name: &String| {
+            Arc::new(Host {
+                door: locked(&DOORS)
+                    .entry(name.clone())
+                    .or_insert_with(door)
+                    .clone(),
                 state: Mutex::default(),
             })
         };
-        self.0
-            .lock()
-            .unwrap_or_else(PoisonError::into_inner)
-            .entry(name)
-            .or_insert_with(new)
-            .clone()
+        locked(&self.0).entry(name).or_insert_with_key(host).clone()
     }
 }
 
 pub struct Host {
-    connections: Semaphore,
+    door: Arc<Door>,
     state: Mutex<State>,
 }
 
-#[derive(Default)]
-struct State {
-    not_before: Option<Instant>,
+/// The harvests of a night share it.
+struct Door {
+    connections: Semaphore,
+    wait: Mutex<Wait>,
+}
+
+#[derive(Clone, Copy, Default)]
+struct Wait {
+    until: Option<Instant>,
     /// A `Retry-After` over the limit, in seconds.
     too_long: Option<u64>,
-    /// For pictures: how long it has made us wait, and the pauses and failures since it last served one.
+}
+
+/// For pictures: how long it has made us wait, and the pauses and failures since it last served one.
+#[derive(Default)]
+struct State {
     waited: Duration,
     pauses: u32,
     failures: u32,
 }
 
-impl State {
-    fn hold(&mut self, wait: Duration) {
-        if wait > limits::RETRY_AFTER {
-            self.too_long = Some(wait.as_secs());
-        } else {
-            self.not_before = self.not_before.max(Some(Instant::now() + wait));
-        }
+impl Host {
+    fn state(&self) -> MutexGuard<'_, State> {
+        locked(&self.state)
+    }
+
+    fn held_until(&self) -> Option<Instant> {
+        locked(&self.door.wait)
+            .until
+            .filter(|time| *time > Instant::now())
     }
 
     fn refusal(&self) -> Option<Failure> {
-        let reason = match self.too_long {
+        let (state, Wait { too_long, .. }) = (self.state(), *locked(&self.door.wait));
+        let reason = match too_long {
             Some(seconds) => return Some(Failure::WaitTooLong(seconds)),
-            None if self.failures >= limits::HOST_FAILURES => {
+            None if state.failures >= limits::HOST_FAILURES => {
                 "ne répond plus, ou refuse tout".into()
             }
-            None if self.waited > limits::THROTTLING => format!(
+            None if state.waited > limits::THROTTLING => format!(
                 "a déjà fait attendre {} minutes",
                 limits::THROTTLING.as_secs() / 60
             ),
             None => return None,
         };
         Some(Failure::GivenUp(reason))
-    }
-}
-
-impl Host {
-    fn state(&self) -> MutexGuard<'_, State> {
-        self.state.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
     /// Waits for a connection, and for as long as the host has asked.
@@ -92,13 +108,9 @@ impl Host {
         } else {
             CONNECTIONS_PER_HOST
         };
-        let permit = self.connections.acquire_many(share as u32).await.ok();
+        let permit = self.door.connections.acquire_many(share as u32).await.ok();
         loop {
-            let (refusal, not_before) = {
-                let state = self.state();
-                (state.refusal(), state.not_before)
-            };
-            match (refusal, not_before.filter(|time| *time > Instant::now())) {
+            match (self.refusal(), self.held_until()) {
                 (Some(refusal), _) => return Err(refusal),
                 (None, Some(time)) => tokio::time::sleep_until(time).await,
                 (None, None) => return Ok(permit),
@@ -107,15 +119,20 @@ impl Host {
     }
 
     pub fn hold(&self, wait: Duration) {
-        self.state().hold(wait);
+        let mut held = locked(&self.door.wait);
+        if wait > limits::RETRY_AFTER {
+            held.too_long = Some(wait.as_secs());
+        } else {
+            held.until = held.until.max(Some(Instant::now() + wait));
+        }
     }
 
     /// It answered a picture with 429 or 503. Returns whether that picture is worth asking for again.
     pub fn slow_down(&self, asked: Option<Duration>) -> bool {
         let mut state = self.state();
         // The other requests that were in flight get the same answer, and share the pause.
-        if state.not_before.is_some_and(|time| time > Instant::now()) {
-            state.hold(asked.unwrap_or_default());
+        if self.held_until().is_some() {
+            self.hold(asked.unwrap_or_default());
             return true;
         }
         let is_patient = state.pauses < limits::FRUITLESS_PAUSES;
@@ -124,7 +141,7 @@ impl Host {
             None if is_patient => back_off(state.pauses),
             None => Duration::ZERO,
         };
-        state.hold(wait);
+        self.hold(wait);
         state.waited = state.waited.saturating_add(wait);
         state.pauses += 1;
         if !is_patient {

@@ -76,7 +76,7 @@ pub fn presentation_type(case: &mut Case) -> Option<String> {
         case.faults.add(
             Code::SeveralPresentationTypes,
             *line,
-            format!("parmi [{all}], [{}] est retenu", kept.code),
+            format!("[{all}] ; [{}] est retenu", kept.code),
         );
     } else if let Some((_, list, string)) = lists.first() {
         near_miss::passed_over(case, &list.passed_over, string.line);

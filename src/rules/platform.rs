@@ -55,9 +55,30 @@ fn value<'a>(text: &'a str, key: &regex::Match) -> Option<&'a str> {
     (starts_clause && given).then(|| value.trim_matches(wrapping))
 }
 
+/// A number given to a key that is nearly ours, as in `X-PLATEFROME-ID=15` or `Plateforme : 15`.
+fn is_misspelt(text: &str) -> bool {
+    let Some((key, value)) = text
+        .split_once(['=', ':'])
+        .filter(|(key, _)| key.len() < 30)
+    else {
+        return false;
+    };
+    let is_near = || {
+        let letters = key.to_lowercase().replace(|c: char| !c.is_alphabetic(), "");
+        ["xplateformeid", "plateforme"]
+            .iter()
+            .any(|known| strsim::damerau_levenshtein(known, &letters) <= 2)
+    };
+    value.trim().len() <= 4
+        && value.contains(|c: char| c.is_ascii_digit())
+        && is_near()
+        && !is_mentioned(text)
+}
+
 pub fn read(case: &mut Case, source: &Text, vcard: &VCard) -> Option<String> {
     let (mut values, mut sentences) = (Vec::new(), Vec::new());
     for (text, line) in vcard.lines() {
+        sentences.extend(is_misspelt(&text).then(|| (text.to_string(), source.line + line)));
         for key in keys(&text).take(2) {
             match value(&text, &key) {
                 Some(value) => values.push((value.to_owned(), source.line + line)),
