@@ -26,6 +26,7 @@ fn the_named_certificate_is_verified_and_alone_trusted() {
         format!("req -x509 {key} -subj /CN=other -keyout other.key -out other.pem"),
         format!("req {key} -subj /CN=localhost -keyout key.pem -out request.pem"),
         "x509 -req -in request.pem -set_serial 1 -CA ca.pem -CAkey ca.key -extfile names -out signed.pem".into(),
+        "x509 -req -in request.pem -set_serial 2 -CA ca.pem -CAkey ca.key -out bare.pem".into(),
         "req -x509 -key key.pem -subj /CN=localhost -out self.pem".into(),
     ] {
         assert!(Command::new("openssl").args(line.split(' ')).current_dir(&pki).output().unwrap().status.success(), "{line}");
@@ -98,6 +99,16 @@ fn the_named_certificate_is_verified_and_alone_trusted() {
         "ALTER USER {}@localhost REQUIRE NONE",
         site.db.name
     ));
+
+    // With no extension it is X.509 v1, up to OpenSSL 3.1.
+    std::fs::copy(file("bare.pem"), file("current.pem")).unwrap();
+    site.db.execute("FLUSH SSL");
+    let run = status("mysql", "localhost", "");
+    assert!(
+        run.code == Some(0) || run.stderr.contains("sslMode=DISABLED"),
+        "{}",
+        run.stderr
+    );
 
     std::fs::copy(file("self.pem"), file("current.pem")).unwrap();
     site.db.execute("FLUSH SSL");

@@ -92,7 +92,7 @@ fn obstacle(resource: &Resource) -> Option<Cause> {
             },
             withdrawal.since.date_naive(),
         );
-        let rest = if platform.opens {
+        let rest = if platform.opens && attributes.distributable == Some(true) {
             "; existing subscriptions still open it until it is purged"
         } else {
             ""
