@@ -118,6 +118,11 @@ pub fn opening(dice: &mut Dice, publishers: &Publishers) -> Vec<Step> {
 /// Some edits that are harvested, and whose flags are lowered before any batch of ours has seen them.
 pub fn switch_over(dice: &mut Dice, publishers: &Publishers, model: &Model) -> Vec<Step> {
     let edit = |step: &Step| match step {
+        // The Java harvester keeps no note of the shared file that served a notice before its platform became unknown.
+        Step::Publisher(Change::Edit {
+            edit: Edit::Isni | Edit::Platform(3),
+            ..
+        }) => None,
         Step::Publisher(Change::Edit { record, .. }) => Some((*record, step.clone())),
         _ => None,
     };
