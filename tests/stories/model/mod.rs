@@ -124,6 +124,19 @@ impl Model {
             }
             Step::Batch => self.batch(publishers, seen)?,
             Step::KilledBatch { .. } => return self.check_midway(seen),
+            // Between a harvest and its batch, what a new RTC had asked for can no longer be approved.
+            Step::Decide {
+                request,
+                approve: true,
+            } if !succeeded => {
+                let is_its = |it: &Resource| {
+                    [it.grant.pending(), it.family.pending()].contains(&Some(request))
+                };
+                may_fail = self
+                    .resources
+                    .values()
+                    .any(|it| is_its(it) && it.draft.is_rtc());
+            }
             Step::Decide { request, approve } => self.decide(request, approve, seen)?,
             Step::Grant { identifier, extra } => {
                 let resource = self.resource(identifier);
