@@ -145,7 +145,7 @@ fn checker(config: Option<&Path>, partial: &Partial, profile: Profile) -> Result
         (
             Reference {
                 publishers: None,
-                ..Db::blank()?.reference()?
+                ..Db::initial_reference()?
             },
             None,
         )

@@ -70,15 +70,17 @@ pub fn letter(settings: &MailSettings, mail: &Mail) -> Result<Letter> {
             builder.cc(mailbox)
         };
     }
+    let text = format!(
+        "{}\n\n{}\n\n{}\n",
+        settings.header,
+        mail.text.trim(),
+        settings.footer
+    );
+    // lettre would end the lines itself, moving the whole text for each.
     let text = SinglePart::builder()
         .header(ContentType::TEXT_PLAIN)
         .header(ContentTransferEncoding::QuotedPrintable)
-        .body(format!(
-            "{}\n\n{}\n\n{}\n",
-            settings.header,
-            mail.text.trim(),
-            settings.footer
-        ));
+        .body(text.replace("\r\n", "\n").replace('\n', "\r\n"));
     let message = match &mail.attachment {
         None => builder.singlepart(text)?,
         Some((name, csv)) => {

@@ -73,6 +73,8 @@ impl Schema {
                 version: VERSION.into(),
             },
         };
+        static ONE_AT_A_TIME: Mutex<()> = Mutex::new(());
+        let _guard = ONE_AT_A_TIME.lock().unwrap_or_else(PoisonError::into_inner);
         schema.with_compiled(|_| ())?;
         Ok(schema)
     }
@@ -152,9 +154,7 @@ impl Schema {
     }
 
     fn compile(&self) -> Result<SchemaValidationContext> {
-        // libxml sets up its catalogues on first use, without a lock.
-        static ONE_AT_A_TIME: Mutex<()> = Mutex::new(());
-        let _guard = ONE_AT_A_TIME.lock().unwrap_or_else(PoisonError::into_inner);
+        // libxml sets up its catalogues on first use, without a lock. That use is `load`'s, before any other thread has the schema.
         SchemaValidationContext::from_parser(&mut SchemaParserContext::from_file(&self.location))
             .map_err(|errors| {
                 let first = errors

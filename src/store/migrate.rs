@@ -12,6 +12,7 @@ use super::script::{is_structural, statements, table_of};
 use super::steps::Step;
 use super::value::values;
 use super::{Db, Mode, Outlook, Tx, now, version2};
+use crate::rules::Reference;
 use crate::settings::Database;
 
 struct Migration {
@@ -63,6 +64,21 @@ impl Db {
         let mut db = Self::connect(&Database::Sqlite(IN_MEMORY.into()), Mode::ReadWrite)?;
         db.upgrade(&Outlook::default())?;
         Ok(db)
+    }
+
+    /// The same rows as the rules read them, without the time that the other tables take.
+    pub fn initial_reference() -> Result<Reference> {
+        let mut db = Self::connect(&Database::Sqlite(IN_MEMORY.into()), Mode::ReadWrite)?;
+        let is_read = |table: &str| {
+            table.starts_with("gar_")
+                || ["type_id_scolomfr", "editeur", "plateforme"].contains(&table)
+        };
+        for statement in statements(crate::support::columns::TABLES) {
+            if table_of(&statement).is_some_and(is_read) {
+                db.run_statement(&statement)?;
+            }
+        }
+        db.reference()
     }
 
     /// 0 before any migration. Fails on a database of a later version.

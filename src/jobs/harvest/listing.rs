@@ -121,8 +121,7 @@ fn list(
     writer: &mut Writer,
     enquiry: &mut Enquiry,
 ) -> Result<Result<Listing, oai::Error>> {
-    let validated = writer.db.validated_digests(harvest.repository.id)?;
-    let listed = pipeline::run(client, query, harvest, &validated, writer)?;
+    let listed = pipeline::run(client, query, harvest, writer)?;
     stop_if_asked()?;
     match &listed {
         Ok(listing) => {

@@ -9,7 +9,7 @@ use indicatif::ProgressBar;
 use rayon::{ThreadPool, ThreadPoolBuildError, ThreadPoolBuilder};
 
 use super::Harvest;
-use super::judged::{Judged, Validated, judge_batch};
+use super::judged::{Judged, judge_batch};
 use super::writer::Writer;
 use crate::jobs::common::{logging, progress};
 use crate::oai::{self, Client, Event, Listing, Query, Record};
@@ -27,7 +27,6 @@ pub fn run(
     client: &Client,
     query: &Query,
     harvest: &Harvest,
-    validated: &Validated,
     writer: &mut Writer,
 ) -> Result<Result<Listing, oai::Error>> {
     let bar = progress::bar(format!("Harvesting {}", harvest.code), 0);
@@ -39,14 +38,16 @@ pub fn run(
             scope,
             logging::inheriting(|| fetch(client, query, fetched, &bar)),
         )?;
-        let judging = thread::Builder::new().spawn_scoped(scope, move || {
-            to_judge.into_iter().try_for_each(|batch| {
-                judged.send(judges.install(|| judge_batch(harvest, validated, batch)))
-            })
+        // While the first page is on its way.
+        let validated = writer.db.validated_digests(harvest.repository.id);
+        let judging = validated.and_then(|validated| {
+            Ok(thread::Builder::new().spawn_scoped(scope, move || {
+                to_judge.into_iter().try_for_each(|batch| {
+                    judged.send(judges.install(|| judge_batch(harvest, &validated, batch)))
+                })
+            })?)
         });
-        let written = judging
-            .map_err(Into::into)
-            .and_then(|_| write(to_write, writer, &bar));
+        let written = judging.and_then(|_| write(to_write, writer, &bar));
         // The other stages end when their channel closes, or when a request in flight is cancelled.
         if written.is_err() || interrupt::requested() {
             client.cancel();
