@@ -182,13 +182,13 @@ fn outcome(site: &Site) -> Vec<String> {
             std::fs::read_to_string(site.path("registry").join(&name)).unwrap()
         )
     };
-    // A server skips the ids of the requests that were rolled back.
-    let id = regex::Regex::new(r"^demande_dcp\|\d+").unwrap();
+    // A server skips the ids of the rows that were rolled back.
+    let id = regex::Regex::new(r"^(demande_dcp|notice_liaison_valide)\|\d+").unwrap();
     let rows = site
         .db
         .catalogue()
         .into_iter()
-        .map(|row| id.replace(&row, "demande_dcp").into_owned());
+        .map(|row| id.replace(&row, "$1").into_owned());
     rows.sorted()
         .chain(site.files("registry").into_iter().map(file))
         .collect()
