@@ -104,12 +104,12 @@ def scale(rig: Rig, repository: Repository) -> None:
     rig.settle()
     identifier = rig.sql("SELECT notice_id FROM notice WHERE notice_id_interne = 123456")
     url = rig.sql("SELECT notice_url_acces FROM notice WHERE notice_id_interne = 54321")
-    for name, arguments in [
-        ("show IDENTIFIER", ["show", identifier]),
-        ("show URL", ["show", url]),
-        ("status --check", ["status", "--check"]),
+    for name, command, argument in [
+        ("show IDENTIFIER", "show", identifier),
+        ("show URL", "show", url),
+        ("status --check", "status", "--check"),
     ]:
-        elapsed = 1000 * seconds(rig.garharvest(*arguments) for _ in range(21))
+        elapsed = 1000 * seconds(rig.garharvest(command, argument) for _ in range(21))
         show(f"200000 notices: {name}", f"{elapsed:7.0f} ms", "100 ms", elapsed < 100)
 
 
