@@ -194,6 +194,22 @@ fn the_servers_settings_and_its_last_connection_are_worked_with() {
 }
 
 #[test]
+fn text_is_stored_whole_in_any_character_set_that_holds_it() {
+    let site = Site::new(Engine::MariaDb);
+    let title = || site.db.one("SELECT notice_titre FROM notice");
+    site.night([notice("a").title("Œuvre d'été 😀")]);
+    assert_eq!(title(), "Œuvre d'été 😀");
+    for set in ["utf16", "latin1", "utf8mb3"] {
+        site.db.execute(&format!(
+            "UPDATE notice SET notice_titre = ''; ALTER TABLE notice MODIFY notice_titre TEXT CHARACTER SET {set}"
+        ));
+        let written = format!("Œuvre d'été en {set}");
+        site.night([notice("a").title(&written)]).says("1 updated");
+        assert_eq!(title(), written);
+    }
+}
+
+#[test]
 fn mysql_8s_idle_disconnection_is_survived() {
     static HANG_UP: AtomicBool = AtomicBool::new(false);
     let site = Site::new(Engine::MariaDb);

@@ -5,6 +5,7 @@
 use anyhow::Result;
 use itertools::Itertools;
 
+use super::connection::Layout;
 use super::table::Table;
 use super::value::{FromRow, Value};
 use super::{Db, Tx};
@@ -35,6 +36,22 @@ fn chunks<'a>(
         )
     };
     list.chunks(LIST).map(statement).collect()
+}
+
+/// MariaDB decodes a text parameter only to count its characters, which is a fifth of what a
+/// notice costs it. A UTF-8 column takes the same bytes without that, and still checks them.
+fn texts_as_bytes<'a>(layout: &Layout, columns: &[&str], values: &'a [Value]) -> Vec<Value<'a>> {
+    let unicode = columns.iter().map(|name| layout.unicode.contains(*name));
+    let unicode = unicode.collect_vec();
+    let bound = |(value, is_unicode): (&'a Value, &bool)| match value {
+        Value::Text(text) if *is_unicode => Value::Bytes(text.as_bytes()),
+        other => other.clone(),
+    };
+    values
+        .iter()
+        .zip(unicode.iter().cycle())
+        .map(bound)
+        .collect()
 }
 
 impl Db {
@@ -117,10 +134,16 @@ impl Tx<'_> {
         &mut self,
         table: &str,
         columns: &[&str],
-        mut values: &[Value],
+        values: &[Value],
         clause: &str,
     ) -> Result<()> {
         let width = columns.len();
+        let as_bytes = if self.traits.is_mariadb && !values.is_empty() {
+            Some(texts_as_bytes(self.layout(table)?, columns, values))
+        } else {
+            None
+        };
+        let mut values = as_bytes.as_deref().unwrap_or(values);
         let bytes = |values: &[Value]| values.iter().map(Value::wire_bytes).sum::<usize>();
         let most = STATEMENT_BYTES.min(self.traits.packet_bytes / 2);
         while !values.is_empty() {

@@ -3,12 +3,31 @@
 use anyhow::Result;
 
 use super::Db;
+use super::connection::Layout;
 use super::value::values;
 use crate::support::text::digest_of;
 
 pub(super) const OURS: &str = "TABLE_SCHEMA = DATABASE() AND TABLE_NAME = ?";
 
 impl Db {
+    /// Asked of the server once for each table.
+    pub(super) fn layout(&mut self, table: &str) -> Result<&Layout> {
+        if !self.layouts.contains_key(table) && !self.is_sqlite() {
+            let sql = format!(
+                "SELECT LOWER(COLUMN_NAME), CHARACTER_SET_NAME, EXTRA LIKE '%auto_increment%' FROM information_schema.COLUMNS WHERE {OURS}"
+            );
+            let mut layout = Layout::default();
+            for (column, set, is_automatic) in
+                self.rows::<(String, String, bool)>(&sql, &values![table])?
+            {
+                layout.is_automatic |= is_automatic;
+                layout.unicode.extend((set == "utf8mb4").then_some(column));
+            }
+            self.layouts.insert(table.to_owned(), layout);
+        }
+        Ok(self.layouts.entry(table.to_owned()).or_default())
+    }
+
     /// In lower case; none if there is no such table.
     pub(super) fn column_names(&mut self, table: &str) -> Result<Vec<String>> {
         if self.is_sqlite() {

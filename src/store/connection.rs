@@ -1,5 +1,6 @@
 //! One connection to either kind of database, which is made again when it breaks.
 
+use std::collections::{HashMap, HashSet};
 use std::fs::File;
 use std::os::unix::fs::OpenOptionsExt;
 use std::path::Path;
@@ -37,6 +38,15 @@ pub(super) struct Held {
     pub is_lost: bool,
 }
 
+/// What a writer needs to know of a server's table.
+#[derive(Default)]
+pub(super) struct Layout {
+    /// The server gives its ids. An adopted table may have had them from Hibernate.
+    pub is_automatic: bool,
+    /// The columns that hold UTF-8, in lower case.
+    pub unicode: HashSet<String>,
+}
+
 pub struct Db {
     link: Option<Link>,
     runtime: Runtime,
@@ -47,8 +57,7 @@ pub struct Db {
     pub(super) traits: Traits,
     /// The named locks to take again on a new connection.
     pub(super) held: Vec<Held>,
-    /// The tables whose ids the server gives, once that has been asked.
-    pub(super) automatic: Option<Vec<String>>,
+    pub(super) layouts: HashMap<String, Layout>,
 }
 
 /// The same code for both drivers, whose types share no usable trait.
@@ -76,6 +85,7 @@ macro_rules! bound {
                 Value::Null => query.bind(None::<i64>),
                 Value::Int(number) => query.bind(*number),
                 Value::Text(text) => query.bind(&**text),
+                Value::Bytes(bytes) => query.bind(*bytes),
             },
         )
     };
@@ -98,7 +108,7 @@ impl Db {
             patience,
             traits: Traits::default(),
             held: Vec::new(),
-            automatic: None,
+            layouts: HashMap::new(),
         };
         if let (Database::Sqlite(path), Mode::ReadWrite) = (database, mode) {
             create_private(path);

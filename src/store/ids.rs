@@ -29,7 +29,7 @@ impl Tx<'_> {
         if rows.is_empty() {
             return Ok(());
         }
-        let is_automatic = self.is_automatic(T::NAME)?;
+        let is_automatic = self.layout(T::NAME)?.is_automatic;
         if is_automatic && !self.traits.reuses_ids {
             // The counter still says how many were ever given.
             self.execute(
@@ -66,20 +66,5 @@ impl Tx<'_> {
             &values![table],
         )?;
         counted.context("garharvest_counter a perdu une ligne ; lancez garharvest migrate")
-    }
-
-    /// An adopted table may have had its ids from Hibernate.
-    fn is_automatic(&mut self, table: &str) -> Result<bool> {
-        if self.automatic.is_none() && !self.is_sqlite() {
-            let names = NUMBERED
-                .iter()
-                .map(|(name, _)| format!("'{name}'"))
-                .join(", ");
-            let sql = format!(
-                "SELECT table_name FROM information_schema.columns WHERE table_schema = DATABASE() AND table_name IN ({names}) AND extra LIKE '%auto_increment%'"
-            );
-            self.automatic = Some(self.rows(&sql, &[])?);
-        }
-        Ok(self.automatic.iter().flatten().any(|name| name == table))
     }
 }

@@ -32,6 +32,7 @@ pub struct Traits {
     pub packet_bytes: usize,
     /// MySQL 5.7 sets `AUTO_INCREMENT` back to the highest id when it restarts.
     pub reuses_ids: bool,
+    pub is_mariadb: bool,
 }
 
 impl Default for Traits {
@@ -39,6 +40,7 @@ impl Default for Traits {
         Self {
             packet_bytes: usize::MAX,
             reuses_ids: false,
+            is_mariadb: false,
         }
     }
 }
@@ -119,6 +121,7 @@ async fn session(server: &Server, host: &Host) -> sqlx::Result<(MySqlConnection,
     let traits = Traits {
         packet_bytes: text(0)?.parse().unwrap_or(usize::MAX),
         reuses_ids: text(2)?.starts_with("5."),
+        is_mariadb: text(2)?.contains("MariaDB"),
     };
     Ok((connection, traits, !matches!(&*text(1)?, "0" | "OFF")))
 }

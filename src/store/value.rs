@@ -13,15 +13,16 @@ pub enum Value<'a> {
     Null,
     Int(i64),
     Text(Cow<'a, str>),
+    Bytes(&'a [u8]),
 }
 
 impl Value<'_> {
     /// With its type and length, as MySQL's protocol sends it.
     pub fn wire_bytes(&self) -> usize {
-        12 + if let Self::Text(text) = self {
-            text.len()
-        } else {
-            0
+        12 + match self {
+            Self::Text(text) => text.len(),
+            Self::Bytes(bytes) => bytes.len(),
+            Self::Null | Self::Int(_) => 0,
         }
     }
 }
