@@ -45,7 +45,7 @@ pub fn confirm(
         match enquiry.ask(&oai_id) {
             Some(Answer::Gone) => gone.push((id, oai_id)),
             Some(Answer::Live(record)) => {
-                let judged = judge_batch(harvest, &Default::default(), vec![record])?;
+                let judged = judge_batch(harvest, vec![record])?;
                 writer.take(judged)?;
                 skipped.push(oai_id);
             }

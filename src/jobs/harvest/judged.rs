@@ -42,48 +42,51 @@ impl Judged {
 /// The digests of the stored texts that have passed the schema, each with that schema.
 pub type Validated = HashSet<u128>;
 
-pub fn judge_batch(
+/// For the records that are judged apart from the list. Each is validated.
+pub fn judge_batch(harvest: &Harvest, records: Vec<Record>) -> Result<Vec<Judged>> {
+    let judge = |record| judge_one(harvest, &Validated::new(), record);
+    records.into_par_iter().map(judge).collect()
+}
+
+pub fn judge_one(
     Harvest {
         judge, settings, ..
     }: &Harvest,
     validated: &Validated,
-    records: Vec<Record>,
-) -> Result<Vec<Judged>> {
-    let judge_one = |record: Record| {
-        let content = digest(&[record.xml().as_bytes()]);
-        let validated_key = key(&[content.as_bytes(), judge.schema.fingerprint.as_bytes()]);
-        let validation = if validated.contains(&validated_key) {
-            Validation::Passed
-        } else {
-            Validation::Due
-        };
-        let judgement = judging::record(judge, &record, validation)?;
-        let (stored_digest, warnings) = match &judgement {
-            Some(Judgement {
-                resource: Some(resource),
-                diagnostics,
-                ..
-            }) => {
-                // The post-harvest batch removes such a notice's domains; when the threshold or the
-                // alignment no longer calls for that, only a rewrite brings them back.
-                let concepts = resource
-                    .descriptors
-                    .iter()
-                    .map(|descriptor| (descriptor.vocabulary, &descriptor.uri));
-                let subjects = concepts
-                    .filter(|(vocabulary, uri)| judge.vocabularies.is_subject(*vocabulary, uri));
-                let trimmed = subjects.count() > settings.judging.max_teaching_domains;
-                (digest_of(&(content, resource, trimmed)), json(diagnostics))
-            }
-            _ => Default::default(),
-        };
-        Ok(Judged {
-            record,
-            judgement,
-            validated_digest: format!("{validated_key:032x}"),
-            stored_digest,
-            warnings,
-        })
+    record: Record,
+) -> Result<Judged> {
+    let content = digest(&[record.xml().as_bytes()]);
+    let validated_key = key(&[content.as_bytes(), judge.schema.fingerprint.as_bytes()]);
+    let validation = if validated.contains(&validated_key) {
+        Validation::Passed
+    } else {
+        Validation::Due
     };
-    records.into_par_iter().map(judge_one).collect()
+    let judgement = judging::record(judge, &record, validation)?;
+    let (stored_digest, warnings) = match &judgement {
+        Some(Judgement {
+            resource: Some(resource),
+            diagnostics,
+            ..
+        }) => {
+            // The post-harvest batch removes such a notice's domains; when the threshold or the
+            // alignment no longer calls for that, only a rewrite brings them back.
+            let concepts = resource
+                .descriptors
+                .iter()
+                .map(|descriptor| (descriptor.vocabulary, &descriptor.uri));
+            let subjects = concepts
+                .filter(|(vocabulary, uri)| judge.vocabularies.is_subject(*vocabulary, uri));
+            let trimmed = subjects.count() > settings.judging.max_teaching_domains;
+            (digest_of(&(content, resource, trimmed)), json(diagnostics))
+        }
+        _ => Default::default(),
+    };
+    Ok(Judged {
+        record,
+        judgement,
+        validated_digest: format!("{validated_key:032x}"),
+        stored_digest,
+        warnings,
+    })
 }

@@ -1,7 +1,7 @@
-//! Fetching, judging and writing, each on its own thread with a few batches between them.
+//! Fetching, judging and writing, at the same time, with a few batches between them.
 
-use std::sync::LazyLock;
-use std::sync::mpsc::{Receiver, SyncSender, sync_channel};
+use std::sync::mpsc::{Receiver, sync_channel};
+use std::sync::{LazyLock, OnceLock};
 use std::thread;
 
 use anyhow::{Context, Result, anyhow};
@@ -9,7 +9,7 @@ use indicatif::ProgressBar;
 use rayon::{ThreadPool, ThreadPoolBuildError, ThreadPoolBuilder};
 
 use super::Harvest;
-use super::judged::{Judged, judge_batch};
+use super::judged::{Judged, judge_one};
 use super::writer::Writer;
 use crate::jobs::common::{logging, progress};
 use crate::oai::{self, Client, Event, Listing, Query, Record};
@@ -18,7 +18,7 @@ use crate::support::limits::MIB;
 
 const BATCH_RECORDS: usize = 128;
 const BATCH_BYTES: usize = 4 * MIB;
-const BATCHES_AHEAD: usize = 3;
+const BATCHES_AHEAD: usize = 5;
 /// Each holds a compiled schema, and so many already outrun the database.
 const JUDGES: usize = 4;
 
@@ -31,24 +31,31 @@ pub fn run(
 ) -> Result<Result<Listing, oai::Error>> {
     let bar = progress::bar(format!("Harvesting {}", harvest.code), 0);
     let judges = judges()?;
-    let (fetched, to_judge) = sync_channel(BATCHES_AHEAD);
-    let (judged, to_write) = sync_channel(BATCHES_AHEAD);
+    let validated = &OnceLock::new();
+    let (under_way, to_write) = sync_channel(BATCHES_AHEAD);
+    // A batch goes to one judge as soon as it is read, so that no judge waits for another.
+    let fetch_and_judge = || {
+        let under_way = under_way;
+        judges.in_place_scope_fifo(|judges| {
+            fetch(client, query, &bar, |batch| {
+                let (judged, verdicts) = sync_channel(1);
+                let validated = validated.wait();
+                judges.spawn_fifo(move |_| {
+                    let judge = |record| judge_one(harvest, validated, record);
+                    let _ = judged.send(batch.into_iter().map(judge).collect());
+                });
+                under_way.send(verdicts).is_ok()
+            })
+        })
+    };
     thread::scope(|scope| {
-        let fetching = thread::Builder::new().spawn_scoped(
-            scope,
-            logging::inheriting(|| fetch(client, query, fetched, &bar)),
-        )?;
+        let fetching =
+            thread::Builder::new().spawn_scoped(scope, logging::inheriting(fetch_and_judge))?;
         // While the first page is on its way.
-        let validated = writer.db.validated_digests(harvest.repository.id);
-        let judging = validated.and_then(|validated| {
-            Ok(thread::Builder::new().spawn_scoped(scope, move || {
-                to_judge.into_iter().try_for_each(|batch| {
-                    judged.send(judges.install(|| judge_batch(harvest, &validated, batch)))
-                })
-            })?)
-        });
-        let written = judging.and_then(|_| write(to_write, writer, &bar));
-        // The other stages end when their channel closes, or when a request in flight is cancelled.
+        let mut digests = writer.db.validated_digests(harvest.repository.id);
+        validated.get_or_init(|| digests.as_mut().map(std::mem::take).unwrap_or_default());
+        let written = digests.and_then(|_| write(to_write, writer, &bar));
+        // The fetching ends when its channel closes, or when a request in flight is cancelled.
         if written.is_err() || interrupt::requested() {
             client.cancel();
         }
@@ -63,8 +70,8 @@ pub fn run(
 fn fetch(
     client: &Client,
     query: &Query,
-    out: SyncSender<Vec<Record>>,
     bar: &ProgressBar,
+    hand_over: impl Fn(Vec<Record>) -> bool,
 ) -> Result<Listing, oai::Error> {
     let (mut batch, mut bytes) = (Vec::new(), 0);
     let listing = client.list(query, &mut |event| {
@@ -79,25 +86,31 @@ fn fetch(
             Event::EndOfPage { announced } => bar.set_length(announced.unwrap_or(0) as u64),
         }
         bytes = 0;
-        batch.is_empty() || out.send(std::mem::take(&mut batch)).is_ok()
+        batch.is_empty() || hand_over(std::mem::take(&mut batch))
     });
     // The whole records of a page that failed are as good as any.
-    let _ = out.send(batch);
+    hand_over(batch);
     listing
 }
 
+/// Each batch has its own channel, and those come in the order of the list.
 fn write(
-    batches: Receiver<Result<Vec<Judged>>>,
+    batches: Receiver<Receiver<Result<Vec<Judged>>>>,
     writer: &mut Writer,
     bar: &ProgressBar,
 ) -> Result<()> {
-    while let Ok(batch) = batches.recv() {
+    let mut unready = None;
+    while let Some(verdicts) = unready.take().or_else(|| batches.recv().ok()) {
+        let mut batch = verdicts.recv().context("a judging thread panicked")??;
         if interrupt::requested() {
             return Ok(());
         }
         // When the database is the slowest stage, all that waits goes into one transaction.
-        let mut batch = batch?;
-        for more in batches.try_iter().take(BATCHES_AHEAD) {
+        for verdicts in batches.try_iter().take(BATCHES_AHEAD) {
+            let Ok(more) = verdicts.try_recv() else {
+                unready = Some(verdicts);
+                break;
+            };
             batch.extend(more?);
         }
         bar.inc(batch.len() as u64);

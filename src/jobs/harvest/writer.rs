@@ -150,7 +150,7 @@ impl<'a> Writer<'a> {
                     batch.push(record);
                 }
             }
-            let judged = judge_batch(harvest, &Default::default(), batch)?;
+            let judged = judge_batch(harvest, batch)?;
             self.apply(judged)?;
         }
         Ok(())
