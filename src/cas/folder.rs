@@ -78,16 +78,15 @@ fn put(settings: &RegistrySettings, name: &str, bytes: &[u8], access: Access) ->
         .with_context(|| format!("cannot write {}", path.display()))
 }
 
-pub fn write(settings: &RegistrySettings, change: &Change) -> Result<()> {
+/// Returns the name under which an unreadable file was set aside, if one was.
+pub fn write(settings: &RegistrySettings, change: &Change) -> Result<Option<String>> {
+    let mut aside = None;
     if let Some(bytes) = &change.unreadable {
-        let aside = names::set_aside(&change.name);
-        put(settings, &aside, bytes, change.access)?;
-        tracing::warn!(
-            "Configuration d'accès illisible : {} est conservé sous le nom {aside}",
-            change.name
-        );
+        let name = aside.insert(names::set_aside(&change.name));
+        put(settings, name, bytes, change.access)?;
     }
-    put(settings, &change.name, &change.json, change.access)
+    put(settings, &change.name, &change.json, change.access)?;
+    Ok(aside)
 }
 
 /// CAS unloads the id that ends a deleted file's name. A notice's file that has this id, be it the

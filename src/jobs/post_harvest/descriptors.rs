@@ -13,15 +13,17 @@ use crate::store::work::StoredDescriptor;
 use crate::support::text::plural::fr;
 
 /// Gives their teaching domains back, from their XML, to the notices that may now have them.
+/// Returns the domains and levels that the notices then have.
 pub fn restore(
     tx: &mut Tx,
     notices: &[i64],
     vocabularies: &Vocabularies,
     max_domains: usize,
-) -> Result<()> {
+) -> Result<Vec<StoredDescriptor>> {
     let domain = Vocabulary::TeachingDomain;
-    let stored = tx.aligned_descriptors(notices)?.into_iter();
+    let stored = tx.aligned_descriptors(notices)?;
     let provided: BTreeSet<i64> = stored
+        .iter()
         .filter(|one| one.vocabulary == domain.number())
         .map(|one| one.notice)
         .collect();
@@ -44,17 +46,20 @@ pub fn restore(
             }
         }
     }
-    tx.add_descriptors(&restored)
+    if restored.is_empty() {
+        return Ok(stored);
+    }
+    tx.add_descriptors(&restored)?;
+    tx.aligned_descriptors(notices)
 }
 
 /// Returns how many notices lost their teaching domains.
 pub fn treat(
     tx: &mut Tx,
-    notices: &[i64],
+    descriptors: &[StoredDescriptor],
     vocabularies: &Vocabularies,
     max_domains: usize,
 ) -> Result<usize> {
-    let descriptors = tx.aligned_descriptors(notices)?;
     let is_domain = |descriptor: &StoredDescriptor| {
         descriptor.vocabulary == Vocabulary::TeachingDomain.number()
     };

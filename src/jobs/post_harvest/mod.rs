@@ -196,16 +196,14 @@ impl Batch<'_> {
                         .collect_vec()
                 };
                 let limit = settings.judging.max_teaching_domains;
-                if realign {
-                    descriptors::restore(tx, &ids(&|notice| !notice.deleted), vocabularies, limit)?;
-                }
                 let treated = ids(&|notice| notice.flagged || realign);
-                let trimmed = descriptors::treat(
-                    tx,
-                    &ids(&|notice| !notice.deleted && (notice.flagged || realign)),
-                    vocabularies,
-                    limit,
-                )?;
+                let live = ids(&|notice| !notice.deleted && (notice.flagged || realign));
+                let stored = if realign {
+                    descriptors::restore(tx, &live, vocabularies, limit)?
+                } else {
+                    tx.aligned_descriptors(&live)?
+                };
+                let trimmed = descriptors::treat(tx, &stored, vocabularies, limit)?;
                 let wishes = due.iter().filter(|notice| !notice.deleted).map(wish);
                 let tally = requests::raise(tx, &policy, &wishes.collect_vec())?;
                 tx.mark_done(&ids(&|notice| notice.flagged))?;

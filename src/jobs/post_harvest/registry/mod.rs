@@ -13,12 +13,14 @@ use std::collections::HashSet;
 
 use anyhow::Result;
 use itertools::Itertools;
+use rayon::prelude::*;
 
 use self::survey::Survey;
 use super::Batch;
 use crate::cas::{Outcome, Templates, folder, names};
 use crate::jobs::common::stop_if_asked;
 use crate::store::Variant;
+use crate::store::notices::PAGE;
 use crate::store::registry::Uses;
 
 const SUBJECT: &str = "Registre CAS";
@@ -89,19 +91,31 @@ fn record(
 fn write(batch: &mut Batch, outcomes: Vec<(String, Result<Outcome>)>) -> Result<HashSet<String>> {
     let settings = &batch.settings.registry;
     let mut unwritten = HashSet::new();
-    for (name, outcome) in outcomes {
+    let changes = outcomes.into_iter().filter_map(|(name, outcome)| {
+        Some((name, outcome.map(|outcome| outcome.change).transpose()?))
+    });
+    for page in &changes.chunks(PAGE as usize) {
         stop_if_asked()?;
-        let Some(change) = outcome.map(|outcome| outcome.change).transpose() else {
-            continue;
-        };
-        match change.and_then(|change| folder::write(settings, &change)) {
-            Ok(()) => {
-                tracing::info!("Configuration d'accès écrite : {name}");
-                batch.summary.files_written += 1;
-            }
-            Err(error) => {
-                batch.fail(SUBJECT, &error);
-                unwritten.insert(name);
+        let written: Vec<_> = page
+            .collect_vec()
+            .into_par_iter()
+            .map(|(name, change)| (name, change.and_then(|it| folder::write(settings, &it))))
+            .collect();
+        for (name, written) in written {
+            match written {
+                Ok(aside) => {
+                    if let Some(aside) = aside {
+                        tracing::warn!(
+                            "Configuration d'accès illisible : {name} est conservé sous le nom {aside}"
+                        );
+                    }
+                    tracing::info!("Configuration d'accès écrite : {name}");
+                    batch.summary.files_written += 1;
+                }
+                Err(error) => {
+                    batch.fail(SUBJECT, &error);
+                    unwritten.insert(name);
+                }
             }
         }
     }
