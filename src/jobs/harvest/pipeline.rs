@@ -16,9 +16,10 @@ use crate::oai::{self, Client, Event, Listing, Query, Record};
 use crate::support::interrupt;
 use crate::support::limits::MIB;
 
-const BATCH_RECORDS: usize = 128;
-const BATCH_BYTES: usize = 4 * MIB;
-const BATCHES_AHEAD: usize = 5;
+const BATCH_RECORDS: usize = 64;
+const BATCH_BYTES: usize = 2 * MIB;
+const BATCHES_AHEAD: usize = 8;
+const BATCHES_IN_A_TRANSACTION: usize = 4;
 /// Each holds a compiled schema, and so many already outrun the database.
 const JUDGES: usize = 4;
 
@@ -105,8 +106,8 @@ fn write(
         if interrupt::requested() {
             return Ok(());
         }
-        // When the database is the slowest stage, all that waits goes into one transaction.
-        for verdicts in batches.try_iter().take(BATCHES_AHEAD) {
+        // When the database is the slowest stage, the batches that wait share a transaction.
+        for verdicts in batches.try_iter().take(BATCHES_IN_A_TRANSACTION - 1) {
             let Ok(more) = verdicts.try_recv() else {
                 unready = Some(verdicts);
                 break;
