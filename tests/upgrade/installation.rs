@@ -12,6 +12,8 @@ use crate::support::*;
 
 pub const FULL: &str = "pub";
 pub const INCREMENTAL: &str = "inc";
+/// It is never harvested.
+pub const PAUSED: &str = "idle";
 /// What an operator keeps beside the database.
 const FOLDERS: [&str; 3] = ["img", "registry", "vocab"];
 const ETAG: &str = "\"1\"";
@@ -63,6 +65,20 @@ impl Installation {
         installation
     }
 
+    /// Makes recent what expires with time, so that a release behaves as on the day it was frozen.
+    pub fn rejuvenate(&self) {
+        let tables = dump::schema(&self.site.db);
+        for (table, date) in [
+            ("garharvest_transfer", "transferred_at"),
+            ("garharvest_removed", "removed_at"),
+        ] {
+            if tables.contains_key(table) {
+                let sql = format!("UPDATE {table} SET {date} = CURRENT_TIMESTAMP");
+                self.site.db.execute(&sql);
+            }
+        }
+    }
+
     /// The files are the same under both engines, and are kept once.
     pub fn freeze(&self, release: &Path) {
         for (name, content) in self.files() {
@@ -88,10 +104,10 @@ impl Installation {
     }
 
     pub fn repository(&self, code: &str) -> &Repository {
-        if code == FULL {
-            &self.site.oai
-        } else {
+        if code == INCREMENTAL {
             &self.incremental
+        } else {
+            &self.site.oai
         }
     }
 

@@ -8,7 +8,7 @@ use std::time::Duration;
 use itertools::Itertools;
 
 use super::installation::Installation;
-use super::{dump, releases};
+use super::{dump, release};
 use crate::support::relay::{holds, relay};
 use crate::support::*;
 
@@ -16,8 +16,7 @@ use crate::support::*;
 const EXECUTE: u8 = 0x17;
 
 pub fn oldest(engine: Engine) -> Installation {
-    let is_first = |release: &std::path::PathBuf| release.ends_with("6d16126");
-    Installation::thaw(engine, &releases().find(is_first).unwrap())
+    Installation::thaw(engine, &release("6d16126"))
 }
 
 fn outcome(db: &Database) -> impl PartialEq + std::fmt::Debug + use<> {

@@ -18,6 +18,8 @@ use self::installation::{FULL, Files, INCREMENTAL, Installation};
 use crate::support::*;
 
 const ENGINES: [Engine; 2] = [Engine::Sqlite, Engine::MariaDb];
+/// How the names begin of the notices that an upgrade is meant to change.
+const WRONGED: &str = "v2-wronged-";
 
 #[test]
 fn every_release_is_upgraded_on_sqlite() {
@@ -61,14 +63,21 @@ fn releases() -> impl Iterator<Item = PathBuf> {
     releases
 }
 
+fn release(name: &str) -> PathBuf {
+    releases().find(|path| path.ends_with(name)).unwrap()
+}
+
 fn upgrade(engine: Engine, release: &Path) {
     println!("upgrading {}", release.display());
     let gar = Installation::thaw(engine, release);
     let db = &gar.site.db;
+    gar.rejuvenate();
     holds_the_story(db);
     let schema = dump::schema(db);
     let (before, files) = (lasting(db, &schema), gar.files());
-    let pending = db.rows("SELECT id FROM demande_dcp WHERE statut = 'EN_COURS' ORDER BY id");
+    let pending = db.rows(&format!(
+        "SELECT id FROM demande_dcp JOIN notice USING (notice_id_interne) WHERE statut = 'EN_COURS' AND notice_id_oai NOT LIKE 'oai:{WRONGED}%'"
+    ));
     let waiting = waiting_mail(db);
     serve_what_is_stored(&gar);
 
@@ -76,7 +85,8 @@ fn upgrade(engine: Engine, release: &Path) {
     assert!(gar.files() == files, "migrate changed a file");
     let status = gar.run(&["status", FULL, "--json"]).exits(0).json();
     assert_eq!(status["runs"].as_array().unwrap().len(), 3);
-    assert_eq!(status["rejections"][0]["diagnostics"][0]["code"], "MM-31");
+    let mut rejections = status["rejections"].as_array().unwrap().iter();
+    assert!(rejections.any(|rejection| rejection["diagnostics"][0]["code"] == "MM-31"));
 
     for night in [1, 2] {
         gar.night();
@@ -84,7 +94,9 @@ fn upgrade(engine: Engine, release: &Path) {
             assert_eq!(rows, before[table], "{table} after night {night}");
         }
         same_files(&gar, &files);
-        let listed = gar.pending().into_values().sorted();
+        let mut listed = gar.pending();
+        listed.retain(|request, _| !request.contains(WRONGED));
+        let listed = listed.into_values().sorted();
         itertools::assert_equal(listed, pending.iter().cloned().sorted());
     }
     assert_eq!(
@@ -100,7 +112,7 @@ fn upgrade(engine: Engine, release: &Path) {
 fn holds_the_story(db: &Database) {
     let of_notices = |columns: &str, table: &str, condition: &str| {
         let rows = db.rows(&format!(
-            "SELECT SUBSTR(notice_id_oai, 5), {columns} FROM {table} JOIN notice USING (notice_id_interne) WHERE {condition}"
+            "SELECT SUBSTR(notice_id_oai, 5), {columns} FROM {table} JOIN notice USING (notice_id_interne) WHERE notice_id_oai NOT LIKE 'oai:v2-%' AND ({condition})"
         ));
         rows.into_iter().sorted().collect_vec()
     };
@@ -166,9 +178,16 @@ fn migration_keeps_every_row(gar: &Installation, schema: &Schema) {
     assert!(rows() == after, "a second migrate changed a row");
 }
 
-/// The repositories list what the release last stored from them, and the record that it rejected.
+/// The repositories list what the release last stored from them, and the records that it was right
+/// to reject.
 fn serve_what_is_stored(gar: &Installation) {
-    for (code, more) in [(FULL, Some(story::rejected())), (INCREMENTAL, None)] {
+    let known = gar
+        .site
+        .db
+        .rows("SELECT SUBSTR(oai_id, 5) FROM garharvest_rejection");
+    let mut rejected = story::rejected().to_vec();
+    rejected.retain(|notice| known.contains(&notice.name));
+    for (code, more) in [(FULL, rejected), (INCREMENTAL, Vec::new())] {
         let rows = gar.site.db.rows(&format!(
             "SELECT SUBSTR(notice_id_oai, 5), notice_contenu FROM notice JOIN entrepot_conf ON entrepot_id = notice_id_entrepot
              WHERE entrepot_code = '{code}' AND notice_supprime = 0 ORDER BY notice_id_interne"
@@ -185,35 +204,61 @@ fn serve_what_is_stored(gar: &Installation) {
     gar.repository(INCREMENTAL).state().now = story::LAST_NIGHT;
 }
 
-/// The rows that a night without news leaves as they are. A notice may be written again, which
-/// renumbers its contacts, descriptors and links.
+/// The rows that a night without news leaves as they are, in the tables that the release has. A notice
+/// may be written again, which renumbers its contacts, descriptors and links.
 fn lasting(db: &Database, schema: &Schema) -> BTreeMap<&'static str, Vec<String>> {
-    let tables: [(&str, &[&str]); 15] = [
-        ("abonnement", &[]),
-        ("demande_dcp", &["date_moissonnage_attente"]),
-        ("editeur", &[]),
-        ("entrepot_conf", &["entrepot_date_moissonnage"]),
-        ("garharvest_registry_file", &[]),
-        ("garharvest_rejection", &["faults"]),
-        ("notice", &[]),
-        ("notice_descripteur", &["notice_desc_id_interne"]),
-        ("notice_liaison", &["notice_liaison_id_interne"]),
-        ("notice_liaison_valide", &["noticeliaisonvalide_id_interne"]),
-        ("notice_oidc", &[]),
-        ("notice_vcard", &["noticevcard_id_interne"]),
-        ("plateforme", &[]),
-        ("statut_famille", &[]),
-        ("statut_ressource", &[]),
+    // Each table, the column that names its notice, and the columns that may change.
+    let tables: [(&str, &str, &[&str]); _] = [
+        ("abonnement", "", &[]),
+        (
+            "demande_dcp",
+            "notice_id_interne",
+            &["date_moissonnage_attente"],
+        ),
+        ("editeur", "", &[]),
+        ("entrepot_conf", "", &["entrepot_date_moissonnage"]),
+        ("garharvest_history", "notice_id", &[]),
+        ("garharvest_pause", "", &[]),
+        ("garharvest_recipient", "", &[]),
+        ("garharvest_registry_file", "", &[]),
+        ("garharvest_registry_use", "", &[]),
+        ("garharvest_rejection", "oai_id", &["faults"]),
+        ("garharvest_removed", "", &[]),
+        ("garharvest_spelling", "", &[]),
+        ("garharvest_transfer", "", &[]),
+        ("notice", "notice_id_interne", &[]),
+        ("notice_descripteur", "", &["notice_desc_id_interne"]),
+        ("notice_liaison", "", &["notice_liaison_id_interne"]),
+        (
+            "notice_liaison_valide",
+            "",
+            &["noticeliaisonvalide_id_interne"],
+        ),
+        ("notice_oidc", "", &[]),
+        (
+            "notice_vcard",
+            "noticevcard_id_notice",
+            &["noticevcard_id_interne"],
+        ),
+        ("plateforme", "", &[]),
+        ("statut_famille", "notice_id_interne", &[]),
+        ("statut_ressource", "notice_id_interne", &[]),
     ];
-    let rows = |(table, moving): (&'static str, &[&str])| {
-        let columns = schema[table]
-            .iter()
-            .filter(|column| !moving.contains(&column.as_str()));
-        let rows = dump::rows(db, table, &columns.collect_vec());
+    let rows = |(table, notice, moving): (&'static str, &str, &[&str])| {
+        let columns = schema.get(table)?.iter();
+        let columns = columns.filter(|column| !moving.contains(&column.as_str()));
+        let source = match notice {
+            "" => table.into(),
+            "oai_id" => format!("{table} WHERE oai_id NOT LIKE 'oai:{WRONGED}%'"),
+            _ => format!(
+                "{table} WHERE {notice} NOT IN (SELECT notice_id_interne FROM notice WHERE notice_id_oai LIKE 'oai:{WRONGED}%')"
+            ),
+        };
+        let rows = dump::rows(db, &source, &columns.collect_vec());
         assert!(!rows.is_empty(), "{table} is empty");
-        (table, rows)
+        Some((table, rows))
     };
-    tables.into_iter().map(rows).collect()
+    tables.into_iter().filter_map(rows).collect()
 }
 
 fn same_files(gar: &Installation, before: &Files) {
@@ -242,6 +287,7 @@ fn same_service(gar: &Installation, name: &str, old: &[u8], new: &[u8]) {
         "clientSecret",
         "logoutUrl",
         "metadataLocation",
+        "theme",
     ] {
         assert_eq!(new[key], old[key], "{key} of {name}");
     }

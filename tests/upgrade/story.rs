@@ -1,25 +1,82 @@
 //! The nights that a release is taken through before it is frozen.
+//!
+//! A name that begins with `v2-` joined the story with version 2 of the tables, and 6d16126 lacks it.
+//! One that begins with `v2-wronged-` is a notice that 28459d3 treats wrongly, and an upgrade changes.
 
-use super::installation::{FULL, INCREMENTAL, Installation};
+use super::installation::{FULL, INCREMENTAL, Installation, PAUSED};
 use crate::commands::VOCABULARY;
+use crate::support::notice::ATTRIBUTES;
 use crate::support::*;
 
 const DTR: &str = "222222222_0000000000000000";
+/// The registry file to which the operator adds a key.
+pub const THEMED: &str = "registry/ressourceCAS-1.json";
 /// The incremental repository's clock on the last night.
 pub const LAST_NIGHT: &str = "2025-03-20T01:02:03Z";
 
-pub fn rejected() -> Notice {
-    notice("rejected").url("x")
+/// The records of the FULL repository that every release is right to reject.
+pub fn rejected() -> [Notice; 2] {
+    [
+        notice("rejected").url("x"),
+        notice("v2-rival").url_of("native"),
+    ]
+}
+
+fn listing(name: &str, list: &str) -> Notice {
+    notice(name)
+        .edit("044-num-003", "044-num-004")
+        .edit(ATTRIBUTES, &format!("Attributs GAR : {list}"))
+}
+
+/// A valid notice that 28459d3 rejects, taking "N°" for a denial.
+pub fn turned_away(code: &str) -> Notice {
+    listing(
+        &format!("v2-wronged-rejected-{code}"),
+        "[UAI] N° du collège, [IDO] Identifiant",
+    )
+}
+
+/// The notices of a repository that 28459d3 misreads or does not hear, as they are on that night.
+fn wronged(code: &str, night: usize) -> Vec<Notice> {
+    let name = |what: &str| format!("v2-wronged-{what}-{code}");
+    let gap = [" ", "\n      ", "\n      "][night];
+    let wrapped = format!("[UAI] Collège, [IDO] Identifiant{gap}opaque, [NOM] Nom, [PRE] Prénom");
+    let datestamp = [
+        "2025-03-01T08:00:00Z",
+        "2025-03-15T00:00:00Z",
+        "2025-03-15T00:00:00Z",
+    ][night];
+    let shortened = ["UAI IDO NOM PRE P_MEL", "UAI IDO PRE", "UAI IDO PRE"][night];
+    let seller = notice(&name("seller"));
+    let first = seller.element("contribute", "distributeur commercial");
+    let second = first
+        .replace("GAR : distributeur", "Antilles - GAR : distributeur")
+        .replace("333", "777");
+    vec![
+        listing(&name("wrapped"), &wrapped).dated(datestamp),
+        notice(&name("shortened"))
+            .attributes(shortened)
+            .dated(datestamp),
+        seller.edit(&first, &format!("{first}{second}")),
+        notice(&name("mother")).mother(
+            &format!("@{}", name("seller")),
+            "GAR:AttributsFamille = [LRA] Ressources\n  accessibles, [IDC] Identifiant commun",
+        ),
+        turned_away(code),
+    ]
 }
 
 fn on_platform(name: &str, platform: &str) -> Notice {
     notice(name).edit("PLATEFORME-ID=01", &format!("PLATEFORME-ID={platform}"))
 }
 
-/// The FULL repository, where `widened` and `refused` ask for these attributes.
-fn catalogue(widened: &str, refused: &str) -> Vec<Notice> {
-    const IDC: &str = "GAR:AttributsFamille = [IDC] ; [LRA]";
-    vec![
+const IDC: &str = "GAR:AttributsFamille = [IDC] ; [LRA]";
+
+/// What the FULL repository lists on night 0, 1 or 2.
+fn full_list(night: usize) -> Vec<Notice> {
+    let widened = ["UAI IDO", "UAI IDO DIV", "UAI IDO DIV GRO"][night];
+    let refused = ["UAI IDO", "UAI IDO PRE", "UAI IDO PRE"][night];
+    let mut list = vec![
         notice("native").app(1),
         notice("extra").attributes("UAI IDO NOM"),
         notice("pending").attributes("UAI IDO NOM"),
@@ -34,8 +91,50 @@ fn catalogue(widened: &str, refused: &str) -> Vec<Notice> {
         notice("pending-mother").mother("@native", IDC),
         notice("refused-mother").mother("@extra", IDC),
         notice("rtc").rtc("@member ; @nobody"),
-        rejected(),
-    ]
+    ];
+    list.extend((night == 0).then(|| notice("orphan")));
+    list.extend(since_version_2(night));
+    list.extend(wronged(FULL, night));
+    list.extend(rejected());
+    list
+}
+
+fn since_version_2(night: usize) -> Vec<Notice> {
+    let host = ["manuels", "ailleurs", "ailleurs"][night];
+    let swapped = ["UAI IDO PRO", "UAI IDO NOM", "UAI IDO NOM"][night];
+    let narrowed = ["UAI IDO", "UAI IDO NOM PRE", "UAI IDO PRE"][night];
+    let grown = ["@v2-a", "@v2-a ; @v2-b", "@v2-a ; @v2-b"][night];
+    let shrunk = ["@v2-c ; @v2-d", "@v2-c", "@v2-c"][night];
+    let mut list = vec![
+        notice("v2-spelt").url("https://Manuels.example:443/v2-spelt"),
+        notice("v2-rehosted")
+            .attributes("UAI IDO NOM")
+            .url(&format!("https://{host}.example/v2-rehosted")),
+        notice("v2-swapped").attributes(swapped),
+        notice("v2-wronged-narrowed").attributes(narrowed),
+        notice("v2-grown-mother").mother(grown, IDC),
+        notice("v2-wronged-shrunk-mother").mother(shrunk, IDC),
+    ];
+    list.extend(["v2-a", "v2-b", "v2-c", "v2-d", "v2-e"].map(notice));
+    list.extend((night == 0).then(|| notice("v2-absent-mother").mother("@v2-e", IDC)));
+    list.extend((night < 2).then(|| notice("v2-moved")));
+    list
+}
+
+fn incremental_list(night: usize) -> Vec<Notice> {
+    let mut list = vec![on_platform("oidc", "02"), on_platform("saml", "03")];
+    list.extend(wronged(INCREMENTAL, night));
+    list.push(match night {
+        0 => notice("purged"),
+        _ => notice("purged").deleted().dated("2025-03-15T00:00:00Z"),
+    });
+    list
+}
+
+fn run_night(gar: &Installation, night: usize) {
+    gar.serve(FULL, full_list(night));
+    gar.serve(INCREMENTAL, incremental_list(night));
+    gar.night();
 }
 
 fn set_up(gar: &Installation) {
@@ -49,12 +148,19 @@ fn set_up(gar: &Installation) {
     for (table, content) in [
         ("editeur", "111111111;Éditeur;Technique"),
         ("plateforme", &platforms),
-        ("abonnement", "ark:/99999/orphan;2024-09-01;"),
+        (
+            "abonnement",
+            "ark:/99999/orphan;2024-09-01;\nark:/99999/v2-absent-mother;2024-09-01;",
+        ),
     ] {
         gar.site.write("table.csv", content);
         gar.run(&["import", table, "table.csv"]).exits(0);
     }
-    for (code, options) in [(FULL, &[][..]), (INCREMENTAL, &["--incremental"])] {
+    for (code, options) in [
+        (FULL, &[][..]),
+        (INCREMENTAL, &["--incremental"]),
+        (PAUSED, &[]),
+    ] {
         let url = format!("http://{code}.example/oai");
         gar.run_on(
             code,
@@ -67,11 +173,14 @@ fn set_up(gar: &Installation) {
 pub fn tell(gar: &Installation) {
     set_up(gar);
 
-    let first = catalogue("UAI IDO", "UAI IDO");
-    gar.serve(FULL, first.into_iter().chain([notice("orphan")]));
-    let lasting = || [on_platform("oidc", "02"), on_platform("saml", "03")];
-    gar.serve(INCREMENTAL, lasting().into_iter().chain([notice("purged")]));
-    gar.night();
+    run_night(gar, 0);
+    for code in [FULL, INCREMENTAL] {
+        gar.decide("approve", &format!("resource v2-wronged-wrapped-{code}"));
+        gar.decide("reject", &format!("resource v2-wronged-shortened-{code}"));
+    }
+    gar.decide("approve", "family v2-grown-mother");
+    gar.decide("approve", "family v2-absent-mother");
+    gar.decide("reject", "family v2-wronged-shrunk-mother");
     gar.decide("approve", "resource extra");
     gar.decide("reject", "resource denied");
     gar.decide("approve", "family mother");
@@ -86,15 +195,22 @@ pub fn tell(gar: &Installation) {
     ])
     .exits(0);
 
-    gar.serve(FULL, catalogue("UAI IDO DIV", "UAI IDO PRE"));
-    let tombstone = notice("purged").deleted().dated("2025-03-15T00:00:00Z");
-    gar.serve(INCREMENTAL, lasting().into_iter().chain([tombstone]));
     gar.repository(INCREMENTAL).state().now = LAST_NIGHT;
-    gar.night();
+    run_night(gar, 1);
     gar.decide("reject", "resource refused");
+    gar.decide("reject", "resource v2-swapped");
+    gar.decide("reject", "resource v2-wronged-narrowed");
+    gar.decide("reject", "family v2-grown-mother");
+    gar.run(&["transfer", "ark:/99999/v2-moved", "--to", PAUSED])
+        .exits(0);
+    gar.run(&["repository", "pause", PAUSED]).exits(0);
+    let themed = gar
+        .site
+        .read(THEMED)
+        .replacen('{', r#"{"theme": "own","#, 1);
+    gar.site.write(THEMED, themed);
 
-    gar.serve(FULL, catalogue("UAI IDO DIV GRO", "UAI IDO PRE"));
-    gar.night();
+    run_night(gar, 2);
     gar.run(&["notify", "pending"]).exits(0);
     gar.site.smtp.state().down = true;
     gar.run(&["notify", "orphans"]).exits(1);
