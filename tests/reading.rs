@@ -1,4 +1,4 @@
-//! A notice's free text: prose is never data, and a near miss is never dropped in silence.
+//! A notice's free text: brackets and markers decide, words never do, and a near miss draws a warning.
 
 use itertools::Itertools;
 
@@ -8,13 +8,6 @@ use crate::support::*;
 const PLATFORM: &str = "NOTE:X-PLATEFORME-ID=01";
 const PRESENTATION: &str = "GAR_Présentation : [MAN]";
 const DTR: &str = "GAR : distributeur technique";
-
-/// What the rules made of a notice's free text, leaving out the text itself.
-const READ: &str = "notice_attributs_dcp || ' ' || notice_type_presentation_code_gar || ' ' || COALESCE(notice_date_validation_gar, '')
-    || ' ' || notice_mere_famille || notice_affichable || notice_attributs_famille
-    || ' ' || (SELECT GROUP_CONCAT(noticevcard_role_contact || COALESCE(noticevcard_plateforme_id, '')) FROM notice_vcard WHERE noticevcard_id_notice = notice_id_interne)
-    || ' ' || (SELECT COALESCE(GROUP_CONCAT(notice_liaison_type || notice_liaison_id_lie), '') FROM notice_liaison WHERE notice_liaison_id_notice = notice_id_interne)
-    || ' ' || (SELECT COALESCE(GROUP_CONCAT(notice_oidc_client_id || notice_oidc_redirect_uri || notice_oidc_client_name), '') FROM notice_oidc WHERE notice_oidc_id_notice = notice_id_interne)";
 
 /// Harvests the notices. Each gives the codes raised, a bar, and `column` if it is stored.
 fn outcomes(column: &str, cases: Vec<(&str, Notice)>) {
@@ -65,10 +58,12 @@ fn only_a_list_asks_for_attributes() {
         ("MM-98|UAI|IDO", n().string("Attributs GAR justifiés dans la déclaration [DC-12]")),
         ("MM-98|UAI|IDO", n().string("Attribut GAR : [PRO]")),
         ("MM-98|UAI|IDO", n().string("[PRO] Profil")),
-        ("MM-98|UAI|IDO", ending(n(), ". Le [PRO] n'est pas utile.")),
+        ("|UAI|IDO|PRO", ending(n(), ". Le [PRO] n'est pas utile.")),
         ("MM-98|UAI|IDO", ending(n(), " ; PRO Profil")),
         ("MM-98|UAI|IDO", ending(n(), "\nGAR:Famille\nGAR:RessourceAffichable = true")),
-        ("|UAI|IDO", ending(n(), "\nVoir la déclaration [DC-12].")),
+        ("MM-76|rejected", ending(n(), "\nVoir la déclaration [DC-12].")),
+        ("MM-76|rejected", ending(n(), &format!("{} [ZZZ]", "[UAI]".repeat(2_000)))),
+        ("|UAI|IDO", n().string("Le [NOM] n'est pas demandé. Accès GAR : client léger")),
         ("|UAI|IDO", n().string("GAR : Déclaration de conformité = ARK:/49591/x")),
         ("|PRO|UAI|IDO", n().string("attributs  gar\u{a0}:[pro]")),
         ("MM-45|rejected", n().edit("Attributs GAR :", "Attributs GAR")),
@@ -88,14 +83,19 @@ fn a_platform_id_is_read_or_refused_and_never_taken_for_00() {
         "NOTE:X-PLATEFORME-ID 15", "NOTE:SIREN=222222222; X-PLATEFORME-ID=15", "NOTE:X-PLATEFORME-ID=15; CONTACT=moi", "NOTE:X-PLATE\n FORME-ID=15",
     ];
     let refused = ["NOTE:X-PLATEFORME-ID=", "NOTE:Le X-PLATEFORME-ID est 15", "NOTE:ancien X-PLATEFORME-ID=15", "NOTE;X-PLATEFORME-ID=15:", "NOTE:X-PLATEFORME=quinze",
-        "NOTE:X-PLATEFROME-ID=15", "NOTE:Plateforme : 15"];
+        "NOTE:X-PLATEFROME-ID=15"];
     let mut cases = read.map(|line| ("|15", with(line))).to_vec();
     cases.extend(refused.map(|line| ("MM-26|rejected", with(line))));
     cases.extend([
         ("MM-98|01", with(&format!("{PLATFORM}\nNOTE:ancien X-PLATEFORME-ID=15"))),
         ("MM-98|00", with("").edit("FN:Commerce", &format!("FN:Commerce\n{PLATFORM}"))),
-        ("|00", with("NOTE:Notre plateforme idéale")),
+        ("MM-98|00", with("NOTE:Plateforme : 15")),
+        ("MM-98|00", with("NOTE:Identifiant de plateforme = 15")),
     ]);
+    let other_text = ["NOTE:Notre plateforme idéale", "NOTE:Choix plateforme ID et mot de passe", "URL:https://example.org/x-plateforme-id",
+        "EMAIL:id.plateforme@example.org", "ORG:ID Plateforme", "NOTE:X-PLATEFORME-URL=https://example.org", "TITLE:Plateforme ID"];
+    cases.extend(other_text.map(|line| ("|00", with(line))));
+    cases.extend(other_text.map(|line| ("|01", with(&format!("{line}\n{PLATFORM}")))));
     outcomes("(SELECT MAX(noticevcard_plateforme_id) FROM notice_vcard WHERE noticevcard_id_notice = notice_id_interne)", cases);
 }
 
@@ -121,11 +121,11 @@ fn what_a_vcard_or_its_date_gives_amiss_is_told() {
         ("MM-98|4", n().dtr("dtr@example.org, autre@example")),
         ("MM-101|4", n().edit("2026-09-01", "2926-09-01")),
         ("MM-98|4", seller(n(), "GAR - distributeur commercial")),
-        ("MM-98|4", seller(n(), "N'est plus GAR : distributeur commercial")),
-        ("|4", seller(n(), "Vente hors de France")),
+        ("|5", seller(n(), "N'est plus GAR : distributeur commercial")),
+        ("|4", seller(n(), "Distributeur hors GAR")),
         ("|5", seller(n(), "Europe ; GAR : distributeur commercial")),
         ("|4", n().edit(DTR, &format!("Désigné comme {DTR}"))),
-        ("MM-22|rejected", n().edit(DTR, &format!("Ancien {DTR}"))),
+        ("|4", n().edit(DTR, &format!("Ancien {DTR}"))),
     ]);
 }
 
@@ -139,14 +139,16 @@ fn the_first_known_presentation_code_is_kept() {
         ("MM-102|MUL", with("GAR_Présentation : [JEU]</lom:string><lom:string>GAR_Présentation : [MUL]")),
         ("|DOC", with("GAR_Présentation : [DOC]</lom:string><lom:string>GAR_Présentation : [doc]")),
         ("|DOC", with("Label GAR_Présentation : [DOC]")),
-        ("MM-98|MUL", with("Hier GAR_Présentation : [DOC]</lom:string><lom:string>GAR_Présentation : [MUL]")),
-        ("MM-22|rejected", with("GAR_Présentation : à choisir. Voir [DOC]")),
+        ("MM-102|DOC", with("Hier GAR_Présentation : [DOC]</lom:string><lom:string>GAR_Présentation : [MUL]")),
+        ("|DOC", with("Pas de GAR_Présentation : à choisir. Voir [DOC] non utilisable [v2]")),
+        ("MM-77|rejected", with("GAR_Présentation : [JEU] comme [DOC]")),
+        ("MM-22|rejected", with("GAR_Présentation : DOC")),
     ]);
 }
 
 #[test]
 #[rustfmt::skip]
-fn blocks_are_told_from_sentences() {
+fn blocks_are_read_by_their_markers_and_separators() {
     let mut n = maker();
     let links = "(SELECT COALESCE(GROUP_CONCAT(notice_liaison_id_lie), '') FROM notice_liaison WHERE notice_liaison_id_notice = notice_id_interne)";
     let rtc = |notice: Notice, callers: &str| notice.rtc(callers).attributes("UAI IDO idENT");
@@ -156,11 +158,12 @@ fn blocks_are_told_from_sentences() {
         ("MM-98|0 ", n().string("GAR:IdRessourcesAppelees = ark:/1/a")),
         ("MM-81|1 ", n().family("GAR:IdRessourcesAppelees =\nAucune")),
         ("|1 ark:/1/a,ark:/1/b", n().family("GAR:IdRessourcesAppelees =\nark:/1/a, ark:/1/b")),
-        ("MM-98|1 ark:/1/a", n().family("GAR:IdRessourcesAppelees = ark:/1/a (le cahier)")),
-        ("MM-98|1 ", n().family("GAR:AttributsFamille = [LRA], sans [IDC]")),
+        ("MM-98|1 ark:/1/a (le cahier)", n().family("GAR:IdRessourcesAppelees = ark:/1/a (le cahier)")),
+        ("MM-80|rejected", n().family("GAR:AttributsFamille = [LRA] Liste,\nsans [IDC]")),
         ("MM-81 MM-81|1 ", n().family("GAR:Note = a\nGAR:Note = b")),
         ("MM-98|0 ark:/1/a", rtc(n(), "ark:/1/a").string("GAR : famille des outils")),
-        ("MM-98|0 ark:/1/a", rtc(n(), "ark:/1/a").string("Voir GAR:IdRessourcesAppelantes = plus haut")),
+        ("|0 ark:/1/a", rtc(n(), "ark:/1/a").edit("GAR:IdR", "Ne pas modifier (GAR:IdR")),
+        ("MM-60|rejected", rtc(n(), "ark:/1/a").string("Voir GAR:IdRessourcesAppelantes = plus haut")),
         ("MM-59|rejected", rtc(n(), "\nÀ compléter")),
     ]);
 }
@@ -173,6 +176,8 @@ fn a_native_location_is_read_like_the_others() {
     let mut with = |strings: &[&str]| n().location("/oidc_native", strings);
     outcomes("(SELECT notice_oidc_client_name FROM notice_oidc WHERE notice_oidc_id_notice = notice_id_interne)", vec![
         ("|A", with(&[&block(1, "Android - GAR:OIDC_Native (v2)", "A")])),
+        ("|H", with(&[&block(8, "GAR:OIDC_Native", "H").replace(" = ", " =\n    ")])),
+        ("MM-53|rejected", with(&[&block(9, "GAR:OIDC_Native", "I").replace("://b", "://b (Android)")])),
         ("MM-50|rejected", with(&[&block(2, "GAR:OIDC_Native", "\nGAR : Déclaration de conformité = ARK:/49591/x")])),
         ("MM-47|rejected", with(&[&block(3, "Android\nGAR:OIDC_Native", "C")])),
         ("MM-98|D", with(&["GAR:OIDC_Native est décrit plus bas", &block(4, "GAR:OIDC_Native", "D")])),
@@ -241,80 +246,31 @@ fn text_that_is_not_used_rejects_nothing() {
 }
 
 #[test]
-fn a_sentence_added_to_any_description_changes_nothing_that_is_read() {
-    const SUBJECTS: [&str; 9] = [
-        "Le profil [PRO]",
-        "La déclaration [DC-12]",
-        "Cette famille de ressources",
-        "Attributs GAR ou non, le [NOM]",
-        "L'accès par le GAR",
-        "Le cahier (voir [DOC])",
-        "Merci, tout",
-        "La ressource ark:/99999/z",
-        "Ni [IDC] ni [LRA]",
-    ];
-    const ENDINGS: [&str; 5] = [
-        "n'est pas demandé.",
-        "viendra à la rentrée 2027.",
-        "est décrit ici : https://example.org/aide",
-        "reste facultatif, comme [PRE].",
-        "change !",
-    ];
-    let mut draws = 0..;
-    let mut below = |bound: usize| seeded(draws.next().unwrap(), bound.max(1) as u64) as usize;
-    let sound = |number: usize| {
-        let notice = notice(&format!("n{number}"));
-        match number % 3 {
-            0 => notice.rtc("@a ;\n@b").attributes("UAI IDO idENT"),
-            1 => notice.attributes("UAI IDO idENT").native(
-                &format!("{number:08}{}", &uuid(1)[8..]),
-                &format!("a{number}://b"),
-                &format!("Appli {number}"),
-            ),
-            _ => notice.mother(
-                "@a ;\n@b",
-                "GAR:AttributsFamille = [LRA]\nGAR:RessourceAffichable = true",
-            ),
-        }
+fn check_shows_the_attributes_that_it_read() {
+    let site = Site::sqlite();
+    let remark = format!("{ATTRIBUTES}. Le [pro] viendra, comme [UAI]");
+    site.oai.serve([
+        notice("a")
+            .edit(ATTRIBUTES, &remark)
+            .mother("@b", "GAR:AttributsFamille = [LRA], sans [IDC]"),
+        notice("b").attributes("IDO ZZZ UAI"),
+        notice("c").rtc("@a").attributes("UAI NOM IDO"),
+    ]);
+    let url = site.oai.url();
+    let result = site.run(&["check", "--json", &url]).exits(1).json();
+    let read = |key: &str| {
+        result["notices"]
+            .as_array()
+            .unwrap()
+            .iter()
+            .map(|notice| &notice[key])
+            .join(" ")
     };
-    let descriptions = regex::Regex::new("(?s)<lom:description>.*?</lom:description>").unwrap();
-    let mut with_sentence = |mut notice: Notice| {
-        let sentence = format!(
-            "{} {}",
-            SUBJECTS[below(SUBJECTS.len())],
-            ENDINGS[below(ENDINGS.len())]
-        );
-        // The first is the resource's own, which is stored as it is.
-        let all = descriptions.find_iter(&notice.xml).skip(1).collect_vec();
-        let description = all[below(all.len())];
-        let (mark, text) = match below(4) {
-            0 => (
-                "<lom:string>",
-                format!("<lom:string>{sentence}</lom:string>"),
-            ),
-            1 => (
-                "</lom:description>",
-                format!("<lom:string>{sentence}</lom:string>"),
-            ),
-            2 => ("</lom:string>", format!("\n{sentence}")),
-            _ => ("\nGAR:", format!("\n{sentence}")),
-        };
-        let mut places = description
-            .as_str()
-            .match_indices(mark)
-            .map(|(at, _)| description.start() + at)
-            .collect_vec();
-        places.retain(|at| !notice.xml[*at..].starts_with("\nGAR:Famille"));
-        if let Some(at) = places.get(below(places.len())) {
-            notice.xml.insert_str(*at, &text);
-        }
-        notice
-    };
-    let (before, after) = (Site::sqlite(), Site::sqlite());
-    before.night((0..600).map(sound));
-    after.night((0..600).map(sound).map(&mut with_sentence));
-    let expected = before.notices(READ);
-    assert_eq!(expected.len(), 600);
-    assert!(expected.iter().all(|row| !row.ends_with('~')));
-    itertools::assert_equal(after.notices(READ), expected);
+    assert_eq!(
+        read("attributes"),
+        r#"["UAI","IDO","PRO"] ["IDO","UAI"] ["UAI","IDO"]"#
+    );
+    assert_eq!(read("family_attributes"), r#"["LRA","IDC"] [] []"#);
+    site.run(&["check", &url])
+        .says("oai:a: note: attributs lus : UAI, IDO, PRO");
 }

@@ -188,6 +188,14 @@ impl Outcome {
                 "{source}: note: taken for a new version of the stored {stored}, which has its identifier"
             );
         }
+        for (name, codes) in [
+            ("attributs lus", &checked.attributes),
+            ("attributs de famille lus", &checked.family_attributes),
+        ] {
+            if !codes.is_empty() && !options.mlr {
+                say!("{source}: note: {name} : {}", codes.join(", "));
+            }
+        }
         for Finding {
             code,
             severity,

@@ -123,7 +123,7 @@ rules! {
 
     26 BadPlatformId Error
     "La notice a été rejetée car la VCard du DTR contient un champ X-PLATEFORME-ID dont la valeur n’est pas deux chiffres"
-    "The platform id selects the DTR's access protocol. It is two digits, and `00` only when the vCard does not mention it."
+    "The platform id selects the DTR's access protocol. It is two digits, and `00` only when the vCard does not have the key `X-PLATEFORME-ID`."
     "Écrivez deux chiffres, par exemple NOTE:X-PLATEFORME-ID=01."
 
     27 SeveralPlatformIds Error
@@ -383,7 +383,7 @@ rules! {
 
     98 NearMiss Warning
     "Un texte ressemble à une donnée GAR mais n'est pas lu comme telle"
-    "A marker, property, code, identifier or address is misspelt, stands within a sentence or is in a place where it is not read. Nothing is requested or linked because of it."
+    "A marker, property, code, identifier or address is misspelt, or is in a place where it is not read. The warning changes nothing that is stored."
     "Si c'est une donnée, écrivez-la seule, dans sa propre chaîne ou ligne, sous la forme attendue (Attributs GAR : [UAI] ; [IDO]) ; si c'est un commentaire, retirez-en le marqueur et les crochets."
 
     99 MalformedIsni Warning

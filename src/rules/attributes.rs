@@ -3,11 +3,13 @@
 use itertools::Itertools;
 
 use super::Case;
-use super::block::codes::{self, MANDATORY};
-use super::block::{marker, near_miss};
+use super::block::{codes, marker, near_miss};
 use super::reference::Entry;
 use crate::diagnostics::{Code, quoted};
 use crate::scolomfr::notice::{Location, Text};
+
+/// Rule 44.
+const MANDATORY: [&str; 2] = ["UAI", "IDO"];
 
 /// The types of vocabulary 044 under which the user cannot be identified.
 const NON_IDENTIFYING: [&str; 3] = [
@@ -30,20 +32,14 @@ pub fn list<'a>(string: &Text<'a>) -> Option<&'a str> {
 /// `None` if the location lists none.
 pub fn read<'a>(case: &mut Case<'a>, location: &Location) -> Option<Asked<'a>> {
     let known = &case.judge.reference.attributes;
-    let (mut codes, mut passed_over) = (Vec::new(), Vec::new());
-    for (string, text) in location
-        .strings
-        .iter()
-        .filter_map(|string| Some((string, list(string)?)))
-    {
-        let list = codes::read(text, |code| known.find(code).is_some());
-        codes.extend(list.codes.into_iter().map(|code| (code, string.line)));
-        passed_over.push((list.passed_over, string.line));
+    let mut codes = Vec::new();
+    for string in &location.strings {
+        if let Some(text) = list(string) {
+            codes.extend(codes::bracketed(text).map(|code| (code, string.line)));
+            near_miss::unbracketed(case, text, string.line, known);
+        }
     }
     let &(_, line) = codes.first()?;
-    for (codes, line) in passed_over {
-        near_miss::passed_over(case, &codes, line);
-    }
     let attributes = codes.into_iter().unique().filter_map(|(code, line)| {
         let entry = known.find(code);
         if entry.is_none() {

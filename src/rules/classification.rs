@@ -3,8 +3,7 @@
 use itertools::Itertools;
 
 use super::Case;
-use super::block::marker::{self, Standing};
-use super::block::{codes, near_miss};
+use super::block::{codes, marker, near_miss};
 use crate::diagnostics::{Code, quoted};
 
 const LABEL: &str = "scolomfr-voc-028-num-013";
@@ -34,56 +33,46 @@ pub fn check_label(case: &mut Case) {
     }
 }
 
+/// The code is the first in brackets after the marker. What follows it is its label.
 pub fn presentation_type(case: &mut Case) -> Option<String> {
     let (notice, types) = (case.notice, &case.judge.reference.presentation_types);
-    let strings = || {
-        notice
-            .classified(LABEL)
-            .flat_map(|classification| &classification.descriptions)
-    };
-    let lists = strings().flat_map(|string| {
-        marker::mentions(string.value, "gar_presentation:").map(move |mention| {
-            (
-                mention.standing,
-                codes::read(mention.after, |code| types.find(code).is_some()),
-                string,
-            )
-        })
-    });
-    let lists =
-        lists.filter(|(standing, list, _)| *standing != Standing::Denied && !list.codes.is_empty());
-    let lists = lists.min_set_by_key(|(standing, ..)| *standing);
-    let given = lists.iter().flat_map(|(_, list, string)| {
-        list.codes
-            .iter()
-            .map(|code| (code.to_uppercase(), string.line))
-    });
-    let given = given.unique_by(|(code, _)| code.clone()).collect_vec();
-    let Some((first, first_line)) = given.first() else {
-        case.missing(line(case), "type de présentation (« GAR_Présentation : [MAN] » dans la description de la classification « label »)");
+    let strings = notice
+        .classified(LABEL)
+        .flat_map(|classification| &classification.descriptions);
+    let (mut given, mut in_labels, mut unmarked) = (Vec::new(), Vec::new(), Vec::new());
+    for string in strings {
+        let after = marker::find(string.value, "gar_presentation:").map_or("", |(_, after)| after);
+        let mut codes = codes::bracketed(after).map(|code| (code, string.line));
+        match codes.next() {
+            Some(code) => given.push(code),
+            None => unmarked.push(string),
+        }
+        in_labels.extend(codes.filter(|(code, _)| types.find(code).is_some()));
+    }
+    let Some(&(first, first_line)) = given.first() else {
+        let what = "type de présentation (« GAR_Présentation : [MAN] » dans la description de la classification « label »)";
+        case.missing(line(case), what);
         return None;
     };
     let Some(kept) = given.iter().find_map(|(code, _)| types.find(code)) else {
         case.faults.add(
             Code::BadPresentationType,
-            *first_line,
+            first_line,
             format!("{} n'est pas l'un des codes {types}", quoted(first)),
         );
         return None;
     };
-    if let Some((_, line)) = given.get(1) {
-        let all = given.iter().map(|(code, _)| code).join("], [");
+    let all = given.into_iter().chain(in_labels);
+    let all = all.unique_by(|(code, _)| code.to_uppercase()).collect_vec();
+    if let Some((_, line)) = all.get(1) {
+        let all = all.iter().map(|(code, _)| code.to_uppercase()).join("], [");
         case.faults.add(
             Code::SeveralPresentationTypes,
             *line,
             format!("[{all}] ; [{}] est retenu", kept.code),
         );
-    } else if let Some((_, list, string)) = lists.first() {
-        near_miss::passed_over(case, &list.passed_over, string.line);
     }
-    for string in
-        strings().filter(|string| lists.iter().all(|(.., read)| !std::ptr::eq(*read, *string)))
-    {
+    for string in unmarked {
         near_miss::look_in(case, string, types);
     }
     Some(kept.code.clone())

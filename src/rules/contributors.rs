@@ -5,7 +5,7 @@ use std::sync::LazyLock;
 use itertools::Itertools;
 use regex::Regex;
 
-use super::block::marker::{self, Standing};
+use super::block::marker;
 use super::resource::{self, Contact};
 use super::{Case, card_faults, platform};
 use crate::diagnostics::{Code, quoted};
@@ -62,41 +62,24 @@ impl Card<'_> {
     }
 }
 
-/// The contributions of one of these roles whose date is described with the folded `marker`. One that
-/// has it within a sentence counts only if none has it by itself.
+/// The contributions of one of these roles whose date's description contains the folded `marker`.
 pub fn marked<'a>(
     notice: &'a Notice<'a>,
     concepts: &[&str],
     marker: Option<&str>,
 ) -> Vec<&'a Contribution<'a>> {
-    let of_role = notice.contributions.iter().filter(|contribution| {
-        concepts
-            .iter()
-            .any(|concept| contribution.has_role(concept))
-    });
-    let Some(marker) = marker else {
-        return of_role.collect();
+    let is_marked = |contribution: &&Contribution| {
+        let mut notes = contribution.notes.iter();
+        concepts.iter().any(|role| contribution.has_role(role))
+            && marker.is_none_or(|it| notes.any(|note| marker::find(note.value, it).is_some()))
     };
-    let standings = of_role.filter_map(|contribution| {
-        let mentions = contribution
-            .notes
-            .iter()
-            .flat_map(|note| marker::mentions(note.value, marker));
-        let best = mentions.map(|mention| mention.standing).min()?;
-        (best != Standing::Denied).then_some((best, contribution))
-    });
-    standings
-        .min_set_by_key(|(standing, _)| *standing)
-        .into_iter()
-        .map(|(_, contribution)| contribution)
-        .collect()
+    notice.contributions.iter().filter(is_marked).collect()
 }
 
 /// Warns of a distributor's marker on a contribution that counts for neither.
 fn check_unread_markers(case: &mut Case, read: &[&Card]) {
-    static SIGN: LazyLock<Regex> = LazyLock::new(|| {
-        Regex::new(r"(?-u)\bgar[ :_-]*distrib|distributeur[ a-z]{0,12} gar\b").expect("valid regex")
-    });
+    static SIGN: LazyLock<Regex> =
+        LazyLock::new(|| Regex::new(r"(?-u)\bgar[ :_-]*distrib").expect("valid regex"));
     for contribution in &case.notice.contributions {
         let is_read = |vcard: &Text| {
             read.iter()

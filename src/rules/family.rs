@@ -5,31 +5,22 @@ use std::collections::HashSet;
 use itertools::Itertools;
 
 use super::Case;
+use super::block::properties::{CALLEES, CALLERS, DISPLAYABLE, FAMILY_ATTRIBUTES, MEMBERS, is_uri};
 use super::block::{Block, Property, codes, marker, near_miss};
 use super::resource::Family;
 use crate::diagnostics::{Code, quoted};
 use crate::scolomfr::notice::{Location, Text};
 use crate::support::limits::LINKS_PER_LIST;
 
-pub const CALLERS: &str = "gar:idressourcesappelantes";
+const PROPERTIES: [&str; 5] = [DISPLAYABLE, MEMBERS, CALLERS, CALLEES, FAMILY_ATTRIBUTES];
 
-const PROPERTIES: [&str; 5] = [
-    "gar:ressourceaffichable",
-    "gar:membresfamille",
-    CALLERS,
-    "gar:idressourcesappelees",
-    "gar:attributsfamille",
-];
-
-/// A string is one if it begins with the marker, and that is not merely how a sentence starts.
+/// A string is a block if it begins with the marker, which is alone on its line or followed by properties.
 pub fn block<'a>(string: &Text<'a>) -> Option<Block<'a>> {
-    let rest = marker::strip(string.value, "gar:famille")?;
+    let rest = marker::strip(string.value, "gar:famille")
+        .filter(|rest| !rest.starts_with(|c: char| c.is_alphanumeric() || c == '_'))?;
     let block = Block::read(string, rest);
-    let starts_sentence = block
-        .prose
-        .first()
-        .is_some_and(|text| text.line == string.line);
-    (!starts_sentence || !block.properties.is_empty()).then_some(block)
+    let first_line = rest.lines().next().unwrap_or_default();
+    (!first_line.contains(char::is_alphanumeric) || !block.properties.is_empty()).then_some(block)
 }
 
 pub fn read(case: &mut Case, location: &Location) -> Option<Family> {
@@ -51,7 +42,7 @@ pub fn read(case: &mut Case, location: &Location) -> Option<Family> {
     };
     let mut seen = HashSet::new();
     let mut attributes_line = string.line;
-    for text in &block.prose {
+    for text in &block.other_text {
         case.faults
             .add(Code::IgnoredFamilyLine, text.line, quoted(text.value));
     }
@@ -64,11 +55,11 @@ pub fn read(case: &mut Case, location: &Location) -> Option<Family> {
             );
         }
         match property.name.as_str() {
-            "gar:ressourceaffichable" => family.displayable = displayable(case, property),
-            "gar:membresfamille" => family.members = Some(identifiers(case, property)),
+            DISPLAYABLE => family.displayable = displayable(case, property),
+            MEMBERS => family.members = Some(identifiers(case, property)),
             CALLERS => family.callers = identifiers(case, property),
-            "gar:idressourcesappelees" => family.callees = identifiers(case, property),
-            "gar:attributsfamille" => {
+            CALLEES => family.callees = identifiers(case, property),
+            FAMILY_ATTRIBUTES => {
                 family.attributes = attributes(case, property);
                 attributes_line = property.line;
             }
@@ -88,12 +79,13 @@ pub fn read(case: &mut Case, location: &Location) -> Option<Family> {
         case.faults
             .add(Code::IdcWithoutMembers, attributes_line, "");
     }
+    case.family_attributes.clone_from(&family.attributes);
     Some(family)
 }
 
 fn displayable(case: &mut Case, property: &Property) -> bool {
     let value = property
-        .word()
+        .value
         .trim_end_matches(['.', ';', ' '])
         .to_lowercase();
     if !matches!(value.as_str(), "true" | "false" | "") {
@@ -108,11 +100,12 @@ fn displayable(case: &mut Case, property: &Property) -> bool {
 }
 
 pub fn identifiers(case: &mut Case, property: &Property) -> Vec<String> {
-    let (identifiers, remarks) = property.list();
-    if let Some(remark) = remarks.first() {
+    let identifiers = property.list();
+    let is_ark_and_more = |id: &&String| is_uri(id) && id.contains(char::is_whitespace);
+    if let Some(identifier) = identifiers.iter().find(is_ark_and_more) {
         let detail = format!(
-            "{} n'est pas lu comme un identifiant de {}",
-            quoted(remark),
+            "{} est lu comme un seul identifiant de {}",
+            quoted(identifier),
             property.written
         );
         case.faults.add(Code::NearMiss, property.line, detail);
@@ -133,15 +126,16 @@ pub fn identifiers(case: &mut Case, property: &Property) -> Vec<String> {
 
 fn attributes(case: &mut Case, property: &Property) -> Vec<String> {
     let known = &case.judge.reference.family_attributes;
-    let list = codes::read(&property.value, |code| known.find(code).is_some());
-    near_miss::passed_over(case, &list.passed_over, property.line);
-    let codes = list.codes.into_iter().filter_map(|code| {
-        let entry = known.find(code);
-        if entry.is_none() {
-            case.faults
-                .add(Code::UnknownFamilyAttribute, property.line, quoted(code));
-        }
-        Some(entry?.code.clone())
-    });
+    near_miss::unbracketed(case, &property.value, property.line, known);
+    let codes = codes::bracketed(&property.value)
+        .unique()
+        .filter_map(|code| {
+            let entry = known.find(code);
+            if entry.is_none() {
+                case.faults
+                    .add(Code::UnknownFamilyAttribute, property.line, quoted(code));
+            }
+            Some(entry?.code.clone())
+        });
     codes.unique().collect()
 }

@@ -126,6 +126,7 @@ fn web_access(
         case.faults.add(Code::NoWebAttributes, location.line, "");
         return None;
     };
+    case.attributes = asked.codes();
     asked.check(case, location);
     for string in &location.strings {
         if let Some(list) = attributes::list(string) {

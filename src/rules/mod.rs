@@ -64,6 +64,9 @@ pub struct Judgement {
     /// Its SIREN.
     pub publisher: Option<String>,
     pub dtr_addresses: Vec<String>,
+    /// The known codes that it asks for, in its own order.
+    pub attributes: Vec<String>,
+    pub family_attributes: Vec<String>,
     /// The values that must be unique across the GAR, with their lines.
     pub claims: Vec<(Claim, u32)>,
     /// `None` as soon as there is an error.
@@ -112,6 +115,8 @@ struct Case<'a> {
     notice: &'a Notice<'a>,
     faults: &'a mut Faults,
     claims: Vec<(Claim, u32)>,
+    attributes: Vec<String>,
+    family_attributes: Vec<String>,
 }
 
 impl Judge {
@@ -150,6 +155,8 @@ impl Judge {
             notice: &notice,
             faults: &mut faults,
             claims: Vec::new(),
+            attributes: Vec::new(),
+            family_attributes: Vec::new(),
         }
         .apply_rules();
         judgement.resource.take_if(|_| faults.reject());
@@ -213,6 +220,8 @@ impl Case<'_> {
             title,
             publisher,
             dtr_addresses,
+            attributes: self.attributes,
+            family_attributes: self.family_attributes,
             claims: self.claims,
             resource,
             diagnostics: Vec::new(),

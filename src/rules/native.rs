@@ -55,17 +55,13 @@ fn check_attributes(case: &mut Case, location: &Location, web: Option<&Asked>) {
     }
 }
 
-/// The strings whose first line holds the marker, and that are no mere sentence about it.
+/// The strings whose first line holds the marker. One that has other text and no property is a mere remark.
 fn blocks<'a>(location: &'a Location) -> Vec<(&'a Text<'a>, Block<'a>)> {
     let block = |string: &'a Text| {
-        let mention = marker::mentions(string.value, "gar:oidc_native")
-            .next()
-            .filter(|mention| !mention.before.contains('\n'))?;
-        let mut block = Block::read(string, mention.after);
-        [REDIRECT_URI, CLIENT_ID, CLIENT_NAME]
-            .into_iter()
-            .for_each(|name| block.fall_back(name));
-        let is_bare = mention.before.is_empty() && block.prose.is_empty();
+        let (before, after) = marker::find(string.value, "gar:oidc_native")
+            .filter(|(before, _)| !before.contains('\n'))?;
+        let block = Block::read(string, after);
+        let is_bare = before.is_empty() && block.other_text.is_empty();
         (is_bare || !block.properties.is_empty()).then_some((string, block))
     };
     location.strings.iter().filter_map(block).collect()
@@ -81,10 +77,10 @@ pub fn native_settings(xml: &str) -> HashMap<String, String> {
             .properties
             .iter()
             .find(|property| property.is(CLIENT_ID))?
-            .word()
+            .value
             .to_lowercase();
         let lists = location.strings.iter().filter_map(attributes::list);
-        let codes = lists.flat_map(|list| codes::read(list, codes::is_code_shaped).codes);
+        let codes = lists.flat_map(codes::bracketed);
         let codes = codes.map(str::to_uppercase).sorted().dedup().collect_vec();
         let (url, kind) = (
             location.url.map(|url| url.value),
@@ -103,7 +99,8 @@ fn variant(case: &mut Case, location: &Location) -> Option<Native> {
     let Ok((
         string,
         Block {
-            properties, prose, ..
+            properties,
+            other_text,
         },
     )) = blocks(location).into_iter().exactly_one()
     else {
@@ -114,7 +111,7 @@ fn variant(case: &mut Case, location: &Location) -> Option<Native> {
         .strings
         .iter()
         .filter(|other| !std::ptr::eq(*other, string) && attributes::list(other).is_none());
-    for text in others.chain(&prose) {
+    for text in others.chain(&other_text) {
         near_miss::look_in(case, text, &case.judge.reference.attributes);
     }
     for property in &properties {
@@ -177,9 +174,7 @@ fn variant(case: &mut Case, location: &Location) -> Option<Native> {
 }
 
 fn read_redirect_uri(case: &mut Case, property: &Property) -> Option<String> {
-    let uri = Some(property.word())
-        .filter(|word| absolute_uri(word).is_some())
-        .unwrap_or(&property.value);
+    let uri = &property.value;
     if absolute_uri(uri).is_none() {
         case.faults.add(
             Code::BadRedirectUri,
@@ -203,7 +198,7 @@ fn read_redirect_uri(case: &mut Case, property: &Property) -> Option<String> {
 }
 
 fn read_client_id(case: &mut Case, property: &Property) -> Option<String> {
-    let Ok(uuid) = property.word().parse::<uuid::fmt::Hyphenated>() else {
+    let Ok(uuid) = property.value.parse::<uuid::fmt::Hyphenated>() else {
         case.faults.add(
             Code::BadClientId,
             property.line,

@@ -1,4 +1,4 @@
-//! The DTR's platform id. One that is mentioned is read or refused: `00` would be another platform.
+//! The DTR's platform id. Where its key stands, it is read or refused: `00` would be another platform.
 
 use std::sync::LazyLock;
 
@@ -10,31 +10,35 @@ use crate::scolomfr::notice::Text;
 use crate::scolomfr::vcard::VCard;
 
 const DEFAULT: &str = "00";
+/// On one line. Two already make a fault.
+const MOST_KEYS: usize = 20;
 
-/// `X-PLATEFORME-ID`, with any dash, underscore or space, in English too, or with `ID` first.
+/// `X-PLATEFORME-ID` in any case, with any dash, underscore or space, and in English too. Without its
+/// `X` or its `ID` it is the key only before `=` or `:`, and without its `X` only where a line begins.
 static KEY: LazyLock<Regex> = LazyLock::new(|| {
-    let gap = r"(\.|[-_ \u{a0}\u{2010}-\u{2015}]*)";
-    let (x, platform, id) = (
-        "[Xx]",
-        format!("(?i-u:plat+e?){gap}(?i-u:forme?)"),
-        "(?i-u:id(entifiant)?)",
-    );
-    Regex::new(&format!(
-        r"({x}{gap})?({platform}{gap}{id}|(?-u:\b){id}{gap}{platform})|{x}[-_]{platform}"
-    ))
-    .expect("valid regex")
+    let gap = r"(?:\.|[-_ \u{a0}\u{2010}-\u{2015}]*)";
+    let (x, id) = (r"(?-u:\b)[Xx]", "(?i-u:id)");
+    let platform = format!("(?i-u:plat+e?){gap}(?i-u:forme?)");
+    let whole = format!(r"({x}{gap}(?:{platform}{gap}{id}|{id}{gap}{platform}))(?:[^\p{{L}}]|$)");
+    let partial = format!(r"({x}[-_]{platform}|^{platform}{gap}{id})\s*[=:]");
+    Regex::new(&format!("{whole}|{partial}")).expect("valid regex")
 });
 
+/// A key within a URL or a mail address is none.
 fn keys(text: &str) -> impl Iterator<Item = regex::Match<'_>> {
-    KEY.find_iter(text)
-        .filter(|key| !text[key.end()..].starts_with(char::is_alphabetic))
+    let found = KEY.captures_iter(text).take(MOST_KEYS);
+    let keys = found.filter_map(|found| found.get(1).or(found.get(2)));
+    keys.filter(|key| {
+        let word = text[..key.start()].rsplit(char::is_whitespace).next();
+        !word.is_some_and(|word| word.contains("://")) && !text[key.end()..].starts_with('@')
+    })
 }
 
 pub fn is_mentioned(card: &str) -> bool {
     keys(card).next().is_some()
 }
 
-/// The value that a line gives to the key at `key`; `None` if the key is only a word of a sentence.
+/// The value that a line gives to the key at `key`; `None` if other words precede the key, or no value follows it.
 fn value<'a>(text: &'a str, key: &regex::Match) -> Option<&'a str> {
     let before = text[..key.start()].trim_end();
     let lead = before.trim_end_matches(|c: char| !c.is_alphanumeric());
@@ -55,35 +59,35 @@ fn value<'a>(text: &'a str, key: &regex::Match) -> Option<&'a str> {
     (starts_clause && given).then(|| value.trim_matches(wrapping))
 }
 
-/// A number given to a key that is nearly ours, as in `X-PLATEFROME-ID=15` or `Plateforme : 15`.
-fn is_misspelt(text: &str) -> bool {
-    let Some((key, value)) = text
-        .split_once(['=', ':'])
-        .filter(|(key, _)| key.len() < 30)
-    else {
-        return false;
-    };
-    let is_near = || {
-        let letters = key.to_lowercase().replace(|c: char| !c.is_alphabetic(), "");
-        ["xplateformeid", "plateforme"]
-            .iter()
-            .any(|known| strsim::damerau_levenshtein(known, &letters) <= 2)
-    };
-    value.trim().len() <= 4
-        && value.contains(|c: char| c.is_ascii_digit())
-        && is_near()
-        && !is_mentioned(text)
+/// The letters of the name in `name = 15`, in lower case.
+fn name_of_number(text: &str) -> Option<String> {
+    let (name, value) = text.split_once(['=', ':'])?;
+    let is_number = value.trim().len() <= 4 && value.contains(|c: char| c.is_ascii_digit());
+    (is_number && name.len() < 30).then(|| {
+        name.to_lowercase()
+            .replace(|c: char| !c.is_alphabetic(), "")
+    })
+}
+
+/// The key with a slip of the keyboard, as in `X-PLATEFROME-ID=15`.
+fn is_mistyped_key(name: &str) -> bool {
+    name.starts_with('x') && strsim::damerau_levenshtein("xplateformeid", name) <= 2
 }
 
 pub fn read(case: &mut Case, source: &Text, vcard: &VCard) -> Option<String> {
-    let (mut values, mut sentences) = (Vec::new(), Vec::new());
+    let (mut values, mut unread, mut lookalike) = (Vec::new(), None, None);
     for (text, line) in vcard.lines() {
-        sentences.extend(is_misspelt(&text).then(|| (text.to_string(), source.line + line)));
-        for key in keys(&text).take(2) {
+        let at = |text: &str| (text.to_owned(), source.line + line);
+        for key in keys(&text) {
             match value(&text, &key) {
-                Some(value) => values.push((value.to_owned(), source.line + line)),
-                None => sentences.push((text.to_string(), source.line + line)),
+                Some(value) => values.push(at(value)),
+                None => unread = unread.or_else(|| Some(at(&text))),
             }
+        }
+        match name_of_number(&text).filter(|_| !is_mentioned(&text)) {
+            Some(name) if is_mistyped_key(&name) => unread = Some(at(&text)),
+            Some(name) if name.contains("plateforme") => lookalike = Some(at(&text)),
+            _ => {}
         }
     }
     let is_list = |id: &str| {
@@ -92,14 +96,23 @@ pub fn read(case: &mut Case, source: &Text, vcard: &VCard) -> Option<String> {
             .count()
             > 1
     };
-    let (code, (text, line)) = match (&values[..], sentences.into_iter().next()) {
+    let (code, (text, line)) = match (&values[..], unread) {
         ([], None) if is_mentioned(source.value) => {
             (Code::BadPlatformId, (String::new(), source.line))
         }
-        ([], None) => return Some(DEFAULT.into()),
-        ([], Some(sentence)) => (Code::BadPlatformId, sentence),
-        ([(id, _)], sentence) if id.len() == 2 && id.bytes().all(|b| b.is_ascii_digit()) => {
-            if let Some((text, line)) = sentence {
+        ([], None) => {
+            if let Some((text, line)) = lookalike {
+                let detail = format!(
+                    "{} ; sans X-PLATEFORME-ID, la plateforme retenue est {DEFAULT}",
+                    quoted(&text)
+                );
+                case.faults.add(Code::NearMiss, line, detail);
+            }
+            return Some(DEFAULT.into());
+        }
+        ([], Some(unread)) => (Code::BadPlatformId, unread),
+        ([(id, _)], unread) if id.len() == 2 && id.bytes().all(|b| b.is_ascii_digit()) => {
+            if let Some((text, line)) = unread {
                 case.faults.add(Code::NearMiss, line, quoted(&text));
             }
             return Some(id.clone());

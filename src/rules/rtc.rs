@@ -3,6 +3,7 @@
 use itertools::Itertools;
 
 use super::attributes::{self, Asked};
+use super::block::properties::CALLERS;
 use super::block::{Block, near_miss};
 use super::claims::Claim;
 use super::resource::{Access, Kind, RTC_CATEGORY};
@@ -36,6 +37,7 @@ pub fn read(case: &mut Case, location: &Location, title: Option<&Title>) -> Opti
     };
     note_differences(case, &asked);
     asked.attributes.retain(|entry| entry.level == RTC_CATEGORY);
+    case.attributes = asked.codes();
     Some(Access {
         kind: Kind::Rtc { callers },
         personal_data_type: location.personal_data?.uri.to_owned(),
@@ -49,18 +51,16 @@ fn callers(case: &mut Case, location: &Location) -> Vec<String> {
     for string in &location.strings {
         let block = Block::read(string, string.value);
         all.properties.extend(block.properties);
-        all.in_sentences.extend(block.in_sentences);
         if attributes::list(string).is_none() && family::block(string).is_none() {
-            all.prose.extend(block.prose);
+            all.other_text.extend(block.other_text);
         }
     }
-    all.fall_back(family::CALLERS);
     let (lists, others): (Vec<_>, Vec<_>) = all
         .properties
         .iter()
-        .partition(|property| property.is(family::CALLERS));
+        .partition(|property| property.is(CALLERS));
     if !lists.is_empty() {
-        for text in &all.prose {
+        for text in &all.other_text {
             near_miss::look_in(case, text, &case.judge.reference.attributes);
         }
         for property in others {

@@ -41,8 +41,6 @@ pub const XML_ELEMENTS: usize = 50_000;
 /// libxml compares every attribute of an element with every other.
 pub const XML_ATTRIBUTES: usize = 100;
 pub const LINKS_PER_LIST: usize = 10_000;
-/// Brackets looked at in one string.
-pub const CODES_PER_LIST: usize = 1_000;
 pub const FAULTS_PER_NOTICE: usize = 100;
 pub const MESSAGE_CHARS: usize = 2_500;
 

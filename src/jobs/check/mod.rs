@@ -31,6 +31,9 @@ pub struct Checked {
     pub source: String,
     pub identifier: Option<String>,
     pub accepted: bool,
+    /// The codes that were read, in the notice's order.
+    pub attributes: Vec<String>,
+    pub family_attributes: Vec<String>,
     /// The stored notice that was taken for an earlier version of this one.
     pub replaces: Option<String>,
     pub diagnostics: Vec<Finding>,
@@ -124,6 +127,8 @@ impl Checker {
             accepted: diagnostics
                 .iter()
                 .all(|finding| finding.severity != Severity::Error),
+            attributes: judgement.attributes,
+            family_attributes: judgement.family_attributes,
             replaces,
             diagnostics,
         }))

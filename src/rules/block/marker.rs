@@ -5,11 +5,6 @@
 use unicode_normalization::UnicodeNormalization;
 use unicode_normalization::char::is_combining_mark;
 
-use super::prose::denies;
-
-/// More mentions of one marker in one string are not looked for.
-const MOST_MENTIONS: usize = 20;
-
 fn is_unseen(c: char) -> bool {
     !c.is_ascii()
         && (is_combining_mark(c)
@@ -19,11 +14,7 @@ fn is_unseen(c: char) -> bool {
             ))
 }
 
-fn is_word(c: char) -> bool {
-    c.is_alphanumeric() || c == '_'
-}
-
-/// What follows `marker`, if `text` begins with it as whole words.
+/// What follows `marker`, if `text` begins with it.
 pub fn strip<'a>(text: &'a str, marker: &str) -> Option<&'a str> {
     let mut rest = text;
     let mut after_colon = false;
@@ -46,50 +37,11 @@ pub fn strip<'a>(text: &'a str, marker: &str) -> Option<&'a str> {
         }
         (rest, after_colon) = (chars.as_str(), wanted == ':');
     }
-    (after_colon || !rest.starts_with(is_word)).then_some(rest)
+    Some(rest)
 }
 
-/// How far a mention of a marker can be taken for the marker. The better is the smaller.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Standing {
-    /// It starts a line or a clause.
-    Marker,
-    /// Within a sentence. It serves only where there is no better.
-    InSentence,
-    Denied,
-}
-
-pub struct Mention<'a> {
-    pub standing: Standing,
-    pub before: &'a str,
-    pub after: &'a str,
-}
-
-pub fn mentions<'a>(text: &'a str, marker: &str) -> impl Iterator<Item = Mention<'a>> {
-    let starts = text
-        .match_indices(['g', 'G'])
-        .map(|(at, _)| text.split_at(at));
-    let found = starts
-        .filter(|(before, _)| !before.ends_with(is_word))
-        .filter_map(move |(before, rest)| {
-            let after = strip(rest, marker)?;
-            let clause = before
-                .rsplit(['\n', ';', '.', '/', '|'])
-                .next()
-                .unwrap_or_default();
-            let lead = clause.trim_matches(|c: char| !c.is_alphanumeric());
-            let standing = if lead.is_empty() {
-                Standing::Marker
-            } else if denies(lead) {
-                Standing::Denied
-            } else {
-                Standing::InSentence
-            };
-            Some(Mention {
-                standing,
-                before,
-                after,
-            })
-        });
-    found.take(MOST_MENTIONS)
+/// What precedes and what follows the first `marker` in `text`. Every marker begins with `gar`.
+pub fn find<'a>(text: &'a str, marker: &str) -> Option<(&'a str, &'a str)> {
+    text.match_indices(['g', 'G'])
+        .find_map(|(at, _)| Some((&text[..at], strip(&text[at..], marker)?)))
 }

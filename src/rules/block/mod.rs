@@ -1,13 +1,12 @@
 //! The small language of a notice's free text: markers, `GAR:Name = value` lines and `[CODE]` lists.
 //!
-//! People write sentences in the same strings. Each reader gives back what it did not take for data,
-//! and [`near_miss`] looks through that for what was meant as data.
+//! These readers go by brackets, markers, `=`, `;` and line ends. They never interpret the words around
+//! them. [`near_miss`] warns of text that looks meant as data, and changes nothing that is read.
 
 pub mod codes;
 pub mod marker;
 pub mod near_miss;
-mod properties;
-mod prose;
+pub mod properties;
 
 pub use self::properties::{Block, Property};
 
@@ -32,14 +31,12 @@ mod tests {
                 language: None,
                 line: 1,
             };
-            codes::read(value, |code| code.len() == 3);
+            codes::bracketed(value).for_each(drop);
             for name in ["gar:famille", "gar:oidc_native", "attributs gar:"] {
-                let mention = marker::mentions(value, name).last().map(|it| it.after);
-                for rest in marker::strip(value, name).into_iter().chain(mention) {
-                    let mut block = Block::read(&string, rest);
-                    block.fall_back("gar:clientname");
-                    for property in &block.properties {
-                        let _ = (property.word(), property.list());
+                let found = marker::find(value, name).map(|(_, after)| after);
+                for rest in marker::strip(value, name).into_iter().chain(found) {
+                    for property in &Block::read(&string, rest).properties {
+                        property.list();
                     }
                 }
             }

@@ -2,6 +2,7 @@
 
 use std::sync::LazyLock;
 
+use itertools::Itertools;
 use regex::Regex;
 
 use super::codes::bracketed;
@@ -13,20 +14,22 @@ use crate::support::text::fold;
 /// Markers and properties as people misspell them, in folded text.
 static SIGNS: LazyLock<Regex> = LazyLock::new(|| {
     let signs = [
-        r"^[ -@]*(attributs?[ _-]*(du )?gar|gar[ _:-]*(famille|attributs?))\b",
+        r"^[ -@]*(attributs?[ _-]*(du )?gar|gar[ _:-]*(famille|attributs?|oidc|presentation))(\b|s\b|_)",
         r"attributs?[ _-]*gar:",
-        r"\bgar[:_-](famille|oidc|membres?|id ?ressources?|attributs?f|ressources?a|redirect|client)",
         r"\bgar:\w+ ?=",
-        r"\bgar[ _:-]*presentation\b",
+        r"\bgar[:_-](membres?famille|id ?ressources?|attributs?f|ressources?a|redirecturi|client(id|name))",
         r"\b(membres?famille|idressources?appel\w*|attributs?famille|ressourceaffichable|redirecturi|clientid|clientname) ?[=:]",
     ];
     Regex::new(&format!("(?-u:{})", signs.join("|"))).expect("valid regex")
 });
 
-/// Warns of the first line of `string` that looks like a marker, a property or one of `codes`.
+/// Warns of the first line of `string` that looks like a marker or a property, or begins a list of `codes`.
 pub fn look_in(case: &mut Case, string: &Text, codes: &Codes) {
     let is_near = |text: &str| {
-        SIGNS.is_match(&fold(text)) || bracketed(text).any(|code| codes.find(code).is_some())
+        let first_code = bracketed(text)
+            .next()
+            .filter(|_| text.trim_start().starts_with('['));
+        SIGNS.is_match(&fold(text)) || first_code.is_some_and(|code| codes.find(code).is_some())
     };
     if let Some((line, text)) = (string.line..)
         .zip(string.value.lines())
@@ -36,13 +39,20 @@ pub fn look_in(case: &mut Case, string: &Text, codes: &Codes) {
     }
 }
 
-/// Warns of the codes that a list's reader did not take.
-pub fn passed_over(case: &mut Case, codes: &[&str], line: u32) {
-    if !codes.is_empty() {
-        let detail = format!(
-            "[{}], dans une phrase ou sans crochets, ne compte pas",
-            codes.join("], [")
-        );
+/// Warns of the items of a list that begin with one of `codes` and lack its brackets.
+pub fn unbracketed(case: &mut Case, list: &str, line: u32, codes: &Codes) {
+    let first_words = list
+        .split([';', '\n'])
+        .filter(|item| !item.contains(']'))
+        .filter_map(|item| item.split_whitespace().next())
+        .map(|word| word.trim_matches(|c: char| !c.is_alphanumeric()));
+    let bare = first_words
+        .filter(|word| codes.iter().any(|entry| entry.code == *word))
+        .unique()
+        .filter(|word| !bracketed(list).any(|code| code.eq_ignore_ascii_case(word)))
+        .join(", ");
+    if !bare.is_empty() {
+        let detail = format!("{bare}, sans crochets, ne compte pas");
         case.faults.add(Code::NearMiss, line, detail);
     }
 }

@@ -5,18 +5,22 @@ use std::sync::LazyLock;
 use itertools::Itertools;
 use regex::Regex;
 
-use super::prose::{denies, has_words, split_remark};
+use super::marker;
 use crate::scolomfr::notice::Text;
 use crate::support::limits::LINKS_PER_LIST;
 use crate::support::text::fold;
 
+pub const DISPLAYABLE: &str = "gar:ressourceaffichable";
+pub const MEMBERS: &str = "gar:membresfamille";
+pub const CALLERS: &str = "gar:idressourcesappelantes";
+pub const CALLEES: &str = "gar:idressourcesappelees";
+pub const FAMILY_ATTRIBUTES: &str = "gar:attributsfamille";
+
 #[derive(Default)]
 pub struct Block<'a> {
     pub properties: Vec<Property<'a>>,
-    /// Those that a sentence leads up to. They serve only for a mandatory one that is absent.
-    pub in_sentences: Vec<Property<'a>>,
-    /// The lines that are neither, and those of `in_sentences`.
-    pub prose: Vec<Text<'a>>,
+    /// The lines, or beginnings of lines, that belong to no property.
+    pub other_text: Vec<Text<'a>>,
 }
 
 pub struct Property<'a> {
@@ -29,82 +33,84 @@ pub struct Property<'a> {
     pub line: u32,
 }
 
+/// A `GAR:Name =` in a text.
+struct Name<'a> {
+    start: usize,
+    written: &'a str,
+    value_start: usize,
+}
+
+fn names(text: &str) -> impl Iterator<Item = Name<'_>> {
+    static NAME: LazyLock<Regex> =
+        LazyLock::new(|| Regex::new(r"((?i-u:GAR)\s*:\s*\w+)\s*=").expect("valid regex"));
+    let all = NAME.captures_iter(text).filter_map(|found| {
+        let whole = found.get(0)?;
+        Some(Name {
+            start: whole.start(),
+            written: found.get(1)?.as_str(),
+            value_start: whole.end(),
+        })
+    });
+    // A URI may hold `&gar:x=`. An RTC's callers count wherever they stand.
+    all.filter(|name| {
+        let before = text[..name.start].chars().next_back();
+        before.is_none_or(|c| c.is_whitespace() || c == ';') || fold(name.written) == CALLERS
+    })
+}
+
 impl<'a> Block<'a> {
     /// Reads `string` from `rest` on, which is its end: what follows the marker, or all of it.
     pub fn read(string: &Text<'a>, rest: &'a str) -> Self {
-        static NAME: LazyLock<Regex> = LazyLock::new(|| {
-            Regex::new(r"(?:^|[\s;])((?i-u:GAR)\s*:\s*\w+)\s*=").expect("valid regex")
-        });
-        let skipped = string.value[..string.value.len() - rest.len()]
-            .matches('\n')
-            .count();
+        let line_ends = |text: &str| text.matches('\n').count() as u32;
+        let mut line = string.line + line_ends(&string.value[..string.value.len() - rest.len()]);
         let mut block = Self::default();
-        // A sentence that ends in a colon claims the lines after it.
-        let mut list_is_open = false;
-        for (line, text) in (string.line + skipped as u32..).zip(rest.lines()) {
-            let names = NAME
-                .captures_iter(text)
-                .filter_map(|found| found.get(0).zip(found.get(1)))
-                .collect_vec();
-            let before =
-                text[..names.first().map_or(text.len(), |(whole, _)| whole.start())].trim();
-            let found = names.iter().enumerate().map(|(at, (whole, name))| {
-                let end = names
-                    .get(at + 1)
-                    .map_or(text.len(), |(next, _)| next.start());
-                Property {
-                    name: fold(name.as_str()),
-                    written: name.as_str(),
-                    value: text[whole.end()..end].trim().to_owned(),
-                    line,
+        let mut names = names(rest).peekable();
+        let lead = &rest[..names.peek().map_or(rest.len(), |first| first.start)];
+        block.leave_out((line..).zip(lead.lines()));
+        line += line_ends(lead);
+        while let Some(name) = names.next() {
+            let end = names.peek().map_or(rest.len(), |next| next.start);
+            let value_line = line + line_ends(&rest[name.start..name.value_start]);
+            let mut lines = (value_line..)
+                .zip(rest[name.value_start..end].lines().map(str::trim))
+                .peekable();
+            let mut property = Property {
+                name: fold(name.written),
+                written: name.written,
+                value: lines.next().map_or("", |(_, text)| text).to_owned(),
+                line,
+            };
+            while let Some((_, text)) = lines.next_if(|(_, text)| property.goes_on_with(text)) {
+                if !property.value.is_empty() && !text.is_empty() {
+                    property.value.push('\n');
                 }
-            });
-            match block.properties.last_mut() {
-                Some(last) if list_is_open && last.goes_on_with(before) => {
-                    last.value.extend(["\n", before])
-                }
-                _ if !before.contains(char::is_alphanumeric) => {}
-                _ => {
-                    block.prose.push(Text {
-                        value: text.trim(),
-                        language: None,
-                        line,
-                    });
-                    block.in_sentences.extend(found.filter(|_| !denies(before)));
-                    list_is_open &= !before.ends_with(':');
-                    continue;
-                }
+                property.value.push_str(text);
             }
-            block.properties.extend(found);
-            list_is_open |= !names.is_empty();
+            block.leave_out(lines);
+            block.properties.push(property);
+            line += line_ends(&rest[name.start..end]);
         }
         block
     }
 
-    /// Makes up for a mandatory property with one that a sentence leads up to.
-    pub fn fall_back(&mut self, name: &str) {
-        if self.properties.iter().any(|property| property.is(name)) {
-            return;
-        }
-        let found = self
-            .in_sentences
-            .extract_if(.., |property| property.is(name))
-            .collect_vec();
-        self.prose.retain(|text| {
-            found
-                .first()
-                .is_none_or(|property| property.line != text.line)
-        });
-        self.properties.extend(found);
+    fn leave_out(&mut self, lines: impl Iterator<Item = (u32, &'a str)>) {
+        let worded = lines.filter(|(_, text)| text.contains(char::is_alphanumeric));
+        self.other_text.extend(worded.map(|(line, text)| Text {
+            value: text.trim(),
+            language: None,
+            line,
+        }));
     }
 }
 
 /// Nearly every identifier is an ARK.
-fn is_uri(word: &str) -> bool {
-    word.contains("://")
-        || word
-            .get(..4)
-            .is_some_and(|scheme| scheme.eq_ignore_ascii_case("ark:"))
+pub fn is_uri(word: &str) -> bool {
+    word.contains("://") || marker::strip(word, "ark:").is_some()
+}
+
+fn words(text: &str) -> impl Iterator<Item = &str> + Clone {
+    text.split(|c: char| c.is_whitespace() || c == ',' || c == ';')
+        .filter(|word| !word.is_empty())
 }
 
 impl Property<'_> {
@@ -112,69 +118,35 @@ impl Property<'_> {
         self.name.eq_ignore_ascii_case(name)
     }
 
-    /// Whether a line that starts no property belongs to this one. Only lists run over several lines.
+    /// Whether the value runs on over the next line, as it does when an editor has wrapped it.
     fn goes_on_with(&self, line: &str) -> bool {
-        if self.is("gar:attributsfamille") {
-            return line.starts_with(['[', ';']);
-        }
-        if line.is_empty()
-            || !(self.is("gar:membresfamille") || self.name.starts_with("gar:idressources"))
-        {
-            return false;
-        }
-        let mut items = line
-            .split(';')
-            .map(str::trim)
-            .filter(|item| !item.is_empty())
-            .peekable();
-        let Some(first) = items.peek().copied() else {
-            return true;
-        };
-        let announced = self.value.ends_with(';') || line.contains(';');
-        if is_uri(first.split_whitespace().next().unwrap_or_default()) {
-            return announced || line.split_whitespace().all(is_uri);
-        }
-        let is_figured = |text: &str| text.contains(|c: char| c.is_ascii_digit() || c == '/');
-        let is_like_the_others =
-            |item: &str| is_figured(item) || (announced && !is_figured(&self.value));
-        items.all(|item| {
-            !item.contains(char::is_whitespace)
-                && !item.ends_with(['.', ':', '!'])
-                && is_like_the_others(item)
-        })
-    }
-
-    /// A value that cannot hold spaces, without the remark that may follow it.
-    pub fn word(&self) -> &str {
-        split_remark(&self.value).0
-    }
-
-    /// The value as identifiers, each once and one more than the limit at most; and the remarks among them.
-    pub fn list(&self) -> (Vec<String>, Vec<&str>) {
-        let (mut identifiers, mut remarks) = (Vec::new(), Vec::new());
-        for mut item in self.value.split([';', '\n']).map(str::trim) {
-            // Commas and spaces part ARKs too.
-            while let Some((first, rest)) = item.split_once(|c: char| c == ',' || c.is_whitespace())
-                && let rest = rest.trim_start_matches(|c: char| c == ',' || c.is_whitespace())
-                && is_uri(first)
-                && rest.get(..4).is_some_and(is_uri)
-            {
-                identifiers.push(first);
-                item = rest;
+        // The identifiers of every accepted catalogue have digits.
+        let has_digit = |word: &str| word.contains(|c: char| c.is_ascii_digit());
+        match self.name.as_str() {
+            _ if line.is_empty() => true,
+            FAMILY_ATTRIBUTES => true,
+            MEMBERS | CALLERS | CALLEES => {
+                self.value.ends_with(';')
+                    || line.starts_with(';')
+                    || words(line).all(has_digit)
+                    || (self.value.is_empty() && words(line).take(1).all(has_digit))
             }
-            let first = item.split_whitespace().next().unwrap_or_default();
-            let among_uris = identifiers.first().is_some_and(|id| is_uri(id));
-            let (identifier, remark) = match split_remark(item) {
-                split if is_uri(first) || first == item => split,
-                (whole, "") if !(among_uris && has_words(first)) => (whole, ""),
-                _ if has_words(first) => ("", item),
-                _ => (item, ""),
-            };
-            identifiers.extend(Some(identifier).filter(|id| !id.is_empty()));
-            remarks.extend(Some(remark).filter(|remark| !remark.is_empty()));
+            _ => self.value.is_empty() && !line.contains(char::is_whitespace),
         }
-        let identifiers = identifiers.into_iter().unique().take(LINKS_PER_LIST + 1);
-        (identifiers.map(str::to_owned).collect(), remarks)
+    }
+
+    /// The value as identifiers, each once; one more than the limit at most.
+    pub fn list(&self) -> Vec<String> {
+        let items = self.value.split([';', '\n']).map(str::trim);
+        let identifiers = items.flat_map(|item| {
+            if words(item).all(is_uri) {
+                words(item).collect()
+            } else {
+                vec![item]
+            }
+        });
+        let identifiers = identifiers.unique().take(LINKS_PER_LIST + 1);
+        identifiers.map(str::to_owned).collect()
     }
 }
 
@@ -183,7 +155,6 @@ mod tests {
     use proptest::prelude::*;
 
     use super::*;
-    use crate::rules::block::marker;
     use crate::testing::seeded;
 
     fn text(value: &str) -> Text<'_> {
@@ -195,34 +166,27 @@ mod tests {
     }
 
     #[test]
-    fn a_list_of_identifiers_takes_no_word_of_a_sentence() {
+    fn a_list_of_identifiers_is_parted_by_semicolons_and_may_be_wrapped() {
         let cases = [
             (
                 "ark:/1/a, ark:/1/b ark:/1/c,ark:/1/d",
                 "ark:/1/a|ark:/1/b|ark:/1/c|ark:/1/d",
             ),
-            (
-                "ark:/1/a (le manuel) ; ark:/1/b. Voir le site ; merci bien",
-                "ark:/1/a|ark:/1/b",
-            ),
-            (
-                "ark:/1/a ;\nMerci\nark:/1/b\nark:/1/c n'est plus membre",
-                "ark:/1/a|ark:/1/b",
-            ),
+            ("ark:/1/a (cahier) ; b. Voir", "ark:/1/a (cahier)|b. Voir"),
+            ("a ;\n  b\n\n ; c\nMerci.", "a|b|c"),
+            ("\n ark:/1/a\n ark:/1/b", "ark:/1/a|ark:/1/b"),
             ("ark:/1/a\nAnciens membres :\nark:/1/b", "ark:/1/a"),
             (
-                "ark:/1/mon manuel ; 978 2 01 1234 ;\n9782011235",
+                "ark:/1/mon manuel ; 978 2 01 1234\n9782011235",
                 "ark:/1/mon manuel|978 2 01 1234|9782011235",
             ),
             ("\nAucune", ""),
-            ("à compléter à la rentrée", ""),
         ];
         for (value, expected) in cases {
             let block = format!("GAR:MembresFamille = {value}");
             assert_eq!(
                 Block::read(&text(&block), &block).properties[0]
                     .list()
-                    .0
                     .join("|"),
                 expected
             );
@@ -232,7 +196,7 @@ mod tests {
     fn layout() -> impl Strategy<Value = (&'static str, &'static str, &'static str)> {
         (
             prop::sample::select(&["GAR:", "gar :", "GAR\u{a0}: ", "Gar  :  "]),
-            prop::sample::select(&["=", " = ", "\u{a0}=\t"]),
+            prop::sample::select(&["=", " = ", "\u{a0}=\t", "\n  = "]),
             prop::sample::select(&["\n", "\r\n", "\n\n      ", " "]),
         )
     }
@@ -248,10 +212,10 @@ mod tests {
         ) {
             let list = members.iter().join(between);
             let block = format!("{gar}Famille{end}{gar}MembresFamille{equals}{list}{end}{gar}RessourceAffichable{equals}true");
-            let Block { properties, prose, .. } = Block::read(&text(&block), marker::strip(&block, "gar:famille").unwrap());
-            prop_assert_eq!((properties.len(), prose.len()), (2, 0));
+            let Block { properties, other_text } = Block::read(&text(&block), marker::strip(&block, "gar:famille").unwrap());
+            prop_assert_eq!((properties.len(), other_text.len()), (2, 0));
             prop_assert!(properties[0].is("GAR:MembresFamille") && properties[1].is("GAR:RessourceAffichable"));
-            prop_assert_eq!(properties[0].list().0, Vec::from_iter(members));
+            prop_assert_eq!(properties[0].list(), Vec::from_iter(members));
             prop_assert_eq!(&properties[1].value, "true");
         }
 
@@ -269,7 +233,7 @@ mod tests {
         #[test]
         fn any_text_gives_trimmed_values_on_its_own_lines(block in "(GAR|gar:|[a-cé:=;\\[\\] \n\u{a0}]){0,40}") {
             for property in Block::read(&text(&block), &block).properties {
-                prop_assert!(property.list().0.iter().all(|id| !id.is_empty() && id.trim() == id));
+                prop_assert!(property.list().iter().all(|id| !id.is_empty() && id.trim() == id));
                 prop_assert!((10..10 + block.lines().count() as u32).contains(&property.line));
             }
         }
