@@ -38,6 +38,10 @@ use crate::scolomfr::tree::{self, Unreadable};
 use crate::scolomfr::{Flaw, Notice, Schema, Vocabularies};
 use crate::support::limits::{MIB, RECORD_BYTES};
 
+/// A release raises it if it reads or judges any notice otherwise than the last one did. Each
+/// INCREMENTAL repository is then listed from the beginning once.
+pub const VERSION: u32 = 1;
+
 pub struct Judge {
     pub schema: Schema,
     pub vocabularies: Vocabularies,

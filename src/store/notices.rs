@@ -28,6 +28,9 @@ row! {
         pub attributes_changed: bool,
         pub linked: bool,
         pub family_block: String,
+        pub family_attributes: String,
+        pub mother: bool,
+        pub displayable: bool,
         pub family_changed: bool,
         pub rtc: bool,
         /// Of its XML and the schema that accepted it. This and the next are empty in an adopted row.
@@ -60,7 +63,8 @@ impl super::value::FromRow for Owner {
 
 const STORED: &str = "SELECT notice_id_interne, notice_id_entrepot, notice_id_oai, detached, t.notice_id IS NOT NULL,
       notice_date_modification, notice_supprime, notice_type_id, n.notice_id, notice_attributs_dcp, notice_dcp_modifie, notice_liee,
-      notice_bloc_famille, notice_famille_modifiee, notice_rtc, validated_digest, stored_digest, warnings
+      notice_bloc_famille, notice_attributs_famille, notice_mere_famille, notice_affichable, notice_famille_modifiee,
+      notice_rtc, validated_digest, stored_digest, warnings
     FROM notice n LEFT JOIN garharvest_notice g ON g.notice_id = notice_id_interne
       LEFT JOIN garharvest_transfer t ON t.notice_id = notice_id_interne";
 

@@ -10,7 +10,11 @@ use super::notices::Stored;
 use super::rows::{BookRow, ContactRow, DescriptorRow, LinkRow, NoticeRow, NoticeStatus};
 use super::value::values;
 use super::{Tx, split};
-use crate::rules::resource::{Link, Resource};
+use crate::rules::resource::Resource;
+use crate::support::Spelt;
+
+/// The type and the target of each link that a notice declares.
+type Links = BTreeSet<(String, String)>;
 
 /// An accepted notice.
 pub struct Put<'a> {
@@ -41,7 +45,7 @@ impl Tx<'_> {
             .collect_vec();
 
         let moved = self.changed_native_locations(notices)?;
-        let old_callers = self.rtc_callers(notices)?;
+        let old_links = self.declared_links(notices)?;
         let old = notices
             .iter()
             .filter_map(|put| Some((put.stored?.id, put)))
@@ -54,7 +58,7 @@ impl Tx<'_> {
         )?;
         let rows = old
             .iter()
-            .map(|&(id, put)| notice_row(repository, id, put, old_callers.get(&id)));
+            .map(|&(id, put)| notice_row(repository, id, put, old_links.get(&id)));
         self.upsert(1, &rows.collect_vec())?;
         let mut numbered = self.insert_notices(
             repository,
@@ -129,15 +133,15 @@ impl Tx<'_> {
         self.upsert(1, &rows.collect_vec())
     }
 
-    fn rtc_callers(&mut self, notices: &[Put]) -> Result<HashMap<i64, BTreeSet<String>>> {
-        let rtcs = notices
+    fn declared_links(&mut self, notices: &[Put]) -> Result<HashMap<i64, Links>> {
+        let linking = notices
             .iter()
             .filter_map(|put| put.stored)
-            .filter(|old| old.rtc)
+            .filter(|old| old.rtc || !old.family_block.is_empty())
             .map(|old| old.id);
-        let sql = "SELECT notice_liaison_id_notice, notice_liaison_id_lie FROM notice_liaison WHERE notice_liaison_id_notice IN (…)";
+        let sql = "SELECT notice_liaison_id_notice, notice_liaison_type, notice_liaison_id_lie FROM notice_liaison WHERE notice_liaison_id_notice IN (…)";
         Ok(self
-            .rows_in::<(i64, String)>(sql, rtcs)?
+            .rows_in::<(i64, (String, String))>(sql, linking)?
             .into_iter()
             .into_grouping_map()
             .collect())
@@ -182,7 +186,7 @@ fn notice_row<'a>(
     repository: i64,
     id: i64,
     put: &Put<'a>,
-    old_callers: Option<&BTreeSet<String>>,
+    old_links: Option<&Links>,
 ) -> NoticeRow<'a> {
     let Put {
         resource,
@@ -195,20 +199,23 @@ fn notice_row<'a>(
     let old_block = old.map_or("", |old| old.family_block.trim());
 
     let attributes_changed = old.is_none_or(|old| {
-        old.attributes_changed
-            || BTreeSet::from_iter(&split(&old.attributes))
-                != BTreeSet::from_iter(&access.attributes)
+        old.attributes_changed || !same_codes(&old.attributes, &access.attributes)
     });
-    let callers = access
-        .links()
-        .into_iter()
-        .filter(|(link, _)| *link == Link::Rtc)
-        .map(|(_, caller)| caller);
-    let callers_changed = !callers
-        .sorted()
-        .eq(old_callers.into_iter().flatten().map(String::as_str));
-    let family_changed =
-        block != old_block || callers_changed || old.is_some_and(|old| old.family_changed);
+    let family_attributes = family.map_or(&[][..], |family| &family.attributes);
+    let mother = family.is_some_and(|family| family.members.is_some());
+    let displayable = family.is_some_and(|family| family.displayable);
+    let links = access.links().into_iter();
+    let links: Links = links
+        .map(|(link, to)| (link.name().into(), to.into()))
+        .collect();
+    // Other rules may read other values in the same block.
+    let family_changed = block != old_block
+        || links.iter().ne(old_links.into_iter().flatten())
+        || old.is_some_and(|old| {
+            old.family_changed
+                || (old.mother, old.displayable) != (mother, displayable)
+                || !same_codes(&old.family_attributes, family_attributes)
+        });
     // The post-harvest batch marks as linked a member that has no block of its own.
     let linked = family.is_some()
         || old.is_some_and(|old| old.linked && old_block.is_empty() && !access.is_rtc());
@@ -232,15 +239,17 @@ fn notice_row<'a>(
         category: access.category,
         attributes_changed,
         linked,
-        displayable: family.is_some_and(|family| family.displayable),
-        mother: family.is_some_and(|family| family.members.is_some()),
-        family_attributes: family
-            .map(|family| family.attributes.join("|"))
-            .unwrap_or_default(),
+        displayable,
+        mother,
+        family_attributes: family_attributes.join("|"),
         family_changed,
         rtc: access.is_rtc(),
         family_block: block,
         description: &resource.description,
         xml: put.xml,
     }
+}
+
+fn same_codes(stored: &str, codes: &[String]) -> bool {
+    BTreeSet::from_iter(&split(stored)) == BTreeSet::from_iter(codes)
 }

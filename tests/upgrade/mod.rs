@@ -3,6 +3,7 @@
 mod dump;
 mod installation;
 mod kills;
+mod rereading;
 mod story;
 mod version1;
 
@@ -99,11 +100,10 @@ fn upgrade(engine: Engine, release: &Path) {
         let listed = listed.into_values().sorted();
         itertools::assert_equal(listed, pending.iter().cloned().sorted());
     }
-    assert_eq!(
-        gar.repository(INCREMENTAL).take_starts(),
-        ["2025-03-19T01:02:03Z"; 2],
-        "both lists start a day before the last night"
-    );
+    // The first list starts from the beginning if the release had other rules.
+    let starts = gar.repository(INCREMENTAL).take_starts();
+    assert_eq!(starts[1..], [story::START], "{starts:?}");
+    assert!(["-", story::START].contains(&&*starts[0]), "{starts:?}");
     only_the_waiting_mail_is_sent(&gar, &waiting);
     work_goes_on(&gar);
 }

@@ -13,6 +13,8 @@ const DTR: &str = "222222222_0000000000000000";
 pub const THEMED: &str = "registry/ressourceCAS-1.json";
 /// The incremental repository's clock on the last night.
 pub const LAST_NIGHT: &str = "2025-03-20T01:02:03Z";
+/// The starting point that the last night leaves.
+pub const START: &str = "2025-03-19T01:02:03Z";
 
 /// The records of the FULL repository that every release is right to reject.
 pub fn rejected() -> [Notice; 2] {
@@ -29,7 +31,7 @@ fn listing(name: &str, list: &str) -> Notice {
 }
 
 /// A valid notice that 28459d3 rejects, taking "N°" for a denial.
-pub fn turned_away(code: &str) -> Notice {
+fn turned_away(code: &str) -> Notice {
     listing(
         &format!("v2-wronged-rejected-{code}"),
         "[UAI] N° du collège, [IDO] Identifiant",
@@ -131,9 +133,13 @@ fn incremental_list(night: usize) -> Vec<Notice> {
     list
 }
 
-fn run_night(gar: &Installation, night: usize) {
+pub fn serve(gar: &Installation, night: usize) {
     gar.serve(FULL, full_list(night));
     gar.serve(INCREMENTAL, incremental_list(night));
+}
+
+fn run_night(gar: &Installation, night: usize) {
+    serve(gar, night);
     gar.night();
 }
 

@@ -28,6 +28,7 @@ pub fn fresh_point(
             url,
             repository.metadata_prefix(),
             repository.set(),
+            crate::rules::VERSION,
             &judge.vocabularies.fingerprint,
             &judge.normalisation,
             settings.judging.max_teaching_domains,
@@ -41,8 +42,8 @@ pub fn fresh_point(
     }
 }
 
-/// The stored starting point, unless older records need another look: after a change of source or
-/// of vocabularies; or, if some are rejected, of the reference tables, or a purge that freed values.
+/// The stored starting point, unless older records need another look: after a change of source, of
+/// rules or of vocabularies; or, if some are rejected, of the reference tables, or a purge that freed values.
 pub fn start(
     Harvest { repository, .. }: &Harvest,
     db: &mut Db,
@@ -58,7 +59,7 @@ pub fn start(
         stored.reference_digest != fresh.reference_digest && db.rejection_count(repository.id)? > 0;
     if stored.source_digest != fresh.source_digest || second_chance {
         tracing::info!(
-            "L'entrepôt, les vocabulaires ou les tables de référence ont changé : la liste est demandée depuis le début"
+            "L'entrepôt, les règles, les vocabulaires ou les tables de référence ont changé : la liste est demandée depuis le début"
         );
         return Ok(None);
     }
