@@ -82,3 +82,71 @@ fn links_follow_notices_that_arrive_and_leave(site: &Site) {
     site.whole_night([notice("m"), notice("late")]);
     assert_eq!((valid(site).len(), site.count("notice_liee = 1")), (0, 0));
 }
+
+#[test]
+fn the_worked_example_of_linked_notices_gives_its_mail() {
+    let site = Site::sqlite();
+    site.whole_night([
+        notice("r1").mother("@r2 ; @r4 ; @r7", ""),
+        notice("r4").family("GAR:IdRessourcesAppelantes = @r5 ; @r6"),
+        notice("r7").family("GAR:IdRessourcesAppelees = @r8 ; @r9"),
+        notice("aunt").mother("@r5 ; @r6 ; @r8 ; @r9", ""),
+        notice("r5"),
+        notice("r6"),
+        notice("r8"),
+        notice("r9"),
+    ]);
+    let [mail] = &coherence_mails(&site)[..] else {
+        panic!("not one mail")
+    };
+    assert_eq!(
+        mail.subject,
+        "[GAR] Problème de cohérence dans les notices liées"
+    );
+    mail.text.has(
+        "Contrôle des membres de la famille
+- oai:r1 | ark:/99999/r1 | r1, mère de famille
+    Identifiant OAI | Identifiant Ressource | Titre Ressource | Erreur
+    N/A | ark:/99999/r2 | N/A | La ressource n’existe pas.
+
+Contrôle des ressources appelantes
+- oai:r4 | ark:/99999/r4 | Manuel r4
+    Identifiant OAI | Identifiant Ressource | Titre Ressource | Erreur
+    oai:r5 | ark:/99999/r5 | Manuel r5 | La ressource n’est pas membre d’une des familles de ark:/99999/r4.
+    oai:r6 | ark:/99999/r6 | Manuel r6 | La ressource n’est pas membre d’une des familles de ark:/99999/r4.
+
+Contrôle des ressources appelées
+- oai:r7 | ark:/99999/r7 | Manuel r7
+    Identifiant OAI | Identifiant Ressource | Titre Ressource | Erreur
+    oai:r8 | ark:/99999/r8 | Manuel r8 | La ressource n’est pas membre d’une des familles de ark:/99999/r7.
+    oai:r9 | ark:/99999/r9 | Manuel r9 | La ressource n’est pas membre d’une des familles de ark:/99999/r7.
+
+",
+    );
+}
+
+#[test]
+fn the_worked_example_of_an_rtc_gives_its_mail() {
+    let site = Site::sqlite();
+    site.whole_night([
+        notice("r1").rtc("@r2 ; @r3"),
+        notice("r3").rtc("@a"),
+        notice("a"),
+    ]);
+    let [mail] = &coherence_mails(&site)[..] else {
+        panic!("not one mail")
+    };
+    assert_eq!(
+        mail.subject,
+        "[GAR] Problème de cohérence dans les notices RTC"
+    );
+    mail.text.has(
+        "Contrôle des RTC
+- oai:r1 | ark:/99999/r1 | [RTC] r1
+    Identifiant OAI | Identifiant Ressource | Titre Ressource | Erreur
+    N/A | ark:/99999/r2 | N/A | La ressource n’existe pas.
+    oai:r3 | ark:/99999/r3 | [RTC] r3 | La ressource n’est pas liée à ark:/99999/r1.
+
+",
+    );
+}

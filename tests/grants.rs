@@ -4,12 +4,12 @@ use crate::support::*;
 
 const ADMIN: &str = "admin@gar.example";
 
-fn mother(members: &str, attributes: &str) -> Notice {
+pub fn mother(members: &str, attributes: &str) -> Notice {
     notice("m").mother(members, &format!("GAR:AttributsFamille = {attributes}"))
 }
 
-fn asking(codes: &str) -> Notice {
-    notice("a").attributes(&format!("UAI IDO {codes}"))
+pub fn asking(codes: &str) -> Notice {
+    notice("a").attributes(format!("UAI IDO {codes}").trim_end())
 }
 
 fn links(site: &Site) -> usize {
@@ -91,78 +91,6 @@ fn a_later_resource_of_the_same_name_inherits_nothing(site: &Site) {
     site.set("purge.delai.jours=0");
     site.post_harvest().says("1 purged");
     assert_eq!(site.family(), "IDC|");
-}
-
-#[test]
-fn a_refusal_blocks_no_free_wish_and_does_not_come_back() {
-    let site = Site::sqlite();
-    site.whole_night([asking("NOM PRE")]);
-    site.decide_all("reject");
-    for (codes, released, pending) in [
-        ("NOM PRE", "0|", 0),
-        ("NOM", "0|", 0),
-        ("NOM PRO", "1|UAI|IDO|PRO", 0),
-        ("NOM idENT", "1|UAI|IDO|idENT", 0),
-        ("NOM", "1|UAI|IDO", 0),
-        ("NOM PRE", "1|UAI|IDO", 1),
-    ] {
-        site.whole_night([asking(codes)]);
-        site.post_harvest()
-            .says("0 approved automatically, 0 pending");
-        assert_eq!(
-            (&*site.released()[0], site.pending().len()),
-            (released, pending),
-            "{codes}"
-        );
-    }
-}
-
-#[test]
-fn a_refused_modification_changes_nothing_and_the_least_wish_is_heard_again() {
-    let site = Site::sqlite();
-    site.set("dcp.categories.auto=");
-    site.whole_night([asking("NOM")]);
-    site.decide_all("reject");
-    site.whole_night([notice("a")]);
-    site.decide_all("reject");
-    site.post_harvest().says("0 pending");
-    site.whole_night([asking("PRE")]);
-    site.decide_all("approve");
-    site.whole_night([asking("DIV")]);
-    site.decide_all("reject");
-    site.post_harvest()
-        .says("0 approved automatically, 0 pending");
-    assert_eq!(site.released(), ["1|UAI|IDO|PRE"]);
-}
-
-#[test]
-fn a_familys_refusal_blocks_no_free_wish_and_does_not_come_back() {
-    let site = Site::sqlite();
-    let night = |members, attributes| {
-        site.whole_night([
-            mother(members, attributes),
-            notice("a"),
-            notice("b"),
-            notice("c"),
-        ])
-    };
-    night("@a", "[IDC]");
-    site.decide_all("approve");
-    night("@a ; @b ; @c", "[IDC]");
-    site.decide_all("reject");
-    for (members, attributes, family) in [
-        ("@a ; @b", "[IDC]", "IDC|a"),
-        ("@a ; @b", "[IDC] [LRA]", "IDC|LRA|a"),
-        ("@a ; @b", "[LRA]", "LRA|a;b"),
-    ] {
-        night(members, attributes);
-        assert_eq!((&*site.family(), site.pending().len()), (family, 0));
-    }
-    night("@a ; @b", "[IDC]");
-    site.decide_all("reject");
-    site.whole_night([notice("a"), notice("b")]);
-    night("@a ; @b", "[IDC]");
-    assert_eq!((&*site.family(), site.pending().len()), ("|a;b", 0));
 }
 
 #[test]

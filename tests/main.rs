@@ -54,6 +54,7 @@ mod post_harvest;
 mod quirks;
 mod readiness;
 mod reading;
+mod refusals;
 mod registry;
 mod relays;
 mod requests;

@@ -1,5 +1,6 @@
 //! The files of the CAS service registry.
 
+mod examples;
 mod ids;
 mod keeping;
 mod keys;

@@ -234,10 +234,8 @@ fn a_family_needs_the_administrator_whenever_idc_reaches_further(site: &Site) {
     night("@b ; @a", "[IDC] [LRA]");
     assert_eq!(state(), "AJOUT|REFUSE LRA|IDC|a");
     night("@b", "[IDC]");
-    assert_eq!(
-        (&*state(), pending(site).len()),
-        ("SUPPRESSION|VALIDE_AUTOMATIQUEMENT IDC|", 0)
-    );
+    assert_eq!((&*state(), pending(site).len()), ("AJOUT|EN_COURS IDC|", 1));
+    decide(site, "reject");
 
     night("@a", "[IDC]");
     assert_eq!(state(), "AJOUT|EN_COURS IDC|");

@@ -122,19 +122,11 @@ pub struct Request {
     pub from_portal: bool,
     /// It took a family's grant away because the mother was deleted.
     pub suspends: bool,
-    /// The part of a refusal or of a suspension that no longer counts.
+    /// The part of a suspension that no longer counts. A refusal ends as soon as this holds anything.
     pub withdrawn: Grant,
 }
 
 impl Request {
-    /// What was refused here, and has been asked for ever since.
-    pub fn refused(&self) -> Grant {
-        match self.status {
-            Status::Refused if !self.from_portal => minus(&self.change.added, &self.withdrawn),
-            _ => Grant::default(),
-        }
-    }
-
     /// What a family gets back when its mother returns.
     pub fn suspended(&self) -> Grant {
         if self.suspends {
@@ -147,6 +139,14 @@ impl Request {
     pub fn is_pending(&self) -> bool {
         self.status == Status::Pending
     }
+}
+
+/// The refusal that has not ended, among the requests of one resource or family, oldest first.
+pub fn standing_refusal(requests: &[Request]) -> Option<&Request> {
+    requests
+        .iter()
+        .rfind(|request| !request.from_portal && request.status != Status::ApprovedAutomatically)
+        .filter(|request| request.status == Status::Refused && request.withdrawn.is_empty())
 }
 
 pub fn minus(grant: &Grant, other: &Grant) -> Grant {

@@ -9,7 +9,9 @@ mod spelling;
 #[cfg(test)]
 mod tests;
 
-pub use self::grant::{Change, Grant, Holding, Kind, Request, Status, Subject, apply, minus};
+pub use self::grant::{
+    Change, Grant, Holding, Kind, Request, Status, Subject, apply, minus, standing_refusal,
+};
 pub use self::plan::{Made, Plan};
 pub use self::policy::{Policy, Wish, Wisher};
 pub use self::recipient::Recipient;

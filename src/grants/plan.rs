@@ -1,9 +1,9 @@
 //! Attribute requests: the difference between what a notice asks for and what it has been granted.
 //! The same steps serve resources and families, and read nothing but grants and earlier requests.
 
-use super::grant::same;
+use super::grant::{same, standing_refusal};
 use super::spelling::respelt;
-use super::{Change, Grant, Holding, Policy, Request, Status, Subject, Wish, Wisher, apply, minus};
+use super::{Change, Grant, Holding, Policy, Request, Status, Subject, Wish, Wisher, minus};
 
 /// A new request.
 pub struct Made {
@@ -31,6 +31,8 @@ struct Case<'a> {
     plan: &'a mut Plan,
     policy: &'a Policy<'a>,
     notice: i64,
+    /// The grant as it is stored, which `held` starts from.
+    stored: Grant,
     held: Holding,
     requests: &'a [Request],
 }
@@ -62,12 +64,13 @@ impl Plan {
     ) {
         self.open(policy, mother, held, requests, |case| {
             case.remove(case.held.grant.within(members));
+            let names_one = |request: &Request| !request.change.added.within(members).is_empty();
+            if let Some(refusal) = standing_refusal(requests).filter(|it| names_one(it)) {
+                case.end(refusal);
+            }
             for request in requests {
-                case.withdraw(
-                    request,
-                    request.refused().plus(&request.suspended()).within(members),
-                );
-                if request.is_pending() && !request.change.added.within(members).is_empty() {
+                case.withdraw(request, request.suspended().within(members));
+                if request.is_pending() && names_one(request) {
                     case.plan.lapsed.push(request.id);
                 }
             }
@@ -91,6 +94,7 @@ impl Plan {
             plan: self,
             policy,
             notice,
+            stored: held.unwrap_or(&nothing).grant.clone(),
             held: held.unwrap_or(&nothing).clone(),
             requests,
         };
@@ -126,10 +130,15 @@ impl Case<'_> {
                 removal.suspends = true;
             }
         } else {
-            self.catch_up(&wanted);
-            match pending {
-                Some(pending) => return self.wait_behind(pending, &wanted),
-                None => self.ask(&wanted),
+            self.end_suspensions(&wanted);
+            match (pending, standing_refusal(self.requests)) {
+                (Some(pending), _) => return self.wait_behind(pending, &wanted),
+                (None, Some(refusal)) if self.is_for(refusal, &wanted) => self.shed(&wanted),
+                (None, Some(refusal)) => {
+                    self.end(refusal);
+                    self.ask(&wanted);
+                }
+                (None, None) => self.ask(&wanted),
             }
         }
         let flagged = self.requests.iter().filter(|request| request.waiting);
@@ -138,24 +147,47 @@ impl Case<'_> {
             .extend(flagged.map(|request| request.id));
     }
 
-    /// A refusal ends when its object is no longer asked for, and a suspension when the mother is back.
-    fn catch_up(&mut self, wanted: &Grant) {
+    /// A mother who is back gets what she held and still asks for.
+    fn end_suspensions(&mut self, wanted: &Grant) {
         for request in self.requests {
             let suspended = request.suspended();
-            self.withdraw(request, minus(&request.refused(), wanted).plus(&suspended));
             let restored = minus(&suspended.within(wanted), &self.held.grant);
+            self.withdraw(request, suspended);
             if !restored.is_empty() {
                 self.approve(restored, Grant::default());
             }
         }
     }
 
+    /// Whether `request` was made for the list `wanted`, and would still grant just that. It holds
+    /// only a difference, so the grant that it started from is found by undoing what came after it.
+    fn is_for(&self, request: &Request, wanted: &Grant) -> bool {
+        let read = |grant: &Grant| respelt(grant, wanted, self.policy);
+        let shift = |grant: &Grant, out, into| minus(grant, &read(out)).plus(&read(into));
+        let later = self
+            .requests
+            .iter()
+            .rev()
+            .take_while(|it| it.id != request.id);
+        let start = later
+            .filter(|it| it.status == Status::ApprovedAutomatically && !it.from_portal)
+            .fold(read(&self.stored), |grant, it| {
+                shift(&grant, &it.change.added, &it.change.removed)
+            });
+        let Change { added, removed, .. } = &request.change;
+        [&start, &self.held.grant]
+            .iter()
+            .all(|grant| same(&shift(grant, removed, added), wanted))
+    }
+
+    /// The end is stored, so that a return to the refused list is a new request.
+    fn end(&mut self, refusal: &Request) {
+        self.withdraw(refusal, refusal.change.added.plus(&refusal.change.removed));
+    }
+
     fn wait_behind(&mut self, pending: &Request, wanted: &Grant) {
         self.shed(wanted);
-        match (
-            same(&apply(&self.held.grant, &pending.change), wanted),
-            pending.waiting,
-        ) {
+        match (self.is_for(pending, wanted), pending.waiting) {
             (true, true) => self.plan.not_waiting.push(pending.id),
             (false, false) => self.plan.waiting.push(pending.id),
             _ => {}
@@ -185,44 +217,16 @@ impl Case<'_> {
             wanted.clone()
         };
         let removed = minus(grant, wanted);
-        if (*distributable && added.is_empty() && removed.is_empty())
-            || self.was_refused(&added, &removed)
-        {
-            return self.shed(wanted);
+        if *distributable && added.is_empty() && removed.is_empty() {
+            return;
         }
-        let refused = self.requests.iter().fold(Grant::default(), |all, request| {
-            all.plus(&request.refused())
-        });
-        let fresh = minus(&added, &refused);
-        let is_free = |added: &Grant| !self.is_barred() && self.policy.approves(wanted, added);
-        // A resource that asks for the least that any does can drop nothing more to be heard again.
-        let is_least = !distributable && self.policy.above_basic(wanted).is_empty();
-        if is_free(&added) {
+        if !self.is_barred() && self.policy.approves(wanted, &added) {
             self.approve(added, removed);
-        } else if fresh.is_empty() && !is_least {
-            self.remove(removed);
-        } else if !fresh.is_empty() && is_free(&fresh) {
-            let free = added
-                .attributes
-                .into_iter()
-                .filter(|code| self.policy.is_automatic(code));
-            self.approve(Grant::of_attributes(free.collect()), removed);
         } else {
             self.shed(wanted);
             let removed = minus(&self.held.grant, wanted);
             self.record(added, removed, Status::Pending);
         }
-    }
-
-    /// Whether the administrator refused this very change of a resource, its removals included.
-    fn was_refused(&self, added: &Grant, removed: &Grant) -> bool {
-        self.policy.subject() == Subject::Resource
-            && self.requests.iter().any(|request| {
-                request.status == Status::Refused
-                    && request.withdrawn.is_empty()
-                    && same(&request.change.added, added)
-                    && minus(removed, &request.change.removed).is_empty()
-            })
     }
 
     /// It was granted its attributes, and someone has since made it undistributable.

@@ -7,7 +7,7 @@ use serde::Serialize;
 
 use crate::cas::{Protocol, names};
 use crate::diagnostics::Diagnostic;
-use crate::grants::{Holding, Request, Status, Subject};
+use crate::grants::{Holding, Request, Subject, standing_refusal};
 use crate::settings::Settings;
 use crate::store::profile::{Party, Profile};
 use crate::store::registry::PlatformKey;
@@ -179,10 +179,7 @@ fn attributes(db: &mut Db, profile: &Profile, mother: i64) -> Result<Attributes>
             .filter(|request| request.is_pending())
             .map(asking)
             .collect(),
-        refused: own
-            .last()
-            .filter(|request| request.status == Status::Refused)
-            .map(asking),
+        refused: standing_refusal(&own).map(asking),
     })
 }
 

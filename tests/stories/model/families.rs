@@ -33,7 +33,8 @@ pub struct Family {
     /// IDC, and the members for whom the administrator approved it.
     approved: Items,
     request: Option<Request>,
-    refused: Items,
+    /// The request that was refused, if its list has been asked for ever since.
+    refused: Option<Request>,
 }
 
 impl Item {
@@ -52,16 +53,8 @@ impl Family {
         let stays = |item: &Item| !matches!(item, Item::Member(id) if !stored.contains(id));
         self.request
             .take_if(|it| pending != Some(it.id) && !it.added.iter().all(stays));
-        let asked = self
-            .request
-            .iter_mut()
-            .flat_map(|it| [&mut it.wish, &mut it.added]);
-        for items in asked.chain([
-            &mut self.held,
-            &mut self.suspended,
-            &mut self.approved,
-            &mut self.refused,
-        ]) {
+        let asked = self.request.iter_mut().map(|it| &mut it.added);
+        for items in asked.chain([&mut self.held, &mut self.suspended, &mut self.approved]) {
             items.retain(stays);
         }
     }
@@ -92,25 +85,20 @@ impl Family {
         let lacking = wish - &held;
         self.approved
             .retain(|item| wish.contains(item) && wish.contains(&Item::Idc));
-        self.refused.retain(|item| lacking.contains(item));
+        self.refused
+            .take_if(|it| it.wish != *wish || it.added != wish - &kept);
         self.held = held;
         if pending.is_some() && pending == self.pending() {
             return Ok(());
         }
-        let new = &lacking - &self.refused;
         let is_guarded = |item: &Item| *item != Item::Lra && wish.contains(&Item::Idc);
-        if pending.is_some() {
-            ensure!(
-                new.iter().any(is_guarded),
-                "a request, though nothing new needs approval"
-            );
-        } else {
-            let is_blocked = lacking.iter().any(is_guarded);
-            ensure!(
-                new.is_empty() && (lacking.is_empty() || is_blocked),
-                "{lacking:?} is neither held nor requested"
-            );
-        }
+        let needs_approval = (wish - &kept).iter().any(is_guarded);
+        ensure!(
+            pending.is_some() == (needs_approval && self.refused.is_none()),
+            "its pending request is {pending:?}, and it lacks {lacking:?}"
+        );
+        let due = if needs_approval { &kept } else { wish };
+        ensure!(self.held == *due, "it should hold {due:?}");
         self.request = pending.map(|id| Request {
             id,
             wish: wish.clone(),
@@ -123,7 +111,7 @@ impl Family {
     fn decide(&mut self, approve: bool, wish: &Items, held: Items) -> Result<()> {
         let request = self.request.take().unwrap();
         if !approve {
-            self.refused = request.added;
+            self.refused = Some(request);
             return Ok(());
         }
         let most = &self.held | &request.added;
@@ -133,7 +121,6 @@ impl Family {
             "it should hold at least {least:?} and at most {most:?}"
         );
         self.approved.extend(request.wish);
-        self.refused.clear();
         self.held = held;
         Ok(())
     }

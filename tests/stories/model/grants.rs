@@ -16,10 +16,8 @@ pub struct Grant {
     pub status: Status,
     /// Its id, and the list that the notice had when it was made.
     request: Option<(u64, Codes)>,
-    /// The list of the last refused request.
-    refused_list: Codes,
-    /// What was refused and has been asked for ever since.
-    refused: Codes,
+    /// The list that was refused, and has been asked for ever since.
+    refused: Option<Codes>,
 }
 
 impl Grant {
@@ -56,22 +54,16 @@ impl Resource {
             grant.request = None;
             grant.status.extras.clear();
         }
-        grant.refused.retain(|code| wish.contains(code));
-        let held = grant.status.attributes.clone();
-        let lacking = &wish - &held;
-        if grant.request.is_some() {
+        grant.refused.take_if(|list| *list != wish);
+        if grant.request.is_some() || grant.refused.is_some() {
             return Ok(());
         }
-        if (&lacking - &grant.refused)
-            .iter()
-            .any(|code| needs_approval(code))
-        {
+        let lacking = &wish - &grant.status.attributes;
+        if lacking.iter().any(|code| needs_approval(code)) {
             ensure!(pending.is_some(), "no request for {lacking:?}");
             grant.request = pending.map(|request| (request, wish));
-        } else if !lacking.iter().any(|code| needs_approval(code)) {
-            (grant.status.distributable, grant.status.attributes) = (true, wish);
         } else {
-            grant.beside_a_refusal(&wish, status)?;
+            (grant.status.distributable, grant.status.attributes) = (true, wish);
         }
         Ok(())
     }
@@ -80,8 +72,7 @@ impl Resource {
         let (_, list) = self.grant.request.take().unwrap();
         let grant = &mut self.grant;
         if !approve {
-            grant.refused = &list - &grant.status.attributes;
-            grant.refused_list = list;
+            grant.refused = Some(list);
         } else if self.draft.is_rtc() {
             let gained = &seen.attributes - &grant.status.attributes;
             ensure!(
@@ -92,38 +83,7 @@ impl Resource {
                 (seen.distributable, seen.attributes);
         } else {
             (grant.status.distributable, grant.status.attributes) = (true, list);
-            grant.refused.clear();
         }
-        Ok(())
-    }
-}
-
-impl Grant {
-    /// What the notice has changed since a refusal goes through. The automatic part of the refused
-    /// request itself may go with it, but never alone.
-    fn beside_a_refusal(&mut self, wish: &Codes, seen: Status) -> Result<()> {
-        let held = &self.status.attributes;
-        let automatic: Codes = wish
-            .iter()
-            .filter(|code| !needs_approval(code))
-            .cloned()
-            .collect();
-        let least = &(held & wish) | &(&automatic - &self.refused_list);
-        let most = if *wish == self.refused_list
-            && self.refused == wish - held
-            && held.is_superset(&least)
-        {
-            held.clone()
-        } else {
-            &(&(held & wish) | &automatic) | &(held - &self.refused_list)
-        };
-        ensure!(
-            least.is_subset(&seen.attributes) && seen.attributes.is_subset(&most),
-            "beside the refusal of {:?}, it should hold at least {least:?} and at most {most:?}",
-            self.refused
-        );
-        self.status.distributable |= !seen.attributes.is_empty();
-        self.status.attributes = seen.attributes;
         Ok(())
     }
 }
