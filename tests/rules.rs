@@ -50,7 +50,7 @@ fn faulty() -> Vec<(&'static str, Notice)> {
         ("MM-43", n().title("[RTC] x").location("/rtc", &["Attributs GAR : [UAI] [IDO] [idENT]", "GAR:IdRessourcesAppelantes = a"])),
         ("MM-44", n().attributes("UAI PRO")),
         ("MM-45", n().edit("Attributs GAR", "Attributs")),
-        ("MM-46", n().rtc("a").edit("Attributs GAR", "Attributs")),
+        ("MM-46 MM-98", n().rtc("a").edit("Attributs GAR", "Attributs")),
         ("MM-47", n().location("/oidc_native", &["GAR:OIDC"])),
         ("MM-50", n().native("", "a://b", "")),
         ("MM-51 MM-51 MM-51", n().app(1)),

@@ -23,12 +23,14 @@ static SIGNS: LazyLock<Regex> = LazyLock::new(|| {
     Regex::new(&format!("(?-u:{})", signs.join("|"))).expect("valid regex")
 });
 
-/// Warns of the first line of `string` that looks like a marker or a property, or begins a list of `codes`.
+/// Warns of the first line of `string` that looks like a marker or a property, or has one of `codes` at its
+/// start or after a colon.
 pub fn look_in(case: &mut Case, string: &Text, codes: &Codes) {
     let is_near = |text: &str| {
+        let lead = text.split('[').next().unwrap_or_default().trim();
         let first_code = bracketed(text)
             .next()
-            .filter(|_| text.trim_start().starts_with('['));
+            .filter(|_| lead.is_empty() || lead.ends_with(':'));
         SIGNS.is_match(&fold(text)) || first_code.is_some_and(|code| codes.find(code).is_some())
     };
     if let Some((line, text)) = (string.line..)
@@ -46,10 +48,11 @@ pub fn unbracketed(case: &mut Case, list: &str, line: u32, codes: &Codes) {
         .filter(|item| !item.contains(']'))
         .filter_map(|item| item.split_whitespace().next())
         .map(|word| word.trim_matches(|c: char| !c.is_alphanumeric()));
+    let in_brackets = || bracketed(list).flat_map(|text| text.split([' ', ';']));
     let bare = first_words
         .filter(|word| codes.iter().any(|entry| entry.code == *word))
         .unique()
-        .filter(|word| !bracketed(list).any(|code| code.eq_ignore_ascii_case(word)))
+        .filter(|word| !in_brackets().any(|other| other.eq_ignore_ascii_case(word)))
         .join(", ");
     if !bare.is_empty() {
         let detail = format!("{bare}, sans crochets, ne compte pas");
