@@ -1,6 +1,6 @@
 //! What 28459d3 misread, rejected or did not hear is put right by the first night after the upgrade.
 
-use super::installation::{INCREMENTAL, Installation};
+use super::installation::{FULL, INCREMENTAL, Installation};
 use super::{ENGINES, release, story};
 use crate::support::*;
 
@@ -78,5 +78,92 @@ fn a_notice_is_rewritten_and_flagged_when_only_its_reading_changes() {
             "{misreading}"
         );
         site.post_harvest();
+    }
+}
+
+#[test]
+fn misread_notices_get_their_true_lists_through_ordinary_requests() {
+    for engine in ENGINES {
+        let gar = upgraded(engine);
+        let rows = |columns: &str, table: &str, condition: &str| {
+            gar.site.db.rows(&format!(
+                "SELECT REPLACE(notice_id_oai, 'oai:v2-wronged-', ''), {columns} FROM notice {table} WHERE {condition} ORDER BY 1"
+            ))
+        };
+        for code in [FULL, INCREMENTAL] {
+            harvest(&gar, code).exits(0).says("0 missing");
+        }
+        assert_eq!(
+            rows(
+                "notice_attributs_dcp, notice_dcp_modifie, notice_attributs_famille, notice_famille_modifiee,
+                 (SELECT COUNT(*) FROM notice_vcard WHERE noticevcard_id_notice = notice_id_interne AND noticevcard_role_contact = 'DCO')",
+                "",
+                "notice_statut = 'CREATED'"
+            ),
+            [
+                "mother-inc|UAI|IDO|0|LRA|IDC|1|1",
+                "mother-pub|UAI|IDO|0|LRA|IDC|1|1",
+                "rejected-inc|UAI|IDO|1||0|1",
+                "rejected-pub|UAI|IDO|1||0|1",
+                "seller-inc|UAI|IDO|0||0|2",
+                "seller-pub|UAI|IDO|0||0|2",
+                "wrapped-inc|UAI|IDO|NOM|PRE|1||0|1",
+                "wrapped-pub|UAI|IDO|NOM|PRE|1||0|1",
+            ],
+            "these are written, and no other"
+        );
+        assert_eq!(
+            gar.site
+                .db
+                .rows("SELECT oai_id FROM garharvest_rejection ORDER BY 1"),
+            ["oai:rejected", "oai:v2-rival"]
+        );
+
+        gar.run(&["post-harvest"]).exits(0);
+        for code in [FULL, INCREMENTAL] {
+            let granted = || {
+                let of = |what: &str, columns, table: &str| {
+                    let table = format!("JOIN {table} USING (notice_id_interne)");
+                    let condition = format!("notice_id_oai = 'oai:v2-wronged-{what}-{code}'");
+                    let row = rows(columns, &table, &condition).concat();
+                    row.split_once('|').unwrap().1.to_owned()
+                };
+                [
+                    of("rejected", "diffusable, attributs_dcp", "statut_ressource"),
+                    of("wrapped", "diffusable, attributs_dcp", "statut_ressource"),
+                    of("mother", "attributs_famille", "statut_famille"),
+                ]
+            };
+            assert_eq!(granted(), ["1|UAI|IDO", "1|UAI|IDO", "LRA"]);
+            gar.decide("approve", &format!("resource v2-wronged-wrapped-{code}"));
+            gar.decide("approve", &format!("family v2-wronged-mother-{code}"));
+            gar.run(&["post-harvest"]).exits(0);
+            assert_eq!(granted(), ["1|UAI|IDO", "1|UAI|IDO|NOM|PRE", "LRA|IDC"]);
+        }
+    }
+}
+
+#[test]
+fn a_refusal_stands_for_its_own_list_and_a_shorter_one_is_heard() {
+    for engine in ENGINES {
+        let gar = upgraded(engine);
+        for _ in 0..2 {
+            gar.night();
+            // Of the resources and families that were ever refused something.
+            let pending = gar.site.db.rows(
+                "SELECT notice_id_oai, attributs_ajoutes, membres_ajoutes FROM demande_dcp JOIN notice USING (notice_id_interne)
+                 WHERE statut = 'EN_COURS' AND notice_id_interne IN (SELECT notice_id_interne FROM demande_dcp WHERE statut = 'REFUSE')
+                 ORDER BY 1",
+            );
+            assert_eq!(
+                pending,
+                [
+                    "oai:v2-wronged-narrowed|PRE|",
+                    "oai:v2-wronged-shortened-inc|UAI|IDO|PRE|",
+                    "oai:v2-wronged-shortened-pub|UAI|IDO|PRE|",
+                    "oai:v2-wronged-shrunk-mother|IDC|LRA|ark:/99999/v2-c",
+                ]
+            );
+        }
     }
 }
