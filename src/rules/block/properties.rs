@@ -126,10 +126,12 @@ impl Property<'_> {
             _ if line.is_empty() => true,
             FAMILY_ATTRIBUTES => true,
             MEMBERS | CALLERS | CALLEES => {
-                self.value.ends_with(';')
-                    || line.starts_with(';')
-                    || words(line).all(has_digit)
-                    || (self.value.is_empty() && words(line).take(1).all(has_digit))
+                let has_only_identifiers = match words(&self.value).next() {
+                    None => words(line).take(1).all(has_digit),
+                    Some(first) if is_uri(first) => words(line).all(is_uri),
+                    Some(_) => words(line).all(has_digit),
+                };
+                self.value.ends_with(';') || line.starts_with(';') || has_only_identifiers
             }
             _ => self.value.is_empty() && !line.contains(char::is_whitespace),
         }
@@ -177,9 +179,10 @@ mod tests {
             ("\n ark:/1/a\n ark:/1/b", "ark:/1/a|ark:/1/b"),
             ("ark:/1/a\nAnciens membres :\nark:/1/b", "ark:/1/a"),
             (
-                "ark:/1/mon manuel ; 978 2 01 1234\n9782011235",
-                "ark:/1/mon manuel|978 2 01 1234|9782011235",
+                "978 2 01 1234 ; ark:/1/mon manuel\n9782011235",
+                "978 2 01 1234|ark:/1/mon manuel|9782011235",
             ),
+            ("ark:/1/a\n2027", "ark:/1/a"),
             ("\nAucune", ""),
         ];
         for (value, expected) in cases {
