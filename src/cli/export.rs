@@ -11,7 +11,7 @@ use crate::mlr::{Description, Turtle};
 use crate::scolomfr::Vocabularies;
 use crate::settings::Settings;
 use crate::store::Mode;
-use crate::store::views::Document;
+use crate::store::reports::Document;
 
 #[derive(clap::Args)]
 pub struct Options {

@@ -7,7 +7,7 @@ use crate::jobs::common::start;
 use crate::jobs::repository::{self, Declaration};
 use crate::settings::Settings;
 use crate::store::Mode;
-use crate::store::repositories::Repository;
+use crate::store::repositories::declared::Repository;
 use crate::support::RepositoryCode;
 use crate::support::urls;
 

@@ -12,7 +12,7 @@ use crate::jobs::common::start;
 use crate::jobs::show::{self, Happening, Resource, Story};
 use crate::settings::Settings;
 use crate::store::Mode;
-use crate::store::profile::Party;
+use crate::store::notices::details::Party;
 
 #[derive(clap::Args)]
 pub struct Options {

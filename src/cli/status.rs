@@ -11,7 +11,7 @@ use crate::jobs::common::summary::{Ending, Summary};
 use crate::jobs::monitor;
 use crate::settings::Settings;
 use crate::store::Mode;
-use crate::store::rejections::Rejection;
+use crate::store::repositories::rejections::Rejection;
 
 #[derive(clap::Args)]
 pub struct Options {

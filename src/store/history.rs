@@ -8,10 +8,10 @@ use anyhow::Result;
 use chrono::{NaiveDateTime, TimeDelta};
 use itertools::Itertools;
 
-use super::table::{Table, table};
-use super::value::values;
-use super::{Db, Tx, now};
 use crate::grants::{Holding, Subject};
+use crate::store::db::row::{Table, table};
+use crate::store::db::value::values;
+use crate::store::{Db, Tx, now};
 use crate::support::{Spelt, limits, spelt, urls};
 
 spelt! {
@@ -65,7 +65,7 @@ table! {
 
 impl Event {
     /// An empty value is none.
-    pub(super) fn new(notice: i64, kind: Kind, old: &str, new: &str) -> Self {
+    pub(in crate::store) fn new(notice: i64, kind: Kind, old: &str, new: &str) -> Self {
         let value = |text: &str| (!text.is_empty()).then(|| text.to_owned());
         Self {
             notice,
@@ -77,13 +77,18 @@ impl Event {
         }
     }
 
-    pub(super) fn of_change(notice: i64, kind: Kind, old: &str, new: &str) -> Option<Self> {
+    pub(in crate::store) fn of_change(
+        notice: i64,
+        kind: Kind,
+        old: &str,
+        new: &str,
+    ) -> Option<Self> {
         (old != new).then(|| Self::new(notice, kind, old, new))
     }
 }
 
 /// In one order, since another is no change.
-pub(super) fn listed<'a>(items: impl IntoIterator<Item = &'a String>) -> String {
+pub(in crate::store) fn listed<'a>(items: impl IntoIterator<Item = &'a String>) -> String {
     items.into_iter().sorted().join(" ")
 }
 
@@ -118,7 +123,7 @@ impl Db {
 }
 
 impl Tx<'_> {
-    pub(super) fn tell(&mut self, mut events: Vec<Event>) -> Result<()> {
+    pub(in crate::store) fn tell(&mut self, mut events: Vec<Event>) -> Result<()> {
         let notices = events.iter().map(|event| event.notice).unique();
         let sql = "SELECT notice_id, MAX(seq) FROM garharvest_history WHERE notice_id IN (…) GROUP BY notice_id";
         let mut last = HashMap::<i64, i64>::from_iter(self.rows_in(sql, notices)?);
@@ -131,7 +136,7 @@ impl Tx<'_> {
     }
 
     /// Before the holdings are written. A family's concern each of its members.
-    pub(super) fn tell_holdings(
+    pub(in crate::store) fn tell_holdings(
         &mut self,
         subject: Subject,
         holdings: &[(i64, Holding)],
@@ -187,7 +192,7 @@ impl Tx<'_> {
     }
 
     /// Before the notices' rows go.
-    pub(super) fn tell_removals(&mut self, notices: &[i64]) -> Result<()> {
+    pub(in crate::store) fn tell_removals(&mut self, notices: &[i64]) -> Result<()> {
         let sql = "SELECT notice_id_interne, notice_id, notice_id_oai, notice_url_acces FROM notice WHERE notice_id_interne IN (…)";
         let rows = self
             .rows_in::<(i64, String, String, String)>(sql, notices)?

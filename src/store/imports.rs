@@ -6,9 +6,9 @@ use anyhow::{Result, ensure};
 use chrono::NaiveDate;
 use itertools::Itertools;
 
-use super::table::{Table, spelt_column, table};
-use super::value::values;
-use super::{Db, Tx};
+use crate::store::db::row::{Table, spelt_column, table};
+use crate::store::db::value::values;
+use crate::store::{Db, Tx};
 use crate::support::spelt;
 
 table! {

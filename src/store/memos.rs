@@ -5,9 +5,9 @@ use std::collections::HashMap;
 use anyhow::Result;
 use itertools::Itertools;
 
-use super::table::table;
-use super::value::values;
-use super::{Db, Tx};
+use crate::store::db::row::table;
+use crate::store::db::value::values;
+use crate::store::{Db, Tx};
 use crate::support::{Spelt, spelt};
 
 spelt! {

@@ -2,64 +2,32 @@
 //!
 //! Reads are methods of [`Db`]. Writes are methods of [`Tx`], which only [`Db::write`] hands out.
 
-mod adoption;
-mod base;
-mod bulk;
-mod catalogue;
-mod changes;
-mod claims;
-mod connection;
-mod dialect;
-mod errors;
-mod exclusive;
-pub mod families;
+mod db;
+pub mod grants;
 pub mod history;
-mod ids;
 pub mod imports;
-mod locks;
 mod memos;
-mod migrate;
-pub mod monitoring;
 pub mod notices;
 pub mod outbox;
-mod privileges;
-pub mod profile;
-pub mod recipients;
 mod reference;
 pub mod registry;
-pub mod rejections;
-mod removal;
-mod replica;
+pub mod reports;
 pub mod repositories;
-pub mod requests;
-mod rows;
-mod script;
-mod server;
-mod steps;
-mod table;
+mod schema;
 pub mod thumbnails;
-mod transaction;
-mod transfers;
-mod tunnel;
-mod value;
-mod variants;
-mod version2;
-pub mod views;
-pub mod work;
-mod writing;
 
 use chrono::{NaiveDateTime, SubsecRound, Utc};
 
-pub use self::adoption::Outlook;
-pub use self::connection::Db;
-pub use self::errors::is_refusal;
-pub use self::exclusive::Exclusive;
+pub use self::db::connection::Db;
+pub use self::db::errors::is_refusal;
+pub use self::db::named_locks::Exclusive;
+pub use self::db::server::Mode;
+pub use self::db::transaction::Tx;
 pub use self::memos::{Memos, Topic};
-pub use self::removal::Leftover;
-pub use self::server::Mode;
-pub use self::transaction::Tx;
-pub use self::variants::Variant;
-pub use self::writing::Put;
+pub use self::notices::native_variants::Variant;
+pub use self::notices::removal::Leftover;
+pub use self::notices::writing::Put;
+pub use self::schema::adoption::Outlook;
 
 /// The present as a DATETIME column holds it: UTC, in whole seconds.
 pub fn now() -> NaiveDateTime {

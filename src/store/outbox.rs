@@ -3,9 +3,9 @@
 use anyhow::Result;
 use chrono::NaiveDateTime;
 
-use super::table::{Table, table};
-use super::value::values;
-use super::{Db, Tx};
+use crate::store::db::row::{Table, table};
+use crate::store::db::value::values;
+use crate::store::{Db, Tx};
 
 table! {
     "garharvest_outbox",

@@ -2,8 +2,8 @@
 
 use anyhow::Result;
 
-use super::Db;
 use crate::rules::{Codes, Reference};
+use crate::store::Db;
 use crate::support::text::without_spaces;
 use crate::support::urls;
 

@@ -5,11 +5,11 @@ use std::collections::{HashMap, HashSet};
 use anyhow::Result;
 use itertools::Itertools;
 
-use super::imports::Platform;
-use super::notices::PAGE;
-use super::table::table;
-use super::value::{row, values};
-use super::{Db, Tx, Variant};
+use crate::store::db::row::table;
+use crate::store::db::value::{row, values};
+use crate::store::imports::Platform;
+use crate::store::notices::lookup::PAGE;
+use crate::store::{Db, Tx, Variant};
 
 row! {
     pub struct Service {
@@ -70,7 +70,7 @@ table! {
     }
 }
 
-pub(super) const PLATFORM_KEY: &str =
+pub(in crate::store) const PLATFORM_KEY: &str =
     "noticevcard_id_contact, COALESCE(NULLIF(noticevcard_plateforme_id, ''), '00')";
 
 impl Db {

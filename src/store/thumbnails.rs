@@ -3,10 +3,10 @@
 use anyhow::Result;
 use itertools::Itertools;
 
-use super::notices::PAGE;
-use super::table::table;
-use super::value::{row, values};
-use super::{Db, Tx};
+use crate::store::db::row::table;
+use crate::store::db::value::{row, values};
+use crate::store::notices::lookup::PAGE;
+use crate::store::{Db, Tx};
 
 row! {
     pub struct Wanted {

@@ -13,7 +13,7 @@ use crate::jobs::common::discovery;
 use crate::jobs::common::logging::complain;
 use crate::oai::{Client, Content, Event, Query, Record};
 use crate::settings::HttpSettings;
-use crate::store::repositories::Repository;
+use crate::store::repositories::declared::Repository;
 use crate::support::text::encoding::{Decoded, decode_file};
 use crate::support::{files, limits, urls};
 

@@ -3,7 +3,7 @@
 use itertools::Itertools;
 
 use crate::diagnostics::{Code, Diagnostic, Fatal};
-use crate::store::repositories::LockLost;
+use crate::store::repositories::declared::LockLost;
 
 /// The diagnostic for an error on our side.
 pub fn failure(error: &anyhow::Error) -> Diagnostic {

@@ -7,7 +7,7 @@ use anyhow::Result;
 use super::{catch_signals, failure};
 use crate::diagnostics::{Code, Diagnostic, Fatal};
 use crate::settings::Settings;
-use crate::store::repositories::{Lock, LockState, Repository};
+use crate::store::repositories::declared::{Lock, LockState, Repository};
 use crate::store::{Db, Exclusive};
 
 /// Takes a repository's lock, or fails with MM-94.

@@ -9,7 +9,7 @@ use super::{failure, judging};
 use crate::diagnostics::{Code, Fatal};
 use crate::rules::Judge;
 use crate::settings::{self, Settings};
-use crate::store::repositories::Repository;
+use crate::store::repositories::declared::Repository;
 use crate::store::{Db, Mode};
 use crate::support::{RepositoryCode, limits};
 

@@ -7,7 +7,7 @@ use serde::Serialize;
 use super::summary::Summary;
 use crate::settings::Settings;
 use crate::store::Db;
-use crate::store::repositories::{LockState, Repository};
+use crate::store::repositories::declared::{LockState, Repository};
 
 #[derive(Serialize)]
 pub struct Status {

@@ -5,8 +5,8 @@ use itertools::Itertools;
 
 use crate::grants::{Change, Grant, Holding, Made, Status, Subject, apply, minus};
 use crate::rules::resource::RTC_CATEGORY;
-use crate::store::notices::Stored;
-use crate::store::requests::Source;
+use crate::store::grants::requests::Source;
+use crate::store::notices::lookup::Stored;
 use crate::store::{Db, Tx};
 
 #[derive(Clone, Copy, PartialEq)]

@@ -9,7 +9,7 @@ use crate::jobs::common::start;
 use crate::settings::Settings;
 use crate::store::Mode;
 use crate::store::imports::{Platform, Protocol, Publisher};
-use crate::store::repositories::Repository;
+use crate::store::repositories::declared::Repository;
 use crate::support::files;
 
 pub const CODE: &str = "demo";

@@ -12,7 +12,7 @@ use crate::diagnostics::{Code, Diagnostic};
 use crate::jobs::common::stop_if_asked;
 use crate::jobs::common::summary::{Outcome, Summary};
 use crate::oai::Answer;
-use crate::store::notices::PAGE;
+use crate::store::notices::lookup::PAGE;
 use crate::support::limits;
 use crate::support::text::digest_of;
 

@@ -7,7 +7,7 @@ use super::plan::Decision;
 use crate::jobs::common::remove_notices;
 use crate::jobs::common::summary::Outcome;
 use crate::rules::claims::Claim;
-use crate::store::rejections::Rejection;
+use crate::store::repositories::rejections::Rejection;
 use crate::store::{self, Put, Tx};
 use crate::support::text::json;
 

@@ -13,7 +13,7 @@ use tempfile::SpooledTempFile;
 use crate::diagnostics::Diagnostic;
 use crate::jobs::common::summary::{Counts, Outcome};
 use crate::rules::claims::Owner;
-use crate::store::notices::Named;
+use crate::store::notices::lookup::Named;
 use crate::support::limits::MIB;
 use crate::support::text::{key, one_line, shorten};
 

@@ -13,7 +13,7 @@ use crate::jobs::common::summary::{Ending, Summary};
 use crate::jobs::common::{discovery, stop_if_asked};
 use crate::oai::{self, Client, Identity, Listing, Query};
 use crate::store::Db;
-use crate::store::repositories::{Lock, StartPoint};
+use crate::store::repositories::declared::{Lock, StartPoint};
 use crate::support::text::plural::fr;
 
 /// Covers a repository that stamps records in its local time, or publishes them late.

@@ -31,7 +31,7 @@ use crate::oai;
 use crate::rules::Judge;
 use crate::settings::Settings;
 use crate::store::Db;
-use crate::store::repositories::{Harvesting, Lock, Repository, StartPoint};
+use crate::store::repositories::declared::{Harvesting, Lock, Repository, StartPoint};
 use crate::support::text::json;
 use crate::support::{RepositoryCode, urls};
 

@@ -11,7 +11,7 @@ use crate::jobs::common::summary::Outcome;
 use crate::rules::Judgement;
 use crate::rules::claims::{self, Claim, Claims, Clash, Owner, Wanted};
 use crate::store::Db;
-use crate::store::notices::Stored;
+use crate::store::notices::lookup::Stored;
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Phase {

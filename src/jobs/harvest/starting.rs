@@ -7,7 +7,7 @@ use super::Harvest;
 use super::enquiry::Enquiry;
 use crate::rules::claims::{Claim, Claims};
 use crate::store::Db;
-use crate::store::repositories::StartPoint;
+use crate::store::repositories::declared::StartPoint;
 use crate::support::limits;
 use crate::support::text::digest_of;
 

@@ -16,7 +16,7 @@ use crate::jobs::common::summary::Outcome;
 use crate::jobs::common::{Halves, Part, stop_if_asked};
 use crate::rules::claims::Claims;
 use crate::store::Db;
-use crate::store::repositories::Lock;
+use crate::store::repositories::declared::Lock;
 use crate::support::limits::{self, MIB};
 use crate::support::text::shorten;
 

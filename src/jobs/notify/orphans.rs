@@ -10,7 +10,7 @@ use crate::jobs::common::removal;
 use crate::mail::Mail;
 use crate::settings::Settings;
 use crate::store::Db;
-use crate::store::views::Orphan;
+use crate::store::reports::Orphan;
 use crate::support::limits;
 use crate::support::text::one_line;
 

@@ -9,7 +9,7 @@ use crate::rules::teaching_domains;
 use crate::scolomfr::Vocabularies;
 use crate::scolomfr::vocabulary::Vocabulary;
 use crate::store::Tx;
-use crate::store::work::StoredDescriptor;
+use crate::store::notices::batch_queue::StoredDescriptor;
 use crate::support::text::plural::fr;
 
 /// Gives their teaching domains back, from their XML, to the notices that may now have them.

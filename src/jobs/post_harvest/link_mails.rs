@@ -9,7 +9,7 @@ use crate::grants::links::{Flaw, Invalid};
 use crate::mail::{Excerpt, Mail, Mailboxes, addresses};
 use crate::rules::resource::Link;
 use crate::store::Db;
-use crate::store::notices::Named;
+use crate::store::notices::lookup::Named;
 use crate::support::text::one_line;
 
 const COLUMNS: &str = "    Identifiant OAI | Identifiant Ressource | Titre Ressource | Erreur";

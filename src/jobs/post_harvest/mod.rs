@@ -27,9 +27,9 @@ use crate::jobs::common::{
 use crate::rules::Reference;
 use crate::scolomfr::Vocabularies;
 use crate::settings::Settings;
-use crate::store::monitoring::BatchRun;
-use crate::store::notices::PAGE;
-use crate::store::work::Due;
+use crate::store::notices::batch_queue::Due;
+use crate::store::notices::lookup::PAGE;
+use crate::store::repositories::monitoring::BatchRun;
 use crate::store::{Db, Memos, Mode, Topic, split};
 use crate::support::interrupt;
 use crate::support::text::digest_of;

@@ -9,7 +9,7 @@ use super::Batch;
 use crate::grants::{Grant, Policy, Subject};
 use crate::mail::{Excerpt, Mail};
 use crate::store::Tx;
-use crate::store::notices::Named;
+use crate::store::notices::lookup::Named;
 use crate::support::text::one_line;
 
 /// What needed the administrator, for each notice.

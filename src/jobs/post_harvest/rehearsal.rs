@@ -12,7 +12,7 @@ use crate::grants::Request;
 use crate::jobs::common::start;
 use crate::settings::{Settings, Transport};
 use crate::store::Mode;
-use crate::store::notices::Named;
+use crate::store::notices::lookup::Named;
 use crate::support::files;
 use crate::support::text::key;
 

@@ -7,7 +7,7 @@ use super::{Checklist, Finding, folders};
 use crate::jobs::common::start;
 use crate::settings::{Database, Settings};
 use crate::store::Db;
-use crate::store::repositories::Repository;
+use crate::store::repositories::declared::Repository;
 use crate::support::text::plural::en;
 
 /// Returns the repositories, if they can be read.

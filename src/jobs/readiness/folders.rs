@@ -8,7 +8,7 @@ use anyhow::{Context, Result, ensure};
 
 use super::{Checklist, Finding};
 use crate::settings::{Settings, Transport};
-use crate::store::repositories::Repository;
+use crate::store::repositories::declared::Repository;
 use crate::support::files;
 use crate::thumbnails::{Folders, Shelf};
 

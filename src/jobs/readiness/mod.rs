@@ -13,7 +13,7 @@ use crate::jobs::common::judging;
 use crate::mail;
 use crate::scolomfr::{Schema, Vocabularies};
 use crate::settings::{MailSettings, Settings, Smtp, Transport};
-use crate::store::repositories::Repository;
+use crate::store::repositories::declared::Repository;
 use crate::thumbnails::Recipe;
 
 pub enum Finding {

@@ -10,7 +10,7 @@ use crate::mail::addresses;
 use crate::oai::{Client, Identity};
 use crate::settings::Settings;
 use crate::store::Db;
-use crate::store::repositories::{Granularity, Harvesting, Repository};
+use crate::store::repositories::declared::{Granularity, Harvesting, Repository};
 use crate::support::text::{one_line, shorten};
 use crate::support::{RepositoryCode, columns, urls};
 

@@ -7,7 +7,7 @@ use itertools::Itertools;
 
 use crate::jobs::common::{locks, removal, stop_if_asked};
 use crate::settings::Settings;
-use crate::store::repositories::{Lock, Repository};
+use crate::store::repositories::declared::{Lock, Repository};
 use crate::store::{self, Db, Tx};
 use crate::support::RepositoryCode;
 use crate::support::text::plural::fr;

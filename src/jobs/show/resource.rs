@@ -9,7 +9,7 @@ use crate::cas::{Protocol, names};
 use crate::diagnostics::Diagnostic;
 use crate::grants::{Holding, Request, Subject, standing_refusal};
 use crate::settings::Settings;
-use crate::store::profile::{Party, Profile};
+use crate::store::notices::details::{Party, Profile};
 use crate::store::registry::PlatformKey;
 use crate::store::{Db, split};
 use crate::support::Spelt;

@@ -14,7 +14,7 @@ use crate::jobs::common::logging::{self, LogName};
 use crate::jobs::common::{Post, fault_lines, progress, start};
 use crate::mail::{Excerpt, Mail, Mailboxes, addresses};
 use crate::settings::Settings;
-use crate::store::repositories::Repository;
+use crate::store::repositories::declared::Repository;
 use crate::store::{Db, Mode};
 use crate::support::text::one_line;
 use crate::support::text::plural::fr;

@@ -8,8 +8,8 @@ use itertools::Itertools;
 use crate::diagnostics::{Code, Fatal};
 use crate::jobs::common::{locks, start};
 use crate::settings::Settings;
-use crate::store::notices::Stored;
-use crate::store::repositories::{LockState, Repository};
+use crate::store::notices::lookup::Stored;
+use crate::store::repositories::declared::{LockState, Repository};
 use crate::store::{Db, Tx};
 use crate::thumbnails::Folders;
 

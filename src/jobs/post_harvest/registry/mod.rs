@@ -20,7 +20,7 @@ use super::Batch;
 use crate::cas::{Outcome, Templates, folder, names};
 use crate::jobs::common::stop_if_asked;
 use crate::store::Variant;
-use crate::store::notices::PAGE;
+use crate::store::notices::lookup::PAGE;
 use crate::store::registry::Uses;
 
 const SUBJECT: &str = "Registre CAS";

@@ -1,0 +1,317 @@
+//! One connection to either kind of database, which is made again when it breaks.
+
+use std::collections::{HashMap, HashSet};
+use std::fs::File;
+use std::os::unix::fs::OpenOptionsExt;
+use std::path::Path;
+use std::sync::Weak;
+use std::time::{Duration, Instant};
+
+use anyhow::{Context, Result};
+use sqlx::sqlite::{SqliteConnectOptions, SqliteJournalMode};
+use sqlx::{AssertSqlSafe, ConnectOptions, Connection, MySqlConnection, SqliteConnection};
+use tokio::runtime::Runtime;
+
+use crate::settings::Database;
+use crate::store::db::errors::{Oversized, is_crowded, is_read_only, is_transient, within};
+use crate::store::db::server::{self, CONNECT_TIMEOUT, Mode, Traits};
+use crate::store::db::value::{Columns, FromRow, Row, Value};
+use crate::support::{files, interrupt, runtime};
+
+pub const IN_MEMORY: &str = ":memory:";
+/// How long a command waits for the server to have a connection left.
+const PATIENCE: Duration = Duration::from_secs(60);
+const STATEMENT_TIMEOUT: Duration = Duration::from_secs(600);
+/// With the back-off, about 12 seconds: enough for a server to restart.
+const RETRIES: u32 = 7;
+
+enum Link {
+    MySql(MySqlConnection),
+    Sqlite(SqliteConnection),
+}
+
+/// A named lock lives on the job's own connection, so that it costs the server no other.
+pub(in crate::store) struct Held {
+    pub name: String,
+    pub holder: Weak<()>,
+    /// Another job took it while the connection was lost.
+    pub is_lost: bool,
+}
+
+/// What a writer needs to know of a server's table.
+#[derive(Default)]
+pub(in crate::store) struct Layout {
+    /// The server gives its ids. An adopted table may have had them from Hibernate.
+    pub is_automatic: bool,
+    /// The columns that hold UTF-8, in lower case.
+    pub unicode: HashSet<String>,
+}
+
+pub struct Db {
+    link: Option<Link>,
+    runtime: Runtime,
+    pub(in crate::store) database: Database,
+    pub(in crate::store) mode: Mode,
+    pub(in crate::store) in_transaction: bool,
+    patience: Duration,
+    pub(in crate::store) traits: Traits,
+    /// The named locks to take again on a new connection.
+    pub(in crate::store) held: Vec<Held>,
+    pub(in crate::store) layouts: HashMap<String, Layout>,
+}
+
+/// The same code for both drivers, whose types share no usable trait.
+macro_rules! either {
+    ($link:expr, |$connection:ident, $row:ident| $body:expr) => {
+        match $link {
+            Link::MySql($connection) => {
+                let $row = Row::MySql;
+                $body
+            }
+            Link::Sqlite($connection) => {
+                let $row = Row::Sqlite;
+                $body
+            }
+        }
+    };
+}
+
+/// SQL text is made of our own constants only; every outside value is a parameter.
+macro_rules! bound {
+    ($sql:expr, $values:expr) => {
+        $values.iter().fold(
+            sqlx::query(AssertSqlSafe($sql)),
+            |query, value| match value {
+                Value::Null => query.bind(None::<i64>),
+                Value::Int(number) => query.bind(*number),
+                Value::Text(text) => query.bind(&**text),
+                Value::Bytes(bytes) => query.bind(*bytes),
+            },
+        )
+    };
+}
+
+impl Db {
+    /// Connects, without looking at the tables.
+    pub fn connect(database: &Database, mode: Mode) -> Result<Self> {
+        Self::connect_within(database, mode, PATIENCE)
+    }
+
+    /// The same, waiting so long for its turn if the server has no connection left.
+    pub fn connect_within(database: &Database, mode: Mode, patience: Duration) -> Result<Self> {
+        let mut db = Self {
+            link: None,
+            runtime: runtime()?,
+            database: database.clone(),
+            mode,
+            in_transaction: false,
+            patience,
+            traits: Traits::default(),
+            held: Vec::new(),
+            layouts: HashMap::new(),
+        };
+        if let (Database::Sqlite(path), Mode::ReadWrite) = (database, mode) {
+            create_private(path);
+        }
+        db.dial()?;
+        Ok(db)
+    }
+
+    pub fn is_sqlite(&self) -> bool {
+        matches!(self.database, Database::Sqlite(_))
+    }
+
+    fn dial(&mut self) -> Result<()> {
+        let (started, mut pause) = (Instant::now(), Duration::from_millis(50));
+        let link = loop {
+            match self.runtime.block_on(Self::link(&self.database, self.mode)) {
+                Err(error)
+                    if is_crowded(&error)
+                        && started.elapsed() < self.patience
+                        && !interrupt::requested() =>
+                {
+                    if pause == Duration::from_millis(50) {
+                        tracing::warn!(
+                            "Base de données : {error:#} ; attente d'une connexion libre"
+                        );
+                    }
+                    // Those that cron started together must not all come back together.
+                    std::thread::sleep(
+                        pause.mul_f32(1.0 + (std::process::id() % 16) as f32 / 16.0),
+                    );
+                    pause = (pause * 2).min(Duration::from_secs(1));
+                }
+                done => break done?,
+            }
+        };
+        (self.link, self.traits) = (Some(link.0), link.1);
+        // As in a transaction, so that a failure is not itself answered with a new connection.
+        let was = std::mem::replace(&mut self.in_transaction, true);
+        let retaken = self.retake_locks();
+        self.in_transaction = was;
+        retaken.inspect_err(|_| self.hang_up())
+    }
+
+    async fn link(database: &Database, mode: Mode) -> Result<(Link, Traits)> {
+        let path = match database {
+            Database::MySql(server) => {
+                return server::connect(server, mode)
+                    .await
+                    .map(|(connection, traits)| (Link::MySql(connection), traits));
+            }
+            Database::Sqlite(path) => path,
+        };
+        let options = SqliteConnectOptions::new()
+            .filename(path)
+            .busy_timeout(Duration::from_secs(10));
+        let options = match mode {
+            Mode::ReadOnly => options.read_only(true),
+            // WAL lets one job read while another writes.
+            Mode::ReadWrite => options
+                .create_if_missing(true)
+                .journal_mode(SqliteJournalMode::Wal),
+        };
+        let options = options.row_buffer_size(1024).disable_statement_logging();
+        Ok((
+            Link::Sqlite(within(CONNECT_TIMEOUT, options.connect()).await?),
+            Traits::default(),
+        ))
+    }
+
+    /// Whether another try may succeed, on this server or on the one that has replaced it.
+    fn may_pass(&self, error: &anyhow::Error) -> bool {
+        is_transient(error)
+            || (is_read_only(error)
+                && matches!(&self.database, Database::MySql(server) if server.hosts.len() > 1))
+    }
+
+    fn run<T>(
+        &mut self,
+        limit: Duration,
+        work: impl AsyncFn(&mut Link) -> sqlx::Result<T>,
+    ) -> Result<T> {
+        let once = |db: &mut Self| {
+            if db.link.is_none() {
+                db.dial()?;
+            }
+            db.release_dropped_locks()?;
+            let link = db
+                .link
+                .as_mut()
+                .context("la connexion à la base est perdue")?;
+            db.runtime.block_on(within(limit, work(link)))
+        };
+        if self.in_transaction {
+            once(self)
+        } else {
+            self.retrying(once)
+        }
+    }
+
+    /// Runs `work` again, on a new connection, after a deadlock or a lost connection.
+    pub(in crate::store) fn retrying<T>(
+        &mut self,
+        mut work: impl FnMut(&mut Self) -> Result<T>,
+    ) -> Result<T> {
+        let mut attempt = 0;
+        loop {
+            match work(self) {
+                Err(error) if self.may_pass(&error) => {
+                    self.hang_up();
+                    if attempt >= RETRIES || (attempt > 0 && interrupt::requested()) {
+                        return Err(error);
+                    }
+                    tracing::warn!("Base de données : {error:#} ; nouvel essai");
+                    std::thread::sleep(Duration::from_millis(100 << attempt));
+                    attempt += 1;
+                }
+                done => return done,
+            }
+        }
+    }
+
+    /// Closes the connection, which rolls back whatever was open on it.
+    pub(in crate::store) fn hang_up(&mut self) {
+        if let Some(link) = self.link.take() {
+            let close = async { either!(link, |connection, _row| connection.close().await) };
+            let _ = self.runtime.block_on(within(Duration::from_secs(5), close));
+        }
+    }
+
+    /// A statement that cannot be prepared, and may take as long as it needs.
+    pub(in crate::store) fn command(&mut self, sql: &str) -> Result<()> {
+        let limit = if sql.starts_with("ALTER") || sql.starts_with("CREATE") {
+            100 * STATEMENT_TIMEOUT
+        } else {
+            STATEMENT_TIMEOUT
+        };
+        self.run(limit, async |link| {
+            either!(link, |connection, _row| sqlx::raw_sql(AssertSqlSafe(sql))
+                .execute(connection)
+                .await
+                .map(drop))
+        })
+    }
+
+    pub(in crate::store) fn execute(&mut self, sql: &str, values: &[Value]) -> Result<()> {
+        let bytes = values.iter().map(Value::wire_bytes).sum();
+        if bytes >= self.traits.packet_bytes {
+            return Err(Oversized(bytes).into());
+        }
+        self.run(STATEMENT_TIMEOUT, async |link| {
+            either!(link, |connection, _row| bound!(sql, values)
+                .execute(connection)
+                .await
+                .map(drop))
+        })
+    }
+
+    pub(in crate::store) fn rows<T: FromRow>(
+        &mut self,
+        sql: &str,
+        values: &[Value],
+    ) -> Result<Vec<T>> {
+        let rows: Vec<Row> = self.run(STATEMENT_TIMEOUT, async |link| {
+            either!(link, |connection, row| Ok(bound!(sql, values)
+                .fetch_all(connection)
+                .await?
+                .into_iter()
+                .map(row)
+                .collect()))
+        })?;
+        rows.into_iter()
+            .map(|row| T::from_row(&mut Columns::new(row)))
+            .collect()
+    }
+
+    pub(in crate::store) fn first<T: FromRow>(
+        &mut self,
+        sql: &str,
+        values: &[Value],
+    ) -> Result<Option<T>> {
+        Ok(self.rows(sql, values)?.into_iter().next())
+    }
+
+    pub(in crate::store) fn number(&mut self, sql: &str, values: &[Value]) -> Result<i64> {
+        self.first(sql, values)?
+            .context("la base n'a renvoyé aucune ligne")
+    }
+}
+
+/// The file will hold secrets, and SQLite would let everyone read it. A failure here is one that
+/// SQLite then meets and reports.
+fn create_private(path: &Path) {
+    if path != Path::new(IN_MEMORY) {
+        let _ = File::options()
+            .write(true)
+            .create_new(true)
+            .mode(files::OWNER_AND_GROUP)
+            .open(path);
+    }
+}
+
+impl Drop for Db {
+    fn drop(&mut self) {
+        self.hang_up();
+    }
+}

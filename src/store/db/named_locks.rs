@@ -1,0 +1,88 @@
+//! Locks that die with their process: a server's named locks, or locked files beside an SQLite database.
+
+use std::fs::{File, TryLockError};
+use std::sync::Arc;
+use std::time::{Duration, Instant};
+
+use anyhow::{Context, Result, ensure};
+
+use crate::settings::Database;
+use crate::store::Db;
+use crate::store::db::connection::Held;
+use crate::store::db::value::values;
+use crate::support::text::digest;
+
+/// Held until the process dies, or until it is dropped and its `Db` is next used or dropped.
+pub enum Exclusive {
+    Session { _held: Arc<()> },
+    File { _file: File },
+}
+
+impl Db {
+    /// Takes the lock of that name for this database; `None` if it is still held after `wait`.
+    pub fn exclusive(&mut self, name: &str, wait: Duration) -> Result<Option<Exclusive>> {
+        let path = match &self.database {
+            Database::Sqlite(path) => format!("{}-{name}.lock", path.display()),
+            Database::MySql(server) => {
+                let name = format!(
+                    "garharvest.{}",
+                    digest(&[server.name.as_bytes(), name.as_bytes()])
+                );
+                if !self.get_lock(&name, wait)? {
+                    return Ok(None);
+                }
+                let held = Arc::new(());
+                self.held.push(Held {
+                    name,
+                    holder: Arc::downgrade(&held),
+                    is_lost: false,
+                });
+                return Ok(Some(Exclusive::Session { _held: held }));
+            }
+        };
+        let file = File::create(&path).with_context(|| format!("cannot create {path}"))?;
+        let deadline = Instant::now() + wait;
+        loop {
+            match file.try_lock() {
+                Ok(()) => return Ok(Some(Exclusive::File { _file: file })),
+                Err(TryLockError::WouldBlock) if Instant::now() >= deadline => return Ok(None),
+                Err(TryLockError::WouldBlock) => std::thread::sleep(Duration::from_millis(20)),
+                Err(TryLockError::Error(error)) => {
+                    return Err(error).with_context(|| format!("cannot lock {path}"));
+                }
+            }
+        }
+    }
+
+    fn get_lock(&mut self, name: &str, wait: Duration) -> Result<bool> {
+        Ok(self.number(
+            "SELECT GET_LOCK(?, ?)",
+            &values![name, wait.as_secs() as i64],
+        )? == 1)
+    }
+
+    /// On a new connection. The server may need a moment to see that the old one is gone.
+    pub(in crate::store) fn retake_locks(&mut self) -> Result<()> {
+        self.held.retain(|held| held.holder.strong_count() > 0);
+        for at in 0..self.held.len() {
+            let name = self.held[at].name.clone();
+            self.held[at].is_lost =
+                self.held[at].is_lost || !self.get_lock(&name, Duration::from_secs(30))?;
+            ensure!(
+                !self.held[at].is_lost,
+                "un autre traitement a pris le verrou pendant que la connexion à la base était perdue"
+            );
+        }
+        Ok(())
+    }
+
+    pub(in crate::store) fn release_dropped_locks(&mut self) -> Result<()> {
+        let dropped = Vec::from_iter(
+            self.held
+                .extract_if(.., |held| held.holder.strong_count() == 0),
+        );
+        dropped
+            .iter()
+            .try_for_each(|held| self.execute("DO RELEASE_LOCK(?)", &values![&held.name]))
+    }
+}

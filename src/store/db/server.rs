@@ -1,0 +1,151 @@
+//! Reaching a MySQL or MariaDB server: its hosts in order, and a session that behaves the same on all.
+
+use std::time::Duration;
+
+use anyhow::{Result, anyhow};
+use itertools::Itertools;
+use sqlx::mysql::{MySqlConnectOptions, MySqlSslMode};
+use sqlx::{ConnectOptions, Connection, MySqlConnection, Row};
+
+use crate::settings::{Host, Server, TlsMode};
+use crate::store::db::errors::{is_crowded, within};
+use crate::store::db::tls_tunnel::{self, Tunnel};
+
+pub const CONNECT_TIMEOUT: Duration = Duration::from_secs(15);
+
+/// Whatever the server's defaults are. The long `wait_timeout` keeps a job's named locks while it waits for a repository.
+const SESSION: &str = "SET SESSION wait_timeout = 604800, autocommit = 1, completion_type = 0, sql_safe_updates = 0, sql_big_selects = 1,
+    sql_select_limit = 18446744073709551615, sql_mode = 'STRICT_ALL_TABLES,PIPES_AS_CONCAT,NO_ENGINE_SUBSTITUTION',
+    time_zone = '+00:00', NAMES utf8mb4;
+    SELECT CONCAT(@@max_allowed_packet), CONCAT(@@read_only), VERSION()";
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Mode {
+    /// An SQLite file is not even created.
+    ReadOnly,
+    ReadWrite,
+}
+
+/// What the server said of itself.
+#[derive(Clone, Copy)]
+pub struct Traits {
+    pub packet_bytes: usize,
+    /// MySQL 5.7 sets `AUTO_INCREMENT` back to the highest id when it restarts.
+    pub reuses_ids: bool,
+    pub is_mariadb: bool,
+}
+
+impl Default for Traits {
+    fn default() -> Self {
+        Self {
+            packet_bytes: usize::MAX,
+            reuses_ids: false,
+            is_mariadb: false,
+        }
+    }
+}
+
+/// The first host that answers and, for a job that writes, is a primary.
+pub async fn connect(server: &Server, mode: Mode) -> Result<(MySqlConnection, Traits)> {
+    let is_alone = server.hosts.len() == 1;
+    let mut failures = Vec::new();
+    for host in &server.hosts {
+        let writes = mode == Mode::ReadWrite;
+        if writes && host.is_replica {
+            failures.push((host, anyhow!("c'est un réplica")));
+            continue;
+        }
+        match within(CONNECT_TIMEOUT, session(server, host))
+            .await
+            .map_err(explain)
+        {
+            Ok((connection, _, true)) if writes && !is_alone => {
+                let _ = connection.close().await;
+                failures.push((host, anyhow!("il est en lecture seule")));
+            }
+            Ok((connection, traits, _)) => return Ok((connection, traits)),
+            // A primary that is busy is still the primary.
+            Err(error) if is_alone || is_crowded(&error) => return Err(error),
+            Err(error) => failures.push((host, error)),
+        }
+    }
+    let causes = failures
+        .iter()
+        .map(|(host, error)| format!("{host} : {error:#}"))
+        .join(" ; ");
+    // As a lost connection, since a failover takes a moment.
+    let unreachable = std::io::Error::other(format!("aucun serveur primaire ne répond ({causes})"));
+    within(CONNECT_TIMEOUT, async { Err(unreachable.into()) }).await
+}
+
+/// Also whether it is read-only.
+async fn session(server: &Server, host: &Host) -> sqlx::Result<(MySqlConnection, Traits, bool)> {
+    let mut options = MySqlConnectOptions::new()
+        .host(&host.name)
+        .port(host.port)
+        .database(&server.name)
+        .ssl_mode(match server.tls.mode {
+            TlsMode::Disabled => MySqlSslMode::Disabled,
+            TlsMode::Preferred => MySqlSslMode::Preferred,
+            TlsMode::Required => MySqlSslMode::Required,
+            _ if tls_tunnel::is_needed(&server.tls) => MySqlSslMode::Required,
+            TlsMode::VerifyCa => MySqlSslMode::VerifyCa,
+            TlsMode::VerifyIdentity => MySqlSslMode::VerifyIdentity,
+        })
+        .pipes_as_concat(false)
+        .no_engine_substitution(false)
+        .timezone(None)
+        .set_names(false)
+        // A hundred harvests stay under the server's default `max_prepared_stmt_count`.
+        .statement_cache_capacity(128)
+        .disable_statement_logging();
+    if let Some(user) = &server.user {
+        options = options.username(user);
+    }
+    if let Some(password) = &server.password {
+        options = options.password(password);
+    }
+    let mut connection = if let Some(socket) = &server.socket {
+        options.socket(socket).connect().await?
+    } else if tls_tunnel::is_needed(&server.tls) {
+        let tunnel = Tunnel::open()?;
+        let options = options.socket(tunnel.path());
+        let (joined, connected) = tokio::join!(tunnel.join(host, &server.tls), options.connect());
+        joined?;
+        connected?
+    } else {
+        options.connect().await?
+    };
+    let row = sqlx::raw_sql(SESSION).fetch_one(&mut connection).await?;
+    let text = |at| row.try_get_unchecked::<String, _>(at);
+    let traits = Traits {
+        packet_bytes: text(0)?.parse().unwrap_or(usize::MAX),
+        reuses_ids: text(2)?.starts_with("5."),
+        is_mariadb: text(2)?.contains("MariaDB"),
+    };
+    Ok((connection, traits, !matches!(&*text(1)?, "0" | "OFF")))
+}
+
+/// Adds what to set, to the faults of TLS that a setting mends.
+fn explain(error: anyhow::Error) -> anyhow::Error {
+    let words = format!("{error:#}");
+    let remedy = match () {
+        () if words.contains("UnsupportedCertVersion") => {
+            "le certificat du serveur est un X.509 v1 ; faites-en émettre un v3, ou renoncez à TLS par sslMode=DISABLED"
+        }
+        () if words.contains("not valid for name") || words.contains("NotValidForName") => {
+            "le certificat du serveur ne porte pas ce nom d'hôte ; corrigez l'URL, ou mettez sslMode=VERIFY_CA"
+        }
+        () if words.contains("invalid peer certificate") => {
+            "le certificat du serveur n'est pas reconnu ; nommez son autorité, ou lui-même, par serverSslCert"
+        }
+        () if words.contains("peer is incompatible")
+            || words.contains("ProtocolVersion")
+            || words.contains("HandshakeFailure") =>
+        {
+            "le serveur n'offre ni TLS 1.2 ni TLS 1.3 avec un chiffrement actuel ; mettez-le à jour, ou renoncez à TLS par sslMode=DISABLED"
+        }
+        () => return error,
+    };
+    error.context(remedy)
+}

@@ -1,0 +1,208 @@
+//! Parameters and columns, the same for both drivers.
+
+use std::borrow::Cow;
+
+use anyhow::{Context, Result};
+use chrono::{NaiveDate, NaiveDateTime};
+use sqlx::mysql::MySqlRow;
+use sqlx::sqlite::SqliteRow;
+use sqlx::{Column as _, Row as _, TypeInfo, ValueRef};
+
+#[derive(Clone)]
+pub enum Value<'a> {
+    Null,
+    Int(i64),
+    Text(Cow<'a, str>),
+    Bytes(&'a [u8]),
+}
+
+impl Value<'_> {
+    /// With its type and length, as MySQL's protocol sends it.
+    pub fn wire_bytes(&self) -> usize {
+        12 + match self {
+            Self::Text(text) => text.len(),
+            Self::Bytes(bytes) => bytes.len(),
+            Self::Null | Self::Int(_) => 0,
+        }
+    }
+}
+
+/// An array of [`Value`]s from anything that converts to one.
+macro_rules! values {
+    ($($value:expr),* $(,)?) => { [$($crate::store::db::value::Value::from($value)),*] };
+}
+pub(in crate::store) use values;
+
+macro_rules! conversions {
+    ($($type:ty => |$value:ident| $made:expr;)*) => {$(
+        impl<'a> From<$type> for Value<'a> {
+            fn from($value: $type) -> Self { $made }
+        }
+    )*};
+}
+
+conversions! {
+    i64 => |number| Self::Int(number);
+    &'a i64 => |number| Self::Int(*number);
+    bool => |flag| Self::Int(flag.into());
+    &'a str => |text| Self::Text(text.into());
+    &'a String => |text| Self::Text(text.into());
+    String => |text| Self::Text(text.into());
+    NaiveDate => |day| day.to_string().into();
+    NaiveDateTime => |time| time.format("%Y-%m-%d %H:%M:%S").to_string().into();
+}
+
+impl<'a, T: Into<Value<'a>>> From<Option<T>> for Value<'a> {
+    fn from(value: Option<T>) -> Self {
+        value.map_or(Self::Null, Into::into)
+    }
+}
+
+pub enum Row {
+    MySql(MySqlRow),
+    Sqlite(SqliteRow),
+}
+
+/// A row, read from left to right.
+pub struct Columns {
+    row: Row,
+    at: usize,
+}
+
+impl Columns {
+    pub fn new(row: Row) -> Self {
+        Self { row, at: 0 }
+    }
+
+    pub fn width(&self) -> usize {
+        match &self.row {
+            Row::MySql(row) => row.len(),
+            Row::Sqlite(row) => row.len(),
+        }
+    }
+
+    pub fn next<T: Column>(&mut self) -> Result<T> {
+        self.at += 1;
+        T::read(&self.row, self.at - 1)
+    }
+}
+
+/// NULL reads as an empty text or as zero, since an adopted table may allow it anywhere.
+pub trait Column: Sized {
+    fn read(row: &Row, at: usize) -> Result<Self>;
+}
+
+impl Row {
+    fn is_null(&self, at: usize) -> Result<bool> {
+        Ok(match self {
+            Self::MySql(row) => row.try_get_raw(at)?.is_null(),
+            Self::Sqlite(row) => row.try_get_raw(at)?.is_null(),
+        })
+    }
+}
+
+impl<T: Column> Column for Option<T> {
+    fn read(row: &Row, at: usize) -> Result<Self> {
+        if row.is_null(at)? {
+            Ok(None)
+        } else {
+            T::read(row, at).map(Some)
+        }
+    }
+}
+
+impl Column for i64 {
+    fn read(row: &Row, at: usize) -> Result<Self> {
+        let number = match row {
+            Row::Sqlite(row) => row.try_get_unchecked::<Option<i64>, _>(at)?,
+            Row::MySql(mysql) => match mysql.try_column(at)?.type_info().name() {
+                // Hibernate makes BIT(1) columns for booleans.
+                name if name == "BIT" || name.ends_with("UNSIGNED") => mysql
+                    .try_get_unchecked::<Option<u64>, _>(at)?
+                    .map(|number| number as i64),
+                "CHAR" | "VARCHAR" | "BINARY" | "VARBINARY" | "DECIMAL" => {
+                    Option::<String>::read(row, at)?
+                        .map(|text| text.trim().parse())
+                        .transpose()?
+                }
+                _ => mysql.try_get_unchecked::<Option<i64>, _>(at)?,
+            },
+        };
+        Ok(number.unwrap_or_default())
+    }
+}
+
+impl Column for bool {
+    fn read(row: &Row, at: usize) -> Result<Self> {
+        Ok(i64::read(row, at)? != 0)
+    }
+}
+
+impl Column for String {
+    fn read(row: &Row, at: usize) -> Result<Self> {
+        let text: Option<String> = match row {
+            Row::MySql(row) => row.try_get_unchecked(at)?,
+            Row::Sqlite(row) => row.try_get_unchecked(at)?,
+        };
+        Ok(text.unwrap_or_default())
+    }
+}
+
+impl Column for NaiveDateTime {
+    fn read(row: &Row, at: usize) -> Result<Self> {
+        match row {
+            // The driver takes MySQL's zero date for NULL.
+            Row::MySql(row) => Ok(row
+                .try_get_unchecked::<Option<Self>, _>(at)?
+                .unwrap_or_default()),
+            Row::Sqlite(_) => {
+                let text = String::read(row, at)?;
+                crate::support::datestamp(&text)
+                    .with_context(|| format!("« {text} » n'est pas une date"))
+            }
+        }
+    }
+}
+
+impl Column for NaiveDate {
+    fn read(row: &Row, at: usize) -> Result<Self> {
+        Ok(NaiveDateTime::read(row, at)?.date())
+    }
+}
+
+pub trait FromRow: Sized {
+    fn from_row(row: &mut Columns) -> Result<Self>;
+}
+
+impl<T: Column> FromRow for T {
+    fn from_row(row: &mut Columns) -> Result<Self> {
+        row.next()
+    }
+}
+
+macro_rules! tuples {
+    ($(($($part:ident),+))*) => {$(
+        impl<$($part: FromRow),+> FromRow for ($($part,)+) {
+            fn from_row(row: &mut Columns) -> Result<Self> {
+                Ok(($($part::from_row(row)?,)+))
+            }
+        }
+    )*};
+}
+
+tuples! { (A, B) (A, B, C) (A, B, C, D) (A, B, C, D, E) }
+
+/// A struct whose fields are the columns of a query, in order.
+macro_rules! row {
+    ($(#[$meta:meta])* $seen:vis struct $name:ident { $($(#[$field_meta:meta])* $visibility:vis $field:ident: $type:ty,)* }) => {
+        $(#[$meta])*
+        $seen struct $name { $($(#[$field_meta])* $visibility $field: $type,)* }
+
+        impl $crate::store::db::value::FromRow for $name {
+            fn from_row(row: &mut $crate::store::db::value::Columns) -> anyhow::Result<Self> {
+                Ok(Self { $($field: <$type as $crate::store::db::value::FromRow>::from_row(row)?,)* })
+            }
+        }
+    };
+}
+pub(in crate::store) use row;

@@ -1,0 +1,114 @@
+//! The links that notices declare, and those found valid.
+
+use std::collections::BTreeSet;
+
+use anyhow::Result;
+use itertools::Itertools;
+
+use crate::grants::links::{Declared, Relative, Valid};
+use crate::rules::resource::Link;
+use crate::store::db::row::{Table, table};
+use crate::store::db::value::{Columns, FromRow, values};
+use crate::store::{Db, Tx, split};
+use crate::support::Spelt;
+
+impl FromRow for Relative {
+    fn from_row(row: &mut Columns) -> Result<Self> {
+        Ok(Self {
+            id: row.next()?,
+            identifier: row.next()?,
+            deleted: row.next()?,
+            linked: row.next()?,
+            has_block: row.next()?,
+            mother: row.next()?,
+            rtc: row.next()?,
+            changed: row.next()?,
+            family_attributes: split(&row.next::<String>()?),
+        })
+    }
+}
+
+table! {
+    "notice_liaison_valide",
+    struct ValidRow {
+        id: i64 = "noticeliaisonvalide_id_interne",
+        notice: i64 = "noticeliaisonvalide_id_notice",
+        link: Option<Link> = "noticeliaisonvalide_type",
+        target: i64 = "noticeliaisonvalide_id_lie",
+    }
+}
+
+const RELATIVE: &str = "SELECT notice_id_interne, notice_id, notice_supprime, notice_liee, notice_bloc_famille <> '',
+      notice_mere_famille, notice_rtc, notice_famille_modifiee, notice_attributs_famille FROM notice";
+
+impl Db {
+    pub fn valid_links(&mut self) -> Result<BTreeSet<Valid>> {
+        let rows = self.rows::<ValidRow>(&ValidRow::select(), &[])?.into_iter();
+        Ok(rows
+            .filter_map(|row| Some((row.notice, row.link?, row.target)))
+            .collect())
+    }
+
+    /// Every declared link, and by id every notice that is linked, flagged or named in one.
+    pub fn family_graph(&mut self) -> Result<(Vec<Declared>, Vec<Relative>)> {
+        let rows: Vec<(i64, String, String)> = self.rows(
+            "SELECT notice_liaison_id_notice, notice_liaison_type, notice_liaison_id_lie FROM notice_liaison ORDER BY notice_liaison_id_interne",
+            &[],
+        )?;
+        let declared = |(notice, kind, target): (_, String, _)| {
+            Some(Declared {
+                notice,
+                link: Link::from_name(&kind)?,
+                target,
+            })
+        };
+        let links = rows.into_iter().filter_map(declared).collect_vec();
+        let flagged = "notice_liee = 1 OR notice_mere_famille = 1 OR notice_rtc = 1 OR notice_famille_modifiee = 1";
+        let mut relatives: Vec<Relative> =
+            self.rows(&format!("{RELATIVE} WHERE {flagged}"), &[])?;
+        let others = links.iter().map(|link| &link.target).unique();
+        let others: Vec<Relative> =
+            self.rows_in(&format!("{RELATIVE} WHERE notice_id IN (…)"), others)?;
+        relatives.extend(others);
+        relatives.sort_by_key(|relative| relative.id);
+        relatives.dedup_by_key(|relative| relative.id);
+        Ok((links, relatives))
+    }
+}
+
+impl Tx<'_> {
+    /// Makes `valid` the content of `notice_liaison_valide`. Returns how many links it added and removed.
+    pub fn set_valid_links(&mut self, valid: &BTreeSet<Valid>) -> Result<(usize, usize)> {
+        let (mut absent, mut stale) = (valid.clone(), Vec::new());
+        for row in self.rows::<ValidRow>(&ValidRow::select(), &[])? {
+            if !row
+                .link
+                .is_some_and(|link| absent.remove(&(row.notice, link, row.target)))
+            {
+                stale.push(row.id);
+            }
+        }
+        self.execute_in(
+            "DELETE FROM notice_liaison_valide WHERE noticeliaisonvalide_id_interne IN (…)",
+            &[],
+            &stale,
+        )?;
+        let rows = absent.iter().map(|&(notice, link, target)| ValidRow {
+            id: 0,
+            notice,
+            link: Some(link),
+            target,
+        });
+        self.insert_numbered(&rows.collect_vec())?;
+        Ok((absent.len(), stale.len()))
+    }
+
+    /// Sets each notice's `notice_liee`, and lowers its `notice_famille_modifiee`.
+    pub fn settle_relatives(&mut self, notices: impl Iterator<Item = (bool, i64)>) -> Result<()> {
+        let sql = "UPDATE notice SET notice_liee = ?, notice_famille_modifiee = 0 WHERE notice_id_interne IN (…)";
+        notices
+            .into_group_map()
+            .into_iter()
+            .try_for_each(|(linked, ids)| self.execute_in(sql, &values![linked], ids))
+    }
+}

@@ -1,0 +1,335 @@
+//! Attribute requests, of resources and of families, and what they have granted.
+
+use std::collections::HashMap;
+
+use anyhow::Result;
+use chrono::NaiveDateTime;
+use itertools::Itertools;
+
+use crate::grants::{Change, Grant, Holding, Kind, Made, Plan, Request, Status, Subject};
+use crate::store::db::row::{spelt_column, table};
+use crate::store::db::value::{Column, Columns, FromRow, Row, values};
+use crate::store::history::{self, Event};
+use crate::store::{Db, Tx, now, split};
+use crate::support::{Spelt, spelt};
+
+/// An identifier may hold `|`, and never `;`, which separates them in a notice.
+const BETWEEN_MEMBERS: &str = ";";
+
+impl FromRow for Grant {
+    fn from_row(row: &mut Columns) -> Result<Self> {
+        let (attributes, members): (String, String) = FromRow::from_row(row)?;
+        Ok(Self {
+            attributes: split(&attributes),
+            members: members
+                .split(BETWEEN_MEMBERS)
+                .map(str::trim)
+                .filter(|member| !member.is_empty())
+                .map(str::to_owned)
+                .collect(),
+        })
+    }
+}
+
+/// The reply of the request that empties the grant of a deleted mother. It is how that one is known.
+const SUSPENDED: &str = "La mère de famille est supprimée";
+
+spelt! {
+    pub enum Source {
+        Harvest = "MOISSONNAGE",
+        Portal = "PORTAIL",
+    }
+}
+
+spelt_column!(Status, Kind, Source);
+
+impl Column for Subject {
+    fn read(row: &Row, at: usize) -> Result<Self> {
+        Ok(if bool::read(row, at)? {
+            Self::Family
+        } else {
+            Self::Resource
+        })
+    }
+}
+
+impl FromRow for Request {
+    fn from_row(row: &mut Columns) -> Result<Self> {
+        Ok(Self {
+            id: row.next()?,
+            change: Change {
+                notice: row.next()?,
+                subject: row.next()?,
+                added: FromRow::from_row(row)?,
+                removed: FromRow::from_row(row)?,
+                category: row.next()?,
+            },
+            // A word of the portal's that we do not know closes a request, and grants nothing.
+            status: Option::from_row(row)?.unwrap_or(Status::Lapsed),
+            waiting: row.next()?,
+            asked_at: row.next()?,
+            publisher: row.next()?,
+            from_portal: Option::from_row(row)? == Some(Source::Portal),
+            suspends: row.next::<String>()? == SUSPENDED,
+            withdrawn: FromRow::from_row(row)?,
+        })
+    }
+}
+
+table! {
+    "demande_dcp",
+    struct RequestRow<'a> {
+        id: i64 = "id",
+        notice: i64 = "notice_id_interne",
+        family: bool = "famille",
+        publisher: Option<&'a str> = "id_editeur",
+        data_type: Option<&'a str> = "type_dcp",
+        added_attributes: String = "attributs_ajoutes",
+        removed_attributes: String = "attributs_supprimes",
+        added_members: String = "membres_ajoutes",
+        removed_members: String = "membres_supprimes",
+        category: Option<i64> = "categorie_gar",
+        source: Source = "source",
+        kind: Kind = "type_demande",
+        status: Status = "statut",
+        asked_at: NaiveDateTime = "date_demande",
+        answered_at: Option<NaiveDateTime> = "date_reponse",
+        ticket: Option<&'a str> = "reference_ticket",
+        reply: Option<&'a str> = "reponse",
+    }
+}
+
+table! {
+    "statut_ressource",
+    struct ResourceRow {
+        notice: i64 = "notice_id_interne",
+        distributable: bool = "diffusable",
+        attributes: String = "attributs_dcp",
+        extra: String = "attributs_dcp_supplementaires",
+    }
+}
+
+table! {
+    "statut_famille",
+    struct FamilyRow {
+        mother: i64 = "notice_id_interne",
+        attributes: String = "attributs_famille",
+        members: String = "membres",
+    }
+}
+
+table! {
+    "garharvest_withdrawal",
+    struct WithdrawalRow {
+        request: i64 = "request_id",
+        notice: i64 = "notice_id",
+        attributes: String = "attributes",
+        members: String = "members",
+    }
+}
+
+const REQUEST: &str = "SELECT id, notice_id_interne, famille, attributs_ajoutes, membres_ajoutes, attributs_supprimes, membres_supprimes,
+      categorie_gar, statut, demande_en_attente, date_demande, id_editeur, source,
+      CASE WHEN statut = 'VALIDE_AUTOMATIQUEMENT' THEN reponse END, w.attributes, w.members
+    FROM demande_dcp LEFT JOIN garharvest_withdrawal w ON request_id = id";
+
+impl Db {
+    /// Oldest first.
+    pub fn pending_requests(&mut self) -> Result<Vec<Request>> {
+        self.rows(
+            &format!("{REQUEST} WHERE statut = 'EN_COURS' ORDER BY date_demande, id"),
+            &[],
+        )
+    }
+
+    pub fn all_requests(&mut self) -> Result<Vec<Request>> {
+        self.rows(&format!("{REQUEST} ORDER BY id"), &[])
+    }
+
+    pub fn request(&mut self, id: i64) -> Result<Option<Request>> {
+        self.first(&format!("{REQUEST} WHERE id = ?"), &values![id])
+    }
+
+    /// All the requests of these resources or families, oldest first.
+    pub fn requests(
+        &mut self,
+        subject: Subject,
+        notices: &[i64],
+    ) -> Result<HashMap<i64, Vec<Request>>> {
+        let sql = format!("{REQUEST} WHERE notice_id_interne IN (…) ORDER BY id");
+        let requests = self.rows_in::<Request>(&sql, notices)?.into_iter();
+        let own = requests.filter(|request| request.change.subject == subject);
+        Ok(own.into_group_map_by(|request| request.change.notice))
+    }
+
+    /// The notices that have, or have asked for, a family grant.
+    pub fn family_heads(&mut self) -> Result<Vec<i64>> {
+        self.rows(
+            "SELECT notice_id_interne FROM statut_famille JOIN notice USING (notice_id_interne)
+             UNION SELECT notice_id_interne FROM demande_dcp JOIN notice USING (notice_id_interne) WHERE famille = 1 ORDER BY 1",
+            &[],
+        )
+    }
+
+    /// What each of these resources or families has; absent if it has no status yet.
+    pub fn holdings(&mut self, subject: Subject, notices: &[i64]) -> Result<HashMap<i64, Holding>> {
+        let columns = match subject {
+            Subject::Family => "attributs_famille, membres, 1, '' FROM statut_famille",
+            Subject::Resource => {
+                "attributs_dcp, '', diffusable, attributs_dcp_supplementaires FROM statut_ressource"
+            }
+        };
+        let sql = format!("SELECT notice_id_interne, {columns} WHERE notice_id_interne IN (…)");
+        let rows = self
+            .rows_in::<(i64, Grant, bool, String)>(&sql, notices)?
+            .into_iter();
+        Ok(rows
+            .map(|(notice, grant, distributable, extra)| {
+                (
+                    notice,
+                    Holding {
+                        grant,
+                        distributable,
+                        extra: split(&extra),
+                    },
+                )
+            })
+            .collect())
+    }
+}
+
+impl Tx<'_> {
+    pub fn carry_out(&mut self, subject: Subject, plan: &Plan) -> Result<()> {
+        self.answer(
+            &plan.lapsed,
+            Status::Lapsed,
+            Some("La demande n'a plus d'objet"),
+        )?;
+        let waiting = "UPDATE demande_dcp SET demande_en_attente = ?, date_moissonnage_attente = ? WHERE id IN (…)";
+        self.execute_in(waiting, &values![true, now()], &plan.waiting)?;
+        self.execute_in(waiting, &values![false, None::<i64>], &plan.not_waiting)?;
+        let withdrawals = plan
+            .withdrawals
+            .iter()
+            .map(|(request, notice, part)| WithdrawalRow {
+                request: *request,
+                notice: *notice,
+                attributes: part.attributes.join("|"),
+                members: part.members.join(BETWEEN_MEMBERS),
+            });
+        self.upsert(1, &withdrawals.collect_vec())?;
+        self.add_requests(&plan.requests, Source::Harvest, None)?;
+        self.set_holdings(subject, &plan.holdings)
+    }
+
+    pub fn add_requests(
+        &mut self,
+        requests: &[Made],
+        source: Source,
+        ticket: Option<&str>,
+    ) -> Result<()> {
+        type Origin = (Option<String>, Option<String>);
+        let origins: Vec<(i64, Origin)> = self.rows_in(
+            "SELECT notice_id_interne, noticevcard_id_contact, personal_data_type FROM notice n
+               LEFT JOIN notice_vcard ON noticevcard_id_notice = notice_id_interne AND noticevcard_role_contact = 'EDI'
+               LEFT JOIN garharvest_notice g ON g.notice_id = notice_id_interne WHERE notice_id_interne IN (…)",
+            requests.iter().map(|made| made.change.notice),
+        )?;
+        let origins: HashMap<_, _> = origins.into_iter().collect();
+        self.tell(
+            requests
+                .iter()
+                .map(|made| decision(&made.change, made.status, ticket))
+                .collect(),
+        )?;
+        let now = now();
+        let rows = requests.iter().map(
+            |&Made {
+                 ref change,
+                 status,
+                 suspends,
+             }| {
+                let origin = origins.get(&change.notice);
+                RequestRow {
+                    id: 0,
+                    notice: change.notice,
+                    family: change.subject == Subject::Family,
+                    publisher: origin.and_then(|origin| origin.0.as_deref()),
+                    data_type: origin.and_then(|origin| origin.1.as_deref()),
+                    added_attributes: change.added.attributes.join("|"),
+                    removed_attributes: change.removed.attributes.join("|"),
+                    added_members: change.added.members.join(BETWEEN_MEMBERS),
+                    removed_members: change.removed.members.join(BETWEEN_MEMBERS),
+                    category: change.category,
+                    source,
+                    kind: change.kind(),
+                    status,
+                    asked_at: now,
+                    answered_at: (status != Status::Pending).then_some(now),
+                    ticket,
+                    reply: suspends.then_some(SUSPENDED),
+                }
+            },
+        );
+        self.insert_numbered(&rows.collect_vec())
+    }
+
+    pub fn answer(&mut self, requests: &[i64], status: Status, reply: Option<&str>) -> Result<()> {
+        let answered =
+            self.rows_in::<Request>(&format!("{REQUEST} WHERE id IN (…) ORDER BY id"), requests)?;
+        self.tell(
+            answered
+                .iter()
+                .map(|request| decision(&request.change, status, reply))
+                .collect(),
+        )?;
+        let sql =
+            "UPDATE demande_dcp SET statut = ?, date_reponse = ?, reponse = ? WHERE id IN (…)";
+        self.execute_in(sql, &values![status.name(), now(), reply], requests)
+    }
+
+    pub fn set_holdings(&mut self, subject: Subject, holdings: &[(i64, Holding)]) -> Result<()> {
+        self.tell_holdings(subject, holdings)?;
+        if subject == Subject::Family {
+            let rows = holdings
+                .iter()
+                .map(|(mother, Holding { grant, .. })| FamilyRow {
+                    mother: *mother,
+                    attributes: grant.attributes.join("|"),
+                    members: grant.members.join(BETWEEN_MEMBERS),
+                });
+            return self.upsert(1, &rows.collect_vec());
+        }
+        let rows = holdings.iter().map(|(notice, held)| ResourceRow {
+            notice: *notice,
+            distributable: held.distributable,
+            attributes: held.grant.attributes.join("|"),
+            extra: held.extra.join("|"),
+        });
+        self.upsert(1, &rows.collect_vec())
+    }
+}
+
+fn decision(change: &Change, status: Status, remark: Option<&str>) -> Event {
+    let (kind, remark) = match status {
+        Status::Pending => (history::Kind::Requested, remark),
+        Status::Approved => (history::Kind::Approved, remark),
+        Status::Refused => (history::Kind::Refused, remark),
+        Status::Lapsed => (history::Kind::Lapsed, None),
+        _ => (history::Kind::Approved, Some("automatically")),
+    };
+    let family = if change.subject == Subject::Family {
+        "for its family: "
+    } else {
+        ""
+    };
+    let remark = remark
+        .map(|remark| format!(" ({remark})"))
+        .unwrap_or_default();
+    Event::new(
+        change.notice,
+        kind,
+        "",
+        &format!("{family}{change}{remark}"),
+    )
+}

@@ -1,0 +1,112 @@
+//! The notices that wait for the post-harvest batch, and their descriptors.
+
+use anyhow::Result;
+use itertools::Itertools;
+
+use crate::rules::resource::Descriptor;
+use crate::store::db::value::{row, values};
+use crate::store::notices::rows::DescriptorRow;
+use crate::store::{Db, Tx};
+
+row! {
+    pub struct Due {
+        pub id: i64,
+        pub deleted: bool,
+        pub rtc: bool,
+        pub attributes: String,
+        /// A harvest has changed it since the last batch.
+        pub flagged: bool,
+    }
+}
+
+row! {
+    pub struct StoredDescriptor {
+        pub id: i64,
+        pub notice: i64,
+        pub vocabulary: String,
+        pub uri: String,
+        pub label: String,
+        pub transformed: Option<String>,
+    }
+}
+
+impl Db {
+    pub fn due_or_live_ids(&mut self) -> Result<Vec<i64>> {
+        self.rows("SELECT notice_id_interne FROM notice WHERE notice_statut IN ('CREATED', 'DELETED') OR notice_supprime = 0 ORDER BY 1", &[])
+    }
+
+    /// The notices that a harvest has flagged, and the live ones whose grant may be out of step with
+    /// them, whoever lowered the flag or filled the status.
+    pub fn due_ids(&mut self) -> Result<Vec<i64>> {
+        // HEX, because two adopted columns may have collations that cannot be compared.
+        self.rows(
+            "SELECT n.notice_id_interne FROM notice n LEFT JOIN statut_ressource s ON s.notice_id_interne = n.notice_id_interne
+             WHERE notice_statut IN ('CREATED', 'DELETED') OR (notice_supprime = 0 AND (
+               notice_dcp_modifie = 1 OR notice_rtc = 1 OR COALESCE(diffusable + 0, 0) = 0
+               OR HEX(COALESCE(attributs_dcp, '')) <> HEX(COALESCE(notice_attributs_dcp, ''))))
+             UNION SELECT notice_id_interne FROM demande_dcp
+             WHERE famille = 0 AND (demande_en_attente = 1 OR statut IN ('EN_COURS', 'REFUSE')) ORDER BY 1",
+            &[],
+        )
+    }
+
+    pub fn due(&mut self, ids: &[i64]) -> Result<Vec<Due>> {
+        self.rows_in(
+            "SELECT notice_id_interne, notice_supprime, notice_rtc, notice_attributs_dcp,
+               notice_statut IN ('CREATED', 'DELETED') OR (notice_dcp_modifie = 1 AND notice_supprime = 0)
+             FROM notice WHERE notice_id_interne IN (…) ORDER BY notice_id_interne",
+            ids,
+        )
+    }
+
+    pub fn contents(&mut self, ids: &[i64]) -> Result<Vec<(i64, String)>> {
+        self.rows_in("SELECT notice_id_interne, notice_contenu FROM notice WHERE notice_id_interne IN (…) ORDER BY 1", ids)
+    }
+
+    /// Teaching domains and levels.
+    pub fn aligned_descriptors(&mut self, notices: &[i64]) -> Result<Vec<StoredDescriptor>> {
+        self.rows_in(
+            "SELECT notice_desc_id_interne, notice_desc_id_notice, notice_desc_id_voc, notice_desc_uri_concept,
+               notice_desc_term_pref_concept, notice_desc_libelle_transforme
+             FROM notice_descripteur WHERE notice_desc_id_voc IN ('015', '022') AND notice_desc_id_notice IN (…)",
+            notices,
+        )
+    }
+}
+
+impl Tx<'_> {
+    pub fn add_descriptors(&mut self, descriptors: &[(i64, Descriptor)]) -> Result<()> {
+        let rows = descriptors
+            .iter()
+            .map(|(notice, descriptor)| DescriptorRow::new(*notice, descriptor));
+        self.insert_numbered(&rows.collect_vec())
+    }
+
+    pub fn remove_descriptors(&mut self, ids: &[i64]) -> Result<()> {
+        self.execute_in(
+            "DELETE FROM notice_descripteur WHERE notice_desc_id_interne IN (…)",
+            &[],
+            ids,
+        )
+    }
+
+    pub fn set_transformed_label(
+        &mut self,
+        label: Option<&str>,
+        descriptors: &[i64],
+    ) -> Result<()> {
+        let sql = "UPDATE notice_descripteur SET notice_desc_libelle_transforme = ? WHERE notice_desc_id_interne IN (…)";
+        self.execute_in(sql, &values![label], descriptors)
+    }
+
+    /// A deleted notice keeps its attribute flag for the day it returns.
+    pub fn mark_done(&mut self, ids: &[i64]) -> Result<()> {
+        self.execute_in(
+            "UPDATE notice SET notice_statut = CASE WHEN notice_statut = 'MISSING' THEN 'MISSING' ELSE 'DONE' END,
+               notice_dcp_modifie = (notice_dcp_modifie = 1 AND notice_supprime = 1)
+             WHERE notice_id_interne IN (…)",
+            &[],
+            ids,
+        )
+    }
+}

@@ -1,0 +1,122 @@
+//! All that is stored about one resource.
+
+use anyhow::Result;
+use chrono::{NaiveDate, NaiveDateTime};
+use itertools::Itertools;
+
+use crate::rules::claims::{Claim, Claims};
+use crate::store::Db;
+use crate::store::db::value::{row, values};
+use crate::store::registry::{PLATFORM_KEY, PlatformKey};
+
+row! {
+    pub struct Profile {
+        pub id: i64,
+        pub repository: i64,
+        pub oai_id: String,
+        pub identifier: String,
+        pub title: String,
+        pub url: String,
+        pub status: String,
+        pub deleted: bool,
+        pub modified: NaiveDateTime,
+        pub rtc: bool,
+        pub attributes: String,
+        pub picture_url: Option<String>,
+        pub picture_path: Option<String>,
+        /// JSON, like the next; both may be empty.
+        pub warnings: String,
+        pub picture_fault: String,
+        pub platform: PlatformKey,
+    }
+}
+
+row! {
+    #[derive(serde::Serialize)]
+    pub struct Party {
+        pub id: String,
+        pub name: Option<String>,
+    }
+}
+
+impl Db {
+    /// The notices that have this identifier, OAI identifier or URL, whatever the columns' collation.
+    pub fn profiles(&mut self, name: &str) -> Result<Vec<Profile>> {
+        let (url, mut claims) = (Claim::url(name), Claims::default());
+        self.look_up([&url].into_iter(), &mut claims)?;
+        let records = claims
+            .holders(&url)
+            .map(|owner| owner.name.clone())
+            .chain([name.to_owned()])
+            .collect_vec();
+        let select = format!(
+            "SELECT notice_id_interne, notice_id_entrepot, notice_id_oai, n.notice_id, notice_titre, notice_url_acces, notice_statut, notice_supprime,
+               notice_date_modification, notice_rtc, notice_attributs_dcp, notice_url_image, notice_chemin_vignette, warnings, fault, {PLATFORM_KEY}
+             FROM notice n LEFT JOIN garharvest_notice g ON g.notice_id = notice_id_interne LEFT JOIN garharvest_thumbnail t ON t.notice_id = notice_id_interne
+               LEFT JOIN notice_vcard ON noticevcard_id_notice = notice_id_interne AND noticevcard_role_contact = 'DTR'"
+        );
+        let mut found: Vec<Profile> =
+            self.rows(&format!("{select} WHERE n.notice_id = ?"), &values![name])?;
+        found.extend(self.rows_in(&format!("{select} WHERE notice_id_oai IN (…)"), &records)?);
+        found.retain(|one| {
+            one.identifier == name || one.oai_id == name || Claim::url(&one.url) == url
+        });
+        Ok(found
+            .into_iter()
+            .unique_by(|one| one.id)
+            .sorted_by_key(|one| (one.deleted, one.id))
+            .collect())
+    }
+
+    /// `role` is as in `noticevcard_role_contact`.
+    pub fn party(&mut self, notice: i64, role: &str) -> Result<Option<Party>> {
+        let sql = "SELECT noticevcard_id_contact, COALESCE(noticevcard_fn_contact, noticevcard_org_contact) FROM notice_vcard
+            WHERE noticevcard_id_notice = ? AND noticevcard_role_contact = ?";
+        self.first(sql, &values![notice, role])
+    }
+
+    /// The kind and target of each link that it declares, and whether the batch holds it valid.
+    pub fn links_from(&mut self, notice: i64) -> Result<Vec<(String, String, bool)>> {
+        let valid = "SELECT noticeliaisonvalide_type, notice_id FROM notice_liaison_valide
+            JOIN notice ON notice_id_interne = noticeliaisonvalide_id_lie WHERE noticeliaisonvalide_id_notice = ?";
+        let valid = std::collections::HashSet::<(String, String)>::from_iter(
+            self.rows(valid, &values![notice])?,
+        );
+        let sql = "SELECT notice_liaison_type, notice_liaison_id_lie FROM notice_liaison WHERE notice_liaison_id_notice = ? ORDER BY notice_liaison_id_interne";
+        let declared = self
+            .rows::<(String, String)>(sql, &values![notice])?
+            .into_iter();
+        Ok(declared
+            .map(|link| (valid.contains(&link), link))
+            .map(|(is_valid, (kind, target))| (kind, target, is_valid))
+            .collect())
+    }
+
+    /// The id and identifier of the mother whose valid link names it.
+    pub fn mother_of(&mut self, notice: i64) -> Result<Option<(i64, String)>> {
+        let sql = "SELECT notice_id_interne, notice_id FROM notice_liaison_valide JOIN notice ON notice_id_interne = noticeliaisonvalide_id_notice
+            WHERE noticeliaisonvalide_type = 'membre' AND noticeliaisonvalide_id_lie = ?";
+        self.first(sql, &values![notice])
+    }
+
+    /// The end of each of its subscriptions.
+    pub fn subscription_ends(&mut self, identifier: &str) -> Result<Vec<Option<NaiveDate>>> {
+        let rows: Vec<(String, Option<NaiveDate>)> = self.rows(
+            "SELECT id_ressource, date_fin FROM abonnement WHERE id_ressource = ?",
+            &values![identifier],
+        )?;
+        Ok(rows
+            .into_iter()
+            .filter(|(resource, _)| resource == identifier)
+            .map(|(_, end)| end)
+            .collect())
+    }
+
+    /// The platform whose shared file last served it.
+    pub fn registry_use(&mut self, notice: i64) -> Result<Option<PlatformKey>> {
+        self.first(
+            "SELECT dtr, platform FROM garharvest_registry_use WHERE notice_id = ?",
+            &values![notice],
+        )
+    }
+}

@@ -1,0 +1,154 @@
+//! Removing notices for good: the purge and `--reset`.
+
+use std::collections::HashSet;
+
+use anyhow::Result;
+use chrono::NaiveDateTime;
+
+use crate::store::db::row::{Table, table};
+use crate::store::db::value::values;
+use crate::store::notices::lookup::PAGE;
+use crate::store::notices::writing::PARTS;
+use crate::store::{Db, Memos, Topic, Tx, now};
+
+/// Every other column that names a notice. `notice` itself comes last, for adopted foreign keys.
+pub(in crate::store) const REFERENCES: [(&str, &str); 14] = [
+    ("garharvest_transfer", "notice_id"),
+    ("garharvest_recipient", "notice_id"),
+    ("garharvest_withdrawal", "notice_id"),
+    ("notice_oidc", "notice_oidc_id_notice"),
+    ("notice_liaison_valide", "noticeliaisonvalide_id_notice"),
+    ("notice_liaison_valide", "noticeliaisonvalide_id_lie"),
+    ("statut_ressource", "notice_id_interne"),
+    ("statut_famille", "notice_id_interne"),
+    ("demande_dcp", "notice_id_interne"),
+    ("garharvest_notice", "notice_id"),
+    ("garharvest_thumbnail", "notice_id"),
+    ("garharvest_memo", "notice_id"),
+    ("garharvest_registry_use", "notice_id"),
+    ("notice", "notice_id_interne"),
+];
+
+table! {
+    "garharvest_leftover",
+    pub struct Leftover {
+        pub notice: i64 = "notice_id",
+        pub repository: String = "repository_code",
+        /// Separated by `|`.
+        pub registry_files: String = "registry_files",
+    }
+}
+
+impl Db {
+    /// The removed notices whose files may still be there.
+    pub fn leftovers(&mut self) -> Result<Vec<Leftover>> {
+        self.rows(&format!("{} ORDER BY notice_id", Leftover::select()), &[])
+    }
+
+    /// After an adoption, an empty `abonnement` means that nobody has filled it yet, and not that no
+    /// school needs the deleted notices.
+    pub fn is_purge_held(&mut self) -> Result<bool> {
+        Ok(!self.memos(Topic::PurgeHeld)?.is_empty() && !self.has_rows("abonnement")?)
+    }
+
+    /// Some of a repository's notices, deleted or not; none when there are no more.
+    pub fn some_ids(&mut self, repository: i64) -> Result<Vec<i64>> {
+        self.rows(
+            "SELECT notice_id_interne FROM notice WHERE notice_id_entrepot = ? LIMIT ?",
+            &values![repository, PAGE],
+        )
+    }
+
+    /// A number that grows whenever notices are removed for good.
+    pub fn removed_count(&mut self) -> Result<i64> {
+        self.number("SELECT last_id - (SELECT COUNT(*) FROM notice) FROM garharvest_counter WHERE name = 'notice'", &[])
+    }
+
+    pub fn deleted_before(&mut self, limit: NaiveDateTime) -> Result<Vec<i64>> {
+        self.rows(
+            "SELECT notice_id_interne FROM notice WHERE notice_supprime = 1 AND notice_date_modification <= ? ORDER BY notice_id_interne",
+            &values![limit],
+        )
+    }
+
+    /// Those of `ids` that are still deleted since before `limit` and whose subscriptions have all
+    /// ended, each with its repository's code.
+    pub fn purgeable(&mut self, ids: &[i64], limit: NaiveDateTime) -> Result<Vec<(i64, String)>> {
+        let mut notices: Vec<(i64, String, String, NaiveDateTime)> = self.rows_in(
+            "SELECT notice_id_interne, entrepot_code, notice_id, notice_date_modification
+             FROM notice LEFT JOIN entrepot_conf ON entrepot_id = notice_id_entrepot
+             WHERE notice_supprime = 1 AND notice_id_interne IN (…)",
+            ids,
+        )?;
+        notices.retain(|notice| notice.3 <= limit);
+        let subscriptions: Vec<(String, Option<NaiveDateTime>)> = self.rows_in(
+            "SELECT id_ressource, date_fin FROM abonnement WHERE id_ressource IN (…)",
+            notices.iter().map(|notice| &notice.2),
+        )?;
+        let running = subscriptions
+            .into_iter()
+            .filter(|(_, end)| end.is_none_or(|end| end.date() >= now().date()));
+        let subscribed: HashSet<String> = running.map(|(resource, _)| resource).collect();
+        Ok(notices
+            .into_iter()
+            .filter(|notice| !subscribed.contains(&notice.2))
+            .map(|notice| (notice.0, notice.1))
+            .collect())
+    }
+}
+
+impl Tx<'_> {
+    pub(in crate::store) fn hold_purge(&mut self) -> Result<()> {
+        self.remember(
+            Topic::PurgeHeld,
+            &Memos::from([(Topic::JOB, String::new())]),
+        )
+    }
+
+    pub(in crate::store) fn release_purge(&mut self) -> Result<()> {
+        self.remember(Topic::PurgeHeld, &Memos::new())
+    }
+
+    pub fn add_leftovers(&mut self, leftovers: &[Leftover]) -> Result<()> {
+        self.upsert(1, leftovers)
+    }
+
+    pub fn remove_leftovers(&mut self, notices: &[i64]) -> Result<()> {
+        self.execute_in(
+            "DELETE FROM garharvest_leftover WHERE notice_id IN (…)",
+            &[],
+            notices,
+        )
+    }
+
+    pub fn remove_notices(&mut self, ids: &[i64]) -> Result<()> {
+        self.tell_removals(ids)?;
+        let mut tables = PARTS.into_iter().chain(REFERENCES);
+        tables.try_for_each(|(table, column)| {
+            self.execute_in(
+                &format!("DELETE FROM {table} WHERE {column} IN (…)"),
+                &[],
+                ids,
+            )
+        })
+    }
+
+    /// Leaves the repository as if it had never been harvested, and free.
+    pub fn forget_harvests(&mut self, repository: i64) -> Result<()> {
+        for table in [
+            "garharvest_rejection",
+            "garharvest_run",
+            "garharvest_repository",
+        ] {
+            self.execute(
+                &format!("DELETE FROM {table} WHERE repository_id = ?"),
+                &values![repository],
+            )?;
+        }
+        self.execute(
+            "UPDATE entrepot_conf SET entrepot_date_moissonnage = NULL WHERE entrepot_id = ?",
+            &values![repository],
+        )?;
+        self.free(repository)
+    }
+}

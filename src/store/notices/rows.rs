@@ -1,0 +1,112 @@
+//! The rows that a harvest writes for a notice.
+
+use chrono::{NaiveDate, NaiveDateTime};
+
+use crate::rules::resource::{Descriptor, Link, Role};
+use crate::store::db::row::{spelt_column, table};
+use crate::support::spelt;
+
+spelt! {
+    pub enum NoticeStatus {
+        Created = "CREATED",
+        Deleted = "DELETED",
+        Missing = "MISSING",
+        /// The post-harvest batch has seen its creation or its deletion.
+        Done = "DONE",
+    }
+}
+
+spelt_column!(NoticeStatus, Link, Role);
+
+table! {
+    "notice",
+    pub struct NoticeRow<'a> {
+        pub id: i64 = "notice_id_interne",
+        pub repository: i64 = "notice_id_entrepot",
+        pub oai_id: &'a str = "notice_id_oai",
+        pub modified: NaiveDateTime = "notice_date_modification",
+        pub deleted: bool = "notice_supprime",
+        pub status: NoticeStatus = "notice_statut",
+        pub catalog: &'a str = "notice_type_id",
+        pub identifier: &'a str = "notice_id",
+        pub title: &'a str = "notice_titre",
+        pub picture_url: Option<&'a str> = "notice_url_image",
+        pub labelled: bool = "notice_label_gar",
+        pub validated_on: Option<NaiveDate> = "notice_date_validation_gar",
+        pub presentation: &'a str = "notice_type_presentation_code_gar",
+        pub url: &'a str = "notice_url_acces",
+        pub attributes: String = "notice_attributs_dcp",
+        pub category: i64 = "notice_categorie_gar_calcule",
+        pub attributes_changed: bool = "notice_dcp_modifie",
+        pub linked: bool = "notice_liee",
+        pub displayable: bool = "notice_affichable",
+        pub mother: bool = "notice_mere_famille",
+        pub family_attributes: String = "notice_attributs_famille",
+        pub family_changed: bool = "notice_famille_modifiee",
+        pub rtc: bool = "notice_rtc",
+        pub family_block: &'a str = "notice_bloc_famille",
+        pub description: &'a str = "notice_description",
+        pub xml: &'a str = "notice_contenu",
+    }
+}
+
+table! {
+    "notice_descripteur",
+    pub struct DescriptorRow<'a> {
+        pub id: i64 = "notice_desc_id_interne",
+        pub notice: i64 = "notice_desc_id_notice",
+        pub element: &'a str = "notice_desc_id_element",
+        pub vocabulary: &'a str = "notice_desc_id_voc",
+        pub uri: &'a str = "notice_desc_uri_concept",
+        pub label: &'a str = "notice_desc_term_pref_concept",
+    }
+}
+
+impl<'a> DescriptorRow<'a> {
+    pub fn new(notice: i64, descriptor: &'a Descriptor) -> Self {
+        Self {
+            id: 0,
+            notice,
+            element: descriptor.vocabulary.element(),
+            vocabulary: descriptor.vocabulary.number(),
+            uri: &descriptor.uri,
+            label: &descriptor.label,
+        }
+    }
+}
+
+table! {
+    "notice_vcard",
+    pub struct ContactRow<'a> {
+        pub id: i64 = "noticevcard_id_interne",
+        pub notice: i64 = "noticevcard_id_notice",
+        pub contact: &'a str = "noticevcard_id_contact",
+        pub vcard: &'a str = "noticevcard_vcard_contact",
+        pub role: Role = "noticevcard_role_contact",
+        pub emails: Option<&'a str> = "noticevcard_courriel_contact",
+        pub name: Option<&'a str> = "noticevcard_fn_contact",
+        pub organisation: Option<&'a str> = "noticevcard_org_contact",
+        pub platform: Option<&'a str> = "noticevcard_plateforme_id",
+    }
+}
+
+table! {
+    "notice_liaison",
+    pub struct LinkRow<'a> {
+        pub id: i64 = "notice_liaison_id_interne",
+        pub notice: i64 = "notice_liaison_id_notice",
+        pub link: Link = "notice_liaison_type",
+        pub target: &'a str = "notice_liaison_id_lie",
+    }
+}
+
+table! {
+    "garharvest_notice",
+    pub struct BookRow<'a> {
+        pub notice: i64 = "notice_id",
+        pub validated_digest: &'a str = "validated_digest",
+        pub stored_digest: &'a str = "stored_digest",
+        pub personal_data_type: &'a str = "personal_data_type",
+        pub warnings: &'a str = "warnings",
+    }
+}

@@ -1,0 +1,82 @@
+//! Resources that the administrator has moved, until a record takes them over.
+
+use anyhow::Result;
+use chrono::NaiveDateTime;
+
+use crate::store::db::row::{Table, table};
+use crate::store::db::value::values;
+use crate::store::history::{Event, Kind};
+use crate::store::notices::lookup::Stored;
+use crate::store::{Db, Tx, now};
+
+table! {
+    "garharvest_transfer",
+    pub struct Transfer {
+        pub notice: i64 = "notice_id",
+        pub detached: bool = "detached",
+        pub at: NaiveDateTime = "transferred_at",
+    }
+}
+
+impl Db {
+    pub fn transfers(&mut self) -> Result<Vec<Transfer>> {
+        self.rows(&format!("{} ORDER BY 1", Transfer::select()), &[])
+    }
+}
+
+impl Tx<'_> {
+    /// `picture` is the notice's new `notice_chemin_vignette`.
+    pub fn transfer(
+        &mut self,
+        notice: &Stored,
+        repository: i64,
+        picture: Option<&str>,
+    ) -> Result<()> {
+        let code = |tx: &mut Self, id: i64| {
+            tx.rows::<String>(
+                "SELECT entrepot_code FROM entrepot_conf WHERE entrepot_id = ?",
+                &values![id],
+            )
+        };
+        let (from, to) = (
+            code(self, notice.owner.repository)?,
+            code(self, repository)?,
+        );
+        self.tell(vec![Event::new(
+            notice.id,
+            Kind::Transferred,
+            &from.concat(),
+            &to.concat(),
+        )])?;
+        let detached = notice.owner.detached || notice.owner.repository != repository;
+        self.upsert(
+            1,
+            &[Transfer {
+                notice: notice.id,
+                detached,
+                at: now(),
+            }],
+        )?;
+        self.execute(
+            "UPDATE notice SET notice_id_entrepot = ?, notice_chemin_vignette = ? WHERE notice_id_interne = ?",
+            &values![repository, picture, notice.id],
+        )
+    }
+
+    /// Their own records are gone.
+    pub fn detach(&mut self, notices: &[i64]) -> Result<()> {
+        self.execute_in(
+            "UPDATE garharvest_transfer SET detached = 1 WHERE notice_id IN (…)",
+            &[],
+            notices,
+        )
+    }
+
+    pub fn end_transfers(&mut self, notices: &[i64]) -> Result<()> {
+        self.execute_in(
+            "DELETE FROM garharvest_transfer WHERE notice_id IN (…)",
+            &[],
+            notices,
+        )
+    }
+}

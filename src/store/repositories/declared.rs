@@ -1,0 +1,205 @@
+//! `entrepot_conf`: the repositories, their locks, starting points and recent runs.
+
+use anyhow::Result;
+use chrono::NaiveDateTime;
+
+use crate::store::db::row::{Table, spelt_column, table};
+use crate::store::db::value::{Columns, FromRow, row, values};
+pub use crate::store::repositories::locks::{Lock, LockLost, LockState};
+use crate::store::{Db, Tx};
+use crate::support::{limits, spelt, urls};
+
+spelt! {
+    #[derive(Default)]
+    pub enum Harvesting {
+        #[default]
+        Full = "FULL",
+        Incremental = "INCREMENTAL",
+    }
+}
+
+spelt! {
+    /// How precise a `from` the repository takes.
+    #[derive(Default)]
+    pub enum Granularity {
+        #[default]
+        Days = "DATE",
+        Seconds = "DATETIME",
+    }
+}
+
+spelt! {
+    #[derive(Default)]
+    pub enum LockStatus {
+        #[default]
+        Free = "FREE",
+        Pending = "PENDING",
+    }
+}
+
+spelt_column!(Harvesting, Granularity, LockStatus);
+
+/// In these columns any other word stands for the default.
+macro_rules! defaulting {
+    ($($type:ty),*) => {$(
+        impl FromRow for $type {
+            fn from_row(row: &mut Columns) -> Result<Self> {
+                Ok(Option::<Self>::from_row(row)?.unwrap_or_default())
+            }
+        }
+    )*};
+}
+
+defaulting!(Harvesting, Granularity, LockStatus);
+
+table! {
+    "entrepot_conf",
+    #[derive(Clone, Default)]
+    pub struct Repository {
+        pub id: i64 = "entrepot_id",
+        pub code: String = "entrepot_code",
+        pub name: String = "entrepot_nom",
+        /// May hold a password or a key: show it through `urls::shown`.
+        pub url: String = "entrepot_url",
+        pub prefix: String = "entrepot_metadataprefix_oai",
+        pub set: Option<String> = "entrepot_set_oai",
+        pub mode: Harvesting = "entrepot_type_moissonnage",
+        pub granularity: Granularity = "entrepot_type_granularite",
+        pub manager_email: String = "entrepot_courriel_gestionnaire",
+        pub manager_name: String = "entrepot_nom_gestionnaire",
+        pub manager_phone: String = "entrepot_telephone_gestionnaire",
+        pub status: LockStatus = "entrepot_statut_moissonnage",
+        pub last_attempt: Option<NaiveDateTime> = "entrepot_date_moissonnage",
+    }
+}
+
+impl Repository {
+    pub fn is_incremental(&self) -> bool {
+        self.mode == Harvesting::Incremental
+    }
+
+    pub fn takes_seconds(&self) -> bool {
+        self.granularity == Granularity::Seconds
+    }
+
+    pub fn is_locked(&self) -> bool {
+        self.status == LockStatus::Pending
+    }
+
+    /// The column's, else that of a URL pasted with its query.
+    pub fn set(&self) -> Option<String> {
+        self.argument(self.set.as_deref().unwrap_or_default(), "set")
+    }
+
+    pub fn metadata_prefix(&self) -> String {
+        self.argument(&self.prefix, "metadataPrefix")
+            .unwrap_or_default()
+    }
+
+    fn argument(&self, column: &str, name: &str) -> Option<String> {
+        Some(column.trim().to_owned())
+            .filter(|value| !value.is_empty())
+            .or_else(|| urls::pasted(&self.url, name))
+    }
+}
+
+row! {
+    /// Where the next incremental harvest starts, and what it was reached with.
+    pub struct StartPoint {
+        pub at: NaiveDateTime,
+        pub source_digest: String,
+        pub reference_digest: String,
+    }
+}
+
+impl Db {
+    pub fn repositories(&mut self) -> Result<Vec<Repository>> {
+        self.rows(
+            &format!("{} ORDER BY entrepot_code", Repository::select()),
+            &[],
+        )
+    }
+
+    pub fn repository(&mut self, code: &str) -> Result<Option<Repository>> {
+        Ok(self
+            .repositories()?
+            .into_iter()
+            .find(|repository| repository.code == code))
+    }
+
+    pub fn start_point(&mut self, repository: i64) -> Result<Option<StartPoint>> {
+        self.first(
+            "SELECT start_point, source_digest, reference_digest FROM garharvest_repository
+             WHERE repository_id = ? AND start_point IS NOT NULL",
+            &values![repository],
+        )
+    }
+
+    /// Summaries as JSON, newest first.
+    pub fn runs(&mut self, repository: i64) -> Result<Vec<String>> {
+        self.rows(
+            "SELECT summary FROM garharvest_run WHERE repository_id = ? ORDER BY id DESC",
+            &values![repository],
+        )
+    }
+
+    /// The ids of those that `night` leaves out.
+    pub fn paused(&mut self) -> Result<Vec<i64>> {
+        self.rows("SELECT repository_id FROM garharvest_pause", &[])
+    }
+}
+
+impl Tx<'_> {
+    pub fn pause(&mut self, repository: i64) -> Result<()> {
+        self.resume(repository)?;
+        self.execute(
+            "INSERT INTO garharvest_pause (repository_id) VALUES (?)",
+            &values![repository],
+        )
+    }
+
+    pub fn resume(&mut self, repository: i64) -> Result<()> {
+        self.execute(
+            "DELETE FROM garharvest_pause WHERE repository_id = ?",
+            &values![repository],
+        )
+    }
+
+    pub fn add_repository(&mut self, new: &Repository) -> Result<()> {
+        self.insert_automatic(std::slice::from_ref(new))
+    }
+
+    /// Its lock stays as it is.
+    pub fn replace_repository(&mut self, id: i64, new: &Repository) -> Result<()> {
+        let is_declared = |column: &str| {
+            !matches!(
+                column,
+                "entrepot_statut_moissonnage" | "entrepot_date_moissonnage"
+            )
+        };
+        self.update(&Repository { id, ..new.clone() }, is_declared)
+    }
+
+    pub fn set_start_point(&mut self, repository: i64, point: Option<&StartPoint>) -> Result<()> {
+        self.execute(
+            "UPDATE garharvest_repository SET start_point = ?, source_digest = ?, reference_digest = ? WHERE repository_id = ?",
+            &values![point.map(|p| p.at), point.map(|p| &p.source_digest), point.map(|p| &p.reference_digest), repository],
+        )
+    }
+
+    pub fn record_run(&mut self, repository: i64, summary: &str) -> Result<()> {
+        self.execute(
+            "INSERT INTO garharvest_run (repository_id, summary) VALUES (?, ?)",
+            &values![repository, summary],
+        )?;
+        let ids: Vec<i64> = self.rows(
+            "SELECT id FROM garharvest_run WHERE repository_id = ? ORDER BY id DESC",
+            &values![repository],
+        )?;
+        self.execute_in(
+            "DELETE FROM garharvest_run WHERE id IN (…)",
+            &[],
+            ids.iter().skip(limits::RUNS_KEPT),
+        )
+    }
+}

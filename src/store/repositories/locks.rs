@@ -1,0 +1,175 @@
+//! A repository's lock: the specification's two columns, a token, and a named lock that dies with its holder.
+
+use std::time::Duration;
+
+use anyhow::Result;
+use chrono::{NaiveDateTime, TimeDelta};
+
+use crate::store::db::row::table;
+use crate::store::db::value::{row, values};
+use crate::store::{Db, Exclusive, Tx, now};
+
+/// A run's hold on a repository.
+pub struct Lock {
+    pub repository: i64,
+    token: String,
+    pub since: NaiveDateTime,
+    /// `None` when it was taken from a holder that is overdue and still alive.
+    sign_of_life: Option<Exclusive>,
+}
+
+#[derive(Debug, thiserror::Error)]
+#[error("le verrou de l'entrepôt a été repris par une autre moisson")]
+pub struct LockLost;
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum LockState {
+    Free,
+    Held,
+    /// For longer than `delai.maximal.moisson`.
+    Expired,
+    /// Its holder is known to be dead.
+    Abandoned,
+}
+
+table! {
+    "garharvest_repository",
+    struct TokenRow<'a> {
+        repository: i64 = "repository_id",
+        token: &'a str = "lock_token",
+        watched_since: Option<NaiveDateTime> = "watched_since",
+    }
+}
+
+row! {
+    #[derive(Default)]
+    struct Stored {
+        pending: bool,
+        since: Option<NaiveDateTime>,
+        token: String,
+        watched_since: Option<NaiveDateTime>,
+    }
+}
+
+impl Stored {
+    /// `is_unwatched`: nobody else has the named lock. That proves a death only if the holder took it,
+    /// which the Java harvester does not: when it takes a lock over, the dates part.
+    fn state(&self, delay: TimeDelta, is_unwatched: bool) -> LockState {
+        match self.since {
+            _ if !self.pending => LockState::Free,
+            Some(_)
+                if is_unwatched && !self.token.is_empty() && self.watched_since == self.since =>
+            {
+                LockState::Abandoned
+            }
+            Some(since) if now() - since < delay => LockState::Held,
+            _ => LockState::Expired,
+        }
+    }
+}
+
+impl Db {
+    fn stored_lock(&mut self, repository: i64) -> Result<Stored> {
+        let stored = self.first(
+            "SELECT UPPER(entrepot_statut_moissonnage) = 'PENDING', entrepot_date_moissonnage, lock_token, watched_since
+             FROM entrepot_conf LEFT JOIN garharvest_repository ON repository_id = entrepot_id WHERE entrepot_id = ?",
+            &values![repository],
+        );
+        Ok(stored?.unwrap_or_default())
+    }
+
+    fn sign_of_life(&mut self, repository: i64, wait: Duration) -> Result<Option<Exclusive>> {
+        self.exclusive(&format!("repository-{repository}"), wait)
+    }
+
+    pub fn lock_state(&mut self, repository: i64, delay: TimeDelta) -> Result<LockState> {
+        let stored = self.stored_lock(repository)?;
+        // A server or an account that gives no named locks tells nothing.
+        let is_unwatched = stored.pending
+            && self
+                .sign_of_life(repository, Duration::ZERO)
+                .is_ok_and(|taken| taken.is_some());
+        Ok(stored.state(delay, is_unwatched))
+    }
+
+    /// The date counts too, because the Java harvester takes a lock over without a token.
+    fn holds(&mut self, lock: &Lock) -> Result<bool> {
+        let Stored {
+            pending,
+            since,
+            token,
+            ..
+        } = self.stored_lock(lock.repository)?;
+        Ok(pending && token == lock.token && since.is_none_or(|since| since <= lock.since))
+    }
+
+    /// [`Db::write`], failing with [`LockLost`] unless the lock is still this run's.
+    pub fn write_locked<T>(
+        &mut self,
+        lock: &Lock,
+        mut work: impl FnMut(&mut Tx) -> Result<T>,
+    ) -> Result<T> {
+        self.write(|tx| {
+            if tx.holds(lock)? {
+                work(tx)
+            } else {
+                Err(LockLost.into())
+            }
+        })
+    }
+
+    /// `None` if it is held. Else the lock, and how it was found.
+    pub fn lock(&mut self, repository: i64, delay: TimeDelta) -> Result<Option<(Lock, LockState)>> {
+        // A server takes a moment to notice that a holder was killed.
+        let sign_of_life = self
+            .sign_of_life(repository, Duration::from_secs(1))
+            .ok()
+            .flatten();
+        let lock = Lock {
+            repository,
+            token: uuid::Uuid::new_v4().to_string(),
+            since: now(),
+            sign_of_life,
+        };
+        let found = self.write(|tx| {
+            let stored = tx.stored_lock(repository)?;
+            // Our own token: the commit went through and its answer was lost.
+            let found = if stored.token == lock.token { LockState::Free } else { stored.state(delay, lock.sign_of_life.is_some()) };
+            if found == LockState::Held {
+                return Ok(found);
+            }
+            // A NULL date asks for a harvest from the beginning, and must outlive a failed attempt.
+            if stored.since.is_none() {
+                tx.set_start_point(repository, None)?;
+            }
+            tx.upsert(1, &[TokenRow { repository, token: &lock.token, watched_since: lock.sign_of_life.as_ref().map(|_| lock.since) }])?;
+            tx.execute(
+                "UPDATE entrepot_conf SET entrepot_statut_moissonnage = 'PENDING', entrepot_date_moissonnage = ? WHERE entrepot_id = ?",
+                &values![lock.since, repository],
+            )?;
+            Ok(found)
+        })?;
+        Ok((found != LockState::Held).then_some((lock, found)))
+    }
+
+    /// Frees the lock, unless a successor has it.
+    pub fn unlock(&mut self, lock: &Lock) -> Result<()> {
+        self.write(|tx| {
+            if tx.holds(lock)? {
+                tx.free(lock.repository)
+            } else {
+                Ok(())
+            }
+        })
+    }
+}
+
+impl Tx<'_> {
+    pub(in crate::store) fn free(&mut self, repository: i64) -> Result<()> {
+        self.execute(
+            "UPDATE entrepot_conf SET entrepot_statut_moissonnage = 'FREE' WHERE entrepot_id = ?",
+            &values![repository],
+        )?;
+        self.execute("UPDATE garharvest_repository SET lock_token = NULL, watched_since = NULL WHERE repository_id = ?", &values![repository])
+    }
+}

@@ -1,0 +1,182 @@
+//! The records that are rejected as of their last harvest, for `status` and `report`.
+
+use std::collections::HashMap;
+
+use anyhow::Result;
+use itertools::Itertools;
+
+use crate::diagnostics::Diagnostic;
+use crate::rules::claims::Wanted;
+use crate::store::db::row::{Table, table};
+use crate::store::db::value::values;
+use crate::store::{Db, Tx};
+use crate::support::text::{digest, json, shorten};
+use crate::support::{columns, urls};
+
+#[derive(serde::Serialize)]
+pub struct Rejection {
+    pub oai_id: String,
+    pub title: Option<String>,
+    pub diagnostics: Vec<Diagnostic>,
+    /// A [`Wanted`], as JSON.
+    #[serde(skip)]
+    pub wanted: Option<String>,
+    /// What else it is found by.
+    #[serde(skip)]
+    pub identifier: Option<String>,
+    #[serde(skip)]
+    pub url: Option<String>,
+}
+
+table! {
+    "garharvest_rejection",
+    #[derive(PartialEq)]
+    struct RejectionRow {
+        key: String = "record_key",
+        repository: i64 = "repository_id",
+        oai_id: String = "oai_id",
+        title: Option<String> = "title",
+        faults: String = "faults",
+        wanted: Option<String> = "wanted",
+        identifier: Option<String> = "identifier",
+        url: Option<String> = "url",
+    }
+}
+
+impl TryFrom<RejectionRow> for Rejection {
+    type Error = anyhow::Error;
+
+    fn try_from(row: RejectionRow) -> Result<Self> {
+        Ok(Self {
+            oai_id: row.oai_id,
+            title: row.title,
+            diagnostics: serde_json::from_str(&row.faults)?,
+            wanted: row.wanted,
+            identifier: row.identifier,
+            url: row.url,
+        })
+    }
+}
+
+fn short(text: &str) -> String {
+    shorten(text, columns::size("notice_id_oai").get()).into_owned()
+}
+
+/// A digest, since an OAI identifier is too long for a key.
+fn record_key(repository: i64, oai_id: &str) -> String {
+    digest(&[&repository.to_le_bytes(), oai_id.as_bytes()])
+}
+
+impl Db {
+    pub fn rejections(&mut self, repository: i64) -> Result<Vec<Rejection>> {
+        let sql = format!("{} WHERE repository_id = ?", RejectionRow::select());
+        let mut rows: Vec<RejectionRow> = self.rows(&sql, &values![repository])?;
+        rows.sort_by(|one, other| one.oai_id.cmp(&other.oai_id));
+        rows.into_iter().map(Rejection::try_from).collect()
+    }
+
+    /// Those, with their repositories, that have one of these names as OAI identifier, identifier or URL.
+    pub fn rejections_as(
+        &mut self,
+        repositories: &[i64],
+        names: &[&str],
+    ) -> Result<Vec<(i64, Rejection)>> {
+        let keys = itertools::iproduct!(repositories, names)
+            .map(|(repository, name)| record_key(*repository, name));
+        let select = RejectionRow::select();
+        let mut rows: Vec<RejectionRow> =
+            self.rows_in(&format!("{select} WHERE record_key IN (…)"), keys)?;
+        rows.extend(self.rows_in(
+            &format!("{select} WHERE identifier IN (…)"),
+            names.iter().copied(),
+        )?);
+        rows.extend(self.rows_in(
+            &format!("{select} WHERE url IN (…)"),
+            names.iter().map(|name| urls::usual(name)),
+        )?);
+        let rows = rows.into_iter().unique_by(|row| row.key.clone());
+        rows.map(|row| Ok((row.repository, row.try_into()?)))
+            .collect()
+    }
+
+    /// What keeps out each of the records that are rejected only for the values of others.
+    pub fn wanted(&mut self, repository: i64) -> Result<Vec<Wanted>> {
+        let sql = "SELECT wanted FROM garharvest_rejection WHERE repository_id = ? AND wanted IS NOT NULL";
+        let rows: Vec<String> = self.rows(sql, &values![repository])?;
+        rows.iter()
+            .map(|json| Ok(serde_json::from_str(json)?))
+            .collect()
+    }
+
+    pub fn rejection_count(&mut self, repository: i64) -> Result<i64> {
+        self.number(
+            "SELECT COUNT(*) FROM garharvest_rejection WHERE repository_id = ?",
+            &values![repository],
+        )
+    }
+}
+
+impl Tx<'_> {
+    /// Takes note of how each record of a batch fared; `None` is one that is not rejected.
+    pub fn set_rejections(
+        &mut self,
+        repository: i64,
+        records: &[(&str, Option<Rejection>)],
+    ) -> Result<()> {
+        let keys = records
+            .iter()
+            .map(|(oai_id, _)| record_key(repository, oai_id))
+            .collect_vec();
+        let sql = format!("{} WHERE record_key IN (…)", RejectionRow::select());
+        let before = self.rows_in::<RejectionRow>(&sql, &keys)?.into_iter();
+        let before: HashMap<_, _> = before.map(|row| (row.key.clone(), row)).collect();
+        let (mut rows, mut mended) = (Vec::new(), Vec::new());
+        for (key, (oai_id, rejection)) in keys.iter().zip(records) {
+            let Some(rejection) = rejection else {
+                mended.extend(before.contains_key(key).then_some(key));
+                continue;
+            };
+            let row = RejectionRow {
+                key: key.clone(),
+                repository,
+                oai_id: short(oai_id),
+                title: rejection
+                    .title
+                    .as_deref()
+                    .map(|title| shorten(title, columns::size("notice_titre").get()).into_owned()),
+                faults: json(&rejection.diagnostics),
+                wanted: rejection.wanted.clone(),
+                identifier: rejection.identifier.as_deref().map(short),
+                url: rejection.url.as_deref().map(short),
+            };
+            rows.extend((before.get(key) != Some(&row)).then_some(row));
+        }
+        self.execute_in(
+            "DELETE FROM garharvest_rejection WHERE record_key IN (…)",
+            &[],
+            mended,
+        )?;
+        self.upsert(1, &rows)
+    }
+
+    /// Forgets the rejected records that a complete list no longer has.
+    pub fn forget_rejections(
+        &mut self,
+        repository: i64,
+        is_listed: impl Fn(&str) -> bool,
+    ) -> Result<()> {
+        let rows: Vec<(String, String)> = self.rows(
+            "SELECT record_key, oai_id FROM garharvest_rejection WHERE repository_id = ?",
+            &values![repository],
+        )?;
+        let gone = rows
+            .iter()
+            .filter(|(_, oai_id)| !is_listed(oai_id))
+            .map(|(key, _)| key);
+        self.execute_in(
+            "DELETE FROM garharvest_rejection WHERE record_key IN (…)",
+            &[],
+            gone,
+        )
+    }
+}

@@ -1,0 +1,199 @@
+//! A table as the server describes it.
+
+use std::sync::LazyLock;
+
+use anyhow::Result;
+use itertools::Itertools;
+use regex::Regex;
+
+use crate::store::Db;
+use crate::store::db::value::{row, values};
+use crate::store::schema::introspection::OURS;
+
+/// Of an SQLite table, only the names of the columns are known.
+#[derive(Default)]
+pub struct Existing {
+    pub is_view: bool,
+    /// Engine and row format.
+    pub storage: String,
+    pub collation: String,
+    pub columns: Vec<Column>,
+    pub indexes: Vec<Index>,
+    /// The lines of `SHOW CREATE TABLE`, which alone gives defaults and checks alike on every server.
+    pub lines: Vec<String>,
+}
+
+row! {
+    #[derive(Clone, Default)]
+    pub struct Column {
+        /// In lower case.
+        pub name: String,
+        /// `varchar`
+        pub family: String,
+        /// `varchar(50)`
+        pub full_type: String,
+        pub length: i64,
+        pub bytes: i64,
+        pub nullable: bool,
+        pub collation: Option<String>,
+        pub extra: String,
+        /// What follows the type and the collation in its definition, checks aside.
+        pub options: String,
+        /// Adoption changes its type or its collation.
+        pub converted: bool,
+    }
+}
+
+pub struct Index {
+    pub name: String,
+    pub unique: bool,
+    pub is_fulltext: bool,
+    pub parts: Vec<Part>,
+}
+
+/// A column, with the length of its prefix if it is not indexed whole.
+pub type Part = (String, Option<i64>);
+
+impl Column {
+    pub fn is_automatic(&self) -> bool {
+        self.extra.contains("auto_increment")
+    }
+
+    pub fn is_generated(&self) -> bool {
+        self.options.contains("GENERATED ALWAYS")
+    }
+
+    pub fn has_default(&self) -> bool {
+        let unquoted = self.options.split('\'').next().unwrap_or_default();
+        unquoted.contains("DEFAULT ") && !unquoted.contains("DEFAULT NULL")
+    }
+
+    /// Its type, with its collation if it has one.
+    pub fn typed(&self) -> String {
+        match &self.collation {
+            Some(collation) => format!("{} COLLATE {collation}", self.full_type),
+            None => self.full_type.clone(),
+        }
+    }
+}
+
+impl Existing {
+    pub fn column(&self, name: &str) -> Option<&Column> {
+        self.columns.iter().find(|column| column.name == name)
+    }
+}
+
+/// The name that a line of `SHOW CREATE TABLE` defines, in lower case, and what follows it.
+pub fn column_line(line: &str) -> Option<(String, &str)> {
+    let (name, rest) = line.strip_prefix(['`', '"'])?.split_once(['`', '"'])?;
+    Some((name.to_lowercase(), rest.trim()))
+}
+
+/// What comes before the check of a line, and its condition. A comment may hold the same words.
+pub fn split_check(line: &str) -> (&str, Option<&str>) {
+    const CHECK: &str = " CHECK ";
+    let mut places = line.match_indices(CHECK).map(|(at, _)| at);
+    match places.find(|at| line[..*at].matches('\'').count().is_multiple_of(2)) {
+        Some(at) => (&line[..at], Some(&line[at + CHECK.len()..])),
+        None => (line, None),
+    }
+}
+
+fn options(lines: &[String], column: &Column) -> String {
+    static TYPE: LazyLock<Regex> = LazyLock::new(|| {
+        Regex::new(r"^\w+(\(('[^']*'|[^')])*\))?( unsigned| zerofill| /\*[^!]*?\*/| CHARACTER SET \w+| COLLATE \w+)*").expect("valid regex")
+    });
+    let mut definitions = lines.iter().filter_map(|line| column_line(line));
+    let own = definitions.find(|(name, _)| *name == column.name);
+    own.map(|(_, definition)| TYPE.replace(split_check(definition).0, "").into_owned())
+        .unwrap_or_default()
+}
+
+impl Db {
+    pub(super) fn existing(&mut self, table: &str) -> Result<Option<Existing>> {
+        let names = self.column_names(table)?;
+        if names.is_empty() {
+            return Ok(None);
+        }
+        if self.is_sqlite() {
+            let columns = names.into_iter().map(|name| Column {
+                name,
+                ..Column::default()
+            });
+            return Ok(Some(Existing {
+                columns: columns.collect(),
+                ..Existing::default()
+            }));
+        }
+        let sql = format!(
+            "SELECT TABLE_TYPE = 'VIEW', CONCAT(ENGINE, ' ', ROW_FORMAT), TABLE_COLLATION FROM information_schema.TABLES WHERE {OURS}"
+        );
+        let (is_view, storage, collation) = self.first(&sql, &values![table])?.unwrap_or_default();
+        if is_view {
+            return Ok(Some(Existing {
+                is_view,
+                ..Existing::default()
+            }));
+        }
+        let (_, shown): (String, String) = self
+            .first(&format!("SHOW CREATE TABLE {table}"), &[])?
+            .unwrap_or_default();
+        let lines = shown
+            .lines()
+            .map(|line| line.trim().trim_end_matches(',').to_owned())
+            .collect_vec();
+        let sql = format!(
+            "SELECT LOWER(COLUMN_NAME), LOWER(DATA_TYPE), COLUMN_TYPE, CHARACTER_MAXIMUM_LENGTH, CHARACTER_OCTET_LENGTH,
+               IS_NULLABLE = 'YES', COLLATION_NAME, LOWER(EXTRA), '', 0
+             FROM information_schema.COLUMNS WHERE {OURS} ORDER BY ORDINAL_POSITION"
+        );
+        let mut columns: Vec<Column> = self.rows(&sql, &values![table])?;
+        for column in &mut columns {
+            column.options = options(&lines, column);
+        }
+        let indexes = self.indexes(table)?;
+        Ok(Some(Existing {
+            is_view,
+            storage,
+            collation,
+            columns,
+            indexes,
+            lines,
+        }))
+    }
+
+    fn indexes(&mut self, table: &str) -> Result<Vec<Index>> {
+        let sql = format!(
+            "SELECT INDEX_NAME, NON_UNIQUE = 0, INDEX_TYPE = 'FULLTEXT', LOWER(COLUMN_NAME), SUB_PART FROM information_schema.STATISTICS
+             WHERE {OURS} AND INDEX_TYPE <> 'SPATIAL' ORDER BY INDEX_NAME, SEQ_IN_INDEX"
+        );
+        let parts: Vec<((String, bool, bool), Part)> = self.rows(&sql, &values![table])?;
+        let indexes = parts
+            .chunk_by(|one, other| one.0 == other.0)
+            .map(|parts| Index {
+                name: parts[0].0.0.clone(),
+                unique: parts[0].0.1,
+                is_fulltext: parts[0].0.2,
+                parts: parts.iter().map(|(_, part)| part.clone()).collect(),
+            });
+        Ok(indexes.collect())
+    }
+
+    /// A table whose name is `table` in another case.
+    pub(super) fn namesake(&mut self, table: &str) -> Result<Option<String>> {
+        if self.is_sqlite() {
+            return Ok(None);
+        }
+        self.first(
+            "SELECT TABLE_NAME FROM information_schema.TABLES WHERE TABLE_SCHEMA = DATABASE() AND LOWER(TABLE_NAME) = ?",
+            &values![table],
+        )
+    }
+
+    pub(super) fn triggers(&mut self, table: &str) -> Result<Vec<String>> {
+        self.rows(
+            "SELECT TRIGGER_NAME FROM information_schema.TRIGGERS WHERE EVENT_OBJECT_SCHEMA = DATABASE() AND EVENT_OBJECT_TABLE = ?",
+            &values![table],
+        )
+    }
+}

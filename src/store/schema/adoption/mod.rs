@@ -1,0 +1,274 @@
+//! Taking over tables that another program made. All of them are examined before any is changed.
+//!
+//! What only adds or widens is done for the operator. What would drop a constraint, or guess what a
+//! value means, is an obstacle: it comes with the SQL that mends it, and the operator decides.
+
+mod checks;
+mod columns;
+mod existing;
+mod foreign_keys;
+mod indexes;
+mod kinds;
+mod privileges;
+mod rows;
+
+use std::fmt;
+
+use anyhow::{Context, Result};
+use itertools::Itertools;
+
+use self::existing::Existing;
+use crate::store::Db;
+use crate::store::db::dialect::Dialect;
+use crate::store::schema::script::{TABLE_OPTIONS, Table, statements};
+use crate::support::columns::TABLES;
+
+/// What a migration has to do, and what is in its way.
+#[derive(Default)]
+pub struct Outlook {
+    pub obstacles: Vec<Obstacle>,
+    /// What stops nothing, and that the operator should know.
+    pub notes: Vec<String>,
+    pub new_tables: Vec<String>,
+    pub versions: Vec<i64>,
+    /// The notices' table is another program's.
+    pub adopts: bool,
+    pub(in crate::store) has_work: bool,
+    changes: Vec<Changes>,
+}
+
+pub struct Obstacle {
+    problem: String,
+    remedy: Vec<String>,
+}
+
+/// Those of one table.
+#[derive(Default)]
+struct Changes {
+    table: String,
+    /// Of one `ALTER TABLE`, so that the table is copied once and is never half converted.
+    clauses: Vec<String>,
+    /// Each follows `UPDATE table`.
+    updates: Vec<String>,
+}
+
+/// A table that is there, beside our definition of it.
+struct Case<'a> {
+    ours: &'a Table<'a>,
+    /// Its columns take the types that they will have, as the examination goes on.
+    found: Existing,
+    /// Not so for a reference table that has rows.
+    is_written: bool,
+    changes: Changes,
+    obstacles: Vec<Obstacle>,
+}
+
+impl Outlook {
+    pub fn is_up_to_date(&self) -> bool {
+        !self.has_work
+    }
+
+    /// A line for each change to a table that was already there.
+    pub fn changes(&self) -> impl Iterator<Item = String> {
+        self.changes.iter().flat_map(|changes| {
+            let parts = changes.clauses.iter().chain(&changes.updates);
+            parts.map(|part| format!("{}: {part}", changes.table))
+        })
+    }
+}
+
+impl Obstacle {
+    fn new(problem: String, remedy: impl IntoIterator<Item = String>) -> Self {
+        Self {
+            problem,
+            remedy: remedy.into_iter().collect(),
+        }
+    }
+}
+
+/// As SQL, so that the whole list can be pasted into a client.
+impl fmt::Display for Obstacle {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        write!(f, "-- {}", self.problem)?;
+        self.remedy.iter().try_for_each(|sql| write!(f, "\n{sql};"))
+    }
+}
+
+impl Case<'_> {
+    /// `problem` follows the table's name.
+    fn object(&mut self, problem: String, remedy: impl IntoIterator<Item = String>) {
+        let problem = format!("table {} {problem}", self.ours.name);
+        self.obstacles.push(Obstacle::new(problem, remedy));
+    }
+
+    fn alter(&self, clause: impl fmt::Display) -> String {
+        format!("ALTER TABLE {} {clause}", self.ours.name)
+    }
+}
+
+fn quoted(name: &str) -> String {
+    format!("`{}`", name.replace('`', "``"))
+}
+
+impl Db {
+    /// Looks at those of the first migration's tables that pass `wanted`. It only reads.
+    pub(in crate::store) fn examine(
+        &mut self,
+        server: Option<&Dialect>,
+        wanted: impl Fn(&str) -> bool,
+        outlook: &mut Outlook,
+    ) -> Result<()> {
+        let script = statements(TABLES);
+        let tables = script
+            .iter()
+            .filter_map(|statement| Table::parse(statement));
+        let tables = tables.filter(|table| wanted(table.name)).collect_vec();
+        let mut cases = self.cases(&tables, outlook)?;
+        match server {
+            Some(server) => self.examine_mysql(server, &mut cases, outlook)?,
+            None => cases
+                .iter_mut()
+                .for_each(|case| case.add_columns(str::to_owned)),
+        }
+        for case in cases {
+            outlook.obstacles.extend(case.obstacles);
+            outlook.changes.push(case.changes);
+        }
+        Ok(())
+    }
+
+    fn cases<'a>(&mut self, tables: &'a [Table], outlook: &mut Outlook) -> Result<Vec<Case<'a>>> {
+        let mut cases = Vec::new();
+        for ours in tables {
+            let name = ours.name;
+            let Some(found) = self.existing(name)? else {
+                // We would make an empty table beside the one that has the rows.
+                outlook.obstacles.extend(self.namesake(name)?.map(|other| {
+                    let problem = format!("table {other} is expected in lower case");
+                    Obstacle::new(
+                        problem,
+                        [format!("RENAME TABLE {} TO {name}", quoted(&other))],
+                    )
+                }));
+                continue;
+            };
+            if found.is_view {
+                outlook.obstacles.push(Obstacle::new(
+                    format!("{name} is a view, where a table is expected"),
+                    [
+                        format!("RENAME TABLE {name} TO {name}_view"),
+                        format!("CREATE TABLE {name} AS SELECT * FROM {name}_view"),
+                    ],
+                ));
+                continue;
+            }
+            let is_reference = TABLES.contains(&format!("INSERT INTO {name} ("));
+            cases.push(Case {
+                ours,
+                found,
+                is_written: !is_reference || !self.has_row_where(name, "1 = 1")?,
+                changes: Changes {
+                    table: name.into(),
+                    ..Changes::default()
+                },
+                obstacles: Vec::new(),
+            });
+        }
+        Ok(cases)
+    }
+
+    fn examine_mysql(
+        &mut self,
+        server: &Dialect,
+        cases: &mut [Case],
+        outlook: &mut Outlook,
+    ) -> Result<()> {
+        outlook.obstacles.extend(self.lacking_privileges()?);
+        if server.has_short_indexes {
+            outlook.obstacles.push(Obstacle::new(
+                "the server limits indexes to 767 bytes; set this in its configuration file too"
+                    .into(),
+                [
+                    "SET GLOBAL innodb_file_format = Barracuda, GLOBAL innodb_large_prefix = ON"
+                        .into(),
+                ],
+            ));
+        }
+        let collation = self.common_collation(cases)?;
+        for case in cases.iter_mut() {
+            case.examine_checks(server);
+            case.convert_columns(self, &collation)?;
+            case.examine_indexes(self, server)?;
+            case.add_columns(|definition| {
+                kinds::in_collation(&server.worded(definition), &collation)
+            });
+            case.examine_other_columns();
+            case.mend_rows(self)?;
+            if !matches!(&*case.found.storage, "InnoDB Dynamic" | "InnoDB Compressed") {
+                case.changes.clauses.push(TABLE_OPTIONS.into());
+            }
+            if !case.found.collation.starts_with("utf8mb4") {
+                case.changes
+                    .clauses
+                    .push(format!("DEFAULT CHARSET=utf8mb4 COLLATE={collation}"));
+            }
+            let table = case.ours.name;
+            outlook
+                .notes
+                .extend(self.triggers(table)?.iter().map(|name| {
+                    format!(
+                        "trigger {name} on {table} stays, and will run on what garharvest writes"
+                    )
+                }));
+        }
+        // Before the tables' own obstacles: a foreign key would refuse the SQL that mends those.
+        self.examine_foreign_keys(cases, outlook)
+    }
+
+    /// Columns of two collations cannot be compared, unless one is binary as those of our new tables
+    /// are. Other services count on theirs, so the one most used is kept.
+    fn common_collation(&mut self, cases: &[Case]) -> Result<String> {
+        let columns = cases.iter().flat_map(|case| &case.found.columns);
+        let used = columns.filter_map(|column| column.collation.as_deref());
+        let used = used.filter(|name| name.starts_with("utf8mb4") && *name != kinds::BINARY);
+        if let Some((name, _)) = used
+            .counts()
+            .into_iter()
+            .max_by_key(|(name, count)| (*count, *name))
+        {
+            return Ok(name.to_owned());
+        }
+        self.first("SELECT COLLATION(CONVERT('' USING utf8mb4))", &[])?
+            .context("the server has no utf8mb4")
+    }
+
+    /// Makes the changes that [`Db::examine`] found. After a kill, it finds those that are left.
+    pub(in crate::store) fn adopt(&mut self, outlook: &Outlook) -> Result<()> {
+        for changes in &outlook.changes {
+            self.change(changes)
+                .with_context(|| format!("adopting {}", changes.table))?;
+        }
+        Ok(())
+    }
+
+    fn change(
+        &mut self,
+        Changes {
+            table,
+            clauses,
+            updates,
+        }: &Changes,
+    ) -> Result<()> {
+        if self.is_sqlite() {
+            return clauses
+                .iter()
+                .try_for_each(|clause| self.command(&format!("ALTER TABLE {table} {clause}")));
+        }
+        if !clauses.is_empty() {
+            self.command(&format!("ALTER TABLE {table} {}", clauses.join(", ")))?;
+        }
+        updates
+            .iter()
+            .try_for_each(|update| self.command(&format!("UPDATE {table} {update}")))
+    }
+}

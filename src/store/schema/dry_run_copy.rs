@@ -1,0 +1,108 @@
+//! An SQLite copy of what the post-harvest batch reads, for it to rehearse on.
+
+use std::path::Path;
+
+use anyhow::Result;
+use itertools::Itertools;
+
+use crate::settings::Database;
+use crate::store::db::value::{Columns, FromRow, Value, values};
+use crate::store::schema::new_ids::NUMBERED;
+use crate::store::{Db, Mode, Tx};
+
+/// The batch decides nothing by them.
+const LEFT_OUT: [&str; 7] = [
+    "garharvest_history",
+    "garharvest_removed",
+    "garharvest_rejection",
+    "garharvest_outbox",
+    "garharvest_run",
+    "garharvest_migration",
+    "garharvest_migration_step",
+];
+const BULKY: [&str; 2] = ["notice_contenu", "noticevcard_vcard_contact"];
+const PAGE: usize = 5_000;
+
+struct Cells(Vec<Option<String>>);
+
+impl FromRow for Cells {
+    fn from_row(row: &mut Columns) -> Result<Self> {
+        Ok(Self((0..row.width()).map(|_| row.next()).try_collect()?))
+    }
+}
+
+impl Db {
+    /// Reads from one snapshot, and locks nothing.
+    pub fn replicate(&mut self, path: &Path) -> Result<Self> {
+        let mut copy = Self::open(&Database::Sqlite(path.into()), Mode::ReadWrite)?;
+        let tables: Vec<String> = copy.rows(
+            "SELECT name FROM sqlite_master WHERE type = 'table' AND name NOT LIKE 'sqlite%'",
+            &[],
+        )?;
+        self.command("BEGIN")?;
+        self.in_transaction = true;
+        let copied = copy.write(|tx| {
+            tables
+                .iter()
+                .filter(|table| !LEFT_OUT.contains(&table.as_str()))
+                .try_for_each(|table| self.copy_table(table, tx))
+        });
+        self.in_transaction = false;
+        self.hang_up();
+        copied.map(|()| copy)
+    }
+
+    fn copy_table(&mut self, table: &str, copy: &mut Tx) -> Result<()> {
+        let theirs = self.column_names(table)?;
+        let mut columns: Vec<(String, String, bool)> = copy.rows(
+            "SELECT name, type, \"notnull\" FROM pragma_table_info(?)",
+            &values![table],
+        )?;
+        columns.retain(|(name, ..)| theirs.contains(name));
+        let cell = |(name, kind, required): &(String, String, bool)| {
+            let (text, default) = match kind {
+                _ if BULKY.contains(&&**name) => return "''".into(),
+                // The sum makes a number of Hibernate's BIT.
+                _ if kind.contains("INT") || kind.contains("BOOL") => {
+                    (format!("CAST({name} + 0 AS CHAR)"), "'0'")
+                }
+                _ => (format!("CAST({name} AS CHAR)"), "''"),
+            };
+            if *required {
+                format!("COALESCE({text}, {default})")
+            } else {
+                text
+            }
+        };
+        let (select, names) = (
+            columns.iter().map(cell).join(", "),
+            columns.iter().map(|(name, ..)| &**name).collect_vec(),
+        );
+        let id = NUMBERED
+            .iter()
+            .find(|(name, _)| *name == table)
+            .map(|(_, id)| id);
+        copy.execute(&format!("DELETE FROM {table}"), &[])?;
+        let mut after = i64::MIN;
+        loop {
+            let rows: Vec<Cells> = match id {
+                Some(id) => self.rows(&format!("SELECT {select} FROM {table} WHERE {id} > ? ORDER BY {table}.{id} LIMIT {PAGE}"), &values![after])?,
+                None => self.rows(&format!("SELECT {select} FROM {table}"), &[])?,
+            };
+            let cells = rows
+                .iter()
+                .flat_map(|row| &row.0)
+                .map(|cell| Value::from(cell.as_ref()));
+            copy.insert_values(
+                table,
+                &names,
+                &cells.collect_vec(),
+                "ON CONFLICT DO NOTHING",
+            )?;
+            match rows.get(PAGE - 1).filter(|_| id.is_some()) {
+                Some(last) => after = last.0[0].as_deref().unwrap_or_default().parse()?,
+                None => return Ok(()),
+            }
+        }
+    }
+}

@@ -1,0 +1,95 @@
+//! What a database says of its own tables.
+
+use anyhow::Result;
+
+use crate::store::Db;
+use crate::store::db::connection::Layout;
+use crate::store::db::value::values;
+use crate::support::text::digest_of;
+
+pub(in crate::store) const OURS: &str = "TABLE_SCHEMA = DATABASE() AND TABLE_NAME = ?";
+
+impl Db {
+    /// Asked of the server once for each table.
+    pub(in crate::store) fn layout(&mut self, table: &str) -> Result<&Layout> {
+        if !self.layouts.contains_key(table) && !self.is_sqlite() {
+            let sql = format!(
+                "SELECT LOWER(COLUMN_NAME), CHARACTER_SET_NAME, EXTRA LIKE '%auto_increment%' FROM information_schema.COLUMNS WHERE {OURS}"
+            );
+            let mut layout = Layout::default();
+            for (column, set, is_automatic) in
+                self.rows::<(String, String, bool)>(&sql, &values![table])?
+            {
+                layout.is_automatic |= is_automatic;
+                layout.unicode.extend((set == "utf8mb4").then_some(column));
+            }
+            self.layouts.insert(table.to_owned(), layout);
+        }
+        Ok(self.layouts.entry(table.to_owned()).or_default())
+    }
+
+    /// In lower case; none if there is no such table.
+    pub(in crate::store) fn column_names(&mut self, table: &str) -> Result<Vec<String>> {
+        if self.is_sqlite() {
+            return self.rows(
+                "SELECT LOWER(name) FROM pragma_table_info(?)",
+                &values![table],
+            );
+        }
+        self.rows(
+            &format!("SELECT LOWER(COLUMN_NAME) FROM information_schema.COLUMNS WHERE {OURS}"),
+            &values![table],
+        )
+    }
+
+    /// A table's columns and indexes, in a form that any structural statement on it changes.
+    pub(in crate::store) fn shape(&mut self, table: &str) -> Result<String> {
+        let mut lines = Vec::<String>::new();
+        for (fields, view) in [
+            (
+                "ORDINAL_POSITION, COLUMN_NAME, COLUMN_TYPE, IS_NULLABLE, COLUMN_DEFAULT, COLLATION_NAME",
+                "COLUMNS",
+            ),
+            (
+                "INDEX_NAME, SEQ_IN_INDEX, COLUMN_NAME, NON_UNIQUE",
+                "STATISTICS",
+            ),
+        ] {
+            let sql = format!(
+                "SELECT CONCAT_WS(' ', {fields}) FROM information_schema.{view} WHERE {OURS}"
+            );
+            lines.extend(self.rows::<String>(&sql, &values![table])?);
+        }
+        lines.sort();
+        Ok(digest_of(&lines))
+    }
+
+    pub(in crate::store) fn has_row_where(&mut self, table: &str, condition: &str) -> Result<bool> {
+        let sql = format!("SELECT 1 FROM {table} WHERE {condition} LIMIT 1");
+        Ok(self.first::<i64>(&sql, &[])?.is_some())
+    }
+
+    pub(in crate::store) fn has_index(&mut self, table: &str, index: &str) -> Result<bool> {
+        let sql = if self.is_sqlite() {
+            "SELECT COUNT(*) FROM pragma_index_list(?) WHERE name = ?".to_owned()
+        } else {
+            format!(
+                "SELECT COUNT(*) FROM information_schema.STATISTICS WHERE {OURS} AND INDEX_NAME = ?"
+            )
+        };
+        Ok(self.number(&sql, &values![table, index])? > 0)
+    }
+
+    pub(in crate::store) fn last_auto_increment(&mut self, table: &str) -> Result<i64> {
+        let sql = if self.is_sqlite() {
+            "SELECT MAX(seq) + 1 FROM sqlite_sequence WHERE name = ?".to_owned()
+        } else {
+            // MySQL 8 would answer from a day-old cache. MariaDB reads this as a comment.
+            self.command(
+                "SET @garharvest = 1 /*!80003 , SESSION information_schema_stats_expiry = 0 */",
+            )?;
+            format!("SELECT AUTO_INCREMENT FROM information_schema.TABLES WHERE {OURS}")
+        };
+        Ok((self.number(&sql, &values![table])? - 1).max(0))
+    }
+}

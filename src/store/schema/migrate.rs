@@ -1,0 +1,247 @@
+//! Brings a database to this version's tables: from nothing, from the Java harvester's, or from
+//! those of an earlier version.
+
+use std::collections::BTreeMap;
+use std::time::Duration;
+
+use anyhow::{Context, Result, bail, ensure};
+use itertools::Itertools;
+
+use crate::rules::Reference;
+use crate::settings::Database;
+use crate::store::db::connection::IN_MEMORY;
+use crate::store::db::value::values;
+use crate::store::schema::migration_steps::Step;
+use crate::store::schema::script::{is_structural, statements, table_of};
+use crate::store::{Db, Mode, Outlook, Tx, now, schema::version2};
+
+struct Migration {
+    script: &'static str,
+    /// Run after the script.
+    rows: &'static [fn(&mut Tx) -> Result<()>],
+}
+
+/// From version 2 on. A released migration is never edited.
+const LATER: [Migration; 1] = [Migration {
+    script: include_str!("../../../migrations/0002_identity.sql"),
+    rows: &[version2::note_spellings, version2::drop_unlinked_members],
+}];
+const VERSION: i64 = 1 + LATER.len() as i64;
+
+const LEDGERS: [&str; 2] = [
+    "CREATE TABLE garharvest_migration (version INT NOT NULL PRIMARY KEY, applied_at DATETIME NOT NULL)",
+    "CREATE TABLE garharvest_migration_step (version INT NOT NULL PRIMARY KEY, done INT NOT NULL, shape CHAR(32))",
+];
+
+impl Db {
+    /// Connects to a database that has this version's tables. SQLite gets them if it lacks them.
+    pub fn open(database: &Database, mode: Mode) -> Result<Self> {
+        let mut db = Self::connect(database, mode)?;
+        db.require_tables()?;
+        Ok(db)
+    }
+
+    pub fn require_tables(&mut self) -> Result<()> {
+        match self.version()? {
+            VERSION => Ok(()),
+            _ if self.is_sqlite() && self.mode == Mode::ReadWrite => {
+                let obstacles = self.migrate()?.obstacles;
+                ensure!(
+                    obstacles.is_empty(),
+                    "les tables ne peuvent être reprises telles quelles ; lancez garharvest migrate"
+                );
+                Ok(())
+            }
+            0 => bail!("il manque des tables de cette version ; lancez garharvest migrate"),
+            older => bail!(
+                "la base est en version {older}, et ce programme attend la version {VERSION} ; lancez garharvest migrate"
+            ),
+        }
+    }
+
+    /// A database of nothing but the reference rows, in memory.
+    pub fn blank() -> Result<Self> {
+        let mut db = Self::connect(&Database::Sqlite(IN_MEMORY.into()), Mode::ReadWrite)?;
+        db.upgrade(&Outlook::default())?;
+        Ok(db)
+    }
+
+    /// The same rows as the rules read them, without the time that the other tables take.
+    pub fn initial_reference() -> Result<Reference> {
+        let mut db = Self::connect(&Database::Sqlite(IN_MEMORY.into()), Mode::ReadWrite)?;
+        let is_read = |table: &str| {
+            table.starts_with("gar_")
+                || ["type_id_scolomfr", "editeur", "plateforme"].contains(&table)
+        };
+        for statement in statements(crate::support::columns::TABLES) {
+            if table_of(&statement).is_some_and(is_read) {
+                db.run_statement(&statement)?;
+            }
+        }
+        db.reference()
+    }
+
+    /// 0 before any migration. Fails on a database of a later version.
+    fn version(&mut self) -> Result<i64> {
+        if self.column_names("garharvest_migration")?.is_empty() {
+            return Ok(0);
+        }
+        let version = self.number("SELECT MAX(version) FROM garharvest_migration", &[])?;
+        ensure!(
+            version <= VERSION,
+            "la base a été migrée par une version plus récente de garharvest"
+        );
+        Ok(version)
+    }
+
+    /// For [`Db::outlook`]. An SQLite file that is not there counts as empty, and is not made.
+    pub fn connect_to_look(database: &Database) -> Result<Self> {
+        match database {
+            Database::Sqlite(path) if !path.exists() => {
+                Self::connect(&Database::Sqlite(IN_MEMORY.into()), Mode::ReadWrite)
+            }
+            _ => Self::inspect(database),
+        }
+    }
+
+    /// What `migrate` would do or meet.
+    pub fn outlook(&mut self) -> Result<Outlook> {
+        let mut outlook = Outlook::default();
+        let server = self.dialect()?;
+        if let Some(server) = &server {
+            server.require_recent()?;
+        }
+        let (current, gaps) = (self.version()?, self.gaps()?);
+        outlook.versions = (current + 1..=VERSION).collect();
+        if outlook.versions.is_empty() && gaps.is_empty() {
+            return Ok(outlook);
+        }
+        self.examine(
+            server.as_ref(),
+            |table| current == 0 || gaps.contains_key(table),
+            &mut outlook,
+        )?;
+        // A first migration that was killed leaves a ledger, and no notice.
+        outlook.adopts = current == 0
+            && !self.column_names("notice")?.is_empty()
+            && (gaps.contains_key("garharvest_migration_step") || self.has_rows("notice")?);
+        outlook.has_work = true;
+        let absent = gaps
+            .into_iter()
+            .filter(|(table, lacking)| lacking[0] == *table);
+        outlook.new_tables = absent.map(|(table, _)| table).collect();
+        Ok(outlook)
+    }
+
+    /// Looks first, and changes nothing if the outlook that it returns has obstacles.
+    pub fn migrate(&mut self) -> Result<Outlook> {
+        let _lock = self
+            .exclusive("migrate", Duration::from_secs(120))?
+            .context("another migration is running")?;
+        let outlook = self.outlook()?;
+        if outlook.is_up_to_date() || !outlook.obstacles.is_empty() {
+            return Ok(outlook);
+        }
+        let both = |db: &mut Db| db.upgrade(&outlook).and_then(|()| db.restore());
+        if self.is_sqlite() {
+            self.atomically(both)?;
+        } else {
+            both(self)?;
+        }
+        Ok(outlook)
+    }
+
+    fn upgrade(&mut self, outlook: &Outlook) -> Result<()> {
+        self.adopt(outlook)?;
+        for ledger in LEDGERS {
+            if self
+                .column_names(table_of(ledger).unwrap_or_default())?
+                .is_empty()
+            {
+                self.run_statement(ledger)?;
+            }
+        }
+        let current = self.version()?;
+        if current == 0 {
+            self.lay_base(|_| true)?;
+            if outlook.adopts {
+                self.write(|tx| tx.hold_purge())?;
+            }
+            self.record_version(1)?;
+        } else if current == 1 {
+            // What was dropped must be there to be altered.
+            let gaps = self.gaps()?;
+            self.lay_base(|table| gaps.get(table).is_some_and(|lacking| lacking == &[table]))?;
+        }
+        for (version, migration) in (2..).zip(LATER).filter(|(version, _)| *version > current) {
+            let script = statements(migration.script)
+                .into_iter()
+                .map(Step::Statement);
+            let steps = script.chain(migration.rows.iter().copied().map(Step::Rows));
+            for (number, step) in (0..).zip(steps) {
+                self.take_step(version, number, &step)
+                    .with_context(|| format!("migration {version}, step {}", number + 1))?;
+            }
+            self.record_version(version)?;
+        }
+        Ok(())
+    }
+
+    fn record_version(&mut self, version: i64) -> Result<()> {
+        self.write(|tx| {
+            if tx.version()? >= version {
+                return Ok(());
+            }
+            tx.execute(
+                "INSERT INTO garharvest_migration (version, applied_at) VALUES (?, ?)",
+                &values![version, now()],
+            )
+        })
+    }
+
+    /// Puts back a table or a column that was dropped.
+    fn restore(&mut self) -> Result<()> {
+        let damaged = self.gaps()?;
+        self.lay_base(|table| damaged.contains_key(table))?;
+        for statement in LATER
+            .iter()
+            .flat_map(|migration| statements(migration.script))
+        {
+            if is_structural(&statement)
+                && table_of(&statement).is_some_and(|table| damaged.contains_key(table))
+            {
+                // It fails where its work is still there, and the result is checked below.
+                let _ = self.run_statement(&statement);
+            }
+        }
+        let lacking = self.lacking()?;
+        ensure!(lacking.is_empty(), "cannot put back {}", lacking.join(", "));
+        Ok(())
+    }
+
+    /// The tables and columns of this version that the database lacks.
+    pub fn lacking(&mut self) -> Result<Vec<String>> {
+        Ok(self.gaps()?.into_values().concat())
+    }
+
+    /// By table, compared with a database that has just been through every migration.
+    fn gaps(&mut self) -> Result<BTreeMap<String, Vec<String>>> {
+        let mut model = Self::blank()?;
+        let sql = "SELECT name FROM sqlite_master WHERE type = 'table' AND name NOT LIKE 'sqlite%'";
+        let mut gaps = BTreeMap::new();
+        for table in model.rows::<String>(sql, &[])? {
+            let present = self.column_names(&table)?;
+            let absent = model
+                .column_names(&table)?
+                .into_iter()
+                .filter(|column| !present.contains(column));
+            let names = if present.is_empty() {
+                vec![table.clone()]
+            } else {
+                absent.map(|column| format!("{table}.{column}")).collect()
+            };
+            gaps.extend((!names.is_empty()).then_some((table, names)));
+        }
+        Ok(gaps)
+    }
+}

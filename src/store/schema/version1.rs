@@ -1,0 +1,55 @@
+//! Version 1: the tables of the first migration, made from nothing or adopted from the Java
+//! harvester. Each statement first looks at what is there, so a killed run is simply run again.
+
+use anyhow::{Context, Result};
+
+use crate::store::Db;
+use crate::store::db::value::values;
+use crate::store::schema::new_ids::NUMBERED;
+use crate::store::schema::script::{statements, table_of};
+use crate::support::columns::TABLES;
+
+impl Db {
+    /// Makes what is missing of the tables that pass `wanted`, of their indexes and of their rows.
+    pub(in crate::store) fn lay_base(&mut self, wanted: impl Fn(&str) -> bool) -> Result<()> {
+        for statement in statements(TABLES) {
+            if let Some(table) = table_of(&statement).filter(|table| wanted(table)) {
+                let first_line = statement.lines().next().unwrap_or_default();
+                self.lay(table, &statement)
+                    .with_context(|| format!("migration 1: {first_line}"))?;
+            }
+        }
+        self.start_counters()
+    }
+
+    fn lay(&mut self, table: &str, statement: &str) -> Result<()> {
+        let done = if statement.starts_with("CREATE TABLE ") {
+            !self.column_names(table)?.is_empty()
+        } else if let Some(rest) = statement.strip_prefix("CREATE INDEX ") {
+            self.has_index(table, rest.split(' ').next().unwrap_or(rest))?
+        } else {
+            self.has_row_where(table, "1 = 1")?
+        };
+        if done {
+            Ok(())
+        } else {
+            self.run_statement(statement)
+        }
+    }
+
+    /// Each counter starts after any id that an adopted table ever gave.
+    fn start_counters(&mut self) -> Result<()> {
+        let started: Vec<String> = self.rows("SELECT name FROM garharvest_counter", &[])?;
+        for (table, _) in NUMBERED
+            .iter()
+            .filter(|(table, _)| !started.iter().any(|name| name == table))
+        {
+            let last = self.last_auto_increment(table)?;
+            self.execute(
+                "INSERT INTO garharvest_counter (name, last_id) VALUES (?, ?)",
+                &values![*table, last],
+            )?;
+        }
+        Ok(())
+    }
+}
