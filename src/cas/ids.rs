@@ -12,7 +12,7 @@ pub struct Claim<'a> {
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Precedence {
     /// CAS takes the number that ends a resource's file name for its id.
-    Named,
+    InFileName,
     Holder,
     Newcomer,
 }
@@ -30,7 +30,11 @@ pub fn spare(name: &str) -> i64 {
 /// The index and new id of each claim that loses, to another or to an id already `taken`.
 pub fn settle(claims: &[Claim], mut taken: HashSet<i64>) -> Vec<(usize, i64)> {
     let mut losers = Vec::new();
-    for turn in [Precedence::Named, Precedence::Holder, Precedence::Newcomer] {
+    for turn in [
+        Precedence::InFileName,
+        Precedence::Holder,
+        Precedence::Newcomer,
+    ] {
         for (at, claim) in claims.iter().enumerate() {
             if claim.precedence == turn && !taken.insert(claim.id) {
                 losers.push(at);

@@ -14,7 +14,7 @@ mod templates;
 pub use self::folder::remove;
 pub use self::found::Found;
 pub use self::json::Object;
-pub use self::names::Kind;
+pub use self::names::ServiceKind;
 pub use self::rewrite::{Change, Outcome, Wording};
 pub use self::services::{File, Protocol, literal, native_file};
 pub use self::templates::Templates;

@@ -4,7 +4,7 @@ use crate::store::Variant;
 use crate::store::registry::PlatformKey;
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub enum Kind {
+pub enum ServiceKind {
     Cas,
     Saml,
     GlobalSaml,
@@ -12,7 +12,7 @@ pub enum Kind {
     Native,
 }
 
-impl Kind {
+impl ServiceKind {
     pub const ALL: [Self; 5] = [
         Self::Cas,
         Self::Saml,
@@ -60,17 +60,17 @@ impl Kind {
 
 /// A notice's CAS file and its SAML file.
 pub fn web(notice: i64) -> [String; 2] {
-    [Kind::Cas, Kind::Saml].map(|kind| of_notice(kind, notice))
+    [ServiceKind::Cas, ServiceKind::Saml].map(|kind| of_notice(kind, notice))
 }
 
-pub fn of_notice(kind: Kind, notice: i64) -> String {
+pub fn of_notice(kind: ServiceKind, notice: i64) -> String {
     format!("{}-{notice}.json", kind.stem())
 }
 
 pub fn native(variant: &Variant) -> String {
     format!(
         "{}-{}-{}.json",
-        Kind::Native.stem(),
+        ServiceKind::Native.stem(),
         variant.notice,
         variant.id
     )
@@ -82,7 +82,7 @@ pub fn shared(key: &PlatformKey) -> Option<[String; 2]> {
         !part.is_empty() && part.bytes().all(|b| b.is_ascii_alphanumeric() || b == b'_')
     };
     (safe(&key.dtr) && safe(&key.number)).then(|| {
-        [Kind::GlobalSaml, Kind::GlobalOidc]
+        [ServiceKind::GlobalSaml, ServiceKind::GlobalOidc]
             .map(|kind| format!("{}-{}-{}.json", kind.stem(), key.dtr, key.number))
     })
 }
@@ -90,7 +90,10 @@ pub fn shared(key: &PlatformKey) -> Option<[String; 2]> {
 /// The same file's name under the other protocol.
 pub fn counterpart(name: &str) -> Option<String> {
     let (_, rest) = name.split_once('-')?;
-    Some(format!("{}-{rest}", Kind::of(name)?.counterpart()?.stem()))
+    Some(format!(
+        "{}-{rest}",
+        ServiceKind::of(name)?.counterpart()?.stem()
+    ))
 }
 
 /// Where the content of a file that could not be read is put. CAS passes over such a name.

@@ -9,7 +9,7 @@ use percent_encoding::percent_decode_str;
 use rayon::prelude::*;
 use regex::{Regex, RegexBuilder};
 
-use super::Kind;
+use super::ServiceKind;
 
 /// For a file that must answer to no URL.
 pub const NOTHING: &str = "^urn:garharvest:retired$";
@@ -228,7 +228,7 @@ pub fn without_fragment(url: &str) -> &str {
 
 pub struct Contender<'a> {
     pub address: &'a str,
-    pub kind: Kind,
+    pub kind: ServiceKind,
     pub order: i64,
 }
 

@@ -4,7 +4,7 @@ use itertools::Itertools;
 
 use super::found::{Access, Found};
 use super::json::{self, Object};
-use super::{File, Kind, Templates, hjson, services};
+use super::{File, ServiceKind, Templates, hjson, services};
 use crate::support::text::digest;
 
 pub struct Change {
@@ -112,7 +112,7 @@ impl<'a> Wording<'a> {
     }
 
     /// The file made from that of another protocol, less what it had for being of that `kind`.
-    pub fn after(&self, kind: Kind, old: &Found) -> Outcome {
+    pub fn after(&self, kind: ServiceKind, old: &Found) -> Outcome {
         let mut inherited = hjson::object(&old.bytes).unwrap_or_default();
         inherited.retain(|key, _| {
             !services::is_ours(kind, key) && self.templates.of(kind).all(|(given, _)| given != key)

@@ -3,7 +3,7 @@
 use anyhow::{Context, Result, bail, ensure};
 
 use super::json::{Object, Value};
-use super::{Kind, names, patterns};
+use super::{ServiceKind, names, patterns};
 use crate::settings::RegistrySettings;
 use crate::store::Variant;
 use crate::store::imports::{self, Platform};
@@ -13,18 +13,18 @@ const SAML_CLASS: &str = "org.apereo.cas.support.saml.services.SamlRegisteredSer
 const OIDC_CLASS: &str = "org.apereo.cas.services.OidcRegisteredService";
 
 /// Whether we decide this key in a file of that kind, if only to leave it out.
-pub(super) fn is_ours(kind: Kind, key: &str) -> bool {
+pub(super) fn is_ours(kind: ServiceKind, key: &str) -> bool {
     match key {
         "@class" | "id" | "name" | "description" | "serviceId" | "evaluationOrder" => true,
-        "logoutUrl" => matches!(kind, Kind::Cas | Kind::GlobalOidc),
-        "metadataLocation" => matches!(kind, Kind::Saml | Kind::GlobalSaml),
+        "logoutUrl" => matches!(kind, ServiceKind::Cas | ServiceKind::GlobalOidc),
+        "metadataLocation" => matches!(kind, ServiceKind::Saml | ServiceKind::GlobalSaml),
         "clientId"
         | "clientSecret"
         | "scopes"
         | "supportedGrantTypes"
         | "supportedResponseTypes"
         | "generateRefreshToken" => {
-            matches!(kind, Kind::GlobalOidc | Kind::Native)
+            matches!(kind, ServiceKind::GlobalOidc | ServiceKind::Native)
         }
         _ => false,
     }
@@ -33,7 +33,7 @@ pub(super) fn is_ours(kind: Kind, key: &str) -> bool {
 #[derive(Clone)]
 pub struct File {
     pub name: String,
-    pub kind: Kind,
+    pub kind: ServiceKind,
     /// The access URL, redirect URI or entity id that it answers to.
     pub address: String,
     pub keys: Object,
@@ -41,7 +41,7 @@ pub struct File {
 
 /// What every service has.
 struct Definition<'a> {
-    kind: Kind,
+    kind: ServiceKind,
     id: i64,
     order: i64,
     name: &'a str,
@@ -52,12 +52,12 @@ struct Definition<'a> {
 impl Definition<'_> {
     fn into_file(self, name: String, settings: &RegistrySettings) -> File {
         let class = match self.kind {
-            Kind::Cas => &settings.cas_class,
-            Kind::Saml | Kind::GlobalSaml => SAML_CLASS,
-            Kind::GlobalOidc | Kind::Native => OIDC_CLASS,
+            ServiceKind::Cas => &settings.cas_class,
+            ServiceKind::Saml | ServiceKind::GlobalSaml => SAML_CLASS,
+            ServiceKind::GlobalOidc | ServiceKind::Native => OIDC_CLASS,
         };
         let pattern = match self.kind {
-            Kind::GlobalSaml => patterns::of_entity(self.address),
+            ServiceKind::GlobalSaml => patterns::of_entity(self.address),
             _ => patterns::of_url(self.address),
         };
         let mut keys = Object::default();
@@ -84,7 +84,7 @@ fn set<'a>(items: impl IntoIterator<Item = &'a str>) -> Value {
 
 impl File {
     pub(super) fn holds_secret(&self) -> bool {
-        self.kind == Kind::GlobalOidc
+        self.kind == ServiceKind::GlobalOidc
     }
 
     fn with(mut self, key: &'static str, value: Option<&str>) -> Self {
@@ -162,7 +162,7 @@ impl Protocol {
                 let Some(entity) = given(&platform.global_sp) else {
                     return Ok(Self::Saml { metadata });
                 };
-                let file = shared(Kind::GlobalSaml, entity).into_file(saml_name, settings);
+                let file = shared(ServiceKind::GlobalSaml, entity).into_file(saml_name, settings);
                 Ok(Self::Shared(file.with("metadataLocation", Some(&metadata))))
             }
             Some(imports::Protocol::Oidc) => {
@@ -172,7 +172,7 @@ impl Protocol {
                 let secret = required("secret", &platform.secret)?;
                 literal("secret", secret)?;
                 let file = shared(
-                    Kind::GlobalOidc,
+                    ServiceKind::GlobalOidc,
                     required("redirect_uri", &platform.redirect_uri)?,
                 )
                 .into_file(oidc_name, settings)
@@ -193,8 +193,12 @@ impl Protocol {
         let (kind, key, value) = match self {
             _ if service.rtc => return None,
             Self::Shared(_) => return None,
-            Self::Cas { logout_url } => (Kind::Cas, "logoutUrl", logout_url.as_deref()),
-            Self::Saml { metadata } => (Kind::Saml, "metadataLocation", Some(metadata.as_str())),
+            Self::Cas { logout_url } => (ServiceKind::Cas, "logoutUrl", logout_url.as_deref()),
+            Self::Saml { metadata } => (
+                ServiceKind::Saml,
+                "metadataLocation",
+                Some(metadata.as_str()),
+            ),
         };
         let definition = Definition {
             kind,
@@ -215,7 +219,7 @@ impl Protocol {
 /// A native application is a public client: it has no secret.
 pub fn native_file(service: &Service, variant: &Variant, settings: &RegistrySettings) -> File {
     let definition = Definition {
-        kind: Kind::Native,
+        kind: ServiceKind::Native,
         // The digits 100000, then those of the variant's id.
         id: 100_000 * 10_i64.pow(variant.id.max(1).ilog10() + 1) + variant.id,
         // Not the id, which outgrows the Java `int` of this field.

@@ -7,12 +7,12 @@ use anyhow::{Context, Result, ensure};
 use itertools::Itertools;
 
 use super::json::{Object, Value};
-use super::{Kind, hjson, services};
+use super::{ServiceKind, hjson, services};
 use crate::support::{files, limits};
 
 #[derive(Default)]
 pub struct Templates {
-    by_kind: HashMap<Kind, Object>,
+    by_kind: HashMap<ServiceKind, Object>,
     /// Each key that a template holds in vain, since it is ours, with the template's name.
     pub ignored: Vec<String>,
 }
@@ -38,14 +38,14 @@ impl Templates {
     }
 
     fn add(&mut self, name: &str, path: &Path) -> Result<()> {
-        let name_of = |kind: Kind| format!("{}.json", kind.stem());
-        let kind = Kind::ALL
+        let name_of = |kind: ServiceKind| format!("{}.json", kind.stem());
+        let kind = ServiceKind::ALL
             .into_iter()
             .find(|kind| name_of(*kind) == name)
             .with_context(|| {
                 format!(
                     "un modèle s'appelle {}",
-                    Kind::ALL.map(name_of).iter().format(", ")
+                    ServiceKind::ALL.map(name_of).iter().format(", ")
                 )
             })?;
         let bytes = files::read(path, limits::SETTINGS_BYTES)?;
@@ -66,7 +66,7 @@ impl Templates {
     }
 
     /// A null asks for its key to be removed.
-    pub(super) fn of(&self, kind: Kind) -> impl Iterator<Item = (&str, &Value)> {
+    pub(super) fn of(&self, kind: ServiceKind) -> impl Iterator<Item = (&str, &Value)> {
         self.by_kind.get(&kind).into_iter().flat_map(Object::iter)
     }
 }

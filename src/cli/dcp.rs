@@ -10,7 +10,7 @@ use crate::jobs::common::start;
 use crate::jobs::dcp::{self, Verdict};
 use crate::settings::Settings;
 use crate::store::{Db, Mode};
-use crate::support::Spelt;
+use crate::support::WordEnum;
 
 #[derive(clap::Subcommand)]
 pub enum Command {

@@ -6,7 +6,7 @@ use super::{Exit, complain, post_harvest, print_json};
 use crate::jobs::common::summary::{Counts, Ending};
 use crate::jobs::night::{self, Line, Night, Thumbnails};
 use crate::settings::Settings;
-use crate::support::Spelt;
+use crate::support::WordEnum;
 use crate::support::limits::NIGHT_JOBS;
 
 #[derive(clap::Args)]

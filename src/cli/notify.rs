@@ -4,7 +4,7 @@ use anyhow::{Result, anyhow};
 
 use super::Exit;
 use crate::jobs::common::logging::{self, LogName};
-use crate::jobs::common::{Post, start};
+use crate::jobs::common::{Mailer, start};
 use crate::jobs::notify::orphans;
 use crate::jobs::notify::pending::{self, Reminder};
 use crate::settings::Settings;
@@ -33,19 +33,19 @@ pub fn run(settings: &Settings, command: &Command) -> Result<Exit> {
                 .into());
         }
         let mut db = start::database(settings, Mode::ReadWrite)?;
-        let mut post = Post::new(mail);
+        let mut mailer = Mailer::new(mail);
         match command {
-            Command::Pending => match pending::remind(&mut db, settings, &mut post)? {
+            Command::Pending => match pending::remind(&mut db, settings, &mut mailer)? {
                 Reminder::NothingPending => say!("no request is pending"),
                 Reminder::AlreadySentToday => say!("today's reminder has already been written"),
                 Reminder::Queued(count) => say!("{}", en(count, "pending request~")),
             },
             Command::Orphans => {
                 let (mail, count) = orphans::mail(&mut db, settings)?;
-                post.queue(&mut db, [mail]);
+                mailer.queue(&mut db, [mail]);
                 say!("{}", en(count, "orphan resource~"));
             }
         }
-        Ok(Exit::after(&post.deliver(&mut db)))
+        Ok(Exit::after(&mailer.deliver(&mut db)))
     })
 }

@@ -6,7 +6,7 @@ use super::Exit;
 use crate::jobs::post_harvest::rehearsal::{self, Rehearsal};
 use crate::jobs::post_harvest::{self, Summary};
 use crate::settings::Settings;
-use crate::support::Spelt;
+use crate::support::WordEnum;
 
 #[derive(clap::Args)]
 pub struct Options {

@@ -34,7 +34,7 @@ pub fn run(settings: &Settings, Options { name, json }: &Options) -> Result<Exit
     if *json {
         print_json(&story)?
     } else {
-        tell(&story)?
+        add_events(&story)?
     }
     Ok(Exit::Done)
 }
@@ -52,7 +52,7 @@ fn or_none(items: &[String]) -> String {
     }
 }
 
-fn tell(
+fn add_events(
     Story {
         verdict,
         resource,

@@ -4,7 +4,7 @@ use std::collections::HashSet;
 
 use chrono::NaiveDateTime;
 
-use crate::support::spelt;
+use crate::support::word_enum;
 
 /// Attribute codes and, for a family, the identifiers of its members.
 #[derive(Clone, Default, Debug, PartialEq, serde::Serialize)]
@@ -15,7 +15,7 @@ pub struct Grant {
 
 /// What a resource or a family has.
 #[derive(Clone, Default, Debug, PartialEq)]
-pub struct Holding {
+pub struct GrantStatus {
     pub grant: Grant,
     /// Always so for a family.
     pub distributable: bool,
@@ -48,7 +48,7 @@ impl Grant {
     }
 }
 
-spelt! {
+word_enum! {
     /// Whose attributes they are. A family is known by its mother.
     pub enum Subject {
         Resource = "resource",
@@ -56,7 +56,7 @@ spelt! {
     }
 }
 
-spelt! {
+word_enum! {
     pub enum Status {
         Pending = "EN_COURS",
         Approved = "VALIDE",
@@ -67,8 +67,8 @@ spelt! {
     }
 }
 
-spelt! {
-    pub enum Kind {
+word_enum! {
+    pub enum RequestType {
         Addition = "AJOUT",
         Removal = "SUPPRESSION",
         Both = "MODIFICATION",
@@ -101,11 +101,11 @@ impl std::fmt::Display for Change {
 }
 
 impl Change {
-    pub fn kind(&self) -> Kind {
+    pub fn kind(&self) -> RequestType {
         match (self.added.is_empty(), self.removed.is_empty()) {
-            (_, true) => Kind::Addition,
-            (true, false) => Kind::Removal,
-            (false, false) => Kind::Both,
+            (_, true) => RequestType::Addition,
+            (true, false) => RequestType::Removal,
+            (false, false) => RequestType::Both,
         }
     }
 }

@@ -6,7 +6,7 @@ use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet};
 use crate::rules::resource::Link;
 
 /// A notice that is linked, flagged, or named in a link.
-pub struct Relative {
+pub struct LinkedNotice {
     pub id: i64,
     pub identifier: String,
     pub deleted: bool,
@@ -56,7 +56,7 @@ pub struct Checked<'a> {
 }
 
 impl Checked<'_> {
-    pub fn is_linked(&self, notice: &Relative) -> bool {
+    pub fn is_linked(&self, notice: &LinkedNotice) -> bool {
         notice.has_block || self.families.contains_key(&notice.id)
     }
 
@@ -72,13 +72,13 @@ impl Checked<'_> {
 /// has no family.
 pub fn check<'a>(
     declared: &'a [Declared],
-    relatives: &'a [Relative],
-    was_valid: impl Fn(i64, Link, &Relative) -> bool,
+    relatives: &'a [LinkedNotice],
+    was_valid: impl Fn(i64, Link, &LinkedNotice) -> bool,
 ) -> Checked<'a> {
     let live = || relatives.iter().filter(|relative| !relative.deleted);
     let live_ids: HashSet<i64> = live().map(|relative| relative.id).collect();
     // Of two with one identifier the older is meant, live or not, so that no grant passes to the other.
-    let by_identifier: HashMap<&str, &Relative> = relatives
+    let by_identifier: HashMap<&str, &LinkedNotice> = relatives
         .iter()
         .rev()
         .map(|relative| (relative.identifier.as_str(), relative))

@@ -10,8 +10,9 @@ mod spelling;
 mod tests;
 
 pub use self::grant::{
-    Change, Grant, Holding, Kind, Request, Status, Subject, apply, minus, standing_refusal,
+    Change, Grant, GrantStatus, Request, RequestType, Status, Subject, apply, minus,
+    standing_refusal,
 };
-pub use self::plan::{Made, Plan};
-pub use self::policy::{Policy, Wish, Wisher};
+pub use self::plan::{NewRequest, Plan};
+pub use self::policy::{Demand, Policy, Requester};
 pub use self::recipient::Recipient;

@@ -3,10 +3,12 @@
 
 use super::grant::{same, standing_refusal};
 use super::spelling::respelt;
-use super::{Change, Grant, Holding, Policy, Request, Status, Subject, Wish, Wisher, minus};
+use super::{
+    Change, Demand, Grant, GrantStatus, Policy, Request, Requester, Status, Subject, minus,
+};
 
 /// A new request.
-pub struct Made {
+pub struct NewRequest {
     pub change: Change,
     pub status: Status,
     /// See [`Request::suspends`].
@@ -16,9 +18,9 @@ pub struct Made {
 /// What to write for some wishes.
 #[derive(Default)]
 pub struct Plan {
-    pub requests: Vec<Made>,
+    pub requests: Vec<NewRequest>,
     /// Those that change.
-    pub holdings: Vec<(i64, Holding)>,
+    pub statuses: Vec<(i64, GrantStatus)>,
     /// Requests, each with its notice and all that is now withdrawn of it.
     pub withdrawals: Vec<(i64, i64, Grant)>,
     pub waiting: Vec<i64>,
@@ -33,7 +35,7 @@ struct Case<'a> {
     notice: i64,
     /// The grant as it is stored, which `held` starts from.
     stored: Grant,
-    held: Holding,
+    held: GrantStatus,
     requests: &'a [Request],
 }
 
@@ -42,13 +44,13 @@ impl Plan {
     pub fn add(
         &mut self,
         policy: &Policy,
-        wish: &Wish,
-        held: Option<&Holding>,
+        demand: &Demand,
+        held: Option<&GrantStatus>,
         requests: &[Request],
     ) {
-        self.open(policy, wish.notice, held, requests, |case| {
-            case.held.grant = respelt(&case.held.grant, &wish.wanted, policy);
-            case.reconcile(wish)
+        self.open(policy, demand.notice, held, requests, |case| {
+            case.held.grant = respelt(&case.held.grant, &demand.wanted, policy);
+            case.reconcile(demand)
         });
     }
 
@@ -59,7 +61,7 @@ impl Plan {
         policy: &Policy,
         mother: i64,
         members: &Grant,
-        held: Option<&Holding>,
+        held: Option<&GrantStatus>,
         requests: &[Request],
     ) {
         self.open(policy, mother, held, requests, |case| {
@@ -81,14 +83,14 @@ impl Plan {
         &mut self,
         policy: &Policy,
         notice: i64,
-        held: Option<&Holding>,
+        held: Option<&GrantStatus>,
         requests: &[Request],
         decide: impl FnOnce(&mut Case),
     ) {
         let is_family = policy.subject() == Subject::Family;
-        let nothing = Holding {
+        let nothing = GrantStatus {
             distributable: is_family,
-            ..Holding::default()
+            ..GrantStatus::default()
         };
         let mut case = Case {
             plan: self,
@@ -101,18 +103,18 @@ impl Plan {
         decide(&mut case);
         let after = case.held;
         if held.or(is_family.then_some(&nothing)) != Some(&after) {
-            self.holdings.push((notice, after));
+            self.statuses.push((notice, after));
         }
     }
 }
 
 impl Case<'_> {
-    fn reconcile(&mut self, wish: &Wish) {
-        let mut wanted = wish.wanted.clone();
+    fn reconcile(&mut self, demand: &Demand) {
+        let mut wanted = demand.wanted.clone();
         let mut pending = self.requests.iter().find(|request| request.is_pending());
-        let lapses = match wish.by {
-            Wisher::AbsentMother | Wisher::FormerMother => true,
-            Wisher::Rtc => {
+        let lapses = match demand.by {
+            Requester::AbsentMother | Requester::FormerMother => true,
+            Requester::Rtc => {
                 wanted = minus(&wanted, &self.policy.above_basic(&wanted));
                 let extra = Grant::of_attributes(std::mem::take(&mut self.held.extra));
                 self.remove(self.policy.above_basic(&self.held.grant).plus(&extra));
@@ -120,12 +122,12 @@ impl Case<'_> {
                     !self.policy.above_basic(&request.change.added).is_empty()
                 })
             }
-            Wisher::Resource | Wisher::Mother => false,
+            Requester::Resource | Requester::Mother => false,
         };
         self.plan
             .lapsed
             .extend(pending.take_if(|_| lapses).map(|request| request.id));
-        if wish.by == Wisher::AbsentMother {
+        if demand.by == Requester::AbsentMother {
             if let Some(removal) = self.remove(self.held.grant.clone()) {
                 removal.suspends = true;
             }
@@ -205,7 +207,7 @@ impl Case<'_> {
     }
 
     fn ask(&mut self, wanted: &Grant) {
-        let Holding {
+        let GrantStatus {
             grant,
             distributable,
             ..
@@ -251,7 +253,7 @@ impl Case<'_> {
         self.record(added, removed, Status::ApprovedAutomatically);
     }
 
-    fn remove(&mut self, removed: Grant) -> Option<&mut Made> {
+    fn remove(&mut self, removed: Grant) -> Option<&mut NewRequest> {
         if removed.is_empty() {
             return None;
         }
@@ -268,7 +270,7 @@ impl Case<'_> {
             added,
             removed,
         };
-        self.plan.requests.push(Made {
+        self.plan.requests.push(NewRequest {
             change,
             status,
             suspends: false,

@@ -4,14 +4,14 @@ use super::{Grant, Subject};
 use crate::rules::Codes;
 use crate::rules::resource::RTC_CATEGORY;
 
-pub struct Wish {
+pub struct Demand {
     pub notice: i64,
     pub wanted: Grant,
-    pub by: Wisher,
+    pub by: Requester,
 }
 
 #[derive(Clone, Copy, PartialEq)]
-pub enum Wisher {
+pub enum Requester {
     Resource,
     Rtc,
     Mother,

@@ -33,7 +33,7 @@ fn approved(added: &Grant) -> Request {
 
 #[test]
 fn the_worked_examples_give_their_requests() {
-    use Kind::*;
+    use RequestType::*;
     use Status::{ApprovedAutomatically as Automatic, Pending};
     let levels = [
         ("IDO", 1),
@@ -62,18 +62,18 @@ fn the_worked_examples_give_their_requests() {
     ];
     for (held, wanted, kind, status, category, granted) in examples {
         let mut plan = Plan::default();
-        let wish = Wish {
+        let demand = Demand {
             notice: 1,
             wanted: grant(wanted),
-            by: Wisher::Resource,
+            by: Requester::Resource,
         };
-        let held = held.map(|held| Holding {
+        let held = held.map(|held| GrantStatus {
             grant: grant(held),
             distributable: true,
             extra: Vec::new(),
         });
         let earlier = Vec::from_iter(held.iter().map(|held| approved(&held.grant)));
-        plan.add(&policy, &wish, held.as_ref(), &earlier);
+        plan.add(&policy, &demand, held.as_ref(), &earlier);
         let [made] = &plan.requests[..] else {
             panic!("{wanted}: not one request")
         };
@@ -82,7 +82,7 @@ fn the_worked_examples_give_their_requests() {
             (kind, status, category),
             "{wanted}"
         );
-        let released = plan.holdings.pop().filter(|(_, held)| held.distributable);
+        let released = plan.statuses.pop().filter(|(_, held)| held.distributable);
         assert_eq!(
             released.map(|(_, held)| held.grant),
             granted.map(grant),

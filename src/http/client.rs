@@ -14,7 +14,7 @@ use url::Url;
 use super::cookies::Cookies;
 use super::guard::Guard;
 use super::hosts::{Hosts, back_off, retry_after};
-use super::{Address, Failure, Glimpse, Spool, body, glimpse, tls};
+use super::{Address, Failure, ResponseExcerpt, Spool, body, excerpt, tls};
 use crate::settings::HttpSettings;
 use crate::support::{interrupt, limits, runtime};
 
@@ -230,14 +230,14 @@ impl Client {
         Ok(&self.guarded)
     }
 
-    pub fn glimpse(&self, answer: &mut Answer) -> Glimpse {
+    pub fn excerpt(&self, answer: &mut Answer) -> ResponseExcerpt {
         let head = answer.body.head(64 * 1024).unwrap_or_default();
-        Glimpse {
+        ResponseExcerpt {
             status: answer.status,
             media_type: answer.header(CONTENT_TYPE).unwrap_or_default().to_owned(),
             first_words: (!head.trim_ascii().is_empty())
-                .then(|| self.conceal(&glimpse::words(&head))),
-            is_challenge: glimpse::is_challenge(&answer.headers, &head),
+                .then(|| self.conceal(&excerpt::words(&head))),
+            is_challenge: excerpt::is_challenge(&answer.headers, &head),
         }
     }
 

@@ -5,7 +5,7 @@ use std::io::{self, ErrorKind};
 
 use itertools::Itertools;
 
-use super::Glimpse;
+use super::ResponseExcerpt;
 use super::guard::NotPublic;
 use super::tls::BadCertificate;
 use crate::support::limits;
@@ -41,7 +41,7 @@ pub enum Failure {
     #[error("{0} ; corrigez la redirection sur le serveur")]
     Redirection(String),
     #[error("{0}")]
-    Status(Glimpse),
+    Status(ResponseExcerpt),
     #[error("le serveur demande d'attendre {0} s (Retry-After), au-delà de la limite de {limit} s", limit = limits::RETRY_AFTER.as_secs())]
     WaitTooLong(u64),
     #[error("l'hôte {0} ; il est laissé en paix jusqu'à la prochaine moisson")]
@@ -122,7 +122,7 @@ impl Failure {
 
     pub fn status(&self) -> Option<u16> {
         match self {
-            Self::Status(glimpse) => Some(glimpse.status),
+            Self::Status(excerpt) => Some(excerpt.status),
             _ => None,
         }
     }

@@ -22,14 +22,15 @@ fn locked<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
 impl Hosts {
     /// http and https on their usual ports are one host.
     pub fn of(&self, url: &Url) -> Arc<Host> {
-        static DOORS: LazyLock<Mutex<HashMap<String, Arc<Door>>>> = LazyLock::new(Mutex::default);
+        static DOORS: LazyLock<Mutex<HashMap<String, Arc<HostLimits>>>> =
+            LazyLock::new(Mutex::default);
         let name = format!(
             "{}:{}",
             url.host_str().unwrap_or_default(),
             url.port().unwrap_or(0)
         );
         let door = || {
-            Arc::new(Door {
+            Arc::new(HostLimits {
                 connections: Semaphore::new(CONNECTIONS_PER_HOST),
                 wait: Mutex::default(),
             })
@@ -48,12 +49,12 @@ impl Hosts {
 }
 
 pub struct Host {
-    door: Arc<Door>,
+    door: Arc<HostLimits>,
     state: Mutex<State>,
 }
 
 /// The harvests of a night share it.
-struct Door {
+struct HostLimits {
     connections: Semaphore,
     wait: Mutex<Wait>,
 }

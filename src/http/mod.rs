@@ -7,8 +7,8 @@ mod address;
 mod body;
 mod client;
 mod cookies;
+mod excerpt;
 mod failure;
-mod glimpse;
 mod guard;
 mod hosts;
 mod spool;
@@ -16,6 +16,6 @@ mod tls;
 
 pub use self::address::Address;
 pub use self::client::{Answer, Client, Purpose, Request};
+pub use self::excerpt::{ResponseExcerpt, words};
 pub use self::failure::Failure;
-pub use self::glimpse::{Glimpse, words};
 pub use self::spool::Spool;

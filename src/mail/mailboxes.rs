@@ -68,9 +68,14 @@ impl<T> Default for Mailboxes<T> {
 }
 
 impl<T: Default> Mailboxes<T> {
-    /// Gives `tell` the mailbox of each of `wanted` or, if there is none, of each of `fallback`.
+    /// Gives `add_events` the mailbox of each of `wanted` or, if there is none, of each of `fallback`.
     /// Notices cannot make a run write to more than a set number of addresses.
-    pub fn tell(&mut self, wanted: &[Address], fallback: &[Address], mut tell: impl FnMut(&mut T)) {
+    pub fn add_events(
+        &mut self,
+        wanted: &[Address],
+        fallback: &[Address],
+        mut add_events: impl FnMut(&mut T),
+    ) {
         let key = |address: &Address| punycode::address(address).to_string().to_lowercase();
         let has_room = |address| {
             self.0.len() < limits::MAILBOXES_PER_RUN || self.0.contains_key(&key(address))
@@ -81,7 +86,7 @@ impl<T: Default> Mailboxes<T> {
             fallback
         };
         for address in itertools::Itertools::unique_by(recipients.iter(), |address| key(address)) {
-            tell(
+            add_events(
                 &mut self
                     .0
                     .entry(key(address))

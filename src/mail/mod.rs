@@ -15,10 +15,10 @@ use lettre::{Address, Message};
 
 pub use self::mailboxes::{Excerpt, Mailboxes};
 pub use self::probe::probe;
-pub use self::transport::{Courier, Refusal};
+pub use self::transport::{MailSender, Refusal};
 use crate::settings::MailSettings;
 use crate::store;
-use crate::store::outbox::Letter;
+use crate::store::outbox::QueuedMail;
 
 #[derive(Default)]
 pub struct Mail {
@@ -37,7 +37,7 @@ pub fn addresses(list: &str) -> Vec<Address> {
     words.filter_map(|word| word.parse().ok()).collect()
 }
 
-pub fn letter(settings: &MailSettings, mail: &Mail) -> Result<Letter> {
+pub fn letter(settings: &MailSettings, mail: &Mail) -> Result<QueuedMail> {
     anyhow::ensure!(!mail.to.is_empty(), "aucune adresse de destinataire valide");
     let id = format!(
         "{}-{}",
@@ -91,7 +91,7 @@ pub fn letter(settings: &MailSettings, mail: &Mail) -> Result<Letter> {
             builder.multipart(MultiPart::mixed().singlepart(text).singlepart(file))?
         }
     };
-    Ok(Letter {
+    Ok(QueuedMail {
         id,
         queued_at: store::now(),
         recipients: recipients.iter().join(","),

@@ -8,7 +8,7 @@ use lettre::Address;
 use super::session::{Concession, Dialler};
 use super::{addresses, punycode};
 use crate::settings::{MailSettings, Transport};
-use crate::store::outbox::Letter;
+use crate::store::outbox::QueuedMail;
 use crate::support::files;
 
 /// One letter may be what stalls the server; after two, it is the server.
@@ -21,14 +21,14 @@ pub struct Refusal {
     pub singled_out: bool,
 }
 
-pub struct Courier<'a>(Route<'a>);
+pub struct MailSender<'a>(Route<'a>);
 
 enum Route<'a> {
     Dir(&'a Path),
     Relay(Relay<'a>),
 }
 
-impl<'a> Courier<'a> {
+impl<'a> MailSender<'a> {
     pub fn new(settings: &'a MailSettings) -> Self {
         Self(match &settings.transport {
             Transport::Dir(dir) => Route::Dir(dir),
@@ -44,7 +44,7 @@ impl<'a> Courier<'a> {
     }
 
     /// Returns those who did not get it.
-    pub fn send(&mut self, letter: &Letter) -> Vec<Refusal> {
+    pub fn send(&mut self, letter: &QueuedMail) -> Vec<Refusal> {
         let message = punycode::headers(&letter.message);
         match &mut self.0 {
             Route::Relay(relay) => {

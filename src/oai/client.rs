@@ -12,7 +12,7 @@ use super::page::{self, Envelope};
 use super::record::is_within;
 use super::window::Window;
 use super::{Error, Fault, Record};
-use crate::http::{self, Answer, Failure, Glimpse, Purpose, Request};
+use crate::http::{self, Answer, Failure, Purpose, Request, ResponseExcerpt};
 use crate::support::text::shorten;
 use crate::support::{limits, urls};
 
@@ -28,7 +28,7 @@ pub struct Client<'a> {
     /// It has refused a token that came alone.
     pub(super) wants_prefix: AtomicBool,
     /// The request that it answered with 403, after which it gets no other.
-    forbidden: OnceLock<(String, Glimpse)>,
+    forbidden: OnceLock<(String, ResponseExcerpt)>,
 }
 
 /// What Identify says.
@@ -53,10 +53,10 @@ impl<'a> Client<'a> {
 
     /// The 403 that has ended all requests, if there was one.
     pub fn prohibition(&self) -> Option<Error> {
-        let (url, glimpse) = self.forbidden.get()?.clone();
+        let (url, excerpt) = self.forbidden.get()?.clone();
         Some(Error {
             url,
-            fault: Failure::Status(glimpse).into(),
+            fault: Failure::Status(excerpt).into(),
         })
     }
 
@@ -150,9 +150,10 @@ impl<'a> Client<'a> {
                 Err(stopped) => break stopped,
             }
         };
-        if let Fault::Http(Failure::Status(glimpse @ Glimpse { status: 403, .. })) = &fault {
+        if let Fault::Http(Failure::Status(excerpt @ ResponseExcerpt { status: 403, .. })) = &fault
+        {
             self.forbidden
-                .get_or_init(|| (shown.clone(), glimpse.clone()));
+                .get_or_init(|| (shown.clone(), excerpt.clone()));
         }
         Err(Error { url: shown, fault })
     }
@@ -211,7 +212,7 @@ impl<'a> Client<'a> {
             {
                 Err(error)
             }
-            _ => Err(Failure::Status(self.http.glimpse(&mut answer)).into()),
+            _ => Err(Failure::Status(self.http.excerpt(&mut answer)).into()),
         }
     }
 

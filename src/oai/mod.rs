@@ -15,7 +15,7 @@ pub use self::client::{Client, Identity};
 pub use self::get::Answer;
 pub use self::list::{Event, Listing, Query};
 pub use self::record::{Content, Record};
-use crate::http::{Failure, Glimpse};
+use crate::http::{Failure, ResponseExcerpt};
 use crate::support::text::shorten;
 
 #[derive(Debug, thiserror::Error)]
@@ -30,10 +30,10 @@ pub struct Error {
 pub enum Fault {
     #[error(transparent)]
     Http(#[from] Failure),
-    #[error("la réponse n'est pas un document OAI-PMH{what} ({glimpse})")]
+    #[error("la réponse n'est pas un document OAI-PMH{what} ({excerpt})")]
     NotOai {
         what: &'static str,
-        glimpse: Glimpse,
+        excerpt: ResponseExcerpt,
     },
     #[error("{0}")]
     Invalid(String),
@@ -81,7 +81,7 @@ impl Fault {
     fn may_pass(&self) -> bool {
         match self {
             Self::Http(failure) => failure.may_pass(),
-            Self::NotOai { glimpse, .. } => glimpse.is_blank(),
+            Self::NotOai { excerpt, .. } => excerpt.is_blank(),
             _ => false,
         }
     }

@@ -84,7 +84,7 @@ fn not_oai(client: &Client, answer: &mut Answer, head: &[u8]) -> Fault {
     };
     Fault::NotOai {
         what,
-        glimpse: client.glimpse(answer),
+        excerpt: client.excerpt(answer),
     }
 }
 

@@ -3,7 +3,7 @@
 use itertools::Itertools;
 
 use super::Case;
-use super::block::{codes, marker, near_miss};
+use super::free_text::{codes, marker, near_miss};
 use super::reference::Entry;
 use crate::diagnostics::{Code, quoted};
 use crate::scolomfr::notice::{Location, Text};

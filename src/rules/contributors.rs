@@ -5,7 +5,7 @@ use std::sync::LazyLock;
 use itertools::Itertools;
 use regex::Regex;
 
-use super::block::marker;
+use super::free_text::marker;
 use super::resource::{self, Contact};
 use super::{Case, card_faults, platform};
 use crate::diagnostics::{Code, quoted};

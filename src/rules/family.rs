@@ -5,8 +5,10 @@ use std::collections::HashSet;
 use itertools::Itertools;
 
 use super::Case;
-use super::block::properties::{CALLEES, CALLERS, DISPLAYABLE, FAMILY_ATTRIBUTES, MEMBERS, is_uri};
-use super::block::{Block, Property, codes, marker, near_miss};
+use super::free_text::properties::{
+    CALLEES, CALLERS, DISPLAYABLE, FAMILY_ATTRIBUTES, MEMBERS, is_uri,
+};
+use super::free_text::{Block, Property, codes, marker, near_miss};
 use super::resource::Family;
 use crate::diagnostics::{Code, quoted};
 use crate::scolomfr::notice::{Location, Text};

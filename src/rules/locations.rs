@@ -1,9 +1,9 @@
 //! The `extendedLocation`s: which are the GAR's, and whether they make a web resource or an RTC.
 
 use super::attributes::Asked;
-use super::block::near_miss;
 use super::claims::Claim;
-use super::resource::{Access, AccessUrl, Kind, Native};
+use super::free_text::near_miss;
+use super::resource::{Access, AccessKind, AccessUrl, Native};
 use super::title::Title;
 use super::{Case, Codes, attributes, family, native, rtc};
 use crate::diagnostics::{Code, quoted};
@@ -144,7 +144,7 @@ fn web_access(
         }
     }
     Some(Access {
-        kind: Kind::Web {
+        kind: AccessKind::Web {
             url: url?,
             natives,
             family,

@@ -5,13 +5,13 @@
 
 mod advice;
 mod attributes;
-mod block;
 mod card_faults;
 pub mod claims;
 mod classification;
 mod contributors;
 mod descriptors;
 mod family;
+mod free_text;
 mod identifier;
 mod locations;
 mod native;
@@ -55,7 +55,7 @@ pub struct Judge {
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Validation {
-    Due,
+    Required,
     /// This very text has passed this very schema.
     Passed,
 }
@@ -147,7 +147,7 @@ impl Judge {
         };
         let mut faults = Faults::default();
 
-        if validation == Validation::Due {
+        if validation == Validation::Required {
             self.schema
                 .validate(xml)?
                 .into_iter()

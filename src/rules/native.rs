@@ -6,8 +6,8 @@ use itertools::Itertools;
 
 use super::Case;
 use super::attributes::{self, Asked};
-use super::block::{Block, Property, codes, marker, near_miss};
 use super::claims::Claim;
+use super::free_text::{Block, Property, codes, marker, near_miss};
 use super::resource::{CLIENT_ID, CLIENT_NAME, Native, REDIRECT_URI, absolute_uri};
 use crate::diagnostics::{Code, Diagnostic, quoted};
 use crate::scolomfr::notice::{Location, Text};

@@ -4,7 +4,7 @@
 use serde::Serialize;
 
 use crate::scolomfr::vocabulary::Vocabulary;
-use crate::support::spelt;
+use crate::support::word_enum;
 
 /// Stands for the access URL of every RTC.
 pub const RTC_URL: &str = "http://data.education.fr/gar/rtc";
@@ -45,7 +45,7 @@ impl std::fmt::Display for Identifier {
 
 #[derive(Serialize)]
 pub struct Access {
-    pub kind: Kind,
+    pub kind: AccessKind,
     pub personal_data_type: String,
     pub attributes: Vec<String>,
     /// The highest among the attributes'.
@@ -53,7 +53,7 @@ pub struct Access {
 }
 
 #[derive(Serialize)]
-pub enum Kind {
+pub enum AccessKind {
     Web {
         url: AccessUrl,
         natives: Vec<Native>,
@@ -108,7 +108,7 @@ pub struct Family {
     pub callees: Vec<String>,
 }
 
-spelt! {
+word_enum! {
     /// The values of `notice_liaison_type`.
     #[derive(Serialize)]
     pub enum Link {
@@ -119,7 +119,7 @@ spelt! {
     }
 }
 
-spelt! {
+word_enum! {
     #[derive(Serialize)]
     pub enum Role {
         #[serde(rename = "EDI")]
@@ -161,35 +161,35 @@ pub struct Descriptor {
 impl Access {
     pub fn url(&self) -> &str {
         match &self.kind {
-            Kind::Web { url, .. } => &url.0,
-            Kind::Rtc { .. } => RTC_URL,
+            AccessKind::Web { url, .. } => &url.0,
+            AccessKind::Rtc { .. } => RTC_URL,
         }
     }
 
     pub fn is_rtc(&self) -> bool {
-        matches!(self.kind, Kind::Rtc { .. })
+        matches!(self.kind, AccessKind::Rtc { .. })
     }
 
     pub fn natives(&self) -> &[Native] {
         match &self.kind {
-            Kind::Web { natives, .. } => natives,
-            Kind::Rtc { .. } => &[],
+            AccessKind::Web { natives, .. } => natives,
+            AccessKind::Rtc { .. } => &[],
         }
     }
 
     pub fn family(&self) -> Option<&Family> {
         match &self.kind {
-            Kind::Web { family, .. } => family.as_ref(),
-            Kind::Rtc { .. } => None,
+            AccessKind::Web { family, .. } => family.as_ref(),
+            AccessKind::Rtc { .. } => None,
         }
     }
 
     /// Each link with the identifier of the resource at its other end.
     pub fn links(&self) -> Vec<(Link, &str)> {
         let lists: Vec<(Link, &[String])> = match &self.kind {
-            Kind::Rtc { callers } => vec![(Link::Rtc, callers)],
-            Kind::Web { family: None, .. } => Vec::new(),
-            Kind::Web {
+            AccessKind::Rtc { callers } => vec![(Link::Rtc, callers)],
+            AccessKind::Web { family: None, .. } => Vec::new(),
+            AccessKind::Web {
                 family: Some(family),
                 ..
             } => vec![

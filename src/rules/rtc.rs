@@ -3,10 +3,10 @@
 use itertools::Itertools;
 
 use super::attributes::{self, Asked};
-use super::block::properties::CALLERS;
-use super::block::{Block, near_miss};
 use super::claims::Claim;
-use super::resource::{Access, Kind, RTC_CATEGORY};
+use super::free_text::properties::CALLERS;
+use super::free_text::{Block, near_miss};
+use super::resource::{Access, AccessKind, RTC_CATEGORY};
 use super::title::Title;
 use super::{Case, family};
 use crate::diagnostics::{Code, Diagnostic, quoted};
@@ -39,7 +39,7 @@ pub fn read(case: &mut Case, location: &Location, title: Option<&Title>) -> Opti
     asked.attributes.retain(|entry| entry.level == RTC_CATEGORY);
     case.attributes = asked.codes();
     Some(Access {
-        kind: Kind::Rtc { callers },
+        kind: AccessKind::Rtc { callers },
         personal_data_type: location.personal_data?.uri.to_owned(),
         attributes: asked.codes(),
         category: RTC_CATEGORY,

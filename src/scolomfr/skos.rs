@@ -10,7 +10,7 @@ use oxrdfxml::RdfXmlParser;
 use quick_xml::events::Event;
 use regex::Regex;
 
-use super::vocabulary::{Entry, Kind, Vocabulary};
+use super::vocabulary::{Entry, EntryKind, Vocabulary};
 
 const SKOS: &str = "http://www.w3.org/2004/02/skos/core#";
 const SKOS_XL: &str = "http://www.w3.org/2008/05/skos-xl#";
@@ -60,7 +60,7 @@ pub fn read(text: &str) -> Result<Pivots> {
         for (vocabulary, part) in own.filter_map(|scheme| vocabulary_of(scheme)) {
             if let Some(label) = preferred_label(&graph, node) {
                 let entry = Entry {
-                    kind: Kind::Concept,
+                    kind: EntryKind::Concept,
                     vocabulary,
                     uri: uri.clone(),
                     label: label.to_owned(),
@@ -203,7 +203,7 @@ fn alignment(graph: &Graph, concept: &str, code: &str) -> Option<Entry> {
         .or_else(|| shortest(extended.collect()))
         .unwrap_or_default();
     Some(Entry {
-        kind: Kind::Bcn {
+        kind: EntryKind::Bcn {
             code: code.to_owned(),
         },
         vocabulary,

@@ -60,14 +60,14 @@ impl Vocabulary {
 /// One line of a pivot file.
 #[derive(Clone, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Entry {
-    pub kind: Kind,
+    pub kind: EntryKind,
     pub vocabulary: Vocabulary,
     pub uri: String,
     pub label: String,
 }
 
 #[derive(Clone, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Kind {
+pub enum EntryKind {
     Concept,
     /// A concept has one such entry for each BCN code that it matches.
     Bcn {
@@ -78,9 +78,9 @@ pub enum Kind {
 impl Entry {
     fn parse(line: &str) -> Option<Self> {
         let (kind, number, uri, label) = match line.split('\t').map(str::trim).collect_vec()[..] {
-            ["concept", number, uri, label] => (Kind::Concept, number, uri, label),
+            ["concept", number, uri, label] => (EntryKind::Concept, number, uri, label),
             ["bcn", number, uri, label, code] => {
-                (Kind::Bcn { code: code.into() }, number, uri, label)
+                (EntryKind::Bcn { code: code.into() }, number, uri, label)
             }
             _ => return None,
         };
@@ -97,8 +97,8 @@ impl std::fmt::Display for Entry {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         let (number, uri, label) = (self.vocabulary.number(), &self.uri, &self.label);
         match &self.kind {
-            Kind::Concept => write!(f, "concept\t{number}\t{uri}\t{label}"),
-            Kind::Bcn { code } => write!(f, "bcn\t{number}\t{uri}\t{label}\t{code}"),
+            EntryKind::Concept => write!(f, "concept\t{number}\t{uri}\t{label}"),
+            EntryKind::Bcn { code } => write!(f, "bcn\t{number}\t{uri}\t{label}\t{code}"),
         }
     }
 }
@@ -132,8 +132,8 @@ impl Vocabularies {
         loaded.alignment_imported = !loaded.alignment.is_empty();
         for entry in entries(STARTER)? {
             let superseded = match entry.kind {
-                Kind::Concept => loaded.is_imported(entry.vocabulary),
-                Kind::Bcn { .. } => loaded.alignment_imported,
+                EntryKind::Concept => loaded.is_imported(entry.vocabulary),
+                EntryKind::Bcn { .. } => loaded.alignment_imported,
             };
             if !superseded {
                 loaded.add(entry);
@@ -159,13 +159,13 @@ impl Vocabularies {
         }: Entry,
     ) {
         match kind {
-            Kind::Concept => drop(
+            EntryKind::Concept => drop(
                 self.labels
                     .entry(vocabulary)
                     .or_default()
                     .insert(uri, label),
             ),
-            Kind::Bcn { .. } => self
+            EntryKind::Bcn { .. } => self
                 .alignment
                 .entry(vocabulary)
                 .or_default()

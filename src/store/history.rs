@@ -8,14 +8,14 @@ use anyhow::Result;
 use chrono::{NaiveDateTime, TimeDelta};
 use itertools::Itertools;
 
-use crate::grants::{Holding, Subject};
+use crate::grants::{GrantStatus, Subject};
 use crate::store::db::row::{Table, table};
 use crate::store::db::value::values;
 use crate::store::{Db, Tx, now};
-use crate::support::{Spelt, limits, spelt, urls};
+use crate::support::{WordEnum, limits, urls, word_enum};
 
-spelt! {
-    pub enum Kind {
+word_enum! {
+    pub enum EventKind {
         /// Its new value is the resource's facts, as JSON.
         Appeared = "appeared",
         Deleted = "deleted",
@@ -65,7 +65,7 @@ table! {
 
 impl Event {
     /// An empty value is none.
-    pub(in crate::store) fn new(notice: i64, kind: Kind, old: &str, new: &str) -> Self {
+    pub(in crate::store) fn new(notice: i64, kind: EventKind, old: &str, new: &str) -> Self {
         let value = |text: &str| (!text.is_empty()).then(|| text.to_owned());
         Self {
             notice,
@@ -79,7 +79,7 @@ impl Event {
 
     pub(in crate::store) fn of_change(
         notice: i64,
-        kind: Kind,
+        kind: EventKind,
         old: &str,
         new: &str,
     ) -> Option<Self> {
@@ -93,7 +93,7 @@ pub(in crate::store) fn listed<'a>(items: impl IntoIterator<Item = &'a String>) 
 }
 
 /// What a resource receives by its own grant.
-fn released(held: &Holding) -> String {
+fn released(held: &GrantStatus) -> String {
     listed(
         held.grant
             .attributes
@@ -123,7 +123,7 @@ impl Db {
 }
 
 impl Tx<'_> {
-    pub(in crate::store) fn tell(&mut self, mut events: Vec<Event>) -> Result<()> {
+    pub(in crate::store) fn add_events(&mut self, mut events: Vec<Event>) -> Result<()> {
         let notices = events.iter().map(|event| event.notice).unique();
         let sql = "SELECT notice_id, MAX(seq) FROM garharvest_history WHERE notice_id IN (…) GROUP BY notice_id";
         let mut last = HashMap::<i64, i64>::from_iter(self.rows_in(sql, notices)?);
@@ -139,17 +139,17 @@ impl Tx<'_> {
     pub(in crate::store) fn tell_holdings(
         &mut self,
         subject: Subject,
-        holdings: &[(i64, Holding)],
+        statuses: &[(i64, GrantStatus)],
     ) -> Result<()> {
         let mut before =
-            self.holdings(subject, &holdings.iter().map(|(id, _)| *id).collect_vec())?;
+            self.statuses(subject, &statuses.iter().map(|(id, _)| *id).collect_vec())?;
         let mut events = Vec::new();
-        for (id, new) in holdings {
+        for (id, new) in statuses {
             let old = before.remove(id).unwrap_or_default();
             if subject == Subject::Resource {
                 events.extend(Event::of_change(
                     *id,
-                    Kind::Granted,
+                    EventKind::Granted,
                     &released(&old),
                     &released(new),
                 ));
@@ -159,13 +159,13 @@ impl Tx<'_> {
             let attributes = [listed(&old.attributes), listed(&new.attributes)];
             events.extend(Event::of_change(
                 *id,
-                Kind::Members,
+                EventKind::Members,
                 &listed(&old.members),
                 &listed(&new.members),
             ));
             events.extend(Event::of_change(
                 *id,
-                Kind::FamilyGranted,
+                EventKind::FamilyGranted,
                 &attributes[0],
                 &attributes[1],
             ));
@@ -182,13 +182,13 @@ impl Tx<'_> {
                 };
                 events.extend(Event::of_change(
                     all[0].id,
-                    Kind::FamilyGranted,
+                    EventKind::FamilyGranted,
                     held(0),
                     held(1),
                 ));
             }
         }
-        self.tell(events)
+        self.add_events(events)
     }
 
     /// Before the notices' rows go.
@@ -207,9 +207,9 @@ impl Tx<'_> {
             })
             .collect_vec();
         self.upsert(1, &rows)?;
-        self.tell(
+        self.add_events(
             rows.iter()
-                .map(|row| Event::new(row.notice, Kind::Removed, "", ""))
+                .map(|row| Event::new(row.notice, EventKind::Removed, "", ""))
                 .collect(),
         )
     }

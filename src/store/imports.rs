@@ -6,10 +6,10 @@ use anyhow::{Result, ensure};
 use chrono::NaiveDate;
 use itertools::Itertools;
 
-use crate::store::db::row::{Table, spelt_column, table};
+use crate::store::db::row::{Table, table, word_column};
 use crate::store::db::value::values;
 use crate::store::{Db, Tx};
-use crate::support::spelt;
+use crate::support::word_enum;
 
 table! {
     "editeur",
@@ -21,7 +21,7 @@ table! {
     }
 }
 
-spelt! {
+word_enum! {
     pub enum Protocol {
         Cas = "CAS",
         Saml = "SAML",
@@ -29,7 +29,7 @@ spelt! {
     }
 }
 
-spelt_column!(Protocol);
+word_column!(Protocol);
 
 table! {
     "plateforme",

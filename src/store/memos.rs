@@ -8,9 +8,9 @@ use itertools::Itertools;
 use crate::store::db::row::table;
 use crate::store::db::value::values;
 use crate::store::{Db, Tx};
-use crate::support::{Spelt, spelt};
+use crate::support::{WordEnum, word_enum};
 
-spelt! {
+word_enum! {
     pub enum Topic {
         /// The vocabularies and threshold that descriptors were last treated with.
         Alignment = "alignment",

@@ -20,14 +20,14 @@ use chrono::{NaiveDateTime, SubsecRound, Utc};
 
 pub use self::db::connection::Db;
 pub use self::db::errors::is_refusal;
-pub use self::db::named_locks::Exclusive;
+pub use self::db::named_locks::NamedLock;
 pub use self::db::server::Mode;
 pub use self::db::transaction::Tx;
 pub use self::memos::{Memos, Topic};
 pub use self::notices::native_variants::Variant;
 pub use self::notices::removal::Leftover;
-pub use self::notices::writing::Put;
-pub use self::schema::adoption::Outlook;
+pub use self::notices::writing::AcceptedNotice;
+pub use self::schema::adoption::MigrationPreview;
 
 /// The present as a DATETIME column holds it: UTC, in whole seconds.
 pub fn now() -> NaiveDateTime {

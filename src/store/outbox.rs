@@ -10,7 +10,7 @@ use crate::store::{Db, Tx};
 table! {
     "garharvest_outbox",
     #[derive(Clone)]
-    pub struct Letter {
+    pub struct QueuedMail {
         /// Sorts by age, and names the `.eml` file.
         pub id: String = "id",
         pub queued_at: NaiveDateTime = "queued_at",
@@ -27,13 +27,16 @@ impl Db {
         self.rows("SELECT id FROM garharvest_outbox ORDER BY id", &[])
     }
 
-    pub fn letter(&mut self, id: &str) -> Result<Option<Letter>> {
-        self.first(&format!("{} WHERE id = ?", Letter::select()), &values![id])
+    pub fn letter(&mut self, id: &str) -> Result<Option<QueuedMail>> {
+        self.first(
+            &format!("{} WHERE id = ?", QueuedMail::select()),
+            &values![id],
+        )
     }
 }
 
 impl Tx<'_> {
-    pub fn queue(&mut self, letters: &[Letter]) -> Result<()> {
+    pub fn queue(&mut self, letters: &[QueuedMail]) -> Result<()> {
         self.upsert(1, letters)
     }
 

@@ -5,17 +5,17 @@ pub mod columns;
 pub mod files;
 pub mod interrupt;
 pub mod limits;
-mod spelling;
 pub mod text;
 mod time;
 pub mod tls;
 pub mod urls;
+mod word_enum;
 
 use tokio::runtime::Runtime;
 
 pub use self::code::RepositoryCode;
-pub(crate) use self::spelling::{Spelt, spelt};
 pub use self::time::datestamp;
+pub(crate) use self::word_enum::{WordEnum, word_enum};
 
 /// A runtime driven by the thread that blocks on it. Each connection owner has its own, which
 /// keeps the rest of the program synchronous.

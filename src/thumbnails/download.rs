@@ -52,7 +52,7 @@ pub async fn get(
         let failure = match try_once(client, &request).await {
             Ok(answer) if answer.status == 304 && known.is_some() => return Ok(None),
             Ok(answer) if answer.status == 200 => break answer,
-            Ok(mut answer) => Failure::Status(client.glimpse(&mut answer)),
+            Ok(mut answer) => Failure::Status(client.excerpt(&mut answer)),
             Err(Failure::Spool(error)) => return Err(Unwritable(error).into()),
             Err(failure) => failure,
         };
@@ -73,7 +73,7 @@ pub async fn get(
     let Some(extension) = format_of(&mut answer).map_err(Unwritable)? else {
         return Err(anyhow!(
             "le contenu n'est ni un PNG, ni un JPEG, ni un GIF ({})",
-            client.glimpse(&mut answer)
+            client.excerpt(&mut answer)
         ));
     };
     let mut file = files::draft(dir).map_err(Unwritable)?;

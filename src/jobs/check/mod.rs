@@ -82,7 +82,7 @@ impl Checker {
                 remedy,
             }
         };
-        let Some(mut judgement) = judging::record(&self.judge, &item.record, Validation::Due)?
+        let Some(mut judgement) = judging::record(&self.judge, &item.record, Validation::Required)?
         else {
             return Ok(None);
         };

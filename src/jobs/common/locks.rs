@@ -8,7 +8,7 @@ use super::{catch_signals, failure};
 use crate::diagnostics::{Code, Diagnostic, Fatal};
 use crate::settings::Settings;
 use crate::store::repositories::declared::{Lock, LockState, Repository};
-use crate::store::{Db, Exclusive};
+use crate::store::{Db, NamedLock};
 
 /// Takes a repository's lock, or fails with MM-94.
 pub fn repository(db: &mut Db, settings: &Settings, repository: &Repository) -> Result<Lock> {
@@ -31,7 +31,7 @@ pub fn repository(db: &mut Db, settings: &Settings, repository: &Repository) -> 
 }
 
 /// The batch's lock. `--reset` takes it too, since it removes registry files.
-pub fn batch(db: &mut Db, wait: Duration) -> Result<Exclusive> {
+pub fn batch(db: &mut Db, wait: Duration) -> Result<NamedLock> {
     let busy = || {
         Fatal(Diagnostic::worded(
             Code::AlreadyRunning,

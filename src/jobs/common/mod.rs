@@ -2,21 +2,21 @@
 
 pub mod discovery;
 mod failing;
-mod forgetting;
+pub mod file_removal;
 mod halving;
 pub mod judging;
 pub mod locks;
 pub mod logging;
-mod post;
+mod mailer;
+mod notice_removal;
 pub mod progress;
-pub mod removal;
 mod signals;
 pub mod start;
 pub mod status;
 pub mod summary;
 
 pub use self::failing::{failure, fault_lines};
-pub use self::forgetting::remove_notices;
 pub use self::halving::{Halves, Part};
-pub use self::post::Post;
+pub use self::mailer::Mailer;
+pub use self::notice_removal::remove_notices;
 pub use self::signals::{catch_signals, stop_if_asked};

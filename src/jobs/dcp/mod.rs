@@ -3,10 +3,10 @@
 use anyhow::{Context, Result, bail, ensure};
 use itertools::Itertools;
 
-use crate::grants::{Change, Grant, Holding, Made, Status, Subject, apply, minus};
+use crate::grants::{Change, Grant, GrantStatus, NewRequest, Status, Subject, apply, minus};
 use crate::rules::resource::RTC_CATEGORY;
 use crate::store::grants::requests::Source;
-use crate::store::notices::lookup::Stored;
+use crate::store::notices::lookup::StoredNotice;
 use crate::store::{Db, Tx};
 
 #[derive(Clone, Copy, PartialEq)]
@@ -30,9 +30,9 @@ pub fn decide(db: &mut Db, id: i64, verdict: Verdict, reply: Option<&str>) -> Re
             !is_rtc || (change.subject == Subject::Resource && change.category <= Some(RTC_CATEGORY)),
             "the resource has since become an RTC, which cannot have these attributes; the next post-harvest closes request {id}"
         );
-        let held = tx.holdings(change.subject, &[change.notice])?.remove(&change.notice).unwrap_or_default();
-        let held = Holding { grant: apply(&held.grant, &change), distributable: true, ..held };
-        tx.set_holdings(change.subject, &[(change.notice, held)])?;
+        let held = tx.statuses(change.subject, &[change.notice])?.remove(&change.notice).unwrap_or_default();
+        let held = GrantStatus { grant: apply(&held.grant, &change), distributable: true, ..held };
+        tx.set_statuses(change.subject, &[(change.notice, held)])?;
         tx.answer(&[id], Status::Approved, reply)?;
         Ok(change)
     })
@@ -103,7 +103,11 @@ fn extras(db: &mut Db, codes: &[String]) -> Result<Grant> {
     ))
 }
 
-fn resource(tx: &mut Tx, identifier: &str, keep: fn(&Stored) -> bool) -> Result<(Stored, Holding)> {
+fn resource(
+    tx: &mut Tx,
+    identifier: &str,
+    keep: fn(&StoredNotice) -> bool,
+) -> Result<(StoredNotice, GrantStatus)> {
     let found = tx.stored_as([identifier].into_iter())?.remove(identifier);
     let notice = match found.into_iter().flatten().filter(keep).at_most_one() {
         Ok(Some(notice)) => notice,
@@ -111,7 +115,7 @@ fn resource(tx: &mut Tx, identifier: &str, keep: fn(&Stored) -> bool) -> Result<
         Err(_) => bail!("several resources have the identifier {identifier}"),
     };
     let held = tx
-        .holdings(Subject::Resource, &[notice.id])?
+        .statuses(Subject::Resource, &[notice.id])?
         .remove(&notice.id);
     let held = held.with_context(|| {
         format!("{identifier} has no status yet; run `garharvest post-harvest` first")
@@ -122,7 +126,7 @@ fn resource(tx: &mut Tx, identifier: &str, keep: fn(&Stored) -> bool) -> Result<
 fn change_extras(
     tx: &mut Tx,
     notice: i64,
-    mut held: Holding,
+    mut held: GrantStatus,
     added: Grant,
     removed: Grant,
     ticket: Option<&str>,
@@ -145,7 +149,7 @@ fn change_extras(
     };
     held.extra = apply(&Grant::of_attributes(held.extra), &change).attributes;
     tx.add_requests(
-        &[Made {
+        &[NewRequest {
             change,
             status: Status::Approved,
             suspends: false,
@@ -153,6 +157,6 @@ fn change_extras(
         Source::Portal,
         ticket,
     )?;
-    tx.set_holdings(Subject::Resource, &[(notice, held.clone())])?;
+    tx.set_statuses(Subject::Resource, &[(notice, held.clone())])?;
     Ok(held.extra)
 }

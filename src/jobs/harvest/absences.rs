@@ -4,9 +4,9 @@ use anyhow::Result;
 use itertools::Itertools;
 
 use super::Harvest;
-use super::enquiry::Enquiry;
 use super::journal::Entry;
 use super::judged::judge_batch;
+use super::record_lookup::RecordLookup;
 use super::writer::Writer;
 use crate::diagnostics::{Code, Diagnostic};
 use crate::jobs::common::stop_if_asked;
@@ -21,7 +21,7 @@ const FEW: usize = 20;
 
 /// Each with its internal id and its OAI identifier.
 pub fn find(harvest: &Harvest, writer: &mut Writer) -> Result<Vec<(i64, String)>> {
-    let is_absent = |oai_id: &str| writer.listed.get(oai_id).is_none();
+    let is_absent = |oai_id: &str| writer.seen.get(oai_id).is_none();
     let mut absent = writer.db.live_records(harvest.repository.id, is_absent)?;
     absent.retain(|(id, _)| !writer.inherited.contains(id));
     Ok(absent)
@@ -32,7 +32,7 @@ pub fn find(harvest: &Harvest, writer: &mut Writer) -> Result<Vec<(i64, String)>
 pub fn confirm(
     harvest: &Harvest,
     mut absent: Vec<(i64, String)>,
-    enquiry: &mut Enquiry,
+    record_lookup: &mut RecordLookup,
     writer: &mut Writer,
     summary: &mut Summary,
 ) -> Result<Vec<(i64, String)>> {
@@ -42,7 +42,7 @@ pub fn confirm(
     let (mut gone, mut skipped) = (Vec::new(), Vec::new());
     for (id, oai_id) in absent.into_iter().take(limits::ENQUIRIES).sorted() {
         stop_if_asked()?;
-        match enquiry.ask(&oai_id) {
+        match record_lookup.ask(&oai_id) {
             Some(Answer::Gone) => gone.push((id, oai_id)),
             Some(Answer::Live(record)) => {
                 let judged = judge_batch(harvest, vec![record])?;
@@ -52,7 +52,7 @@ pub fn confirm(
             Some(Answer::Elsewhere) | None => {}
         }
     }
-    writer.finish(harvest, |oai_id| enquiry.is_gone(oai_id))?;
+    writer.finish(harvest, |oai_id| record_lookup.is_gone(oai_id))?;
     if !skipped.is_empty() {
         let detail = format!("elle omet ce que GetRecord donne : {}", skipped.join(", "));
         summary.fail(Diagnostic::new(Code::IncompleteList, detail));

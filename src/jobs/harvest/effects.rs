@@ -8,7 +8,7 @@ use crate::jobs::common::remove_notices;
 use crate::jobs::common::summary::Outcome;
 use crate::rules::claims::Claim;
 use crate::store::repositories::rejections::Rejection;
-use crate::store::{self, Put, Tx};
+use crate::store::{self, AcceptedNotice, Tx};
 use crate::support::text::json;
 
 pub fn carry_out(
@@ -29,7 +29,7 @@ pub fn carry_out(
         let judgement = judged.judgement.as_ref();
         let put = judgement
             .and_then(|judgement| judgement.resource.as_ref())
-            .map(|resource| Put {
+            .map(|resource| AcceptedNotice {
                 oai_id,
                 datestamp: judged.record.datestamp.unwrap_or_else(store::now),
                 xml: judged.record.xml(),

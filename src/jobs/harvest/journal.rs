@@ -13,7 +13,7 @@ use tempfile::SpooledTempFile;
 use crate::diagnostics::Diagnostic;
 use crate::jobs::common::summary::{Counts, Outcome};
 use crate::rules::claims::Owner;
-use crate::store::notices::lookup::Named;
+use crate::store::notices::lookup::NoticeName;
 use crate::support::limits::MIB;
 use crate::support::text::{key, one_line, shorten};
 
@@ -32,7 +32,11 @@ pub struct Entry {
 }
 
 impl Entry {
-    pub fn about(notice: &Named, outcome: Option<Outcome>, diagnostics: Vec<Diagnostic>) -> Self {
+    pub fn about(
+        notice: &NoticeName,
+        outcome: Option<Outcome>,
+        diagnostics: Vec<Diagnostic>,
+    ) -> Self {
         Self {
             oai_id: notice.oai_id.clone(),
             identifier: Some(notice.identifier.clone()),

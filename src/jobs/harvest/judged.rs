@@ -60,7 +60,7 @@ pub fn judge_one(
     let validation = if validated.contains(&validated_key) {
         Validation::Passed
     } else {
-        Validation::Due
+        Validation::Required
     };
     let judgement = judging::record(judge, &record, validation)?;
     let (stored_digest, warnings) = match &judgement {

@@ -4,8 +4,8 @@
 use anyhow::Result;
 use chrono::TimeDelta;
 
-use super::enquiry::Enquiry;
 use super::journal::Journal;
+use super::record_lookup::RecordLookup;
 use super::writer::Writer;
 use super::{Harvest, absences, pipeline, starting};
 use crate::diagnostics::{Code, Diagnostic, Fatal};
@@ -43,8 +43,8 @@ pub fn run(
     };
 
     let mut writer = Writer::new(db, harvest, lock, journal);
-    let mut enquiry = Enquiry::new(client, &query);
-    let mut listed = list(harvest, client, &query, &mut writer, &mut enquiry)?;
+    let mut record_lookup = RecordLookup::new(client, &query);
+    let mut listed = list(harvest, client, &query, &mut writer, &mut record_lookup)?;
     if let Some((listing, from)) = listed.as_ref().ok().zip(query.from) {
         let again = if listing.first_response.is_some_and(|now| now < from) {
             tracing::warn!(
@@ -52,11 +52,11 @@ pub fn run(
             );
             true
         } else {
-            starting::has_second_chance(writer.db, repository.id, &mut enquiry)?
+            starting::has_second_chance(writer.db, repository.id, &mut record_lookup)?
         };
         if again {
             query.from = None;
-            listed = list(harvest, client, &query, &mut writer, &mut enquiry)?;
+            listed = list(harvest, client, &query, &mut writer, &mut record_lookup)?;
         }
     }
     let listing = listed
@@ -88,7 +88,7 @@ pub fn run(
     if summary.full && identity.keeps_deletions == Some(false) {
         let mut gone = absences::find(harvest, &mut writer)?;
         if listing.is_doubtful() {
-            gone = absences::confirm(harvest, gone, &mut enquiry, &mut writer, summary)?;
+            gone = absences::confirm(harvest, gone, &mut record_lookup, &mut writer, summary)?;
             if let Some(error) = client.prohibition() {
                 summary.fail(diagnose(harvest, &error));
             }
@@ -101,7 +101,7 @@ pub fn run(
         return Ok(None);
     }
     if let Some(lock) = lock.filter(|_| query.from.is_none()) {
-        let is_listed = |oai_id: &str| writer.listed.get(oai_id).is_some();
+        let is_listed = |oai_id: &str| writer.seen.get(oai_id).is_some();
         writer
             .db
             .write_locked(lock, |tx| tx.forget_rejections(repository.id, is_listed))?;
@@ -119,14 +119,14 @@ fn list(
     client: &Client,
     query: &Query,
     writer: &mut Writer,
-    enquiry: &mut Enquiry,
+    record_lookup: &mut RecordLookup,
 ) -> Result<Result<Listing, oai::Error>> {
     let listed = pipeline::run(client, query, harvest, writer)?;
     stop_if_asked()?;
     match &listed {
         Ok(listing) => {
             let has_all = query.from.is_none() && !listing.is_doubtful() && writer.obscure == 0;
-            writer.finish(harvest, |oai_id| has_all || enquiry.is_gone(oai_id))?;
+            writer.finish(harvest, |oai_id| has_all || record_lookup.is_gone(oai_id))?;
         }
         Err(_) => writer.abandon(harvest)?,
     }

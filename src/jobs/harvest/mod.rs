@@ -4,15 +4,15 @@
 
 mod absences;
 mod effects;
-mod enquiry;
 mod journal;
 mod judged;
-mod listed;
 mod listing;
 mod notify;
 mod pictures;
 mod pipeline;
 mod plan;
+mod record_lookup;
+mod seen_records;
 mod starting;
 mod waiting;
 mod writer;
@@ -26,7 +26,7 @@ pub use self::journal::{Entry, Journal};
 use crate::diagnostics::{Code, Diagnostic, Fatal};
 use crate::http::{self, Address};
 use crate::jobs::common::summary::{Ending, Summary};
-use crate::jobs::common::{Post, failure, locks};
+use crate::jobs::common::{Mailer, failure, locks};
 use crate::oai;
 use crate::rules::Judge;
 use crate::settings::Settings;
@@ -147,10 +147,10 @@ impl Harvest<'_> {
         journal: &mut Journal,
         summary: &mut Summary,
     ) -> Vec<Diagnostic> {
-        let mut post = Post::new(&self.settings.mail);
-        post.only_own = self.options.only_own_mails;
+        let mut mailer = Mailer::new(&self.settings.mail);
+        mailer.only_own = self.options.only_own_mails;
         match notify::mails(self, db, journal, summary) {
-            Ok(mails) => post.queue(db, mails),
+            Ok(mails) => mailer.queue(db, mails),
             Err(error) => summary.fail(failure(&error)),
         }
         let recorded = db.write_locked(&lock, |tx| {
@@ -169,6 +169,6 @@ impl Harvest<'_> {
             summary.fail(failure(&error));
         }
         drop(lock);
-        post.deliver(db)
+        mailer.deliver(db)
     }
 }

@@ -130,7 +130,7 @@ impl Sorter<'_> {
             );
         }
         let dtrs = addresses(&entry.dtr_addresses);
-        self.tell(&dtrs, &heading, &text);
+        self.add_events(&dtrs, &heading, &text);
 
         let errors = told
             .iter()
@@ -153,7 +153,7 @@ impl Sorter<'_> {
                 .cloned()
                 .collect_vec();
             if !managers.is_empty() {
-                self.tell(&managers, &heading, &fault_lines(&titles));
+                self.add_events(&managers, &heading, &fault_lines(&titles));
             }
         }
         if entry.holder.is_some() && self.claims.len() < CLAIMS_TOLD {
@@ -164,11 +164,12 @@ impl Sorter<'_> {
         }
     }
 
-    fn tell(&mut self, recipients: &[Address], heading: &str, text: &str) {
-        self.mailboxes.tell(recipients, &self.managers, |mailbox| {
-            mailbox.concerned = true;
-            mailbox.notices.add(heading, text);
-        });
+    fn add_events(&mut self, recipients: &[Address], heading: &str, text: &str) {
+        self.mailboxes
+            .add_events(recipients, &self.managers, |mailbox| {
+                mailbox.concerned = true;
+                mailbox.notices.add(heading, text);
+            });
     }
 
     /// The other side of each identifier clash: the holder's DTR and its repository's manager.
@@ -201,9 +202,10 @@ impl Sorter<'_> {
                     .filter(|_| holder.repository != repository.id)
                     .cloned(),
             );
-            self.mailboxes.tell(&recipients, &managers, |mailbox| {
-                mailbox.notices.add(&heading, &text)
-            });
+            self.mailboxes
+                .add_events(&recipients, &managers, |mailbox| {
+                    mailbox.notices.add(&heading, &text)
+                });
         }
         Ok(())
     }

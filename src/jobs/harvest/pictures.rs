@@ -13,7 +13,7 @@ use crate::jobs::common::summary::ThumbnailCounts;
 use crate::jobs::common::{progress, stop_if_asked};
 use crate::settings::Settings;
 use crate::store::Db;
-use crate::store::notices::lookup::Named;
+use crate::store::notices::lookup::NoticeName;
 use crate::store::repositories::declared::Lock;
 use crate::store::thumbnails::{Attempt, Wanted};
 use crate::support::text::json;
@@ -51,7 +51,7 @@ impl<'a> Fetcher<'a> {
         db: &mut Db,
         lock: &Lock,
         counts: &mut ThumbnailCounts,
-        mut report: impl FnMut(&Named, Diagnostic),
+        mut report: impl FnMut(&NoticeName, Diagnostic),
     ) -> Result<()> {
         let total = db.thumbnail_count(lock.repository)?;
         if total == 0 {

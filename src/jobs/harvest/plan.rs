@@ -11,7 +11,7 @@ use crate::jobs::common::summary::Outcome;
 use crate::rules::Judgement;
 use crate::rules::claims::{self, Claim, Claims, Clash, Owner, Wanted};
 use crate::store::Db;
-use crate::store::notices::lookup::Stored;
+use crate::store::notices::lookup::StoredNotice;
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Phase {
@@ -42,7 +42,7 @@ pub struct Decision {
     /// `None` while it waits.
     pub outcome: Option<Outcome>,
     /// Its own row, or the one that it takes over.
-    pub stored: Option<Stored>,
+    pub stored: Option<StoredNotice>,
     /// It is not the record of `stored`, and has a right to it.
     pub heir: bool,
     /// It is a tombstone, and `stored` comes from an outdone listing in this same run. Kept as deleted,
@@ -89,9 +89,9 @@ fn estates(
     db: &mut Db,
     repository: i64,
     batch: &[Judged],
-    stored: &HashMap<String, Stored>,
+    stored: &HashMap<String, StoredNotice>,
     claims: &Claims,
-) -> Result<HashMap<String, (Stored, String)>> {
+) -> Result<HashMap<String, (StoredNotice, String)>> {
     let new = batch
         .iter()
         .filter(|judged| !stored.contains_key(judged.name()));
@@ -112,7 +112,7 @@ fn estates(
         })
         .collect_vec();
     let mut recipients = db.recipients(&own.iter().map(|stored| stored.id).collect_vec())?;
-    let estate = |stored: Stored| {
+    let estate = |stored: StoredNotice| {
         let publisher = recipients.remove(&stored.id).unwrap_or_default().publisher;
         (stored.identifier.entry.clone(), (stored, publisher))
     };
@@ -121,8 +121,8 @@ fn estates(
 
 struct Planner<'a> {
     situation: &'a Situation<'a>,
-    stored: HashMap<String, Stored>,
-    estates: HashMap<String, (Stored, String)>,
+    stored: HashMap<String, StoredNotice>,
+    estates: HashMap<String, (StoredNotice, String)>,
     claims: &'a mut Claims,
     /// What this batch adds to the situation's.
     settled: HashSet<&'a str>,
@@ -162,7 +162,7 @@ impl<'a> Planner<'a> {
     }
 
     /// Further down, a later listing may undo a tombstone, or a new record replace its own.
-    fn holds_back_tombstone(&self, judged: &Judged, old: &Stored) -> bool {
+    fn holds_back_tombstone(&self, judged: &Judged, old: &StoredNotice) -> bool {
         !old.deleted
             && match self.situation.phase {
                 Phase::Listing | Phase::Settling => true,
@@ -244,7 +244,7 @@ impl<'a> Planner<'a> {
     }
 
     /// The stored resource that a new record would take over if the resource's own record is gone.
-    fn estate(&self, judgement: &Judgement) -> Option<&Stored> {
+    fn estate(&self, judgement: &Judgement) -> Option<&StoredNotice> {
         let identifier = judgement.identifier.as_ref()?;
         let (stored, publisher) = self.estates.get(&identifier.entry)?;
         let claim = Claim::identifier(identifier);
@@ -285,7 +285,7 @@ impl<'a> Planner<'a> {
     }
 }
 
-fn is_unchanged(judged: &Judged, stored: Option<&Stored>) -> bool {
+fn is_unchanged(judged: &Judged, stored: Option<&StoredNotice>) -> bool {
     stored.is_some_and(|old| {
         !old.deleted
             && !judged.stored_digest.is_empty()
@@ -293,7 +293,7 @@ fn is_unchanged(judged: &Judged, stored: Option<&Stored>) -> bool {
     })
 }
 
-fn is_older(judged: &Judged, stored: &Stored) -> bool {
+fn is_older(judged: &Judged, stored: &StoredNotice) -> bool {
     judged
         .record
         .datestamp

@@ -4,7 +4,7 @@ use anyhow::Result;
 use itertools::Itertools;
 
 use super::Harvest;
-use super::enquiry::Enquiry;
+use super::record_lookup::RecordLookup;
 use crate::rules::claims::{Claim, Claims};
 use crate::store::Db;
 use crate::store::repositories::declared::StartPoint;
@@ -68,7 +68,11 @@ pub fn start(
 
 /// Whether a rejected record may now get in: a value that it needs was given up, or the record whose
 /// resource it would take over is gone.
-pub fn has_second_chance(db: &mut Db, repository: i64, enquiry: &mut Enquiry) -> Result<bool> {
+pub fn has_second_chance(
+    db: &mut Db,
+    repository: i64,
+    record_lookup: &mut RecordLookup,
+) -> Result<bool> {
     let wanted = db.wanted(repository)?;
     let obstacles = || wanted.iter().flat_map(|wanted| &wanted.obstacles);
     let mut claims = Claims::default();
@@ -98,7 +102,7 @@ pub fn has_second_chance(db: &mut Db, repository: i64, enquiry: &mut Enquiry) ->
         };
         let recipient = db.recipients(&[held.id])?.remove(&held.id);
         if recipient.map(|recipient| recipient.publisher) == *publisher
-            && (held.deleted || enquiry.is_gone(&held.owner.name))
+            && (held.deleted || record_lookup.is_gone(&held.owner.name))
         {
             tracing::info!(
                 "L'enregistrement {} a disparu, et un autre veut sa ressource : la liste est redemandée en entier",

@@ -8,8 +8,8 @@ use super::Harvest;
 use super::effects::carry_out;
 use super::journal::{Entry, Journal};
 use super::judged::{Judged, judge_batch};
-use super::listed::Listed;
 use super::plan::{self, Decision, Phase, Situation};
+use super::seen_records::SeenRecords;
 use super::waiting::Waiting;
 use crate::diagnostics::{Code, Diagnostic};
 use crate::jobs::common::summary::Outcome;
@@ -31,9 +31,9 @@ pub struct Writer<'a> {
     /// `None` in a dry run.
     pub lock: Option<&'a Lock>,
     pub journal: &'a mut Journal,
-    pub listed: Listed,
+    pub seen: SeenRecords,
     /// In a dry run, what the notices accepted so far would hold.
-    imagined: Claims,
+    dry_run_claims: Claims,
     phase: Phase,
     waiting: Waiting,
     reserved: HashSet<String>,
@@ -61,8 +61,8 @@ impl<'a> Writer<'a> {
             version: &harvest.judge.schema.version,
             lock,
             journal,
-            listed: Listed::default(),
-            imagined: Claims::default(),
+            seen: SeenRecords::default(),
+            dry_run_claims: Claims::default(),
             phase: Phase::Listing,
             waiting: Waiting::default(),
             reserved: HashSet::new(),
@@ -83,7 +83,7 @@ impl<'a> Writer<'a> {
                 self.apply(std::mem::take(&mut run))?;
                 names.clear();
             }
-            if self.listed.admit(&judged.record) {
+            if self.seen.admit(&judged.record) {
                 names.extend(name);
                 run.push(judged);
             }
@@ -101,7 +101,7 @@ impl<'a> Writer<'a> {
         for (name, deleted) in std::mem::take(&mut self.predecessors) {
             stop_if_asked()?;
             if self
-                .listed
+                .seen
                 .get(&name)
                 .map_or_else(|| deleted || is_gone(&name), |mention| mention.deleted)
             {
@@ -144,7 +144,7 @@ impl<'a> Writer<'a> {
                 let mention = record
                     .identifier
                     .as_ref()
-                    .and_then(|name| self.listed.get(name));
+                    .and_then(|name| self.seen.get(name));
                 if mention.is_some_and(|mention| mention.number == number) {
                     bytes += record.xml().len();
                     batch.push(record);
@@ -198,7 +198,7 @@ impl<'a> Writer<'a> {
             reserved: &self.reserved,
         };
         let Some(lock) = self.lock else {
-            return plan::decide(self.db, &situation, batch, &mut self.imagined);
+            return plan::decide(self.db, &situation, batch, &mut self.dry_run_claims);
         };
         self.db.write_locked(lock, |tx| {
             let decisions = plan::decide(tx, &situation, batch, &mut Claims::default())?;
@@ -213,7 +213,7 @@ impl<'a> Writer<'a> {
             self.predecessors
                 .extend(estate.map(|old| (old.owner.name, old.deleted)));
             self.reserved.extend(judged.reservations());
-            let mention = self.listed.get(judged.name());
+            let mention = self.seen.get(judged.name());
             return self
                 .waiting
                 .push(mention.map_or(0, |mention| mention.number), &judged.record);

@@ -6,7 +6,7 @@ use super::cells::Cells;
 use super::{Column, Importable};
 use crate::cas;
 use crate::store::imports::{Platform, Protocol, Publisher, Subscription};
-use crate::support::Spelt;
+use crate::support::WordEnum;
 
 const fn required(names: &'static [&'static str]) -> Column {
     Column {

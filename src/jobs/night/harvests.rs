@@ -18,9 +18,9 @@ use crate::jobs::harvest::{Harvest, Harvested, Options};
 use crate::rules::Judge;
 use crate::settings::Settings;
 use crate::store::Mode;
-use crate::support::{interrupt, spelt};
+use crate::support::{interrupt, word_enum};
 
-spelt! {
+word_enum! {
     #[derive(Serialize)]
     #[serde(rename_all = "lowercase")]
     pub enum Fate {

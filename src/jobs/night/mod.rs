@@ -11,7 +11,7 @@ pub use self::harvests::{Fate, Line};
 use crate::diagnostics::Diagnostic;
 use crate::jobs::common::logging::{self, LogName};
 use crate::jobs::common::summary::Ending;
-use crate::jobs::common::{Post, catch_signals, failure, start, stop_if_asked};
+use crate::jobs::common::{Mailer, catch_signals, failure, start, stop_if_asked};
 use crate::jobs::harvest::Harvested;
 use crate::jobs::notify::pending;
 use crate::jobs::{post_harvest, standardise};
@@ -145,11 +145,11 @@ impl Night {
     /// The day's reminder of pending requests, and whatever still waits.
     fn send_mails(&mut self, settings: &Settings) -> Result<()> {
         let mut db = start::database_in_turn(settings, Mode::ReadWrite)?;
-        let mut post = Post::new(&settings.mail);
+        let mut mailer = Mailer::new(&settings.mail);
         if !settings.mail.administrators.is_empty() {
-            pending::remind(&mut db, settings, &mut post)?;
+            pending::remind(&mut db, settings, &mut mailer)?;
         }
-        self.errors.extend(post.deliver(&mut db));
+        self.errors.extend(mailer.deliver(&mut db));
         Ok(())
     }
 }

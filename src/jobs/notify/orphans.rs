@@ -6,7 +6,7 @@ use anyhow::Result;
 use itertools::Itertools;
 
 use crate::cas::names;
-use crate::jobs::common::removal;
+use crate::jobs::common::file_removal;
 use crate::mail::Mail;
 use crate::settings::Settings;
 use crate::store::Db;
@@ -69,7 +69,8 @@ pub fn mail(db: &mut Db, settings: &Settings) -> Result<(Mail, usize)> {
 
 /// The file, and how many rows fitted in it. Excel needs the byte-order mark to read it as UTF-8.
 fn csv(db: &mut Db, settings: &Settings, orphans: &[Orphan]) -> Result<(String, usize)> {
-    let own_names = removal::names_of(db, &orphans.iter().map(|orphan| orphan.id).collect_vec())?;
+    let own_names =
+        file_removal::names_of(db, &orphans.iter().map(|orphan| orphan.id).collect_vec())?;
     let mut writer = csv::WriterBuilder::new()
         .delimiter(b';')
         .terminator(csv::Terminator::CRLF)

@@ -5,7 +5,7 @@ use chrono::TimeDelta;
 use itertools::Itertools;
 
 use crate::grants::{Request, Subject};
-use crate::jobs::common::Post;
+use crate::jobs::common::Mailer;
 use crate::mail::{Excerpt, Mail};
 use crate::settings::Settings;
 use crate::store::{self, Db, Memos, Topic};
@@ -17,7 +17,7 @@ pub enum Reminder {
     Queued(usize),
 }
 
-pub fn remind(db: &mut Db, settings: &Settings, post: &mut Post) -> Result<Reminder> {
+pub fn remind(db: &mut Db, settings: &Settings, mailer: &mut Mailer) -> Result<Reminder> {
     let today = Memos::from([(Topic::JOB, chrono::Local::now().date_naive().to_string())]);
     db.write(|tx| {
         let requests = tx.pending_requests()?;
@@ -31,7 +31,7 @@ pub fn remind(db: &mut Db, settings: &Settings, post: &mut Post) -> Result<Remin
             to: settings.mail.administrators.clone(),
             ..mail(tx, &requests)?
         };
-        tx.queue(&post.seal([mail]))?;
+        tx.queue(&mailer.seal([mail]))?;
         tx.remember(Topic::PendingTold, &today)?;
         Ok(Reminder::Queued(requests.len()))
     })

@@ -6,8 +6,8 @@ use anyhow::Result;
 use itertools::Itertools;
 
 use super::{Batch, link_mails, requests};
-use crate::grants::links::{self, Checked, Relative};
-use crate::grants::{Grant, Policy, Subject, Wish, Wisher};
+use crate::grants::links::{self, Checked, LinkedNotice};
+use crate::grants::{Demand, Grant, Policy, Requester, Subject};
 use crate::rules::resource::Link;
 use crate::store::{Memos, Topic, Tx};
 use crate::support::text::digest_of;
@@ -15,7 +15,7 @@ use crate::support::text::digest_of;
 pub(super) fn run(batch: &mut Batch) -> Result<()> {
     let Batch {
         db,
-        post,
+        mailer,
         summary,
         reference,
         ..
@@ -46,7 +46,7 @@ pub(super) fn run(batch: &mut Batch) -> Result<()> {
             tx,
             &news.map(|(id, invalid)| (*id, &invalid[..])).collect_vec(),
         )?;
-        tx.queue(&post.seal(mails))?;
+        tx.queue(&mailer.seal(mails))?;
         tx.remember(Topic::LinksTold, &faults)?;
 
         let due = relatives
@@ -56,7 +56,7 @@ pub(super) fn run(batch: &mut Batch) -> Result<()> {
         let policy = Policy::Families {
             known: &reference.family_attributes,
         };
-        let tally = requests::raise(tx, &policy, &wishes(&heads, &relatives, &checked))?;
+        let tally = requests::raise(tx, &policy, &demands(&heads, &relatives, &checked))?;
         Ok((
             added,
             removed,
@@ -92,34 +92,34 @@ fn suspended_members(tx: &mut Tx, heads: &[i64]) -> Result<HashSet<(i64, String)
 }
 
 /// A family asks for its mother's attributes, for its valid members.
-fn wishes(heads: &[i64], relatives: &[Relative], checked: &Checked) -> Vec<Wish> {
-    let nothing = |notice, by| Wish {
+fn demands(heads: &[i64], relatives: &[LinkedNotice], checked: &Checked) -> Vec<Demand> {
+    let nothing = |notice, by| Demand {
         notice,
         wanted: Grant::default(),
         by,
     };
-    let of_mother = |mother: &Relative| {
+    let of_mother = |mother: &LinkedNotice| {
         if mother.deleted {
-            return nothing(mother.id, Wisher::AbsentMother);
+            return nothing(mother.id, Requester::AbsentMother);
         }
         let members = checked.members.get(&mother.id).into_iter().flatten();
         let wanted = Grant {
             attributes: mother.family_attributes.iter().cloned().sorted().collect(),
             members: members.map(|member| member.to_string()).sorted().collect(),
         };
-        Wish {
+        Demand {
             notice: mother.id,
             wanted,
-            by: Wisher::Mother,
+            by: Requester::Mother,
         }
     };
     let mothers = relatives
         .iter()
         .filter(|relative| relative.mother)
         .map(of_mother);
-    let former = heads.iter().map(|id| nothing(*id, Wisher::FormerMother));
+    let former = heads.iter().map(|id| nothing(*id, Requester::FormerMother));
     mothers
         .chain(former)
-        .unique_by(|wish| wish.notice)
+        .unique_by(|demand| demand.notice)
         .collect()
 }

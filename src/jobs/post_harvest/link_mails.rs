@@ -9,7 +9,7 @@ use crate::grants::links::{Flaw, Invalid};
 use crate::mail::{Excerpt, Mail, Mailboxes, addresses};
 use crate::rules::resource::Link;
 use crate::store::Db;
-use crate::store::notices::lookup::Named;
+use crate::store::notices::lookup::NoticeName;
 use crate::support::text::one_line;
 
 const COLUMNS: &str = "    Identifiant OAI | Identifiant Ressource | Titre Ressource | Erreur";
@@ -39,7 +39,7 @@ pub fn mails(db: &mut Db, faulty: &[(i64, &[Invalid])]) -> Result<Vec<Mail>> {
             let target = invalid.target.and_then(|id| named.get(&id));
             let target = target.map_or_else(
                 || format!("N/A | {} | N/A", invalid.identifier),
-                Named::to_string,
+                NoticeName::to_string,
             );
             let row =
                 one_line(&format!("    {target} | {}", message(invalid.flaw, notice))).into_owned();
@@ -49,7 +49,7 @@ pub fn mails(db: &mut Db, faulty: &[(i64, &[Invalid])]) -> Result<Vec<Mail>> {
             } else {
                 &mut linked
             };
-            mailboxes.tell(&dtrs, &managers, |sections| {
+            mailboxes.add_events(&dtrs, &managers, |sections| {
                 sections
                     .entry(invalid.link)
                     .or_default()
@@ -67,7 +67,7 @@ pub fn mails(db: &mut Db, faulty: &[(i64, &[Invalid])]) -> Result<Vec<Mail>> {
         .collect())
 }
 
-fn message(flaw: Flaw, checked: &Named) -> String {
+fn message(flaw: Flaw, checked: &NoticeName) -> String {
     match flaw {
         Flaw::Unknown => "La ressource n’existe pas.".into(),
         Flaw::NotLinked => "La ressource n’est pas une ressource liée.".into(),

@@ -19,15 +19,15 @@ use anyhow::Result;
 use itertools::Itertools;
 
 use crate::diagnostics::Diagnostic;
-use crate::grants::{Grant, Policy, Wish, Wisher};
+use crate::grants::{Demand, Grant, Policy, Requester};
 use crate::jobs::common::logging::{self, LogName};
 use crate::jobs::common::{
-    Halves, Part, Post, catch_signals, failure, locks, progress, start, stop_if_asked,
+    Halves, Mailer, Part, catch_signals, failure, locks, progress, start, stop_if_asked,
 };
 use crate::rules::Reference;
 use crate::scolomfr::Vocabularies;
 use crate::settings::Settings;
-use crate::store::notices::batch_queue::Due;
+use crate::store::notices::batch_queue::BatchNotice;
 use crate::store::notices::lookup::PAGE;
 use crate::store::repositories::monitoring::BatchRun;
 use crate::store::{Db, Memos, Mode, Topic, split};
@@ -40,7 +40,7 @@ pub struct Summary {
     pub notices: usize,
     /// Notices that lost their teaching domains.
     pub trimmed: usize,
-    pub requests: requests::Tally,
+    pub requests: requests::RequestCounts,
     pub links_added: usize,
     pub links_removed: usize,
     pub invalid_links: usize,
@@ -55,7 +55,7 @@ struct Batch<'a> {
     settings: &'a Settings,
     db: &'a mut Db,
     reference: Reference,
-    post: Post<'a>,
+    mailer: Mailer<'a>,
     summary: Summary,
 }
 
@@ -85,7 +85,7 @@ fn run_on(settings: &Settings, db: &mut Db) -> Result<Summary> {
         settings,
         db,
         reference,
-        post: Post::new(&settings.mail),
+        mailer: Mailer::new(&settings.mail),
         summary: Summary::default(),
     };
     // The purge comes early, so that families and the registry do without what it removes.
@@ -119,11 +119,11 @@ fn run_on(settings: &Settings, db: &mut Db) -> Result<Summary> {
     }
     let Batch {
         db,
-        post,
+        mailer,
         mut summary,
         ..
     } = batch;
-    summary.errors.extend(post.deliver(db));
+    summary.errors.extend(mailer.deliver(db));
     tracing::info!(
         "Post-moissonnage terminé : {}, {}, {}, {}, {}",
         fr(summary.notices, "notice~ traitée~"),
@@ -189,7 +189,7 @@ impl Batch<'_> {
             };
             let (treated, trimmed, tally) = batch.db.write(|tx| {
                 let due = tx.due(ids)?;
-                let ids = |keep: &dyn Fn(&Due) -> bool| {
+                let ids = |keep: &dyn Fn(&BatchNotice) -> bool| {
                     due.iter()
                         .filter(|notice| keep(notice))
                         .map(|notice| notice.id)
@@ -204,8 +204,8 @@ impl Batch<'_> {
                     tx.aligned_descriptors(&live)?
                 };
                 let trimmed = descriptors::treat(tx, &stored, vocabularies, limit)?;
-                let wishes = due.iter().filter(|notice| !notice.deleted).map(wish);
-                let tally = requests::raise(tx, &policy, &wishes.collect_vec())?;
+                let demands = due.iter().filter(|notice| !notice.deleted).map(demand);
+                let tally = requests::raise(tx, &policy, &demands.collect_vec())?;
                 tx.mark_done(&ids(&|notice| notice.flagged))?;
                 Ok((treated.len(), trimmed, tally))
             })?;
@@ -223,14 +223,14 @@ impl Batch<'_> {
     }
 }
 
-fn wish(notice: &Due) -> Wish {
-    Wish {
+fn demand(notice: &BatchNotice) -> Demand {
+    Demand {
         notice: notice.id,
         wanted: Grant::of_attributes(split(&notice.attributes)),
         by: if notice.rtc {
-            Wisher::Rtc
+            Requester::Rtc
         } else {
-            Wisher::Resource
+            Requester::Resource
         },
     }
 }

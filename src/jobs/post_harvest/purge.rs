@@ -5,7 +5,7 @@ use chrono::TimeDelta;
 use itertools::{Either, Itertools};
 
 use super::Batch;
-use crate::jobs::common::removal;
+use crate::jobs::common::file_removal;
 use crate::store::{self, Db};
 use crate::support::limits;
 use crate::support::text::plural::fr;
@@ -13,7 +13,7 @@ use crate::support::text::plural::fr;
 pub(super) fn run(batch: &mut Batch) -> Result<()> {
     end_old_transfers(batch.db)?;
     let purged = remove_rows(batch);
-    for error in removal::sweep(batch.db, batch.settings)? {
+    for error in file_removal::sweep(batch.db, batch.settings)? {
         batch.fail("Fichiers d'une notice purgée", &error);
     }
     purged
@@ -32,7 +32,7 @@ fn remove_rows(batch: &mut Batch) -> Result<()> {
     batch.in_pages(&candidates, |batch, ids| {
         let purged = batch.db.write(|tx| {
             let notices = tx.purgeable(ids, limit)?;
-            removal::remove_rows(tx, &notices).map(|()| notices)
+            file_removal::remove_rows(tx, &notices).map(|()| notices)
         })?;
         for (id, _) in &purged {
             tracing::info!("Notice {id} purgée");

@@ -9,7 +9,7 @@ use super::Batch;
 use crate::grants::{Grant, Policy, Subject};
 use crate::mail::{Excerpt, Mail};
 use crate::store::Tx;
-use crate::store::notices::lookup::Named;
+use crate::store::notices::lookup::NoticeName;
 use crate::support::text::one_line;
 
 /// What needed the administrator, for each notice.
@@ -23,7 +23,7 @@ struct Stakes {
 pub(super) fn run(batch: &mut Batch) -> Result<()> {
     let Batch {
         db,
-        post,
+        mailer,
         settings,
         reference,
         ..
@@ -64,7 +64,7 @@ pub(super) fn run(batch: &mut Batch) -> Result<()> {
             }
         }
         if !list.is_empty() && !to.is_empty() {
-            tx.queue(&post.seal([Mail {
+            tx.queue(&mailer.seal([Mail {
                 to: to.clone(),
                 subject: "[GAR] Nouveau destinataire d’attributs validés".into(),
                 text: format!("Les attributs validés pour les ressources suivantes vont désormais à un autre éditeur, DTR ou hôte :\n\n{list}"),
@@ -80,11 +80,11 @@ impl Stakes {
     fn find(
         tx: &mut Tx,
         [resources, families]: &[Policy; 2],
-        notices: &HashMap<i64, Named>,
+        notices: &HashMap<i64, NoticeName>,
     ) -> Result<Self> {
         let mut stakes = Self::default();
         let ids = notices.keys().copied().collect_vec();
-        for (id, held) in tx.holdings(Subject::Resource, &ids)? {
+        for (id, held) in tx.statuses(Subject::Resource, &ids)? {
             let approved = held
                 .grant
                 .attributes
@@ -115,7 +115,7 @@ impl Stakes {
         };
         let heads = tx.family_heads()?;
         let (held, requests) = (
-            tx.holdings(Subject::Family, &heads)?,
+            tx.statuses(Subject::Family, &heads)?,
             tx.requests(Subject::Family, &heads)?,
         );
         for mother in heads {

@@ -12,7 +12,7 @@ use crate::grants::Request;
 use crate::jobs::common::start;
 use crate::settings::{Settings, Transport};
 use crate::store::Mode;
-use crate::store::notices::lookup::Named;
+use crate::store::notices::lookup::NoticeName;
 use crate::support::files;
 use crate::support::text::key;
 
@@ -20,7 +20,7 @@ pub struct Rehearsal {
     pub summary: Summary,
     /// Each with its resource's identifier.
     pub requests: Vec<(String, Request)>,
-    pub purged: Vec<Named>,
+    pub purged: Vec<NoticeName>,
     pub written: Vec<String>,
     pub removed: Vec<String>,
 }

@@ -3,18 +3,18 @@
 use anyhow::Result;
 use itertools::Itertools;
 
-use crate::grants::{Made, Plan, Policy, Status, Wish};
+use crate::grants::{Demand, NewRequest, Plan, Policy, Status};
 use crate::store::Tx;
 
 #[derive(Clone, Copy, Default, serde::Serialize)]
-pub struct Tally {
+pub struct RequestCounts {
     pub approved: usize,
     pub pending: usize,
     /// Behind a request that is still pending.
     pub waiting: usize,
 }
 
-impl std::ops::AddAssign for Tally {
+impl std::ops::AddAssign for RequestCounts {
     fn add_assign(&mut self, other: Self) {
         self.approved += other.approved;
         self.pending += other.pending;
@@ -22,19 +22,19 @@ impl std::ops::AddAssign for Tally {
     }
 }
 
-/// Makes the requests that `wishes` call for, and grants those that `policy` approves.
-pub fn raise(tx: &mut Tx, policy: &Policy, wishes: &[Wish]) -> Result<Tally> {
+/// Makes the requests that `demands` call for, and grants those that `policy` approves.
+pub fn raise(tx: &mut Tx, policy: &Policy, demands: &[Demand]) -> Result<RequestCounts> {
     let subject = policy.subject();
-    let ids = wishes.iter().map(|wish| wish.notice).collect_vec();
-    let (holdings, requests) = (tx.holdings(subject, &ids)?, tx.requests(subject, &ids)?);
+    let ids = demands.iter().map(|demand| demand.notice).collect_vec();
+    let (statuses, requests) = (tx.statuses(subject, &ids)?, tx.requests(subject, &ids)?);
     let mut plan = Plan::default();
-    for wish in wishes {
-        let earlier = requests.get(&wish.notice).map_or(&[][..], Vec::as_slice);
-        plan.add(policy, wish, holdings.get(&wish.notice), earlier);
+    for demand in demands {
+        let earlier = requests.get(&demand.notice).map_or(&[][..], Vec::as_slice);
+        plan.add(policy, demand, statuses.get(&demand.notice), earlier);
     }
     tx.carry_out(subject, &plan)?;
     let mut pending = 0;
-    for Made { change, .. } in plan
+    for NewRequest { change, .. } in plan
         .requests
         .iter()
         .filter(|made| made.status == Status::Pending)
@@ -46,7 +46,7 @@ pub fn raise(tx: &mut Tx, policy: &Policy, wishes: &[Wish]) -> Result<Tally> {
             change.added.attributes.join("|")
         );
     }
-    Ok(Tally {
+    Ok(RequestCounts {
         approved: plan.requests.len() - pending,
         pending,
         waiting: plan.waiting.len(),

@@ -49,8 +49,8 @@ impl Checklist<'_> {
     }
 }
 
-pub fn examine(settings: &Settings, tell: &mut dyn FnMut(Item)) {
-    let list = &mut Checklist(tell);
+pub fn examine(settings: &Settings, add_events: &mut dyn FnMut(Item)) {
+    let list = &mut Checklist(add_events);
     list.item(
         "settings",
         "",

@@ -5,7 +5,7 @@ use std::time::Duration;
 use anyhow::Result;
 use itertools::Itertools;
 
-use crate::jobs::common::{locks, removal, stop_if_asked};
+use crate::jobs::common::{file_removal, locks, stop_if_asked};
 use crate::settings::Settings;
 use crate::store::repositories::declared::{Lock, Repository};
 use crate::store::{self, Db, Tx};
@@ -50,7 +50,7 @@ fn remove_rows(tx: &mut Tx, code: &RepositoryCode, lock: &Lock) -> Result<usize>
             return Ok(count);
         }
         count += ids.len();
-        removal::remove_rows(
+        file_removal::remove_rows(
             tx,
             &ids.into_iter()
                 .map(|id| (id, code.to_string()))
@@ -65,11 +65,11 @@ fn remove_files(
     code: &RepositoryCode,
     lock: &Lock,
 ) -> Result<()> {
-    if let Some(failure) = removal::sweep(db, settings)?.into_iter().next() {
+    if let Some(failure) = file_removal::sweep(db, settings)?.into_iter().next() {
         return Err(failure);
     }
     db.write_locked(lock, |tx| {
-        removal::remove_unused_platform_files(tx, &settings.registry)?;
+        file_removal::remove_unused_platform_files(tx, &settings.registry)?;
         Folders::new(&settings.pictures.root, code).remove_all()?;
         tx.forget_harvests(lock.repository)
     })

@@ -7,12 +7,12 @@ use serde::Serialize;
 
 use crate::cas::{Protocol, names};
 use crate::diagnostics::Diagnostic;
-use crate::grants::{Holding, Request, Subject, standing_refusal};
+use crate::grants::{GrantStatus, Request, Subject, standing_refusal};
 use crate::settings::Settings;
 use crate::store::notices::details::{Party, Profile};
 use crate::store::registry::PlatformKey;
 use crate::store::{Db, split};
-use crate::support::Spelt;
+use crate::support::WordEnum;
 
 #[derive(Serialize)]
 pub struct Resource {
@@ -151,7 +151,7 @@ impl Resource {
 
 fn attributes(db: &mut Db, profile: &Profile, mother: i64) -> Result<Attributes> {
     let held = db
-        .holdings(Subject::Resource, &[profile.id])?
+        .statuses(Subject::Resource, &[profile.id])?
         .remove(&profile.id);
     let own = db
         .requests(Subject::Resource, &[profile.id])?
@@ -167,7 +167,7 @@ fn attributes(db: &mut Db, profile: &Profile, mother: i64) -> Result<Attributes>
         change: request.change.to_string(),
     };
     let distributable = held.as_ref().map(|held| held.distributable);
-    let Holding { grant, extra, .. } = held.unwrap_or_default();
+    let GrantStatus { grant, extra, .. } = held.unwrap_or_default();
     Ok(Attributes {
         asked: split(&profile.attributes),
         granted: grant.attributes,
@@ -184,7 +184,7 @@ fn attributes(db: &mut Db, profile: &Profile, mother: i64) -> Result<Attributes>
 }
 
 fn family(db: &mut Db, profile: &Profile, (id, mother): (i64, String)) -> Result<Option<Family>> {
-    let held = db.holdings(Subject::Family, &[id])?.remove(&id);
+    let held = db.statuses(Subject::Family, &[id])?.remove(&id);
     if held.is_none() && id == profile.id {
         return Ok(None);
     }
@@ -232,7 +232,7 @@ fn platform(db: &mut Db, settings: &Settings, profile: &Profile) -> Result<Platf
         .collect_vec();
     Ok(Platform {
         key,
-        protocol: row.and_then(|row| row.protocol).map(Spelt::name),
+        protocol: row.and_then(|row| row.protocol).map(WordEnum::name),
         fault: protocol.map_or(
             Some("it is not in the table plateforme".into()),
             |protocol| protocol.err().map(|error| format!("{error:#}")),

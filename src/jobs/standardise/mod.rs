@@ -11,7 +11,7 @@ use rayon::prelude::*;
 
 use crate::diagnostics::{Code, Diagnostic};
 use crate::jobs::common::logging::{self, LogName};
-use crate::jobs::common::{Post, fault_lines, progress, start};
+use crate::jobs::common::{Mailer, fault_lines, progress, start};
 use crate::mail::{Excerpt, Mail, Mailboxes, addresses};
 use crate::settings::Settings;
 use crate::store::repositories::declared::Repository;
@@ -78,20 +78,20 @@ pub fn run(
         if failures.is_empty() {
             return Ok((done, Vec::new()));
         }
-        let mut post = Post::new(&settings.mail);
+        let mut mailer = Mailer::new(&settings.mail);
         let unmailed =
             |fatal| anyhow::anyhow!("the failures are in the log and could not be mailed: {fatal}");
         let mut db = start::database(settings, Mode::ReadWrite).map_err(unmailed)?;
         let repository = start::repository(settings, &mut db, code).map_err(unmailed)?;
         let mails = mails(&mut db, &repository, failures)?;
-        post.queue(&mut db, mails);
+        mailer.queue(&mut db, mails);
         let ours = failures
             .iter()
             .find(|failure| failure.ours)
             .map(|failure| failure.diagnostic.clone());
         Ok((
             done,
-            ours.into_iter().chain(post.deliver(&mut db)).collect(),
+            ours.into_iter().chain(mailer.deliver(&mut db)).collect(),
         ))
     })
 }
@@ -246,7 +246,7 @@ fn mails(db: &mut Db, repository: &Repository, failures: &[Failure]) -> Result<V
         let dtrs = notice
             .map(|notice| addresses(&notice.dtr_addresses))
             .unwrap_or_default();
-        mailboxes.tell(&dtrs, &managers, |excerpt| {
+        mailboxes.add_events(&dtrs, &managers, |excerpt| {
             excerpt.add(&format!("- {name}"), &fault_lines(&[&failure.diagnostic]))
         });
     }

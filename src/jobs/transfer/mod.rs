@@ -8,7 +8,7 @@ use itertools::Itertools;
 use crate::diagnostics::{Code, Fatal};
 use crate::jobs::common::{locks, start};
 use crate::settings::Settings;
-use crate::store::notices::lookup::Stored;
+use crate::store::notices::lookup::StoredNotice;
 use crate::store::repositories::declared::{LockState, Repository};
 use crate::store::{Db, Tx};
 use crate::thumbnails::Folders;
@@ -74,7 +74,7 @@ pub fn run(
         .collect())
 }
 
-fn only_notice(tx: &mut Tx, identifier: &str) -> Result<Stored> {
+fn only_notice(tx: &mut Tx, identifier: &str) -> Result<StoredNotice> {
     let found = tx.stored_as([identifier].into_iter())?.remove(identifier);
     match found.into_iter().flatten().at_most_one() {
         Ok(Some(notice)) => Ok(notice),

@@ -7,7 +7,7 @@ use anyhow::{Context, Result, ensure};
 use itertools::Itertools;
 
 use crate::scolomfr::skos::{self, Pivots};
-use crate::scolomfr::vocabulary::{self, Entry, Kind};
+use crate::scolomfr::vocabulary::{self, Entry, EntryKind};
 use crate::support::text::encoding::decode_file;
 use crate::support::{files, limits};
 
@@ -74,12 +74,12 @@ fn relabel(pivots: &mut Pivots, later: &Pivots) {
     let concepts = later
         .values()
         .flatten()
-        .filter(|entry| entry.kind == Kind::Concept);
+        .filter(|entry| entry.kind == EntryKind::Concept);
     let labels: HashMap<_, _> = concepts
         .map(|entry| ((entry.vocabulary, entry.uri.clone()), &entry.label))
         .collect();
     let relabelled = |entry: Entry| match labels.get(&(entry.vocabulary, entry.uri.clone())) {
-        Some(label) if entry.kind == Kind::Concept => Entry {
+        Some(label) if entry.kind == EntryKind::Concept => Entry {
             label: label.to_string(),
             ..entry
         },

@@ -13,14 +13,14 @@ use crate::store::db::value::values;
 use crate::support::text::digest;
 
 /// Held until the process dies, or until it is dropped and its `Db` is next used or dropped.
-pub enum Exclusive {
+pub enum NamedLock {
     Session { _held: Arc<()> },
     File { _file: File },
 }
 
 impl Db {
     /// Takes the lock of that name for this database; `None` if it is still held after `wait`.
-    pub fn exclusive(&mut self, name: &str, wait: Duration) -> Result<Option<Exclusive>> {
+    pub fn exclusive(&mut self, name: &str, wait: Duration) -> Result<Option<NamedLock>> {
         let path = match &self.database {
             Database::Sqlite(path) => format!("{}-{name}.lock", path.display()),
             Database::MySql(server) => {
@@ -37,14 +37,14 @@ impl Db {
                     holder: Arc::downgrade(&held),
                     is_lost: false,
                 });
-                return Ok(Some(Exclusive::Session { _held: held }));
+                return Ok(Some(NamedLock::Session { _held: held }));
             }
         };
         let file = File::create(&path).with_context(|| format!("cannot create {path}"))?;
         let deadline = Instant::now() + wait;
         loop {
             match file.try_lock() {
-                Ok(()) => return Ok(Some(Exclusive::File { _file: file })),
+                Ok(()) => return Ok(Some(NamedLock::File { _file: file })),
                 Err(TryLockError::WouldBlock) if Instant::now() >= deadline => return Ok(None),
                 Err(TryLockError::WouldBlock) => std::thread::sleep(Duration::from_millis(20)),
                 Err(TryLockError::Error(error)) => {

@@ -43,23 +43,23 @@ impl<T: Field> Field for Option<T> {
     }
 }
 
-/// Lets a `spelt!` enum be a field, and an `Option` of it a column: `None` for another word.
-macro_rules! spelt_column {
+/// Lets a `word_enum!` enum be a field, and an `Option` of it a column: `None` for another word.
+macro_rules! word_column {
     ($($type:ty),*) => {$(
         impl $crate::store::db::row::Field for $type {
             fn value(&self) -> $crate::store::db::value::Value<'_> {
-                $crate::support::Spelt::name(*self).into()
+                $crate::support::WordEnum::name(*self).into()
             }
         }
 
         impl $crate::store::db::value::FromRow for Option<$type> {
             fn from_row(row: &mut $crate::store::db::value::Columns) -> anyhow::Result<Self> {
-                Ok($crate::support::Spelt::from_name(&row.next::<String>()?))
+                Ok($crate::support::WordEnum::from_name(&row.next::<String>()?))
             }
         }
     )*};
 }
-pub(in crate::store) use spelt_column;
+pub(in crate::store) use word_column;
 
 /// A row to write. One that borrows nothing can be read too, by [`Table::select`].
 macro_rules! table {

@@ -5,14 +5,14 @@ use std::collections::BTreeSet;
 use anyhow::Result;
 use itertools::Itertools;
 
-use crate::grants::links::{Declared, Relative, Valid};
+use crate::grants::links::{Declared, LinkedNotice, Valid};
 use crate::rules::resource::Link;
 use crate::store::db::row::{Table, table};
 use crate::store::db::value::{Columns, FromRow, values};
 use crate::store::{Db, Tx, split};
-use crate::support::Spelt;
+use crate::support::WordEnum;
 
-impl FromRow for Relative {
+impl FromRow for LinkedNotice {
     fn from_row(row: &mut Columns) -> Result<Self> {
         Ok(Self {
             id: row.next()?,
@@ -50,7 +50,7 @@ impl Db {
     }
 
     /// Every declared link, and by id every notice that is linked, flagged or named in one.
-    pub fn family_graph(&mut self) -> Result<(Vec<Declared>, Vec<Relative>)> {
+    pub fn family_graph(&mut self) -> Result<(Vec<Declared>, Vec<LinkedNotice>)> {
         let rows: Vec<(i64, String, String)> = self.rows(
             "SELECT notice_liaison_id_notice, notice_liaison_type, notice_liaison_id_lie FROM notice_liaison ORDER BY notice_liaison_id_interne",
             &[],
@@ -64,10 +64,10 @@ impl Db {
         };
         let links = rows.into_iter().filter_map(declared).collect_vec();
         let flagged = "notice_liee = 1 OR notice_mere_famille = 1 OR notice_rtc = 1 OR notice_famille_modifiee = 1";
-        let mut relatives: Vec<Relative> =
+        let mut relatives: Vec<LinkedNotice> =
             self.rows(&format!("{RELATIVE} WHERE {flagged}"), &[])?;
         let others = links.iter().map(|link| &link.target).unique();
-        let others: Vec<Relative> =
+        let others: Vec<LinkedNotice> =
             self.rows_in(&format!("{RELATIVE} WHERE notice_id IN (…)"), others)?;
         relatives.extend(others);
         relatives.sort_by_key(|relative| relative.id);

@@ -6,12 +6,14 @@ use anyhow::Result;
 use chrono::NaiveDateTime;
 use itertools::Itertools;
 
-use crate::grants::{Change, Grant, Holding, Kind, Made, Plan, Request, Status, Subject};
-use crate::store::db::row::{spelt_column, table};
+use crate::grants::{
+    Change, Grant, GrantStatus, NewRequest, Plan, Request, RequestType, Status, Subject,
+};
+use crate::store::db::row::{table, word_column};
 use crate::store::db::value::{Column, Columns, FromRow, Row, values};
 use crate::store::history::{self, Event};
 use crate::store::{Db, Tx, now, split};
-use crate::support::{Spelt, spelt};
+use crate::support::{WordEnum, word_enum};
 
 /// An identifier may hold `|`, and never `;`, which separates them in a notice.
 const BETWEEN_MEMBERS: &str = ";";
@@ -34,14 +36,14 @@ impl FromRow for Grant {
 /// The reply of the request that empties the grant of a deleted mother. It is how that one is known.
 const SUSPENDED: &str = "La mère de famille est supprimée";
 
-spelt! {
+word_enum! {
     pub enum Source {
         Harvest = "MOISSONNAGE",
         Portal = "PORTAIL",
     }
 }
 
-spelt_column!(Status, Kind, Source);
+word_column!(Status, RequestType, Source);
 
 impl Column for Subject {
     fn read(row: &Row, at: usize) -> Result<Self> {
@@ -90,7 +92,7 @@ table! {
         removed_members: String = "membres_supprimes",
         category: Option<i64> = "categorie_gar",
         source: Source = "source",
-        kind: Kind = "type_demande",
+        kind: RequestType = "type_demande",
         status: Status = "statut",
         asked_at: NaiveDateTime = "date_demande",
         answered_at: Option<NaiveDateTime> = "date_reponse",
@@ -172,7 +174,11 @@ impl Db {
     }
 
     /// What each of these resources or families has; absent if it has no status yet.
-    pub fn holdings(&mut self, subject: Subject, notices: &[i64]) -> Result<HashMap<i64, Holding>> {
+    pub fn statuses(
+        &mut self,
+        subject: Subject,
+        notices: &[i64],
+    ) -> Result<HashMap<i64, GrantStatus>> {
         let columns = match subject {
             Subject::Family => "attributs_famille, membres, 1, '' FROM statut_famille",
             Subject::Resource => {
@@ -187,7 +193,7 @@ impl Db {
             .map(|(notice, grant, distributable, extra)| {
                 (
                     notice,
-                    Holding {
+                    GrantStatus {
                         grant,
                         distributable,
                         extra: split(&extra),
@@ -219,12 +225,12 @@ impl Tx<'_> {
             });
         self.upsert(1, &withdrawals.collect_vec())?;
         self.add_requests(&plan.requests, Source::Harvest, None)?;
-        self.set_holdings(subject, &plan.holdings)
+        self.set_statuses(subject, &plan.statuses)
     }
 
     pub fn add_requests(
         &mut self,
-        requests: &[Made],
+        requests: &[NewRequest],
         source: Source,
         ticket: Option<&str>,
     ) -> Result<()> {
@@ -236,7 +242,7 @@ impl Tx<'_> {
             requests.iter().map(|made| made.change.notice),
         )?;
         let origins: HashMap<_, _> = origins.into_iter().collect();
-        self.tell(
+        self.add_events(
             requests
                 .iter()
                 .map(|made| decision(&made.change, made.status, ticket))
@@ -244,7 +250,7 @@ impl Tx<'_> {
         )?;
         let now = now();
         let rows = requests.iter().map(
-            |&Made {
+            |&NewRequest {
                  ref change,
                  status,
                  suspends,
@@ -277,7 +283,7 @@ impl Tx<'_> {
     pub fn answer(&mut self, requests: &[i64], status: Status, reply: Option<&str>) -> Result<()> {
         let answered =
             self.rows_in::<Request>(&format!("{REQUEST} WHERE id IN (…) ORDER BY id"), requests)?;
-        self.tell(
+        self.add_events(
             answered
                 .iter()
                 .map(|request| decision(&request.change, status, reply))
@@ -288,19 +294,23 @@ impl Tx<'_> {
         self.execute_in(sql, &values![status.name(), now(), reply], requests)
     }
 
-    pub fn set_holdings(&mut self, subject: Subject, holdings: &[(i64, Holding)]) -> Result<()> {
-        self.tell_holdings(subject, holdings)?;
+    pub fn set_statuses(
+        &mut self,
+        subject: Subject,
+        statuses: &[(i64, GrantStatus)],
+    ) -> Result<()> {
+        self.tell_holdings(subject, statuses)?;
         if subject == Subject::Family {
-            let rows = holdings
+            let rows = statuses
                 .iter()
-                .map(|(mother, Holding { grant, .. })| FamilyRow {
+                .map(|(mother, GrantStatus { grant, .. })| FamilyRow {
                     mother: *mother,
                     attributes: grant.attributes.join("|"),
                     members: grant.members.join(BETWEEN_MEMBERS),
                 });
             return self.upsert(1, &rows.collect_vec());
         }
-        let rows = holdings.iter().map(|(notice, held)| ResourceRow {
+        let rows = statuses.iter().map(|(notice, held)| ResourceRow {
             notice: *notice,
             distributable: held.distributable,
             attributes: held.grant.attributes.join("|"),
@@ -312,11 +322,11 @@ impl Tx<'_> {
 
 fn decision(change: &Change, status: Status, remark: Option<&str>) -> Event {
     let (kind, remark) = match status {
-        Status::Pending => (history::Kind::Requested, remark),
-        Status::Approved => (history::Kind::Approved, remark),
-        Status::Refused => (history::Kind::Refused, remark),
-        Status::Lapsed => (history::Kind::Lapsed, None),
-        _ => (history::Kind::Approved, Some("automatically")),
+        Status::Pending => (history::EventKind::Requested, remark),
+        Status::Approved => (history::EventKind::Approved, remark),
+        Status::Refused => (history::EventKind::Refused, remark),
+        Status::Lapsed => (history::EventKind::Lapsed, None),
+        _ => (history::EventKind::Approved, Some("automatically")),
     };
     let family = if change.subject == Subject::Family {
         "for its family: "

@@ -9,7 +9,7 @@ use crate::store::notices::rows::DescriptorRow;
 use crate::store::{Db, Tx};
 
 row! {
-    pub struct Due {
+    pub struct BatchNotice {
         pub id: i64,
         pub deleted: bool,
         pub rtc: bool,
@@ -50,7 +50,7 @@ impl Db {
         )
     }
 
-    pub fn due(&mut self, ids: &[i64]) -> Result<Vec<Due>> {
+    pub fn due(&mut self, ids: &[i64]) -> Result<Vec<BatchNotice>> {
         self.rows_in(
             "SELECT notice_id_interne, notice_supprime, notice_rtc, notice_attributs_dcp,
                notice_statut IN ('CREATED', 'DELETED') OR (notice_dcp_modifie = 1 AND notice_supprime = 0)

@@ -6,26 +6,26 @@ use anyhow::Result;
 use itertools::Itertools;
 
 use crate::rules::resource::Role;
-use crate::store::history::{Event, Kind, listed};
+use crate::store::history::{Event, EventKind, listed};
 use crate::store::registry::{PLATFORM_KEY, PlatformKey};
-use crate::store::{Put, Tx, split};
-use crate::support::Spelt;
+use crate::store::{AcceptedNotice, Tx, split};
+use crate::support::WordEnum;
 use crate::support::text::json;
 
 /// The values whose every change is an event, in the order of [`FOLLOWED`].
 type Facts = [String; 7];
 
-const FOLLOWED: [Kind; 7] = [
-    Kind::Renamed,
-    Kind::Url,
-    Kind::Asked,
-    Kind::Dtr,
-    Kind::Platform,
-    Kind::Publisher,
-    Kind::Applications,
+const FOLLOWED: [EventKind; 7] = [
+    EventKind::Renamed,
+    EventKind::Url,
+    EventKind::Asked,
+    EventKind::Dtr,
+    EventKind::Platform,
+    EventKind::Publisher,
+    EventKind::Applications,
 ];
 
-fn facts(put: &Put) -> Facts {
+fn facts(put: &AcceptedNotice) -> Facts {
     let access = &put.resource.access;
     let contact = |role| {
         put.resource
@@ -52,11 +52,14 @@ fn facts(put: &Put) -> Facts {
 }
 
 impl Tx<'_> {
-    pub(in crate::store) fn tell_appearances(&mut self, new: &[(i64, &Put)]) -> Result<()> {
-        let event = |&(id, put): &(i64, &Put)| {
+    pub(in crate::store) fn tell_appearances(
+        &mut self,
+        new: &[(i64, &AcceptedNotice)],
+    ) -> Result<()> {
+        let event = |&(id, put): &(i64, &AcceptedNotice)| {
             let named = FOLLOWED
                 .map(|kind| {
-                    if kind == Kind::Renamed {
+                    if kind == EventKind::Renamed {
                         "record"
                     } else {
                         kind.name()
@@ -66,18 +69,18 @@ impl Tx<'_> {
                 .zip(facts(put));
             Event::new(
                 id,
-                Kind::Appeared,
+                EventKind::Appeared,
                 "",
                 &json(&BTreeMap::from_iter(
                     named.filter(|(_, value)| !value.is_empty()),
                 )),
             )
         };
-        self.tell(new.iter().map(event).collect())
+        self.add_events(new.iter().map(event).collect())
     }
 
     /// Before the stored rows are rewritten.
-    pub(in crate::store) fn tell_changes(&mut self, old: &[(i64, &Put)]) -> Result<()> {
+    pub(in crate::store) fn tell_changes(&mut self, old: &[(i64, &AcceptedNotice)]) -> Result<()> {
         let ids = old.iter().map(|(id, _)| *id).collect_vec();
         let sql = format!(
             "SELECT notice_id_interne, notice_url_acces, {PLATFORM_KEY},
@@ -111,13 +114,13 @@ impl Tx<'_> {
             events.extend(
                 stored
                     .deleted
-                    .then(|| Event::new(id, Kind::Returned, "", "")),
+                    .then(|| Event::new(id, EventKind::Returned, "", "")),
             );
             events.extend(
                 itertools::izip!(FOLLOWED, before, facts(put))
                     .filter_map(|(kind, old, new)| Event::of_change(id, kind, &old, &new)),
             );
         }
-        self.tell(events)
+        self.add_events(events)
     }
 }

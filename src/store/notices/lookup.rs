@@ -9,14 +9,14 @@ use itertools::Itertools;
 use crate::rules::claims::Owner;
 use crate::rules::resource::Identifier;
 use crate::store::db::value::{row, values};
-use crate::store::history::{Event, Kind};
+use crate::store::history::{Event, EventKind};
 use crate::store::notices::rows::NoticeStatus;
 use crate::store::{Db, Tx, now};
-use crate::support::Spelt;
+use crate::support::WordEnum;
 
 row! {
     #[derive(Clone)]
-    pub struct Stored {
+    pub struct StoredNotice {
         pub id: i64,
         pub owner: Owner,
         /// It waits for a record to take it over, whatever that one's publisher.
@@ -71,7 +71,7 @@ const STORED: &str = "SELECT notice_id_interne, notice_id_entrepot, notice_id_oa
 row! {
     /// What a mail needs to name a notice and reach those who answer for it.
     #[derive(Clone)]
-    pub struct Named {
+    pub struct NoticeName {
         pub id: i64,
         pub repository: i64,
         pub oai_id: String,
@@ -83,7 +83,7 @@ row! {
     }
 }
 
-impl std::fmt::Display for Named {
+impl std::fmt::Display for NoticeName {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         f.write_str(&crate::support::text::one_line(&format!(
             "{} | {} | {}",
@@ -106,8 +106,8 @@ impl Db {
         &mut self,
         repository: i64,
         oai_ids: impl Iterator<Item = &'a str>,
-    ) -> Result<HashMap<String, Stored>> {
-        let rows: Vec<Stored> =
+    ) -> Result<HashMap<String, StoredNotice>> {
+        let rows: Vec<StoredNotice> =
             self.rows_in(&format!("{STORED} WHERE notice_id_oai IN (…)"), oai_ids)?;
         let own = rows
             .into_iter()
@@ -121,8 +121,8 @@ impl Db {
     pub fn stored_as<'a>(
         &mut self,
         identifiers: impl Iterator<Item = &'a str>,
-    ) -> Result<HashMap<String, Vec<Stored>>> {
-        let rows: Vec<Stored> =
+    ) -> Result<HashMap<String, Vec<StoredNotice>>> {
+        let rows: Vec<StoredNotice> =
             self.rows_in(&format!("{STORED} WHERE n.notice_id IN (…)"), identifiers)?;
         let rows = rows
             .into_iter()
@@ -150,8 +150,11 @@ impl Db {
         }
     }
 
-    pub fn named(&mut self, ids: impl IntoIterator<Item = i64>) -> Result<HashMap<i64, Named>> {
-        let rows: Vec<Named> =
+    pub fn named(
+        &mut self,
+        ids: impl IntoIterator<Item = i64>,
+    ) -> Result<HashMap<i64, NoticeName>> {
+        let rows: Vec<NoticeName> =
             self.rows_in(&format!("{NAMED} WHERE notice_id_interne IN (…)"), ids)?;
         Ok(rows.into_iter().map(|named| (named.id, named)).collect())
     }
@@ -159,8 +162,8 @@ impl Db {
     pub fn named_owners<'a>(
         &mut self,
         owners: impl Iterator<Item = &'a Owner>,
-    ) -> Result<HashMap<Owner, Named>> {
-        let rows: Vec<Named> = self.rows_in(
+    ) -> Result<HashMap<Owner, NoticeName>> {
+        let rows: Vec<NoticeName> = self.rows_in(
             &format!("{NAMED} WHERE notice_id_oai IN (…)"),
             owners.map(|owner| &owner.name),
         )?;
@@ -204,18 +207,18 @@ impl Db {
 
 impl Tx<'_> {
     pub fn mark_deleted(&mut self, ids: &[i64]) -> Result<()> {
-        self.mark_gone(NoticeStatus::Deleted, Kind::Deleted, ids)
+        self.mark_gone(NoticeStatus::Deleted, EventKind::Deleted, ids)
     }
 
     pub fn mark_missing(&mut self, ids: &[i64]) -> Result<()> {
-        self.mark_gone(NoticeStatus::Missing, Kind::Missing, ids)
+        self.mark_gone(NoticeStatus::Missing, EventKind::Missing, ids)
     }
 
     /// The date is today's, so that the purge delay runs from the disappearance.
-    fn mark_gone(&mut self, status: NoticeStatus, kind: Kind, ids: &[i64]) -> Result<()> {
+    fn mark_gone(&mut self, status: NoticeStatus, kind: EventKind, ids: &[i64]) -> Result<()> {
         // A transaction is run again when the answer to its commit is lost.
         let ids: &[i64] = &self.rows_in("SELECT notice_id_interne FROM notice WHERE notice_supprime = 0 AND notice_id_interne IN (…)", ids)?;
-        self.tell(ids.iter().map(|id| Event::new(*id, kind, "", "")).collect())?;
+        self.add_events(ids.iter().map(|id| Event::new(*id, kind, "", "")).collect())?;
         self.execute_in(
             "UPDATE notice SET notice_supprime = 1, notice_statut = ?, notice_date_modification = ? WHERE notice_id_interne IN (…)",
             &values![status.name(), now()],

@@ -8,7 +8,7 @@ use crate::rules::native_settings;
 use crate::rules::resource::Native;
 use crate::store::db::row::{Table, table};
 use crate::store::db::value::values;
-use crate::store::{Db, Put, Tx};
+use crate::store::{AcceptedNotice, Db, Tx};
 
 table! {
     "notice_oidc",
@@ -41,7 +41,7 @@ impl Tx<'_> {
     /// The client ids whose location has another address, type of data or attributes than the stored XML gives it.
     pub(in crate::store) fn changed_native_locations(
         &mut self,
-        notices: &[Put],
+        notices: &[AcceptedNotice],
     ) -> Result<HashSet<String>> {
         let with_natives = notices
             .iter()

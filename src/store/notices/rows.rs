@@ -3,10 +3,10 @@
 use chrono::{NaiveDate, NaiveDateTime};
 
 use crate::rules::resource::{Descriptor, Link, Role};
-use crate::store::db::row::{spelt_column, table};
-use crate::support::spelt;
+use crate::store::db::row::{table, word_column};
+use crate::support::word_enum;
 
-spelt! {
+word_enum! {
     pub enum NoticeStatus {
         Created = "CREATED",
         Deleted = "DELETED",
@@ -16,7 +16,7 @@ spelt! {
     }
 }
 
-spelt_column!(NoticeStatus, Link, Role);
+word_column!(NoticeStatus, Link, Role);
 
 table! {
     "notice",
@@ -102,7 +102,7 @@ table! {
 
 table! {
     "garharvest_notice",
-    pub struct BookRow<'a> {
+    pub struct DigestRow<'a> {
         pub notice: i64 = "notice_id",
         pub validated_digest: &'a str = "validated_digest",
         pub stored_digest: &'a str = "stored_digest",

@@ -5,8 +5,8 @@ use chrono::NaiveDateTime;
 
 use crate::store::db::row::{Table, table};
 use crate::store::db::value::values;
-use crate::store::history::{Event, Kind};
-use crate::store::notices::lookup::Stored;
+use crate::store::history::{Event, EventKind};
+use crate::store::notices::lookup::StoredNotice;
 use crate::store::{Db, Tx, now};
 
 table! {
@@ -28,7 +28,7 @@ impl Tx<'_> {
     /// `picture` is the notice's new `notice_chemin_vignette`.
     pub fn transfer(
         &mut self,
-        notice: &Stored,
+        notice: &StoredNotice,
         repository: i64,
         picture: Option<&str>,
     ) -> Result<()> {
@@ -42,9 +42,9 @@ impl Tx<'_> {
             code(self, notice.owner.repository)?,
             code(self, repository)?,
         );
-        self.tell(vec![Event::new(
+        self.add_events(vec![Event::new(
             notice.id,
-            Kind::Transferred,
+            EventKind::Transferred,
             &from.concat(),
             &to.concat(),
         )])?;

@@ -8,23 +8,23 @@ use itertools::Itertools;
 
 use crate::rules::resource::Resource;
 use crate::store::db::value::values;
-use crate::store::notices::lookup::Stored;
+use crate::store::notices::lookup::StoredNotice;
 use crate::store::notices::rows::{
-    BookRow, ContactRow, DescriptorRow, LinkRow, NoticeRow, NoticeStatus,
+    ContactRow, DescriptorRow, DigestRow, LinkRow, NoticeRow, NoticeStatus,
 };
 use crate::store::{Tx, split};
-use crate::support::Spelt;
+use crate::support::WordEnum;
 
 /// The type and the target of each link that a notice declares.
 type Links = BTreeSet<(String, String)>;
 
 /// An accepted notice.
-pub struct Put<'a> {
+pub struct AcceptedNotice<'a> {
     pub oai_id: &'a str,
     pub datestamp: NaiveDateTime,
     pub xml: &'a str,
     pub resource: &'a Resource,
-    pub stored: Option<&'a Stored>,
+    pub stored: Option<&'a StoredNotice>,
     pub validated_digest: &'a str,
     pub stored_digest: &'a str,
     pub warnings: &'a str,
@@ -40,7 +40,7 @@ pub(in crate::store) const PARTS: [(&str, &str); 4] = [
 
 impl Tx<'_> {
     /// Writes new, changed and returning notices.
-    pub fn put(&mut self, repository: i64, notices: &[Put]) -> Result<()> {
+    pub fn put(&mut self, repository: i64, notices: &[AcceptedNotice]) -> Result<()> {
         let old_ids = notices
             .iter()
             .filter_map(|put| Some(put.stored?.id))
@@ -89,8 +89,8 @@ impl Tx<'_> {
     fn insert_notices<'a>(
         &mut self,
         repository: i64,
-        new: Vec<&'a Put<'a>>,
-    ) -> Result<Vec<(i64, &'a Put<'a>)>> {
+        new: Vec<&'a AcceptedNotice<'a>>,
+    ) -> Result<Vec<(i64, &'a AcceptedNotice<'a>)>> {
         if new.is_empty() {
             return Ok(Vec::new());
         }
@@ -115,7 +115,7 @@ impl Tx<'_> {
     }
 
     /// For notices whose own rows stay as they are, notes a new schema or other warnings.
-    pub fn note(&mut self, notices: &[Put]) -> Result<()> {
+    pub fn note(&mut self, notices: &[AcceptedNotice]) -> Result<()> {
         self.keep_books(
             &notices
                 .iter()
@@ -124,8 +124,8 @@ impl Tx<'_> {
         )
     }
 
-    fn keep_books(&mut self, notices: &[(i64, &Put)]) -> Result<()> {
-        let rows = notices.iter().map(|&(notice, put)| BookRow {
+    fn keep_books(&mut self, notices: &[(i64, &AcceptedNotice)]) -> Result<()> {
+        let rows = notices.iter().map(|&(notice, put)| DigestRow {
             notice,
             validated_digest: put.validated_digest,
             stored_digest: put.stored_digest,
@@ -135,7 +135,7 @@ impl Tx<'_> {
         self.upsert(1, &rows.collect_vec())
     }
 
-    fn declared_links(&mut self, notices: &[Put]) -> Result<HashMap<i64, Links>> {
+    fn declared_links(&mut self, notices: &[AcceptedNotice]) -> Result<HashMap<i64, Links>> {
         let linking = notices
             .iter()
             .filter_map(|put| put.stored)
@@ -149,9 +149,9 @@ impl Tx<'_> {
             .collect())
     }
 
-    fn insert_parts(&mut self, notices: &[(i64, &Put)]) -> Result<()> {
+    fn insert_parts(&mut self, notices: &[(i64, &AcceptedNotice)]) -> Result<()> {
         let (mut descriptors, mut contacts, mut links) = (Vec::new(), Vec::new(), Vec::new());
-        for &(notice, Put { resource, .. }) in notices {
+        for &(notice, AcceptedNotice { resource, .. }) in notices {
             descriptors.extend(
                 resource
                     .descriptors
@@ -187,10 +187,10 @@ impl Tx<'_> {
 fn notice_row<'a>(
     repository: i64,
     id: i64,
-    put: &Put<'a>,
+    put: &AcceptedNotice<'a>,
     old_links: Option<&Links>,
 ) -> NoticeRow<'a> {
-    let Put {
+    let AcceptedNotice {
         resource,
         stored: old,
         ..

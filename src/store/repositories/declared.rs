@@ -3,13 +3,13 @@
 use anyhow::Result;
 use chrono::NaiveDateTime;
 
-use crate::store::db::row::{Table, spelt_column, table};
+use crate::store::db::row::{Table, table, word_column};
 use crate::store::db::value::{Columns, FromRow, row, values};
 pub use crate::store::repositories::locks::{Lock, LockLost, LockState};
 use crate::store::{Db, Tx};
-use crate::support::{limits, spelt, urls};
+use crate::support::{limits, urls, word_enum};
 
-spelt! {
+word_enum! {
     #[derive(Default)]
     pub enum Harvesting {
         #[default]
@@ -18,7 +18,7 @@ spelt! {
     }
 }
 
-spelt! {
+word_enum! {
     /// How precise a `from` the repository takes.
     #[derive(Default)]
     pub enum Granularity {
@@ -28,7 +28,7 @@ spelt! {
     }
 }
 
-spelt! {
+word_enum! {
     #[derive(Default)]
     pub enum LockStatus {
         #[default]
@@ -37,7 +37,7 @@ spelt! {
     }
 }
 
-spelt_column!(Harvesting, Granularity, LockStatus);
+word_column!(Harvesting, Granularity, LockStatus);
 
 /// In these columns any other word stands for the default.
 macro_rules! defaulting {

@@ -7,7 +7,7 @@ use chrono::{NaiveDateTime, TimeDelta};
 
 use crate::store::db::row::table;
 use crate::store::db::value::{row, values};
-use crate::store::{Db, Exclusive, Tx, now};
+use crate::store::{Db, NamedLock, Tx, now};
 
 /// A run's hold on a repository.
 pub struct Lock {
@@ -15,7 +15,7 @@ pub struct Lock {
     token: String,
     pub since: NaiveDateTime,
     /// `None` when it was taken from a holder that is overdue and still alive.
-    sign_of_life: Option<Exclusive>,
+    sign_of_life: Option<NamedLock>,
 }
 
 #[derive(Debug, thiserror::Error)]
@@ -43,7 +43,7 @@ table! {
 
 row! {
     #[derive(Default)]
-    struct Stored {
+    struct StoredNotice {
         pending: bool,
         since: Option<NaiveDateTime>,
         token: String,
@@ -51,7 +51,7 @@ row! {
     }
 }
 
-impl Stored {
+impl StoredNotice {
     /// `is_unwatched`: nobody else has the named lock. That proves a death only if the holder took it,
     /// which the Java harvester does not: when it takes a lock over, the dates part.
     fn state(&self, delay: TimeDelta, is_unwatched: bool) -> LockState {
@@ -69,7 +69,7 @@ impl Stored {
 }
 
 impl Db {
-    fn stored_lock(&mut self, repository: i64) -> Result<Stored> {
+    fn stored_lock(&mut self, repository: i64) -> Result<StoredNotice> {
         let stored = self.first(
             "SELECT UPPER(entrepot_statut_moissonnage) = 'PENDING', entrepot_date_moissonnage, lock_token, watched_since
              FROM entrepot_conf LEFT JOIN garharvest_repository ON repository_id = entrepot_id WHERE entrepot_id = ?",
@@ -78,7 +78,7 @@ impl Db {
         Ok(stored?.unwrap_or_default())
     }
 
-    fn sign_of_life(&mut self, repository: i64, wait: Duration) -> Result<Option<Exclusive>> {
+    fn sign_of_life(&mut self, repository: i64, wait: Duration) -> Result<Option<NamedLock>> {
         self.exclusive(&format!("repository-{repository}"), wait)
     }
 
@@ -94,7 +94,7 @@ impl Db {
 
     /// The date counts too, because the Java harvester takes a lock over without a token.
     fn holds(&mut self, lock: &Lock) -> Result<bool> {
-        let Stored {
+        let StoredNotice {
             pending,
             since,
             token,

@@ -13,7 +13,7 @@ use crate::store::db::connection::IN_MEMORY;
 use crate::store::db::value::values;
 use crate::store::schema::migration_steps::Step;
 use crate::store::schema::script::{is_structural, statements, table_of};
-use crate::store::{Db, Mode, Outlook, Tx, now, schema::version2};
+use crate::store::{Db, MigrationPreview, Mode, Tx, now, schema::version2};
 
 struct Migration {
     script: &'static str,
@@ -62,7 +62,7 @@ impl Db {
     /// A database of nothing but the reference rows, in memory.
     pub fn blank() -> Result<Self> {
         let mut db = Self::connect(&Database::Sqlite(IN_MEMORY.into()), Mode::ReadWrite)?;
-        db.upgrade(&Outlook::default())?;
+        db.upgrade(&MigrationPreview::default())?;
         Ok(db)
     }
 
@@ -105,8 +105,8 @@ impl Db {
     }
 
     /// What `migrate` would do or meet.
-    pub fn outlook(&mut self) -> Result<Outlook> {
-        let mut outlook = Outlook::default();
+    pub fn outlook(&mut self) -> Result<MigrationPreview> {
+        let mut outlook = MigrationPreview::default();
         let server = self.dialect()?;
         if let Some(server) = &server {
             server.require_recent()?;
@@ -134,7 +134,7 @@ impl Db {
     }
 
     /// Looks first, and changes nothing if the outlook that it returns has obstacles.
-    pub fn migrate(&mut self) -> Result<Outlook> {
+    pub fn migrate(&mut self) -> Result<MigrationPreview> {
         let _lock = self
             .exclusive("migrate", Duration::from_secs(120))?
             .context("another migration is running")?;
@@ -151,7 +151,7 @@ impl Db {
         Ok(outlook)
     }
 
-    fn upgrade(&mut self, outlook: &Outlook) -> Result<()> {
+    fn upgrade(&mut self, outlook: &MigrationPreview) -> Result<()> {
         self.adopt(outlook)?;
         for ledger in LEDGERS {
             if self

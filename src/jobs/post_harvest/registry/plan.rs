@@ -9,7 +9,7 @@ use super::survey::Survey;
 use crate::cas::folder::{self, Seen};
 use crate::cas::ids::{self, Claim, Precedence};
 use crate::cas::patterns::{self, Contender};
-use crate::cas::{File, Kind, Outcome, Wording, names};
+use crate::cas::{File, Outcome, ServiceKind, Wording, names};
 
 struct Wanted {
     file: File,
@@ -110,7 +110,7 @@ fn settle_orders(wanted: &mut [Wanted], kept: &mut [Kept]) {
                 at,
                 Contender {
                     address: url,
-                    kind: Kind::of(one.name)?,
+                    kind: ServiceKind::of(one.name)?,
                     order: *notice,
                 },
             ))
@@ -138,7 +138,7 @@ fn settle_ids(survey: &Survey, wanted: &mut [Wanted], kept: &mut [Kept]) {
         name: &file.name,
         id: file.keys.number("id").unwrap_or_default(),
         precedence: match seen {
-            _ if file.kind.is_own() => Precedence::Named,
+            _ if file.kind.is_own() => Precedence::InFileName,
             Ok(Seen::Right) => Precedence::Holder,
             _ => Precedence::Newcomer,
         },
@@ -147,7 +147,9 @@ fn settle_ids(survey: &Survey, wanted: &mut [Wanted], kept: &mut [Kept]) {
         .iter()
         .enumerate()
         .filter_map(|(at, one)| {
-            let precedence = one.owner.map_or(Precedence::Holder, |_| Precedence::Named);
+            let precedence = one
+                .owner
+                .map_or(Precedence::Holder, |_| Precedence::InFileName);
             Some((
                 at,
                 Claim {

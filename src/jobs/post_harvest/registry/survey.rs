@@ -8,7 +8,7 @@ use rayon::prelude::*;
 
 use super::unserved::Unserved;
 use crate::cas::folder::{self, Seen};
-use crate::cas::{File, Kind, Protocol, Templates, Wording, names, native_file};
+use crate::cas::{File, Protocol, ServiceKind, Templates, Wording, names, native_file};
 use crate::jobs::common::stop_if_asked;
 use crate::settings::RegistrySettings;
 use crate::store::registry::{PlatformKey, Seals, Service, Uses};
@@ -184,7 +184,7 @@ impl<'a> Survey<'a> {
         earlier.retain(|name| {
             *name != file.name
                 && self.present.contains(name)
-                && Kind::of(name) != Some(Kind::Native)
+                && ServiceKind::of(name) != Some(ServiceKind::Native)
         });
         if !earlier.is_empty() {
             self.moves.push(Move {

@@ -17,9 +17,12 @@ pub struct Unserved {
 }
 
 /// Tells the DTR and the GAR's managers, once a day for as long as it lasts.
-pub(super) fn tell(batch: &mut Batch, unserved: &[Unserved]) -> Result<()> {
+pub(super) fn add_events(batch: &mut Batch, unserved: &[Unserved]) -> Result<()> {
     let Batch {
-        db, post, settings, ..
+        db,
+        mailer,
+        settings,
+        ..
     } = batch;
     let today = chrono::Local::now().date_naive();
     let memos: Memos = unserved
@@ -47,9 +50,9 @@ pub(super) fn tell(batch: &mut Batch, unserved: &[Unserved]) -> Result<()> {
             tracing::warn!("{} : {text}", notice.oai_id);
             let recipients = [addresses(&notice.dtr_addresses), managers.clone()].concat();
             let fallback = [addresses(&notice.manager_addresses), managers.clone()].concat();
-            mailboxes.tell(&recipients, &fallback, |excerpt| excerpt.add(&one_line(&text), ""));
+            mailboxes.add_events(&recipients, &fallback, |excerpt| excerpt.add(&one_line(&text), ""));
         }
-        tx.queue(&post.seal(mailboxes.into_iter().map(mail)))?;
+        tx.queue(&mailer.seal(mailboxes.into_iter().map(mail)))?;
         tx.remember(Topic::PlatformTold, &memos)
     })
 }

@@ -6,8 +6,8 @@ use anyhow::Result;
 use itertools::Itertools;
 use regex::Regex;
 
+use super::column_types::{self, BINARY, ColumnType, Fit, TEXT_BYTES};
 use super::existing::Column;
-use super::kinds::{self, BINARY, Fit, Kind, TEXT_BYTES};
 use super::{Case, quoted};
 use crate::store::Db;
 use crate::store::schema::new_ids::NUMBERED;
@@ -75,7 +75,7 @@ impl Case<'_> {
             };
             let old = self.found.columns[at].clone();
             let mut new = old.clone();
-            match kinds::fit(&old, definition) {
+            match column_types::fit(&old, definition) {
                 Fit::Holds => {}
                 Fit::Widens(wider) => retype(&mut new, &wider),
                 Fit::Differs => {
@@ -86,9 +86,9 @@ impl Case<'_> {
                     };
                     let problem = format!(
                         "has {name} as {found}, where {} is expected",
-                        kinds::type_of(definition)
+                        column_types::type_of(definition)
                     );
-                    self.object(problem, kinds::conversion(table, &old, definition));
+                    self.object(problem, column_types::conversion(table, &old, definition));
                     self.found.columns[at].converted = true;
                     continue;
                 }
@@ -144,7 +144,7 @@ impl Case<'_> {
         if !definition.contains("NOT NULL") {
             options = options.replacen(" NOT NULL", " NULL", 1);
         } else if let Some((_, default)) = definition.split_once(" DEFAULT ")
-            && Kind::of(definition) == Kind::Flag
+            && ColumnType::of(definition) == ColumnType::Flag
             && !column.nullable
             && !column.has_default()
         {
@@ -246,7 +246,7 @@ impl Case<'_> {
 fn retype(column: &mut Column, to: &str) {
     column.full_type = to.to_owned();
     column.family = to.split('(').next().unwrap_or(to).to_lowercase();
-    if let Kind::Characters(length) = Kind::of(to) {
+    if let ColumnType::Characters(length) = ColumnType::of(to) {
         column.length = length;
     }
 }

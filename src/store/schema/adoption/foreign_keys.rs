@@ -3,7 +3,7 @@
 use anyhow::Result;
 use itertools::Itertools;
 
-use super::{Case, Obstacle, Outlook, quoted};
+use super::{Case, MigrationPreview, Obstacle, quoted};
 use crate::store::Db;
 use crate::store::db::value::row;
 use crate::store::notices::removal::REFERENCES;
@@ -107,7 +107,7 @@ impl Db {
     pub(super) fn examine_foreign_keys(
         &mut self,
         cases: &[Case],
-        outlook: &mut Outlook,
+        outlook: &mut MigrationPreview,
     ) -> Result<()> {
         if cases.is_empty() {
             return Ok(());

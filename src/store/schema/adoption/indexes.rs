@@ -4,8 +4,8 @@
 use anyhow::Result;
 use itertools::Itertools;
 
+use super::column_types::{self, BINARY};
 use super::existing::{Column, Index, Part};
-use super::kinds::{self, BINARY};
 use super::{Case, quoted};
 use crate::store::Db;
 use crate::store::db::dialect::Dialect;
@@ -196,7 +196,7 @@ impl Case<'_> {
             .filter(|(name, _)| indexed.contains(name))
         {
             if self.outgrows(&[(name.to_owned(), None)]) {
-                let ours = kinds::in_collation(kinds::type_of(definition), BINARY);
+                let ours = column_types::in_collation(column_types::type_of(definition), BINARY);
                 self.object(
                     format!("has {name} too wide to be indexed"),
                     [self.alter(format!("MODIFY {name} {ours}"))],

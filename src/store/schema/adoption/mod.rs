@@ -4,11 +4,11 @@
 //! value means, is an obstacle: it comes with the SQL that mends it, and the operator decides.
 
 mod checks;
+mod column_types;
 mod columns;
 mod existing;
 mod foreign_keys;
 mod indexes;
-mod kinds;
 mod privileges;
 mod rows;
 
@@ -25,7 +25,7 @@ use crate::support::columns::TABLES;
 
 /// What a migration has to do, and what is in its way.
 #[derive(Default)]
-pub struct Outlook {
+pub struct MigrationPreview {
     pub obstacles: Vec<Obstacle>,
     /// What stops nothing, and that the operator should know.
     pub notes: Vec<String>,
@@ -63,7 +63,7 @@ struct Case<'a> {
     obstacles: Vec<Obstacle>,
 }
 
-impl Outlook {
+impl MigrationPreview {
     pub fn is_up_to_date(&self) -> bool {
         !self.has_work
     }
@@ -116,7 +116,7 @@ impl Db {
         &mut self,
         server: Option<&Dialect>,
         wanted: impl Fn(&str) -> bool,
-        outlook: &mut Outlook,
+        outlook: &mut MigrationPreview,
     ) -> Result<()> {
         let script = statements(TABLES);
         let tables = script
@@ -137,7 +137,11 @@ impl Db {
         Ok(())
     }
 
-    fn cases<'a>(&mut self, tables: &'a [Table], outlook: &mut Outlook) -> Result<Vec<Case<'a>>> {
+    fn cases<'a>(
+        &mut self,
+        tables: &'a [Table],
+        outlook: &mut MigrationPreview,
+    ) -> Result<Vec<Case<'a>>> {
         let mut cases = Vec::new();
         for ours in tables {
             let name = ours.name;
@@ -181,7 +185,7 @@ impl Db {
         &mut self,
         server: &Dialect,
         cases: &mut [Case],
-        outlook: &mut Outlook,
+        outlook: &mut MigrationPreview,
     ) -> Result<()> {
         outlook.obstacles.extend(self.lacking_privileges()?);
         if server.has_short_indexes {
@@ -200,7 +204,7 @@ impl Db {
             case.convert_columns(self, &collation)?;
             case.examine_indexes(self, server)?;
             case.add_columns(|definition| {
-                kinds::in_collation(&server.worded(definition), &collation)
+                column_types::in_collation(&server.worded(definition), &collation)
             });
             case.examine_other_columns();
             case.mend_rows(self)?;
@@ -230,7 +234,7 @@ impl Db {
     fn common_collation(&mut self, cases: &[Case]) -> Result<String> {
         let columns = cases.iter().flat_map(|case| &case.found.columns);
         let used = columns.filter_map(|column| column.collation.as_deref());
-        let used = used.filter(|name| name.starts_with("utf8mb4") && *name != kinds::BINARY);
+        let used = used.filter(|name| name.starts_with("utf8mb4") && *name != column_types::BINARY);
         if let Some((name, _)) = used
             .counts()
             .into_iter()
@@ -243,7 +247,7 @@ impl Db {
     }
 
     /// Makes the changes that [`Db::examine`] found. After a kill, it finds those that are left.
-    pub(in crate::store) fn adopt(&mut self, outlook: &Outlook) -> Result<()> {
+    pub(in crate::store) fn adopt(&mut self, outlook: &MigrationPreview) -> Result<()> {
         for changes in &outlook.changes {
             self.change(changes)
                 .with_context(|| format!("adopting {}", changes.table))?;

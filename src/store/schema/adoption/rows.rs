@@ -3,7 +3,7 @@
 use anyhow::Result;
 
 use super::Case;
-use super::kinds::Kind;
+use super::column_types::ColumnType;
 use crate::store::{Db, now};
 
 impl Case<'_> {
@@ -14,12 +14,12 @@ impl Case<'_> {
                 continue;
             }
             let mut mends = Vec::new();
-            match Kind::of(definition) {
+            match ColumnType::of(definition) {
                 // `= 0` does not find a NULL.
-                Kind::Flag if definition.contains("DEFAULT 0") => {
+                ColumnType::Flag if definition.contains("DEFAULT 0") => {
                     mends.push(("0", format!("{name} IS NULL")))
                 }
-                Kind::Day | Kind::Time => {
+                ColumnType::Day | ColumnType::Time => {
                     // Where a date is required, delays such as the purge's run from today.
                     let value = if definition.contains("NOT NULL") {
                         &now

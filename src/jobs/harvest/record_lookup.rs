@@ -5,7 +5,7 @@ use std::collections::HashMap;
 use crate::oai::{Answer, Client, Query};
 use crate::support::limits;
 
-pub struct Enquiry<'a> {
+pub struct RecordLookup<'a> {
     client: &'a Client<'a>,
     query: Query,
     /// Whether each record that was asked about is gone.
@@ -14,7 +14,7 @@ pub struct Enquiry<'a> {
     failures: usize,
 }
 
-impl<'a> Enquiry<'a> {
+impl<'a> RecordLookup<'a> {
     pub fn new(client: &'a Client, query: &Query) -> Self {
         Self {
             client,

@@ -6,16 +6,16 @@ use anyhow::{Context, Result};
 use chrono::TimeDelta;
 
 use crate::diagnostics::{Code, Diagnostic};
-use crate::mail::{Courier, Mail, Refusal, letter};
+use crate::mail::{Mail, MailSender, Refusal, letter};
 use crate::settings::MailSettings;
-use crate::store::outbox::Letter;
+use crate::store::outbox::QueuedMail;
 use crate::store::{self, Db};
 
 /// How long a mail that a working server refuses is tried again: the cause may be a setting.
 const PATIENCE: TimeDelta = TimeDelta::days(7);
 
 /// The mails of one run.
-pub struct Post<'a> {
+pub struct Mailer<'a> {
     settings: &'a MailSettings,
     own: Vec<String>,
     /// The job that runs beside others leaves what is not its own to the one that follows them.
@@ -24,7 +24,7 @@ pub struct Post<'a> {
     unsent: Vec<Diagnostic>,
 }
 
-impl<'a> Post<'a> {
+impl<'a> Mailer<'a> {
     pub fn new(settings: &'a MailSettings) -> Self {
         Self {
             settings,
@@ -35,7 +35,7 @@ impl<'a> Post<'a> {
     }
 
     /// Letters for the caller to queue, in the transaction of what they tell.
-    pub fn seal(&mut self, mails: impl IntoIterator<Item = Mail>) -> Vec<Letter> {
+    pub fn seal(&mut self, mails: impl IntoIterator<Item = Mail>) -> Vec<QueuedMail> {
         let mut letters = Vec::new();
         for mail in mails {
             match letter(self.settings, &mail) {
@@ -60,7 +60,7 @@ impl<'a> Post<'a> {
             tracing::warn!(
                 "Les courriels ne peuvent être gardés en base ({error:#}) ; envoi direct"
             );
-            let mut courier = Courier::new(self.settings);
+            let mut courier = MailSender::new(self.settings);
             for letter in &letters {
                 self.send(&mut courier, letter);
             }
@@ -83,7 +83,7 @@ impl<'a> Post<'a> {
         let _turn = db
             .exclusive("mail", Duration::from_secs(300))?
             .context("un autre traitement envoie encore les courriels")?;
-        let mut courier = Courier::new(self.settings);
+        let mut courier = MailSender::new(self.settings);
         let mut ids = db.letter_ids()?;
         ids.retain(|id| !self.only_own || self.own.contains(id));
         for id in ids {
@@ -96,7 +96,7 @@ impl<'a> Post<'a> {
     }
 
     /// Returns the recipients for whom to try again.
-    fn send(&mut self, courier: &mut Courier, letter: &Letter) -> Vec<String> {
+    fn send(&mut self, courier: &mut MailSender, letter: &QueuedMail) -> Vec<String> {
         let refusals = courier.send(letter);
         let mut remaining = Vec::new();
         if refusals.is_empty() {

@@ -9,7 +9,7 @@ use anyhow::{Error, Result};
 use itertools::Itertools;
 
 use super::remove_notices;
-use crate::cas::{Kind, names, remove};
+use crate::cas::{ServiceKind, names, remove};
 use crate::settings::{RegistrySettings, Settings};
 use crate::store::registry::PlatformKey;
 use crate::store::{Db, Leftover, Tx, split};
@@ -81,7 +81,7 @@ pub fn remove_unused_platform_files(tx: &mut Tx, settings: &RegistrySettings) ->
     let recorded = tx
         .registry_seals()?
         .into_keys()
-        .filter(|name| Kind::of(name).is_some_and(Kind::is_shared));
+        .filter(|name| ServiceKind::of(name).is_some_and(ServiceKind::is_shared));
     let names = declared
         .chain(recorded)
         .filter(|name| !used.contains(name))

@@ -8,7 +8,7 @@ const MEDIUMTEXT_BYTES: i64 = 16_777_215;
 
 /// The types of the first migration.
 #[derive(Clone, Copy, PartialEq)]
-pub enum Kind {
+pub enum ColumnType {
     Flag,
     Small,
     Number,
@@ -33,15 +33,15 @@ pub fn type_of(definition: &str) -> &str {
 
 pub fn in_collation(definition: &str, collation: &str) -> String {
     let name = type_of(definition);
-    match Kind::of(definition) {
-        Kind::Characters(_) | Kind::Bytes(_) => {
+    match ColumnType::of(definition) {
+        ColumnType::Characters(_) | ColumnType::Bytes(_) => {
             definition.replacen(name, &format!("{name} COLLATE {collation}"), 1)
         }
         _ => definition.to_owned(),
     }
 }
 
-impl Kind {
+impl ColumnType {
     pub fn of(definition: &str) -> Self {
         match type_of(definition) {
             "BOOLEAN" => Self::Flag,
@@ -66,23 +66,25 @@ pub fn fit(column: &Column, definition: &str) -> Fit {
         family.ends_with("text"),
     );
     let is_word = matches!(family, "char" | "varchar" | "enum" | "set");
-    match Kind::of(definition) {
+    match ColumnType::of(definition) {
         _ if column.is_generated() => Fit::Differs,
-        Kind::Flag if family == "bit" => Fit::Holds,
-        Kind::Flag | Kind::Small if is_integer => Fit::Holds,
-        Kind::Number if matches!(family, "int" | "bigint") => Fit::Holds,
-        Kind::Number if is_integer => ours(),
-        Kind::Characters(most) if family.ends_with("char") && column.length >= most => Fit::Holds,
-        Kind::Characters(most) if is_text && column.bytes >= 4 * most => Fit::Holds,
-        Kind::Characters(most) if is_word || is_text => {
+        ColumnType::Flag if family == "bit" => Fit::Holds,
+        ColumnType::Flag | ColumnType::Small if is_integer => Fit::Holds,
+        ColumnType::Number if matches!(family, "int" | "bigint") => Fit::Holds,
+        ColumnType::Number if is_integer => ours(),
+        ColumnType::Characters(most) if family.ends_with("char") && column.length >= most => {
+            Fit::Holds
+        }
+        ColumnType::Characters(most) if is_text && column.bytes >= 4 * most => Fit::Holds,
+        ColumnType::Characters(most) if is_word || is_text => {
             Fit::Widens(format!("VARCHAR({})", most.max(column.length)))
         }
-        Kind::Bytes(most) if is_text && column.bytes >= most => Fit::Holds,
-        Kind::Bytes(_) if is_word || is_text => ours(),
-        Kind::Day if family == "date" => Fit::Holds,
-        Kind::Day | Kind::Time if family == "datetime" => Fit::Holds,
+        ColumnType::Bytes(most) if is_text && column.bytes >= most => Fit::Holds,
+        ColumnType::Bytes(_) if is_word || is_text => ours(),
+        ColumnType::Day if family == "date" => Fit::Holds,
+        ColumnType::Day | ColumnType::Time if family == "datetime" => Fit::Holds,
         // A TIMESTAMP holds nothing before 1970 or after 2038, and datestamps and subscriptions go there.
-        Kind::Day | Kind::Time if matches!(family, "date" | "timestamp") => {
+        ColumnType::Day | ColumnType::Time if matches!(family, "date" | "timestamp") => {
             let precision = column
                 .full_type
                 .find('(')
@@ -105,7 +107,7 @@ pub fn conversion(table: &str, column: &Column, definition: &str) -> Vec<String>
     ));
     let is_binary = column.family.ends_with("binary") || column.family.ends_with("blob");
     let is_number = column.family.ends_with("int") || column.family == "decimal";
-    match Kind::of(definition) {
+    match ColumnType::of(definition) {
         _ if column.is_generated() => vec![
             format!(
                 "ALTER TABLE {table} CHANGE {name} {name}_generated {}{}",
@@ -118,7 +120,7 @@ pub fn conversion(table: &str, column: &Column, definition: &str) -> Vec<String>
             ),
             set(format!("{name}_generated")),
         ],
-        Kind::Flag => vec![
+        ColumnType::Flag => vec![
             modify("VARCHAR(10)"),
             set(format!(
                 "COALESCE(UPPER({name}) IN ('1', 'Y', 'YES', 'T', 'TRUE', 'O', 'OUI', 'V', 'VRAI'), 0)"
@@ -126,7 +128,7 @@ pub fn conversion(table: &str, column: &Column, definition: &str) -> Vec<String>
             last,
         ],
         // Hibernate stores a UUID as its 16 bytes, padded with zeros in a longer BINARY.
-        Kind::Characters(36) if is_binary => {
+        ColumnType::Characters(36) if is_binary => {
             let hyphenate = |hex, at| format!("INSERT({hex}, {at}, 0, '-')");
             let uuid = [9, 14, 19, 24]
                 .into_iter()
@@ -137,18 +139,18 @@ pub fn conversion(table: &str, column: &Column, definition: &str) -> Vec<String>
             vec![modify("VARBINARY(255)"), set(value), last]
         }
         // A number has lost the zeros that begin a platform's id or a SIREN.
-        Kind::Characters(width @ (2 | 9))
+        ColumnType::Characters(width @ (2 | 9))
             if is_number && (name.contains("plateforme") || name.contains("siren")) =>
         {
             vec![last, set(format!("LPAD({name}, {width}, '0')"))]
         }
-        Kind::Characters(_) if column.family == "binary" => vec![
+        ColumnType::Characters(_) if column.family == "binary" => vec![
             modify(&format!("VARBINARY({})", column.length)),
             set(format!("TRIM(TRAILING 0x00 FROM {name})")),
             last,
         ],
         // Java counts milliseconds.
-        Kind::Day | Kind::Time if is_number => vec![
+        ColumnType::Day | ColumnType::Time if is_number => vec![
             modify("VARCHAR(30)"),
             set(format!(
                 "'1970-01-01 00:00:00' + INTERVAL IF({name} > 1e11, {name} DIV 1000, {name}) SECOND"

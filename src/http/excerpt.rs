@@ -10,7 +10,7 @@ use crate::support::text::encoding::decode;
 use crate::support::text::{one_line, shorten};
 
 #[derive(Clone, Debug)]
-pub struct Glimpse {
+pub struct ResponseExcerpt {
     pub status: u16,
     pub(super) media_type: String,
     /// `None` for an empty body.
@@ -18,14 +18,14 @@ pub struct Glimpse {
     pub(super) is_challenge: bool,
 }
 
-impl Glimpse {
+impl ResponseExcerpt {
     /// An empty answer may be a script that died; a firewall would give the same again.
     pub fn is_blank(&self) -> bool {
         self.first_words.is_none() && !self.is_challenge
     }
 }
 
-impl std::fmt::Display for Glimpse {
+impl std::fmt::Display for ResponseExcerpt {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         write!(f, "statut HTTP {}, ", self.status)?;
         match &*self.media_type {

@@ -30,8 +30,8 @@ pub fn remove_notices(tx: &mut Tx, ids: &[i64]) -> Result<()> {
         members: meant.map(|notice| notice.identifier).collect_vec(),
     };
 
-    let (holdings, requests) = (
-        tx.holdings(Subject::Family, &heads)?,
+    let (statuses, requests) = (
+        tx.statuses(Subject::Family, &heads)?,
         tx.requests(Subject::Family, &heads)?,
     );
     let policy = Policy::Families {
@@ -40,7 +40,7 @@ pub fn remove_notices(tx: &mut Tx, ids: &[i64]) -> Result<()> {
     let mut plan = Plan::default();
     for mother in heads {
         let earlier = requests.get(&mother).map_or(&[][..], Vec::as_slice);
-        plan.forget(&policy, mother, &members, holdings.get(&mother), earlier);
+        plan.forget(&policy, mother, &members, statuses.get(&mother), earlier);
     }
     tx.carry_out(Subject::Family, &plan)
 }

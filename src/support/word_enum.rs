@@ -1,6 +1,6 @@
 //! Enums that the tables spell as words.
 
-pub trait Spelt: Copy + 'static {
+pub trait WordEnum: Copy + 'static {
     const ALL: &'static [Self];
 
     fn name(self) -> &'static str;
@@ -13,13 +13,13 @@ pub trait Spelt: Copy + 'static {
 }
 
 /// An enum whose variants each have a word, which is also how it prints.
-macro_rules! spelt {
+macro_rules! word_enum {
     ($(#[$meta:meta])* pub enum $name:ident { $($(#[$about:meta])* $variant:ident = $word:literal,)* }) => {
         #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
         $(#[$meta])*
         pub enum $name { $($(#[$about])* $variant,)* }
 
-        impl $crate::support::Spelt for $name {
+        impl $crate::support::WordEnum for $name {
             const ALL: &'static [Self] = &[$(Self::$variant),*];
 
             fn name(self) -> &'static str {
@@ -29,9 +29,9 @@ macro_rules! spelt {
 
         impl std::fmt::Display for $name {
             fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-                f.pad($crate::support::Spelt::name(*self))
+                f.pad($crate::support::WordEnum::name(*self))
             }
         }
     };
 }
-pub(crate) use spelt;
+pub(crate) use word_enum;

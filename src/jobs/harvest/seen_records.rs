@@ -8,7 +8,7 @@ use crate::oai::{Content, Record};
 use crate::support::text::key;
 
 #[derive(Clone, Copy)]
-pub struct Mention {
+pub struct SeenRecord {
     /// Its place among all the records of the run.
     pub number: u32,
     datestamp: Option<NaiveDateTime>,
@@ -16,8 +16,8 @@ pub struct Mention {
 }
 
 #[derive(Default)]
-pub struct Listed {
-    best: HashMap<[u8; 16], Mention>,
+pub struct SeenRecords {
+    best: HashMap<[u8; 16], SeenRecord>,
     count: u32,
 }
 
@@ -25,14 +25,14 @@ fn digest(oai_id: &str) -> [u8; 16] {
     key(&[oai_id.as_bytes()]).to_le_bytes()
 }
 
-impl Listed {
+impl SeenRecords {
     /// Takes note of a listing. Returns false if an earlier one outdoes it.
     pub fn admit(&mut self, record: &Record) -> bool {
         let Some(oai_id) = &record.identifier else {
             return true;
         };
         self.count += 1;
-        let mention = Mention {
+        let mention = SeenRecord {
             number: self.count,
             datestamp: record.datestamp,
             deleted: record.content == Content::Deleted,
@@ -48,7 +48,7 @@ impl Listed {
         !outdone
     }
 
-    pub fn get(&self, oai_id: &str) -> Option<Mention> {
+    pub fn get(&self, oai_id: &str) -> Option<SeenRecord> {
         self.best.get(&digest(oai_id)).copied()
     }
 }
