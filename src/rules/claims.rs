@@ -22,7 +22,7 @@ pub enum Claim {
     ClientId(String),
     RedirectUri(String),
     ClientName(String),
-    /// An RTC's identifier. The mothers that list a stored user resource hold it in their family.
+    /// An RTC's identifier. It clashes with each mother that has that resource as a member.
     Membership(String),
 }
 
@@ -61,7 +61,7 @@ pub struct Owner {
     pub repository: i64,
     /// Its OAI identifier, or the name of its file.
     pub name: String,
-    /// It was transferred here, and its name may be another record's in this repository.
+    /// The resource was transferred to this repository, where another record may have the same name.
     pub detached: bool,
 }
 
@@ -75,7 +75,8 @@ impl Owner {
     }
 }
 
-/// What alone keeps a sound record out. It deserves another look once any of it changes.
+/// The clashes for which an otherwise valid record is rejected. When one of them ends, the record is
+/// harvested again.
 #[derive(Serialize, Deserialize)]
 pub struct Wanted {
     /// The SIREN of the record's publisher.
@@ -92,7 +93,7 @@ pub struct Clash {
 #[derive(Default)]
 pub struct Claims {
     holders: HashMap<Claim, Vec<Arc<Owner>>>,
-    /// What each notice accepted since this was made now holds, in place of its stored values.
+    /// The values of the notices accepted in this run. They replace those notices' stored values.
     accepted: HashMap<Arc<Owner>, HashSet<Claim>>,
 }
 

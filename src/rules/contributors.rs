@@ -7,7 +7,7 @@ use regex::Regex;
 
 use super::free_text::marker;
 use super::resource::{self, Contact};
-use super::{Case, card_faults, platform};
+use super::{Case, platform, vcard_warnings};
 use crate::diagnostics::{Code, quoted};
 use crate::scolomfr::notice::{Contribution, Notice, Text};
 use crate::scolomfr::vcard::VCard;
@@ -106,7 +106,7 @@ fn check_unread_markers(case: &mut Case, read: &[&Card]) {
 pub fn read(case: &mut Case) -> (Vec<Contact>, Vec<String>) {
     let mut contacts = Vec::new();
     let publishers = cards(case, &EDI);
-    contacts.extend(member(case, &publishers).and_then(|card| contact(case, &EDI, card)));
+    contacts.extend(known_publisher(case, &publishers).and_then(|card| contact(case, &EDI, card)));
 
     let distributors = cards(case, &DTR);
     only_one(case, &DTR, distributors.iter());
@@ -131,9 +131,9 @@ pub fn read(case: &mut Case) -> (Vec<Contact>, Vec<String>) {
     );
 
     if let [card] = &distributors[..]
-        && !platform::is_mentioned(card.source.value)
+        && !platform::has_key(card.source.value)
     {
-        platform::check_strays(case);
+        platform::check_misplaced(case);
     }
 
     const MOST_ADDRESSES: usize = 20;
@@ -192,7 +192,7 @@ fn only_one<'a>(case: &mut Case, role: &Role, mut cards: impl Iterator<Item = &'
 }
 
 /// The one publisher that has joined the GAR's trust framework.
-fn member<'a>(case: &mut Case, cards: &'a [Card<'a>]) -> Option<&'a Card<'a>> {
+fn known_publisher<'a>(case: &mut Case, cards: &'a [Card<'a>]) -> Option<&'a Card<'a>> {
     let identified = cards
         .iter()
         .filter_map(|card| Some((card, card.vcard.siren()?)))
@@ -241,7 +241,7 @@ fn technical_distributor(case: &mut Case, card: &Card) -> Option<Contact> {
         );
         case.missing(card.line_of(written.map(|email| email.line)), detail);
     }
-    card_faults::check_addresses(case, &card.source, &card.vcard);
+    vcard_warnings::check_addresses(case, &card.source, &card.vcard);
     let platform = platform::read(case, &card.source, &card.vcard);
     Some(Contact {
         platform,
@@ -281,7 +281,7 @@ fn contact(case: &mut Case, role: &Role, card: &Card) -> Option<Contact> {
         );
         return None;
     };
-    card_faults::check_numbers(case, source, vcard, role.name);
+    vcard_warnings::check_numbers(case, source, vcard, role.name);
     let id = format!("{siren}_{}", vcard.isni());
     Some(Contact {
         role: role.code,

@@ -21,7 +21,8 @@ pub fn read(case: &mut Case) -> Option<Identifier> {
             .identifiers
             .first()
             .map_or(case.notice.lines.general, |id| id.entry.line);
-        case.missing(line, format!("identifiant de la ressource (general/identifier) dans l'un des catalogues {catalogs}"));
+        let what = "identifiant de la ressource (general/identifier)";
+        case.missing(line, format!("{what} dans l'un des catalogues {catalogs}"));
         return None;
     };
     if let Some((_, second)) = best.get(1) {

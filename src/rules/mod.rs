@@ -1,11 +1,14 @@
 //! The GAR's rules: a notice and the reference data in; an accepted resource or all its faults out.
 //!
-//! Nothing here touches the network or the database. What depends on other notices is in
-//! [`claims`], which is handed the facts.
+//! Call [`Judge::notice`]. It parses and validates the XML, then runs every rule, one file for each
+//! subject. A rule reads the notice from a [`Case`] and adds its faults there, so one fault never hides
+//! another. The [`Judgement`] has a [`Resource`] to store only if no fault is an error.
+//!
+//! Nothing here touches the network or the database. The rules between notices, such as a URL that is
+//! taken, are in [`claims`], whose caller looks the facts up.
 
 mod advice;
 mod attributes;
-mod card_faults;
 pub mod claims;
 mod classification;
 mod contributors;
@@ -23,6 +26,7 @@ mod rtc;
 mod thumbnail;
 mod title;
 mod validation_date;
+mod vcard_warnings;
 
 use anyhow::Result;
 use chrono::NaiveDate;

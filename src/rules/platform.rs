@@ -34,7 +34,7 @@ fn keys(text: &str) -> impl Iterator<Item = regex::Match<'_>> {
     })
 }
 
-pub fn is_mentioned(card: &str) -> bool {
+pub fn has_key(card: &str) -> bool {
     keys(card).next().is_some()
 }
 
@@ -84,7 +84,7 @@ pub fn read(case: &mut Case, source: &Text, vcard: &VCard) -> Option<String> {
                 None => unread = unread.or_else(|| Some(at(&text))),
             }
         }
-        match name_of_number(&text).filter(|_| !is_mentioned(&text)) {
+        match name_of_number(&text).filter(|_| !has_key(&text)) {
             Some(name) if is_mistyped_key(&name) => unread = Some(at(&text)),
             Some(name) if name.contains("plateforme") => lookalike = Some(at(&text)),
             _ => {}
@@ -97,9 +97,7 @@ pub fn read(case: &mut Case, source: &Text, vcard: &VCard) -> Option<String> {
             > 1
     };
     let (code, (text, line)) = match (&values[..], unread) {
-        ([], None) if is_mentioned(source.value) => {
-            (Code::BadPlatformId, (String::new(), source.line))
-        }
+        ([], None) if has_key(source.value) => (Code::BadPlatformId, (String::new(), source.line)),
         ([], None) => {
             if let Some((text, line)) = lookalike {
                 let detail = format!(
@@ -125,7 +123,7 @@ pub fn read(case: &mut Case, source: &Text, vcard: &VCard) -> Option<String> {
 }
 
 /// For a notice whose DTR gives no platform id: warns of one that stands where it is not read.
-pub fn check_strays(case: &mut Case) {
+pub fn check_misplaced(case: &mut Case) {
     let contributions = case.notice.contributions.iter();
     let texts = contributions
         .flat_map(|contribution| contribution.vcards.iter().chain(&contribution.notes));
@@ -134,7 +132,7 @@ pub fn check_strays(case: &mut Case) {
         .locations
         .iter()
         .flat_map(|location| &location.strings);
-    if let Some(text) = texts.chain(strings).find(|text| is_mentioned(text.value)) {
+    if let Some(text) = texts.chain(strings).find(|text| has_key(text.value)) {
         let detail = format!(
             "X-PLATEFORME-ID n'est lu que dans la VCard du distributeur technique ; la plateforme retenue est {DEFAULT}"
         );

@@ -9,7 +9,7 @@ use crate::support::word_enum;
 /// Stands for the access URL of every RTC.
 pub const RTC_URL: &str = "http://data.education.fr/gar/rtc";
 
-/// An RTC holds no attribute of a higher one.
+/// An RTC has no attribute of a higher category.
 pub const RTC_CATEGORY: i64 = 1;
 
 #[derive(Serialize)]
@@ -48,7 +48,7 @@ pub struct Access {
     pub kind: AccessKind,
     pub personal_data_type: String,
     pub attributes: Vec<String>,
-    /// The highest among the attributes'.
+    /// The highest category of its attributes.
     pub category: i64,
 }
 
@@ -101,7 +101,7 @@ pub struct Native {
 pub struct Family {
     pub block: String,
     pub displayable: bool,
-    /// `Some` for a mother, even of nobody.
+    /// `Some` for a mother, even if she lists no member.
     pub members: Option<Vec<String>>,
     pub attributes: Vec<String>,
     pub callers: Vec<String>,

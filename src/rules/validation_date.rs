@@ -10,6 +10,8 @@ use crate::support::text::plural::fr;
 /// Nothing was validated for the GAR before.
 const FIRST_YEAR: i32 = 2016;
 
+const EXPECTED: &str = "date de validation GAR (dateTime du valideur technique, avec la description « GAR : validation technique »)";
+
 pub fn read(case: &mut Case) -> Option<NaiveDate> {
     let notice = case.notice;
     let validators = || {
@@ -27,19 +29,44 @@ pub fn read(case: &mut Case) -> Option<NaiveDate> {
     };
     match (written, date) {
         (None, _) => case.missing(
-            validators().next().map_or(notice.lines.life_cycle, |contribution| contribution.date_line),
-            "date de validation GAR (dateTime du valideur technique, avec la description « GAR : validation technique »)",
+            validators()
+                .next()
+                .map_or(notice.lines.life_cycle, |contribution| {
+                    contribution.date_line
+                }),
+            EXPECTED,
         ),
-        (Some(text), None) => case.missing(text.line, format!("date de validation GAR ({} n'est pas une date)", quoted(text.value))),
+        (Some(text), None) => case.missing(
+            text.line,
+            format!(
+                "date de validation GAR ({} n'est pas une date)",
+                quoted(text.value)
+            ),
+        ),
         (Some(text), Some(date)) => {
-            if date.checked_add_months(Months::new(12 * years)).is_some_and(|expiry| expiry < case.judge.today) {
-                case.faults.add(Code::OldValidation, text.line, format!("le {date} date de plus de {}", fr(years, "an~")));
+            if date
+                .checked_add_months(Months::new(12 * years))
+                .is_some_and(|expiry| expiry < case.judge.today)
+            {
+                case.faults.add(
+                    Code::OldValidation,
+                    text.line,
+                    format!("le {date} date de plus de {}", fr(years, "an~")),
+                );
             }
             // Tomorrow has begun somewhere.
             if (date - case.judge.today).num_days() > 1 {
-                case.faults.add(Code::ImpossibleDate, text.line, format!("le {date} est à venir"));
+                case.faults.add(
+                    Code::ImpossibleDate,
+                    text.line,
+                    format!("le {date} est à venir"),
+                );
             } else if date.year() < FIRST_YEAR {
-                case.faults.add(Code::ImpossibleDate, text.line, format!("le GAR n'existait pas le {date}"));
+                case.faults.add(
+                    Code::ImpossibleDate,
+                    text.line,
+                    format!("le GAR n'existait pas le {date}"),
+                );
             }
         }
     }

@@ -1,4 +1,4 @@
-//! What a vCard gives in a form that is stored otherwise than its author may think.
+//! Warnings on a vCard whose SIREN, ISNI or address is not stored as it was written.
 
 use itertools::Itertools;
 
