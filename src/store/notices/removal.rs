@@ -8,26 +8,8 @@ use chrono::NaiveDateTime;
 use crate::store::db::row::{Table, table};
 use crate::store::db::value::values;
 use crate::store::notices::lookup::PAGE;
-use crate::store::notices::writing::PARTS;
+use crate::store::schema::tables;
 use crate::store::{Db, Memos, Topic, Tx, now};
-
-/// Every other column that names a notice. `notice` itself comes last, for adopted foreign keys.
-pub(in crate::store) const REFERENCES: [(&str, &str); 14] = [
-    ("garharvest_transfer", "notice_id"),
-    ("garharvest_recipient", "notice_id"),
-    ("garharvest_withdrawal", "notice_id"),
-    ("notice_oidc", "notice_oidc_id_notice"),
-    ("notice_liaison_valide", "noticeliaisonvalide_id_notice"),
-    ("notice_liaison_valide", "noticeliaisonvalide_id_lie"),
-    ("statut_ressource", "notice_id_interne"),
-    ("statut_famille", "notice_id_interne"),
-    ("demande_dcp", "notice_id_interne"),
-    ("garharvest_notice", "notice_id"),
-    ("garharvest_thumbnail", "notice_id"),
-    ("garharvest_memo", "notice_id"),
-    ("garharvest_registry_use", "notice_id"),
-    ("notice", "notice_id_interne"),
-];
 
 table! {
     "garharvest_leftover",
@@ -123,8 +105,7 @@ impl Tx<'_> {
 
     pub fn remove_notices(&mut self, ids: &[i64]) -> Result<()> {
         self.tell_removals(ids)?;
-        let mut tables = PARTS.into_iter().chain(REFERENCES);
-        tables.try_for_each(|(table, column)| {
+        tables::removed_with_notice().try_for_each(|(table, column)| {
             self.execute_in(
                 &format!("DELETE FROM {table} WHERE {column} IN (…)"),
                 &[],
@@ -135,13 +116,9 @@ impl Tx<'_> {
 
     /// Leaves the repository as if it had never been harvested, and free.
     pub fn forget_harvests(&mut self, repository: i64) -> Result<()> {
-        for table in [
-            "garharvest_rejection",
-            "garharvest_run",
-            "garharvest_repository",
-        ] {
+        for (table, column) in tables::removed_by_reset() {
             self.execute(
-                &format!("DELETE FROM {table} WHERE repository_id = ?"),
+                &format!("DELETE FROM {table} WHERE {column} = ?"),
                 &values![repository],
             )?;
         }

@@ -12,6 +12,7 @@ use crate::store::notices::lookup::StoredNotice;
 use crate::store::notices::rows::{
     ContactRow, DescriptorRow, DigestRow, LinkRow, NoticeRow, NoticeStatus,
 };
+use crate::store::schema::tables;
 use crate::store::{Tx, split};
 use crate::support::WordEnum;
 
@@ -29,14 +30,6 @@ pub struct AcceptedNotice<'a> {
     pub stored_digest: &'a str,
     pub warnings: &'a str,
 }
-
-/// The tables of rows that are replaced with their notice, and the column that names it.
-pub(in crate::store) const PARTS: [(&str, &str); 4] = [
-    ("garharvest_spelling", "notice_id"),
-    ("notice_descripteur", "notice_desc_id_notice"),
-    ("notice_vcard", "noticevcard_id_notice"),
-    ("notice_liaison", "notice_liaison_id_notice"),
-];
 
 impl Tx<'_> {
     /// Writes new, changed and returning notices.
@@ -69,7 +62,7 @@ impl Tx<'_> {
         self.tell_appearances(&numbered)?;
         numbered.extend(old);
 
-        for (table, column) in PARTS {
+        for (table, column) in tables::notice_parts() {
             self.execute_in(
                 &format!("DELETE FROM {table} WHERE {column} IN (…)"),
                 &[],

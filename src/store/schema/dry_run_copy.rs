@@ -7,20 +7,9 @@ use itertools::Itertools;
 
 use crate::settings::Database;
 use crate::store::db::value::{Columns, FromRow, Value, values};
-use crate::store::schema::new_ids::NUMBERED;
+use crate::store::schema::tables::{Description, Fact, TABLES};
 use crate::store::{Db, Mode, Tx};
 
-/// The batch decides nothing by them.
-const LEFT_OUT: [&str; 7] = [
-    "garharvest_history",
-    "garharvest_removed",
-    "garharvest_rejection",
-    "garharvest_outbox",
-    "garharvest_run",
-    "garharvest_migration",
-    "garharvest_migration_step",
-];
-const BULKY: [&str; 2] = ["notice_contenu", "noticevcard_vcard_contact"];
 const PAGE: usize = 5_000;
 
 struct Cells(Vec<Option<String>>);
@@ -35,16 +24,12 @@ impl Db {
     /// Reads from one snapshot, and locks nothing.
     pub fn replicate(&mut self, path: &Path) -> Result<Self> {
         let mut copy = Self::open(&Database::Sqlite(path.into()), Mode::ReadWrite)?;
-        let tables: Vec<String> = copy.rows(
-            "SELECT name FROM sqlite_master WHERE type = 'table' AND name NOT LIKE 'sqlite%'",
-            &[],
-        )?;
         self.command("BEGIN")?;
         self.in_transaction = true;
         let copied = copy.write(|tx| {
-            tables
+            TABLES
                 .iter()
-                .filter(|table| !LEFT_OUT.contains(&table.as_str()))
+                .filter(|table| !table.has(Fact::NotCopied))
                 .try_for_each(|table| self.copy_table(table, tx))
         });
         self.in_transaction = false;
@@ -52,7 +37,8 @@ impl Db {
         copied.map(|()| copy)
     }
 
-    fn copy_table(&mut self, table: &str, copy: &mut Tx) -> Result<()> {
+    fn copy_table(&mut self, described: &Description, copy: &mut Tx) -> Result<()> {
+        let table = described.name;
         let theirs = self.column_names(table)?;
         let mut columns: Vec<(String, String, bool)> = copy.rows(
             "SELECT name, type, \"notnull\" FROM pragma_table_info(?)",
@@ -60,8 +46,9 @@ impl Db {
         )?;
         columns.retain(|(name, ..)| theirs.contains(name));
         let cell = |(name, kind, required): &(String, String, bool)| {
+            let is_emptied = |fact: &Fact| matches!(fact, Fact::CopiedEmpty(it) if it == name);
             let (text, default) = match kind {
-                _ if BULKY.contains(&&**name) => return "''".into(),
+                _ if described.facts.iter().any(is_emptied) => return "''".into(),
                 // The sum makes a number of Hibernate's BIT.
                 _ if kind.contains("INT") || kind.contains("BOOL") => {
                     (format!("CAST({name} + 0 AS CHAR)"), "'0'")
@@ -78,10 +65,7 @@ impl Db {
             columns.iter().map(cell).join(", "),
             columns.iter().map(|(name, ..)| &**name).collect_vec(),
         );
-        let id = NUMBERED
-            .iter()
-            .find(|(name, _)| *name == table)
-            .map(|(_, id)| id);
+        let id = described.key().find(|_| described.has(Fact::CountedIds));
         copy.execute(&format!("DELETE FROM {table}"), &[])?;
         let mut after = i64::MIN;
         loop {

@@ -13,6 +13,7 @@ use crate::store::db::connection::IN_MEMORY;
 use crate::store::db::value::values;
 use crate::store::schema::migration_steps::Step;
 use crate::store::schema::script::{is_structural, statements, table_of};
+use crate::store::schema::tables::{self, Fact, TABLES};
 use crate::store::{Db, MigrationPreview, Mode, Tx, now, schema::version2};
 
 struct Migration {
@@ -69,10 +70,7 @@ impl Db {
     /// The same rows as the rules read them, without the time that the other tables take.
     pub fn initial_reference() -> Result<Reference> {
         let mut db = Self::connect(&Database::Sqlite(IN_MEMORY.into()), Mode::ReadWrite)?;
-        let is_read = |table: &str| {
-            table.starts_with("gar_")
-                || ["type_id_scolomfr", "editeur", "plateforme"].contains(&table)
-        };
+        let is_read = |table: &str| tables::has(table, Fact::ReadByRules);
         for statement in statements(crate::support::columns::TABLES) {
             if table_of(&statement).is_some_and(is_read) {
                 db.run_statement(&statement)?;
@@ -224,23 +222,20 @@ impl Db {
         Ok(self.gaps()?.into_values().concat())
     }
 
-    /// By table, compared with a database that has just been through every migration.
+    /// What each table lacks: its own name if it is absent, else `table.column` for each column.
     fn gaps(&mut self) -> Result<BTreeMap<String, Vec<String>>> {
-        let mut model = Self::blank()?;
-        let sql = "SELECT name FROM sqlite_master WHERE type = 'table' AND name NOT LIKE 'sqlite%'";
         let mut gaps = BTreeMap::new();
-        for table in model.rows::<String>(sql, &[])? {
-            let present = self.column_names(&table)?;
-            let absent = model
-                .column_names(&table)?
-                .into_iter()
-                .filter(|column| !present.contains(column));
+        for table in TABLES {
+            let (name, present) = (table.name, self.column_names(table.name)?);
+            let absent = table
+                .columns()
+                .filter(|column| !present.iter().any(|it| it == column));
             let names = if present.is_empty() {
-                vec![table.clone()]
+                vec![name.to_owned()]
             } else {
-                absent.map(|column| format!("{table}.{column}")).collect()
+                absent.map(|column| format!("{name}.{column}")).collect()
             };
-            gaps.extend((!names.is_empty()).then_some((table, names)));
+            gaps.extend((!names.is_empty()).then(|| (name.to_owned(), names)));
         }
         Ok(gaps)
     }

@@ -8,5 +8,6 @@ pub(super) mod migration_steps;
 pub(super) mod new_ids;
 pub(super) mod privileges;
 pub(super) mod script;
+pub(super) mod tables;
 pub(super) mod version1;
 pub(super) mod version2;

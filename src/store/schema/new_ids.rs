@@ -12,17 +12,6 @@ use crate::store::Tx;
 use crate::store::db::row::Table;
 use crate::store::db::value::values;
 
-/// The tables whose ids we give out, with their id columns.
-pub const NUMBERED: [(&str, &str); 7] = [
-    ("notice", "notice_id_interne"),
-    ("notice_oidc", "notice_oidc_id_interne"),
-    ("notice_descripteur", "notice_desc_id_interne"),
-    ("notice_vcard", "noticevcard_id_interne"),
-    ("notice_liaison", "notice_liaison_id_interne"),
-    ("notice_liaison_valide", "noticeliaisonvalide_id_interne"),
-    ("demande_dcp", "id"),
-];
-
 impl Tx<'_> {
     /// Inserts rows, with new ids in the place of their first field.
     pub(in crate::store) fn insert_numbered<T: Table>(&mut self, rows: &[T]) -> Result<()> {

@@ -8,22 +8,8 @@ use anyhow::{Result, bail};
 use itertools::Itertools;
 
 use crate::settings::Database;
+use crate::store::schema::tables::{TABLES, Writer};
 use crate::store::{Db, Mode};
-
-const WRITES: &[&str] = &["INSERT", "UPDATE", "DELETE"];
-
-/// The writes that a night makes on a table, and those that only an operator's commands make.
-fn writes(table: &str) -> (&'static [&'static str], &'static [&'static str]) {
-    match table {
-        "entrepot_conf" => (&["UPDATE"], &["INSERT"]),
-        "garharvest_counter" => (&["UPDATE"], &[]),
-        "editeur" | "plateforme" => (&[], &["INSERT", "UPDATE"]),
-        "abonnement" => (&[], &["INSERT", "DELETE"]),
-        "type_id_scolomfr" => (&[], &[]),
-        _ if table.starts_with("gar_") || table.starts_with("garharvest_migration") => (&[], &[]),
-        _ => (WRITES, &[]),
-    }
-}
 
 /// Privileges that the account lacks, each as `INSERT, DELETE on notice`.
 #[derive(Default)]
@@ -75,12 +61,14 @@ impl Db {
         if self.is_sqlite() {
             return Ok(denied);
         }
-        let mut model = Self::blank()?;
-        let sql = "SELECT name FROM sqlite_master WHERE type = 'table' AND name NOT LIKE 'sqlite%'";
-        let mut causes = Vec::<(String, String)>::new();
-        for table in model.rows::<String>(sql, &[])? {
-            let columns = model.column_names(&table)?;
-            let (nightly, by_hand) = writes(&table);
+        let mut causes = Vec::<(&str, String)>::new();
+        for described in TABLES {
+            let (table, columns) = (described.name, described.columns().collect_vec());
+            let (nightly, by_hand): (&[&str], &[&str]) = match described.writer {
+                Writer::Jobs => (&["INSERT", "UPDATE", "DELETE"], &[]),
+                Writer::Only { nightly, by_hand } => (nightly, by_hand),
+                Writer::Administrator | Writer::Migrate => (&[], &[]),
+            };
             let nightly = [&["SELECT"], nightly].concat();
             for (verbs, list) in [
                 (&nightly[..], &mut denied.nightly),
@@ -88,7 +76,7 @@ impl Db {
             ] {
                 let mut refused = Vec::new();
                 for verb in verbs {
-                    let Err(error) = self.rehearse(&statement(verb, &table, &columns)) else {
+                    let Err(error) = self.rehearse(&statement(verb, table, &columns)) else {
                         continue;
                     };
                     // A missing privilege names its table, so it never reads the same for two.
@@ -99,7 +87,7 @@ impl Db {
                     {
                         bail!(cause);
                     }
-                    causes.push((table.clone(), cause));
+                    causes.push((table, cause));
                     refused.push(*verb);
                 }
                 if !refused.is_empty() {
@@ -119,7 +107,7 @@ impl Db {
 }
 
 /// It needs no privilege but its own, and matches no row, so AUTO_INCREMENT stays.
-fn statement(verb: &str, table: &str, columns: &[String]) -> String {
+fn statement(verb: &str, table: &str, columns: &[&str]) -> String {
     let names = columns.join(", ");
     match verb {
         "SELECT" => format!("SELECT {names} FROM {table} WHERE 1 = 0"),

@@ -5,8 +5,8 @@ use anyhow::{Context, Result};
 
 use crate::store::Db;
 use crate::store::db::value::values;
-use crate::store::schema::new_ids::NUMBERED;
 use crate::store::schema::script::{statements, table_of};
+use crate::store::schema::tables::{self, Fact};
 use crate::support::columns::TABLES;
 
 impl Db {
@@ -40,14 +40,15 @@ impl Db {
     /// Each counter starts after any id that an adopted table ever gave.
     fn start_counters(&mut self) -> Result<()> {
         let started: Vec<String> = self.rows("SELECT name FROM garharvest_counter", &[])?;
-        for (table, _) in NUMBERED
+        let counted = tables::TABLES
             .iter()
-            .filter(|(table, _)| !started.iter().any(|name| name == table))
-        {
+            .filter(|table| table.has(Fact::CountedIds));
+        let names = counted.map(|table| table.name);
+        for table in names.filter(|table| !started.iter().any(|name| name == table)) {
             let last = self.last_auto_increment(table)?;
             self.execute(
                 "INSERT INTO garharvest_counter (name, last_id) VALUES (?, ?)",
-                &values![*table, last],
+                &values![table, last],
             )?;
         }
         Ok(())

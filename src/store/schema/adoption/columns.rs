@@ -10,7 +10,7 @@ use super::column_types::{self, BINARY, ColumnType, Fit, TEXT_BYTES};
 use super::existing::Column;
 use super::{Case, quoted};
 use crate::store::Db;
-use crate::store::schema::new_ids::NUMBERED;
+use crate::store::schema::tables::{self, Fact};
 
 /// What the columns of a row may add up to, less a margin for those of fixed size.
 const ROW_BYTES: i64 = 65_000;
@@ -150,9 +150,8 @@ impl Case<'_> {
         {
             options += &format!(" DEFAULT {default}");
         }
-        let is_numbered = NUMBERED.iter().any(|(table, _)| *table == self.ours.name);
         if definition.contains("AUTO_INCREMENT")
-            && !is_numbered
+            && !tables::has(self.ours.name, Fact::CountedIds)
             && !self.found.columns.iter().any(Column::is_automatic)
         {
             options = " NOT NULL AUTO_INCREMENT".into();

@@ -6,25 +6,7 @@ use itertools::Itertools;
 use super::{Case, MigrationPreview, Obstacle, quoted};
 use crate::store::Db;
 use crate::store::db::value::row;
-use crate::store::notices::removal::REFERENCES;
-use crate::store::notices::writing::PARTS;
-
-/// Besides those to a notice, the references that always hold in what we write.
-const HONOURED: [(&str, &str); 3] = [
-    ("notice_id_entrepot", "entrepot_id"),
-    ("notice_type_presentation_code_gar", "code"),
-    ("notice_type_id", "nom"),
-];
-
-/// The tables whose rows we delete in the ordinary course of a night or an import.
-const REPLACED: [&str; 6] = [
-    "notice_descripteur",
-    "notice_vcard",
-    "notice_liaison",
-    "notice_liaison_valide",
-    "notice_oidc",
-    "abonnement",
-];
+use crate::store::schema::tables::{self, Fact};
 
 row! {
     /// One column of a foreign key.
@@ -74,14 +56,14 @@ impl End {
 }
 
 impl Part {
+    /// Whether the rows that we write always satisfy it.
     fn is_honoured(&self) -> bool {
         let Self { from, to, .. } = self;
-        let names_a_notice = PARTS
-            .iter()
-            .chain(&REFERENCES)
-            .contains(&(&*from.table, &*from.column));
+        let names_a_notice = tables::removed_with_notice()
+            .any(|(table, column)| table == from.table && column == from.column);
+        let facts = tables::named(&from.table).map_or(&[][..], |table| table.facts);
         (names_a_notice && to.table == "notice" && to.column == "notice_id_interne")
-            || HONOURED.contains(&(&from.column, &to.column))
+            || facts.iter().any(|fact| matches!(fact, Fact::RefersTo(ours, target) if *ours == from.column && *target == to.column))
     }
 
     fn fault(&self, cases: &[Case]) -> Option<&'static str> {
@@ -91,7 +73,7 @@ impl Part {
             .is_some_and(|case| case.is_written && case.ours.has(&from.column));
         if is_written && !self.is_honoured() {
             Some("would refuse rows that garharvest writes")
-        } else if to.case(cases).is_some() && REPLACED.contains(&&*to.table) {
+        } else if to.case(cases).is_some() && tables::has(&to.table, Fact::Rewritten) {
             Some("points to rows that garharvest deletes and writes anew")
         } else if from.is_converted(cases) || to.is_converted(cases) {
             Some(

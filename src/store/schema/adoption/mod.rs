@@ -21,6 +21,7 @@ use self::existing::Existing;
 use crate::store::Db;
 use crate::store::db::dialect::Dialect;
 use crate::store::schema::script::{TABLE_OPTIONS, Table, statements};
+use crate::store::schema::tables::{self, Writer};
 use crate::support::columns::TABLES;
 
 /// What a migration has to do, and what is in its way.
@@ -166,7 +167,8 @@ impl Db {
                 ));
                 continue;
             }
-            let is_reference = TABLES.contains(&format!("INSERT INTO {name} ("));
+            let is_reference =
+                tables::named(name).is_some_and(|table| table.writer == Writer::Administrator);
             cases.push(Case {
                 ours,
                 found,
