@@ -211,3 +211,14 @@ impl State {
         )
     }
 }
+
+pub fn is_picture(request: &Request) -> bool {
+    request.target.starts_with("/img")
+}
+
+/// An error with a message of the test's own, and no envelope.
+pub fn oai_error(code: &str, message: &str) -> Reply {
+    Reply::ok(format!(
+        "<OAI-PMH><error code='{code}'>{message}</error></OAI-PMH>"
+    ))
+}

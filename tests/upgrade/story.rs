@@ -4,7 +4,6 @@
 //! One that begins with `v2-wronged-` is a notice that 28459d3 treats wrongly, and an upgrade changes.
 
 use super::installation::{FULL, INCREMENTAL, Installation, PAUSED};
-use crate::commands::VOCABULARY;
 use crate::support::notice::ATTRIBUTES;
 use crate::support::*;
 

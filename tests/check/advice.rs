@@ -1,0 +1,108 @@
+//! What `check` tells of a valid notice: advice, and the attributes that it read.
+
+use itertools::Itertools;
+
+use crate::support::notice::ATTRIBUTES;
+use crate::support::*;
+
+fn codes(site: &Site, notice: Notice, options: &[&str]) -> String {
+    site.write("n.xml", notice.xml);
+    let result = site
+        .run(&[&["check", "--json", "n.xml"], options].concat())
+        .json();
+    let found = result["notices"][0]["diagnostics"]
+        .as_array()
+        .unwrap()
+        .iter();
+    found
+        .map(|finding| finding["code"].as_str().unwrap())
+        .join(" ")
+}
+
+#[test]
+fn check_gives_advice_and_still_exits_0() {
+    let site = Site::sqlite();
+    site.set("nbDomainesEnsMax=1");
+    let ark = |entry: &str| notice("a").edit("ark:/99999/a", entry);
+    let untyped = notice("a")
+        .xml
+        .lines()
+        .filter(|line| !line.contains("documentType"))
+        .join("\n");
+    let cases = [
+        (
+            "MM-110",
+            Notice {
+                xml: untyped,
+                ..notice("a")
+            },
+        ),
+        ("MM-111", notice("a").without("learningResourceType", "")),
+        (
+            "MM-112",
+            notice("a").without("classification", "028-num-003"),
+        ),
+        (
+            "MM-113",
+            notice("a").without("classification", "educational_level"),
+        ),
+        ("MM-114", ark("mon manuel")),
+        ("MM-114", ark("ark:/99999/")),
+        ("MM-114", ark("978-2-01-123456-7")),
+        ("MM-116", notice("a").domains(&[947, 1008])),
+        ("", ark("https://n2t.net/ark:/99999/a/")),
+        ("", ark("ARK://99999//géographie")),
+        ("", ark("ark:99999/a")),
+    ];
+    for (expected, notice) in cases {
+        assert_eq!(codes(&site, notice, &[]), expected);
+        site.run(&["check", "n.xml"])
+            .exits(0)
+            .says("0 rejected: 0 errors, 0 warnings");
+    }
+    site.set("scolomfr.vocab.dir=vocab");
+    site.write(
+        "vocab/bcn.tsv",
+        format!(
+            "bcn\t015\t{}scolomfr-voc-015-num-947\tMATHS\tx\n",
+            notice::CONCEPT
+        ),
+    );
+    assert_eq!(
+        codes(&site, notice("a").domains(&[947, 1008]), &[]),
+        "MM-115 MM-115"
+    );
+    site.run(&["check", "n.xml"])
+        .says("advice[MM-115]")
+        .says("2 pieces of advice");
+}
+
+#[test]
+fn check_shows_the_attributes_that_it_read() {
+    let site = Site::sqlite();
+    let remark = format!("{ATTRIBUTES}. Le [pro] viendra, comme [UAI]");
+    site.oai.serve([
+        notice("a")
+            .edit(ATTRIBUTES, &remark)
+            .mother("@b", "GAR:AttributsFamille = [LRA], sans [IDC]"),
+        notice("b").attributes("IDO ZZZ UAI"),
+        notice("c").rtc("@a").attributes("UAI NOM IDO"),
+    ]);
+    let url = site.oai.url();
+    let result = site.run(&["check", "--json", &url]).exits(1).json();
+    let read = |key: &str| {
+        result["notices"]
+            .as_array()
+            .unwrap()
+            .iter()
+            .map(|notice| &notice[key])
+            .join(" ")
+    };
+    assert_eq!(
+        read("attributes"),
+        r#"["UAI","IDO","PRO"] ["IDO","UAI"] ["UAI","IDO"]"#
+    );
+    assert_eq!(read("family_attributes"), r#"["LRA","IDC"] [] []"#);
+    site.run(&["check", &url])
+        .says("oai:a: note: attributs lus : UAI, IDO, PRO");
+}

@@ -1,0 +1,6 @@
+//! `check`, as a publisher runs it: on files or a repository, most often with no settings and no
+//! database.
+
+mod advice;
+mod inputs;
+mod official_files;

@@ -1,0 +1,3 @@
+//! The export of notices as MLR.
+
+mod mlr;

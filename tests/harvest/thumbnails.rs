@@ -1,0 +1,204 @@
+//! Fetching the publishers' thumbnails. The guard is tried only on servers that these tests start.
+
+use std::io::Write;
+use std::sync::atomic::{AtomicUsize, Ordering::SeqCst};
+
+use image::ImageFormat::{Gif, Jpeg, Png};
+
+use super::serve_picture;
+use crate::support::http::{Manner, gzip};
+use crate::support::*;
+
+const PATH: &str = "notice_chemin_vignette";
+on_both!(a_thumbnail_follows_its_bytes_and_its_notice_and_outlives_a_failure);
+
+fn a_thumbnail_follows_its_bytes_and_its_notice_and_outlives_a_failure(site: &Site) {
+    let jpeg = picture(Jpeg, 8, 8, [0, 0, 200]);
+    serve_picture(site, Reply::empty(404));
+    site.night([notice("a")]).says("1 failed");
+    assert_eq!(site.notices(PATH), ["a|~"]);
+    site.smtp
+        .take_for("dtr@example.org")
+        .text
+        .has("MM-23")
+        .has("/img/a.png : statut HTTP 404");
+
+    site.oai.behave();
+    site.harvest().exits(0).says("1 downloaded");
+    assert_eq!(
+        (site.files("img"), site.notices(PATH)),
+        (
+            vec!["pub/original/1.png".into()],
+            vec!["a|pub/gar/1.png".into()]
+        )
+    );
+    serve_picture(
+        site,
+        Reply::ok(jpeg.clone()).header("Content-Type", "image/png"),
+    );
+    site.harvest().exits(0);
+    assert_eq!(site.files("img"), ["pub/original/1.jpg"]);
+
+    for bad in [
+        Reply::ok("<html>Erreur</html>"),
+        Reply::ok(""),
+        Reply::ok(&jpeg[..40]).manner(Manner::Unmeasured),
+        Reply::ok(picture(Gif, 8, 8, [0; 3])).manner(Manner::Cut),
+    ] {
+        serve_picture(site, bad);
+        site.night([notice("a").mother("x", "")]).says("1 failed");
+        assert_eq!(
+            (site.files("img"), site.notices(PATH)),
+            (
+                vec!["pub/original/mere/1.jpg".into()],
+                vec!["a|pub/gar/mere/1.png".into()]
+            )
+        );
+        assert_eq!(
+            std::fs::read(site.path("img/pub/original/mere/1.jpg")).unwrap(),
+            jpeg
+        );
+    }
+}
+
+#[test]
+fn every_harvest_asks_again_conditionally() {
+    let site = Site::sqlite();
+    site.incremental();
+    site.oai.meddle(|request, reply| {
+        match (
+            request.header("if-none-match"),
+            request.header("if-modified-since"),
+        ) {
+            (Some("\"v1\""), Some("Sat, 01 Mar 2025 00:00:00 GMT")) => Reply::empty(304),
+            _ => reply
+                .header("ETag", "\"v1\"")
+                .header("Last-Modified", "Sat, 01 Mar 2025 00:00:00 GMT"),
+        }
+    });
+    let conditional = || {
+        site.oai
+            .server
+            .take_requests()
+            .last()
+            .unwrap()
+            .header("if-none-match")
+            .is_some()
+    };
+    site.night([notice("a")]);
+    site.harvest()
+        .exits(0)
+        .says("0 collected")
+        .says("0 downloaded, 1 unchanged");
+    assert!(conditional());
+    std::fs::remove_file(site.path("img/pub/original/1.png")).unwrap();
+    site.harvest().exits(0).says("1 downloaded");
+    assert!(!conditional());
+
+    // The same bytes again leave the file's date alone, so it is not standardised again.
+    let modified = || {
+        site.path("img/pub/original/1.png")
+            .metadata()
+            .unwrap()
+            .modified()
+            .unwrap()
+    };
+    let before = modified();
+    site.oai.behave();
+    site.harvest().exits(0).says("0 downloaded, 1 unchanged");
+    assert_eq!(modified(), before);
+}
+
+#[test]
+fn a_picture_of_unstated_type_is_kept_with_a_warning() {
+    let site = Site::sqlite();
+    site.oai.meddle(|request, reply| {
+        if request.target.ends_with("typed") {
+            reply.header("Content-Type", "image/png; x=y")
+        } else {
+            reply
+        }
+    });
+    let at = |name: &str, path: &str| notice(name).thumbnail(&site.oai.server.url(path));
+    site.night([
+        at("a", "/img/bare"),
+        at("b", "/img/typed"),
+        at("c", "/img/une couverture@2x.PNG?v=2"),
+    ])
+    .says("3 downloaded");
+    site.smtp
+        .take_for("dtr@example.org")
+        .text
+        .has("MM-84")
+        .has("oai:a")
+        .lacks("oai:b")
+        .lacks("oai:c");
+}
+on_both!(a_picture_that_is_no_longer_named_goes_with_its_files);
+
+fn a_picture_that_is_no_longer_named_goes_with_its_files(site: &Site) {
+    site.night([notice("a"), notice("b")]);
+    site.run(&["standardise", "pub"]).exits(0);
+    site.night([notice("a").without("relation", ""), notice("b")]);
+    assert_eq!(site.notices(PATH), ["a|~", "b|pub/gar/2.png"]);
+    assert_eq!(site.files("img"), ["pub/gar/2.png", "pub/original/2.png"]);
+    site.night([notice("a"), notice("b")]).says("1 downloaded");
+}
+
+#[test]
+fn the_last_good_thumbnail_is_served_through_a_change_of_shelf_and_a_corrupt_picture() {
+    let site = Site::sqlite();
+    site.night([notice("a")]);
+    site.run(&["standardise", "pub"]).exits(0);
+    let served = || {
+        std::fs::read(
+            site.path("img")
+                .join(site.db.one(&format!("SELECT {PATH} FROM notice"))),
+        )
+        .unwrap()
+    };
+    let good = served();
+    let mut corrupt = picture(Png, 64, 64, [9; 3]);
+    let middle = corrupt.len() / 2;
+    corrupt[middle..middle + 8].fill(0xff);
+    serve_picture(&site, Reply::ok(corrupt));
+    for notice in [notice("a").mother("x", ""), notice("a")] {
+        site.night([notice]);
+        assert_eq!(served(), good);
+        site.run(&["standardise", "pub"]);
+        assert_eq!(served(), good);
+    }
+}
+
+#[test]
+fn pictures_get_retries_and_content_encodings_under_their_own_limit() {
+    let site = Site::sqlite();
+    site.set("http.retries=2");
+    let (png, failures) = (picture(Png, 4, 4, [1; 3]), AtomicUsize::new(0));
+    let mut bare = flate2::write::DeflateEncoder::new(Vec::new(), flate2::Compression::fast());
+    bare.write_all(&png).unwrap();
+    let (bare, bomb) = (
+        bare.finish().unwrap(),
+        gzip(&[&png[..], &vec![0; 21 << 20]].concat()),
+    );
+    let expected = png.clone();
+    site.oai
+        .meddle(move |request, reply| match &*request.target {
+            "/img/gzip.png" => Reply::ok(gzip(&png)).header("Content-Encoding", "gzip"),
+            "/img/deflate.png" => Reply::ok(&*bare).header("Content-Encoding", "deflate"),
+            "/img/bomb.png" => Reply::ok(&*bomb).header("Content-Encoding", "gzip"),
+            "/img/flaky.png" => match failures.fetch_add(1, SeqCst) {
+                0 => Reply::empty(502),
+                1 => reply.manner(Manner::Cut),
+                _ => reply,
+            },
+            _ => reply,
+        });
+    site.night(["gzip", "deflate", "bomb", "flaky"].map(notice))
+        .says("3 downloaded, 0 unchanged, 1 failed");
+    site.log("moisson-pub").has("limite de 20 Mio");
+    assert_eq!(
+        std::fs::read(site.path("img/pub/original/2.png")).unwrap(),
+        expected
+    );
+}

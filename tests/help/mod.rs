@@ -1,0 +1,4 @@
+//! What a newcomer runs first: the help, `explain` and the demo.
+
+mod demo;
+mod docs;

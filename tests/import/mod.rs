@@ -1,0 +1,4 @@
+//! `import`, which fills the GAR's tables from CSV, and `vocab import`.
+
+mod csv;
+mod vocabularies;

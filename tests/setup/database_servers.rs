@@ -1,0 +1,269 @@
+//! Database servers as operators set them up.
+
+use std::io::{Read, Write};
+use std::net::TcpStream;
+use std::process::Command;
+use std::sync::atomic::{AtomicBool, Ordering};
+
+use crate::support::database::start_server;
+use crate::support::*;
+
+fn point(site: &Site, scheme: &str, hosts: &str, query: &str) {
+    site.set(&format!(
+        "db.jdbc.connection.url=jdbc:{scheme}://{hosts}/{}?{query}",
+        site.db.name
+    ));
+}
+
+#[test]
+fn the_named_certificate_is_verified_and_alone_trusted() {
+    let pki = tempfile::tempdir().unwrap();
+    let file = |name: &str| pki.path().join(name).display().to_string();
+    std::fs::write(file("names"), "subjectAltName=DNS:localhost").unwrap();
+    let key = "-newkey ec -pkeyopt ec_paramgen_curve:P-256 -nodes";
+    for line in [
+        format!("req -x509 {key} -subj /CN=ca -keyout ca.key -out ca.pem"),
+        format!("req -x509 {key} -subj /CN=other -keyout other.key -out other.pem"),
+        format!("req {key} -subj /CN=localhost -keyout key.pem -out request.pem"),
+        "x509 -req -in request.pem -set_serial 1 -CA ca.pem -CAkey ca.key -extfile names -out signed.pem".into(),
+        "x509 -req -in request.pem -set_serial 2 -CA ca.pem -CAkey ca.key -out bare.pem".into(),
+        "req -x509 -key key.pem -subj /CN=localhost -out self.pem".into(),
+    ] {
+        assert!(Command::new("openssl").args(line.split(' ')).current_dir(&pki).output().unwrap().status.success(), "{line}");
+    }
+    std::fs::copy(file("signed.pem"), file("current.pem")).unwrap();
+    let (port, _server) = start_server(&[
+        &format!("--ssl-cert={}", file("current.pem")),
+        &format!("--ssl-key={}", file("key.pem")),
+        &format!("--ssl-ca={}", file("ca.pem")),
+    ]);
+    let site = Site::on(port);
+    // The machine trusts the server's authority, which must not count when another is named.
+    let status = |scheme, host: &str, query: &str| {
+        point(
+            &site,
+            scheme,
+            &format!("{host}:{port}"),
+            &query.replace('@', &file("")),
+        );
+        Run::of(
+            site.command(&["status"])
+                .env("SSL_CERT_FILE", file("ca.pem")),
+        )
+    };
+    status("mariadb", "localhost", "useSsl=true&serverSslCert=@ca.pem").exits(0);
+    site.night(notices(20)).says("20 created");
+    status("mariadb", "localhost", "useSsl=true").exits(0);
+    status(
+        "mariadb",
+        "localhost",
+        "useSsl=true&serverSslCert=@other.pem",
+    )
+    .exits(3)
+    .complains("serverSslCert");
+    status(
+        "mysql",
+        "localhost",
+        "sslMode=REQUIRED&serverSslCert=@other.pem",
+    )
+    .exits(3);
+    status(
+        "mariadb",
+        "127.0.0.1",
+        "sslMode=verify-full&serverSslCert=@ca.pem",
+    )
+    .exits(3)
+    .complains("nom d'hôte");
+    status(
+        "mysql",
+        "127.0.0.1",
+        "sslMode=VERIFY_CA&serverSslCert=@ca.pem&tlsVersions=TLSv1.2",
+    )
+    .exits(0);
+    status(
+        "mysql",
+        "localhost",
+        "trustCertificateKeyStoreUrl=file:@names",
+    )
+    .exits(3)
+    .complains("MM-02")
+    .complains("keytool");
+
+    site.db.execute(&format!(
+        "ALTER USER {}@localhost REQUIRE X509",
+        site.db.name
+    ));
+    status("mysql", "localhost", "sslMode=REQUIRED").exits(3);
+    status("mysql", "localhost", "sslCert=@signed.pem&sslKey=@key.pem").exits(0);
+    site.db.execute(&format!(
+        "ALTER USER {}@localhost REQUIRE NONE",
+        site.db.name
+    ));
+
+    // With no extension it is X.509 v1, up to OpenSSL 3.1.
+    std::fs::copy(file("bare.pem"), file("current.pem")).unwrap();
+    site.db.execute("FLUSH SSL");
+    let run = status("mysql", "localhost", "");
+    assert!(
+        run.code == Some(0) || run.stderr.contains("sslMode=DISABLED"),
+        "{}",
+        run.stderr
+    );
+
+    std::fs::copy(file("self.pem"), file("current.pem")).unwrap();
+    site.db.execute("FLUSH SSL");
+    status(
+        "mariadb",
+        "localhost",
+        "sslMode=verify-ca&serverSslCert=@self.pem",
+    )
+    .exits(0);
+    status(
+        "mariadb",
+        "localhost",
+        "sslMode=verify-ca&serverSslCert=@ca.pem",
+    )
+    .exits(3);
+}
+
+#[test]
+fn a_named_certificate_is_never_done_without() {
+    let site = Site::new(Engine::MariaDb);
+    site.write("ca.pem", http::certificate().1);
+    point(
+        &site,
+        "mysql",
+        &format!("127.0.0.1:{}", site.db.port),
+        "serverSslCert=ca.pem",
+    );
+    site.run(&["status"]).exits(3).complains("TLS");
+}
+
+#[test]
+fn the_servers_settings_and_its_last_connection_are_worked_with() {
+    let (port, _server) = start_server(&[
+        "--max-allowed-packet=1M",
+        "--autocommit=0",
+        "--sql-mode=ORACLE,EMPTY_STRING_IS_NULL",
+        "--wait-timeout=86400",
+    ]);
+    let site = Site::on(port);
+    site.db.execute(&format!(
+        "SET autocommit = 1; ALTER USER {}@localhost WITH MAX_USER_CONNECTIONS 1",
+        site.db.name
+    ));
+    let sized =
+        |name: &str, bytes| notice(name).edit(">fractions<", &format!(">{}<", "x".repeat(bytes)));
+    site.oai.state().page_size = 100;
+    site.oai.serve(
+        (0..40)
+            .map(|number| sized(&format!("n{number}"), 60_000))
+            .chain([sized("huge", 1_100_000)]),
+    );
+    let other = site.other();
+    other.serve([notice("o")]);
+    let second = site.spawn(&["--harvest", "other"]);
+    site.harvest().exits(1).says("40 created");
+    site.log("moisson-pub").has("max_allowed_packet");
+    Run::finish(second).exits(0).says("1 created");
+    site.post_harvest();
+    assert_eq!(site.count("notice_statut = 'DONE'"), 41);
+
+    // The same server as a demoted primary, before one that takes writes.
+    let primary = Site::new(Engine::MariaDb);
+    let name = &primary.db.name;
+    site.db.execute(&format!("CREATE DATABASE {name}; GRANT ALL ON {name}.* TO {name}@localhost IDENTIFIED BY '{}'; SET GLOBAL read_only = 1", database::PASSWORD));
+    let closed = std::net::TcpListener::bind("127.0.0.1:0")
+        .unwrap()
+        .local_addr()
+        .unwrap();
+    point(
+        &primary,
+        "mariadb:sequential",
+        &format!("{closed},127.0.0.1:{port},127.0.0.1:{}", primary.db.port),
+        "",
+    );
+    primary.night(notices(1)).says("1 created");
+    point(
+        &primary,
+        "mysql:replication",
+        &format!("{closed},127.0.0.1:{}", primary.db.port),
+        "",
+    );
+    primary.harvest().exits(3).complains("réplica");
+}
+
+#[test]
+fn text_is_stored_whole_in_any_character_set_that_holds_it() {
+    let site = Site::new(Engine::MariaDb);
+    let title = || site.db.one("SELECT notice_titre FROM notice");
+    site.night([notice("a").title("Œuvre d'été 😀")]);
+    assert_eq!(title(), "Œuvre d'été 😀");
+    for set in ["utf16", "latin1", "utf8mb3"] {
+        site.db.execute(&format!(
+            "UPDATE notice SET notice_titre = ''; ALTER TABLE notice MODIFY notice_titre TEXT CHARACTER SET {set}"
+        ));
+        let written = format!("Œuvre d'été en {set}");
+        site.night([notice("a").title(&written)]).says("1 updated");
+        assert_eq!(title(), written);
+    }
+}
+
+#[test]
+fn mysql_8s_idle_disconnection_is_survived() {
+    static HANG_UP: AtomicBool = AtomicBool::new(false);
+    let site = Site::new(Engine::MariaDb);
+    let (port, _) = http::listen(|mut client| {
+        let mut server = TcpStream::connect(("127.0.0.1", Database::port()))?;
+        let (mut from_server, mut to_client) = (server.try_clone()?, client.try_clone()?);
+        std::thread::spawn(move || std::io::copy(&mut from_server, &mut to_client));
+        let mut buffer = vec![0; 1 << 16];
+        while let Ok(length @ 1..) = client.read(&mut buffer) {
+            if HANG_UP.swap(false, Ordering::SeqCst) {
+                client.write_all(b"\x0d\0\0\0\xff\xbf\x0f#HY000idle")?;
+                break;
+            }
+            server.write_all(&buffer[..length])?;
+        }
+        server.shutdown(std::net::Shutdown::Both)
+    });
+    site.set(&site.db.settings_through(port));
+    site.oai.meddle(|request, reply| {
+        HANG_UP.fetch_or(request.target.contains("Identify"), Ordering::SeqCst);
+        reply
+    });
+    site.night(notices(2)).says("2 created");
+    site.log("moisson-pub").has("4031");
+}
+
+#[test]
+fn another_services_open_inserts_take_none_of_our_ids() {
+    let site = Site::new(Engine::MariaDb);
+    site.whole_night([notice("a").app(1)]);
+    site.db.execute("START TRANSACTION");
+    for (table, id) in [
+        ("notice", "notice_id_interne"),
+        ("notice_vcard", "noticevcard_id_interne"),
+        ("notice_oidc", "notice_oidc_id_interne"),
+        ("demande_dcp", "id"),
+    ] {
+        let columns = site.db.rows(&format!("SELECT column_name FROM information_schema.columns WHERE table_schema = DATABASE() AND table_name = '{table}' AND column_name <> '{id}'")).join(", ");
+        // A plain read, so that this transaction locks nothing but what it inserts.
+        let row = site.db.one(&format!(
+            "SELECT CONCAT_WS(',', QUOTE({})) FROM {table} LIMIT 1",
+            columns.replace(", ", "), QUOTE(")
+        ));
+        site.db.execute(&format!(
+            "INSERT INTO {table} ({columns}) VALUES ({})",
+            row.replace("oai:a", "oai:theirs")
+                .replace("99999/a", "99999/theirs")
+        ));
+    }
+    site.night([notice("a").app(1), notice("b").app(2)])
+        .says("1 created");
+    site.db.execute("COMMIT");
+    assert_eq!(
+        site.notices("notice_id_interne"),
+        ["a|1", "theirs|2", "b|3"]
+    );
+}
