@@ -7,7 +7,7 @@ use std::path::Path;
 
 use anyhow::{Context, Result};
 
-use super::found::{Access, Found};
+use super::found::{Access, Found, number};
 use super::{Change, Wording, names};
 use crate::settings::RegistrySettings;
 use crate::support::files;
@@ -59,7 +59,7 @@ pub fn ids_in<'a>(
     entries
         .flat_map(|name| files::find(&settings.dir.join(name), &["json"]).unwrap_or_default())
         .filter(|path| path.extension().is_some_and(|end| end == "json") && path.is_file())
-        .filter_map(|path| read(&path).ok()??.keys()?.number("id"))
+        .filter_map(|path| number(&read(&path).ok()??.keys()?, "id"))
         .collect()
 }
 

@@ -33,6 +33,14 @@ impl Access {
     }
 }
 
+/// The value of a numeric key. CAS takes a number in quotes too.
+pub fn number(keys: &Object, key: &str) -> Option<i64> {
+    let value = keys.get(key)?;
+    value
+        .as_i64()
+        .or_else(|| value.as_str()?.trim().parse().ok())
+}
+
 pub struct Found {
     pub(super) bytes: Vec<u8>,
     pub(super) access: Access,

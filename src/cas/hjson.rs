@@ -3,8 +3,9 @@
 //! `deser-hjson` is not used because it has no bound on depth and cuts strings inside a character.
 
 use anyhow::{Result, anyhow};
+use serde_json::Value;
 
-use super::json::{Object, Value};
+use super::Object;
 use crate::support::text::encoding::decode_file;
 
 const DEPTH: usize = 64;
@@ -86,7 +87,7 @@ impl<'a> Reader<'a> {
             };
             self.skip()?;
             self.eat(":").then_some(())?;
-            object.set(key, self.value(depth + 1)?);
+            object.insert(key, self.value(depth + 1)?);
             self.separator()?;
         }
         Some(object)
@@ -123,7 +124,7 @@ impl<'a> Reader<'a> {
         let ends = !self.rest.starts_with('/')
             || ["//", "/*"].iter().any(|mark| self.rest.starts_with(mark));
         match serde_json::from_str(word) {
-            Ok(scalar) if ends => Value::Scalar(scalar),
+            Ok(scalar) if ends => scalar,
             _ => {
                 self.rest = start;
                 self.until(|c| c == '\n').trim_ascii_end().into()

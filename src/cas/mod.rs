@@ -4,7 +4,6 @@ pub mod folder;
 mod found;
 mod hjson;
 pub mod ids;
-mod json;
 pub mod names;
 pub mod patterns;
 mod rewrite;
@@ -12,9 +11,11 @@ mod services;
 mod templates;
 
 pub use self::folder::remove;
-pub use self::found::Found;
-pub use self::json::Object;
+pub use self::found::{Found, number};
 pub use self::names::ServiceKind;
 pub use self::rewrite::{Change, Outcome, Wording};
 pub use self::services::{File, Protocol, literal, native_file};
 pub use self::templates::Templates;
+
+/// The keys of a file, in their order. `remove` would disturb that order, and `==` ignores it.
+pub type Object = serde_json::Map<String, serde_json::Value>;

@@ -1,11 +1,22 @@
 //! What a file must hold, given what it holds: our keys, the template's, and all the others.
 
 use itertools::Itertools;
+use serde::Serializer;
+use serde_json::Value;
 
 use super::found::{Access, Found};
-use super::json::{self, Object};
-use super::{File, ServiceKind, Templates, hjson, services};
+use super::{File, Object, ServiceKind, Templates, hjson, services};
 use crate::support::text::digest;
+
+/// The text of a file that holds these keys.
+fn pretty<'a>(keys: impl IntoIterator<Item = (&'a String, &'a Value)>) -> Vec<u8> {
+    let mut json = Vec::with_capacity(1024);
+    serde_json::Serializer::pretty(&mut json)
+        .collect_map(keys)
+        .expect("string keys have a JSON form");
+    json.push(b'\n');
+    json
+}
 
 pub struct Change {
     pub name: String,
@@ -20,7 +31,7 @@ impl Change {
     pub fn of(name: &str, keys: &Object, old: &Found) -> Self {
         Self {
             name: name.to_owned(),
-            json: json::pretty(keys.iter()),
+            json: pretty(keys),
             access: old.access,
             unreadable: None,
         }
@@ -49,7 +60,7 @@ impl<'a> Wording<'a> {
         Self {
             file,
             templates,
-            plain: json::pretty(file.keys.iter().chain(added)),
+            plain: pretty(file.keys.iter().chain(added)),
         }
     }
 
@@ -99,16 +110,16 @@ impl<'a> Wording<'a> {
         let Ok(keys) = hjson::object(&old.bytes) else {
             return self.written(self.plain.clone(), Some(old), Some(old.bytes.clone()));
         };
-        let merged = self.merge(keys.clone());
+        let merged = pretty(&self.merge(keys.clone()));
         let is_utf8 = str::from_utf8(&old.bytes)
             .is_ok_and(|text| !text.starts_with('\u{feff}') && !text.contains('\0'));
-        if merged == keys && is_utf8 && self.access(Some(old)) == old.access {
+        if merged == pretty(&keys) && is_utf8 && self.access(Some(old)) == old.access {
             return Outcome {
                 change: None,
                 seal: self.seal(&old.bytes),
             };
         }
-        self.written(json::pretty(merged.iter()), Some(old), None)
+        self.written(merged, Some(old), None)
     }
 
     /// The file made from that of another protocol, less what it had for being of that `kind`.
@@ -118,22 +129,20 @@ impl<'a> Wording<'a> {
             !services::is_ours(kind, key) && self.templates.of(kind).all(|(given, _)| given != key)
         });
         let mut keys = self.file.keys.clone();
-        for (key, value) in inherited.iter() {
-            keys.set(key.to_owned(), value.clone());
-        }
-        self.written(json::pretty(self.merge(keys).iter()), Some(old), None)
+        keys.extend(inherited);
+        self.written(pretty(&self.merge(keys)), Some(old), None)
     }
 
     fn merge(&self, mut keys: Object) -> Object {
         let File {
             kind, keys: ours, ..
         } = self.file;
-        keys.retain(|key, _| !services::is_ours(*kind, key) || ours.get(key).is_some());
+        keys.retain(|key, _| !services::is_ours(*kind, key) || ours.contains_key(key));
         for (key, value) in ours.iter().chain(self.templates.of(*kind)) {
             if value.is_null() {
-                keys.retain(|other, _| other != key);
+                keys.shift_remove(key);
             } else {
-                keys.set(key.to_owned(), value.clone());
+                keys.insert(key.clone(), value.clone());
             }
         }
         keys

@@ -1,9 +1,9 @@
 //! Service definitions as Apereo CAS reads them: the keys that we write.
 
 use anyhow::{Context, Result, bail, ensure};
+use serde_json::{Value, json};
 
-use super::json::{Object, Value};
-use super::{ServiceKind, names, patterns};
+use super::{Object, ServiceKind, names, patterns};
 use crate::settings::RegistrySettings;
 use crate::store::Variant;
 use crate::store::imports::{self, Platform};
@@ -60,26 +60,24 @@ impl Definition<'_> {
             ServiceKind::GlobalSaml => patterns::of_entity(self.address),
             _ => patterns::of_url(self.address),
         };
-        let mut keys = Object::default();
-        keys.set("@class", class);
-        keys.set("id", self.id);
-        keys.set("name", self.name);
-        keys.set("description", self.description);
-        keys.set("serviceId", pattern);
-        keys.set("evaluationOrder", self.order.min(patterns::HIGHEST_ORDER));
-        File {
+        let file = File {
             name,
             kind: self.kind,
             address: self.address.to_owned(),
-            keys,
-        }
+            keys: Object::with_capacity(7),
+        };
+        file.with("@class", class)
+            .with("id", self.id)
+            .with("name", self.name)
+            .with("description", self.description)
+            .with("serviceId", pattern)
+            .with("evaluationOrder", self.order.min(patterns::HIGHEST_ORDER))
     }
 }
 
 /// Jackson's notation for a set: its class, then its items.
-fn set<'a>(items: impl IntoIterator<Item = &'a str>) -> Value {
-    let items = items.into_iter().map(Value::from).collect();
-    Value::Array(vec!["java.util.HashSet".into(), Value::Array(items)])
+fn java_set(items: &[impl serde::Serialize]) -> Value {
+    json!(["java.util.HashSet", items])
 }
 
 impl File {
@@ -87,26 +85,23 @@ impl File {
         self.kind == ServiceKind::GlobalOidc
     }
 
-    fn with(mut self, key: &'static str, value: Option<&str>) -> Self {
-        if let Some(value) = value {
-            self.keys.set(key, value);
+    /// Adds a key, unless its value is `None`.
+    fn with(mut self, key: &str, value: impl Into<Value>) -> Self {
+        let value = value.into();
+        if !value.is_null() {
+            self.keys.insert(key.into(), value);
         }
         self
     }
 
     fn with_client(self, settings: &RegistrySettings, id: &str, secret: Option<&str>) -> Self {
-        let mut file = self.with("clientId", Some(id)).with("clientSecret", secret);
-        file.keys.set(
-            "scopes",
-            set(settings.oidc_scopes.iter().map(String::as_str)),
-        );
-        file.keys.set(
-            "supportedGrantTypes",
-            set(["authorization_code", "refresh_token"]),
-        );
-        file.keys.set("supportedResponseTypes", set(["code"]));
-        file.keys.set("generateRefreshToken", true);
-        file
+        let grant_types = ["authorization_code", "refresh_token"];
+        self.with("clientId", id)
+            .with("clientSecret", secret)
+            .with("scopes", java_set(&settings.oidc_scopes))
+            .with("supportedGrantTypes", java_set(&grant_types))
+            .with("supportedResponseTypes", java_set(&["code"]))
+            .with("generateRefreshToken", true)
     }
 }
 
@@ -163,7 +158,7 @@ impl Protocol {
                     return Ok(Self::Saml { metadata });
                 };
                 let file = shared(ServiceKind::GlobalSaml, entity).into_file(saml_name, settings);
-                Ok(Self::Shared(file.with("metadataLocation", Some(&metadata))))
+                Ok(Self::Shared(file.with("metadataLocation", metadata)))
             }
             Some(imports::Protocol::Oidc) => {
                 let required =

@@ -5,9 +5,9 @@ use std::path::Path;
 
 use anyhow::{Context, Result, ensure};
 use itertools::Itertools;
+use serde_json::Value;
 
-use super::json::{Object, Value};
-use super::{ServiceKind, hjson, services};
+use super::{Object, ServiceKind, hjson, services};
 use crate::support::{files, limits};
 
 #[derive(Default)]
@@ -66,7 +66,7 @@ impl Templates {
     }
 
     /// A null asks for its key to be removed.
-    pub(super) fn of(&self, kind: ServiceKind) -> impl Iterator<Item = (&str, &Value)> {
-        self.by_kind.get(&kind).into_iter().flat_map(Object::iter)
+    pub(super) fn of(&self, kind: ServiceKind) -> impl Iterator<Item = (&String, &Value)> {
+        self.by_kind.get(&kind).into_iter().flatten()
     }
 }

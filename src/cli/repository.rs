@@ -142,12 +142,12 @@ fn show(repository: &Repository) -> Result<()> {
 fn as_json(repository: &Repository) -> serde_json::Value {
     serde_json::json!({
         "code": repository.code,
+        "email": repository.manager_email,
+        "granularity": repository.granularity.to_string(),
+        "mode": repository.mode.to_string(),
         "name": repository.name,
-        "url": urls::shown(&repository.url),
         "prefix": repository.prefix,
         "set": repository.set(),
-        "mode": repository.mode.to_string(),
-        "granularity": repository.granularity.to_string(),
-        "email": repository.manager_email,
+        "url": urls::shown(&repository.url),
     })
 }

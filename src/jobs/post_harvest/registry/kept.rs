@@ -41,7 +41,7 @@ impl<'a> Kept<'a> {
     }
 
     fn give_way(&mut self, addresses: &[Address]) {
-        let Some(written) = self.keys.text("serviceId") else {
+        let Some(written) = self.keys.get("serviceId").and_then(|id| id.as_str()) else {
             return;
         };
         let today = self.owner.map(|(_, url)| patterns::of_url(url));
@@ -61,7 +61,8 @@ impl<'a> Kept<'a> {
                 .iter()
                 .any(|other| other.has_file && matches(other.url))
             {
-                self.keys.set("evaluationOrder", patterns::LAST_ORDER);
+                self.keys
+                    .insert("evaluationOrder".into(), patterns::LAST_ORDER.into());
             }
             return;
         };
@@ -74,18 +75,19 @@ impl<'a> Kept<'a> {
                 .iter()
                 .take_while(|other| other.folded.starts_with(&stem));
             if self.order.is_some() || alike.any(is_taken) {
-                self.keys.set("serviceId", today);
+                self.keys.insert("serviceId".into(), today.into());
                 self.take_place();
             }
         } else if addresses.iter().any(is_taken) {
             // Its notice's new URL is not opened, since no known platform answers for it.
-            self.keys.set("serviceId", patterns::NOTHING);
+            self.keys
+                .insert("serviceId".into(), patterns::NOTHING.into());
         }
     }
 
     fn take_place(&mut self) {
         if let Some(order) = self.order {
-            self.keys.set("evaluationOrder", order);
+            self.keys.insert("evaluationOrder".into(), order.into());
         }
     }
 }

@@ -9,7 +9,7 @@ use super::survey::Survey;
 use crate::cas::folder::{self, Seen};
 use crate::cas::ids::{self, Claim, Precedence};
 use crate::cas::patterns::{self, Contender};
-use crate::cas::{File, Outcome, ServiceKind, Wording, names};
+use crate::cas::{File, Outcome, ServiceKind, Wording, names, number};
 
 struct Wanted {
     file: File,
@@ -19,9 +19,9 @@ struct Wanted {
 }
 
 impl Wanted {
-    fn amend(&mut self, key: &'static str, number: i64) {
-        self.amended |= self.file.keys.number(key) != Some(number);
-        self.file.keys.set(key, number);
+    fn amend(&mut self, key: &'static str, value: i64) {
+        self.amended |= number(&self.file.keys, key) != Some(value);
+        self.file.keys.insert(key.into(), value.into());
     }
 
     /// `None` if the file and its seal are right.
@@ -99,7 +99,7 @@ fn settle_orders(wanted: &mut [Wanted], kept: &mut [Kept]) {
     let of_wanted = wanted.iter().map(|Wanted { file, .. }| Contender {
         address: &file.address,
         kind: file.kind,
-        order: file.keys.number("evaluationOrder").unwrap_or_default(),
+        order: number(&file.keys, "evaluationOrder").unwrap_or_default(),
     });
     let (owned, of_kept): (Vec<_>, Vec<_>) = kept
         .iter()
@@ -136,7 +136,7 @@ fn settle_ids(survey: &Survey, wanted: &mut [Wanted], kept: &mut [Kept]) {
     }
     let of_wanted = wanted.iter().map(|Wanted { file, seen, .. }| Claim {
         name: &file.name,
-        id: file.keys.number("id").unwrap_or_default(),
+        id: number(&file.keys, "id").unwrap_or_default(),
         precedence: match seen {
             _ if file.kind.is_own() => Precedence::InFileName,
             Ok(Seen::Right) => Precedence::Holder,
@@ -154,7 +154,7 @@ fn settle_ids(survey: &Survey, wanted: &mut [Wanted], kept: &mut [Kept]) {
                 at,
                 Claim {
                     name: one.name,
-                    id: one.keys.number("id")?,
+                    id: number(&one.keys, "id")?,
                     precedence,
                 },
             ))
@@ -169,7 +169,7 @@ fn settle_ids(survey: &Survey, wanted: &mut [Wanted], kept: &mut [Kept]) {
     for (at, id) in ids::settle(&of_wanted.chain(of_kept).collect_vec(), taken) {
         match at.checked_sub(wanted.len()) {
             None => wanted[at].amend("id", id),
-            Some(at) => kept[numbered[at]].keys.set("id", id),
+            Some(at) => kept[numbered[at]].keys["id"] = id.into(),
         }
     }
 }
