@@ -15,6 +15,9 @@ use crate::settings::{Partial, Settings};
 use crate::store::{Db, Mode};
 use crate::support::text::plural::en;
 
+const PARTNER_NOTE: &str =
+    "the partner platform does not require the validation date; --partner checks as it does";
+
 #[derive(clap::Args)]
 pub struct Options {
     /// A notice, a folder of notices, or a repository's URL, which may give metadataPrefix and set
@@ -49,9 +52,8 @@ struct Outcome {
     failures: Vec<String>,
     not_applied: Vec<String>,
     notices: Vec<Checked>,
-    /// A notice lacks its validation date.
     #[serde(skip)]
-    undated: bool,
+    lacks_validation_date: bool,
 }
 
 pub fn run(config: Option<&Path>, mut partial: Partial, options: &Options) -> Result<Exit> {
@@ -119,10 +121,8 @@ pub fn run(config: Option<&Path>, mut partial: Partial, options: &Options) -> Re
                 String::new()
             }
         );
-        if outcome.undated {
-            say!(
-                "note: the partner platform does not require the validation date; --partner checks as it does"
-            );
+        if outcome.lacks_validation_date {
+            say!("note: {PARTNER_NOTE}");
         }
         for rules in &outcome.not_applied {
             say!("not applied: {rules}");
@@ -174,10 +174,7 @@ impl Outcome {
         self.errors += count(Severity::Error);
         self.warnings += count(Severity::Warning);
         self.advice += count(Severity::Advice);
-        self.undated |= checked
-            .diagnostics
-            .iter()
-            .any(|finding| finding.message.contains("date de validation GAR (dateTime"));
+        self.lacks_validation_date |= checked.lacks_validation_date;
         if options.json {
             self.notices.push(checked);
             return Ok(());

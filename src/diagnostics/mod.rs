@@ -139,11 +139,9 @@ impl Faults {
         // "The notice is accepted, however…" would be untrue of a rejected one.
         if self.reject() {
             for fault in &mut self.0 {
-                if let Some(rest) = fault
-                    .message
-                    .strip_prefix("La notice est acceptée cependant le")
-                {
-                    fault.message = format!("Le{rest}");
+                if matches!(fault.code, Code::MotherTitle | Code::RtcTitle) {
+                    let opening = "La notice est acceptée cependant le";
+                    fault.message = fault.message.replacen(opening, "Le", 1);
                 }
             }
         }

@@ -75,6 +75,8 @@ pub struct Judgement {
     /// The known codes that it asks for, in its own order.
     pub attributes: Vec<String>,
     pub family_attributes: Vec<String>,
+    /// The validation date is required, and the notice gives none.
+    pub lacks_validation_date: bool,
     /// The values that must be unique across the GAR, with their lines.
     pub claims: Vec<(Claim, u32)>,
     /// `None` as soon as there is an error.
@@ -125,6 +127,7 @@ struct Case<'a> {
     claims: Vec<(Claim, u32)>,
     attributes: Vec<String>,
     family_attributes: Vec<String>,
+    lacks_validation_date: bool,
 }
 
 impl Judge {
@@ -165,6 +168,7 @@ impl Judge {
             claims: Vec::new(),
             attributes: Vec::new(),
             family_attributes: Vec::new(),
+            lacks_validation_date: false,
         }
         .apply_rules();
         judgement.resource.take_if(|_| faults.reject());
@@ -230,6 +234,7 @@ impl Case<'_> {
             dtr_addresses,
             attributes: self.attributes,
             family_attributes: self.family_attributes,
+            lacks_validation_date: self.lacks_validation_date,
             claims: self.claims,
             resource,
             diagnostics: Vec::new(),

@@ -27,6 +27,7 @@ pub fn read(case: &mut Case) -> Option<NaiveDate> {
     let Some(years) = case.judge.validity_years else {
         return date;
     };
+    case.lacks_validation_date = written.is_none();
     match (written, date) {
         (None, _) => case.missing(
             validators()

@@ -1,4 +1,9 @@
 //! `check`: the harvest's own judging, on notices that are not yet published.
+//!
+//! [`Input::expand`] turns an argument into files or a repository, and [`Input::each`] gives their
+//! records as [`Item`]s. [`Checker::check`] judges each one, also against those before it and the
+//! stored notices, and returns a [`Checked`]. Nothing is written. A notice's faults are results;
+//! an error means that an input or the database could not be read.
 
 mod source;
 
@@ -37,6 +42,8 @@ pub struct Checked {
     /// The stored notice that was taken for an earlier version of this one.
     pub replaces: Option<String>,
     pub diagnostics: Vec<Finding>,
+    #[serde(skip)]
+    pub lacks_validation_date: bool,
 }
 
 /// What notices are checked against.
@@ -86,7 +93,7 @@ impl Checker {
         else {
             return Ok(None);
         };
-        let mut replaces = None;
+        let (mut replaces, mut lacks_validation_date) = (None, false);
         let diagnostics: Vec<Finding> = match (self.profile == Profile::Mlr)
             .then(|| mlr::Description::read(xml, &self.judge.vocabularies))
         {
@@ -105,6 +112,7 @@ impl Checker {
             // What is no notice at all gets the harvest's own complaint, with `--mlr` too.
             _ => {
                 replaces = self.add_clashes(item, &mut judgement)?;
+                lacks_validation_date = judgement.lacks_validation_date;
                 let convert = |d: Diagnostic| {
                     finding(
                         d.code.to_string(),
@@ -131,6 +139,7 @@ impl Checker {
             family_attributes: judgement.family_attributes,
             replaces,
             diagnostics,
+            lacks_validation_date,
         }))
     }
 

@@ -33,7 +33,9 @@ impl FromRow for Grant {
     }
 }
 
-/// The reply of the request that empties the grant of a deleted mother. It is how that one is known.
+/// The stored reply of the request that empties the grant of a deleted mother. Released rows have
+/// no other mark of such a request, so this is a stored word and is never reworded. Only this
+/// file reads it; other code asks [`Request::suspends`].
 const SUSPENDED: &str = "La mère de famille est supprimée";
 
 word_enum! {
@@ -342,4 +344,13 @@ fn decision(change: &Change, status: Status, remark: Option<&str>) -> Event {
         "",
         &format!("{family}{change}{remark}"),
     )
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn a_suspension_has_the_mark_that_releases_stored() {
+        let released = include_str!("../../../fixtures/releases/28459d3/sqlite.sql");
+        assert!(released.contains(&format!("'{}'", super::SUSPENDED)));
+    }
 }
