@@ -4,6 +4,7 @@ pub mod check;
 pub mod common;
 pub mod dcp;
 pub mod demo;
+pub mod export;
 pub mod harvest;
 pub mod import;
 pub mod monitor;

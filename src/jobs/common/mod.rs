@@ -20,3 +20,6 @@ pub use self::halving::{Halves, Part};
 pub use self::mailer::Mailer;
 pub use self::notice_removal::remove_notices;
 pub use self::signals::{catch_signals, stop_if_asked};
+
+/// Shows the operator a line while a job goes on: its label (`warning` or `error`), then its text.
+pub type Complain<'a> = &'a dyn Fn(&str, String);

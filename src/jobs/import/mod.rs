@@ -1,232 +1,87 @@
-//! The administrator's CSV files, read as spreadsheets save them. One bad row and none is taken.
+//! `import`: the administrator's CSV files of publishers, platforms and subscriptions.
+//!
+//! [`run`] decodes the file (`charset`), finds its columns and reads its rows (`rows`, with each
+//! table's own checks in `tables`), then stores them in one transaction. If any row is wrong, the
+//! faults are reported with their lines and nothing is stored.
 
 mod cells;
-pub mod charset;
+mod charset;
 mod mangling;
+mod rows;
 mod tables;
 
-use std::collections::HashMap;
+use std::path::Path;
 
-use anyhow::{Result, anyhow, bail};
-use itertools::Itertools;
+use anyhow::{Context, Result, bail, ensure};
 
-use self::cells::{Cell, Cells};
-use self::mangling::Mangled;
-use crate::support::text::fold;
-use crate::support::text::table::{self, Row};
+use self::rows::{Importable, Imported};
+use crate::jobs::common::{Complain, start};
+use crate::settings::Settings;
+use crate::store::{Mode, Tx};
+use crate::support::{files, limits};
 
-const ERRORS_SHOWN: usize = 20;
-
-pub struct Column {
-    /// As in the database, then as people write it.
-    names: &'static [&'static str],
-    required: bool,
+pub enum Target {
+    Publishers,
+    Platforms,
+    Subscriptions { replace: bool },
 }
 
-pub trait Importable: PartialEq + Sized {
-    const COLUMNS: &'static [Column];
-
-    fn read(cells: &Cells) -> Result<Self>;
-
-    /// Rows with the same key must agree.
-    fn key(&self) -> String;
-}
-
-pub struct Imported<T> {
-    pub rows: Vec<T>,
-    /// The headings of columns that were passed over.
-    pub ignored: Vec<String>,
-    /// The table's columns that the file does not have.
-    pub absent: Vec<&'static str>,
-}
-
-/// Each error names its line.
-pub fn read<T: Importable>(text: &str) -> Result<Imported<T>, Vec<String>> {
-    let layout = Layout::find::<T>(text).map_err(|error| vec![error.to_string()])?;
-    let (mut rows, mut errors) = (Vec::<T>::new(), Vec::new());
-    let mut seen: HashMap<String, (u64, usize)> = HashMap::new();
-    for row in table::rows(text, layout.separator) {
-        let row = row.map_err(|error| vec![format!("{error:#}")])?;
-        let read = layout.cells::<T>(&row).and_then(|cells| T::read(&cells));
-        match read {
-            Ok(_) if row.line < layout.first_line => {
-                errors.push(format!("line {}: data above the row of headings", row.line))
-            }
-            _ if row.line < layout.first_line => {}
-            Err(error) => errors.push(format!("line {}: {error:#}", row.line)),
-            Ok(item) => match seen.get(&item.key()) {
-                Some((_, at)) if rows[*at] == item => {}
-                Some((line, _)) => errors.push(format!(
-                    "line {}: {} is on line {line} with other values",
-                    row.line,
-                    item.key()
-                )),
-                None => {
-                    seen.insert(item.key(), (row.line, rows.len()));
-                    rows.push(item);
-                }
-            },
-        }
-        if errors.len() == ERRORS_SHOWN {
-            errors.push("later lines were not read".into());
-            break;
-        }
-    }
-    let absent = T::COLUMNS
-        .iter()
-        .zip(&layout.places)
-        .filter(|(_, place)| place.is_none());
-    let absent = absent.map(|(column, _)| column.names[0]);
-    if errors.is_empty() {
-        Ok(Imported {
-            rows,
-            ignored: layout.ignored,
-            absent: absent.collect(),
-        })
-    } else {
-        Err(errors)
-    }
-}
-
-struct Layout {
-    separator: u8,
-    first_line: u64,
-    /// For each of the table's columns, its place in a row.
-    places: Vec<Option<usize>>,
-    width: usize,
-    odd_quotes: bool,
-    ignored: Vec<String>,
-}
-
-fn heading(text: &str) -> String {
-    fold(text).replace([' ', '_', '-', '*'], "")
-}
-
-impl Layout {
-    /// By the row of headings; without one, the first row must be data in the table's own order.
-    fn find<T: Importable>(text: &str) -> Result<Self> {
-        let odd_quotes = !text.matches('"').count().is_multiple_of(2);
-        let column_of = |cell: &String| {
-            T::COLUMNS.iter().position(|column| {
-                column
-                    .names
-                    .iter()
-                    .any(|name| heading(name) == heading(cell))
-            })
-        };
-        let is_header = |cells: &[String]| {
-            let found = cells.iter().filter_map(column_of).collect_vec();
-            T::COLUMNS
-                .iter()
-                .enumerate()
-                .all(|(at, column)| !column.required || found.contains(&at))
-        };
-        if let Some((separator, header)) = table::find_start(text, is_header) {
-            if let Some(twice) = header
-                .cells
-                .iter()
-                .filter_map(column_of)
-                .duplicates()
-                .next()
-            {
-                bail!(
-                    "line {}: two columns stand for {}",
-                    header.line,
-                    T::COLUMNS[twice].names[0]
+/// Returns the number of rows imported.
+pub fn run(settings: &Settings, target: Target, file: &Path, complain: Complain) -> Result<usize> {
+    match target {
+        Target::Publishers => load(settings, file, complain, |tx, imported| {
+            tx.import_publishers(&imported.rows)
+        }),
+        Target::Platforms => load(settings, file, complain, |tx, imported| {
+            tx.import_platforms(&imported.rows, &imported.absent)
+        }),
+        Target::Subscriptions { replace } => load(settings, file, complain, |tx, imported| {
+            if replace {
+                ensure!(
+                    !imported.rows.is_empty(),
+                    "the file has no row to replace the subscriptions with"
                 );
+                tx.remove_subscriptions()?;
             }
-            return Ok(Self {
-                separator,
-                first_line: header.line + 1,
-                places: (0..T::COLUMNS.len())
-                    .map(|at| {
-                        header
-                            .cells
-                            .iter()
-                            .position(|cell| column_of(cell) == Some(at))
-                    })
-                    .collect(),
-                width: header.cells.len(),
-                odd_quotes,
-                ignored: header
-                    .cells
-                    .iter()
-                    .filter(|cell| !cell.is_empty() && column_of(cell).is_none())
-                    .cloned()
-                    .collect(),
-            });
-        }
-        let width = T::COLUMNS.len();
-        let in_order = |separator| Self {
-            separator,
-            first_line: 0,
-            places: (0..width).map(Some).collect(),
-            width,
-            odd_quotes,
-            ignored: Vec::new(),
-        };
-        let fits = |layout: &Self| {
-            let first = table::rows(text, layout.separator).flatten().next();
-            first.is_some_and(|row| {
-                let read = layout.cells::<T>(&row).and_then(|cells| T::read(&cells));
-                // Such a row is data, whose fault is then told with its column.
-                read.map_or_else(|error| error.is::<Mangled>(), |_| true)
-            })
-        };
-        table::SEPARATORS
-            .map(in_order)
-            .into_iter()
-            .find(fits)
-            .ok_or_else(|| {
-                let names = |required| {
-                    T::COLUMNS
-                        .iter()
-                        .filter(|column| column.required == required)
-                        .map(|column| column.names[0])
-                        .join(", ")
-                };
-                let optional = Some(names(false))
-                    .filter(|names| !names.is_empty())
-                    .map(|names| format!(" (and, if wanted, {names})"));
-                anyhow!(
-                    "line 1: found neither data nor a row that names the columns {}{}",
-                    names(true),
-                    optional.unwrap_or_default()
-                )
-            })
+            tx.import_subscriptions(&imported.rows)
+        }),
     }
+}
 
-    fn cells<'a, T: Importable>(&self, row: &'a Row) -> Result<Cells<'a>> {
-        let separator = char::from(self.separator);
-        if row
-            .cells
-            .iter()
-            .skip(self.width)
-            .any(|cell| !cell.is_empty())
-        {
-            bail!("more cells than columns; a value that holds {separator:?} needs quotes");
-        }
-        let taken = || {
-            self.places
-                .iter()
-                .flatten()
-                .filter_map(|at| row.cells.get(*at))
-        };
-        let swallows_rows = |cell: &String| cell.contains('\n') && cell.contains(separator);
-        if taken().any(swallows_rows)
-            || (self.odd_quotes && row.cells.iter().any(|cell| cell.contains('\n')))
-        {
-            bail!("a quote is not closed");
-        }
-        let cell = |(column, place): (&Column, &Option<usize>)| Cell {
-            column: column.names[0],
-            value: place
-                .and_then(|at| row.cells.get(at))
-                .map_or("", String::as_str),
-            literal: place.is_some_and(|at| row.literal.contains(&at)),
-        };
-        Ok(Cells(
-            T::COLUMNS.iter().zip(&self.places).map(cell).collect(),
-        ))
+fn load<T: Importable>(
+    settings: &Settings,
+    file: &Path,
+    complain: Complain,
+    store: impl Fn(&mut Tx, &Imported<T>) -> Result<()>,
+) -> Result<usize> {
+    let name = file.display();
+    let bytes =
+        files::read(file, limits::TABLE_BYTES).with_context(|| format!("cannot read {name}"))?;
+    if bytes.starts_with(b"PK\x03\x04") || bytes.starts_with(b"\xd0\xcf\x11\xe0") {
+        bail!("{name} is a workbook; save it as CSV");
     }
+    let decoded = charset::decode(&bytes).with_context(|| format!("cannot read {name}"))?;
+    if let Some(encoding) = decoded.guessed {
+        let advice = "if its accents come out wrong, save it as CSV UTF-8";
+        complain("warning", format!("{name}: read as {encoding}; {advice}"));
+    }
+    let imported = match rows::read::<T>(&decoded.text) {
+        Ok(imported) => imported,
+        Err(errors) => {
+            errors
+                .iter()
+                .for_each(|error| complain("error", format!("{name}: {error}")));
+            bail!("nothing was imported");
+        }
+    };
+    for heading in &imported.ignored {
+        complain(
+            "warning",
+            format!("{name}: column \"{heading}\" is not the table's and was passed over"),
+        );
+    }
+    start::database(settings, Mode::ReadWrite)?
+        .write(|tx| store(tx, &imported))
+        .context("nothing was imported")?;
+    Ok(imported.rows.len())
 }

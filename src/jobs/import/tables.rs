@@ -3,7 +3,7 @@
 use anyhow::{Context, Result, ensure};
 
 use super::cells::Cells;
-use super::{Column, Importable};
+use super::rows::{Column, Importable};
 use crate::cas;
 use crate::store::imports::{Platform, Protocol, Publisher, Subscription};
 use crate::support::WordEnum;
