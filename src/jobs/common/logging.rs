@@ -1,6 +1,8 @@
 //! The log file of a run: one dated line per event, tagged with the repository or job.
+//!
+//! An event goes to the log of the span that it is in, which is how the harvests of a night keep
+//! their lines apart. Any other event, from whatever thread, goes to the log of the process.
 
-use std::cell::RefCell;
 use std::fmt::{Debug, Write as _};
 use std::fs::{self, File};
 use std::io::{self, ErrorKind, Write};
@@ -9,9 +11,11 @@ use std::sync::{Arc, Mutex, MutexGuard, Once, PoisonError};
 
 use chrono::{Local, SecondsFormat};
 use tracing::field::Field;
-use tracing::{Event, Level, Metadata, Subscriber};
+use tracing::span::EnteredSpan;
+use tracing::{Event, Level, Metadata, Span, Subscriber};
 use tracing_appender::non_blocking::{NonBlocking, NonBlockingBuilder, WorkerGuard};
 use tracing_subscriber::layer::{Context, Layer, SubscriberExt};
+use tracing_subscriber::registry::{LookupSpan, Registry};
 
 use crate::settings::Settings;
 use crate::support::RepositoryCode;
@@ -23,54 +27,58 @@ struct Sink {
     level: Level,
 }
 
-/// Where events go, unless their thread has a log of its own, as each harvest of a night does.
-static SHARED: Mutex<Option<Arc<Sink>>> = Mutex::new(None);
+static PROCESS_SINK: Mutex<Option<Arc<Sink>>> = Mutex::new(None);
 
-thread_local! {
-    static OWN: RefCell<Option<Arc<Sink>>> = const { RefCell::new(None) };
+fn process_sink() -> MutexGuard<'static, Option<Arc<Sink>>> {
+    PROCESS_SINK.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
-fn shared() -> MutexGuard<'static, Option<Arc<Sink>>> {
-    SHARED.lock().unwrap_or_else(PoisonError::into_inner)
-}
-
-/// Events go to the file until this is dropped, and then where they went before.
+/// An open log. Events go to its file until it is dropped, and then where they went before.
 pub struct Log {
     pub path: Option<PathBuf>,
-    reach: Reach,
-    former: Option<Arc<Sink>>,
+    route: Route,
     _flush: WorkerGuard,
 }
 
-#[derive(Clone, Copy)]
-pub enum Reach {
-    Process,
-    /// And those that it starts with [`inheriting`].
-    Thread,
+enum Route {
+    Process { previous: Option<Arc<Sink>> },
+    Span { _entered: EnteredSpan },
 }
 
-impl Reach {
-    fn swap(self, sink: Option<Arc<Sink>>) -> Option<Arc<Sink>> {
-        match self {
-            Self::Process => std::mem::replace(&mut shared(), sink),
-            Self::Thread => OWN.replace(sink),
+impl Route {
+    fn process(sink: Arc<Sink>) -> Self {
+        let previous = process_sink().replace(sink);
+        Self::Process { previous }
+    }
+
+    fn span(sink: Arc<Sink>) -> Self {
+        let span = tracing::info_span!("log");
+        span.with_subscriber(|(id, dispatch)| {
+            if let Some(span) = dispatch
+                .downcast_ref::<Registry>()
+                .and_then(|spans| spans.span(id))
+            {
+                span.extensions_mut().insert(sink);
+            }
+        });
+        Self::Span {
+            _entered: span.entered(),
         }
     }
 }
 
 impl Drop for Log {
     fn drop(&mut self) {
-        self.reach.swap(self.former.take());
+        if let Route::Process { previous } = &mut self.route {
+            *process_sink() = previous.take();
+        }
     }
 }
 
-/// `work`, for another thread, with this thread's log.
-pub fn inheriting<T>(work: impl FnOnce() -> T) -> impl FnOnce() -> T {
-    let sink = OWN.with_borrow(Clone::clone);
-    move || {
-        OWN.set(sink);
-        work()
-    }
+/// Wraps `work` so that another thread runs it in this thread's span, and so with the same log.
+pub fn in_current_span<T>(work: impl FnOnce() -> T) -> impl FnOnce() -> T {
+    let span = Span::current();
+    move || span.in_scope(work)
 }
 
 /// How a job's file is named, and its lines tagged.
@@ -132,30 +140,40 @@ pub fn has_begun() -> bool {
     INSTALL.is_completed()
 }
 
-/// Opens `STEM-DATE.log` in `log.dir`. If it cannot, the job still runs and logs to standard error.
+/// Opens `STEM-DATE.log` in `log.dir` as the log of the process. If the file cannot be created,
+/// the job still runs and logs to standard error.
 pub fn open(settings: &Settings, name: &LogName) -> Log {
-    open_for(Reach::Process, settings, name)
+    open_with_warnings(Route::process, settings, name)
 }
 
-pub fn open_for(reach: Reach, settings: &Settings, name: &LogName) -> Log {
-    let log = open_in(reach, &settings.log_dir, settings.log_level, name);
+/// Opens a log that gets only the events of a new span, which this thread enters.
+pub fn open_span(settings: &Settings, name: &LogName) -> Log {
+    open_with_warnings(Route::span, settings, name)
+}
+
+/// Opens a log of errors only, for a job whose settings could not be read.
+pub fn open_for_errors(dir: &Path, name: &LogName) -> Log {
+    open_in(Route::process, dir, Level::ERROR, name)
+}
+
+fn open_with_warnings(route: fn(Arc<Sink>) -> Route, settings: &Settings, name: &LogName) -> Log {
+    let log = open_in(route, &settings.log_dir, settings.log_level, name);
     for warning in &settings.warnings {
         tracing::warn!("{warning}");
     }
     log
 }
 
-pub fn open_in(reach: Reach, dir: &Path, level: Level, LogName { stem, tag }: &LogName) -> Log {
+fn open_in(route: fn(Arc<Sink>) -> Route, dir: &Path, level: Level, name: &LogName) -> Log {
     INSTALL.call_once(|| {
         // Handled, a file-size limit is a write error like a full disk instead of sudden death.
-        let _ =
-            signal_hook::flag::register(signal_hook::consts::SIGXFSZ, std::sync::Arc::default());
+        let _ = signal_hook::flag::register(signal_hook::consts::SIGXFSZ, Arc::default());
         let _ = tracing::subscriber::set_global_default(tracing_subscriber::registry().with(Lines));
     });
     let builder = NonBlockingBuilder::default()
         .lossy(false)
         .buffered_lines_limit(4096);
-    let (path, (writer, guard), level) = match create(dir, stem) {
+    let (path, (writer, guard), level) = match create(dir, &name.stem) {
         Ok((path, file)) => (
             Some(path.clone()),
             builder.finish(LogFile {
@@ -173,14 +191,13 @@ pub fn open_in(reach: Reach, dir: &Path, level: Level, LogName { stem, tag }: &L
             (None, builder.finish(io::stderr()), Level::INFO)
         }
     };
-    let former = reach.swap(Some(Arc::new(Sink {
+    let route = route(Arc::new(Sink {
         writer,
-        tag: one_line(tag).into_owned(),
+        tag: one_line(&name.tag).into_owned(),
         level,
-    })));
+    }));
     Log {
-        reach,
-        former,
+        route,
         path,
         _flush: guard,
     }
@@ -249,15 +266,18 @@ impl Write for LogFile {
 
 struct Lines;
 
-impl<S: Subscriber> Layer<S> for Lines {
+impl<S: Subscriber + for<'a> LookupSpan<'a>> Layer<S> for Lines {
     /// Only our own events: those of libraries could hold SQL values or URLs with passwords.
     fn enabled(&self, metadata: &Metadata<'_>, _: Context<'_, S>) -> bool {
         metadata.target().starts_with(env!("CARGO_CRATE_NAME"))
     }
 
-    fn on_event(&self, event: &Event<'_>, _: Context<'_, S>) {
+    fn on_event(&self, event: &Event<'_>, context: Context<'_, S>) {
         let level = *event.metadata().level();
-        let sink = OWN.with_borrow(Clone::clone).or_else(|| shared().clone());
+        let mut spans = context.event_scope(event).into_iter().flatten();
+        let sink = spans
+            .find_map(|span| span.extensions().get::<Arc<Sink>>().cloned())
+            .or_else(|| process_sink().clone());
         let Some(sink) = sink.filter(|sink| level <= sink.level) else {
             return;
         };

@@ -77,7 +77,7 @@ pub fn log_early_refusal(config: Option<&Path>, name: &LogName, error: &anyhow::
         && !logging::has_begun()
         && let Some(dir) = settings::log_dir(config)
     {
-        let _log = logging::open_in(logging::Reach::Process, &dir, tracing::Level::ERROR, name);
+        let _log = logging::open_for_errors(&dir, name);
         tracing::error!("Erreur au lancement : {error:#}");
     }
 }

@@ -50,8 +50,8 @@ pub fn run(
         })
     };
     thread::scope(|scope| {
-        let fetching =
-            thread::Builder::new().spawn_scoped(scope, logging::inheriting(fetch_and_judge))?;
+        let fetching = thread::Builder::new()
+            .spawn_scoped(scope, logging::in_current_span(fetch_and_judge))?;
         // While the first page is on its way.
         let mut digests = writer.db.validated_digests(harvest.repository.id);
         validated.get_or_init(|| digests.as_mut().map(std::mem::take).unwrap_or_default());

@@ -11,7 +11,7 @@ use serde::Serialize;
 
 use super::schedule::{Schedule, Task};
 use crate::diagnostics::{Code, Diagnostic};
-use crate::jobs::common::logging::{self, LogName, Reach};
+use crate::jobs::common::logging::{self, LogName};
 use crate::jobs::common::summary::{Ending, Summary};
 use crate::jobs::common::{failure, progress, start};
 use crate::jobs::harvest::{Harvest, Harvested, Options};
@@ -70,7 +70,7 @@ pub fn run(
             {
                 let (code, ended, judge) = (lines[at].code.clone(), ended.clone(), &judge);
                 thread::Builder::new().spawn_scoped(scope, move || {
-                    let log = logging::open_for(Reach::Thread, settings, &LogName::harvest(&code));
+                    let log = logging::open_span(settings, &LogName::harvest(&code));
                     let work = || {
                         catch_unwind(AssertUnwindSafe(|| harvest(settings, judge, &code)))
                             .unwrap_or_else(|_| Err(anyhow!("erreur interne")))
