@@ -17,7 +17,7 @@ pub use self::http::HttpSettings;
 pub use self::mail::{MailSettings, Smtp, Tls, Transport};
 pub use self::partial::{Partial, log_dir};
 pub use self::pictures::{Geometry, PictureSettings};
-use self::properties::Properties;
+use self::properties::{Properties, environment};
 use crate::diagnostics::{Code, Fatal};
 use crate::support::text::encoding::decode_file;
 use crate::support::{files, limits};
@@ -88,15 +88,13 @@ impl Settings {
 
     pub fn load(option: Option<&Path>) -> Result<Self, Fatal> {
         let path = Self::locate(option).ok_or_else(|| Fatal::new(Code::NoSettingsVariable, ""))?;
-        Self::from_file(&path, |name| std::env::var(name).ok())
+        let p = properties(&path, Some(environment()))?;
+        Self::read(&path, p).map_err(|error| wrong(&path, &error))
     }
 
-    /// `environment` supplies the variables that override directives.
-    pub fn from_file(
-        path: &Path,
-        environment: impl Fn(&str) -> Option<String>,
-    ) -> Result<Self, Fatal> {
-        Self::read(path, properties(path, environment)?).map_err(|error| wrong(path, &error))
+    /// Reads the file alone: no variable overrides its directives.
+    pub fn from_file(path: &Path) -> Result<Self, Fatal> {
+        Self::read(path, properties(path, None)?).map_err(|error| wrong(path, &error))
     }
 
     fn read(path: &Path, mut p: Properties) -> Result<Self> {
@@ -174,11 +172,8 @@ fn text(path: &Path) -> Result<String, Fatal> {
     Ok(decode_file(&bytes).text.into_owned())
 }
 
-fn properties(
-    path: &Path,
-    environment: impl Fn(&str) -> Option<String>,
-) -> Result<Properties, Fatal> {
-    Properties::parse(&text(path)?, environment).map_err(|error| wrong(path, &error))
+fn properties(path: &Path, overrides: Option<config::Environment>) -> Result<Properties, Fatal> {
+    Properties::parse(&text(path)?, overrides).map_err(|error| wrong(path, &error))
 }
 
 fn wrong(path: &Path, error: &anyhow::Error) -> Fatal {

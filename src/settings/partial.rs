@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use super::properties::Properties;
+use super::properties::{Properties, environment};
 use super::{HttpSettings, JudgingSettings, Settings, data_dir, properties, wrong};
 use crate::diagnostics::Fatal;
 
@@ -16,10 +16,6 @@ pub struct Partial {
     pub has_database: bool,
 }
 
-fn environment(name: &str) -> Option<String> {
-    std::env::var(name).ok()
-}
-
 impl Partial {
     /// From the properties file if there is one, and from the environment.
     pub fn load(option: Option<&Path>) -> Result<Self, Fatal> {
@@ -27,8 +23,8 @@ impl Partial {
         let source = file.clone().unwrap_or_else(|| "environnement".into());
         let wrong = |error| wrong(&source, &error);
         let p = match &file {
-            Some(path) => properties(path, environment)?,
-            None => Properties::parse("", environment).map_err(wrong)?,
+            Some(path) => properties(path, Some(environment()))?,
+            None => Properties::parse("", Some(environment())).map_err(wrong)?,
         };
         Ok(Self {
             judging: JudgingSettings::read(&p).map_err(wrong)?,
@@ -58,9 +54,9 @@ pub fn log_dir(option: Option<&Path>) -> Option<PathBuf> {
         .flat_map(|text| text.lines())
         .filter(is_ours)
         .collect();
-    let whole = Properties::parse(text.as_deref().unwrap_or_default(), environment);
+    let whole = Properties::parse(text.as_deref().unwrap_or_default(), Some(environment()));
     let p = whole
-        .or_else(|_| Properties::parse(&own.join("\n"), environment))
+        .or_else(|_| Properties::parse(&own.join("\n"), Some(environment())))
         .ok()?;
     p.text("log.dir")
         .map(PathBuf::from)

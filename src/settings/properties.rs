@@ -4,7 +4,7 @@ use std::error::Error;
 use std::sync::LazyLock;
 
 use anyhow::{Result, anyhow};
-use config::{Config, File, FileStoredFormat, Format, Map, Value};
+use config::{Config, Environment, File, FileStoredFormat, Format, Map, Value};
 use java_properties::{LineContent, PropertiesIter};
 use regex::{Captures, Regex};
 
@@ -60,31 +60,45 @@ pub const KEYS: &[&str] = &[
     "purge.delai.jours",
 ];
 
+/// The variables that override directives, such as `GARHARVEST_DB_PASS` for `db.pass`.
+///
+/// `config` gets only the exact names of directives. Given the whole environment, it would accept
+/// them in any case, and would fail on a value that is not UTF-8 by quoting it, password or not.
+pub fn environment() -> Environment {
+    const PREFIX: &str = "GARHARVEST";
+    let variables = KEYS.iter().filter_map(|key| {
+        let name = format!("{PREFIX}_{}", config_key(key).to_uppercase());
+        std::env::var(&name).ok().map(|value| (name, value))
+    });
+    Environment::with_prefix(PREFIX).source(Some(variables.collect()))
+}
+
+/// The name that `config` gives to a directive's variable, which the file's value must share.
+fn config_key(key: &str) -> String {
+    key.to_lowercase().replace('.', "_")
+}
+
 pub struct Properties {
     config: Config,
     pub warnings: Vec<String>,
 }
 
 impl Properties {
-    pub fn parse(text: &str, environment: impl Fn(&str) -> Option<String>) -> Result<Self> {
+    pub fn parse(text: &str, overrides: Option<Environment>) -> Result<Self> {
         let entries = entries(text)?;
         let unknown = entries.iter().filter(|entry| known(&entry.key).is_none());
         let warnings = unknown.map(unknown_key).collect();
-        let mut builder = Config::builder().add_source(File::from_str(text, JavaProperties));
-        for key in KEYS {
-            let variable = format!("GARHARVEST_{}", key.to_uppercase().replace('.', "_"));
-            builder = builder.set_override_option(*key, environment(&variable))?;
-        }
-        Ok(Self {
-            config: builder.build()?,
-            warnings,
-        })
+        let config = Config::builder()
+            .add_source(File::from_str(text, JavaProperties))
+            .add_source(Vec::from_iter(overrides))
+            .build()?;
+        Ok(Self { config, warnings })
     }
 
     /// The value as written, which may be empty.
     pub fn raw(&self, key: &str) -> Option<String> {
         debug_assert!(KEYS.contains(&key), "{key} is not in KEYS");
-        self.config.get_string(key).ok()
+        self.config.get_string(&config_key(key)).ok()
     }
 
     /// The value, unless it is left empty.
@@ -206,7 +220,7 @@ impl Format for JavaProperties {
     ) -> Result<Map<String, Value>, Box<dyn Error + Send + Sync>> {
         let entries = entries(text)?.into_iter();
         Ok(entries
-            .filter_map(|entry| Some((known(&entry.key)?.to_owned(), entry.value.into())))
+            .filter_map(|entry| Some((config_key(known(&entry.key)?), entry.value.into())))
             .collect())
     }
 }
@@ -226,7 +240,7 @@ mod tests {
     use crate::testing::{seeded, survives_mutants};
 
     fn parse(text: &str) -> Properties {
-        Properties::parse(text, |_| None).unwrap()
+        Properties::parse(text, None).unwrap()
     }
 
     #[test]
@@ -285,7 +299,7 @@ mod tests {
 
         #[test]
         fn any_text_is_read_or_refused_by_line(text in "(db\\.|[a-z=: \\\\u0-9D\n\r\t#é\\[\\]\u{85}\0]){0,60}") {
-            if let Err(error) = Properties::parse(&text, |_| None) {
+            if let Err(error) = Properties::parse(&text, None) {
                 prop_assert!(error.to_string().starts_with("ligne"), "{error}");
             }
         }
@@ -298,7 +312,7 @@ mod tests {
             "mail.footer=\\u00e9 \\uD83D\\uDE00\\n\\\n   été\\\\\ndb.pasword=x\\",
         ];
         survives_mutants(&samples, |bytes| {
-            let _ = Properties::parse(&decode_file(bytes).text, |_| None);
+            let _ = Properties::parse(&decode_file(bytes).text, None);
         });
     }
 }

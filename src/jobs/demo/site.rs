@@ -44,7 +44,7 @@ pub fn write_settings(dir: &Path) -> Result<Settings> {
         files::PUBLIC,
     )?;
     // Neither GARHARVEST_DB_* nor a proxy of the operator's may lead the demo out of its folder.
-    let mut settings = Settings::from_file(&path, |_| None)?;
+    let mut settings = Settings::from_file(&path)?;
     settings.http.use_proxy = false;
     Ok(settings)
 }

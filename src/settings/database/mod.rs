@@ -95,7 +95,7 @@ mod tests {
     fn read(url: &str) -> Result<Server> {
         match Database::read(&Properties::parse(
             &format!("db.jdbc.connection.url={url}"),
-            |_| None,
+            None,
         )?)? {
             Database::MySql(server) => Ok(*server),
             Database::Sqlite(_) => bail!("not a server"),
@@ -200,8 +200,7 @@ mod tests {
 
     #[test]
     fn host_and_name_serve_without_a_url() {
-        let database =
-            Database::read(&Properties::parse("db.host=db\ndb.name=gar", |_| None).unwrap());
+        let database = Database::read(&Properties::parse("db.host=db\ndb.name=gar", None).unwrap());
         assert_eq!(database.unwrap().to_string(), "MySQL db:3306/gar");
     }
 }
