@@ -3,6 +3,7 @@
 use std::borrow::Cow;
 
 use anyhow::Result;
+use askama::Template;
 use itertools::Itertools;
 
 use crate::cas::names;
@@ -24,6 +25,14 @@ const COLUMNS: [&str; 7] = [
     "Fichier(s) de configuration d’accès aux ressources",
 ];
 
+#[derive(Template)]
+#[template(config = "src/askama.toml", path = "jobs/notify/templates/orphans.txt")]
+struct Body {
+    count: usize,
+    /// How many of them fitted in the attachment.
+    listed: usize,
+}
+
 /// The mail, and how many orphans there are.
 pub fn mail(db: &mut Db, settings: &Settings) -> Result<(Mail, usize)> {
     let mut orphans = db.orphans()?;
@@ -35,35 +44,19 @@ pub fn mail(db: &mut Db, settings: &Settings) -> Result<(Mail, usize)> {
         )
     });
     let count = orphans.len();
-    let mut mail = Mail {
+    let (csv, listed) = csv(db, settings, &orphans)?;
+    let today = chrono::Local::now().date_naive();
+    let mail = Mail {
         to: [
             &settings.mail.administrators[..],
             &settings.mail.technicians,
         ]
         .concat(),
+        cc: Vec::new(),
         subject: "[GAR] Ressources orphelines".into(),
-        text: "Aucune ressource orpheline n’est présente dans la base de données du GAR.".into(),
-        ..Mail::default()
+        text: Body { count, listed }.render()?,
+        attachment: (count > 0).then(|| (format!("liste_ressources_orphelines_{today}.csv"), csv)),
     };
-    if count > 0 {
-        let (csv, listed) = csv(db, settings, &orphans)?;
-        let cut = if listed < count {
-            format!(" Il ne contient que les {listed} premières.")
-        } else {
-            String::new()
-        };
-        mail.text = format!(
-            "Les ressources orphelines présentes dans la base de données du GAR sont les suivantes :\n\
-             - Nombre : {count}\n- Détail : cf. fichier en pièce jointe.{cut}"
-        );
-        mail.attachment = Some((
-            format!(
-                "liste_ressources_orphelines_{}.csv",
-                chrono::Local::now().date_naive()
-            ),
-            csv,
-        ));
-    }
     Ok((mail, count))
 }
 

@@ -1,6 +1,7 @@
 //! The daily reminder of the requests that wait for the administrator.
 
 use anyhow::Result;
+use askama::Template;
 use chrono::TimeDelta;
 use itertools::Itertools;
 
@@ -10,6 +11,26 @@ use crate::mail::{Excerpt, Mail};
 use crate::settings::Settings;
 use crate::store::{self, Db, Memos, Topic};
 use crate::support::text::one_line;
+
+/// The body is made of these two pieces, so that an `Excerpt` can bound its length.
+#[derive(Template)]
+#[template(
+    config = "src/askama.toml",
+    path = "jobs/notify/templates/pending_heading.txt"
+)]
+struct Heading {
+    family: bool,
+}
+
+#[derive(Template)]
+#[template(
+    config = "src/askama.toml",
+    path = "jobs/notify/templates/pending_request.txt"
+)]
+struct Line<'a> {
+    title: &'a str,
+    days: i64,
+}
 
 pub enum Reminder {
     NothingPending,
@@ -45,19 +66,15 @@ fn mail(db: &mut Db, requests: &[Request]) -> Result<Mail> {
         .iter()
         .sorted_by_key(|request| request.change.subject)
     {
-        let kind = if request.change.subject == Subject::Family {
-            " Famille"
-        } else {
-            ""
-        };
+        let family = request.change.subject == Subject::Family;
         let title = named
             .get(&request.change.notice)
             .map_or("?", |notice| &notice.title);
-        let days = age(request).num_days();
-        lists.add(
-            &format!("Les demandes de validation d’attributs{kind} suivantes sont en attente de validation :"),
-            &format!("- {} - {days} jour{}", one_line(title), if days > 1 { "s" } else { "" }),
-        );
+        let line = Line {
+            title: &one_line(title),
+            days: age(request).num_days(),
+        };
+        lists.add(&Heading { family }.render()?, &line.render()?);
     }
     let late = requests
         .iter()

@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 
 use anyhow::Result;
+use askama::Template;
 use itertools::Itertools;
 
 use crate::grants::links::{Flaw, Invalid};
@@ -16,6 +17,15 @@ const COLUMNS: &str = "    Identifiant OAI | Identifiant Ressource | Titre Resso
 
 /// A mail's sections.
 type Sections = BTreeMap<Link, Excerpt>;
+
+#[derive(Template)]
+#[template(
+    config = "src/askama.toml",
+    path = "jobs/post_harvest/templates/links.txt"
+)]
+struct Body<'a> {
+    sections: &'a Sections,
+}
 
 pub fn mails(db: &mut Db, faulty: &[(i64, &[Invalid])]) -> Result<Vec<Mail>> {
     let targets = faulty
@@ -80,22 +90,10 @@ fn message(flaw: Flaw, checked: &NoticeName) -> String {
 }
 
 fn mail(kind: &str, address: lettre::Address, sections: &Sections) -> Mail {
-    let section = |(link, excerpt): (&Link, &Excerpt)| {
-        let subject = match link {
-            Link::Member => "des membres de la famille",
-            Link::Caller => "des ressources appelantes",
-            Link::Callee => "des ressources appelées",
-            Link::Rtc => "des RTC",
-        };
-        format!("Contrôle {subject}\n{excerpt}")
-    };
     Mail {
         to: vec![address],
         subject: format!("[GAR] Problème de cohérence dans les notices {kind}"),
-        text: format!(
-            "Le batch de post-moissonnage a identifié les problèmes de cohérence suivants :\n\n{}",
-            sections.iter().map(section).join("\n\n")
-        ),
+        text: Body { sections }.to_string(),
         ..Mail::default()
     }
 }

@@ -3,6 +3,7 @@
 use std::collections::{BTreeSet, HashMap, HashSet};
 
 use anyhow::Result;
+use askama::Template;
 use itertools::Itertools;
 
 use super::Batch;
@@ -11,6 +12,15 @@ use crate::mail::{Excerpt, Mail};
 use crate::store::Tx;
 use crate::store::notices::lookup::NoticeName;
 use crate::support::text::one_line;
+
+#[derive(Template)]
+#[template(
+    config = "src/askama.toml",
+    path = "jobs/post_harvest/templates/recipients.txt"
+)]
+struct Body {
+    resources: Excerpt,
+}
 
 /// What needed the administrator, for each notice.
 #[derive(Default)]
@@ -53,7 +63,9 @@ pub(super) fn run(batch: &mut Batch) -> Result<()> {
         let stakes = Stakes::find(tx, &policies, &named)?;
         let mut list = Excerpt::default();
         for (id, former) in &former {
-            let (Some(now), Some(notice), Some(held)) = (present.get(id), named.get(id), stakes.held.get(id)) else {
+            let (Some(now), Some(notice), Some(held)) =
+                (present.get(id), named.get(id), stakes.held.get(id))
+            else {
                 continue;
             };
             let heading = format!("- {notice}\n    attributs : {}", held.iter().join(", "));
@@ -67,11 +79,13 @@ pub(super) fn run(batch: &mut Batch) -> Result<()> {
             tx.queue(&mailer.seal([Mail {
                 to: to.clone(),
                 subject: "[GAR] Nouveau destinataire d’attributs validés".into(),
-                text: format!("Les attributs validés pour les ressources suivantes vont désormais à un autre éditeur, DTR ou hôte :\n\n{list}"),
+                text: Body { resources: list }.render()?,
                 ..Mail::default()
             }]))?;
         }
-        let done = ids.iter().filter(|id| stakes.held.contains_key(id) || !stakes.awaited.contains(id));
+        let done = ids
+            .iter()
+            .filter(|id| stakes.held.contains_key(id) || !stakes.awaited.contains(id));
         tx.forget_former_recipients(&done.copied().collect_vec())
     })
 }

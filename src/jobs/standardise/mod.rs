@@ -7,6 +7,7 @@ use std::path::{Path, PathBuf};
 use std::time::SystemTime;
 
 use anyhow::{Context, Result};
+use askama::Template;
 use rayon::prelude::*;
 
 use crate::diagnostics::{Code, Diagnostic};
@@ -223,6 +224,13 @@ fn write(target: &Path, png: &[u8], original_modified: SystemTime) -> Result<()>
     Ok(())
 }
 
+#[derive(Template)]
+#[template(config = "src/askama.toml", path = "jobs/standardise/failures.txt")]
+struct Body<'a> {
+    code: &'a str,
+    pictures: Excerpt,
+}
+
 /// One mail per DTR address; the manager is told of the notices that have none.
 fn mails(db: &mut Db, repository: &Repository, failures: &[Failure]) -> Result<Vec<Mail>> {
     let notices = db.named(
@@ -250,13 +258,14 @@ fn mails(db: &mut Db, repository: &Repository, failures: &[Failure]) -> Result<V
             excerpt.add(&format!("- {name}"), &fault_lines(&[&failure.diagnostic]))
         });
     }
-    let mail = |(address, excerpt)| Mail {
+    let mail = |(address, pictures)| Mail {
         to: vec![address],
         subject: "GAR : erreurs lors de la normalisation des vignettes".into(),
-        text: format!(
-            "Les vignettes suivantes de l'entrepôt {} n'ont pas pu être normalisées :\n\n{excerpt}",
-            repository.code
-        ),
+        text: Body {
+            code: &repository.code,
+            pictures,
+        }
+        .to_string(),
         ..Mail::default()
     };
     Ok(mailboxes.into_iter().map(mail).collect())

@@ -1,10 +1,12 @@
 //! The mail about resources whose platform is unknown or unusable.
 
 use anyhow::Result;
+use askama::Template;
 use itertools::Itertools;
 
 use crate::jobs::post_harvest::Batch;
 use crate::mail::{Excerpt, Mail, Mailboxes, addresses};
+use crate::store::notices::lookup::NoticeName;
 use crate::store::registry::PlatformKey;
 use crate::store::{Memos, Topic};
 use crate::support::text::{digest_of, one_line};
@@ -14,6 +16,25 @@ pub struct Unserved {
     pub platform: PlatformKey,
     /// What is wrong with the platform's row, if there is one.
     pub cause: Option<String>,
+}
+
+#[derive(Template)]
+#[template(
+    config = "src/askama.toml",
+    path = "jobs/post_harvest/templates/unserved.txt"
+)]
+struct Body {
+    resources: Excerpt,
+}
+
+#[derive(Template)]
+#[template(
+    config = "src/askama.toml",
+    path = "jobs/post_harvest/templates/unserved_resource.txt"
+)]
+struct Paragraph<'a> {
+    notice: &'a NoticeName,
+    unserved: &'a Unserved,
 }
 
 /// Tells the DTR and the GAR's managers, once a day for as long as it lasts.
@@ -36,21 +57,23 @@ pub(super) fn add_events(batch: &mut Batch, unserved: &[Unserved]) -> Result<()>
     .concat();
     db.write(|tx| {
         let told = tx.memos(Topic::PlatformTold)?;
-        let news = unserved.iter().filter(|one| told.get(&one.notice) != memos.get(&one.notice)).collect_vec();
+        let news = unserved
+            .iter()
+            .filter(|one| told.get(&one.notice) != memos.get(&one.notice))
+            .collect_vec();
         let named = tx.named(news.iter().map(|one| one.notice))?;
         let mut mailboxes = Mailboxes::<Excerpt>::default();
-        for Unserved { notice, platform, cause } in news {
-            let Some(notice) = named.get(notice) else { continue };
-            let cause = cause.as_ref().map(|cause| format!(" La plateforme est déclarée, mais {cause}.")).unwrap_or_default();
-            let text = format!(
-                "La configuration de l’accès à la ressource {} ({}) via le GAR ne peut être réalisée car les configurations \
-                 du DTR {} pour la plateforme {} ne sont pas connues dans le GAR.{cause}",
-                notice.identifier, notice.title, platform.dtr, platform.number
-            );
+        for unserved in news {
+            let Some(notice) = named.get(&unserved.notice) else {
+                continue;
+            };
+            let text = Paragraph { notice, unserved }.render()?;
             tracing::warn!("{} : {text}", notice.oai_id);
             let recipients = [addresses(&notice.dtr_addresses), managers.clone()].concat();
             let fallback = [addresses(&notice.manager_addresses), managers.clone()].concat();
-            mailboxes.add_events(&recipients, &fallback, |excerpt| excerpt.add(&one_line(&text), ""));
+            mailboxes.add_events(&recipients, &fallback, |excerpt| {
+                excerpt.add(&one_line(&text), "")
+            });
         }
         tx.queue(&mailer.seal(mailboxes.into_iter().map(mail)))?;
         tx.remember(Topic::PlatformTold, &memos)
@@ -58,11 +81,10 @@ pub(super) fn add_events(batch: &mut Batch, unserved: &[Unserved]) -> Result<()>
 }
 
 fn mail((address, resources): (lettre::Address, Excerpt)) -> Mail {
-    let remedy = "La mise à jour des données de configuration auprès du GAR ou de la notice dans l’entrepôt est nécessaire pour résoudre ce problème.";
     Mail {
         to: vec![address],
         subject: "[GAR] Plateforme inconnue : configuration d’accès impossible".into(),
-        text: format!("{resources}\n\n{remedy}"),
+        text: Body { resources }.to_string(),
         ..Mail::default()
     }
 }
