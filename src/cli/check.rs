@@ -11,7 +11,7 @@ use crate::diagnostics::Severity;
 use crate::jobs::check::{Checked, Checker, Finding, Input, Profile};
 use crate::jobs::common::{judging, start};
 use crate::rules::Reference;
-use crate::settings::{Partial, Settings};
+use crate::settings::{PartialSettings, Settings};
 use crate::store::{Db, Mode};
 use crate::support::text::plural::en;
 
@@ -56,7 +56,7 @@ struct Outcome {
     lacks_validation_date: bool,
 }
 
-pub fn run(config: Option<&Path>, mut partial: Partial, options: &Options) -> Result<Exit> {
+pub fn run(config: Option<&Path>, mut partial: PartialSettings, options: &Options) -> Result<Exit> {
     let judging = &mut partial.judging;
     judging.xsd = options.xsd.clone().or(judging.xsd.take());
     judging.validity_years.take_if(|_| options.partner);
@@ -132,7 +132,7 @@ pub fn run(config: Option<&Path>, mut partial: Partial, options: &Options) -> Re
 }
 
 /// Without a database, the reference rows are those that `migrate` would write.
-fn checker(config: Option<&Path>, partial: &Partial, profile: Profile) -> Result<Checker> {
+fn checker(config: Option<&Path>, partial: &PartialSettings, profile: Profile) -> Result<Checker> {
     let (reference, db) = if partial.has_database && profile == Profile::Gar {
         let settings = Settings::load(config)?;
         let mut db = start::database(&settings, Mode::ReadOnly)?;

@@ -41,7 +41,7 @@ use crate::diagnostics::{Code, Diagnostic};
 use crate::jobs::common::logging::LogName;
 pub use crate::jobs::common::logging::complain;
 use crate::jobs::common::start;
-use crate::settings::{Partial, Settings};
+use crate::settings::{PartialSettings, Settings};
 
 const EXIT_CODES: &str = "Exit status:
   0  done; a harvest that rejected notices or missed thumbnails is done
@@ -221,8 +221,8 @@ fn dispatch(cli: Cli) -> Result<Exit> {
             .for_each(|warning| complain("warning", warning));
         Ok(settings)
     };
-    let partial = || -> Result<Partial> {
-        let partial = Partial::load(config)?;
+    let partial = || -> Result<PartialSettings> {
+        let partial = PartialSettings::load(config)?;
         partial
             .warnings
             .iter()

@@ -4,7 +4,7 @@ use anyhow::Result;
 
 use super::{Exit, complain, post_harvest, print_json};
 use crate::jobs::common::summary::{Counts, Ending};
-use crate::jobs::night::{self, Line, Night, Thumbnails};
+use crate::jobs::night::{self, Night, RepositoryResult, Thumbnails};
 use crate::settings::Settings;
 use crate::support::WordEnum;
 use crate::support::limits::NIGHT_JOBS;
@@ -74,7 +74,7 @@ pub fn table(night: &Night) -> Result<()> {
         Ok(())
     };
     row("repository", "harvest", &COLUMNS.map(String::from), "")?;
-    for Line {
+    for RepositoryResult {
         code,
         outcome,
         harvest,

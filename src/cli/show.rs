@@ -9,7 +9,7 @@ use itertools::Itertools;
 use super::{Exit, print_json};
 use crate::diagnostics::Diagnostic;
 use crate::jobs::common::start;
-use crate::jobs::show::{self, Happening, Resource, Story};
+use crate::jobs::show::{self, Explanation, HistoryEvent, Resource};
 use crate::settings::Settings;
 use crate::store::Mode;
 use crate::store::notices::details::Party;
@@ -27,7 +27,7 @@ pub struct Options {
 
 pub fn run(settings: &Settings, Options { name, json }: &Options) -> Result<Exit> {
     let mut db = start::database(settings, Mode::ReadWrite)?;
-    let story = show::story(&mut db, settings, name.trim())?;
+    let story = show::explain(&mut db, settings, name.trim())?;
     let story = story.with_context(|| {
         format!("no resource or rejected record has the identifier, OAI identifier or URL {name}")
     })?;
@@ -53,13 +53,13 @@ fn or_none(items: &[String]) -> String {
 }
 
 fn add_events(
-    Story {
+    Explanation {
         verdict,
         resource,
         rejected,
         history,
         namesakes,
-    }: &Story,
+    }: &Explanation,
 ) -> Result<()> {
     let cause = verdict
         .reason
@@ -127,9 +127,9 @@ fn add_events(
 }
 
 fn values(
-    Happening {
+    HistoryEvent {
         event, old, new, ..
-    }: &Happening,
+    }: &HistoryEvent,
 ) -> String {
     let facts = new
         .as_ref()

@@ -6,7 +6,7 @@ use serde::Serialize;
 
 use super::{Exit, print_json, repository};
 use crate::jobs::common::start;
-use crate::jobs::common::status::{Held, Status};
+use crate::jobs::common::status::{HeldLock, Status};
 use crate::jobs::common::summary::{Ending, Summary};
 use crate::jobs::monitor;
 use crate::settings::Settings;
@@ -132,7 +132,7 @@ pub fn run(settings: &Settings, options: &Options) -> Result<Exit> {
 fn show(status: &Status, runs: usize) -> Result<()> {
     let lock = match &status.lock {
         None => "FREE".into(),
-        Some(Held {
+        Some(HeldLock {
             since: Some(since),
             expired: false,
         }) => format!("PENDING since {}", local(since)),

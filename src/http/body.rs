@@ -13,7 +13,7 @@ pub async fn receive(
     mut spool: Spool,
     limit: Duration,
 ) -> Result<Spool, Failure> {
-    spool.expect(response.content_length().unwrap_or(0))?;
+    spool.reserve(response.content_length().unwrap_or(0))?;
     let started = Instant::now();
     loop {
         let earned = Duration::from_secs(spool.length() / limits::SLOWEST_BYTES_PER_SECOND);

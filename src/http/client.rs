@@ -145,16 +145,16 @@ impl Client {
     }
 
     /// Counts a picture whose every try met a server's error against its host.
-    pub fn blame(&self, url: &Url) {
+    pub fn count_failure(&self, url: &Url) {
         self.hosts.of(url).failed();
     }
 
     async fn hop(&self, request: &Request<'_>, url: &Url) -> Result<Hop, Failure> {
         let is_picture = request.purpose == Purpose::Picture;
         let host = self.hosts.of(url);
-        let _turn = host.turn().await?;
+        let _permit = host.acquire().await?;
         let response = self.send(request, url).await.inspect_err(|failure| {
-            if is_picture && failure.is_silence() {
+            if is_picture && failure.is_unanswered() {
                 host.failed();
             }
         })?;
@@ -166,7 +166,7 @@ impl Client {
                 return Ok(Hop::Again);
             }
         } else if let Some(wait) = asked {
-            host.hold(wait);
+            host.pause_for(wait);
         }
         match (status, asked) {
             (400.., Some(wait)) if wait > limits::RETRY_AFTER => {
@@ -236,13 +236,13 @@ impl Client {
             status: answer.status,
             media_type: answer.header(CONTENT_TYPE).unwrap_or_default().to_owned(),
             first_words: (!head.trim_ascii().is_empty())
-                .then(|| self.conceal(&excerpt::words(&head))),
+                .then(|| self.redact(&excerpt::words(&head))),
             is_challenge: excerpt::is_challenge(&answer.headers, &head),
         }
     }
 
     /// A server's text without the secrets of ours that it may repeat.
-    pub fn conceal(&self, text: &str) -> String {
+    pub fn redact(&self, text: &str) -> String {
         // Shorter ones are no secret, and would match ordinary words.
         const SHORTEST: usize = 4;
         let mut secrets = [self.repository.secrets(), self.cookies.values()].concat();

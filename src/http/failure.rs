@@ -106,7 +106,7 @@ impl Failure {
     }
 
     /// No answer came at all.
-    pub fn is_silence(&self) -> bool {
+    pub fn is_unanswered(&self) -> bool {
         matches!(
             self,
             Self::UnknownName
@@ -128,11 +128,11 @@ impl Failure {
     }
 
     /// Whether the same request may succeed later.
-    pub fn may_pass(&self) -> bool {
+    pub fn is_transient(&self) -> bool {
         match self {
             Self::Certificate(_) => false,
             Self::Cut => true,
-            _ => self.is_silence() || matches!(self.status(), Some(408 | 429 | 500..)),
+            _ => self.is_unanswered() || matches!(self.status(), Some(408 | 429 | 500..)),
         }
     }
 }

@@ -22,14 +22,14 @@ fn locked<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
 impl Hosts {
     /// http and https on their usual ports are one host.
     pub fn of(&self, url: &Url) -> Arc<Host> {
-        static DOORS: LazyLock<Mutex<HashMap<String, Arc<HostLimits>>>> =
+        static LIMITS: LazyLock<Mutex<HashMap<String, Arc<HostLimits>>>> =
             LazyLock::new(Mutex::default);
         let name = format!(
             "{}:{}",
             url.host_str().unwrap_or_default(),
             url.port().unwrap_or(0)
         );
-        let door = || {
+        let new_limits = || {
             Arc::new(HostLimits {
                 connections: Semaphore::new(CONNECTIONS_PER_HOST),
                 wait: Mutex::default(),
@@ -37,9 +37,9 @@ impl Hosts {
         };
         let host = |name: &String| {
             Arc::new(Host {
-                door: locked(&DOORS)
+                shared: locked(&LIMITS)
                     .entry(name.clone())
-                    .or_insert_with(door)
+                    .or_insert_with(new_limits)
                     .clone(),
                 state: Mutex::default(),
             })
@@ -49,7 +49,7 @@ impl Hosts {
 }
 
 pub struct Host {
-    door: Arc<HostLimits>,
+    shared: Arc<HostLimits>,
     state: Mutex<State>,
 }
 
@@ -79,14 +79,14 @@ impl Host {
         locked(&self.state)
     }
 
-    fn held_until(&self) -> Option<Instant> {
-        locked(&self.door.wait)
+    fn paused_until(&self) -> Option<Instant> {
+        locked(&self.shared.wait)
             .until
             .filter(|time| *time > Instant::now())
     }
 
     fn refusal(&self) -> Option<Failure> {
-        let (state, Wait { too_long, .. }) = (self.state(), *locked(&self.door.wait));
+        let (state, Wait { too_long, .. }) = (self.state(), *locked(&self.shared.wait));
         let reason = match too_long {
             Some(seconds) => return Some(Failure::WaitTooLong(seconds)),
             None if state.failures >= limits::HOST_FAILURES => {
@@ -102,16 +102,21 @@ impl Host {
     }
 
     /// Waits for a connection, and for as long as the host has asked.
-    pub async fn turn(&self) -> Result<Option<SemaphorePermit<'_>>, Failure> {
+    pub async fn acquire(&self) -> Result<Option<SemaphorePermit<'_>>, Failure> {
         // Once it has asked us to slow down, it gets one request at a time.
         let share = if self.state().waited.is_zero() {
             1
         } else {
             CONNECTIONS_PER_HOST
         };
-        let permit = self.door.connections.acquire_many(share as u32).await.ok();
+        let permit = self
+            .shared
+            .connections
+            .acquire_many(share as u32)
+            .await
+            .ok();
         loop {
-            match (self.refusal(), self.held_until()) {
+            match (self.refusal(), self.paused_until()) {
                 (Some(refusal), _) => return Err(refusal),
                 (None, Some(time)) => tokio::time::sleep_until(time).await,
                 (None, None) => return Ok(permit),
@@ -119,8 +124,8 @@ impl Host {
         }
     }
 
-    pub fn hold(&self, wait: Duration) {
-        let mut held = locked(&self.door.wait);
+    pub fn pause_for(&self, wait: Duration) {
+        let mut held = locked(&self.shared.wait);
         if wait > limits::RETRY_AFTER {
             held.too_long = Some(wait.as_secs());
         } else {
@@ -132,23 +137,23 @@ impl Host {
     pub fn slow_down(&self, asked: Option<Duration>) -> bool {
         let mut state = self.state();
         // The other requests that were in flight get the same answer, and share the pause.
-        if self.held_until().is_some() {
-            self.hold(asked.unwrap_or_default());
+        if self.paused_until().is_some() {
+            self.pause_for(asked.unwrap_or_default());
             return true;
         }
-        let is_patient = state.pauses < limits::FRUITLESS_PAUSES;
+        let may_retry = state.pauses < limits::HOST_PAUSES;
         let wait = match asked {
             Some(asked) => asked.max(back_off(0)),
-            None if is_patient => back_off(state.pauses),
+            None if may_retry => back_off(state.pauses),
             None => Duration::ZERO,
         };
-        self.hold(wait);
+        self.pause_for(wait);
         state.waited = state.waited.saturating_add(wait);
         state.pauses += 1;
-        if !is_patient {
+        if !may_retry {
             state.failures += limits::HOST_FAILURES / 4;
         }
-        is_patient
+        may_retry
     }
 
     pub fn failed(&self) {

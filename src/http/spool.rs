@@ -15,17 +15,17 @@ pub struct Spool {
     memory: Cursor<Vec<u8>>,
     file: Option<File>,
     length: u64,
-    most: u64,
+    max_bytes: u64,
 }
 
 impl Spool {
-    /// It holds `most` bytes at most, before and after decompression.
-    pub fn new(most: u64) -> Self {
+    /// It holds `max_bytes` bytes at most, before and after decompression.
+    pub fn new(max_bytes: u64) -> Self {
         Self {
             memory: Cursor::default(),
             file: None,
             length: 0,
-            most,
+            max_bytes,
         }
     }
 
@@ -34,15 +34,15 @@ impl Spool {
     }
 
     fn memory_bytes(&self) -> u64 {
-        self.most / 256
+        self.max_bytes / 256
     }
 
     /// Makes room for the length that was announced.
-    pub(super) fn expect(&mut self, length: u64) -> Result<(), Failure> {
+    pub(super) fn reserve(&mut self, length: u64) -> Result<(), Failure> {
         if length <= self.memory_bytes() {
             self.memory.get_mut().reserve(length as usize);
         }
-        self.admit(length)
+        self.check_length(length)
     }
 
     /// All of it, unless it is in a file.
@@ -50,9 +50,9 @@ impl Spool {
         self.file.is_none().then(|| &self.memory.get_ref()[..])
     }
 
-    fn admit(&self, length: u64) -> Result<(), Failure> {
-        if length > self.most {
-            Err(Failure::TooLarge(self.most / MIB as u64))
+    fn check_length(&self, length: u64) -> Result<(), Failure> {
+        if length > self.max_bytes {
+            Err(Failure::TooLarge(self.max_bytes / MIB as u64))
         } else {
             Ok(())
         }
@@ -60,7 +60,7 @@ impl Spool {
 
     pub(super) fn push(&mut self, bytes: &[u8]) -> Result<(), Failure> {
         self.length += bytes.len() as u64;
-        self.admit(self.length)?;
+        self.check_length(self.length)?;
         if self.file.is_none() && self.length > self.memory_bytes() {
             let held = std::mem::take(&mut self.memory).into_inner();
             self.file.insert(tempfile::tempfile()?).write_all(&held)?;
@@ -76,7 +76,7 @@ impl Spool {
     pub(super) fn decompress(mut self, content_encoding: &str) -> Result<Self, Failure> {
         // Twice, for the application that compresses behind a web server that does too.
         for round in 0..2 {
-            let plain = Self::new(self.most);
+            let plain = Self::new(self.max_bytes);
             self = match self.head(2)?[..] {
                 [0x1f, 0x8b] => plain.fill(MultiGzDecoder::new(self.read_from(0)?))?,
                 [0x78, 0x01 | 0x5e | 0x9c | 0xda] => {
@@ -135,7 +135,7 @@ impl Spool {
 
     /// The same text in UTF-8.
     pub fn transcode(&mut self, encoding: &'static Encoding) -> Result<Self, Failure> {
-        let mut plain = Self::new(self.most);
+        let mut plain = Self::new(self.max_bytes);
         let mut decoder = encoding.new_decoder();
         let mut reader = BufReader::new(self.read_from(0)?);
         let mut text = String::with_capacity(8 * reader.capacity());

@@ -7,7 +7,7 @@ use rustls::client::danger::ServerCertVerifier;
 use rustls::pki_types::CertificateDer;
 use rustls::{CertificateError, ClientConfig, Error, OtherError};
 
-use crate::support::tls::{self, Presented};
+use crate::support::tls::{self, ServerCertificate};
 
 #[derive(Clone, Copy, Debug, thiserror::Error)]
 pub enum BadCertificate {
@@ -26,7 +26,7 @@ pub enum BadCertificate {
     #[error(
         "la chaîne du certificat est incomplète, ou son autorité inconnue ; faites envoyer par le serveur les certificats intermédiaires"
     )]
-    Chainless,
+    NoIntermediates,
     #[error(
         "la chaîne du certificat ne mène à aucune autorité reconnue ; complétez-la, ou installez un certificat émis par une autorité reconnue"
     )]
@@ -44,7 +44,7 @@ pub enum BadCertificate {
 pub fn config() -> Result<ClientConfig, Error> {
     let system = OnceLock::new();
     let verifier = tls::verifier(
-        move |&Presented {
+        move |&ServerCertificate {
                   own,
                   chain,
                   name,
@@ -86,7 +86,9 @@ fn explain(error: &Error, own: &CertificateDer, chain: &[CertificateDer]) -> Bad
             BadCertificate::OtherName
         }
         _ if is_self_signed => BadCertificate::SelfSigned,
-        Error::InvalidCertificate(UnknownIssuer) if chain.is_empty() => BadCertificate::Chainless,
+        Error::InvalidCertificate(UnknownIssuer) if chain.is_empty() => {
+            BadCertificate::NoIntermediates
+        }
         Error::InvalidCertificate(UnknownIssuer) => BadCertificate::UnknownAuthority,
         _ => BadCertificate::Invalid,
     }

@@ -68,14 +68,9 @@ impl<T> Default for Mailboxes<T> {
 }
 
 impl<T: Default> Mailboxes<T> {
-    /// Gives `add_events` the mailbox of each of `wanted` or, if there is none, of each of `fallback`.
+    /// Gives `write` the mailbox of each of `wanted` or, if there is none, of each of `fallback`.
     /// Notices cannot make a run write to more than a set number of addresses.
-    pub fn add_events(
-        &mut self,
-        wanted: &[Address],
-        fallback: &[Address],
-        mut add_events: impl FnMut(&mut T),
-    ) {
+    pub fn add(&mut self, wanted: &[Address], fallback: &[Address], mut write: impl FnMut(&mut T)) {
         let key = |address: &Address| punycode::address(address).to_string().to_lowercase();
         let has_room = |address| {
             self.0.len() < limits::MAILBOXES_PER_RUN || self.0.contains_key(&key(address))
@@ -86,7 +81,7 @@ impl<T: Default> Mailboxes<T> {
             fallback
         };
         for address in itertools::Itertools::unique_by(recipients.iter(), |address| key(address)) {
-            add_events(
+            write(
                 &mut self
                     .0
                     .entry(key(address))

@@ -37,7 +37,7 @@ pub fn addresses(list: &str) -> Vec<Address> {
     words.filter_map(|word| word.parse().ok()).collect()
 }
 
-pub fn letter(settings: &MailSettings, mail: &Mail) -> Result<QueuedMail> {
+pub fn encode(settings: &MailSettings, mail: &Mail) -> Result<QueuedMail> {
     anyhow::ensure!(!mail.to.is_empty(), "aucune adresse de destinataire valide");
     let id = format!(
         "{}-{}",

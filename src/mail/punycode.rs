@@ -16,7 +16,7 @@ pub fn address(address: &Address) -> Address {
     Address::new(address.user(), domain(address.domain())).unwrap_or_else(|_| address.clone())
 }
 
-/// For a letter that an earlier version left in the outbox. Only addresses can hold raw accents
+/// For a mail that an earlier version left in the outbox. Only addresses can hold raw accents
 /// there: subjects and names are encoded.
 pub fn headers(message: &str) -> String {
     static DOMAIN: LazyLock<Regex> =

@@ -12,51 +12,51 @@ use lettre::transport::smtp::extension::{ClientId, Extension, MailBodyParameter,
 use crate::settings::{Smtp, Tls};
 
 /// Short, since nothing is lost by giving up before the message has left.
-const REPLY: Duration = Duration::from_secs(30);
+const REPLY_TIMEOUT: Duration = Duration::from_secs(30);
 /// RFC 5321 §4.5.3.2.6: the server may have the message by then, and would get it twice.
-const ACCEPTANCE: Duration = Duration::from_secs(600);
-const FAREWELL: Duration = Duration::from_secs(2);
+const DATA_TIMEOUT: Duration = Duration::from_secs(600);
+const QUIT_TIMEOUT: Duration = Duration::from_secs(2);
 
 #[derive(Clone, Copy, PartialEq)]
-enum Privacy {
+enum Security {
     Verified,
     Unverified,
     Clear,
 }
 
 /// What `opportunistic` had to give up.
-pub enum Concession {
+pub enum TlsFallback {
     NotOffered,
     /// Each holds what went wrong with the better way.
     Unverified(String),
     Clear(String),
 }
 
-/// Opens sessions, and remembers what failed so that each letter does not wait for it again.
-pub struct Dialler<'a> {
+/// Opens sessions, and remembers what failed so that each mail does not wait for it again.
+pub struct Connector<'a> {
     smtp: &'a Smtp,
-    privacy: Privacy,
-    pub concession: Option<Concession>,
+    security: Security,
+    pub fallback: Option<TlsFallback>,
 }
 
-impl<'a> Dialler<'a> {
+impl<'a> Connector<'a> {
     pub fn new(smtp: &'a Smtp) -> Self {
-        let privacy = match smtp.tls {
-            Tls::None => Privacy::Clear,
+        let security = match smtp.tls {
+            Tls::None => Security::Clear,
             // A relay's self-signed certificate is worth a word only when a password is at stake.
-            Tls::Opportunistic if smtp.credentials.is_none() => Privacy::Unverified,
-            _ => Privacy::Verified,
+            Tls::Opportunistic if smtp.credentials.is_none() => Security::Unverified,
+            _ => Security::Verified,
         };
         Self {
             smtp,
-            privacy,
-            concession: None,
+            security,
+            fallback: None,
         }
     }
 
     /// Connects and signs in.
     pub fn open(&mut self) -> Result<Session> {
-        let mut session = self.secured()?;
+        let mut session = self.connect()?;
         if let Some((user, password)) = self.smtp.credentials.clone() {
             let credentials = Credentials::new(user, password);
             let signed_in = session.0.auth(DEFAULT_MECHANISMS, &credentials);
@@ -70,7 +70,7 @@ impl<'a> Dialler<'a> {
         Ok(session)
     }
 
-    fn secured(&mut self) -> Result<Session> {
+    fn connect(&mut self) -> Result<Session> {
         let Smtp {
             host, port, tls, ..
         } = self.smtp;
@@ -78,20 +78,20 @@ impl<'a> Dialler<'a> {
         loop {
             let parameters = || {
                 TlsParameters::builder(host.clone())
-                    .dangerous_accept_invalid_certs(self.privacy == Privacy::Unverified)
+                    .dangerous_accept_invalid_certs(self.security == Security::Unverified)
                     .build_rustls()
             };
             let wrapper = (*tls == Tls::Implicit).then(parameters).transpose();
-            let wrapper = wrapper.map_err(flat)?;
+            let wrapper = wrapper.map_err(without_source)?;
             let server = (host.as_str(), *port);
             let connection =
-                SmtpConnection::connect(server, Some(REPLY), &name, wrapper.as_ref(), None);
-            let mut connection = connection.map_err(flat)?;
-            if wrapper.is_some() || self.privacy == Privacy::Clear {
+                SmtpConnection::connect(server, Some(REPLY_TIMEOUT), &name, wrapper.as_ref(), None);
+            let mut connection = connection.map_err(without_source)?;
+            if wrapper.is_some() || self.security == Security::Clear {
                 return Ok(Session(connection));
             }
             if *tls == Tls::Opportunistic && !connection.can_starttls() {
-                self.concession = Some(Concession::NotOffered);
+                self.fallback = Some(TlsFallback::NotOffered);
                 return Ok(Session(connection));
             }
             let cause = match parameters().and_then(|with| connection.starttls(&with, &name)) {
@@ -100,16 +100,16 @@ impl<'a> Dialler<'a> {
             };
             ensure!(*tls == Tls::Opportunistic, cause);
             // A failed handshake leaves the connection unusable, so the next way takes a new one.
-            (self.privacy, self.concession) = match self.privacy {
-                Privacy::Verified => (Privacy::Unverified, Some(Concession::Unverified(cause))),
-                _ => (Privacy::Clear, Some(Concession::Clear(cause))),
+            (self.security, self.fallback) = match self.security {
+                Security::Verified => (Security::Unverified, Some(TlsFallback::Unverified(cause))),
+                _ => (Security::Clear, Some(TlsFallback::Clear(cause))),
             };
         }
     }
 }
 
 /// lettre's errors repeat their cause in their own text, so the chain is cut here.
-fn flat(error: lettre::transport::smtp::Error) -> anyhow::Error {
+fn without_source(error: lettre::transport::smtp::Error) -> anyhow::Error {
     anyhow!("{error}")
 }
 
@@ -125,7 +125,7 @@ pub struct Session(SmtpConnection);
 
 impl Session {
     /// `MAIL FROM`. `in_ascii` tells whether the recipients and the message are.
-    pub fn announce(&mut self, from: &Address, in_ascii: bool) -> Result<()> {
+    pub fn mail_from(&mut self, from: &Address, in_ascii: bool) -> Result<()> {
         let mut parameters = Vec::new();
         if !(in_ascii && from.user().is_ascii()) {
             let offers = |extension| self.0.server_info().supports_feature(extension);
@@ -136,13 +136,13 @@ impl Session {
                     .then_some(MailParameter::Body(MailBodyParameter::EightBitMime)),
             );
         }
-        self.check_spelling(from)?;
+        self.check_smtputf8(from)?;
         self.command(Mail::new(Some(from.clone()), parameters))
     }
 
     /// `RCPT TO`.
-    pub fn address(&mut self, to: &Address) -> Result<()> {
-        self.check_spelling(to)?;
+    pub fn rcpt_to(&mut self, to: &Address) -> Result<()> {
+        self.check_smtputf8(to)?;
         self.command(Rcpt::new(to.clone(), Vec::new()))
     }
 
@@ -151,7 +151,7 @@ impl Session {
     }
 
     /// Unlike a domain, what stands before the `@` has no spelling in ASCII.
-    fn check_spelling(&self, address: &Address) -> Result<()> {
+    fn check_smtputf8(&self, address: &Address) -> Result<()> {
         let server = self.0.server_info();
         ensure!(
             address.user().is_ascii() || server.supports_feature(Extension::SmtpUtfEight),
@@ -161,25 +161,25 @@ impl Session {
     }
 
     fn command(&mut self, command: impl std::fmt::Display) -> Result<()> {
-        self.0.command(command).map(drop).map_err(flat)
+        self.0.command(command).map(drop).map_err(without_source)
     }
 
     pub fn send(mut self, from: &Address, to: &[Address], message: &str) -> Result<(), Failure> {
         let in_ascii = message.is_ascii() && to.iter().all(|to| to.user().is_ascii());
         let began = Instant::now();
-        self.announce(from, in_ascii)
-            .and_then(|()| to.iter().try_for_each(|to| self.address(to)))
+        self.mail_from(from, in_ascii)
+            .and_then(|()| to.iter().try_for_each(|to| self.rcpt_to(to)))
             .and_then(|()| self.command(Data))
-            .and_then(|()| Ok(self.0.set_timeout(Some(ACCEPTANCE))?))
+            .and_then(|()| Ok(self.0.set_timeout(Some(DATA_TIMEOUT))?))
             .map_err(|error| Failure {
                 cause: error.to_string(),
-                stalled: began.elapsed() >= REPLY,
+                stalled: began.elapsed() >= REPLY_TIMEOUT,
                 in_doubt: false,
             })?;
         let accepted = self.0.message(message.as_bytes());
         accepted.map(drop).map_err(|error| Failure {
             cause: error.to_string(),
-            stalled: began.elapsed() >= ACCEPTANCE,
+            stalled: began.elapsed() >= DATA_TIMEOUT,
             in_doubt: error.status().is_none(),
         })
     }
@@ -188,7 +188,7 @@ impl Session {
 impl Drop for Session {
     fn drop(&mut self) {
         // `abort` says QUIT, whose answer changes nothing.
-        if self.0.set_timeout(Some(FAREWELL)).is_ok() {
+        if self.0.set_timeout(Some(QUIT_TIMEOUT)).is_ok() {
             self.0.abort();
         }
     }

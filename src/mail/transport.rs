@@ -1,24 +1,24 @@
-//! Hands a letter to the SMTP server, or writes it as an `.eml` file.
+//! Hands a mail to the SMTP server, or writes it as an `.eml` file.
 
 use std::path::Path;
 
 use itertools::Itertools;
 use lettre::Address;
 
-use super::session::{Concession, Dialler};
+use super::session::{Connector, TlsFallback};
 use super::{addresses, punycode};
 use crate::settings::{MailSettings, Transport};
 use crate::store::outbox::QueuedMail;
 use crate::support::files;
 
-/// One letter may be what stalls the server; after two, it is the server.
-const STALLS: usize = 2;
+/// One mail may be what stalls the server; after two, it is the server.
+const MAX_STALLS: usize = 2;
 
 pub struct Refusal {
     pub recipient: String,
     pub cause: String,
-    /// The server works, and would not take this letter.
-    pub singled_out: bool,
+    /// The server works, and would not take this mail.
+    pub by_server: bool,
 }
 
 pub struct MailSender<'a>(Route<'a>);
@@ -35,30 +35,30 @@ impl<'a> MailSender<'a> {
             Transport::Smtp(smtp) => Route::Relay(Relay {
                 name: format!("{}:{}", smtp.host, smtp.port),
                 from: punycode::address(&settings.from.email),
-                dialler: Dialler::new(smtp),
+                connector: Connector::new(smtp),
                 down: None,
                 stalls: 0,
-                conceded: None,
+                logged_fallback: None,
             }),
         })
     }
 
     /// Returns those who did not get it.
-    pub fn send(&mut self, letter: &QueuedMail) -> Vec<Refusal> {
-        let message = punycode::headers(&letter.message);
+    pub fn send(&mut self, mail: &QueuedMail) -> Vec<Refusal> {
+        let message = punycode::headers(&mail.message);
         match &mut self.0 {
             Route::Relay(relay) => {
-                let recipients = addresses(&letter.recipients);
+                let recipients = addresses(&mail.recipients);
                 let recipients = recipients.iter().map(punycode::address).collect_vec();
                 relay.send(&recipients, &message)
             }
             Route::Dir(dir) => {
-                let path = dir.join(format!("{}.eml", letter.id));
+                let path = dir.join(format!("{}.eml", mail.id));
                 let written = files::write(&path, message.as_bytes(), files::OWNER_AND_GROUP);
                 Vec::from_iter(written.err().map(|error| Refusal {
-                    recipient: letter.recipients.clone(),
+                    recipient: mail.recipients.clone(),
                     cause: format!("{error:#}"),
-                    singled_out: false,
+                    by_server: false,
                 }))
             }
         }
@@ -68,29 +68,29 @@ impl<'a> MailSender<'a> {
 struct Relay<'a> {
     name: String,
     from: Address,
-    dialler: Dialler<'a>,
-    /// Why the server could not be reached, which spares each later letter the same wait.
+    connector: Connector<'a>,
+    /// Why the server could not be reached, which spares each later mail the same wait.
     down: Option<String>,
     stalls: usize,
     /// What the log last said of TLS.
-    conceded: Option<String>,
+    logged_fallback: Option<String>,
 }
 
 impl Relay<'_> {
     fn send(&mut self, recipients: &[Address], message: &str) -> Vec<Refusal> {
-        let refusals = |cause: &str, singled_out| {
+        let refusals = |cause: &str, by_server| {
             let refusal = |recipient: &Address| Refusal {
                 recipient: recipient.to_string(),
                 cause: cause.to_owned(),
-                singled_out,
+                by_server,
             };
             recipients.iter().map(refusal).collect()
         };
         if let Some(cause) = &self.down {
             return refusals(cause, false);
         }
-        let opened = self.dialler.open();
-        self.log_concession();
+        let opened = self.connector.open();
+        self.log_fallback();
         let session = match opened {
             Ok(session) => session,
             Err(error) => {
@@ -103,7 +103,7 @@ impl Relay<'_> {
         };
         let cause = format!("{} : {}", self.name, failure.cause);
         self.stalls += usize::from(failure.stalled);
-        self.down = (self.stalls >= STALLS).then(|| cause.clone());
+        self.down = (self.stalls >= MAX_STALLS).then(|| cause.clone());
         if recipients.len() == 1 || failure.in_doubt {
             return refusals(&cause, true);
         }
@@ -112,24 +112,24 @@ impl Relay<'_> {
         each.flat_map(|one| self.send(one, message)).collect()
     }
 
-    fn log_concession(&mut self) {
-        let Some(concession) = &self.dialler.concession else {
+    fn log_fallback(&mut self) {
+        let Some(fallback) = &self.connector.fallback else {
             return;
         };
         let name = &self.name;
-        let line = match concession {
-            Concession::NotOffered => format!("{name} ne propose pas STARTTLS ; envoi en clair"),
-            Concession::Unverified(cause) => {
+        let line = match fallback {
+            TlsFallback::NotOffered => format!("{name} ne propose pas STARTTLS ; envoi en clair"),
+            TlsFallback::Unverified(cause) => {
                 format!("{name} : {cause} ; envoi chiffré, sans vérifier le certificat")
             }
-            Concession::Clear(cause) => format!("{name} : {cause} ; envoi en clair"),
+            TlsFallback::Clear(cause) => format!("{name} : {cause} ; envoi en clair"),
         };
-        match concession {
-            _ if self.conceded.as_ref() == Some(&line) => {}
+        match fallback {
+            _ if self.logged_fallback.as_ref() == Some(&line) => {}
             // Usual for a relay on the same machine.
-            Concession::NotOffered => tracing::info!("Serveur SMTP {line}"),
+            TlsFallback::NotOffered => tracing::info!("Serveur SMTP {line}"),
             _ => tracing::warn!("Serveur SMTP {line}"),
         }
-        self.conceded = Some(line);
+        self.logged_fallback = Some(line);
     }
 }

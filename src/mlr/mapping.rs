@@ -63,13 +63,13 @@ pub(super) fn values(notice: &Notice, vocabularies: &Vocabularies) -> Vec<Value>
             .map(|card| VCard::parse(card.value))
             .filter_map(|card| card.text("FN").or_else(|| card.text("ORG")))
             .collect_vec();
-        values.plain(part(contribution), names.iter().map(String::as_str));
+        values.plain(element_of(contribution), names.iter().map(String::as_str));
     }
     let date = |element| {
         notice
             .contributions
             .iter()
-            .filter(|c| part(c) == element)
+            .filter(|c| element_of(c) == element)
             .find_map(|contribution| contribution.date)
     };
     values.plain(
@@ -128,7 +128,7 @@ pub(super) fn values(notice: &Notice, vocabularies: &Vocabularies) -> Vec<Value>
     values.0.into_iter().unique().collect()
 }
 
-fn part(contribution: &Contribution) -> Element {
+fn element_of(contribution: &Contribution) -> Element {
     // The plain LOM writes its roles as bare words.
     let is = |role| {
         contribution.has_role(role) || contribution.role.is_some_and(|term| term.uri == role)

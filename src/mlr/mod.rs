@@ -113,7 +113,7 @@ impl Description {
         })
     }
 
-    pub fn shortfalls(&self) -> impl Iterator<Item = &'static Requirement> {
+    pub fn unmet_requirements(&self) -> impl Iterator<Item = &'static Requirement> {
         REQUIREMENTS.iter().filter(|requirement| {
             !self
                 .values

@@ -7,7 +7,7 @@ use itertools::Itertools;
 use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, utf8_percent_encode};
 use url::Url;
 
-use super::opening::{self, Opening};
+use super::document_start::{self, DocumentStart};
 use super::page::{self, Envelope};
 use super::record::is_within;
 use super::window::Window;
@@ -52,7 +52,7 @@ impl<'a> Client<'a> {
     }
 
     /// The 403 that has ended all requests, if there was one.
-    pub fn prohibition(&self) -> Option<Error> {
+    pub fn forbidden_error(&self) -> Option<Error> {
         let (url, excerpt) = self.forbidden.get()?.clone();
         Some(Error {
             url,
@@ -102,7 +102,7 @@ impl<'a> Client<'a> {
     /// Whether it lists this set, or one below it. `None` if it has too many to tell.
     pub fn has_set(&self, set: &str) -> Result<Option<bool>, Error> {
         let (mut arguments, mut seen) = (Vec::new(), 0);
-        for _ in 0..limits::BARREN_PAGES {
+        for _ in 0..limits::PAGES_WITHOUT_NEW_RECORD {
             let envelope = match self.request("ListSets", &arguments, &mut |_| true) {
                 Err(error) if error.fault.is("noSetHierarchy") => return Ok(Some(false)),
                 other => other?,
@@ -132,7 +132,7 @@ impl<'a> Client<'a> {
         arguments: &[(&str, String)],
         emit: &mut dyn FnMut(Record) -> bool,
     ) -> Result<Envelope, Error> {
-        if let Some(error) = self.prohibition() {
+        if let Some(error) = self.forbidden_error() {
             return Err(error);
         }
         let url = self.url(verb, arguments);
@@ -141,7 +141,7 @@ impl<'a> Client<'a> {
         let fault = loop {
             let fault = match self.try_once(&url, verb, emit) {
                 Ok(envelope) => return Ok(envelope),
-                Err(fault) if fault.may_pass() => fault,
+                Err(fault) if fault.is_transient() => fault,
                 Err(fault) => break fault,
             };
             match self.block_on(self.http.wait_to_retry(attempt, &shown, &fault)) {
@@ -222,15 +222,15 @@ impl<'a> Client<'a> {
         verb: &str,
         emit: &mut dyn FnMut(Record) -> bool,
     ) -> Result<Envelope, Fault> {
-        let Opening {
+        let DocumentStart {
             start,
             encoding,
             preamble,
-        } = opening::find(self.http, answer)?;
+        } = document_start::find(self.http, answer)?;
         if !preamble.is_empty() {
             tracing::warn!(
                 "Texte ignoré avant la réponse à {verb} : {}",
-                shorten(&self.http.conceal(&preamble), 500)
+                shorten(&self.http.redact(&preamble), 500)
             );
         }
         let window = match answer.body.in_memory() {
@@ -239,7 +239,7 @@ impl<'a> Client<'a> {
         };
         page::read(window, encoding, verb, emit).map_err(|mut fault| {
             if let Fault::Oai { message, .. } = &mut fault {
-                *message = shorten(&self.http.conceal(message), 300).into_owned();
+                *message = shorten(&self.http.redact(message), 300).into_owned();
             }
             fault
         })

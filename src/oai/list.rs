@@ -73,7 +73,7 @@ impl std::fmt::Display for Listing {
 struct Pass {
     listing: Listing,
     pages: u32,
-    barren_pages: usize,
+    pages_without_new_record: usize,
     tokens: HashSet<u128>,
     identifiers: HashSet<u128>,
 }
@@ -188,7 +188,11 @@ impl Pass {
         self.identifiers.extend(page.iter().flatten());
         let new = self.identifiers.len() - known;
         self.pages += 1;
-        self.barren_pages = if new == 0 { self.barren_pages + 1 } else { 0 };
+        self.pages_without_new_record = if new == 0 {
+            self.pages_without_new_record + 1
+        } else {
+            0
+        };
         let listing = &mut self.listing;
         listing.received += page.len();
         listing.distinct += new
@@ -232,10 +236,10 @@ impl Pass {
                 "liste sans fin : plus de {} (oai.pages.max)",
                 fr(max_pages, "page~")
             ))
-        } else if self.barren_pages >= limits::BARREN_PAGES {
+        } else if self.pages_without_new_record >= limits::PAGES_WITHOUT_NEW_RECORD {
             Err(format!(
                 "liste sans fin : {} pages de suite sans nouvel enregistrement",
-                self.barren_pages
+                self.pages_without_new_record
             ))
         } else {
             Ok(())

@@ -1,9 +1,9 @@
 //! An OAI-PMH 2.0 client: a repository in, a stream of records out. It knows nothing of the GAR.
 
 mod client;
+mod document_start;
 mod get;
 mod list;
-mod opening;
 mod page;
 mod record;
 mod tags;
@@ -73,14 +73,14 @@ impl Fault {
 
     /// Whether any other request would fare the same, or is unwelcome.
     pub fn ends_the_harvest(&self) -> bool {
-        matches!(self, Self::Http(failure) if failure.is_silence() || matches!(failure, Failure::WaitTooLong(_)))
+        matches!(self, Self::Http(failure) if failure.is_unanswered() || matches!(failure, Failure::WaitTooLong(_)))
             || self.status() == Some(403)
     }
 
     /// Whether the same request may succeed later.
-    fn may_pass(&self) -> bool {
+    fn is_transient(&self) -> bool {
         match self {
-            Self::Http(failure) => failure.may_pass(),
+            Self::Http(failure) => failure.is_transient(),
             Self::NotOai { excerpt, .. } => excerpt.is_blank(),
             _ => false,
         }

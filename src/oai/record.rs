@@ -86,7 +86,7 @@ impl Scope {
 
     /// The declarations that the element at `root` needs and does not make. Those it does not use
     /// are left out, so that a change of envelope is no change of notice.
-    fn lacking(&self, root: &Tag, element: &[u8]) -> String {
+    fn inherited(&self, root: &Tag, element: &[u8]) -> String {
         let own = root.attributes();
         let used = |name: &str, value: &str| match name.strip_prefix("xmlns:") {
             Some(prefix) => memmem::find_iter(element, &format!("{prefix}:"))
@@ -115,7 +115,7 @@ pub fn read(bytes: &[u8], scope: &Scope, encoding: &'static Encoding) -> (Record
     let identifier = written.replace(|c| c < ' ' && !matches!(c, '\t' | '\n' | '\r'), "");
     let content = match parts.length {
         _ if identifier != written => Content::BadHeader,
-        Some(length) if is_entangled(&bytes[..length]) => Content::Entangled,
+        Some(length) if comment_spans_records(&bytes[..length]) => Content::Entangled,
         _ if status.is_some_and(|status| status.eq_ignore_ascii_case("deleted")) => {
             Content::Deleted
         }
@@ -135,7 +135,7 @@ pub fn read(bytes: &[u8], scope: &Scope, encoding: &'static Encoding) -> (Record
 
 /// A stray `<!--` in one notice and a `-->` in a later one make a well-formed splice of the two.
 /// Nothing tells it from a notice that quotes records, so neither reading is trusted.
-fn is_entangled(record: &[u8]) -> bool {
+fn comment_spans_records(record: &[u8]) -> bool {
     static BOUNDARY: LazyLock<Regex> = LazyLock::new(|| {
         Regex::new(r"(?s-u)[/:]record>\s*<(\w+:)?record[\s>].*[/:]header>\s*<(\w+:)?metadata[\s>]")
             .expect("valid regex")
@@ -236,14 +236,14 @@ impl<'a> Parts<'a> {
 
         let element = within[root.start..].trim_ascii_end();
         let decoded = decode(element, encoding);
-        let lacking = scope.lacking(&root, element);
+        let inherited = scope.inherited(&root, element);
         let name_end = decoded
             .text
             .find(|c| matches!(c, '>' | '/' | '\0'..=' '))
             .unwrap_or(decoded.text.len());
         let (name, rest) = decoded.text.split_at(name_end);
         Some(Content::Xml {
-            text: [name, &lacking, rest].concat(),
+            text: [name, &inherited, rest].concat(),
             repaired: decoded.repaired,
         })
     }

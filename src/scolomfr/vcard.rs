@@ -11,7 +11,7 @@ use crate::support::text::without_spaces;
 pub struct VCard {
     properties: Vec<Property>,
     /// The lines that are no property, with their numbers.
-    strays: Vec<(String, u32)>,
+    other_lines: Vec<(String, u32)>,
 }
 
 pub struct Property {
@@ -36,7 +36,7 @@ impl VCard {
             Regex::new(&format!(r"\s(?:[A-Za-z0-9-]+\.)?(?:(?:{NAMES}|X-[A-Za-z0-9-]+)[;:]|(?i-u:FN|EMAIL|NOTE|ORG|TEL|END|VERSION)[;:]\S)"))
                 .expect("valid regex")
         });
-        let (mut properties, mut strays) = (Vec::new(), Vec::new());
+        let (mut properties, mut other_lines) = (Vec::new(), Vec::new());
         for (line, content) in unfold(text) {
             let on_one_line = content
                 .get(..5)
@@ -51,10 +51,13 @@ impl VCard {
             }
             match Property::parse(&content[start..], line) {
                 Some(property) => properties.push(property),
-                None => strays.push((content[start..].to_owned(), line)),
+                None => other_lines.push((content[start..].to_owned(), line)),
             }
         }
-        Self { properties, strays }
+        Self {
+            properties,
+            other_lines,
+        }
     }
 
     pub fn all(&self, name: &str) -> impl Iterator<Item = &Property> {
@@ -102,7 +105,11 @@ impl VCard {
                     )
                 })
             });
-        properties.chain(self.strays.iter().map(|(text, line)| (text.into(), *line)))
+        properties.chain(
+            self.other_lines
+                .iter()
+                .map(|(text, line)| (text.into(), *line)),
+        )
     }
 
     /// What each EMAIL holds, addresses or not, with its line.

@@ -15,7 +15,7 @@ use chrono::TimeDelta;
 pub use self::database::{Database, DatabaseTls, Host, Server, TlsMode};
 pub use self::http::HttpSettings;
 pub use self::mail::{MailSettings, Smtp, Tls, Transport};
-pub use self::partial::{Partial, log_dir};
+pub use self::partial::{PartialSettings, log_dir};
 pub use self::pictures::{Geometry, PictureSettings};
 use self::properties::{Properties, environment};
 use crate::diagnostics::{Code, Fatal};

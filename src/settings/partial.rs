@@ -6,7 +6,7 @@ use super::properties::{Properties, environment};
 use super::{HttpSettings, JudgingSettings, Settings, data_dir, properties, wrong};
 use crate::diagnostics::Fatal;
 
-pub struct Partial {
+pub struct PartialSettings {
     /// What messages name as their source.
     source: PathBuf,
     pub warnings: Vec<String>,
@@ -16,7 +16,7 @@ pub struct Partial {
     pub has_database: bool,
 }
 
-impl Partial {
+impl PartialSettings {
     /// From the properties file if there is one, and from the environment.
     pub fn load(option: Option<&Path>) -> Result<Self, Fatal> {
         let file = Settings::locate(option);

@@ -9,12 +9,12 @@ pub const PAGE_BYTES: u64 = 1 << 30;
 pub const RECORD_BYTES: usize = 4 * MIB;
 pub const RECORDS_PER_LIST: usize = 1_000_000;
 /// Pages in a row that bring no record not already listed.
-pub const BARREN_PAGES: usize = 500;
+pub const PAGES_WITHOUT_NEW_RECORD: usize = 500;
 pub const LIST_RESTARTS: usize = 3;
 /// Absences that one harvest puts to GetRecord, besides one for each record that may be a renaming.
-pub const ENQUIRIES: usize = 1_000;
+pub const RECORD_LOOKUPS: usize = 1_000;
 /// GetRecord requests in a row that fail, after which no other is made.
-pub const FAILED_ENQUIRIES: usize = 5;
+pub const FAILED_RECORD_LOOKUPS: usize = 5;
 /// Times that the records which wait for each other's values are gone through.
 pub const WAITING_ROUNDS: usize = 10;
 /// How long a transferred resource stays live without a record.
@@ -23,7 +23,7 @@ pub const RETRY_AFTER: Duration = Duration::from_secs(600);
 /// How long one picture host may keep a harvest waiting, in all.
 pub const THROTTLING: Duration = Duration::from_secs(1800);
 /// Pauses in a row after which a host still says 429 or 503, before its pictures start to fail.
-pub const FRUITLESS_PAUSES: u32 = 5;
+pub const HOST_PAUSES: u32 = 5;
 /// Failures in a row, after which a picture host is left alone: a timeout for each picture could take all night.
 pub const HOST_FAILURES: u32 = 32;
 pub const COOKIES: usize = 3_000;

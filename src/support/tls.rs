@@ -18,7 +18,7 @@ pub fn provider() -> Arc<CryptoProvider> {
 }
 
 /// What a server presents, and for which name.
-pub struct Presented<'a> {
+pub struct ServerCertificate<'a> {
     pub own: &'a CertificateDer<'a>,
     pub chain: &'a [CertificateDer<'a>],
     pub name: &'a ServerName<'a>,
@@ -27,7 +27,7 @@ pub struct Presented<'a> {
 
 /// The handshake's signatures are verified as usual, and the certificate by `check`.
 pub fn verifier(
-    check: impl Fn(&Presented) -> Result<(), Error> + Send + Sync + 'static,
+    check: impl Fn(&ServerCertificate) -> Result<(), Error> + Send + Sync + 'static,
 ) -> Arc<dyn ServerCertVerifier> {
     Arc::new(Verifier {
         check,
@@ -46,7 +46,9 @@ impl<F> std::fmt::Debug for Verifier<F> {
     }
 }
 
-impl<F: Fn(&Presented) -> Result<(), Error> + Send + Sync> ServerCertVerifier for Verifier<F> {
+impl<F: Fn(&ServerCertificate) -> Result<(), Error> + Send + Sync> ServerCertVerifier
+    for Verifier<F>
+{
     fn verify_server_cert(
         &self,
         own: &CertificateDer,
@@ -55,7 +57,7 @@ impl<F: Fn(&Presented) -> Result<(), Error> + Send + Sync> ServerCertVerifier fo
         _: &[u8],
         now: UnixTime,
     ) -> Result<ServerCertVerified, Error> {
-        (self.check)(&Presented {
+        (self.check)(&ServerCertificate {
             own,
             chain,
             name,

@@ -1,4 +1,4 @@
-//! A GAR thumbnail: a transparent ground, the publisher's picture centred in its box, the badges.
+//! A GAR thumbnail: a transparent canvas, the publisher's picture centred in its box, the badges.
 
 use std::fs::File;
 use std::io::BufReader;
@@ -8,7 +8,7 @@ use anyhow::{Context, Result};
 use image::{Rgba, RgbaImage, imageops};
 
 use super::decode::decode;
-use super::{Shelf, badges};
+use super::{PictureKind, badges};
 use crate::settings::{Geometry, PictureSettings};
 use crate::support::text::{digest, json};
 use crate::support::{files, limits};
@@ -58,16 +58,16 @@ impl Recipe {
         })
     }
 
-    fn stamp(&self, shelf: Shelf, original_bytes: u64) -> String {
-        format!("{} {original_bytes}", self.fingerprints[shelf as usize])
+    fn stamp(&self, kind: PictureKind, original_bytes: u64) -> String {
+        format!("{} {original_bytes}", self.fingerprints[kind as usize])
     }
 
     /// Whether the file at `path` was made by this recipe from an original of that length.
-    pub fn made(&self, path: &Path, shelf: Shelf, original_bytes: u64) -> bool {
+    pub fn made(&self, path: &Path, kind: PictureKind, original_bytes: u64) -> bool {
         let reader = File::open(path)
             .ok()
             .and_then(|file| png::Decoder::new(BufReader::new(file)).read_info().ok());
-        let stamp = self.stamp(shelf, original_bytes);
+        let stamp = self.stamp(kind, original_bytes);
         reader.is_some_and(|reader| {
             reader
                 .info()
@@ -78,7 +78,7 @@ impl Recipe {
     }
 
     /// The PNG for a publisher's picture.
-    pub fn compose(&self, original: &[u8], shelf: Shelf) -> Result<Vec<u8>> {
+    pub fn compose(&self, original: &[u8], kind: PictureKind) -> Result<Vec<u8>> {
         let Geometry {
             size,
             box_size,
@@ -87,39 +87,39 @@ impl Recipe {
             mother_badge_at,
         } = self.geometry;
         let picture = decode(original, Some(box_size))?;
-        let mut ground = RgbaImage::new(size.0, size.1);
+        let mut canvas = RgbaImage::new(size.0, size.1);
         let margin = |room: u32, taken: u32| i64::from(room.saturating_sub(taken) / 2);
         imageops::replace(
-            &mut ground,
+            &mut canvas,
             &picture,
             box_at.0 + margin(box_size.0, picture.width()),
             box_at.1 + margin(box_size.1, picture.height()),
         );
-        lay(&mut ground, &self.gar_badge, gar_badge_at);
-        if shelf == Shelf::Mothers {
-            lay(&mut ground, &self.mother_badge, mother_badge_at);
+        overlay(&mut canvas, &self.gar_badge, gar_badge_at);
+        if kind == PictureKind::Mother {
+            overlay(&mut canvas, &self.mother_badge, mother_badge_at);
         }
 
         let mut bytes = Vec::new();
         let mut encoder = png::Encoder::new(&mut bytes, size.0, size.1);
         encoder.set_color(png::ColorType::Rgba);
         encoder.set_compression(png::Compression::Fast);
-        encoder.add_text_chunk(STAMP.into(), self.stamp(shelf, original.len() as u64))?;
+        encoder.add_text_chunk(STAMP.into(), self.stamp(kind, original.len() as u64))?;
         let mut writer = encoder.write_header()?;
-        writer.write_image_data(&ground)?;
+        writer.write_image_data(&canvas)?;
         writer.finish()?;
         Ok(bytes)
     }
 }
 
-/// Lays a badge over the ground, cut at its edges. `imageops::overlay` rounds down, and so makes
-/// an opaque ground slightly transparent.
-fn lay(ground: &mut RgbaImage, badge: &RgbaImage, at: (i64, i64)) {
+/// Lays a badge over the canvas, cut at its edges. `imageops::overlay` rounds down, and so makes
+/// an opaque canvas slightly transparent.
+fn overlay(canvas: &mut RgbaImage, badge: &RgbaImage, at: (i64, i64)) {
     for (x, y, top) in badge.enumerate_pixels().filter(|(_, _, top)| top[3] > 0) {
         let place = u32::try_from(at.0 + i64::from(x))
             .ok()
             .zip(u32::try_from(at.1 + i64::from(y)).ok());
-        let Some(under) = place.and_then(|(x, y)| ground.get_pixel_mut_checked(x, y)) else {
+        let Some(under) = place.and_then(|(x, y)| canvas.get_pixel_mut_checked(x, y)) else {
             continue;
         };
         let (above, below) = (

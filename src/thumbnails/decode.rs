@@ -75,7 +75,7 @@ fn read(bytes: &[u8], bounds: Option<(u32, u32)>) -> Result<RgbaImage> {
     let orientation = decoder.orientation().unwrap_or(Orientation::NoTransforms);
     let has_alpha = decoder.color_type().has_alpha();
 
-    let _turn =
+    let _lock =
         (pixels > LARGE_PIXELS).then(|| ONE_LARGE.lock().unwrap_or_else(PoisonError::into_inner));
     let mut picture = DynamicImage::from_decoder(decoder)
         .map_err(corrupt)?

@@ -57,14 +57,14 @@ pub async fn get(
             Err(failure) => failure,
         };
         // A 429 or a 503 gets here only when the client has waited all that it may.
-        let may_pass = failure.may_pass() && !matches!(failure.status(), Some(429 | 503));
-        if !(may_pass
+        let is_transient = failure.is_transient() && !matches!(failure.status(), Some(429 | 503));
+        if !(is_transient
             && client
                 .wait_to_retry(attempt, address.url.as_str(), &failure)
                 .await)
         {
-            if may_pass && failure.status().is_some() {
-                client.blame(&address.url);
+            if is_transient && failure.status().is_some() {
+                client.count_failure(&address.url);
             }
             return Err(anyhow!("{failure}"));
         }

@@ -11,20 +11,20 @@ const EXTENSIONS: [&str; 4] = ["png", "jpg", "jpeg", "gif"];
 
 /// The mothers of families have a folder and a badge of their own.
 #[derive(Clone, Copy, PartialEq)]
-pub enum Shelf {
-    Common,
-    Mothers,
+pub enum PictureKind {
+    Ordinary,
+    Mother,
 }
 
-impl Shelf {
-    pub const ALL: [Self; 2] = [Self::Common, Self::Mothers];
+impl PictureKind {
+    pub const ALL: [Self; 2] = [Self::Ordinary, Self::Mother];
 
     /// From `notice_mere_famille`.
     pub fn of(is_mother: bool) -> Self {
         if is_mother {
-            Self::Mothers
+            Self::Mother
         } else {
-            Self::Common
+            Self::Ordinary
         }
     }
 }
@@ -47,35 +47,40 @@ impl Folders {
     }
 
     pub fn exist(&self) -> bool {
-        self.originals(Shelf::Common).is_dir() || self.standardised(Shelf::Common).is_dir()
+        self.originals(PictureKind::Ordinary).is_dir()
+            || self.standardised(PictureKind::Ordinary).is_dir()
     }
 
-    fn relative(&self, stage: &str, shelf: Shelf) -> String {
+    fn relative(&self, stage: &str, kind: PictureKind) -> String {
         format!(
             "{}/{stage}{}",
             self.code,
-            if shelf == Shelf::Mothers { "/mere" } else { "" }
+            if kind == PictureKind::Mother {
+                "/mere"
+            } else {
+                ""
+            }
         )
     }
 
-    pub fn originals(&self, shelf: Shelf) -> PathBuf {
-        self.root.join(self.relative("original", shelf))
+    pub fn originals(&self, kind: PictureKind) -> PathBuf {
+        self.root.join(self.relative("original", kind))
     }
 
-    pub fn standardised(&self, shelf: Shelf) -> PathBuf {
-        self.root.join(self.published(shelf))
+    pub fn standardised(&self, kind: PictureKind) -> PathBuf {
+        self.root.join(self.published(kind))
     }
 
     /// The folder that `notice_chemin_vignette` names.
-    pub fn published(&self, shelf: Shelf) -> String {
-        self.relative("gar", shelf)
+    pub fn published(&self, kind: PictureKind) -> String {
+        self.relative("gar", kind)
     }
 
     /// A notice's originals, in either folder and any format. There is one unless a run was killed.
     pub fn originals_of(&self, id: i64) -> Vec<PathBuf> {
-        let candidates = itertools::iproduct!(Shelf::ALL, EXTENSIONS);
+        let candidates = itertools::iproduct!(PictureKind::ALL, EXTENSIONS);
         let paths = candidates
-            .map(|(shelf, extension)| self.originals(shelf).join(format!("{id}.{extension}")));
+            .map(|(kind, extension)| self.originals(kind).join(format!("{id}.{extension}")));
         paths.filter(|path| path.exists()).collect()
     }
 
@@ -83,32 +88,35 @@ impl Folders {
     /// `notice_chemin_vignette` there, if it has any.
     pub fn copy(&self, id: i64, to: &Self) -> Result<Option<String>> {
         let mut published = None;
-        for shelf in Shelf::ALL {
+        for kind in PictureKind::ALL {
             let originals =
-                EXTENSIONS.map(|extension| (self.originals(shelf), to.originals(shelf), extension));
+                EXTENSIONS.map(|extension| (self.originals(kind), to.originals(kind), extension));
             // Last, since `standardise` removes a thumbnail that has no original.
-            let thumbnail = (self.standardised(shelf), to.standardised(shelf), "png");
+            let thumbnail = (self.standardised(kind), to.standardised(kind), "png");
             for (from, into, extension) in originals.into_iter().chain([thumbnail]) {
                 let name = format!("{id}.{extension}");
                 if copy_file(&from.join(&name), &into.join(&name))?
-                    && (published.is_none() || from == self.originals(shelf))
+                    && (published.is_none() || from == self.originals(kind))
                 {
-                    published = Some(format!("{}/{id}.png", to.published(shelf)));
+                    published = Some(format!("{}/{id}.png", to.published(kind)));
                 }
             }
         }
         Ok(published)
     }
 
-    /// Copies the thumbnail that the other shelf has, to serve until `standardise` makes this shelf's.
-    pub fn reshelve_thumbnail(&self, id: i64, shelf: Shelf) -> Result<bool> {
-        let path = |shelf| self.standardised(shelf).join(format!("{id}.png"));
-        copy_file(&path(Shelf::of(shelf == Shelf::Common)), &path(shelf))
+    /// Copies the thumbnail that the other kind has, to serve until `standardise` makes this kind's.
+    pub fn copy_thumbnail_from_other_kind(&self, id: i64, kind: PictureKind) -> Result<bool> {
+        let path = |kind| self.standardised(kind).join(format!("{id}.png"));
+        copy_file(
+            &path(PictureKind::of(kind == PictureKind::Ordinary)),
+            &path(kind),
+        )
     }
 
     pub fn remove(&self, id: i64) -> Result<()> {
         let standardised =
-            Shelf::ALL.map(|shelf| self.standardised(shelf).join(format!("{id}.png")));
+            PictureKind::ALL.map(|kind| self.standardised(kind).join(format!("{id}.png")));
         self.originals_of(id)
             .into_iter()
             .chain(standardised)

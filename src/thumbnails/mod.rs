@@ -8,5 +8,5 @@ mod folders;
 mod preview;
 
 pub use self::compose::Recipe;
-pub use self::folders::{Folders, Shelf};
+pub use self::folders::{Folders, PictureKind};
 pub use self::preview::preview;

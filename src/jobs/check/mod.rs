@@ -98,7 +98,7 @@ impl Checker {
             .then(|| mlr::Description::read(xml, &self.judge.vocabularies))
         {
             Some(Ok(description)) => description
-                .shortfalls()
+                .unmet_requirements()
                 .map(|rule| {
                     finding(
                         rule.code.into(),

@@ -6,13 +6,13 @@ use anyhow::{Context, Result};
 use chrono::TimeDelta;
 
 use crate::diagnostics::{Code, Diagnostic};
-use crate::mail::{Mail, MailSender, Refusal, letter};
+use crate::mail::{Mail, MailSender, Refusal, encode};
 use crate::settings::MailSettings;
 use crate::store::outbox::QueuedMail;
 use crate::store::{self, Db};
 
 /// How long a mail that a working server refuses is tried again: the cause may be a setting.
-const PATIENCE: TimeDelta = TimeDelta::days(7);
+const RETRY_PERIOD: TimeDelta = TimeDelta::days(7);
 
 /// The mails of one run.
 pub struct Mailer<'a> {
@@ -35,34 +35,34 @@ impl<'a> Mailer<'a> {
     }
 
     /// Letters for the caller to queue, in the transaction of what they tell.
-    pub fn seal(&mut self, mails: impl IntoIterator<Item = Mail>) -> Vec<QueuedMail> {
-        let mut letters = Vec::new();
+    pub fn prepare(&mut self, mails: impl IntoIterator<Item = Mail>) -> Vec<QueuedMail> {
+        let mut messages = Vec::new();
         for mail in mails {
-            match letter(self.settings, &mail) {
-                Ok(letter) => letters.push(letter),
+            match encode(self.settings, &mail) {
+                Ok(message) => messages.push(message),
                 Err(error) => self
                     .unsent
                     .push(log_unsent(&mail.subject, format!("{error:#}"))),
             }
         }
         self.own
-            .extend(letters.iter().map(|letter| letter.id.clone()));
-        letters
+            .extend(messages.iter().map(|message| message.id.clone()));
+        messages
     }
 
     /// Queues mails. If the database cannot take them, which may be their very news, they go at once.
     pub fn queue(&mut self, db: &mut Db, mails: impl IntoIterator<Item = Mail>) {
-        let letters = self.seal(mails);
-        if letters.is_empty() {
+        let messages = self.prepare(mails);
+        if messages.is_empty() {
             return;
         }
-        if let Err(error) = db.write(|tx| tx.queue(&letters)) {
+        if let Err(error) = db.write(|tx| tx.queue(&messages)) {
             tracing::warn!(
                 "Les courriels ne peuvent être gardés en base ({error:#}) ; envoi direct"
             );
-            let mut courier = MailSender::new(self.settings);
-            for letter in &letters {
-                self.send(&mut courier, letter);
+            let mut sender = MailSender::new(self.settings);
+            for message in &messages {
+                self.send(&mut sender, message);
             }
         }
     }
@@ -80,15 +80,15 @@ impl<'a> Mailer<'a> {
         if db.letter_ids()?.is_empty() {
             return Ok(());
         }
-        let _turn = db
+        let _lock = db
             .exclusive("mail", Duration::from_secs(300))?
             .context("un autre traitement envoie encore les courriels")?;
-        let mut courier = MailSender::new(self.settings);
+        let mut sender = MailSender::new(self.settings);
         let mut ids = db.letter_ids()?;
         ids.retain(|id| !self.only_own || self.own.contains(id));
         for id in ids {
-            if let Some(letter) = db.letter(&id)? {
-                let remaining = self.send(&mut courier, &letter);
+            if let Some(message) = db.letter(&id)? {
+                let remaining = self.send(&mut sender, &message);
                 db.write(|tx| tx.settle_letter(&id, &remaining))?;
             }
         }
@@ -96,27 +96,30 @@ impl<'a> Mailer<'a> {
     }
 
     /// Returns the recipients for whom to try again.
-    fn send(&mut self, courier: &mut MailSender, letter: &QueuedMail) -> Vec<String> {
-        let refusals = courier.send(letter);
+    fn send(&mut self, sender: &mut MailSender, message: &QueuedMail) -> Vec<String> {
+        let refusals = sender.send(message);
         let mut remaining = Vec::new();
         if refusals.is_empty() {
             tracing::info!(
                 "Courriel « {} » envoyé à {}",
-                letter.subject,
-                letter.recipients
+                message.subject,
+                message.recipients
             );
         }
         for Refusal {
             recipient,
             cause,
-            singled_out,
+            by_server,
         } in refusals
         {
-            let given_up = singled_out && store::now() - letter.queued_at > PATIENCE;
-            let fate = if given_up { " ; abandonné" } else { "" };
-            let fault = log_unsent(&letter.subject, format!("pour {recipient} : {cause}{fate}"));
+            let given_up = by_server && store::now() - message.queued_at > RETRY_PERIOD;
+            let suffix = if given_up { " ; abandonné" } else { "" };
+            let fault = log_unsent(
+                &message.subject,
+                format!("pour {recipient} : {cause}{suffix}"),
+            );
             self.unsent
-                .extend(self.own.contains(&letter.id).then_some(fault));
+                .extend(self.own.contains(&message.id).then_some(fault));
             remaining.extend((!given_up).then_some(recipient));
         }
         remaining

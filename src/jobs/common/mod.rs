@@ -1,7 +1,7 @@
 //! What the jobs share: starting, the log, signals, locks, progress, failing, and lists of faults.
 
 pub mod discovery;
-mod failing;
+mod errors;
 pub mod file_removal;
 mod halving;
 pub mod judging;
@@ -15,7 +15,7 @@ pub mod start;
 pub mod status;
 pub mod summary;
 
-pub use self::failing::{failure, fault_lines};
+pub use self::errors::{failure, fault_lines};
 pub use self::halving::{Halves, Part};
 pub use self::mailer::Mailer;
 pub use self::notice_removal::remove_notices;

@@ -14,7 +14,7 @@ pub struct Status {
     pub code: String,
     pub name: String,
     /// `None` when it is free.
-    pub lock: Option<Held>,
+    pub lock: Option<HeldLock>,
     /// `night` leaves it out.
     pub paused: bool,
     pub live: i64,
@@ -25,7 +25,7 @@ pub struct Status {
 }
 
 #[derive(Serialize)]
-pub struct Held {
+pub struct HeldLock {
     pub since: Option<DateTime<Utc>>,
     /// The next harvest takes it over.
     pub expired: bool,
@@ -39,7 +39,7 @@ impl Status {
         Ok(Self {
             code: repository.code.clone(),
             name: repository.name.clone(),
-            lock: repository.is_locked().then(|| Held {
+            lock: repository.is_locked().then(|| HeldLock {
                 since: since.map(|since| since.and_utc()),
                 expired,
             }),

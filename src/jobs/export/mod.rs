@@ -40,7 +40,7 @@ pub fn mlr(
                 Ok(description) => {
                     turtle.write(notice.id, &notice.identifier, &description)?;
                     let unmet = description
-                        .shortfalls()
+                        .unmet_requirements()
                         .map(|rule| format!("{} ({})", rule.message, rule.code))
                         .join("; ");
                     if !unmet.is_empty() {

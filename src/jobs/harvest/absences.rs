@@ -40,7 +40,7 @@ pub fn confirm(
     // Past the limit, each night asks about others.
     absent.sort_by_cached_key(|(id, _)| digest_of(&(id, summary.started)));
     let (mut gone, mut skipped) = (Vec::new(), Vec::new());
-    for (id, oai_id) in absent.into_iter().take(limits::ENQUIRIES).sorted() {
+    for (id, oai_id) in absent.into_iter().take(limits::RECORD_LOOKUPS).sorted() {
         stop_if_asked()?;
         match record_lookup.ask(&oai_id) {
             Some(Answer::Gone) => gone.push((id, oai_id)),

@@ -60,7 +60,7 @@ pub fn run(
         }
     }
     let listing = listed
-        .and_then(|listing| client.prohibition().map_or(Ok(listing), Err))
+        .and_then(|listing| client.forbidden_error().map_or(Ok(listing), Err))
         .map_err(|error| summary.fail(diagnose(harvest, &error)))
         .ok();
     if let Some(listing) = &listing {
@@ -89,7 +89,7 @@ pub fn run(
         let mut gone = absences::find(harvest, &mut writer)?;
         if listing.is_doubtful() {
             gone = absences::confirm(harvest, gone, &mut record_lookup, &mut writer, summary)?;
-            if let Some(error) = client.prohibition() {
+            if let Some(error) = client.forbidden_error() {
                 summary.fail(diagnose(harvest, &error));
             }
         }

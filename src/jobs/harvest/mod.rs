@@ -129,7 +129,7 @@ impl Harvest<'_> {
         let reached = listing::run(self, &client, db, lock, journal, summary)?;
         // A repository that gave nothing is down, and most likely its pictures with it.
         let is_up = summary.outcome == Ending::Complete || journal.counts().collected > 0;
-        if let Some(lock) = lock.filter(|_| is_up && client.prohibition().is_none()) {
+        if let Some(lock) = lock.filter(|_| is_up && client.forbidden_error().is_none()) {
             let fetcher = pictures::Fetcher::new(self.settings, self.code, &http);
             fetcher.run(db, lock, &mut summary.thumbnails, |notice, fault| {
                 journal.add(&Entry::about(notice, None, vec![fault]))

@@ -41,13 +41,13 @@ struct Faults<'a> {
 struct Mailbox {
     notices: Excerpt,
     /// It is told of this repository's own notices, not only of a claim on another's.
-    concerned: bool,
+    has_own_notices: bool,
 }
 
 /// More would not fit in a mail.
-const CLAIMS_TOLD: usize = 5000;
+const MAX_CLAIMS: usize = 5000;
 
-struct Sorter<'a> {
+struct MailBuilder<'a> {
     harvest: &'a Harvest<'a>,
     managers: Vec<Address>,
     errors: Excerpt,
@@ -63,7 +63,7 @@ pub fn mails(
     summary: &mut Summary,
 ) -> Result<Vec<Mail>> {
     let managers = addresses(&harvest.repository.manager_email);
-    let mut sorter = Sorter {
+    let mut builder = MailBuilder {
         harvest,
         managers,
         errors: Excerpt::default(),
@@ -71,22 +71,22 @@ pub fn mails(
         claims: Vec::new(),
     };
     for error in &summary.errors {
-        sorter.errors.add(
+        builder.errors.add(
             &error.to_string(),
             &format!("    → {}", error.code.rule().remedy),
         );
     }
-    if let Err(error) = sorter.sort(db, journal) {
+    if let Err(error) = builder.add_journal(db, journal) {
         summary.fail(Diagnostic::new(Code::Storage, format!("{error:#}")));
-        sorter
+        builder
             .errors
             .add(&summary.errors[summary.errors.len() - 1].to_string(), "");
     }
-    sorter.into_mails(summary)
+    builder.into_mails(summary)
 }
 
-impl Sorter<'_> {
-    fn sort(&mut self, db: &mut Db, journal: &mut Journal) -> Result<()> {
+impl MailBuilder<'_> {
+    fn add_journal(&mut self, db: &mut Db, journal: &mut Journal) -> Result<()> {
         // Rejections first, so that a mail too long for everything loses only warnings.
         let is_rejected = |entry: &Entry| entry.outcome == Some(Outcome::Rejected);
         if journal.counts().rejected > 0 {
@@ -101,21 +101,21 @@ impl Sorter<'_> {
                 self.add(entry)
             }
         })?;
-        self.tell_holders(db)
+        self.notify_holders(db)
     }
 
     fn add(&mut self, entry: Entry) {
-        let told = entry
+        let reported = entry
             .diagnostics
             .iter()
             .filter(|diagnostic| diagnostic.severity() != Severity::Note)
             .collect_vec();
-        if told.is_empty() {
+        if reported.is_empty() {
             return;
         }
         let heading = format!("- {}", entry.name());
-        let mut text = fault_lines(&told);
-        if told
+        let mut text = fault_lines(&reported);
+        if reported
             .iter()
             .any(|diagnostic| diagnostic.code == Code::Invalid)
         {
@@ -130,9 +130,9 @@ impl Sorter<'_> {
             );
         }
         let dtrs = addresses(&entry.dtr_addresses);
-        self.add_events(&dtrs, &heading, &text);
+        self.add_to_mailboxes(&dtrs, &heading, &text);
 
-        let errors = told
+        let errors = reported
             .iter()
             .filter(|diagnostic| diagnostic.is_error())
             .map(|diagnostic| format!("    {diagnostic}"))
@@ -141,7 +141,7 @@ impl Sorter<'_> {
             self.errors.add(&heading, &errors);
         }
         // The warnings on titles are for the manager too, who may have them already.
-        let titles = told
+        let titles = reported
             .into_iter()
             .filter(|diagnostic| matches!(diagnostic.code, Code::MotherTitle | Code::RtcTitle))
             .collect_vec();
@@ -153,10 +153,10 @@ impl Sorter<'_> {
                 .cloned()
                 .collect_vec();
             if !managers.is_empty() {
-                self.add_events(&managers, &heading, &fault_lines(&titles));
+                self.add_to_mailboxes(&managers, &heading, &fault_lines(&titles));
             }
         }
-        if entry.holder.is_some() && self.claims.len() < CLAIMS_TOLD {
+        if entry.holder.is_some() && self.claims.len() < MAX_CLAIMS {
             self.claims.push(Entry {
                 diagnostics: Vec::new(),
                 ..entry
@@ -164,16 +164,15 @@ impl Sorter<'_> {
         }
     }
 
-    fn add_events(&mut self, recipients: &[Address], heading: &str, text: &str) {
-        self.mailboxes
-            .add_events(recipients, &self.managers, |mailbox| {
-                mailbox.concerned = true;
-                mailbox.notices.add(heading, text);
-            });
+    fn add_to_mailboxes(&mut self, recipients: &[Address], heading: &str, text: &str) {
+        self.mailboxes.add(recipients, &self.managers, |mailbox| {
+            mailbox.has_own_notices = true;
+            mailbox.notices.add(heading, text);
+        });
     }
 
     /// The other side of each identifier clash: the holder's DTR and its repository's manager.
-    fn tell_holders(&mut self, db: &mut Db) -> Result<()> {
+    fn notify_holders(&mut self, db: &mut Db) -> Result<()> {
         let repository = &self.harvest.repository;
         let holders =
             db.named_owners(self.claims.iter().filter_map(|entry| entry.holder.as_ref()))?;
@@ -202,10 +201,9 @@ impl Sorter<'_> {
                     .filter(|_| holder.repository != repository.id)
                     .cloned(),
             );
-            self.mailboxes
-                .add_events(&recipients, &managers, |mailbox| {
-                    mailbox.notices.add(&heading, &text)
-                });
+            self.mailboxes.add(&recipients, &managers, |mailbox| {
+                mailbox.notices.add(&heading, &text)
+            });
         }
         Ok(())
     }
@@ -249,10 +247,17 @@ impl Sorter<'_> {
             text: report.render()?,
             ..Mail::default()
         }];
-        for (address, Mailbox { notices, concerned }) in self.mailboxes.into_iter() {
+        for (
+            address,
+            Mailbox {
+                notices,
+                has_own_notices,
+            },
+        ) in self.mailboxes.into_iter()
+        {
             mails.push(Mail {
                 to: vec![address],
-                cc: if concerned && settings.mail.copy_to_manager {
+                cc: if has_own_notices && settings.mail.copy_to_manager {
                     self.managers.clone()
                 } else {
                     Vec::new()
@@ -260,7 +265,11 @@ impl Sorter<'_> {
                 subject: "GAR : erreurs dans les notices moissonnées".into(),
                 // Another publisher has no business with this one's URL.
                 text: Faults {
-                    source: if concerned { &url } else { &repository.code },
+                    source: if has_own_notices {
+                        &url
+                    } else {
+                        &repository.code
+                    },
                     notices: &notices,
                 }
                 .render()?,

@@ -19,7 +19,7 @@ use crate::store::thumbnails::{Attempt, Wanted};
 use crate::support::text::json;
 use crate::support::{RepositoryCode, files};
 use crate::thumbnails::download::{self, Picture, Unwritable};
-use crate::thumbnails::{Folders, Shelf};
+use crate::thumbnails::{Folders, PictureKind};
 
 /// Downloads at once, over all hosts.
 const AT_ONCE: usize = 32;
@@ -59,9 +59,9 @@ impl<'a> Fetcher<'a> {
         }
         let bar = progress::bar("Thumbnails", total as u64);
         db.write_locked(lock, |_| {
-            Shelf::ALL
+            PictureKind::ALL
                 .into_iter()
-                .try_for_each(|shelf| files::sweep(&self.folders.originals(shelf)).map(drop))
+                .try_for_each(|kind| files::sweep(&self.folders.originals(kind)).map(drop))
         })?;
         let mut after = i64::MIN;
         loop {
@@ -112,7 +112,7 @@ impl<'a> Fetcher<'a> {
     }
 
     /// What needs no download: a picture that is no longer named goes, and that of a notice which has
-    /// become or ceased to be a mother is served from its new shelf, whatever happens next.
+    /// become or ceased to be a mother is served from its new kind, whatever happens next.
     fn rearrange(
         &self,
         db: &mut Db,
@@ -123,7 +123,7 @@ impl<'a> Fetcher<'a> {
         let is_misplaced = |wanted: &&Wanted| {
             let path = format!(
                 "{}/{}.png",
-                self.folders.published(Shelf::of(wanted.mother)),
+                self.folders.published(PictureKind::of(wanted.mother)),
                 wanted.id
             );
             wanted
@@ -137,9 +137,12 @@ impl<'a> Fetcher<'a> {
         }
         db.write_locked(lock, |tx| {
             for wanted in &misplaced {
-                let shelf = Shelf::of(wanted.mother);
-                if self.folders.reshelve_thumbnail(wanted.id, shelf)? {
-                    tx.set_thumbnail_paths(&self.folders.published(shelf), &[wanted.id])?;
+                let kind = PictureKind::of(wanted.mother);
+                if self
+                    .folders
+                    .copy_thumbnail_from_other_kind(wanted.id, kind)?
+                {
+                    tx.set_thumbnail_paths(&self.folders.published(kind), &[wanted.id])?;
                 }
             }
             // Files first: the path is how the next harvest would find what a kill left.
@@ -158,11 +161,11 @@ impl<'a> Fetcher<'a> {
             .map(|one| (one.wanted.id, &one.attempt))
             .collect_vec();
         db.write_locked(lock, |tx| {
-            for shelf in Shelf::ALL {
-                let folder = self.folders.published(shelf);
+            for kind in PictureKind::ALL {
+                let folder = self.folders.published(kind);
                 let present = fetched
                     .iter()
-                    .filter(|one| one.has_original && Shelf::of(one.wanted.mother) == shelf)
+                    .filter(|one| one.has_original && PictureKind::of(one.wanted.mother) == kind)
                     .map(|one| one.wanted);
                 let moved = present
                     .filter(|wanted| wanted.path != Some(format!("{folder}/{}.png", wanted.id)));
@@ -173,7 +176,7 @@ impl<'a> Fetcher<'a> {
     }
 
     async fn fetch<'w>(&self, wanted: &'w Wanted) -> Result<Fetched<'w>> {
-        let dir = self.folders.originals(Shelf::of(wanted.mother));
+        let dir = self.folders.originals(PictureKind::of(wanted.mother));
         let original = self.settle_original(wanted.id, &dir)?;
         let mut fetched = Fetched {
             wanted,

@@ -29,7 +29,7 @@ impl<'a> RecordLookup<'a> {
         if self.known.get(oai_id) == Some(&true) {
             return Some(Answer::Gone);
         }
-        if self.failures >= limits::FAILED_ENQUIRIES {
+        if self.failures >= limits::FAILED_RECORD_LOOKUPS {
             return None;
         }
         let answer = self.client.get(&self.query, oai_id);

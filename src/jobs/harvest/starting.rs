@@ -91,7 +91,7 @@ pub fn has_second_chance(
         });
         own.map(|(claim, _)| (claim.value(), &wanted.publisher))
     });
-    for (identifier, publisher) in heirs.take(limits::ENQUIRIES) {
+    for (identifier, publisher) in heirs.take(limits::RECORD_LOOKUPS) {
         let all = db.stored_as([identifier].into_iter())?.remove(identifier);
         let Some(held) = all
             .into_iter()

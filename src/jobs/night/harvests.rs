@@ -23,7 +23,7 @@ use crate::support::{interrupt, word_enum};
 word_enum! {
     #[derive(Serialize)]
     #[serde(rename_all = "lowercase")]
-    pub enum Fate {
+    pub enum Outcome {
         Complete = "complete",
         Failed = "failed",
         Locked = "locked",
@@ -34,9 +34,9 @@ word_enum! {
 }
 
 #[derive(Serialize)]
-pub struct Line {
+pub struct RepositoryResult {
     pub code: String,
-    pub outcome: Fate,
+    pub outcome: Outcome,
     pub harvest: Option<Summary>,
     pub errors: Vec<Diagnostic>,
     pub log: Option<PathBuf>,
@@ -49,13 +49,13 @@ pub fn run(
     settings: &Settings,
     jobs: usize,
     inspect: &mut dyn FnMut(&mut Harvested),
-) -> Result<Vec<Line>> {
-    let (judge, mut lines, mut schedule) = prepare(settings)?;
+) -> Result<Vec<RepositoryResult>> {
+    let (judge, mut results, mut schedule) = prepare(settings)?;
     let bar = progress::bar(
         "Repositories",
-        lines
+        results
             .iter()
-            .filter(|line| line.outcome != Fate::Paused)
+            .filter(|entry| entry.outcome != Outcome::Paused)
             .count() as u64,
     );
     let (ended, endings) = mpsc::channel();
@@ -68,7 +68,7 @@ pub fn run(
                     server, item: at, ..
                 }) = schedule.start()
             {
-                let (code, ended, judge) = (lines[at].code.clone(), ended.clone(), &judge);
+                let (code, ended, judge) = (results[at].code.clone(), ended.clone(), &judge);
                 thread::Builder::new().spawn_scoped(scope, move || {
                     let log = logging::open_span(settings, &LogName::harvest(&code));
                     let work = || {
@@ -87,13 +87,13 @@ pub fn run(
             running -= 1;
             schedule.finish(&server);
             bar.inc(1);
-            let line = &mut lines[at];
-            line.log = log;
-            line.conclude(result, inspect);
+            let entry = &mut results[at];
+            entry.log = log;
+            entry.conclude(result, inspect);
             tracing::info!(
                 "Moisson de {} {}",
-                line.code,
-                if line.outcome == Fate::Complete {
+                entry.code,
+                if entry.outcome == Outcome::Complete {
                     "terminée"
                 } else {
                     "en échec"
@@ -101,15 +101,15 @@ pub fn run(
             );
         }
     })?;
-    Ok(lines)
+    Ok(results)
 }
 
 /// Its connection ends here, so that a night holds no more than its harvests do.
-fn prepare(settings: &Settings) -> Result<(Judge, Vec<Line>, Schedule<usize>)> {
+fn prepare(settings: &Settings) -> Result<(Judge, Vec<RepositoryResult>, Schedule<usize>)> {
     let mut db = start::database_in_turn(settings, Mode::ReadWrite)?;
     let judge = start::judge(settings, &mut db)?;
     let (runs, paused) = (db.last_runs()?, db.paused()?);
-    let (mut lines, mut tasks) = (Vec::new(), Vec::new());
+    let (mut results, mut tasks) = (Vec::new(), Vec::new());
     for repository in db.repositories()? {
         let is_paused = paused.contains(&repository.id);
         let last = runs
@@ -120,21 +120,21 @@ fn prepare(settings: &Settings) -> Result<(Judge, Vec<Line>, Schedule<usize>)> {
         tasks.extend((!is_paused).then(|| Task {
             server: server.unwrap_or_default(),
             seconds: last.map_or(UNKNOWN_SECONDS, |run| run.seconds()),
-            item: lines.len(),
+            item: results.len(),
         }));
-        lines.push(Line {
+        results.push(RepositoryResult {
             code: repository.code,
             outcome: if is_paused {
-                Fate::Paused
+                Outcome::Paused
             } else {
-                Fate::Skipped
+                Outcome::Skipped
             },
             harvest: None,
             errors: Vec::new(),
             log: None,
         });
     }
-    Ok((judge, lines, Schedule::new(tasks)))
+    Ok((judge, results, Schedule::new(tasks)))
 }
 
 fn harvest(settings: &Settings, judge: &Judge, code: &str) -> Result<Harvested> {
@@ -162,7 +162,7 @@ fn harvest(settings: &Settings, judge: &Judge, code: &str) -> Result<Harvested> 
     .run(&mut db)
 }
 
-impl Line {
+impl RepositoryResult {
     fn conclude(&mut self, result: Result<Harvested>, inspect: &mut dyn FnMut(&mut Harvested)) {
         match result {
             Ok(mut harvested) => {
@@ -171,9 +171,9 @@ impl Line {
                     summary, unsent, ..
                 } = harvested;
                 self.outcome = if summary.outcome == Ending::Complete {
-                    Fate::Complete
+                    Outcome::Complete
                 } else {
-                    Fate::Failed
+                    Outcome::Failed
                 };
                 self.errors = [summary.errors.clone(), unsent].concat();
                 self.harvest = Some(summary);
@@ -181,9 +181,9 @@ impl Line {
             Err(error) => {
                 let error = failure(&error);
                 self.outcome = if error.code == Code::AlreadyRunning {
-                    Fate::Locked
+                    Outcome::Locked
                 } else {
-                    Fate::Failed
+                    Outcome::Failed
                 };
                 self.errors.push(error);
             }

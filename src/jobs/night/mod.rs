@@ -7,7 +7,7 @@ use anyhow::Result;
 use chrono::{DateTime, Utc};
 use serde::Serialize;
 
-pub use self::harvests::{Fate, Line};
+pub use self::harvests::{Outcome, RepositoryResult};
 use crate::diagnostics::Diagnostic;
 use crate::jobs::common::logging::{self, LogName};
 use crate::jobs::common::summary::Ending;
@@ -25,11 +25,11 @@ pub struct Night {
     pub started: DateTime<Utc>,
     pub ended: DateTime<Utc>,
     pub outcome: Ending,
-    pub repositories: Vec<Line>,
+    pub repositories: Vec<RepositoryResult>,
     pub thumbnails: Thumbnails,
     /// `None` if it did not run.
     pub post_harvest: Option<post_harvest::Summary>,
-    /// Those that are in no repository's line, nor the batch's.
+    /// Those that are in no repository's entry, nor the batch's.
     pub errors: Vec<Diagnostic>,
 }
 
@@ -92,7 +92,7 @@ impl Night {
         let own = self
             .repositories
             .iter()
-            .flat_map(|line| line.errors.iter().map(|error| (Some(&*line.code), error)));
+            .flat_map(|entry| entry.errors.iter().map(|error| (Some(&*entry.code), error)));
         let common = self
             .post_harvest
             .iter()
@@ -109,13 +109,13 @@ impl Night {
 
     fn standardise(&mut self, settings: &Settings) -> Result<()> {
         let recipe = Recipe::load(&settings.pictures).map_err(|error| settings.wrong(&error))?;
-        for line in self
+        for entry in self
             .repositories
             .iter_mut()
-            .filter(|line| line.outcome != Fate::Paused)
+            .filter(|entry| entry.outcome != Outcome::Paused)
         {
             stop_if_asked()?;
-            let Some(code) = line
+            let Some(code) = entry
                 .code
                 .parse()
                 .ok()
@@ -129,9 +129,9 @@ impl Night {
                     self.thumbnails.current += done.current;
                     self.thumbnails.removed += done.removed;
                     self.thumbnails.failed += done.failures.len();
-                    line.errors.extend(errors);
+                    entry.errors.extend(errors);
                 }
-                Err(error) => line.errors.push(failure(&error)),
+                Err(error) => entry.errors.push(failure(&error)),
             }
         }
         Ok(())

@@ -91,14 +91,14 @@ fn csv(db: &mut Db, settings: &Settings, orphans: &[Orphan]) -> Result<(String, 
             &repository,
             &files,
         ];
-        writer.write_record(cells.map(|cell| inert(cell).into_owned()))?;
+        writer.write_record(cells.map(|cell| escape_formula(cell).into_owned()))?;
         listed += 1;
     }
     Ok((String::from_utf8(writer.into_inner()?)?, listed))
 }
 
 /// A spreadsheet runs a cell that begins like a formula, unless an apostrophe comes first.
-fn inert(cell: &str) -> Cow<'_, str> {
+fn escape_formula(cell: &str) -> Cow<'_, str> {
     let cell = one_line(cell);
     if cell.trim_start().starts_with(['=', '+', '-', '@']) {
         format!("'{cell}").into()

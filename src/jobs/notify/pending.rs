@@ -52,7 +52,7 @@ pub fn remind(db: &mut Db, settings: &Settings, mailer: &mut Mailer) -> Result<R
             to: settings.mail.administrators.clone(),
             ..mail(tx, &requests)?
         };
-        tx.queue(&mailer.seal([mail]))?;
+        tx.queue(&mailer.prepare([mail]))?;
         tx.remember(Topic::PendingTold, &today)?;
         Ok(Reminder::Queued(requests.len()))
     })

@@ -46,7 +46,7 @@ pub(super) fn run(batch: &mut Batch) -> Result<()> {
             tx,
             &news.map(|(id, invalid)| (*id, &invalid[..])).collect_vec(),
         )?;
-        tx.queue(&mailer.seal(mails))?;
+        tx.queue(&mailer.prepare(mails))?;
         tx.remember(Topic::LinksTold, &faults)?;
 
         let due = relatives

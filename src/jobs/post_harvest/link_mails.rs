@@ -59,7 +59,7 @@ pub fn mails(db: &mut Db, faulty: &[(i64, &[Invalid])]) -> Result<Vec<Mail>> {
             } else {
                 &mut linked
             };
-            mailboxes.add_events(&dtrs, &managers, |sections| {
+            mailboxes.add(&dtrs, &managers, |sections| {
                 sections
                     .entry(invalid.link)
                     .or_default()

@@ -24,10 +24,10 @@ struct Body {
 
 /// What needed the administrator, for each notice.
 #[derive(Default)]
-struct Stakes {
+struct Approvals {
     held: HashMap<i64, BTreeSet<String>>,
     /// They may come to hold some by a decision taken, or a request made, before the change.
-    awaited: HashSet<i64>,
+    expected: HashSet<i64>,
 }
 
 pub(super) fn run(batch: &mut Batch) -> Result<()> {
@@ -60,11 +60,11 @@ pub(super) fn run(batch: &mut Batch) -> Result<()> {
         let former = tx.former_recipients()?;
         let ids = former.iter().map(|(id, _)| *id).collect_vec();
         let (present, named) = (tx.recipients(&ids)?, tx.named(ids.iter().copied())?);
-        let stakes = Stakes::find(tx, &policies, &named)?;
+        let approvals = Approvals::find(tx, &policies, &named)?;
         let mut list = Excerpt::default();
         for (id, former) in &former {
             let (Some(now), Some(notice), Some(held)) =
-                (present.get(id), named.get(id), stakes.held.get(id))
+                (present.get(id), named.get(id), approvals.held.get(id))
             else {
                 continue;
             };
@@ -76,7 +76,7 @@ pub(super) fn run(batch: &mut Batch) -> Result<()> {
             }
         }
         if !list.is_empty() && !to.is_empty() {
-            tx.queue(&mailer.seal([Mail {
+            tx.queue(&mailer.prepare([Mail {
                 to: to.clone(),
                 subject: "[GAR] Nouveau destinataire d’attributs validés".into(),
                 text: Body { resources: list }.render()?,
@@ -85,18 +85,18 @@ pub(super) fn run(batch: &mut Batch) -> Result<()> {
         }
         let done = ids
             .iter()
-            .filter(|id| stakes.held.contains_key(id) || !stakes.awaited.contains(id));
+            .filter(|id| approvals.held.contains_key(id) || !approvals.expected.contains(id));
         tx.forget_former_recipients(&done.copied().collect_vec())
     })
 }
 
-impl Stakes {
+impl Approvals {
     fn find(
         tx: &mut Tx,
         [resources, families]: &[Policy; 2],
         notices: &HashMap<i64, NoticeName>,
     ) -> Result<Self> {
-        let mut stakes = Self::default();
+        let mut approvals = Self::default();
         let ids = notices.keys().copied().collect_vec();
         for (id, held) in tx.statuses(Subject::Resource, &ids)? {
             let approved = held
@@ -104,13 +104,13 @@ impl Stakes {
                 .attributes
                 .iter()
                 .filter(|code| !resources.is_automatic(code));
-            stakes.hold(id, approved.chain(&held.extra));
+            approvals.hold(id, approved.chain(&held.extra));
         }
         let requests = tx
             .requests(Subject::Resource, &ids)?
             .into_values()
             .flatten();
-        stakes.awaited.extend(
+        approvals.expected.extend(
             requests
                 .filter(|request| request.is_pending())
                 .map(|request| request.change.notice),
@@ -120,7 +120,7 @@ impl Stakes {
             .values()
             .map(|notice| (&notice.identifier, notice.id))
             .collect();
-        let within = |mother: i64, grant: &Grant| {
+        let family_ids = |mother: i64, grant: &Grant| {
             let members = grant
                 .members
                 .iter()
@@ -137,8 +137,8 @@ impl Stakes {
                 .get(&mother)
                 .map(|held| held.grant.clone())
                 .unwrap_or_default();
-            for id in within(mother, &grant) {
-                stakes.hold(
+            for id in family_ids(mother, &grant) {
+                approvals.hold(
                     id,
                     grant
                         .attributes
@@ -152,14 +152,14 @@ impl Stakes {
                 } else {
                     request.suspended()
                 };
-                stakes.awaited.extend(
-                    within(mother, &coming)
+                approvals.expected.extend(
+                    family_ids(mother, &coming)
                         .into_iter()
                         .filter(|_| !coming.is_empty()),
                 );
             }
         }
-        Ok(stakes)
+        Ok(approvals)
     }
 
     fn hold<'a>(&mut self, notice: i64, codes: impl Iterator<Item = &'a String>) {

@@ -10,7 +10,7 @@ use super::{Checklist, Finding};
 use crate::settings::{Settings, Transport};
 use crate::store::repositories::declared::Repository;
 use crate::support::files;
-use crate::thumbnails::{Folders, Shelf};
+use crate::thumbnails::{Folders, PictureKind};
 
 pub fn examine(list: &mut Checklist, settings: &Settings, repositories: &[Repository]) {
     const REMEDY: &str = "let this account write there, or name another folder";
@@ -40,7 +40,7 @@ fn shelves(root: &Path, repositories: &[Repository]) -> Vec<PathBuf> {
     let codes = repositories.iter().filter_map(|one| one.code.parse().ok());
     let of = |code| {
         let folders = Folders::new(root, &code);
-        Shelf::ALL.map(|shelf| [folders.originals(shelf), folders.standardised(shelf)])
+        PictureKind::ALL.map(|kind| [folders.originals(kind), folders.standardised(kind)])
     };
     codes.flat_map(of).flatten().collect()
 }

@@ -18,7 +18,7 @@ use crate::store::reports::Listed;
 use crate::store::repositories::declared::Repository;
 use crate::support::RepositoryCode;
 use crate::support::text::plural::fr;
-use crate::thumbnails::{Folders, Shelf, preview};
+use crate::thumbnails::{Folders, PictureKind, preview};
 
 /// Above so many notices the pictures are smaller, so that the file can still be sent.
 const MANY: usize = 400;
@@ -187,7 +187,7 @@ fn card<'a>(
     rejected: &HashSet<&str>,
 ) -> Card<'a> {
     let standardised = folders
-        .standardised(Shelf::of(notice.mother))
+        .standardised(PictureKind::of(notice.mother))
         .join(format!("{}.png", notice.id));
     let jpeg = preview(&standardised, size)
         .or_else(|| preview(folders.originals_of(notice.id).first()?, size));

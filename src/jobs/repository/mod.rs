@@ -55,7 +55,7 @@ fn describe(settings: &Settings, mut declared: Declaration) -> Result<Repository
     } else {
         let http = http::Client::new(address, &settings.http)?;
         let client = Client::new(&http);
-        let identity = ask(&client, &mut declared.prefix)?;
+        let identity = query_repository(&client, &mut declared.prefix)?;
         if let Some(set) = declared
             .set
             .as_deref()
@@ -150,7 +150,7 @@ fn describe(settings: &Settings, mut declared: Declaration) -> Result<Repository
 }
 
 /// Identify, then ListMetadataFormats to verify `prefix` or to find it.
-fn ask(client: &Client, prefix: &mut Option<String>) -> Result<Identity> {
+fn query_repository(client: &Client, prefix: &mut Option<String>) -> Result<Identity> {
     let coded = |error| Fatal(discovery::diagnose("", &error));
     let identity = client
         .identify()

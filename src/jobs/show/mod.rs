@@ -15,7 +15,7 @@ use crate::settings::Settings;
 use crate::store::Db;
 
 #[derive(Serialize)]
-pub struct Story {
+pub struct Explanation {
     #[serde(flatten)]
     pub verdict: Verdict,
     /// `None` if it was only ever rejected, or has been removed.
@@ -23,7 +23,7 @@ pub struct Story {
     /// Its own latest record, and any other that wants its identifier or URL.
     pub rejected: Vec<Rejected>,
     /// Oldest first, from the earlier resources that bore its identifier on.
-    pub history: Vec<Happening>,
+    pub history: Vec<HistoryEvent>,
     /// The identifiers of the other resources that answer to the same name.
     pub namesakes: Vec<String>,
 }
@@ -38,7 +38,7 @@ pub struct Rejected {
 }
 
 #[derive(Serialize)]
-pub struct Happening {
+pub struct HistoryEvent {
     pub at: DateTime<Utc>,
     pub event: String,
     pub old: Option<String>,
@@ -46,7 +46,7 @@ pub struct Happening {
 }
 
 /// `None` if nothing is known under that identifier, OAI identifier or URL.
-pub fn story(db: &mut Db, settings: &Settings, name: &str) -> Result<Option<Story>> {
+pub fn explain(db: &mut Db, settings: &Settings, name: &str) -> Result<Option<Explanation>> {
     let repositories = db.repositories()?;
     let code = |id| {
         repositories
@@ -93,7 +93,7 @@ pub fn story(db: &mut Db, settings: &Settings, name: &str) -> Result<Option<Stor
         .map(|one| one.notice)
         .chain(resource.as_ref().map(|one| one.id))
         .collect_vec();
-    let history = db.history(&ids)?.into_iter().map(|event| Happening {
+    let history = db.history(&ids)?.into_iter().map(|event| HistoryEvent {
         at: event.at.and_utc(),
         event: event.kind,
         old: event.old,
@@ -102,7 +102,7 @@ pub fn story(db: &mut Db, settings: &Settings, name: &str) -> Result<Option<Stor
     let Some(verdict) = Verdict::of(resource.as_ref(), &rejected, removed.last()) else {
         return Ok(None);
     };
-    Ok(Some(Story {
+    Ok(Some(Explanation {
         verdict,
         resource,
         rejected,

@@ -42,13 +42,13 @@ pub struct Attributes {
     pub extra: Vec<String>,
     /// `None` before the post-harvest batch.
     pub distributable: Option<bool>,
-    pub pending: Vec<Asking>,
+    pub pending: Vec<RequestSummary>,
     /// Its last request, if that was refused.
-    pub refused: Option<Asking>,
+    pub refused: Option<RequestSummary>,
 }
 
 #[derive(Serialize)]
-pub struct Asking {
+pub struct RequestSummary {
     pub id: i64,
     pub kind: &'static str,
     pub change: String,
@@ -161,7 +161,7 @@ fn attributes(db: &mut Db, profile: &Profile, mother: i64) -> Result<Attributes>
         .requests(Subject::Family, &[mother])?
         .into_values()
         .concat();
-    let asking = |request: &Request| Asking {
+    let summarise = |request: &Request| RequestSummary {
         id: request.id,
         kind: request.change.subject.name(),
         change: request.change.to_string(),
@@ -177,9 +177,9 @@ fn attributes(db: &mut Db, profile: &Profile, mother: i64) -> Result<Attributes>
             .iter()
             .chain(&common)
             .filter(|request| request.is_pending())
-            .map(asking)
+            .map(summarise)
             .collect(),
-        refused: standing_refusal(&own).map(asking),
+        refused: standing_refusal(&own).map(summarise),
     })
 }
 

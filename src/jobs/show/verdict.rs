@@ -23,9 +23,9 @@ impl Verdict {
         removed: Option<&Removed>,
     ) -> Option<Self> {
         let (served, cause) = match (resource, rejected.first(), removed) {
-            (Some(resource), ..) => match obstacle(resource) {
+            (Some(resource), ..) => match why_not_served(resource) {
                 Some(cause) => (false, Some(cause)),
-                None => (true, reservation(resource, rejected)),
+                None => (true, needs_attention(resource, rejected)),
             },
             (None, Some(record), _) => (false, Some(rejection("its record is rejected", record))),
             (None, None, Some(removed)) => {
@@ -75,7 +75,7 @@ fn decision(id: i64) -> String {
     format!("run `garharvest dcp approve {id}`, or `dcp reject {id}`")
 }
 
-fn obstacle(resource: &Resource) -> Option<Cause> {
+fn why_not_served(resource: &Resource) -> Option<Cause> {
     const BATCH: &str = "run `garharvest post-harvest`";
     let Resource {
         attributes,
@@ -138,7 +138,7 @@ fn obstacle(resource: &Resource) -> Option<Cause> {
     )
 }
 
-fn reservation(resource: &Resource, rejected: &[Rejected]) -> Option<Cause> {
+fn needs_attention(resource: &Resource, rejected: &[Rejected]) -> Option<Cause> {
     let own = rejected
         .iter()
         .find(|record| record.oai_id == resource.oai_id);

@@ -20,7 +20,7 @@ use crate::store::{Db, Mode};
 use crate::support::text::one_line;
 use crate::support::text::plural::fr;
 use crate::support::{RepositoryCode, files, limits};
-use crate::thumbnails::{Folders, Recipe, Shelf};
+use crate::thumbnails::{Folders, PictureKind, Recipe};
 
 #[derive(Default)]
 pub struct Standardised {
@@ -40,7 +40,7 @@ pub struct Failure {
 
 struct Original {
     path: PathBuf,
-    shelf: Shelf,
+    kind: PictureKind,
     modified: SystemTime,
     bytes: u64,
 }
@@ -80,10 +80,10 @@ pub fn run(
             return Ok((done, Vec::new()));
         }
         let mut mailer = Mailer::new(&settings.mail);
-        let unmailed =
+        let cannot_mail =
             |fatal| anyhow::anyhow!("the failures are in the log and could not be mailed: {fatal}");
-        let mut db = start::database(settings, Mode::ReadWrite).map_err(unmailed)?;
-        let repository = start::repository(settings, &mut db, code).map_err(unmailed)?;
+        let mut db = start::database(settings, Mode::ReadWrite).map_err(cannot_mail)?;
+        let repository = start::repository(settings, &mut db, code).map_err(cannot_mail)?;
         let mails = mails(&mut db, &repository, failures)?;
         mailer.queue(&mut db, mails);
         let ours = failures
@@ -100,7 +100,7 @@ pub fn run(
 fn refresh_all(folders: &Folders, recipe: &Recipe) -> Result<Standardised> {
     let mut result = Standardised::default();
     // Two runs on one repository take turns, so neither removes the other's drafts.
-    let _turn = match File::open(folders.top()) {
+    let _lock = match File::open(folders.top()) {
         Err(error) if error.kind() == ErrorKind::NotFound => return Ok(result),
         opened => opened
             .and_then(|dir| dir.lock().map(|()| dir))
@@ -122,16 +122,16 @@ fn refresh_all(folders: &Folders, recipe: &Recipe) -> Result<Standardised> {
             }
         }
     }
-    for shelf in Shelf::ALL {
-        let dir = folders.standardised(shelf);
+    for kind in PictureKind::ALL {
+        let dir = folders.standardised(kind);
         if !dir.is_dir() {
             continue;
         }
         for name in files::sweep(&dir)? {
             let is_stale = |stem| {
                 originals.get(stem).is_none_or(|original| {
-                    original.shelf != shelf
-                        && folders.standardised(original.shelf).join(&name).exists()
+                    original.kind != kind
+                        && folders.standardised(original.kind).join(&name).exists()
                 })
             };
             if name.strip_suffix(".png").is_some_and(is_stale) {
@@ -150,8 +150,8 @@ fn refresh_all(folders: &Folders, recipe: &Recipe) -> Result<Standardised> {
 /// By stem. Of several for one notice, the newest counts.
 fn originals(folders: &Folders) -> Result<BTreeMap<String, Original>> {
     let mut originals = BTreeMap::<String, Original>::new();
-    for shelf in Shelf::ALL {
-        let dir = folders.originals(shelf);
+    for kind in PictureKind::ALL {
+        let dir = folders.originals(kind);
         for name in files::names(&dir)?
             .into_iter()
             .filter(|name| !name.starts_with('.'))
@@ -162,7 +162,7 @@ fn originals(folders: &Folders) -> Result<BTreeMap<String, Original>> {
             };
             let original = Original {
                 path,
-                shelf,
+                kind,
                 modified: metadata.modified()?,
                 bytes: metadata.len(),
             };
@@ -186,13 +186,13 @@ fn refresh(
     original: &Original,
 ) -> Result<bool, Failure> {
     let target = folders
-        .standardised(original.shelf)
+        .standardised(original.kind)
         .join(format!("{stem}.png"));
     let is_recent = target
         .metadata()
         .and_then(|metadata| metadata.modified())
         .is_ok_and(|made| made >= original.modified);
-    if is_recent && recipe.made(&target, original.shelf, original.bytes) {
+    if is_recent && recipe.made(&target, original.kind, original.bytes) {
         return Ok(false);
     }
     let failure = |error: anyhow::Error, ours| {
@@ -208,7 +208,7 @@ fn refresh(
         failure(error.into(), ours)
     })?;
     let png = recipe
-        .compose(&bytes, original.shelf)
+        .compose(&bytes, original.kind)
         .map_err(|error| failure(error, false))?;
     write(&target, &png, original.modified).map_err(|error| failure(error, true))?;
     tracing::info!("Vignette {stem} traitée avec succès : {}", target.display());
@@ -254,7 +254,7 @@ fn mails(db: &mut Db, repository: &Repository, failures: &[Failure]) -> Result<V
         let dtrs = notice
             .map(|notice| addresses(&notice.dtr_addresses))
             .unwrap_or_default();
-        mailboxes.add_events(&dtrs, &managers, |excerpt| {
+        mailboxes.add(&dtrs, &managers, |excerpt| {
             excerpt.add(&format!("- {name}"), &fault_lines(&[&failure.diagnostic]))
         });
     }

@@ -58,7 +58,7 @@ const CLIENT: [&str; 6] = [
 ];
 const CLIENT_KEY: [&str; 4] = ["sslKey", "clientSslKey", "sslClientKey", "clientKey"];
 /// They name Java classes or services, or bind the authentication to one way.
-const BEYOND_US: [&str; 10] = [
+const UNSUPPORTED: [&str; 10] = [
     "socketFactory",
     "tlsSocketType",
     "sslContextProvider",
@@ -80,7 +80,7 @@ impl DatabaseTls {
                 .iter()
                 .find_map(|name| Some((*name, parameters.get(&[name])?)))
         };
-        if let Some((name, _)) = given(&BEYOND_US) {
+        if let Some((name, _)) = given(&UNSUPPORTED) {
             bail!(
                 "{name} ne peut être honoré ; retirez-le, et protégez la connexion par sslMode=VERIFY_IDENTITY et serverSslCert"
             );

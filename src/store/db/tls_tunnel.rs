@@ -19,7 +19,7 @@ use tokio::net::{TcpStream, UnixListener};
 use tokio_rustls::{TlsAcceptor, TlsConnector};
 
 use crate::settings::{DatabaseTls, Host, TlsMode};
-use crate::support::tls::{Presented, provider, verifier};
+use crate::support::tls::{ServerCertificate, provider, verifier};
 
 pub struct Tunnel {
     listener: UnixListener,
@@ -125,7 +125,7 @@ fn client_config(tls: &DatabaseTls) -> Result<Arc<ClientConfig>, Error> {
         provider.signature_verification_algorithms.all,
     );
     let verifier = verifier(
-        move |&Presented {
+        move |&ServerCertificate {
                   own,
                   chain,
                   name,

@@ -57,7 +57,7 @@ pub(super) fn run(batch: &mut Batch) -> Result<()> {
         tx.settle_variants(&processed)
     })?;
     batch.summary.without_platform = survey.unserved.len();
-    unserved::add_events(batch, &survey.unserved)
+    unserved::notify(batch, &survey.unserved)
 }
 
 /// A name is recorded before its file exists, so that no kill leaves a file that nobody owns.

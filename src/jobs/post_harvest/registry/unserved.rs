@@ -38,7 +38,7 @@ struct Paragraph<'a> {
 }
 
 /// Tells the DTR and the GAR's managers, once a day for as long as it lasts.
-pub(super) fn add_events(batch: &mut Batch, unserved: &[Unserved]) -> Result<()> {
+pub(super) fn notify(batch: &mut Batch, unserved: &[Unserved]) -> Result<()> {
     let Batch {
         db,
         mailer,
@@ -56,14 +56,14 @@ pub(super) fn add_events(batch: &mut Batch, unserved: &[Unserved]) -> Result<()>
     ]
     .concat();
     db.write(|tx| {
-        let told = tx.memos(Topic::PlatformTold)?;
-        let news = unserved
+        let already_mailed = tx.memos(Topic::PlatformTold)?;
+        let to_mail = unserved
             .iter()
-            .filter(|one| told.get(&one.notice) != memos.get(&one.notice))
+            .filter(|one| already_mailed.get(&one.notice) != memos.get(&one.notice))
             .collect_vec();
-        let named = tx.named(news.iter().map(|one| one.notice))?;
+        let named = tx.named(to_mail.iter().map(|one| one.notice))?;
         let mut mailboxes = Mailboxes::<Excerpt>::default();
-        for unserved in news {
+        for unserved in to_mail {
             let Some(notice) = named.get(&unserved.notice) else {
                 continue;
             };
@@ -71,11 +71,11 @@ pub(super) fn add_events(batch: &mut Batch, unserved: &[Unserved]) -> Result<()>
             tracing::warn!("{} : {text}", notice.oai_id);
             let recipients = [addresses(&notice.dtr_addresses), managers.clone()].concat();
             let fallback = [addresses(&notice.manager_addresses), managers.clone()].concat();
-            mailboxes.add_events(&recipients, &fallback, |excerpt| {
+            mailboxes.add(&recipients, &fallback, |excerpt| {
                 excerpt.add(&one_line(&text), "")
             });
         }
-        tx.queue(&mailer.seal(mailboxes.into_iter().map(mail)))?;
+        tx.queue(&mailer.prepare(mailboxes.into_iter().map(mail)))?;
         tx.remember(Topic::PlatformTold, &memos)
     })
 }

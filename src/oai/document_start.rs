@@ -12,7 +12,7 @@ use crate::http::{self, Answer, Client, Failure};
 use crate::support::limits::PREAMBLE_BYTES;
 use crate::support::text::encoding;
 
-pub struct Opening {
+pub struct DocumentStart {
     /// Of the root element.
     pub start: u64,
     /// ASCII-compatible.
@@ -22,7 +22,7 @@ pub struct Opening {
 }
 
 /// May replace the body by its UTF-8 form.
-pub fn find(client: &Client, answer: &mut Answer) -> Result<Opening, Fault> {
+pub fn find(client: &Client, answer: &mut Answer) -> Result<DocumentStart, Fault> {
     const USUAL_BYTES: usize = 2048;
     let mut charset = charset(answer);
     let mut head = answer.body.head(USUAL_BYTES).map_err(Failure::Spool)?;
@@ -40,7 +40,7 @@ pub fn find(client: &Client, answer: &mut Answer) -> Result<Opening, Fault> {
     let declaration = memchr::memmem::rfind(&head[..start], b"<?xml ")
         .filter(|_| !head.starts_with(b"\xef\xbb\xbf"));
     let declared = encoding::detect(&head[declaration.unwrap_or(0)..], charset.as_deref());
-    Ok(Opening {
+    Ok(DocumentStart {
         start: start as u64,
         encoding: if is_transcoded || !declared.is_single_byte() {
             UTF_8
