@@ -6,7 +6,7 @@ use anyhow::{Result, ensure};
 use chrono::NaiveDate;
 use itertools::Itertools;
 
-use crate::store::db::row::{Table, table, word_column};
+use crate::store::db::row::{table, word_column};
 use crate::store::db::value::values;
 use crate::store::{Db, Tx};
 use crate::support::word_enum;
@@ -62,7 +62,7 @@ table! {
 
 impl Db {
     pub fn platforms(&mut self) -> Result<Vec<Platform>> {
-        self.rows(&format!("{} ORDER BY id", Platform::select()), &[])
+        self.select("ORDER BY id", &[])
     }
 }
 
@@ -134,9 +134,9 @@ impl Tx<'_> {
     /// Adds the subscriptions that are not there yet.
     pub fn import_subscriptions(&mut self, subscriptions: &[Subscription]) -> Result<()> {
         self.release_purge()?;
-        let sql = format!("{} WHERE id_ressource IN (…)", Subscription::select());
+        let sql = "WHERE id_ressource IN (…)";
         let resources = subscriptions.iter().map(|one| &one.resource).unique();
-        let known = HashSet::<Subscription>::from_iter(self.rows_in(&sql, resources)?);
+        let known = HashSet::<Subscription>::from_iter(self.select_in(sql, resources)?);
         let new = subscriptions
             .iter()
             .unique()

@@ -1,6 +1,16 @@
-//! All SQL, in one body for MySQL, MariaDB and SQLite.
+//! All SQL, in one body for MySQL, MariaDB and SQLite. The store reads and writes, and decides nothing.
 //!
-//! Reads are methods of [`Db`]. Writes are methods of [`Tx`], which only [`Db::write`] hands out.
+//! A job opens a [`Db`], whose methods are the reads. To write, it gives [`Db::write`] a closure, which
+//! receives a [`Tx`] whose methods are the writes. An error rolls the transaction back. The closure may
+//! be run again after a lost connection, so it must be safe to repeat.
+//!
+//! - `db/` is the driver, and knows no table: connections, transactions, rows, bulk writes, paging.
+//! - `schema/` describes the tables, migrates them, and adopts an existing database.
+//! - `notices/`, `repositories/`, `grants/` and the files beside them hold the queries, by subject.
+//!
+//! A new query goes in the file of its subject. Describe what it reads with `row!`, or a row to write
+//! with `table!`: both put each field beside its column. A long result is read through `Pages`, and a
+//! column that holds JSON has the type `Json<T>`.
 
 mod db;
 pub mod grants;
@@ -21,6 +31,7 @@ use chrono::{NaiveDateTime, SubsecRound, Utc};
 pub use self::db::connection::Db;
 pub use self::db::errors::is_refusal;
 pub use self::db::named_locks::NamedLock;
+pub use self::db::paging::PAGE;
 pub use self::db::server::Mode;
 pub use self::db::transaction::Tx;
 pub use self::memos::{Memos, Topic};

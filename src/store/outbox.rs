@@ -3,7 +3,7 @@
 use anyhow::Result;
 use chrono::NaiveDateTime;
 
-use crate::store::db::row::{Table, table};
+use crate::store::db::row::{Select, table};
 use crate::store::db::value::values;
 use crate::store::{Db, Tx};
 
@@ -28,10 +28,7 @@ impl Db {
     }
 
     pub fn letter(&mut self, id: &str) -> Result<Option<QueuedMail>> {
-        self.first(
-            &format!("{} WHERE id = ?", QueuedMail::select()),
-            &values![id],
-        )
+        self.first(&QueuedMail::query("WHERE id = ?"), &values![id])
     }
 }
 

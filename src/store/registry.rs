@@ -5,29 +5,32 @@ use std::collections::{HashMap, HashSet};
 use anyhow::Result;
 use itertools::Itertools;
 
-use crate::store::db::row::table;
-use crate::store::db::value::{row, values};
+use crate::store::db::paging::Pages;
+use crate::store::db::row::{Select, row, table};
+use crate::store::db::value::values;
 use crate::store::imports::Platform;
-use crate::store::notices::lookup::PAGE;
 use crate::store::{Db, Tx, Variant};
 
 row! {
+    "notice
+       LEFT JOIN notice_vcard
+         ON noticevcard_id_notice = notice_id_interne AND noticevcard_role_contact = 'DTR'",
     pub struct Service {
-        pub notice: i64,
-        pub title: String,
-        pub description: String,
-        pub url: String,
-        pub rtc: bool,
-        pub deleted: bool,
-        pub platform: PlatformKey,
+        pub notice: i64 = "notice_id_interne",
+        pub title: String = "notice_titre",
+        pub description: String = "notice_description",
+        pub url: String = "notice_url_acces",
+        pub rtc: bool = "notice_rtc",
+        pub deleted: bool = "notice_supprime",
+        pub platform: PlatformKey = PlatformKey::columns(),
     }
 }
 
 row! {
     #[derive(Clone, PartialEq, Eq, Hash, serde::Serialize)]
     pub struct PlatformKey {
-        pub dtr: String,
-        pub number: String,
+        pub dtr: String = "noticevcard_id_contact",
+        pub number: String = "COALESCE(NULLIF(noticevcard_plateforme_id, ''), '00')",
     }
 }
 
@@ -48,10 +51,10 @@ pub type Uses = HashMap<i64, PlatformKey>;
 
 table! {
     "garharvest_registry_use",
-    struct UseRow<'a> {
+    struct UseRow {
         notice: i64 = "notice_id",
-        dtr: &'a str = "dtr",
-        platform: &'a str = "platform",
+        dtr: String = "dtr",
+        number: String = "platform",
     }
 }
 
@@ -70,24 +73,34 @@ table! {
     }
 }
 
-pub(in crate::store) const PLATFORM_KEY: &str =
-    "noticevcard_id_contact, COALESCE(NULLIF(noticevcard_plateforme_id, ''), '00')";
+impl UseRow {
+    fn entry(self) -> (i64, PlatformKey) {
+        let Self {
+            notice,
+            dtr,
+            number,
+        } = self;
+        (notice, PlatformKey { dtr, number })
+    }
+}
+
+/// Every notice, deleted ones included.
+pub fn services() -> Pages<Service> {
+    Pages::new("notice_id_interne", "1 = 1", &[])
+}
 
 impl Db {
-    /// The next page of notices, deleted ones included.
-    pub fn services_after(&mut self, after: i64) -> Result<Vec<Service>> {
-        let sql = format!(
-            "SELECT notice_id_interne, notice_titre, notice_description, notice_url_acces, notice_rtc, notice_supprime, {PLATFORM_KEY}
-             FROM notice LEFT JOIN notice_vcard ON noticevcard_id_notice = notice_id_interne AND noticevcard_role_contact = 'DTR'
-             WHERE notice_id_interne > ? ORDER BY notice_id_interne LIMIT ?"
-        );
-        self.rows(&sql, &values![after, PAGE])
+    /// The platform whose shared file last served this notice.
+    pub fn registry_use(&mut self, notice: i64) -> Result<Option<PlatformKey>> {
+        let mut rows = self.select::<UseRow>("WHERE notice_id = ?", &values![notice])?;
+        Ok(rows.pop().map(|row| row.entry().1))
     }
 
     /// Those that notices name, and those whose files still serve a notice.
     pub fn platforms_in_use(&mut self) -> Result<HashSet<PlatformKey>> {
         let sql = format!(
-            "SELECT DISTINCT {PLATFORM_KEY} FROM notice_vcard WHERE noticevcard_role_contact = 'DTR'"
+            "SELECT DISTINCT {} FROM notice_vcard WHERE noticevcard_role_contact = 'DTR'",
+            PlatformKey::columns()
         );
         let named = self.rows(&sql, &[])?;
         Ok(self.registry_uses()?.into_values().chain(named).collect())
@@ -101,8 +114,11 @@ impl Db {
     }
 
     pub fn registry_uses(&mut self) -> Result<Uses> {
-        let sql = "SELECT notice_id, dtr, platform FROM garharvest_registry_use";
-        Ok(self.rows(sql, &[])?.into_iter().collect())
+        Ok(self
+            .select("", &[])?
+            .into_iter()
+            .map(UseRow::entry)
+            .collect())
     }
 }
 
@@ -119,8 +135,8 @@ impl Tx<'_> {
             .filter(|(notice, key)| before.get(notice) != Some(key))
             .map(|(&notice, key)| UseRow {
                 notice,
-                dtr: &key.dtr,
-                platform: &key.number,
+                dtr: key.dtr.clone(),
+                number: key.number.clone(),
             })
             .sorted_by_key(|row| row.notice);
         self.upsert(1, rows.as_slice())

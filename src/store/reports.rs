@@ -2,86 +2,75 @@
 
 use anyhow::Result;
 
+use crate::diagnostics::Diagnostic;
 use crate::store::Db;
-use crate::store::db::value::{row, values};
-use crate::store::registry::{PLATFORM_KEY, PlatformKey};
+use crate::store::db::paging::Pages;
+use crate::store::db::row::row;
+use crate::store::db::value::values;
+use crate::store::registry::PlatformKey;
+use crate::support::Json;
 
 row! {
+    "notice LEFT JOIN entrepot_conf ON entrepot_id = notice_id_entrepot
+       LEFT JOIN notice_vcard
+         ON noticevcard_id_notice = notice_id_interne AND noticevcard_role_contact = 'DTR'",
     pub struct Orphan {
-        pub id: i64,
-        pub oai_id: String,
-        pub identifier: String,
-        pub status: String,
-        pub publisher: String,
-        pub platform: PlatformKey,
-        pub repository_code: String,
-        pub repository_name: String,
+        pub id: i64 = "notice_id_interne",
+        pub oai_id: String = "notice_id_oai",
+        pub identifier: String = "notice_id",
+        pub status: String = "notice_statut",
+        pub publisher: String = "(SELECT MIN(e.noticevcard_id_contact) FROM notice_vcard e
+            WHERE e.noticevcard_id_notice = notice_id_interne AND e.noticevcard_role_contact = 'EDI')",
+        pub platform: PlatformKey = PlatformKey::columns(),
+        pub repository_code: String = "entrepot_code",
+        pub repository_name: String = "entrepot_nom",
     }
 }
 
 row! {
+    "notice n LEFT JOIN statut_ressource s ON s.notice_id_interne = n.notice_id_interne
+       LEFT JOIN garharvest_notice g ON g.notice_id = n.notice_id_interne
+       LEFT JOIN garharvest_thumbnail t ON t.notice_id = n.notice_id_interne",
     pub struct Listed {
-        pub id: i64,
-        pub oai_id: String,
-        pub identifier: String,
-        pub title: String,
-        pub mother: bool,
+        pub id: i64 = "n.notice_id_interne",
+        pub oai_id: String = "notice_id_oai",
+        pub identifier: String = "n.notice_id",
+        pub title: String = "notice_titre",
+        pub mother: bool = "notice_mere_famille",
         /// `None` before the post-harvest batch.
-        pub distributable: Option<bool>,
-        /// JSON, like the next; both may be empty.
-        pub warnings: String,
-        pub thumbnail_fault: String,
+        pub distributable: Option<bool> = "diffusable",
+        /// This and the next may be empty.
+        pub warnings: Json<Vec<Diagnostic>> = "warnings",
+        pub thumbnail_fault: Json<Diagnostic> = "fault",
     }
 }
 
 row! {
+    "notice",
     pub struct Document {
-        pub id: i64,
-        pub oai_id: String,
-        pub identifier: String,
-        pub xml: String,
+        pub id: i64 = "notice_id_interne",
+        pub oai_id: String = "notice_id_oai",
+        pub identifier: String = "notice_id",
+        pub xml: String = "notice_contenu",
     }
+}
+
+/// The live notices of one repository or of all, in small pages since each has its XML.
+pub fn documents(repository: Option<i64>) -> Pages<Document> {
+    let live = "notice_supprime = 0 AND (? IS NULL OR notice_id_entrepot = ?)";
+    Pages::new("notice_id_interne", live, &values![repository, repository]).of_size(100)
 }
 
 impl Db {
     /// A repository's live notices.
     pub fn catalogue(&mut self, repository: i64) -> Result<Vec<Listed>> {
-        self.rows(
-            "SELECT n.notice_id_interne, notice_id_oai, n.notice_id, notice_titre, notice_mere_famille,
-               diffusable, warnings, fault
-             FROM notice n LEFT JOIN statut_ressource s ON s.notice_id_interne = n.notice_id_interne
-               LEFT JOIN garharvest_notice g ON g.notice_id = n.notice_id_interne
-               LEFT JOIN garharvest_thumbnail t ON t.notice_id = n.notice_id_interne
-             WHERE notice_id_entrepot = ? AND notice_supprime = 0 ORDER BY n.notice_id_interne",
-            &values![repository],
-        )
-    }
-
-    /// The next few live notices, of one repository or of all.
-    pub fn documents_after(
-        &mut self,
-        repository: Option<i64>,
-        after: i64,
-    ) -> Result<Vec<Document>> {
-        self.rows(
-            "SELECT notice_id_interne, notice_id_oai, notice_id, notice_contenu FROM notice
-             WHERE notice_supprime = 0 AND (? IS NULL OR notice_id_entrepot = ?) AND notice_id_interne > ?
-             ORDER BY notice_id_interne LIMIT 100",
-            &values![repository, repository, after],
-        )
+        let live =
+            "WHERE notice_id_entrepot = ? AND notice_supprime = 0 ORDER BY n.notice_id_interne";
+        self.select(live, &values![repository])
     }
 
     /// The notices that are deleted and not yet purged.
     pub fn orphans(&mut self) -> Result<Vec<Orphan>> {
-        let sql = format!(
-            "SELECT notice_id_interne, notice_id_oai, notice_id, notice_statut,
-               (SELECT MIN(e.noticevcard_id_contact) FROM notice_vcard e
-                WHERE e.noticevcard_id_notice = notice_id_interne AND e.noticevcard_role_contact = 'EDI'),
-               {PLATFORM_KEY}, entrepot_code, entrepot_nom
-             FROM notice LEFT JOIN entrepot_conf ON entrepot_id = notice_id_entrepot
-               LEFT JOIN notice_vcard ON noticevcard_id_notice = notice_id_interne AND noticevcard_role_contact = 'DTR'
-             WHERE notice_supprime = 1"
-        );
-        self.rows(&sql, &[])
+        self.select("WHERE notice_supprime = 1", &[])
     }
 }

@@ -3,18 +3,21 @@
 use anyhow::Result;
 use itertools::Itertools;
 
-use crate::store::db::row::table;
-use crate::store::db::value::{row, values};
-use crate::store::notices::lookup::PAGE;
+use crate::diagnostics::Diagnostic;
+use crate::store::db::paging::Pages;
+use crate::store::db::row::{row, table};
+use crate::store::db::value::values;
 use crate::store::{Db, Tx};
+use crate::support::Json;
 
 row! {
+    "notice LEFT JOIN garharvest_thumbnail t ON t.notice_id = notice_id_interne",
     pub struct Wanted {
-        pub id: i64,
-        pub url: String,
-        pub mother: bool,
-        pub path: Option<String>,
-        pub last: Attempt,
+        pub id: i64 = "notice_id_interne",
+        pub url: String = "notice_url_image",
+        pub mother: bool = "notice_mere_famille",
+        pub path: Option<String> = "notice_chemin_vignette",
+        pub last: Attempt = Attempt::columns(),
     }
 }
 
@@ -22,11 +25,10 @@ row! {
     #[derive(Clone, Default, PartialEq)]
     pub struct Attempt {
         /// The URL that the validators are for.
-        pub url: String,
-        pub etag: Option<String>,
-        pub last_modified: Option<String>,
-        /// A diagnostic, as JSON.
-        pub fault: Option<String>,
+        pub url: String = "url",
+        pub etag: Option<String> = "etag",
+        pub last_modified: Option<String> = "last_modified",
+        pub fault: Option<Json<Diagnostic>> = "fault",
     }
 }
 
@@ -41,7 +43,13 @@ table! {
     }
 }
 
-const WITH_PICTURE: &str = "notice_id_entrepot = ? AND notice_supprime = 0 AND (notice_url_image <> '' OR notice_chemin_vignette <> '')";
+const WITH_PICTURE: &str = "notice_id_entrepot = ? AND notice_supprime = 0
+    AND (notice_url_image <> '' OR notice_chemin_vignette <> '')";
+
+/// A repository's live notices that have, or had, a thumbnail.
+pub fn thumbnails_of(repository: i64) -> Pages<Wanted> {
+    Pages::new("notice_id_interne", WITH_PICTURE, &values![repository])
+}
 
 impl Db {
     pub fn thumbnail_count(&mut self, repository: i64) -> Result<i64> {
@@ -49,16 +57,6 @@ impl Db {
             &format!("SELECT COUNT(*) FROM notice WHERE {WITH_PICTURE}"),
             &values![repository],
         )
-    }
-
-    /// The next page of live notices that have, or had, a thumbnail.
-    pub fn thumbnails_after(&mut self, repository: i64, after: i64) -> Result<Vec<Wanted>> {
-        let sql = format!(
-            "SELECT notice_id_interne, notice_url_image, notice_mere_famille, notice_chemin_vignette, url, etag, last_modified, fault
-             FROM notice LEFT JOIN garharvest_thumbnail t ON t.notice_id = notice_id_interne
-             WHERE {WITH_PICTURE} AND notice_id_interne > ? ORDER BY notice_id_interne LIMIT ?"
-        );
-        self.rows(&sql, &values![repository, after, PAGE])
     }
 }
 
@@ -69,7 +67,7 @@ impl Tx<'_> {
             url: &attempt.url,
             etag: attempt.etag.as_deref(),
             last_modified: attempt.last_modified.as_deref(),
-            fault: attempt.fault.as_deref(),
+            fault: attempt.fault.as_ref().map(Json::text),
         });
         self.upsert(1, &rows.collect_vec())
     }

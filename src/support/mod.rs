@@ -4,6 +4,7 @@ mod code;
 pub mod columns;
 pub mod files;
 pub mod interrupt;
+mod json;
 pub mod limits;
 pub mod text;
 mod time;
@@ -14,6 +15,7 @@ mod word_enum;
 use tokio::runtime::Runtime;
 
 pub use self::code::RepositoryCode;
+pub use self::json::Json;
 pub use self::time::datestamp;
 pub(crate) use self::word_enum::{WordEnum, word_enum};
 

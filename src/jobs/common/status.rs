@@ -8,6 +8,7 @@ use super::summary::Summary;
 use crate::settings::Settings;
 use crate::store::Db;
 use crate::store::repositories::declared::{LockState, Repository};
+use crate::support::Json;
 
 #[derive(Serialize)]
 pub struct Status {
@@ -49,7 +50,7 @@ impl Status {
             runs: db
                 .runs(repository.id)?
                 .iter()
-                .map(|summary| serde_json::from_str(summary))
+                .map(Json::read)
                 .collect::<Result<_, _>>()?,
         })
     }

@@ -13,6 +13,7 @@ use crate::mlr::{Description, Turtle};
 use crate::scolomfr::Vocabularies;
 use crate::settings::Settings;
 use crate::store::Mode;
+use crate::store::reports::documents;
 
 /// Exports the repository of that `code`, or all. Returns the number of notices left out.
 pub fn mlr(
@@ -29,11 +30,8 @@ pub fn mlr(
     let vocabularies =
         Vocabularies::load(&settings.judging.vocab_dir).map_err(|error| settings.wrong(&error))?;
     let mut turtle = Turtle::new(out)?;
-    let (mut after, mut left_out) = (i64::MIN, 0);
-    loop {
-        let page = db.documents_after(repository, after)?;
-        let Some(last) = page.last() else { break };
-        after = last.id;
+    let (mut pages, mut left_out) = (documents(repository), 0);
+    while let Some(page) = pages.next(&mut db)? {
         for notice in page {
             let name = format!("{} ({})", notice.identifier, notice.oai_id);
             match Description::read(&notice.xml, &vocabularies) {

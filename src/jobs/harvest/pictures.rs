@@ -15,9 +15,8 @@ use crate::settings::Settings;
 use crate::store::Db;
 use crate::store::notices::lookup::NoticeName;
 use crate::store::repositories::declared::Lock;
-use crate::store::thumbnails::{Attempt, Wanted};
-use crate::support::text::json;
-use crate::support::{RepositoryCode, files};
+use crate::store::thumbnails::{Attempt, Wanted, thumbnails_of};
+use crate::support::{Json, RepositoryCode, files};
 use crate::thumbnails::download::{self, Picture, Unwritable};
 use crate::thumbnails::{Folders, PictureKind};
 
@@ -63,13 +62,8 @@ impl<'a> Fetcher<'a> {
                 .into_iter()
                 .try_for_each(|kind| files::sweep(&self.folders.originals(kind)).map(drop))
         })?;
-        let mut after = i64::MIN;
-        loop {
-            let page = db.thumbnails_after(lock.repository, after)?;
-            let Some(last) = page.last() else {
-                return Ok(());
-            };
-            after = last.id;
+        let mut pages = thumbnails_of(lock.repository);
+        while let Some(page) = pages.next(db)? {
             let (withdrawn, page): (Vec<_>, Vec<_>) =
                 page.into_iter().partition(|wanted| wanted.url.is_empty());
             self.rearrange(db, lock, &withdrawn, &page)?;
@@ -109,6 +103,7 @@ impl<'a> Fetcher<'a> {
                 }
             }
         }
+        Ok(())
     }
 
     /// What needs no download: a picture that is no longer named goes, and that of a notice which has
@@ -216,8 +211,8 @@ impl<'a> Fetcher<'a> {
                     let earlier = wanted
                         .last
                         .fault
-                        .as_deref()
-                        .and_then(|fault| serde_json::from_str::<Diagnostic>(fault).ok());
+                        .as_ref()
+                        .and_then(|fault| fault.read().ok());
                     fetched.fault = earlier.filter(|fault| fault.code == Code::UntypedThumbnail);
                 }
                 Err(error) if error.is::<Unwritable>() => {
@@ -231,7 +226,7 @@ impl<'a> Fetcher<'a> {
                 }
             }
         }
-        fetched.attempt.fault = fetched.fault.as_ref().map(json);
+        fetched.attempt.fault = fetched.fault.as_ref().map(Json::of);
         Ok(fetched)
     }
 

@@ -12,7 +12,7 @@ use crate::support::text::plural::en;
 
 /// One line for each cause of alarm.
 pub fn causes(db: &mut Db, settings: &Settings, only: Option<&str>) -> Result<Vec<String>> {
-    let (runs, paused) = (db.last_runs()?, db.paused()?);
+    let (runs, paused) = (db.last_runs::<Summary>()?, db.paused()?);
     let age = |time: DateTime<Utc>| {
         Some(Utc::now() - time)
             .filter(|age| *age >= settings.overdue_after)
@@ -25,11 +25,7 @@ pub fn causes(db: &mut Db, settings: &Settings, only: Option<&str>) -> Result<Ve
         .filter(|one| !paused.contains(&one.id) && only.is_none_or(|code| one.code == code));
     for repository in watched {
         let code = &repository.code;
-        let Some(run) = runs
-            .get(&repository.id)
-            .map(|run| serde_json::from_str::<Summary>(run))
-            .transpose()?
-        else {
+        let Some(run) = runs.get(&repository.id).map(|run| run.read()).transpose()? else {
             causes.push(format!("{code}: no harvest has ended yet"));
             continue;
         };

@@ -108,13 +108,11 @@ pub fn run(
 fn prepare(settings: &Settings) -> Result<(Judge, Vec<RepositoryResult>, Schedule<usize>)> {
     let mut db = start::database_in_turn(settings, Mode::ReadWrite)?;
     let judge = start::judge(settings, &mut db)?;
-    let (runs, paused) = (db.last_runs()?, db.paused()?);
+    let (runs, paused) = (db.last_runs::<Summary>()?, db.paused()?);
     let (mut results, mut tasks) = (Vec::new(), Vec::new());
     for repository in db.repositories()? {
         let is_paused = paused.contains(&repository.id);
-        let last = runs
-            .get(&repository.id)
-            .and_then(|run| serde_json::from_str::<Summary>(run).ok());
+        let last = runs.get(&repository.id).and_then(|run| run.read().ok());
         let server =
             url::Url::parse(repository.url.trim()).map(|url| url.origin().ascii_serialization());
         tasks.extend((!is_paused).then(|| Task {

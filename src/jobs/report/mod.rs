@@ -114,10 +114,10 @@ pub fn html(
         .iter()
         .filter(|notice| !rejected.contains(notice.oai_id.as_str()))
     {
-        let warnings: Vec<Diagnostic> = serde_json::from_str(&notice.warnings).unwrap_or_default();
+        let warnings = notice.warnings.read().unwrap_or_default();
         let all = warnings
             .into_iter()
-            .chain(serde_json::from_str(&notice.thumbnail_fault).ok());
+            .chain(notice.thumbnail_fault.read().ok());
         faults.extend(all.map(|diagnostic| Fault {
             oai_id: &notice.oai_id,
             title: &notice.title,

@@ -107,9 +107,8 @@ impl Resource {
         profile: Profile,
     ) -> Result<Self> {
         let id = profile.id;
-        let mut diagnostics: Vec<Diagnostic> =
-            serde_json::from_str(&profile.warnings).unwrap_or_default();
-        diagnostics.extend(serde_json::from_str::<Diagnostic>(&profile.picture_fault));
+        let mut diagnostics = profile.warnings.read().unwrap_or_default();
+        diagnostics.extend(profile.picture_fault.read());
         let links = db
             .links_from(id)?
             .into_iter()

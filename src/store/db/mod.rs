@@ -5,6 +5,7 @@ pub(super) mod connection;
 pub(super) mod dialect;
 pub(super) mod errors;
 pub(super) mod named_locks;
+pub(super) mod paging;
 pub(super) mod row;
 pub(super) mod server;
 pub(super) mod tls_tunnel;

@@ -8,6 +8,8 @@ use sqlx::mysql::MySqlRow;
 use sqlx::sqlite::SqliteRow;
 use sqlx::{Column as _, Row as _, TypeInfo, ValueRef};
 
+use crate::support::Json;
+
 #[derive(Clone)]
 pub enum Value<'a> {
     Null,
@@ -145,6 +147,12 @@ impl Column for String {
             Row::Sqlite(row) => row.try_get_unchecked(at)?,
         };
         Ok(text.unwrap_or_default())
+    }
+}
+
+impl<T> Column for Json<T> {
+    fn read(row: &Row, at: usize) -> Result<Self> {
+        String::read(row, at).map(Self::from_text)
     }
 }
 

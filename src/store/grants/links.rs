@@ -7,24 +7,31 @@ use itertools::Itertools;
 
 use crate::grants::links::{Declared, LinkedNotice, Valid};
 use crate::rules::resource::Link;
-use crate::store::db::row::{Table, table};
-use crate::store::db::value::{Columns, FromRow, values};
+use crate::store::db::row::{row, table};
+use crate::store::db::value::values;
 use crate::store::{Db, Tx, split};
-use crate::support::WordEnum;
 
-impl FromRow for LinkedNotice {
-    fn from_row(row: &mut Columns) -> Result<Self> {
-        Ok(Self {
-            id: row.next()?,
-            identifier: row.next()?,
-            deleted: row.next()?,
-            linked: row.next()?,
-            has_block: row.next()?,
-            mother: row.next()?,
-            rtc: row.next()?,
-            changed: row.next()?,
-            family_attributes: split(&row.next::<String>()?),
-        })
+row! {
+    "notice",
+    impl LinkedNotice {
+        id = "notice_id_interne",
+        identifier = "notice_id",
+        deleted = "notice_supprime",
+        linked = "notice_liee",
+        has_block = "notice_bloc_famille <> ''",
+        mother = "notice_mere_famille",
+        rtc = "notice_rtc",
+        changed = "notice_famille_modifiee",
+        family_attributes = "notice_attributs_famille" => |list: String| split(&list),
+    }
+}
+
+row! {
+    "notice_liaison",
+    struct DeclaredRow {
+        notice: i64 = "notice_liaison_id_notice",
+        link: Option<Link> = "notice_liaison_type",
+        target: String = "notice_liaison_id_lie",
     }
 }
 
@@ -38,12 +45,9 @@ table! {
     }
 }
 
-const RELATIVE: &str = "SELECT notice_id_interne, notice_id, notice_supprime, notice_liee, notice_bloc_famille <> '',
-      notice_mere_famille, notice_rtc, notice_famille_modifiee, notice_attributs_famille FROM notice";
-
 impl Db {
     pub fn valid_links(&mut self) -> Result<BTreeSet<Valid>> {
-        let rows = self.rows::<ValidRow>(&ValidRow::select(), &[])?.into_iter();
+        let rows = self.select::<ValidRow>("", &[])?.into_iter();
         Ok(rows
             .filter_map(|row| Some((row.notice, row.link?, row.target)))
             .collect())
@@ -51,24 +55,20 @@ impl Db {
 
     /// Every declared link, and by id every notice that is linked, flagged or named in one.
     pub fn family_graph(&mut self) -> Result<(Vec<Declared>, Vec<LinkedNotice>)> {
-        let rows: Vec<(i64, String, String)> = self.rows(
-            "SELECT notice_liaison_id_notice, notice_liaison_type, notice_liaison_id_lie FROM notice_liaison ORDER BY notice_liaison_id_interne",
-            &[],
-        )?;
-        let declared = |(notice, kind, target): (_, String, _)| {
+        let rows = self.select("ORDER BY notice_liaison_id_interne", &[])?;
+        let declared = |row: DeclaredRow| {
             Some(Declared {
-                notice,
-                link: Link::from_name(&kind)?,
-                target,
+                notice: row.notice,
+                link: row.link?,
+                target: row.target,
             })
         };
         let links = rows.into_iter().filter_map(declared).collect_vec();
-        let flagged = "notice_liee = 1 OR notice_mere_famille = 1 OR notice_rtc = 1 OR notice_famille_modifiee = 1";
-        let mut relatives: Vec<LinkedNotice> =
-            self.rows(&format!("{RELATIVE} WHERE {flagged}"), &[])?;
+        let flagged = "WHERE notice_liee = 1 OR notice_mere_famille = 1
+            OR notice_rtc = 1 OR notice_famille_modifiee = 1";
+        let mut relatives: Vec<LinkedNotice> = self.select(flagged, &[])?;
         let others = links.iter().map(|link| &link.target).unique();
-        let others: Vec<LinkedNotice> =
-            self.rows_in(&format!("{RELATIVE} WHERE notice_id IN (…)"), others)?;
+        let others: Vec<LinkedNotice> = self.select_in("WHERE notice_id IN (…)", others)?;
         relatives.extend(others);
         relatives.sort_by_key(|relative| relative.id);
         relatives.dedup_by_key(|relative| relative.id);
@@ -80,7 +80,7 @@ impl Tx<'_> {
     /// Makes `valid` the content of `notice_liaison_valide`. Returns how many links it added and removed.
     pub fn set_valid_links(&mut self, valid: &BTreeSet<Valid>) -> Result<(usize, usize)> {
         let (mut absent, mut stale) = (valid.clone(), Vec::new());
-        for row in self.rows::<ValidRow>(&ValidRow::select(), &[])? {
+        for row in self.select::<ValidRow>("", &[])? {
             if !row
                 .link
                 .is_some_and(|link| absent.remove(&(row.notice, link, row.target)))

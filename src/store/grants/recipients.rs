@@ -7,7 +7,7 @@ use itertools::Itertools;
 
 use crate::grants::Recipient;
 use crate::rules::resource::{Resource, Role, siren};
-use crate::store::db::row::{Table, table};
+use crate::store::db::row::{row, table};
 use crate::store::{Db, Tx};
 use crate::support::urls::web_host;
 
@@ -21,21 +21,29 @@ table! {
     }
 }
 
+row! {
+    "notice LEFT JOIN notice_vcard
+       ON noticevcard_id_notice = notice_id_interne AND noticevcard_role_contact IN ('EDI', 'DTR')",
+    struct PartyRow {
+        notice: i64 = "notice_id_interne",
+        url: String = "notice_url_acces",
+        rtc: bool = "notice_rtc",
+        role: Option<Role> = "noticevcard_role_contact",
+        contact: String = "noticevcard_id_contact",
+    }
+}
+
 impl Db {
     pub fn recipients(&mut self, notices: &[i64]) -> Result<HashMap<i64, Recipient>> {
-        let rows: Vec<(i64, String, bool, Option<Role>, String)> = self.rows_in(
-            "SELECT notice_id_interne, notice_url_acces, notice_rtc, noticevcard_role_contact, noticevcard_id_contact FROM notice
-               LEFT JOIN notice_vcard ON noticevcard_id_notice = notice_id_interne AND noticevcard_role_contact IN ('EDI', 'DTR')
-             WHERE notice_id_interne IN (…)",
-            notices,
-        )?;
         let mut recipients = HashMap::<i64, Recipient>::new();
-        for (notice, url, rtc, role, contact) in rows {
-            let recipient = recipients.entry(notice).or_default();
-            recipient.hosts.extend(web_host(&url).filter(|_| !rtc));
-            match role {
-                Some(Role::Publisher) => recipient.publisher = siren(&contact).into(),
-                _ => recipient.dtr = siren(&contact).into(),
+        for row in self.select_in::<PartyRow>("WHERE notice_id_interne IN (…)", notices)? {
+            let recipient = recipients.entry(row.notice).or_default();
+            recipient
+                .hosts
+                .extend(web_host(&row.url).filter(|_| !row.rtc));
+            match row.role {
+                Some(Role::Publisher) => recipient.publisher = siren(&row.contact).into(),
+                _ => recipient.dtr = siren(&row.contact).into(),
             }
         }
         for variant in self
@@ -53,8 +61,7 @@ impl Db {
     }
 
     pub fn former_recipients(&mut self) -> Result<Vec<(i64, Recipient)>> {
-        let rows: Vec<FormerRow> =
-            self.rows(&format!("{} ORDER BY 1", FormerRow::select()), &[])?;
+        let rows: Vec<FormerRow> = self.select("ORDER BY 1", &[])?;
         let read = |row: FormerRow| {
             let hosts = row.hosts.split_whitespace().map(Into::into).collect();
             (

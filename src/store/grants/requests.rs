@@ -9,8 +9,8 @@ use itertools::Itertools;
 use crate::grants::{
     Change, Grant, GrantStatus, NewRequest, Plan, Request, RequestType, Status, Subject,
 };
-use crate::store::db::row::{table, word_column};
-use crate::store::db::value::{Column, Columns, FromRow, Row, values};
+use crate::store::db::row::{Select, row, table, word_column};
+use crate::store::db::value::{Columns, FromRow, values};
 use crate::store::history::{self, Event};
 use crate::store::{Db, Tx, now, split};
 use crate::support::{WordEnum, word_enum};
@@ -18,18 +18,26 @@ use crate::support::{WordEnum, word_enum};
 /// An identifier may hold `|`, and never `;`, which separates them in a notice.
 const BETWEEN_MEMBERS: &str = ";";
 
+/// The two columns that a [`Grant`] is read from.
+fn grant_columns(attributes: &str, members: &str) -> String {
+    format!("{attributes}, {members}")
+}
+
 impl FromRow for Grant {
     fn from_row(row: &mut Columns) -> Result<Self> {
         let (attributes, members): (String, String) = FromRow::from_row(row)?;
-        Ok(Self {
-            attributes: split(&attributes),
-            members: members
-                .split(BETWEEN_MEMBERS)
-                .map(str::trim)
-                .filter(|member| !member.is_empty())
-                .map(str::to_owned)
-                .collect(),
-        })
+        Ok(grant(&attributes, &members))
+    }
+}
+
+fn grant(attributes: &str, members: &str) -> Grant {
+    let members = members.split(BETWEEN_MEMBERS).map(str::trim);
+    Grant {
+        attributes: split(attributes),
+        members: members
+            .filter(|member| !member.is_empty())
+            .map(str::to_owned)
+            .collect(),
     }
 }
 
@@ -47,36 +55,42 @@ word_enum! {
 
 word_column!(Status, RequestType, Source);
 
-impl Column for Subject {
-    fn read(row: &Row, at: usize) -> Result<Self> {
-        Ok(if bool::read(row, at)? {
-            Self::Family
-        } else {
-            Self::Resource
-        })
+row! {
+    impl Change {
+        notice = "notice_id_interne",
+        subject = "famille" => |family| if family { Subject::Family } else { Subject::Resource },
+        added = grant_columns("attributs_ajoutes", "membres_ajoutes"),
+        removed = grant_columns("attributs_supprimes", "membres_supprimes"),
+        category = "categorie_gar",
     }
 }
 
-impl FromRow for Request {
-    fn from_row(row: &mut Columns) -> Result<Self> {
-        Ok(Self {
-            id: row.next()?,
-            change: Change {
-                notice: row.next()?,
-                subject: row.next()?,
-                added: FromRow::from_row(row)?,
-                removed: FromRow::from_row(row)?,
-                category: row.next()?,
-            },
-            // A word of the portal's that we do not know closes a request, and grants nothing.
-            status: Option::from_row(row)?.unwrap_or(Status::Lapsed),
-            waiting: row.next()?,
-            asked_at: row.next()?,
-            publisher: row.next()?,
-            from_portal: Option::from_row(row)? == Some(Source::Portal),
-            suspends: row.next::<String>()? == SUSPENDED,
-            withdrawn: FromRow::from_row(row)?,
-        })
+row! {
+    "demande_dcp LEFT JOIN garharvest_withdrawal w ON request_id = id",
+    impl Request {
+        id = "id",
+        change = Change::columns(),
+        // A word of the portal's that we do not know closes a request, and grants nothing.
+        status = "statut" => |status: Option<Status>| status.unwrap_or(Status::Lapsed),
+        waiting = "demande_en_attente",
+        asked_at = "date_demande",
+        publisher = "id_editeur",
+        from_portal = "source" => |source: Option<Source>| source == Some(Source::Portal),
+        suspends = "CASE WHEN statut = 'VALIDE_AUTOMATIQUEMENT' THEN reponse END"
+            => |reply: String| reply == SUSPENDED,
+        withdrawn = grant_columns("w.attributes", "w.members"),
+    }
+}
+
+row! {
+    "notice n LEFT JOIN garharvest_notice g ON g.notice_id = notice_id_interne
+       LEFT JOIN notice_vcard
+         ON noticevcard_id_notice = notice_id_interne AND noticevcard_role_contact = 'EDI'",
+    /// What a new request copies from its notice.
+    struct Origin {
+        notice: i64 = "notice_id_interne",
+        publisher: Option<String> = "noticevcard_id_contact",
+        data_type: Option<String> = "personal_data_type",
     }
 }
 
@@ -132,26 +146,18 @@ table! {
     }
 }
 
-const REQUEST: &str = "SELECT id, notice_id_interne, famille, attributs_ajoutes, membres_ajoutes, attributs_supprimes, membres_supprimes,
-      categorie_gar, statut, demande_en_attente, date_demande, id_editeur, source,
-      CASE WHEN statut = 'VALIDE_AUTOMATIQUEMENT' THEN reponse END, w.attributes, w.members
-    FROM demande_dcp LEFT JOIN garharvest_withdrawal w ON request_id = id";
-
 impl Db {
     /// Oldest first.
     pub fn pending_requests(&mut self) -> Result<Vec<Request>> {
-        self.rows(
-            &format!("{REQUEST} WHERE statut = 'EN_COURS' ORDER BY date_demande, id"),
-            &[],
-        )
+        self.select("WHERE statut = 'EN_COURS' ORDER BY date_demande, id", &[])
     }
 
     pub fn all_requests(&mut self) -> Result<Vec<Request>> {
-        self.rows(&format!("{REQUEST} ORDER BY id"), &[])
+        self.select("ORDER BY id", &[])
     }
 
     pub fn request(&mut self, id: i64) -> Result<Option<Request>> {
-        self.first(&format!("{REQUEST} WHERE id = ?"), &values![id])
+        self.first(&Request::query("WHERE id = ?"), &values![id])
     }
 
     /// All the requests of these resources or families, oldest first.
@@ -160,8 +166,8 @@ impl Db {
         subject: Subject,
         notices: &[i64],
     ) -> Result<HashMap<i64, Vec<Request>>> {
-        let sql = format!("{REQUEST} WHERE notice_id_interne IN (…) ORDER BY id");
-        let requests = self.rows_in::<Request>(&sql, notices)?.into_iter();
+        let sql = "WHERE notice_id_interne IN (…) ORDER BY id";
+        let requests = self.select_in::<Request>(sql, notices)?.into_iter();
         let own = requests.filter(|request| request.change.subject == subject);
         Ok(own.into_group_map_by(|request| request.change.notice))
     }
@@ -181,27 +187,39 @@ impl Db {
         subject: Subject,
         notices: &[i64],
     ) -> Result<HashMap<i64, GrantStatus>> {
-        let columns = match subject {
-            Subject::Family => "attributs_famille, membres, 1, '' FROM statut_famille",
-            Subject::Resource => {
-                "attributs_dcp, '', diffusable, attributs_dcp_supplementaires FROM statut_ressource"
-            }
+        let wanted = "WHERE notice_id_interne IN (…)";
+        let status = |grant, distributable, extra| GrantStatus {
+            grant,
+            distributable,
+            extra,
         };
-        let sql = format!("SELECT notice_id_interne, {columns} WHERE notice_id_interne IN (…)");
-        let rows = self
-            .rows_in::<(i64, Grant, bool, String)>(&sql, notices)?
-            .into_iter();
-        Ok(rows
-            .map(|(notice, grant, distributable, extra)| {
+        if subject == Subject::Family {
+            let read = |row: FamilyRow| {
                 (
-                    notice,
-                    GrantStatus {
-                        grant,
-                        distributable,
-                        extra: split(&extra),
-                    },
+                    row.mother,
+                    status(grant(&row.attributes, &row.members), true, Vec::new()),
                 )
-            })
+            };
+            return Ok(self
+                .select_in(wanted, notices)?
+                .into_iter()
+                .map(read)
+                .collect());
+        }
+        let read = |row: ResourceRow| {
+            (
+                row.notice,
+                status(
+                    grant(&row.attributes, ""),
+                    row.distributable,
+                    split(&row.extra),
+                ),
+            )
+        };
+        Ok(self
+            .select_in(wanted, notices)?
+            .into_iter()
+            .map(read)
             .collect())
     }
 }
@@ -236,14 +254,11 @@ impl Tx<'_> {
         source: Source,
         ticket: Option<&str>,
     ) -> Result<()> {
-        type Origin = (Option<String>, Option<String>);
-        let origins: Vec<(i64, Origin)> = self.rows_in(
-            "SELECT notice_id_interne, noticevcard_id_contact, personal_data_type FROM notice n
-               LEFT JOIN notice_vcard ON noticevcard_id_notice = notice_id_interne AND noticevcard_role_contact = 'EDI'
-               LEFT JOIN garharvest_notice g ON g.notice_id = notice_id_interne WHERE notice_id_interne IN (…)",
+        let origins: Vec<Origin> = self.select_in(
+            "WHERE notice_id_interne IN (…)",
             requests.iter().map(|made| made.change.notice),
         )?;
-        let origins: HashMap<_, _> = origins.into_iter().collect();
+        let origins: HashMap<_, _> = origins.iter().map(|row| (row.notice, row)).collect();
         self.add_events(
             requests
                 .iter()
@@ -262,8 +277,8 @@ impl Tx<'_> {
                     id: 0,
                     notice: change.notice,
                     family: change.subject == Subject::Family,
-                    publisher: origin.and_then(|origin| origin.0.as_deref()),
-                    data_type: origin.and_then(|origin| origin.1.as_deref()),
+                    publisher: origin.and_then(|origin| origin.publisher.as_deref()),
+                    data_type: origin.and_then(|origin| origin.data_type.as_deref()),
                     added_attributes: change.added.attributes.join("|"),
                     removed_attributes: change.removed.attributes.join("|"),
                     added_members: change.added.members.join(BETWEEN_MEMBERS),
@@ -283,8 +298,7 @@ impl Tx<'_> {
     }
 
     pub fn answer(&mut self, requests: &[i64], status: Status, reply: Option<&str>) -> Result<()> {
-        let answered =
-            self.rows_in::<Request>(&format!("{REQUEST} WHERE id IN (…) ORDER BY id"), requests)?;
+        let answered = self.select_in::<Request>("WHERE id IN (…) ORDER BY id", requests)?;
         self.add_events(
             answered
                 .iter()

@@ -4,29 +4,33 @@ use anyhow::Result;
 use itertools::Itertools;
 
 use crate::rules::resource::Descriptor;
-use crate::store::db::value::{row, values};
+use crate::store::db::row::row;
+use crate::store::db::value::values;
 use crate::store::notices::rows::DescriptorRow;
 use crate::store::{Db, Tx};
 
 row! {
+    "notice",
     pub struct BatchNotice {
-        pub id: i64,
-        pub deleted: bool,
-        pub rtc: bool,
-        pub attributes: String,
+        pub id: i64 = "notice_id_interne",
+        pub deleted: bool = "notice_supprime",
+        pub rtc: bool = "notice_rtc",
+        pub attributes: String = "notice_attributs_dcp",
         /// A harvest has changed it since the last batch.
-        pub flagged: bool,
+        pub flagged: bool = "notice_statut IN ('CREATED', 'DELETED')
+            OR (notice_dcp_modifie = 1 AND notice_supprime = 0)",
     }
 }
 
 row! {
+    "notice_descripteur",
     pub struct StoredDescriptor {
-        pub id: i64,
-        pub notice: i64,
-        pub vocabulary: String,
-        pub uri: String,
-        pub label: String,
-        pub transformed: Option<String>,
+        pub id: i64 = "notice_desc_id_interne",
+        pub notice: i64 = "notice_desc_id_notice",
+        pub vocabulary: String = "notice_desc_id_voc",
+        pub uri: String = "notice_desc_uri_concept",
+        pub label: String = "notice_desc_term_pref_concept",
+        pub transformed: Option<String> = "notice_desc_libelle_transforme",
     }
 }
 
@@ -51,10 +55,8 @@ impl Db {
     }
 
     pub fn due(&mut self, ids: &[i64]) -> Result<Vec<BatchNotice>> {
-        self.rows_in(
-            "SELECT notice_id_interne, notice_supprime, notice_rtc, notice_attributs_dcp,
-               notice_statut IN ('CREATED', 'DELETED') OR (notice_dcp_modifie = 1 AND notice_supprime = 0)
-             FROM notice WHERE notice_id_interne IN (…) ORDER BY notice_id_interne",
+        self.select_in(
+            "WHERE notice_id_interne IN (…) ORDER BY notice_id_interne",
             ids,
         )
     }
@@ -65,10 +67,8 @@ impl Db {
 
     /// Teaching domains and levels.
     pub fn aligned_descriptors(&mut self, notices: &[i64]) -> Result<Vec<StoredDescriptor>> {
-        self.rows_in(
-            "SELECT notice_desc_id_interne, notice_desc_id_notice, notice_desc_id_voc, notice_desc_uri_concept,
-               notice_desc_term_pref_concept, notice_desc_libelle_transforme
-             FROM notice_descripteur WHERE notice_desc_id_voc IN ('015', '022') AND notice_desc_id_notice IN (…)",
+        self.select_in(
+            "WHERE notice_desc_id_voc IN ('015', '022') AND notice_desc_id_notice IN (…)",
             notices,
         )
     }

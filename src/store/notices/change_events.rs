@@ -6,8 +6,9 @@ use anyhow::Result;
 use itertools::Itertools;
 
 use crate::rules::resource::Role;
+use crate::store::db::row::Select;
 use crate::store::history::{Event, EventKind, listed};
-use crate::store::registry::{PLATFORM_KEY, PlatformKey};
+use crate::store::registry::PlatformKey;
 use crate::store::{AcceptedNotice, Tx, split};
 use crate::support::WordEnum;
 use crate::support::text::json;
@@ -83,10 +84,10 @@ impl Tx<'_> {
     pub(in crate::store) fn tell_changes(&mut self, old: &[(i64, &AcceptedNotice)]) -> Result<()> {
         let ids = old.iter().map(|(id, _)| *id).collect_vec();
         let sql = format!(
-            "SELECT notice_id_interne, notice_url_acces, {PLATFORM_KEY},
+            "SELECT notice_id_interne, notice_url_acces, {},
                (SELECT MIN(e.noticevcard_id_contact) FROM notice_vcard e WHERE e.noticevcard_id_notice = notice_id_interne AND e.noticevcard_role_contact = 'EDI')
              FROM notice LEFT JOIN notice_vcard ON noticevcard_id_notice = notice_id_interne AND noticevcard_role_contact = 'DTR'
-             WHERE notice_id_interne IN (…)"
+             WHERE notice_id_interne IN (…)", PlatformKey::columns()
         );
         let mut rows =
             HashMap::<i64, (String, PlatformKey, String)>::from_iter(self.rows_in(&sql, &ids)?);

@@ -8,9 +8,8 @@ use itertools::Itertools;
 
 use crate::rules::claims::{Claim, Claims, Owner};
 use crate::rules::resource::Access;
-use crate::store::db::row::table;
-use crate::store::db::value::values;
-use crate::store::notices::lookup::PAGE;
+use crate::store::db::paging::Pages;
+use crate::store::db::row::{Select, row, table};
 use crate::store::{Db, Tx};
 use crate::support::text::key;
 
@@ -31,10 +30,22 @@ struct Place {
     claim: fn(&str) -> Claim,
 }
 
-const OWNERS: &str = "n.notice_id_entrepot, n.notice_id_oai, detached FROM notice n
-    LEFT JOIN garharvest_transfer t ON t.notice_id = n.notice_id_interne";
+row! {
+    "notice",
+    struct UniqueValues {
+        id: i64 = "notice_id_interne",
+        identifier: String = "notice_id",
+        url: String = "notice_url_acces",
+        rtc: bool = "notice_rtc",
+    }
+}
+
+const OWNERS: &str =
+    "FROM notice n LEFT JOIN garharvest_transfer t ON t.notice_id = n.notice_id_interne";
 const NATIVE: &str =
     "JOIN notice_oidc ON notice_oidc_id_notice = n.notice_id_interne WHERE notice_oidc_deleted = 0";
+const MEMBERS: &str = "JOIN notice_liaison ON notice_liaison_id_notice = n.notice_id_interne
+    WHERE notice_liaison_type = 'membre' AND notice_supprime = 0";
 
 fn place(claim: &Claim) -> Place {
     let place = |column, rest, claim| Place {
@@ -54,11 +65,9 @@ fn place(claim: &Claim) -> Place {
         Claim::ClientName(_) => place("notice_oidc_client_name", NATIVE, |name| {
             Claim::ClientName(name.into())
         }),
-        Claim::Membership(_) => place(
-            "notice_liaison_id_lie",
-            "JOIN notice_liaison ON notice_liaison_id_notice = n.notice_id_interne WHERE notice_liaison_type = 'membre' AND notice_supprime = 0",
-            |entry| Claim::Membership(entry.into()),
-        ),
+        Claim::Membership(_) => place("notice_liaison_id_lie", MEMBERS, |entry| {
+            Claim::Membership(entry.into())
+        }),
     }
 }
 
@@ -95,7 +104,8 @@ impl Db {
                 rest,
                 claim,
             } = place(list[0]);
-            let sql = format!("SELECT {column}, {OWNERS} {rest} AND {column} IN (…)");
+            let owner = Owner::columns();
+            let sql = format!("SELECT {column}, {owner} {OWNERS} {rest} AND {column} IN (…)");
             for (value, owner) in
                 self.rows_in::<(String, Owner)>(&sql, list.iter().map(|claim| claim.value()))?
             {
@@ -116,7 +126,9 @@ impl Db {
             .filter(|claim| matches!(claim, Claim::Url(_) | Claim::RedirectUri(_)));
         let by_key: HashMap<String, &Claim> = urls.map(|claim| (claim.key(), *claim)).collect();
         let sql = format!(
-            "SELECT url_key, {OWNERS} JOIN garharvest_spelling s ON s.notice_id = n.notice_id_interne WHERE url_key IN (…)"
+            "SELECT url_key, {} {OWNERS}
+             JOIN garharvest_spelling s ON s.notice_id = n.notice_id_interne WHERE url_key IN (…)",
+            Owner::columns()
         );
         for (key, owner) in self.rows_in::<(String, Owner)>(&sql, by_key.keys())? {
             if let Some(claim) = by_key.get(&key) {
@@ -128,30 +140,20 @@ impl Db {
 
     /// Each identifier or access URL that two stored notices have, with their internal ids.
     pub fn stored_clashes(&mut self) -> Result<Vec<(Claim, i64, i64)>> {
-        let (mut first, mut clashes, mut after) = (HashMap::new(), Vec::new(), i64::MIN);
-        loop {
-            let page: Vec<(i64, String, String, bool)> = self.rows(
-                "SELECT notice_id_interne, notice_id, notice_url_acces, notice_rtc FROM notice
-                 WHERE notice_id_interne > ? ORDER BY notice_id_interne LIMIT ?",
-                &values![after, PAGE],
-            )?;
-            if page.is_empty() {
-                return Ok(clashes);
-            }
-            for (id, identifier, url, rtc) in page {
-                after = id;
-                for claim in [
-                    Some(Claim::Identifier(identifier)),
-                    (!rtc).then(|| Claim::url(&url)),
-                ]
+        let (mut first, mut clashes) = (HashMap::new(), Vec::new());
+        Pages::new("notice_id_interne", "1 = 1", &[]).for_each(self, |notice: UniqueValues| {
+            let url = (!notice.rtc).then(|| Claim::url(&notice.url));
+            for claim in [Claim::Identifier(notice.identifier)]
                 .into_iter()
-                .flatten()
-                {
-                    let holder = *first.entry(key(&[claim.key().as_bytes()])).or_insert(id);
-                    clashes.extend((holder != id).then_some((claim, holder, id)));
-                }
+                .chain(url)
+            {
+                let holder = *first
+                    .entry(key(&[claim.key().as_bytes()]))
+                    .or_insert(notice.id);
+                clashes.extend((holder != notice.id).then_some((claim, holder, notice.id)));
             }
-        }
+        })?;
+        Ok(clashes)
     }
 }
 

@@ -4,38 +4,46 @@ use anyhow::Result;
 use chrono::{NaiveDate, NaiveDateTime};
 use itertools::Itertools;
 
+use crate::diagnostics::Diagnostic;
 use crate::rules::claims::{Claim, Claims};
 use crate::store::Db;
-use crate::store::db::value::{row, values};
-use crate::store::registry::{PLATFORM_KEY, PlatformKey};
+use crate::store::db::row::{Select, row};
+use crate::store::db::value::values;
+use crate::store::registry::PlatformKey;
+use crate::support::Json;
 
 row! {
+    "notice n LEFT JOIN garharvest_notice g ON g.notice_id = notice_id_interne
+       LEFT JOIN garharvest_thumbnail t ON t.notice_id = notice_id_interne
+       LEFT JOIN notice_vcard
+         ON noticevcard_id_notice = notice_id_interne AND noticevcard_role_contact = 'DTR'",
     pub struct Profile {
-        pub id: i64,
-        pub repository: i64,
-        pub oai_id: String,
-        pub identifier: String,
-        pub title: String,
-        pub url: String,
-        pub status: String,
-        pub deleted: bool,
-        pub modified: NaiveDateTime,
-        pub rtc: bool,
-        pub attributes: String,
-        pub picture_url: Option<String>,
-        pub picture_path: Option<String>,
-        /// JSON, like the next; both may be empty.
-        pub warnings: String,
-        pub picture_fault: String,
-        pub platform: PlatformKey,
+        pub id: i64 = "notice_id_interne",
+        pub repository: i64 = "notice_id_entrepot",
+        pub oai_id: String = "notice_id_oai",
+        pub identifier: String = "n.notice_id",
+        pub title: String = "notice_titre",
+        pub url: String = "notice_url_acces",
+        pub status: String = "notice_statut",
+        pub deleted: bool = "notice_supprime",
+        pub modified: NaiveDateTime = "notice_date_modification",
+        pub rtc: bool = "notice_rtc",
+        pub attributes: String = "notice_attributs_dcp",
+        pub picture_url: Option<String> = "notice_url_image",
+        pub picture_path: Option<String> = "notice_chemin_vignette",
+        /// This and the next may be empty.
+        pub warnings: Json<Vec<Diagnostic>> = "warnings",
+        pub picture_fault: Json<Diagnostic> = "fault",
+        pub platform: PlatformKey = PlatformKey::columns(),
     }
 }
 
 row! {
+    "notice_vcard",
     #[derive(serde::Serialize)]
     pub struct Party {
-        pub id: String,
-        pub name: Option<String>,
+        pub id: String = "noticevcard_id_contact",
+        pub name: Option<String> = "COALESCE(noticevcard_fn_contact, noticevcard_org_contact)",
     }
 }
 
@@ -49,15 +57,8 @@ impl Db {
             .map(|owner| owner.name.clone())
             .chain([name.to_owned()])
             .collect_vec();
-        let select = format!(
-            "SELECT notice_id_interne, notice_id_entrepot, notice_id_oai, n.notice_id, notice_titre, notice_url_acces, notice_statut, notice_supprime,
-               notice_date_modification, notice_rtc, notice_attributs_dcp, notice_url_image, notice_chemin_vignette, warnings, fault, {PLATFORM_KEY}
-             FROM notice n LEFT JOIN garharvest_notice g ON g.notice_id = notice_id_interne LEFT JOIN garharvest_thumbnail t ON t.notice_id = notice_id_interne
-               LEFT JOIN notice_vcard ON noticevcard_id_notice = notice_id_interne AND noticevcard_role_contact = 'DTR'"
-        );
-        let mut found: Vec<Profile> =
-            self.rows(&format!("{select} WHERE n.notice_id = ?"), &values![name])?;
-        found.extend(self.rows_in(&format!("{select} WHERE notice_id_oai IN (…)"), &records)?);
+        let mut found: Vec<Profile> = self.select("WHERE n.notice_id = ?", &values![name])?;
+        found.extend(self.select_in("WHERE notice_id_oai IN (…)", &records)?);
         found.retain(|one| {
             one.identifier == name || one.oai_id == name || Claim::url(&one.url) == url
         });
@@ -70,9 +71,8 @@ impl Db {
 
     /// `role` is as in `noticevcard_role_contact`.
     pub fn party(&mut self, notice: i64, role: &str) -> Result<Option<Party>> {
-        let sql = "SELECT noticevcard_id_contact, COALESCE(noticevcard_fn_contact, noticevcard_org_contact) FROM notice_vcard
-            WHERE noticevcard_id_notice = ? AND noticevcard_role_contact = ?";
-        self.first(sql, &values![notice, role])
+        let sql = Party::query("WHERE noticevcard_id_notice = ? AND noticevcard_role_contact = ?");
+        self.first(&sql, &values![notice, role])
     }
 
     /// The kind and target of each link that it declares, and whether the batch holds it valid.
@@ -110,13 +110,5 @@ impl Db {
             .filter(|(resource, _)| resource == identifier)
             .map(|(_, end)| end)
             .collect())
-    }
-
-    /// The platform whose shared file last served it.
-    pub fn registry_use(&mut self, notice: i64) -> Result<Option<PlatformKey>> {
-        self.first(
-            "SELECT dtr, platform FROM garharvest_registry_use WHERE notice_id = ?",
-            &values![notice],
-        )
     }
 }

@@ -8,78 +8,74 @@ use itertools::Itertools;
 
 use crate::rules::claims::Owner;
 use crate::rules::resource::Identifier;
-use crate::store::db::value::{row, values};
+use crate::store::db::paging::Pages;
+use crate::store::db::row::row;
+use crate::store::db::value::values;
 use crate::store::history::{Event, EventKind};
 use crate::store::notices::rows::NoticeStatus;
 use crate::store::{Db, Tx, now};
 use crate::support::WordEnum;
 
 row! {
+    "notice n LEFT JOIN garharvest_notice g ON g.notice_id = notice_id_interne
+       LEFT JOIN garharvest_transfer t ON t.notice_id = notice_id_interne",
     #[derive(Clone)]
     pub struct StoredNotice {
-        pub id: i64,
-        pub owner: Owner,
+        pub id: i64 = "notice_id_interne",
+        pub owner: Owner = Owner::columns(),
         /// It waits for a record to take it over, whatever that one's publisher.
-        pub transferred: bool,
-        pub modified: NaiveDateTime,
-        pub deleted: bool,
-        pub identifier: Identifier,
-        pub attributes: String,
-        pub attributes_changed: bool,
-        pub linked: bool,
-        pub family_block: String,
-        pub family_attributes: String,
-        pub mother: bool,
-        pub displayable: bool,
-        pub family_changed: bool,
-        pub rtc: bool,
+        pub transferred: bool = "t.notice_id IS NOT NULL",
+        pub modified: NaiveDateTime = "notice_date_modification",
+        pub deleted: bool = "notice_supprime",
+        pub identifier: Identifier = Identifier::columns(),
+        pub attributes: String = "notice_attributs_dcp",
+        pub attributes_changed: bool = "notice_dcp_modifie",
+        pub linked: bool = "notice_liee",
+        pub family_block: String = "notice_bloc_famille",
+        pub family_attributes: String = "notice_attributs_famille",
+        pub mother: bool = "notice_mere_famille",
+        pub displayable: bool = "notice_affichable",
+        pub family_changed: bool = "notice_famille_modifiee",
+        pub rtc: bool = "notice_rtc",
         /// Of its XML and the schema that accepted it. This and the next are empty in an adopted row.
-        pub validated_digest: String,
+        pub validated_digest: String = "validated_digest",
         /// Of its XML and all that was derived from it.
-        pub stored_digest: String,
+        pub stored_digest: String = "stored_digest",
         /// JSON.
-        pub warnings: String,
+        pub warnings: String = "warnings",
     }
 }
-
-impl crate::store::db::value::FromRow for Identifier {
-    fn from_row(row: &mut crate::store::db::value::Columns) -> Result<Self> {
-        Ok(Self {
-            catalog: row.next()?,
-            entry: row.next()?,
-        })
-    }
-}
-
-impl crate::store::db::value::FromRow for Owner {
-    fn from_row(row: &mut crate::store::db::value::Columns) -> Result<Self> {
-        Ok(Self {
-            repository: row.next()?,
-            name: row.next()?,
-            detached: row.next()?,
-        })
-    }
-}
-
-const STORED: &str = "SELECT notice_id_interne, notice_id_entrepot, notice_id_oai, detached, t.notice_id IS NOT NULL,
-      notice_date_modification, notice_supprime, notice_type_id, n.notice_id, notice_attributs_dcp, notice_dcp_modifie, notice_liee,
-      notice_bloc_famille, notice_attributs_famille, notice_mere_famille, notice_affichable, notice_famille_modifiee,
-      notice_rtc, validated_digest, stored_digest, warnings
-    FROM notice n LEFT JOIN garharvest_notice g ON g.notice_id = notice_id_interne
-      LEFT JOIN garharvest_transfer t ON t.notice_id = notice_id_interne";
 
 row! {
+    impl Identifier {
+        catalog = "notice_type_id",
+        entry = "n.notice_id",
+    }
+}
+
+row! {
+    impl Owner {
+        repository = "notice_id_entrepot",
+        name = "notice_id_oai",
+        detached = "detached",
+    }
+}
+
+row! {
+    "notice LEFT JOIN entrepot_conf ON entrepot_id = notice_id_entrepot
+       LEFT JOIN notice_vcard
+         ON noticevcard_id_notice = notice_id_interne AND noticevcard_role_contact = 'DTR'",
     /// What a mail needs to name a notice and reach those who answer for it.
     #[derive(Clone)]
     pub struct NoticeName {
-        pub id: i64,
-        pub repository: i64,
-        pub oai_id: String,
-        pub identifier: String,
-        pub title: String,
-        pub dtr_addresses: String,
-        pub manager_addresses: String,
-        pub deleted: bool,
+        pub id: i64 = "notice_id_interne",
+        pub repository: i64 = "notice_id_entrepot",
+        pub oai_id: String = "notice_id_oai",
+        pub identifier: String = "notice_id",
+        pub title: String = "notice_titre",
+        pub dtr_addresses: String = "noticevcard_courriel_contact",
+        pub manager_addresses: String = "entrepot_courriel_gestionnaire",
+        pub deleted: bool = "notice_supprime",
     }
 }
 
@@ -92,13 +88,7 @@ impl std::fmt::Display for NoticeName {
     }
 }
 
-const NAMED: &str = "SELECT notice_id_interne, notice_id_entrepot, notice_id_oai, notice_id, notice_titre,
-      noticevcard_courriel_contact, entrepot_courriel_gestionnaire, notice_supprime
-    FROM notice LEFT JOIN entrepot_conf ON entrepot_id = notice_id_entrepot
-      LEFT JOIN notice_vcard ON noticevcard_id_notice = notice_id_interne AND noticevcard_role_contact = 'DTR'";
-
-/// Rows fetched at a time when going through a whole repository.
-pub const PAGE: i64 = 1000;
+pub const PAGE: i64 = crate::store::PAGE as i64;
 
 impl Db {
     /// By OAI identifier. The map's own comparison is the exact one.
@@ -107,8 +97,7 @@ impl Db {
         repository: i64,
         oai_ids: impl Iterator<Item = &'a str>,
     ) -> Result<HashMap<String, StoredNotice>> {
-        let rows: Vec<StoredNotice> =
-            self.rows_in(&format!("{STORED} WHERE notice_id_oai IN (…)"), oai_ids)?;
+        let rows: Vec<StoredNotice> = self.select_in("WHERE notice_id_oai IN (…)", oai_ids)?;
         let own = rows
             .into_iter()
             .filter(|stored| stored.owner.repository == repository && !stored.owner.detached);
@@ -122,8 +111,7 @@ impl Db {
         &mut self,
         identifiers: impl Iterator<Item = &'a str>,
     ) -> Result<HashMap<String, Vec<StoredNotice>>> {
-        let rows: Vec<StoredNotice> =
-            self.rows_in(&format!("{STORED} WHERE n.notice_id IN (…)"), identifiers)?;
+        let rows: Vec<StoredNotice> = self.select_in("WHERE n.notice_id IN (…)", identifiers)?;
         let rows = rows
             .into_iter()
             .sorted_by_key(|stored| stored.id)
@@ -133,29 +121,27 @@ impl Db {
 
     /// A page at a time, since only the numbers need stay in memory.
     pub fn validated_digests(&mut self, repository: i64) -> Result<HashSet<u128>> {
-        const ROWS: i64 = 20_000;
-        let sql = "SELECT notice_id_interne, validated_digest FROM notice JOIN garharvest_notice g ON g.notice_id = notice_id_interne
-            WHERE notice_id_entrepot = ? AND notice_id_interne > ? ORDER BY notice_id_interne LIMIT ?";
-        let (mut digests, mut after) = (HashSet::new(), i64::MIN);
-        loop {
-            let page: Vec<(i64, String)> = self.rows(sql, &values![repository, after, ROWS])?;
-            digests.extend(
-                page.iter()
-                    .flat_map(|(_, digest)| u128::from_str_radix(digest, 16)),
-            );
-            match page.get(ROWS as usize - 1) {
-                Some((last, _)) => after = *last,
-                None => return Ok(digests),
-            }
-        }
+        let select = "validated_digest
+            FROM notice JOIN garharvest_notice g ON g.notice_id = notice_id_interne";
+        let mut digests = HashSet::new();
+        Pages::selecting(
+            select,
+            "notice_id_interne",
+            "notice_id_entrepot = ?",
+            &values![repository],
+        )
+        .of_size(20_000)
+        .for_each(self, |digest: String| {
+            digests.extend(u128::from_str_radix(&digest, 16))
+        })?;
+        Ok(digests)
     }
 
     pub fn named(
         &mut self,
         ids: impl IntoIterator<Item = i64>,
     ) -> Result<HashMap<i64, NoticeName>> {
-        let rows: Vec<NoticeName> =
-            self.rows_in(&format!("{NAMED} WHERE notice_id_interne IN (…)"), ids)?;
+        let rows: Vec<NoticeName> = self.select_in("WHERE notice_id_interne IN (…)", ids)?;
         Ok(rows.into_iter().map(|named| (named.id, named)).collect())
     }
 
@@ -163,8 +149,8 @@ impl Db {
         &mut self,
         owners: impl Iterator<Item = &'a Owner>,
     ) -> Result<HashMap<Owner, NoticeName>> {
-        let rows: Vec<NoticeName> = self.rows_in(
-            &format!("{NAMED} WHERE notice_id_oai IN (…)"),
+        let rows: Vec<NoticeName> = self.select_in(
+            "WHERE notice_id_oai IN (…)",
             owners.map(|owner| &owner.name),
         )?;
         Ok(rows
@@ -187,17 +173,13 @@ impl Db {
         repository: i64,
         keep: impl Fn(&str) -> bool,
     ) -> Result<Vec<(i64, String)>> {
-        let (mut kept, mut after) = (Vec::new(), i64::MIN);
-        loop {
-            let page: Vec<(i64, String)> = self.rows(
-                "SELECT notice_id_interne, notice_id_oai FROM notice
-                 WHERE notice_id_entrepot = ? AND notice_supprime = 0 AND notice_id_interne > ? ORDER BY notice_id_interne LIMIT ?",
-                &values![repository, after, PAGE],
-            )?;
-            let Some((last, _)) = page.last() else { break };
-            after = *last;
-            kept.extend(page.into_iter().filter(|(_, oai_id)| keep(oai_id)));
-        }
+        let select = "notice_id_interne, notice_id_oai FROM notice";
+        let live = "notice_id_entrepot = ? AND notice_supprime = 0";
+        let mut kept = Vec::new();
+        Pages::selecting(select, "notice_id_interne", live, &values![repository])
+            .for_each(self, |(id, oai_id): (i64, String)| {
+                kept.extend(keep(&oai_id).then_some((id, oai_id)))
+            })?;
         let waiting =
             HashSet::<i64>::from_iter(self.rows("SELECT notice_id FROM garharvest_transfer", &[])?);
         kept.retain(|(id, _)| !waiting.contains(id));
@@ -217,7 +199,9 @@ impl Tx<'_> {
     /// The date is today's, so that the purge delay runs from the disappearance.
     fn mark_gone(&mut self, status: NoticeStatus, kind: EventKind, ids: &[i64]) -> Result<()> {
         // A transaction is run again when the answer to its commit is lost.
-        let ids: &[i64] = &self.rows_in("SELECT notice_id_interne FROM notice WHERE notice_supprime = 0 AND notice_id_interne IN (…)", ids)?;
+        let live = "SELECT notice_id_interne FROM notice
+            WHERE notice_supprime = 0 AND notice_id_interne IN (…)";
+        let ids: &[i64] = &self.rows_in(live, ids)?;
         self.add_events(ids.iter().map(|id| Event::new(*id, kind, "", "")).collect())?;
         self.execute_in(
             "UPDATE notice SET notice_supprime = 1, notice_statut = ?, notice_date_modification = ? WHERE notice_id_interne IN (…)",

@@ -6,7 +6,7 @@ use anyhow::Result;
 
 use crate::rules::native_settings;
 use crate::rules::resource::Native;
-use crate::store::db::row::{Table, table};
+use crate::store::db::row::table;
 use crate::store::db::value::values;
 use crate::store::{AcceptedNotice, Db, Tx};
 
@@ -26,14 +26,11 @@ table! {
 
 impl Db {
     pub fn all_variants(&mut self) -> Result<Vec<Variant>> {
-        self.rows(&format!("{} ORDER BY 1", Variant::select()), &[])
+        self.select("ORDER BY 1", &[])
     }
 
     pub fn variants(&mut self, notices: &[i64]) -> Result<Vec<Variant>> {
-        self.rows_in(
-            &format!("{} WHERE notice_oidc_id_notice IN (…)", Variant::select()),
-            notices,
-        )
+        self.select_in("WHERE notice_oidc_id_notice IN (…)", notices)
     }
 }
 

@@ -3,11 +3,11 @@
 use anyhow::Result;
 use chrono::NaiveDateTime;
 
-use crate::store::db::row::{Table, table, word_column};
-use crate::store::db::value::{Columns, FromRow, row, values};
+use crate::store::db::row::{Select, row, table, word_column};
+use crate::store::db::value::{Columns, FromRow, values};
 pub use crate::store::repositories::locks::{Lock, LockLost, LockState};
 use crate::store::{Db, Tx};
-use crate::support::{limits, urls, word_enum};
+use crate::support::{Json, limits, urls, word_enum};
 
 word_enum! {
     #[derive(Default)]
@@ -104,20 +104,18 @@ impl Repository {
 }
 
 row! {
+    "garharvest_repository",
     /// Where the next incremental harvest starts, and what it was reached with.
     pub struct StartPoint {
-        pub at: NaiveDateTime,
-        pub source_digest: String,
-        pub reference_digest: String,
+        pub at: NaiveDateTime = "start_point",
+        pub source_digest: String = "source_digest",
+        pub reference_digest: String = "reference_digest",
     }
 }
 
 impl Db {
     pub fn repositories(&mut self) -> Result<Vec<Repository>> {
-        self.rows(
-            &format!("{} ORDER BY entrepot_code", Repository::select()),
-            &[],
-        )
+        self.select("ORDER BY entrepot_code", &[])
     }
 
     pub fn repository(&mut self, code: &str) -> Result<Option<Repository>> {
@@ -129,14 +127,13 @@ impl Db {
 
     pub fn start_point(&mut self, repository: i64) -> Result<Option<StartPoint>> {
         self.first(
-            "SELECT start_point, source_digest, reference_digest FROM garharvest_repository
-             WHERE repository_id = ? AND start_point IS NOT NULL",
+            &StartPoint::query("WHERE repository_id = ? AND start_point IS NOT NULL"),
             &values![repository],
         )
     }
 
-    /// Summaries as JSON, newest first.
-    pub fn runs(&mut self, repository: i64) -> Result<Vec<String>> {
+    /// The summaries of its runs, newest first.
+    pub fn runs<T>(&mut self, repository: i64) -> Result<Vec<Json<T>>> {
         self.rows(
             "SELECT summary FROM garharvest_run WHERE repository_id = ? ORDER BY id DESC",
             &values![repository],
@@ -181,9 +178,16 @@ impl Tx<'_> {
     }
 
     pub fn set_start_point(&mut self, repository: i64, point: Option<&StartPoint>) -> Result<()> {
+        let sql = "UPDATE garharvest_repository
+            SET start_point = ?, source_digest = ?, reference_digest = ? WHERE repository_id = ?";
         self.execute(
-            "UPDATE garharvest_repository SET start_point = ?, source_digest = ?, reference_digest = ? WHERE repository_id = ?",
-            &values![point.map(|p| p.at), point.map(|p| &p.source_digest), point.map(|p| &p.reference_digest), repository],
+            sql,
+            &values![
+                point.map(|p| p.at),
+                point.map(|p| &p.source_digest),
+                point.map(|p| &p.reference_digest),
+                repository
+            ],
         )
     }
 

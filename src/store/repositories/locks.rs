@@ -5,8 +5,8 @@ use std::time::Duration;
 use anyhow::Result;
 use chrono::{NaiveDateTime, TimeDelta};
 
-use crate::store::db::row::table;
-use crate::store::db::value::{row, values};
+use crate::store::db::row::{Select, row, table};
+use crate::store::db::value::values;
 use crate::store::{Db, NamedLock, Tx, now};
 
 /// A run's hold on a repository.
@@ -15,7 +15,7 @@ pub struct Lock {
     token: String,
     pub since: NaiveDateTime,
     /// `None` when it was taken from a holder that is overdue and still alive.
-    sign_of_life: Option<NamedLock>,
+    named_lock: Option<NamedLock>,
 }
 
 #[derive(Debug, thiserror::Error)]
@@ -42,23 +42,26 @@ table! {
 }
 
 row! {
+    "entrepot_conf LEFT JOIN garharvest_repository ON repository_id = entrepot_id",
     #[derive(Default)]
-    struct StoredNotice {
-        pending: bool,
-        since: Option<NaiveDateTime>,
-        token: String,
-        watched_since: Option<NaiveDateTime>,
+    struct StoredLock {
+        pending: bool = "UPPER(entrepot_statut_moissonnage) = 'PENDING'",
+        since: Option<NaiveDateTime> = "entrepot_date_moissonnage",
+        token: String = "lock_token",
+        watched_since: Option<NaiveDateTime> = "watched_since",
     }
 }
 
-impl StoredNotice {
-    /// `is_unwatched`: nobody else has the named lock. That proves a death only if the holder took it,
+impl StoredLock {
+    /// `named_lock_is_free`: nobody else has the named lock. That proves a death only if the holder took it,
     /// which the Java harvester does not: when it takes a lock over, the dates part.
-    fn state(&self, delay: TimeDelta, is_unwatched: bool) -> LockState {
+    fn state(&self, delay: TimeDelta, named_lock_is_free: bool) -> LockState {
         match self.since {
             _ if !self.pending => LockState::Free,
             Some(_)
-                if is_unwatched && !self.token.is_empty() && self.watched_since == self.since =>
+                if named_lock_is_free
+                    && !self.token.is_empty()
+                    && self.watched_since == self.since =>
             {
                 LockState::Abandoned
             }
@@ -69,32 +72,31 @@ impl StoredNotice {
 }
 
 impl Db {
-    fn stored_lock(&mut self, repository: i64) -> Result<StoredNotice> {
+    fn stored_lock(&mut self, repository: i64) -> Result<StoredLock> {
         let stored = self.first(
-            "SELECT UPPER(entrepot_statut_moissonnage) = 'PENDING', entrepot_date_moissonnage, lock_token, watched_since
-             FROM entrepot_conf LEFT JOIN garharvest_repository ON repository_id = entrepot_id WHERE entrepot_id = ?",
+            &StoredLock::query("WHERE entrepot_id = ?"),
             &values![repository],
         );
         Ok(stored?.unwrap_or_default())
     }
 
-    fn sign_of_life(&mut self, repository: i64, wait: Duration) -> Result<Option<NamedLock>> {
+    fn named_lock(&mut self, repository: i64, wait: Duration) -> Result<Option<NamedLock>> {
         self.exclusive(&format!("repository-{repository}"), wait)
     }
 
     pub fn lock_state(&mut self, repository: i64, delay: TimeDelta) -> Result<LockState> {
         let stored = self.stored_lock(repository)?;
         // A server or an account that gives no named locks tells nothing.
-        let is_unwatched = stored.pending
+        let named_lock_is_free = stored.pending
             && self
-                .sign_of_life(repository, Duration::ZERO)
+                .named_lock(repository, Duration::ZERO)
                 .is_ok_and(|taken| taken.is_some());
-        Ok(stored.state(delay, is_unwatched))
+        Ok(stored.state(delay, named_lock_is_free))
     }
 
     /// The date counts too, because the Java harvester takes a lock over without a token.
     fn holds(&mut self, lock: &Lock) -> Result<bool> {
-        let StoredNotice {
+        let StoredLock {
             pending,
             since,
             token,
@@ -121,20 +123,27 @@ impl Db {
     /// `None` if it is held. Else the lock, and how it was found.
     pub fn lock(&mut self, repository: i64, delay: TimeDelta) -> Result<Option<(Lock, LockState)>> {
         // A server takes a moment to notice that a holder was killed.
-        let sign_of_life = self
-            .sign_of_life(repository, Duration::from_secs(1))
+        let named_lock = self
+            .named_lock(repository, Duration::from_secs(1))
             .ok()
             .flatten();
         let lock = Lock {
             repository,
             token: uuid::Uuid::new_v4().to_string(),
             since: now(),
-            sign_of_life,
+            named_lock,
         };
+        let take = "UPDATE entrepot_conf
+            SET entrepot_statut_moissonnage = 'PENDING', entrepot_date_moissonnage = ?
+            WHERE entrepot_id = ?";
         let found = self.write(|tx| {
             let stored = tx.stored_lock(repository)?;
             // Our own token: the commit went through and its answer was lost.
-            let found = if stored.token == lock.token { LockState::Free } else { stored.state(delay, lock.sign_of_life.is_some()) };
+            let found = if stored.token == lock.token {
+                LockState::Free
+            } else {
+                stored.state(delay, lock.named_lock.is_some())
+            };
             if found == LockState::Held {
                 return Ok(found);
             }
@@ -142,11 +151,15 @@ impl Db {
             if stored.since.is_none() {
                 tx.set_start_point(repository, None)?;
             }
-            tx.upsert(1, &[TokenRow { repository, token: &lock.token, watched_since: lock.sign_of_life.as_ref().map(|_| lock.since) }])?;
-            tx.execute(
-                "UPDATE entrepot_conf SET entrepot_statut_moissonnage = 'PENDING', entrepot_date_moissonnage = ? WHERE entrepot_id = ?",
-                &values![lock.since, repository],
+            tx.upsert(
+                1,
+                &[TokenRow {
+                    repository,
+                    token: &lock.token,
+                    watched_since: lock.named_lock.as_ref().map(|_| lock.since),
+                }],
             )?;
+            tx.execute(take, &values![lock.since, repository])?;
             Ok(found)
         })?;
         Ok((found != LockState::Held).then_some((lock, found)))
@@ -170,6 +183,10 @@ impl Tx<'_> {
             "UPDATE entrepot_conf SET entrepot_statut_moissonnage = 'FREE' WHERE entrepot_id = ?",
             &values![repository],
         )?;
-        self.execute("UPDATE garharvest_repository SET lock_token = NULL, watched_since = NULL WHERE repository_id = ?", &values![repository])
+        self.execute(
+            "UPDATE garharvest_repository SET lock_token = NULL, watched_since = NULL
+             WHERE repository_id = ?",
+            &values![repository],
+        )
     }
 }

@@ -8,6 +8,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::store::db::value::values;
 use crate::store::{Db, Tx, now};
+use crate::support::Json;
 use crate::support::text::json;
 
 /// The `repository_id` of the batch's runs.
@@ -20,19 +21,15 @@ pub struct BatchRun {
 }
 
 impl Db {
-    /// By repository, the summary of its last harvest, as JSON.
-    pub fn last_runs(&mut self) -> Result<HashMap<i64, String>> {
+    /// By repository, the summary of its last harvest.
+    pub fn last_runs<T>(&mut self) -> Result<HashMap<i64, Json<T>>> {
         let sql = "SELECT repository_id, summary FROM garharvest_run
             JOIN (SELECT MAX(id) AS newest FROM garharvest_run WHERE repository_id <> ? GROUP BY repository_id) n ON id = newest";
         Ok(HashMap::from_iter(self.rows(sql, &values![BATCH])?))
     }
 
     pub fn last_batch(&mut self) -> Result<Option<BatchRun>> {
-        Ok(self
-            .runs(BATCH)?
-            .first()
-            .map(|run| serde_json::from_str(run))
-            .transpose()?)
+        Ok(self.runs(BATCH)?.first().map(Json::read).transpose()?)
     }
 
     /// The mails that wait, and those of them that a relay has not taken or that no job is sending.

@@ -7,11 +7,11 @@ use itertools::Itertools;
 
 use crate::diagnostics::Diagnostic;
 use crate::rules::claims::Wanted;
-use crate::store::db::row::{Table, table};
+use crate::store::db::row::table;
 use crate::store::db::value::values;
 use crate::store::{Db, Tx};
-use crate::support::text::{digest, json, shorten};
-use crate::support::{columns, urls};
+use crate::support::text::{digest, shorten};
+use crate::support::{Json, columns, urls};
 
 #[derive(serde::Serialize)]
 pub struct Rejection {
@@ -36,7 +36,7 @@ table! {
         repository: i64 = "repository_id",
         oai_id: String = "oai_id",
         title: Option<String> = "title",
-        faults: String = "faults",
+        faults: Json<Vec<Diagnostic>> = "faults",
         wanted: Option<String> = "wanted",
         identifier: Option<String> = "identifier",
         url: Option<String> = "url",
@@ -50,7 +50,7 @@ impl TryFrom<RejectionRow> for Rejection {
         Ok(Self {
             oai_id: row.oai_id,
             title: row.title,
-            diagnostics: serde_json::from_str(&row.faults)?,
+            diagnostics: row.faults.read()?,
             wanted: row.wanted,
             identifier: row.identifier,
             url: row.url,
@@ -69,8 +69,8 @@ fn record_key(repository: i64, oai_id: &str) -> String {
 
 impl Db {
     pub fn rejections(&mut self, repository: i64) -> Result<Vec<Rejection>> {
-        let sql = format!("{} WHERE repository_id = ?", RejectionRow::select());
-        let mut rows: Vec<RejectionRow> = self.rows(&sql, &values![repository])?;
+        let sql = "WHERE repository_id = ?";
+        let mut rows: Vec<RejectionRow> = self.select(sql, &values![repository])?;
         rows.sort_by(|one, other| one.oai_id.cmp(&other.oai_id));
         rows.into_iter().map(Rejection::try_from).collect()
     }
@@ -83,15 +83,10 @@ impl Db {
     ) -> Result<Vec<(i64, Rejection)>> {
         let keys = itertools::iproduct!(repositories, names)
             .map(|(repository, name)| record_key(*repository, name));
-        let select = RejectionRow::select();
-        let mut rows: Vec<RejectionRow> =
-            self.rows_in(&format!("{select} WHERE record_key IN (…)"), keys)?;
-        rows.extend(self.rows_in(
-            &format!("{select} WHERE identifier IN (…)"),
-            names.iter().copied(),
-        )?);
-        rows.extend(self.rows_in(
-            &format!("{select} WHERE url IN (…)"),
+        let mut rows: Vec<RejectionRow> = self.select_in("WHERE record_key IN (…)", keys)?;
+        rows.extend(self.select_in("WHERE identifier IN (…)", names.iter().copied())?);
+        rows.extend(self.select_in(
+            "WHERE url IN (…)",
             names.iter().map(|name| urls::usual(name)),
         )?);
         let rows = rows.into_iter().unique_by(|row| row.key.clone());
@@ -102,10 +97,8 @@ impl Db {
     /// What keeps out each of the records that are rejected only for the values of others.
     pub fn wanted(&mut self, repository: i64) -> Result<Vec<Wanted>> {
         let sql = "SELECT wanted FROM garharvest_rejection WHERE repository_id = ? AND wanted IS NOT NULL";
-        let rows: Vec<String> = self.rows(sql, &values![repository])?;
-        rows.iter()
-            .map(|json| Ok(serde_json::from_str(json)?))
-            .collect()
+        let rows: Vec<Json<Wanted>> = self.rows(sql, &values![repository])?;
+        rows.iter().map(|wanted| Ok(wanted.read()?)).collect()
     }
 
     pub fn rejection_count(&mut self, repository: i64) -> Result<i64> {
@@ -127,8 +120,8 @@ impl Tx<'_> {
             .iter()
             .map(|(oai_id, _)| record_key(repository, oai_id))
             .collect_vec();
-        let sql = format!("{} WHERE record_key IN (…)", RejectionRow::select());
-        let before = self.rows_in::<RejectionRow>(&sql, &keys)?.into_iter();
+        let sql = "WHERE record_key IN (…)";
+        let before = self.select_in::<RejectionRow>(sql, &keys)?.into_iter();
         let before: HashMap<_, _> = before.map(|row| (row.key.clone(), row)).collect();
         let (mut rows, mut mended) = (Vec::new(), Vec::new());
         for (key, (oai_id, rejection)) in keys.iter().zip(records) {
@@ -144,7 +137,7 @@ impl Tx<'_> {
                     .title
                     .as_deref()
                     .map(|title| shorten(title, columns::size("notice_titre").get()).into_owned()),
-                faults: json(&rejection.diagnostics),
+                faults: Json::of(&rejection.diagnostics),
                 wanted: rejection.wanted.clone(),
                 identifier: rejection.identifier.as_deref().map(short),
                 url: rejection.url.as_deref().map(short),

@@ -82,12 +82,13 @@ impl<'a> Survey<'a> {
         survey.adopt(&shared);
         let variants = variants.iter().into_group_map_by(|variant| variant.notice);
         // One page is compared with the folder while the database reads the next.
-        let mut page = db.services_after(i64::MIN)?;
-        while let Some(last) = page.last() {
+        let mut pages = crate::store::registry::services();
+        let mut next = pages.next(db)?;
+        while let Some(page) = next {
             stop_if_asked()?;
-            page = rayon::in_place_scope(|scope| {
+            next = rayon::in_place_scope(|scope| {
                 scope.spawn(|_| survey.compare(&page, &variants));
-                db.services_after(last.notice)
+                pages.next(db)
             })?;
         }
         let Self { kept, wanted, .. } = &mut survey;
