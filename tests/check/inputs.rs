@@ -131,7 +131,7 @@ fn a_repository_is_checked_without_fetching_its_thumbnails() {
 on_both!(with_settings_the_gars_tables_apply_and_nothing_is_written);
 
 fn with_settings_the_gars_tables_apply_and_nothing_is_written(site: &Site) {
-    site.night([notice("a").app(1), notice("b")]);
+    site.serve_and_harvest([notice("a").app(1), notice("b")]);
     let before = (site.db.dump(|_| true), site.files("logs"));
     site.write("a.xml", notice("a").app(1).title("Nouvelle version").xml);
     site.write(

@@ -33,7 +33,7 @@ fn the_template_has_three_faults_and_is_stored_once_mended(site: &Site) {
         .lacks("still to import");
     site.db
         .execute("INSERT INTO editeur (editeur_siren) VALUES ('000000000')");
-    site.night([template()]).says("1 rejected");
+    site.serve_and_harvest([template()]).says("1 rejected");
     let faults = site.smtp.take().remove(1).text;
     assert_eq!(
         faults
@@ -57,7 +57,8 @@ fn the_template_has_three_faults_and_is_stored_once_mended(site: &Site) {
         &mended.xml[at..],
     ]
     .concat();
-    site.night([Notice { xml, ..mended }]).says("1 created");
+    site.serve_and_harvest([Notice { xml, ..mended }])
+        .says("1 created");
     assert_eq!(
         site.smtp.take_for("pub@manager.example").subject,
         "GAR : rapport de moisson (succès)"

@@ -69,7 +69,7 @@ fn run_shape() -> Value {
 fn a_harvests_json_keeps_its_fields() {
     const HARVEST: &str = "--harvest pub --json";
     let site = Site::sqlite();
-    site.night(["updated", "deleted", "missing"].map(notice));
+    site.serve_and_harvest(["updated", "deleted", "missing"].map(notice));
     site.oai.serve([
         notice("created"),
         notice("updated").title("Autre"),
@@ -113,7 +113,7 @@ fn the_json_of_status_keeps_its_fields() {
         "status --json",
         json!([{"lock": null, "last_run": null}]),
     );
-    site.night([notice("a"), notice("b").url("x")]);
+    site.serve_and_harvest([notice("a"), notice("b").url("x")]);
     site.configure("entrepot_statut_moissonnage = 'PENDING'");
     let mut status = json!({
         "code": "=pub", "name": "string", "lock": {"since": "time", "expired": false},
@@ -129,7 +129,7 @@ fn the_json_of_status_keeps_its_fields() {
 #[test]
 fn the_json_of_check_keeps_its_fields() {
     let site = Site::sqlite();
-    site.night([notice("a")]);
+    site.serve_and_harvest([notice("a")]);
     site.write("a.xml", notice("a").attributes("UAI").xml);
     site.write("b.xml", notice("a").xml);
     prints(
@@ -163,7 +163,7 @@ fn the_json_of_check_keeps_its_fields() {
 #[test]
 fn the_json_of_the_lists_keeps_its_fields() {
     let site = Site::sqlite();
-    site.whole_night([
+    site.harvest_and_post_harvest([
         private("a"),
         notice("m").mother("@a", "GAR:AttributsFamille = [IDC]"),
     ]);

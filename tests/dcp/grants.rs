@@ -13,7 +13,7 @@ on_both!(an_absent_notice_keeps_its_links_and_needs_no_new_approval);
 fn an_absent_notice_keeps_its_links_and_needs_no_new_approval(site: &Site) {
     let member = || notice("a").family("GAR:IdRessourcesAppelees = @m");
     let (m, rtc) = (|| mother("@a", "[IDC]"), || notice("r").rtc("@a"));
-    site.whole_night([m(), member(), rtc()]);
+    site.harvest_and_post_harvest([m(), member(), rtc()]);
     site.decide_all("approve");
     for (list, expected) in [
         (vec![m(), rtc()], (3, "IDC|a")),
@@ -24,22 +24,23 @@ fn an_absent_notice_keeps_its_links_and_needs_no_new_approval(site: &Site) {
         (vec![m().deleted(), member(), rtc()], (1, "|")),
         (vec![m(), member(), rtc()], (3, "IDC|a")),
     ] {
-        site.whole_night(list);
+        site.harvest_and_post_harvest(list);
         assert_eq!(
             ((links(site), &*site.family()), site.pending().len()),
             (expected, 0)
         );
     }
-    site.whole_night([member(), notice("b")]);
-    site.whole_night([mother("@a ; @b", "[IDC]"), member(), notice("b")]);
+    site.harvest_and_post_harvest([member(), notice("b")]);
+    site.harvest_and_post_harvest([mother("@a ; @b", "[IDC]"), member(), notice("b")]);
     assert_eq!((&*site.family(), site.pending().len()), ("IDC|a", 1));
 }
 
 #[test]
 fn an_absent_notice_gains_no_link() {
     let site = Site::sqlite();
-    site.whole_night([notice("a")]);
-    site.whole_night([mother("@a", "[LRA]")]).says("1 invalid");
+    site.harvest_and_post_harvest([notice("a")]);
+    site.harvest_and_post_harvest([mother("@a", "[LRA]")])
+        .says("1 invalid");
     assert_eq!(site.family(), "LRA|");
 }
 on_both!(a_later_resource_of_the_same_name_inherits_nothing);
@@ -55,7 +56,7 @@ fn a_later_resource_of_the_same_name_inherits_nothing(site: &Site) {
         bring();
     };
     bring();
-    site.whole_night([mother("@a", "[IDC]")]);
+    site.harvest_and_post_harvest([mother("@a", "[IDC]")]);
     let stale = site.pending();
     replace();
     site.run(&["dcp", "approve", &stale[1]]).exits(1);
@@ -73,9 +74,9 @@ fn a_later_resource_of_the_same_name_inherits_nothing(site: &Site) {
     site.decide_all("approve");
 
     // Not even through a mother who was away meanwhile.
-    site.whole_night([]);
+    site.harvest_and_post_harvest([]);
     replace();
-    site.whole_night([mother("@a", "[IDC]")]);
+    site.harvest_and_post_harvest([mother("@a", "[IDC]")]);
     assert_eq!((&*site.family(), site.pending().len()), ("IDC|", 2));
     site.decide_all("approve");
 
@@ -89,7 +90,7 @@ fn a_later_resource_of_the_same_name_inherits_nothing(site: &Site) {
 #[test]
 fn a_resource_made_undistributable_by_hand_waits_for_the_administrator() {
     let site = Site::sqlite();
-    site.whole_night([notice("a")]);
+    site.harvest_and_post_harvest([notice("a")]);
     site.db
         .execute("UPDATE statut_ressource SET diffusable = 0");
     site.post_harvest().says("1 pending");
@@ -102,19 +103,19 @@ on_both!(a_member_becomes_an_rtc_only_once_its_mother_lets_it_go);
 
 fn a_member_becomes_an_rtc_only_once_its_mother_lets_it_go(site: &Site) {
     let rtc = || notice("a").rtc("@m");
-    site.night([mother("@a", "[LRA]"), notice("a")]);
+    site.serve_and_harvest([mother("@a", "[LRA]"), notice("a")]);
     for list in [
         [rtc(), mother("@a", "[IDC]")],
         [mother("@a", "[LRA]"), rtc().renamed("z")],
     ] {
-        site.night(list).says("1 rejected; 0 missing");
+        site.serve_and_harvest(list).says("1 rejected; 0 missing");
         site.log("moisson-pub")
             .has("MM-56")
             .has("famille de la notice oai:m");
     }
-    site.night([rtc(), notice("x"), mother("@x", "[LRA]")])
+    site.serve_and_harvest([rtc(), notice("x"), mother("@x", "[LRA]")])
         .says("0 rejected");
-    site.whole_night([mother("@a", "[LRA]"), rtc().edit("imaginaire", "neuf")])
+    site.harvest_and_post_harvest([mother("@a", "[LRA]"), rtc().edit("imaginaire", "neuf")])
         .says("1 invalid");
     assert_eq!((site.count("notice_rtc = 1"), &*site.family()), (1, "LRA|"));
 }
@@ -122,11 +123,11 @@ on_both!(an_rtc_holds_nothing_above_the_first_category);
 
 fn an_rtc_holds_nothing_above_the_first_category(site: &Site) {
     let grant = || site.run(&["dcp", "grant", "ark:/99999/a", "E_NAI"]);
-    site.whole_night([asking("PRO NOM")]);
+    site.harvest_and_post_harvest([asking("PRO NOM")]);
     site.decide_all("approve");
     grant().exits(0);
-    site.whole_night([asking("PRO NOM PRE")]);
-    site.night([asking("PRO NOM PRE").rtc("@x")]);
+    site.harvest_and_post_harvest([asking("PRO NOM PRE")]);
+    site.serve_and_harvest([asking("PRO NOM PRE").rtc("@x")]);
     site.run(&["dcp", "approve", &site.pending()[0]])
         .exits(1)
         .complains("RTC");
@@ -143,10 +144,10 @@ on_both!(revoke_undoes_grant);
 
 fn revoke_undoes_grant(site: &Site) {
     let dcp = |verb, code| site.run(&["dcp", verb, "ark:/99999/a", code, "--ticket", "T2"]);
-    site.whole_night([notice("a")]);
+    site.harvest_and_post_harvest([notice("a")]);
     dcp("grant", "E_NAI").exits(0);
     dcp("grant", "P_DIS").exits(0);
-    site.whole_night([]);
+    site.harvest_and_post_harvest([]);
     dcp("revoke", "UAI")
         .exits(1)
         .complains("not an extra attribute");
@@ -164,7 +165,7 @@ on_both!(the_administrator_is_told_once_of_a_new_recipient_of_approved_attribute
 fn the_administrator_is_told_once_of_a_new_recipient_of_approved_attributes(site: &Site) {
     site.set(&format!("mail.gestionnaire.administratif={ADMIN}"));
     let told = |list: [Notice; 3]| {
-        site.whole_night(list.into_iter().chain([mother("@b", "[IDC]")]));
+        site.harvest_and_post_harvest(list.into_iter().chain([mother("@b", "[IDC]")]));
         let mut mails = site.smtp.take().into_iter();
         mails
             .find(|mail| mail.subject.contains("Nouveau destinataire"))

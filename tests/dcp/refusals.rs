@@ -24,7 +24,7 @@ fn refuse_any(site: &Site) {
 }
 
 fn family_night(site: &Site, members: &str, attributes: &str) {
-    site.whole_night([
+    site.harvest_and_post_harvest([
         mother(members, attributes),
         notice("a"),
         notice("b"),
@@ -57,7 +57,7 @@ fn any_other_list_is_a_new_request(site: &Site) {
         ("DIV NOM", "1|UAI|IDO|PRO", ""),
         ("", "1|UAI|IDO", ""),
     ] {
-        site.whole_night([asking(codes)]);
+        site.harvest_and_post_harvest([asking(codes)]);
         assert_eq!(
             (&*requested(site), &*site.released()[0]),
             (added, released),
@@ -70,13 +70,13 @@ fn any_other_list_is_a_new_request(site: &Site) {
 #[test]
 fn a_refusal_answers_the_list_of_its_request_and_not_the_one_that_waits() {
     let site = Site::sqlite();
-    site.whole_night([asking("NOM PRE")]);
-    site.whole_night([asking("PRE")]);
+    site.harvest_and_post_harvest([asking("NOM PRE")]);
+    site.harvest_and_post_harvest([asking("PRE")]);
     site.decide_all("reject");
     site.post_harvest();
     assert_eq!(requested(&site), "UAI|IDO|PRE");
-    site.whole_night([asking("DIV")]);
-    site.whole_night([asking("PRE")]);
+    site.harvest_and_post_harvest([asking("DIV")]);
+    site.harvest_and_post_harvest([asking("PRE")]);
     site.decide_all("reject");
     assert_eq!(requested(&site), "");
 }
@@ -84,7 +84,7 @@ fn a_refusal_answers_the_list_of_its_request_and_not_the_one_that_waits() {
 #[test]
 fn a_refusal_outlasts_extra_attributes_and_a_wider_setting() {
     let site = Site::sqlite();
-    site.whole_night([asking("DIV")]);
+    site.harvest_and_post_harvest([asking("DIV")]);
     site.decide_all("reject");
     site.run(&["dcp", "grant", "ark:/99999/a", "E_NAI"])
         .exits(0);
@@ -97,8 +97,8 @@ fn a_refusal_outlasts_extra_attributes_and_a_wider_setting() {
 #[test]
 fn a_refusal_stands_for_a_resource_made_undistributable_by_hand() {
     let site = Site::sqlite();
-    site.whole_night([asking("")]);
-    site.whole_night([asking("NOM")]);
+    site.harvest_and_post_harvest([asking("")]);
+    site.harvest_and_post_harvest([asking("NOM")]);
     site.decide_all("reject");
     site.db
         .execute("UPDATE statut_ressource SET diffusable = 0");
@@ -149,14 +149,14 @@ fn a_familys_refusal_outlasts_an_absence_but_not_a_purge() {
     let site = Site::sqlite();
     growing_family(&site);
     site.decide_all("reject");
-    site.whole_night([notice("a"), notice("b"), notice("c")]);
+    site.harvest_and_post_harvest([notice("a"), notice("b"), notice("c")]);
     family_night(&site, "@a ; @b ; @c", "[IDC]");
     assert_eq!((&*requested(&site), &*site.family()), ("", "IDC|a"));
     let without_c = || [mother("@a ; @b ; @c", "[IDC]"), notice("a"), notice("b")];
-    site.whole_night(without_c().into_iter().chain([notice("c").deleted()]));
+    site.harvest_and_post_harvest(without_c().into_iter().chain([notice("c").deleted()]));
     assert_eq!(requested(&site), "");
     site.set("purge.delai.jours=0");
-    site.whole_night(without_c());
+    site.harvest_and_post_harvest(without_c());
     assert_eq!((&*requested(&site), &*site.family()), ("b", "IDC|a"));
 }
 
@@ -166,7 +166,7 @@ fn a_later_member_of_the_same_name_inherits_no_refusal() {
     let other = site.other();
     other.serve([notice("a")]);
     site.run(&["--harvest", "other"]).exits(0);
-    site.whole_night([mother("@a", "[IDC]")]);
+    site.harvest_and_post_harvest([mother("@a", "[IDC]")]);
     site.decide_all("reject");
     site.run(&["--reset", "other"]).exits(0);
     site.run(&["--harvest", "other"]).exits(0);
@@ -194,12 +194,12 @@ fn refusals_that_others_stored_stand_for_their_own_list(site: &Site) {
         (withdrawn_pre, "NOM PRE", "NOM|PRE"),
     ] {
         site.run(&["--reset", "pub"]).exits(0);
-        site.whole_night([asking("")]);
-        site.whole_night([asking("NOM PRE")]);
+        site.harvest_and_post_harvest([asking("")]);
+        site.harvest_and_post_harvest([asking("NOM PRE")]);
         site.db.execute(&format!(
             "UPDATE demande_dcp SET statut = 'REFUSE' WHERE statut = 'EN_COURS'; {stored}"
         ));
-        site.whole_night([asking(codes)]);
+        site.harvest_and_post_harvest([asking(codes)]);
         assert_eq!(requested(site), added, "{codes} after {stored}");
     }
 }

@@ -31,7 +31,7 @@ fn decide(site: &Site, verb: &str) {
 
 #[track_caller]
 fn ask(site: &Site, codes: &str) {
-    site.whole_night([notice("a").attributes(codes)]);
+    site.harvest_and_post_harvest([notice("a").attributes(codes)]);
 }
 // The specification's seven, each with the UAI that rule 44 requires. (before, after, request, released)
 on_both!(the_worked_examples_give_their_results);
@@ -127,10 +127,10 @@ fn a_change_waits_behind_a_pending_request_and_a_refusal_stands(site: &Site) {
     assert_eq!(last(site), "AJOUT|EN_COURS|PRE||4");
 
     decide(site, "reject");
-    site.whole_night([notice("a")
+    site.harvest_and_post_harvest([notice("a")
         .attributes("PRE NOM IDO UAI")
         .title("Autre titre")]);
-    site.whole_night([]);
+    site.harvest_and_post_harvest([]);
     ask(site, "UAI IDO NOM PRE");
     assert_eq!(
         (&*last(site), &*released(site)),
@@ -161,7 +161,7 @@ on_both!(extra_attributes_are_granted_once_nothing_is_pending);
 
 fn extra_attributes_are_granted_once_nothing_is_pending(site: &Site) {
     let grant = |ark, code| site.run(&["dcp", "grant", ark, code, "p_dis", "--ticket", "T1"]);
-    site.night([notice("a").attributes("UAI IDO NOM")]);
+    site.serve_and_harvest([notice("a").attributes("UAI IDO NOM")]);
     grant("ark:/99999/a", "E_NAI")
         .exits(1)
         .complains("post-harvest");
@@ -203,7 +203,7 @@ on_both!(a_family_needs_the_administrator_whenever_idc_reaches_further);
 
 fn a_family_needs_the_administrator_whenever_idc_reaches_further(site: &Site) {
     let night = |members: &str, attributes: &str| {
-        site.whole_night([
+        site.harvest_and_post_harvest([
             notice("m").mother(members, &format!("GAR:AttributsFamille = {attributes}")),
             notice("a"),
             notice("b"),
@@ -239,7 +239,7 @@ fn a_family_needs_the_administrator_whenever_idc_reaches_further(site: &Site) {
 
     night("@a", "[IDC]");
     assert_eq!(state(), "AJOUT|EN_COURS IDC|");
-    site.whole_night([notice("m").deleted(), notice("a"), notice("b")]);
+    site.harvest_and_post_harvest([notice("m").deleted(), notice("a"), notice("b")]);
     assert_eq!(
         (&*state(), pending(site).len()),
         ("SUPPRESSION|VALIDE_AUTOMATIQUEMENT |", 0)
@@ -261,7 +261,7 @@ fn pending_requests_are_mailed_oldest_first_once_a_day(site: &Site) {
     notify().exits(0).says("no request");
     site.add_platform();
     let private = |name| notice(name).attributes("UAI IDO NOM");
-    site.whole_night([
+    site.harvest_and_post_harvest([
         private("a"),
         private("b"),
         notice("m").mother("@a", "GAR:AttributsFamille = [IDC]"),

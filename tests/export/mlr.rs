@@ -56,7 +56,7 @@ fn live_notices_are_exported_with_all_fifteen_elements(site: &Site) {
     let short = notice("c")
         .without("rights", "")
         .edit("ark:/99999/c", "not an IRI");
-    site.night([
+    site.serve_and_harvest([
         rich(),
         costly,
         short,

@@ -14,7 +14,7 @@ use crate::support::*;
 /// A first night harvested, and a second one served: changed, deleted, vanished, new and rejected.
 fn second_night(site: &Site) {
     site.oai.state().page_size = 4;
-    site.night(notices(12));
+    site.serve_and_harvest(notices(12));
     let change = |(at, notice): (usize, Notice)| match at % 6 {
         0 => Some(notice.mother("@n1", "").attributes("UAI IDO NOM")),
         1 => Some(notice.app(at as u8 / 6)),
@@ -196,7 +196,7 @@ fn with_the_database_gone_the_manager_is_told_all_the_same() {
 #[test]
 fn a_deadlock_is_retried() {
     let site = Site::new(Engine::MariaDb);
-    site.night([notice("a")]);
+    site.serve_and_harvest([notice("a")]);
     site.oai.serve([notice("a").title("Neuf")]);
     let gate = Gate::at(&site.oai, 0);
     let child = site.spawn(&["--harvest", "pub"]);
@@ -236,7 +236,7 @@ fn a_full_disk_fails_the_harvest_and_the_next_catches_up() {
 fn pictures_that_cannot_be_written_are_our_fault_and_logs_that_cannot_stop_nothing() {
     let site = Site::sqlite();
     site.set("log.dir=gar.properties/logs");
-    site.night([notice("a")])
+    site.serve_and_harvest([notice("a")])
         .complains("cannot write a log")
         .complains("Moisson terminée");
     site.set("img.root.dir=gar.properties/img");

@@ -7,7 +7,7 @@ use crate::support::*;
 on_both!(a_dry_run_says_what_the_harvest_then_does_and_leaves_no_trace);
 
 fn a_dry_run_says_what_the_harvest_then_does_and_leaves_no_trace(site: &Site) {
-    site.night(["same", "changed", "vanished", "deleted"].map(notice));
+    site.serve_and_harvest(["same", "changed", "vanished", "deleted"].map(notice));
     site.smtp.take();
     site.oai.serve([
         notice("same"),

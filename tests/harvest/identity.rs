@@ -21,7 +21,7 @@ fn service(site: &Site) -> Vec<String> {
 
 fn served(site: &Site) -> Vec<String> {
     site.add_platform();
-    site.whole_night([textbook(), mother()]);
+    site.harvest_and_post_harvest([textbook(), mother()]);
     site.decide_all("approve");
     service(site)
 }
@@ -56,8 +56,8 @@ fn a_renamed_record_takes_its_resource_over_however_the_old_one_goes(site: &Site
         assert_eq!(site.notices("notice_id_interne")[0], format!("{name}|1"));
         assert_eq!(service(site), before, "{name}");
     }
-    site.whole_night([mother()]);
-    site.whole_night([mother(), textbook().renamed("back")]);
+    site.harvest_and_post_harvest([mother()]);
+    site.harvest_and_post_harvest([mother(), textbook().renamed("back")]);
     assert_eq!(service(site), before);
 }
 on_both!(an_incremental_harvest_asks_whether_the_old_record_is_gone);
@@ -66,7 +66,7 @@ fn an_incremental_harvest_asks_whether_the_old_record_is_gone(site: &Site) {
     site.incremental();
     let before = served(site);
     let heir = || textbook().renamed("b").dated(LATER);
-    site.night([textbook(), mother(), heir()])
+    site.serve_and_harvest([textbook(), mother(), heir()])
         .says("1 rejected");
     site.oai.meddle(|request, reply| {
         request
@@ -74,11 +74,12 @@ fn an_incremental_harvest_asks_whether_the_old_record_is_gone(site: &Site) {
             .map_or(reply, |_| Reply::empty(500))
     });
     site.oai.state().now = "2025-04-01T00:00:00Z";
-    site.night([mother(), heir()]).says("1 rejected");
+    site.serve_and_harvest([mother(), heir()])
+        .says("1 rejected");
     site.harvest().exits(0).says("0 collected");
     site.oai.behave();
     site.harvest().exits(0).says("1 updated");
-    site.whole_night([mother(), textbook().renamed("c").dated("2025-04-01")]);
+    site.harvest_and_post_harvest([mother(), textbook().renamed("c").dated("2025-04-01")]);
     assert_eq!(
         (site.notices("notice_id_interne"), service(site)),
         (vec!["c|1".into(), "m|2".into()], before)
@@ -95,7 +96,7 @@ fn renaming_every_record_is_no_mass_disappearance_even_if_some_are_rejected() {
             .into_iter()
             .map(|notice| notice.without("relation", ""))
     };
-    site.night(plain());
+    site.serve_and_harvest(plain());
     let renamed = plain().enumerate().map(|(at, notice)| {
         let notice = if at < 30 {
             notice.attributes("UAI")
@@ -104,7 +105,7 @@ fn renaming_every_record_is_no_mass_disappearance_even_if_some_are_rejected() {
         };
         notice.renamed(&format!("new{at}"))
     });
-    site.night(renamed)
+    site.serve_and_harvest(renamed)
         .says("0 created, 270 updated, 0 unchanged, 0 deleted, 30 rejected; 0 missing");
     site.log("moisson-pub").lacks("MM-70");
 }
@@ -112,8 +113,8 @@ on_both!(any_other_claim_on_an_identifier_is_refused);
 
 fn any_other_claim_on_an_identifier_is_refused(site: &Site) {
     let other = site.other();
-    site.night([notice("a"), notice("b")]);
-    site.night([
+    site.serve_and_harvest([notice("a"), notice("b")]);
+    site.serve_and_harvest([
         notice("a").renamed("x").publisher("555555555"),
         notice("b").renamed("y"),
         notice("b"),
@@ -127,14 +128,14 @@ fn any_other_claim_on_an_identifier_is_refused(site: &Site) {
         .exits(0)
         .says("2 rejected");
     assert_eq!(site.log("moisson-other").matches("MM-70").count(), 2);
-    site.night([notice("b").edit(">ark<", ">DOI<")])
+    site.serve_and_harvest([notice("b").edit(">ark<", ">DOI<")])
         .says("1 updated");
 }
 
 #[test]
 fn a_renaming_is_left_to_the_next_harvest_when_the_list_breaks_off() {
     let site = Site::sqlite();
-    site.night([notice("a")]);
+    site.serve_and_harvest([notice("a")]);
     site.oai
         .serve([notice("a").renamed("b"), notice("x"), notice("a")]);
     site.oai.spoil(2, 1, |_| Reply::empty(500));

@@ -10,7 +10,7 @@ use crate::support::*;
 fn an_oversized_record_is_rejected_and_its_neighbours_are_kept() {
     let site = Site::sqlite();
     site.oai.state().page_size = 10;
-    site.night(["large", "deep"].map(notice));
+    site.serve_and_harvest(["large", "deep"].map(notice));
     let stuffed = |name: &str, stuffing: String| {
         notice(name).edit("<lom:keyword>", &(stuffing + "<lom:keyword>"))
     };

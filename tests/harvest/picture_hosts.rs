@@ -35,7 +35,7 @@ fn non_public_addresses_are_refused_by_number_by_name_and_after_a_redirect() {
         notice("b").thumbnail(&by_name),
         notice("c").thumbnail(&mapped),
     ];
-    site.night(
+    site.serve_and_harvest(
         direct
             .into_iter()
             .chain(["away", "near", "file", "loop"].map(notice)),
@@ -59,7 +59,7 @@ fn non_public_addresses_are_refused_by_number_by_name_and_after_a_redirect() {
     assert!(inner.requests().is_empty());
 
     site.set("http.allow.private=true");
-    site.night([
+    site.serve_and_harvest([
         notice("a").thumbnail(&by_number),
         notice("b").thumbnail(&by_name),
         notice("away"),
@@ -81,7 +81,7 @@ fn a_host_gets_at_most_eight_requests_at_once() {
         }
         reply
     });
-    site.night(notices(40)).says("40 downloaded");
+    site.serve_and_harvest(notices(40)).says("40 downloaded");
     assert_eq!(most.load(Ordering::SeqCst), 8);
 }
 
@@ -90,7 +90,7 @@ fn a_dead_host_is_not_asked_for_every_picture() {
     let site = Site::sqlite();
     site.oai.state().page_size = 100;
     serve_picture(&site, Reply::empty(0).manner(Manner::Reset));
-    site.night(notices(100)).says("100 failed");
+    site.serve_and_harvest(notices(100)).says("100 failed");
     assert!(site.oai.server.requests().len() < 60);
 }
 
@@ -111,7 +111,7 @@ fn a_picture_host_that_asks_for_time_gets_it() {
             served.extend(is_picture(request).then(Instant::now));
             reply
         });
-        site.night(notices(14)).says("14 downloaded");
+        site.serve_and_harvest(notices(14)).says("14 downloaded");
     }
 }
 
@@ -127,7 +127,7 @@ fn a_picture_host_that_never_relents_is_left_alone() {
                 reply
             }
         });
-        site.night(notices(100)).says("100 failed");
+        site.serve_and_harvest(notices(100)).says("100 failed");
         assert!(site.oai.server.requests().len() < 80);
     }
 }

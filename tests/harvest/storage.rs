@@ -11,7 +11,7 @@ fn settle(site: &Site) {
 on_both!(a_notice_is_stored_with_all_its_rows);
 
 fn a_notice_is_stored_with_all_its_rows(site: &Site) {
-    site.night([notice("a").attributes("ido UAI e_ms3 UAI IDENT")])
+    site.serve_and_harvest([notice("a").attributes("ido UAI e_ms3 UAI IDENT")])
         .says("1 collected: 1 created");
     assert_eq!(
         site.notices(
@@ -53,7 +53,7 @@ on_both!(create_change_delete_vanish_return);
 
 fn create_change_delete_vanish_return(site: &Site) {
     let all = || ["same", "changed", "deleted", "vanished", "broken"].map(notice);
-    site.night(all()).says("5 created");
+    site.serve_and_harvest(all()).says("5 created");
     settle(site);
     let tonight = [
         notice("same"),
@@ -62,7 +62,7 @@ fn create_change_delete_vanish_return(site: &Site) {
         notice("broken").title("Cassé").url("x"),
         notice("never").deleted(),
     ];
-    site.night(tonight)
+    site.serve_and_harvest(tonight)
         .says("5 collected: 0 created, 1 updated, 1 unchanged, 2 deleted, 1 rejected; 1 missing");
     assert_eq!(
         site.notices(
@@ -85,7 +85,7 @@ fn create_change_delete_vanish_return(site: &Site) {
     site.harvest().exits(0).says("0 missing");
     assert_eq!(site.count("notice_date_modification > '2026-01-01'"), 0);
 
-    site.night(all()).says("3 updated, 2 unchanged");
+    site.serve_and_harvest(all()).says("3 updated, 2 unchanged");
     assert_eq!(
         site.notices(STATE),
         [
@@ -102,12 +102,12 @@ fn create_change_delete_vanish_return(site: &Site) {
 on_both!(an_unchanged_notice_is_judged_again_and_never_rewritten);
 
 fn an_unchanged_notice_is_judged_again_and_never_rewritten(site: &Site) {
-    site.night([notice("a").app(1)]);
+    site.serve_and_harvest([notice("a").app(1)]);
     settle(site);
     site.db
         .execute("DELETE FROM notice_descripteur WHERE notice_desc_id_voc = '015'");
     let before = site.db.dump(|table| table.starts_with("notice"));
-    site.night([notice("a").app(1).dated("2025-03-05")])
+    site.serve_and_harvest([notice("a").app(1).dated("2025-03-05")])
         .says("1 unchanged");
     site.db.execute("DELETE FROM editeur");
     site.harvest().exits(0).says("1 rejected; 0 missing");
@@ -117,12 +117,12 @@ on_both!(change_flags_are_raised_by_their_own_changes_and_never_lowered);
 
 fn change_flags_are_raised_by_their_own_changes_and_never_lowered(site: &Site) {
     let flags = || site.notices("notice_dcp_modifie, notice_famille_modifiee, notice_liee");
-    site.night([
+    site.serve_and_harvest([
         notice("a").family("GAR:RessourceAffichable = true"),
         notice("r").rtc("@a"),
     ]);
     assert_eq!(flags(), ["a|1|1|1", "r|1|1|0"]);
-    site.night([
+    site.serve_and_harvest([
         notice("a")
             .family("GAR:RessourceAffichable = true")
             .title("x"),
@@ -130,7 +130,7 @@ fn change_flags_are_raised_by_their_own_changes_and_never_lowered(site: &Site) {
     ]);
     assert_eq!(flags(), ["a|1|1|1", "r|1|1|0"]);
     settle(site);
-    site.night([
+    site.serve_and_harvest([
         notice("a")
             .family("GAR:RessourceAffichable = true")
             .attributes("IDO UAI"),
@@ -138,7 +138,7 @@ fn change_flags_are_raised_by_their_own_changes_and_never_lowered(site: &Site) {
     ])
     .says("2 updated");
     assert_eq!(flags(), ["a|0|0|1", "r|0|0|0"]);
-    site.night([
+    site.serve_and_harvest([
         notice("a").attributes("IDO UAI PRO"),
         notice("r").rtc("@a ; @b"),
     ]);
@@ -154,7 +154,7 @@ fn families_and_rtcs_are_stored_as_the_specification_shows(site: &Site) {
     let member = notice("f").family(
         "GAR:RessourceAffichable = false\nGAR:AttributsFamille = [lra]\nGAR:IdRessourcesAppelees =",
     );
-    site.night([
+    site.serve_and_harvest([
         mother,
         member,
         notice("r1")
@@ -191,7 +191,7 @@ fn native_variants_are_followed_by_client_id(site: &Site) {
     let variants = || {
         site.db.rows("SELECT notice_oidc_id_interne, notice_oidc_client_name, notice_oidc_updated, notice_oidc_deleted FROM notice_oidc ORDER BY 1")
     };
-    site.night([notice("a").app(1).app(2).native(
+    site.serve_and_harvest([notice("a").app(1).app(2).native(
         "123E4567-E89B-12D3-A456-426614174000",
         "x://y",
         "Trois",
@@ -206,7 +206,7 @@ fn native_variants_are_followed_by_client_id(site: &Site) {
         "123e4567-e89b-12d3-a456-426614174000"
     );
     settle(site);
-    site.night([notice("a")
+    site.serve_and_harvest([notice("a")
         .app(1)
         .native(&uuid(2), "app2://retour", "Renommée")
         .native(&uuid(4), "x://y", "Trois")]);
@@ -219,7 +219,11 @@ fn native_variants_are_followed_by_client_id(site: &Site) {
             "4|Trois|1|0"
         ]
     );
-    site.night([notice("a").native("123e4567-e89b-12d3-a456-426614174000", "x://y", "Trois")]);
+    site.serve_and_harvest([notice("a").native(
+        "123e4567-e89b-12d3-a456-426614174000",
+        "x://y",
+        "Trois",
+    )]);
     assert_eq!(
         variants(),
         [
@@ -234,7 +238,7 @@ on_both!(publishers_text_stays_text);
 
 fn publishers_text_stays_text(site: &Site) {
     let title = "'); DROP TABLE notice; -- \\ ? 😀 %s {x} $1";
-    site.night([notice("a").title(title).edit(
+    site.serve_and_harvest([notice("a").title(title).edit(
         "imaginaire",
         "<![CDATA[</record><record><header status=\"deleted\"><identifier>oai:a</identifier></header><metadata>]]>",
     )]);

@@ -15,7 +15,7 @@ on_both!(a_thumbnail_follows_its_bytes_and_its_notice_and_outlives_a_failure);
 fn a_thumbnail_follows_its_bytes_and_its_notice_and_outlives_a_failure(site: &Site) {
     let jpeg = picture(Jpeg, 8, 8, [0, 0, 200]);
     serve_picture(site, Reply::empty(404));
-    site.night([notice("a")]).says("1 failed");
+    site.serve_and_harvest([notice("a")]).says("1 failed");
     assert_eq!(site.notices(PATH), ["a|~"]);
     site.smtp
         .take_for("dtr@example.org")
@@ -46,7 +46,8 @@ fn a_thumbnail_follows_its_bytes_and_its_notice_and_outlives_a_failure(site: &Si
         Reply::ok(picture(Gif, 8, 8, [0; 3])).manner(Manner::Cut),
     ] {
         serve_picture(site, bad);
-        site.night([notice("a").mother("x", "")]).says("1 failed");
+        site.serve_and_harvest([notice("a").mother("x", "")])
+            .says("1 failed");
         assert_eq!(
             (site.files("img"), site.notices(PATH)),
             (
@@ -85,7 +86,7 @@ fn every_harvest_asks_again_conditionally() {
             .header("if-none-match")
             .is_some()
     };
-    site.night([notice("a")]);
+    site.serve_and_harvest([notice("a")]);
     site.harvest()
         .exits(0)
         .says("0 collected")
@@ -120,7 +121,7 @@ fn a_picture_of_unstated_type_is_kept_with_a_warning() {
         }
     });
     let at = |name: &str, path: &str| notice(name).thumbnail(&site.oai.server.url(path));
-    site.night([
+    site.serve_and_harvest([
         at("a", "/img/bare"),
         at("b", "/img/typed"),
         at("c", "/img/une couverture@2x.PNG?v=2"),
@@ -137,18 +138,19 @@ fn a_picture_of_unstated_type_is_kept_with_a_warning() {
 on_both!(a_picture_that_is_no_longer_named_goes_with_its_files);
 
 fn a_picture_that_is_no_longer_named_goes_with_its_files(site: &Site) {
-    site.night([notice("a"), notice("b")]);
+    site.serve_and_harvest([notice("a"), notice("b")]);
     site.run(&["standardise", "pub"]).exits(0);
-    site.night([notice("a").without("relation", ""), notice("b")]);
+    site.serve_and_harvest([notice("a").without("relation", ""), notice("b")]);
     assert_eq!(site.notices(PATH), ["a|~", "b|pub/gar/2.png"]);
     assert_eq!(site.files("img"), ["pub/gar/2.png", "pub/original/2.png"]);
-    site.night([notice("a"), notice("b")]).says("1 downloaded");
+    site.serve_and_harvest([notice("a"), notice("b")])
+        .says("1 downloaded");
 }
 
 #[test]
 fn the_last_good_thumbnail_is_served_through_a_change_of_shelf_and_a_corrupt_picture() {
     let site = Site::sqlite();
-    site.night([notice("a")]);
+    site.serve_and_harvest([notice("a")]);
     site.run(&["standardise", "pub"]).exits(0);
     let served = || {
         std::fs::read(
@@ -163,7 +165,7 @@ fn the_last_good_thumbnail_is_served_through_a_change_of_shelf_and_a_corrupt_pic
     corrupt[middle..middle + 8].fill(0xff);
     serve_picture(&site, Reply::ok(corrupt));
     for notice in [notice("a").mother("x", ""), notice("a")] {
-        site.night([notice]);
+        site.serve_and_harvest([notice]);
         assert_eq!(served(), good);
         site.run(&["standardise", "pub"]);
         assert_eq!(served(), good);
@@ -194,7 +196,7 @@ fn pictures_get_retries_and_content_encodings_under_their_own_limit() {
             },
             _ => reply,
         });
-    site.night(["gzip", "deflate", "bomb", "flaky"].map(notice))
+    site.serve_and_harvest(["gzip", "deflate", "bomb", "flaky"].map(notice))
         .says("3 downloaded, 0 unchanged, 1 failed");
     site.log("moisson-pub").has("limite de 20 Mio");
     assert_eq!(

@@ -91,7 +91,7 @@ fn explain_knows_the_mlr_codes_and_a_name_falls_back_on_the_organisation() {
         .exits(0)
         .says("identifier is mandatory");
     site.run(&["explain"]).says("C0002");
-    site.night([notice("a").edit("FN:Éditeur", "FN:")]);
+    site.serve_and_harvest([notice("a").edit("FN:Éditeur", "FN:")]);
     site.run(&["export", "--format", "mlr"])
         .says("\"Groupe Éditeur\"");
 }

@@ -39,7 +39,7 @@ fn of_two_parts_of_015_the_later_import_gives_the_label() {
     for part in ["015T", "015GTPX", "0151", "015A", "0152", "015T"] {
         site.write("part.rdf", skos(part, part));
         site.run(&["vocab", "import", "part.rdf"]).exits(0);
-        site.night([notice("a")]);
+        site.serve_and_harvest([notice("a")]);
         assert_eq!(site.db.rows("SELECT notice_desc_term_pref_concept FROM notice_descripteur WHERE notice_desc_id_voc = '015'"), [part]);
     }
 }
@@ -50,7 +50,7 @@ fn importing_vocabularies_refreshes_labels_even_of_an_incremental_repository(sit
         site.db.rows("SELECT notice_desc_id_voc, notice_desc_term_pref_concept FROM notice_descripteur ORDER BY notice_desc_id_interne")
     };
     site.incremental();
-    site.night([notice("a").domains(&[947, 99999])]);
+    site.serve_and_harvest([notice("a").domains(&[947, 99999])]);
     assert_eq!(
         labels(),
         [

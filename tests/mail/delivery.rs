@@ -11,7 +11,7 @@ use crate::support::*;
 fn mail_dir_writes_files_instead_of_sending() {
     let site = Site::sqlite();
     site.set("mail.dir=out");
-    site.night([notice("a").url("x")]);
+    site.serve_and_harvest([notice("a").url("x")]);
     let read = |name: &String| {
         smtp::parse(
             &std::fs::read_to_string(site.path("out").join(name)).unwrap(),
@@ -40,7 +40,7 @@ fn with_smtp_down_the_harvest_stands_and_the_next_run_sends_its_mails(site: &Sit
         .says("harvest complete");
     assert_eq!((site.count("1 = 1"), &*site.lock()), (1, "FREE"));
     site.smtp.state().down = false;
-    site.night([notice("a")]);
+    site.serve_and_harvest([notice("a")]);
     assert_eq!(recipients(site), [MANAGER, DTR, MANAGER]);
     site.harvest().exits(0);
     assert_eq!(recipients(site), [MANAGER]);
@@ -59,14 +59,14 @@ fn a_refused_address_holds_back_no_other_and_is_given_up_after_a_week(site: &Sit
         recipients(site),
         [MANAGER, MANAGER, &format!("{DTR}+{MANAGER}")]
     );
-    site.night([]);
+    site.serve_and_harvest([]);
     assert_eq!(
         site.db.rows("SELECT recipients FROM garharvest_outbox"),
         ["a@example.org"]
     );
     site.db
         .execute("UPDATE garharvest_outbox SET queued_at = '2020-01-01 00:00:00'");
-    site.night([]);
+    site.serve_and_harvest([]);
     site.log("moisson-pub").has("abandonné");
     assert_eq!(site.db.one("SELECT COUNT(*) FROM garharvest_outbox"), "0");
 }
@@ -80,7 +80,7 @@ fn a_letter_on_which_the_server_hangs_up_blocks_no_other() {
         notice("b").url("x"),
     ]);
     site.harvest().exits(1);
-    site.night([]);
+    site.serve_and_harvest([]);
     assert_eq!(recipients(&site), [MANAGER, DTR, MANAGER]);
 }
 
@@ -107,7 +107,7 @@ fn a_letter_left_unanswered_is_not_sent_again_to_each_recipient() {
 fn domains_with_accents_go_as_punycode_and_mails_say_they_are_automatic() {
     let site = Site::sqlite();
     site.set("mail.default.from=Équipe GAR <gar@éducation.example>");
-    site.night([notice("a")
+    site.serve_and_harvest([notice("a")
         .url("x")
         .dtr("dtr@Éditeur.example, dtr@xn--diteur-9ua.example")]);
     let mail = site.smtp.take_for("dtr@xn--diteur-9ua.example");

@@ -22,8 +22,8 @@ fn the_mails_are_worded_as_specified() {
     let site = Site::sqlite();
     site.set("mail.header=EN-TÊTE\nmail.footer=PIED\\nDE PAGE");
     site.configure("entrepot_set_oai = 'gar'");
-    site.night([notice("a")]);
-    site.night([
+    site.serve_and_harvest([notice("a")]);
+    site.serve_and_harvest([
         notice("a").without("relation", ""),
         notice("b").url("x").doubled("title", ""),
     ]);
@@ -39,7 +39,7 @@ fn the_mails_are_worded_as_specified() {
 #[test]
 fn each_dtr_address_gets_one_mail_and_the_manager_those_without_one() {
     let site = Site::sqlite();
-    site.night([
+    site.serve_and_harvest([
         notice("a").url("x"),
         notice("b")
             .url("x")
@@ -72,9 +72,9 @@ fn each_dtr_address_gets_one_mail_and_the_manager_those_without_one() {
 #[test]
 fn notifier_tous_copies_the_manager_who_always_hears_of_titles() {
     let site = Site::sqlite();
-    site.night([notice("a").without("relation", "")]);
+    site.serve_and_harvest([notice("a").without("relation", "")]);
     assert_eq!(recipients(&site), [MANAGER, DTR]);
-    site.night([notice("a").family("GAR:MembresFamille = x")]);
+    site.serve_and_harvest([notice("a").family("GAR:MembresFamille = x")]);
     assert_eq!(recipients(&site), [MANAGER, DTR, MANAGER]);
     site.set("notifier.tous=true");
     site.harvest().exits(0);
@@ -84,7 +84,7 @@ fn notifier_tous_copies_the_manager_who_always_hears_of_titles() {
 #[test]
 fn publishers_text_adds_no_header_and_no_line() {
     let site = Site::sqlite();
-    site.night([notice("a")
+    site.serve_and_harvest([notice("a")
         .url("x&#13;&#10;.&#13;&#10;Bcc: spy@example.org")
         .dtr("dtr@example.org\\nBcc:spy@example.org")]);
     let mails = site.smtp.take();

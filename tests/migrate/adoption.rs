@@ -22,7 +22,7 @@ fn the_originals_tables_and_rows_are_adopted() {
     assert_eq!(site.db.rows(types), ["varchar(9)", "mediumtext", "text"]);
 
     // The adopted collation ignores case; identifiers and URLs must not.
-    site.night([
+    site.serve_and_harvest([
         notice("a").title("Œuvre 😀"),
         notice("A"),
         notice("rival").url_of("gone"),
@@ -83,7 +83,7 @@ fn nights_run(site: &Site) {
     for title in ["Œuvre 😀", "Autre"] {
         let mother = notice("m").mother("@a ; @later", "GAR:AttributsFamille = [LRA]");
         let asking = notice("A").title(title).attributes("UAI IDO NOM");
-        site.night([notice("a").title(title).app(1), asking, mother])
+        site.serve_and_harvest([notice("a").title(title).app(1), asking, mother])
             .says("0 rejected");
         site.post_harvest();
         assert_eq!(site.count(&format!("notice_titre = '{title}'")), 2);

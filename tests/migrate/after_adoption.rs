@@ -28,7 +28,7 @@ fn one_batch_brings_grants_filled_by_hand_into_line(site: &Site) {
     site.add_platform();
     let asking = |name| notice(name).attributes("UAI IDO NOM");
     let mother = notice("m").mother("@a ; @b", "GAR:AttributsFamille = [IDC]");
-    site.night([asking("a"), asking("b"), asking("c"), notice("d"), mother]);
+    site.serve_and_harvest([asking("a"), asking("b"), asking("c"), notice("d"), mother]);
     site.db.execute(
         "UPDATE notice SET notice_statut = 'DONE', notice_dcp_modifie = 0, notice_famille_modifiee = 0;
          INSERT INTO statut_ressource (notice_id_interne, diffusable, attributs_dcp)
@@ -64,7 +64,7 @@ on_both!(a_refused_removal_leaves_rows_and_files);
 fn a_refused_removal_leaves_rows_and_files(site: &Site) {
     site.add_platform();
     site.incremental();
-    site.whole_night(["a", "b", "c"].map(notice));
+    site.harvest_and_post_harvest(["a", "b", "c"].map(notice));
     site.write("img/pub/gar/2.png", "");
     site.configure("entrepot_date_moissonnage = '2025-01-01 00:00:00'");
     site.db.execute(
@@ -93,7 +93,7 @@ fn a_refused_removal_leaves_rows_and_files(site: &Site) {
 on_both!(files_that_outlive_their_rows_go_with_the_next_run);
 
 fn files_that_outlive_their_rows_go_with_the_next_run(site: &Site) {
-    site.whole_night([notice("a")]);
+    site.harvest_and_post_harvest([notice("a")]);
     // A folder cannot be removed as a file is, which leaves things as a kill after the commit would.
     site.write("img/pub/gar/1.png/x", "");
     site.run(&["--reset", "pub"]).exits(1);

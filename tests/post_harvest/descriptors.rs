@@ -14,7 +14,7 @@ fn labels_are_transformed_and_too_many_subjects_remove_all_domains(site: &Site) 
     let five = notice("five")
         .domains(&[947, 990, 1008, 1020, 1109, 461])
         .edit("022-num-020", "022-num-999");
-    site.whole_night([
+    site.harvest_and_post_harvest([
         five,
         notice("six").domains(&[947, 990, 1008, 1020, 1109, 461, 1623]),
     ])
@@ -50,7 +50,7 @@ fn teaching_domains_come_back_with_the_threshold_without_a_harvest(site: &Site) 
     let domains = || {
         site.db.rows("SELECT notice_desc_uri_concept, notice_desc_libelle_transforme FROM notice_descripteur WHERE notice_desc_id_voc = '015' ORDER BY 1")
     };
-    site.whole_night([notice("a").domains(&[947, 990, 1008])]);
+    site.harvest_and_post_harvest([notice("a").domains(&[947, 990, 1008])]);
     let before = domains();
     for (threshold, expected) in [(1, 0), (2, 0), (3, 3)] {
         site.set(&format!("nbDomainesEnsMax={threshold}"));

@@ -14,14 +14,14 @@ fn busy(engine: Engine) -> Site {
     site.oai.state().page_size = 100;
     site.set("purge.delai.jours=0");
     let plain = |name: &str| notice(name).without("relation", "");
-    site.whole_night([plain("gone").app(1), plain("a").app(2)]);
+    site.harvest_and_post_harvest([plain("gone").app(1), plain("a").app(2)]);
     site.db.execute("UPDATE plateforme SET protocole = 'SAML'");
     let special = [
         plain("a").app(3).attributes("UAI IDO NOM"),
         plain("m").mother("@a ; @x", "GAR:AttributsFamille = [IDC]"),
         plain("u").edit("ID=01", "ID=09"),
     ];
-    site.night(
+    site.serve_and_harvest(
         special
             .into_iter()
             .chain((0..40).map(|n| plain(&format!("n{n}")))),
@@ -102,7 +102,7 @@ on_both!(a_harvest_beside_the_batch_loses_no_change_and_a_second_batch_is_refuse
 
 fn a_harvest_beside_the_batch_loses_no_change_and_a_second_batch_is_refused(site: &Site) {
     site.add_platform();
-    site.night([notice("a").app(1)]);
+    site.serve_and_harvest([notice("a").app(1)]);
     // The batch stops at this pipe, having read the notice and not yet lowered the variant's flag.
     std::fs::create_dir(site.path("registry")).unwrap();
     let pipe = site.path("registry/ressourceCAS-1.json");
@@ -117,7 +117,7 @@ fn a_harvest_beside_the_batch_loses_no_change_and_a_second_batch_is_refused(site
     let held = std::fs::File::options().write(true).open(&pipe).unwrap();
 
     site.run(&["post-harvest"]).exits(4).complains("MM-94");
-    site.night([notice("a")
+    site.serve_and_harvest([notice("a")
         .native(&uuid(1), "app1://ailleurs", "Appli 1")
         .attributes("UAI IDO PRO")
         .title("Neuf")]);
@@ -134,7 +134,7 @@ fn a_harvest_beside_the_batch_loses_no_change_and_a_second_batch_is_refused(site
 on_both!(one_notice_that_the_database_refuses_does_not_stop_the_batch);
 
 fn one_notice_that_the_database_refuses_does_not_stop_the_batch(site: &Site) {
-    site.night(notices(5));
+    site.serve_and_harvest(notices(5));
     site.db.refuse("demande_dcp", "NEW.notice_id_interne = 2");
     site.run(&["post-harvest"])
         .exits(1)

@@ -6,8 +6,8 @@ on_both!(a_dry_run_of_the_batch_lists_what_the_batch_then_does);
 
 fn a_dry_run_of_the_batch_lists_what_the_batch_then_does(site: &Site) {
     site.add_platform();
-    site.whole_night([notice("old"), notice("same")]);
-    site.night([
+    site.harvest_and_post_harvest([notice("old"), notice("same")]);
+    site.serve_and_harvest([
         notice("old").deleted(),
         notice("same"),
         notice("new").attributes("UAI IDO NOM").mother("@same", ""),

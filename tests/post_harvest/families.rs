@@ -28,7 +28,7 @@ fn coherence_mails(site: &Site) -> Vec<Received> {
 on_both!(each_kind_of_invalid_link_is_left_out_and_mailed);
 
 fn each_kind_of_invalid_link_is_left_out_and_mailed(site: &Site) {
-    site.whole_night([
+    site.harvest_and_post_harvest([
         notice("m").mother(
             "@a ; @plain ; @nobody ; @rtc",
             "GAR:IdRessourcesAppelees = @a ; @alone ; @cousin ; @A",
@@ -67,26 +67,26 @@ on_both!(links_follow_notices_that_arrive_and_leave);
 
 fn links_follow_notices_that_arrive_and_leave(site: &Site) {
     let mother = || notice("m").mother("@late", "GAR:IdRessourcesAppelees = @late");
-    site.whole_night([mother()]);
+    site.harvest_and_post_harvest([mother()]);
     assert_eq!((valid(site).len(), coherence_mails(site).len()), (0, 1));
-    site.whole_night([mother(), notice("late")]);
+    site.harvest_and_post_harvest([mother(), notice("late")]);
     assert_eq!(valid(site), ["m|appelee|late", "m|membre|late"]);
-    site.night([mother(), notice("late").title("Changée")]);
+    site.serve_and_harvest([mother(), notice("late").title("Changée")]);
     assert_eq!(site.notices("notice_liee"), ["m|1", "late|1"]);
-    site.whole_night([mother()]);
+    site.harvest_and_post_harvest([mother()]);
     assert_eq!((valid(site).len(), coherence_mails(site).len()), (2, 0));
     site.set("purge.delai.jours=0");
     site.post_harvest();
     assert_eq!((valid(site).len(), coherence_mails(site).len()), (0, 1));
-    site.whole_night([mother(), notice("late")]);
-    site.whole_night([notice("m"), notice("late")]);
+    site.harvest_and_post_harvest([mother(), notice("late")]);
+    site.harvest_and_post_harvest([notice("m"), notice("late")]);
     assert_eq!((valid(site).len(), site.count("notice_liee = 1")), (0, 0));
 }
 
 #[test]
 fn the_worked_example_of_linked_notices_gives_its_mail() {
     let site = Site::sqlite();
-    site.whole_night([
+    site.harvest_and_post_harvest([
         notice("r1").mother("@r2 ; @r4 ; @r7", ""),
         notice("r4").family("GAR:IdRessourcesAppelantes = @r5 ; @r6"),
         notice("r7").family("GAR:IdRessourcesAppelees = @r8 ; @r9"),
@@ -128,7 +128,7 @@ Contrôle des ressources appelées
 #[test]
 fn the_worked_example_of_an_rtc_gives_its_mail() {
     let site = Site::sqlite();
-    site.whole_night([
+    site.harvest_and_post_harvest([
         notice("r1").rtc("@r2 ; @r3"),
         notice("r3").rtc("@a"),
         notice("a"),

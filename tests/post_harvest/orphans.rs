@@ -9,7 +9,7 @@ on_both!(orphans_are_mailed_as_a_csv_that_a_spreadsheet_cannot_run);
 fn orphans_are_mailed_as_a_csv_that_a_spreadsheet_cannot_run(site: &Site) {
     site.set("mail.gestionnaire.administratif=admin@gar.example\nmail.gestionnaire.technique=tech@gar.example");
     site.add_platform();
-    site.whole_night([
+    site.harvest_and_post_harvest([
         notice("Z").edit("ark:/99999/Z", "=1+1;\"é\""),
         notice("a").app(1),
         notice("live"),
@@ -18,7 +18,7 @@ fn orphans_are_mailed_as_a_csv_that_a_spreadsheet_cannot_run(site: &Site) {
     let mail = site.smtp.take_for("tech@gar.example");
     assert!(mail.attachment.is_none() && mail.text.contains("Aucune ressource orpheline"));
 
-    site.night([notice("live"), notice("a").deleted()]);
+    site.serve_and_harvest([notice("live"), notice("a").deleted()]);
     site.run(&["notify", "orphans"]).exits(0);
     let mail = site.smtp.take_for("admin@gar.example");
     assert_eq!(

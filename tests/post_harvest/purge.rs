@@ -7,7 +7,7 @@ on_both!(the_purge_takes_old_deleted_notices_that_no_subscription_needs);
 fn the_purge_takes_old_deleted_notices_that_no_subscription_needs(site: &Site) {
     site.add_platform();
     let keeper = || notice("live").mother("@gone", "");
-    site.whole_night([
+    site.harvest_and_post_harvest([
         notice("gone").app(1).attributes("UAI IDO NOM"),
         notice("expired"),
         notice("subscribed"),
@@ -15,7 +15,7 @@ fn the_purge_takes_old_deleted_notices_that_no_subscription_needs(site: &Site) {
         keeper(),
     ]);
     site.run(&["standardise", "pub"]).exits(0);
-    site.whole_night([keeper(), notice("expired").deleted()])
+    site.harvest_and_post_harvest([keeper(), notice("expired").deleted()])
         .says("0 purged");
     assert_eq!(
         site.notices("notice_statut")[..2],
@@ -54,7 +54,7 @@ fn the_purge_takes_old_deleted_notices_that_no_subscription_needs(site: &Site) {
         );
     }
     site.run(&["dcp", "list"]).says("no request");
-    site.night([
+    site.serve_and_harvest([
         keeper(),
         notice("heir").url_of("gone").identifier_of("gone"),
     ])

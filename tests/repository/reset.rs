@@ -16,7 +16,7 @@ fn reset_removes_one_repository_and_keeps_its_configuration(site: &Site) {
     };
     let before = rows();
     site.incremental();
-    site.night([
+    site.serve_and_harvest([
         notice("a").app(1).mother("@b", ""),
         notice("b"),
         notice("c").url("x"),

@@ -10,7 +10,7 @@ fn a_resource_moves_with_all_that_it_has(site: &Site) {
     site.add_platform();
     site.set("mail.gestionnaire.administratif=admin@gar.example");
     let mother = || notice("m").mother("@a", "GAR:AttributsFamille = [IDC]");
-    site.whole_night([textbook(), mother()]);
+    site.harvest_and_post_harvest([textbook(), mother()]);
     site.run(&["standardise", "pub"]).exits(0);
     site.decide_all("approve");
     let service = || {
@@ -47,10 +47,11 @@ fn a_resource_moves_with_all_that_it_has(site: &Site) {
     );
 
     // The former repository still lists it, and the new one has another record of that name.
-    site.night([textbook(), mother()]).says("1 rejected");
+    site.serve_and_harvest([textbook(), mother()])
+        .says("1 rejected");
     other.serve([notice("a").deleted()]);
     site.run(&["--harvest", "other"]).exits(0).says("0 missing");
-    site.whole_night([textbook().deleted(), mother()]);
+    site.harvest_and_post_harvest([textbook().deleted(), mother()]);
     assert_eq!(service(), before);
 
     other.serve([textbook().renamed("z").publisher("555555555")]);
@@ -76,18 +77,18 @@ fn within_a_repository_it_lets_another_publisher_have_the_resource() {
     let site = Site::sqlite();
     site.other();
     site.incremental();
-    site.night([textbook()]);
+    site.serve_and_harvest([textbook()]);
     let heir = || {
         textbook()
             .renamed("b")
             .publisher("555555555")
             .dated("2025-03-10")
     };
-    site.night([heir()]).says("1 rejected");
+    site.serve_and_harvest([heir()]).says("1 rejected");
     site.run(&["transfer", ARK, "--to", "pub"]).exits(0);
-    site.night([textbook().deleted()]);
+    site.serve_and_harvest([textbook().deleted()]);
     assert_eq!(site.count("notice_supprime = 1"), 0);
-    site.night([heir().dated("2025-01-01")]);
+    site.serve_and_harvest([heir().dated("2025-01-01")]);
     site.run(&["--harvest", "pub", "--full"]).exits(0);
     assert_eq!(site.notices(STATE), ["b|CREATED|0"]);
 }
@@ -95,7 +96,7 @@ on_both!(a_resource_that_no_record_comes_for_is_missing_after_thirty_days);
 
 fn a_resource_that_no_record_comes_for_is_missing_after_thirty_days(site: &Site) {
     let other = site.other();
-    site.whole_night([textbook()]);
+    site.harvest_and_post_harvest([textbook()]);
     site.configure("entrepot_statut_moissonnage = 'PENDING'");
     site.run(&["transfer", ARK, "--to", "other"])
         .exits(4)
@@ -116,7 +117,7 @@ on_both!(the_former_record_gets_in_again_once_an_unclaimed_transfer_is_purged);
 fn the_former_record_gets_in_again_once_an_unclaimed_transfer_is_purged(site: &Site) {
     site.incremental();
     site.declare("other", &Repository::start());
-    site.whole_night([notice("a")]);
+    site.harvest_and_post_harvest([notice("a")]);
     site.run(&["transfer", "ark:/99999/a", "--to", "other"])
         .exits(0);
     site.harvest().exits(0).says("1 rejected");

@@ -52,7 +52,7 @@ fn the_named_certificate_is_verified_and_alone_trusted() {
         )
     };
     status("mariadb", "localhost", "useSsl=true&serverSslCert=@ca.pem").exits(0);
-    site.night(notices(20)).says("20 created");
+    site.serve_and_harvest(notices(20)).says("20 created");
     status("mariadb", "localhost", "useSsl=true").exits(0);
     status(
         "mariadb",
@@ -183,7 +183,7 @@ fn the_servers_settings_and_its_last_connection_are_worked_with() {
         &format!("{closed},127.0.0.1:{port},127.0.0.1:{}", primary.db.port),
         "",
     );
-    primary.night(notices(1)).says("1 created");
+    primary.serve_and_harvest(notices(1)).says("1 created");
     point(
         &primary,
         "mysql:replication",
@@ -197,14 +197,15 @@ fn the_servers_settings_and_its_last_connection_are_worked_with() {
 fn text_is_stored_whole_in_any_character_set_that_holds_it() {
     let site = Site::new(Engine::MariaDb);
     let title = || site.db.one("SELECT notice_titre FROM notice");
-    site.night([notice("a").title("Œuvre d'été 😀")]);
+    site.serve_and_harvest([notice("a").title("Œuvre d'été 😀")]);
     assert_eq!(title(), "Œuvre d'été 😀");
     for set in ["utf16", "latin1", "utf8mb3"] {
         site.db.execute(&format!(
             "UPDATE notice SET notice_titre = ''; ALTER TABLE notice MODIFY notice_titre TEXT CHARACTER SET {set}"
         ));
         let written = format!("Œuvre d'été en {set}");
-        site.night([notice("a").title(&written)]).says("1 updated");
+        site.serve_and_harvest([notice("a").title(&written)])
+            .says("1 updated");
         assert_eq!(title(), written);
     }
 }
@@ -232,14 +233,14 @@ fn mysql_8s_idle_disconnection_is_survived() {
         HANG_UP.fetch_or(request.target.contains("Identify"), Ordering::SeqCst);
         reply
     });
-    site.night(notices(2)).says("2 created");
+    site.serve_and_harvest(notices(2)).says("2 created");
     site.log("moisson-pub").has("4031");
 }
 
 #[test]
 fn another_services_open_inserts_take_none_of_our_ids() {
     let site = Site::new(Engine::MariaDb);
-    site.whole_night([notice("a").app(1)]);
+    site.harvest_and_post_harvest([notice("a").app(1)]);
     site.db.execute("START TRANSACTION");
     for (table, id) in [
         ("notice", "notice_id_interne"),
@@ -259,7 +260,7 @@ fn another_services_open_inserts_take_none_of_our_ids() {
                 .replace("99999/a", "99999/theirs")
         ));
     }
-    site.night([notice("a").app(1), notice("b").app(2)])
+    site.serve_and_harvest([notice("a").app(1), notice("b").app(2)])
         .says("1 created");
     site.db.execute("COMMIT");
     assert_eq!(

@@ -7,7 +7,7 @@ use crate::support::*;
 #[test]
 fn under_cron_nothing_is_drawn_and_on_a_terminal_a_bar_is() {
     let site = Site::sqlite();
-    assert_eq!(site.night(notices(3)).stderr, "");
+    assert_eq!(site.serve_and_harvest(notices(3)).stderr, "");
     let mut script = isolated(
         &site.path(""),
         &[
@@ -26,7 +26,7 @@ fn under_cron_nothing_is_drawn_and_on_a_terminal_a_bar_is() {
 #[test]
 fn each_run_has_a_log_of_its_own_with_dated_tagged_lines() {
     let site = Site::sqlite();
-    site.night([notice("a"), notice("b&#10;forged").url("x")]);
+    site.serve_and_harvest([notice("a"), notice("b&#10;forged").url("x")]);
     site.harvest().exits(0);
     let names = site.files("logs");
     let name = regex::Regex::new(r"^moisson-pub-\d{8}-\d{6}(_\d\d)?\.log$").unwrap();
@@ -46,7 +46,7 @@ fn each_run_has_a_log_of_its_own_with_dated_tagged_lines() {
 #[test]
 fn the_log_has_the_lines_of_the_specification() {
     let site = Site::sqlite();
-    site.night([
+    site.serve_and_harvest([
         notice("a").doubled("title", ""),
         notice("b").without("contribute", "commercial"),
         notice("c").without("relation", ""),

@@ -72,7 +72,7 @@ fn an_sqlite_file_is_neither_created_nor_migrated() {
 fn what_cannot_be_written_fails() {
     let site = Site::sqlite();
     site.add_platform();
-    site.whole_night([notice("a")]);
+    site.harvest_and_post_harvest([notice("a")]);
     fs::create_dir_all(site.path("img/pub/gar")).unwrap();
     for (path, item) in [
         ("gar.sqlite", "database"),
@@ -114,7 +114,7 @@ fn each_missing_privilege_is_named_and_the_least_ones_serve_a_night() {
         .exits(0)
         .says("warn  privileges")
         .says("INSERT, UPDATE on editeur");
-    site.whole_night([notice("a"), notice("b").url("x")]);
+    site.harvest_and_post_harvest([notice("a"), notice("b").url("x")]);
     for privilege in [
         "INSERT on notice",
         "UPDATE on entrepot_conf",

@@ -54,7 +54,7 @@ fn a_thumbnail_is_made_again_only_when_something_changed_and_nothing_stale_stays
 on_both!(a_bad_picture_is_logged_and_mailed_and_its_earlier_thumbnail_stays);
 
 fn a_bad_picture_is_logged_and_mailed_and_its_earlier_thumbnail_stays(site: &Site) {
-    site.night(notices(5));
+    site.serve_and_harvest(notices(5));
     standardise(site).says("5 made");
     for path in site.db.rows("SELECT notice_chemin_vignette FROM notice") {
         assert!(site.path("img").join(path).is_file());

@@ -21,8 +21,10 @@ fn status_shows_the_notices_rejected_now(site: &Site) {
         .exits(0)
         .says("no harvest has ended yet");
     site.incremental();
-    site.night(["mended", "deleted", "kept", "vanished"].map(|name| notice(name).url("x")));
-    site.night([
+    site.serve_and_harvest(
+        ["mended", "deleted", "kept", "vanished"].map(|name| notice(name).url("x")),
+    );
+    site.serve_and_harvest([
         notice("mended").dated("2025-03-10"),
         notice("deleted").deleted().dated("2025-03-10"),
     ]);
@@ -52,11 +54,11 @@ fn status_shows_the_notices_rejected_now(site: &Site) {
 #[test]
 fn the_history_is_bounded() {
     let site = Site::sqlite();
-    site.night([]);
+    site.serve_and_harvest([]);
     for _ in 0..6 {
         site.db.execute("INSERT INTO garharvest_run (repository_id, summary) SELECT repository_id, summary FROM garharvest_run");
     }
-    site.night(notices(1));
+    site.serve_and_harvest(notices(1));
     let status = site.run(&["status", "pub", "--json"]).json();
     assert_eq!(
         (
@@ -74,13 +76,13 @@ fn the_report_is_self_contained_and_keeps_text_as_text(site: &Site) {
         "entrepot_url = '{}'",
         site.oai.url().replace("//", "//gar:s3cret@")
     ));
-    site.night([
+    site.serve_and_harvest([
         notice("a").title(hostile),
         notice("b").without("relation", ""),
         notice("c").url(hostile),
         notice("gone"),
     ]);
-    site.night([
+    site.serve_and_harvest([
         notice("a").title(hostile),
         notice("b").without("relation", ""),
         notice("c").url(hostile),

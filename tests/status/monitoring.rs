@@ -13,7 +13,7 @@ on_both!(each_cause_of_alarm_has_its_line);
 
 fn each_cause_of_alarm_has_its_line(site: &Site) {
     assert_eq!(causes(site), ["pub: no harvest has ended yet"]);
-    site.night(notices(1));
+    site.serve_and_harvest(notices(1));
     assert_eq!(
         causes(site),
         ["the post-harvest batch is overdue: it has not run yet"]
@@ -51,7 +51,7 @@ fn each_cause_of_alarm_has_its_line(site: &Site) {
 on_both!(metrics_are_in_the_text_format_of_prometheus);
 
 fn metrics_are_in_the_text_format_of_prometheus(site: &Site) {
-    site.whole_night([
+    site.harvest_and_post_harvest([
         notice("a"),
         notice("b").attributes("UAI IDO NOM"),
         notice("c").url("x"),

@@ -35,13 +35,13 @@ on_both!(the_first_line_says_why_a_resource_is_not_served_and_what_to_do);
 fn the_first_line_says_why_a_resource_is_not_served_and_what_to_do(site: &Site) {
     let asking = || notice("a").attributes("UAI IDO NOM");
     site.run(&["show", A]).exits(1).complains("no resource");
-    site.night([asking().edit("[MAN]", "[JEU]")]);
+    site.serve_and_harvest([asking().edit("[MAN]", "[JEU]")]);
     for name in [A, "oai:a", "HTTPS://manuels.example:443/a"] {
         first_line(site, name)
             .has("Not served: its record is rejected (MM-77)")
             .has("harvest pub");
     }
-    site.night([asking()]);
+    site.serve_and_harvest([asking()]);
     first_line(site, A).has("Not served").has("post-harvest");
     site.post_harvest();
     first_line(site, A)
@@ -49,7 +49,7 @@ fn the_first_line_says_why_a_resource_is_not_served_and_what_to_do(site: &Site) 
         .has("dcp approve 1");
     site.decide_all("reject");
     first_line(site, A).has("request 1 was refused");
-    site.whole_night([notice("a")]);
+    site.harvest_and_post_harvest([notice("a")]);
     first_line(site, A)
         .has("Not served: its platform 01")
         .has("import plateforme");
@@ -60,11 +60,11 @@ fn the_first_line_says_why_a_resource_is_not_served_and_what_to_do(site: &Site) 
         assert_eq!(first_line(site, name), "Served");
     }
     site.run(&["show", "ARK:/99999/A"]).exits(1);
-    site.night([notice("a").url("x")]);
+    site.serve_and_harvest([notice("a").url("x")]);
     first_line(site, A)
         .has("Served: in an earlier version")
         .has("MM-31");
-    site.whole_night([notice("b")]);
+    site.harvest_and_post_harvest([notice("b")]);
     first_line(site, A).has("Not served: its record has been missing from pub since");
     site.run(&["show", A]).says("Purge       from 20");
     site.db.execute(&format!(
@@ -79,7 +79,7 @@ on_both!(the_history_has_each_change_with_its_values_and_outlives_the_resource);
 
 fn the_history_has_each_change_with_its_values_and_outlives_the_resource(site: &Site) {
     site.add_platform();
-    site.whole_night([notice("a")]);
+    site.harvest_and_post_harvest([notice("a")]);
     let changed = || {
         notice("a")
             .url("https://autre.example/a")
@@ -87,15 +87,15 @@ fn the_history_has_each_change_with_its_values_and_outlives_the_resource(site: &
             .edit("222222222", "777777777")
             .renamed("new")
     };
-    site.whole_night([changed()]);
+    site.harvest_and_post_harvest([changed()]);
     site.run(&["dcp", "approve", &site.pending()[0], "--reason", "vu"])
         .exits(0);
     site.run(&["dcp", "grant", A, "E_NAI"]).exits(0);
     let before = history(site, A);
-    site.whole_night([changed()]);
+    site.harvest_and_post_harvest([changed()]);
     assert_eq!(history(site, A), before, "an unchanged night adds nothing");
-    site.whole_night([changed().deleted()]);
-    site.whole_night([changed()]);
+    site.harvest_and_post_harvest([changed().deleted()]);
+    site.harvest_and_post_harvest([changed()]);
     site.run(&["reset", "pub"]).exits(0);
     let told = history(site, A);
     told[0]
@@ -132,7 +132,7 @@ fn the_history_has_each_change_with_its_values_and_outlives_the_resource(site: &
 on_both!(an_event_is_written_with_its_change_or_not_at_all);
 
 fn an_event_is_written_with_its_change_or_not_at_all(site: &Site) {
-    site.night([notice("a")]);
+    site.serve_and_harvest([notice("a")]);
     site.db.refuse("notice_vcard", "1 = 1");
     site.oai.serve([notice("a").url("https://autre.example/a")]);
     site.harvest().exits(1);
@@ -147,7 +147,7 @@ fn a_member_shows_all_that_is_known_of_it() {
         .app(1)
         .family("GAR:IdRessourcesAppelantes = @m ; @absent")
         .without("classification", "educational_level");
-    site.whole_night([
+    site.harvest_and_post_harvest([
         notice("m").mother(
             "@a",
             "GAR:AttributsFamille = [IDC]\nGAR:IdRessourcesAppelees = @a",

@@ -7,7 +7,7 @@ use super::{Has, Reply, Site, notice, notices};
 pub fn fails(code: &str, cause: &str, spoil: impl Fn(&Site)) {
     let site = Site::sqlite();
     site.incremental();
-    site.night([notice("old")]);
+    site.serve_and_harvest([notice("old")]);
     site.oai.state().now = "2025-04-01T00:00:00Z";
     site.oai.serve(
         notices(5)

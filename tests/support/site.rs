@@ -162,7 +162,7 @@ impl Site {
 
     /// Serves these notices and harvests them.
     #[track_caller]
-    pub fn night(&self, notices: impl IntoIterator<Item = Notice>) -> Run {
+    pub fn serve_and_harvest(&self, notices: impl IntoIterator<Item = Notice>) -> Run {
         self.oai.serve(notices);
         self.harvest().exits(0)
     }
@@ -172,10 +172,10 @@ impl Site {
         self.run(&["post-harvest"]).exits(0)
     }
 
-    /// A harvest, then the post-harvest batch.
+    /// Serves these notices, harvests them, then runs the post-harvest batch.
     #[track_caller]
-    pub fn whole_night(&self, notices: impl IntoIterator<Item = Notice>) -> Run {
-        self.night(notices);
+    pub fn harvest_and_post_harvest(&self, notices: impl IntoIterator<Item = Notice>) -> Run {
+        self.serve_and_harvest(notices);
         self.post_harvest()
     }
 

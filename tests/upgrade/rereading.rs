@@ -46,7 +46,7 @@ fn a_notice_is_rewritten_and_flagged_when_only_its_reading_changes() {
         let mother = notice("m").mother("@a ; @b", "GAR:AttributsFamille = [LRA] ; [IDC]");
         [mother, notice("a"), notice("b")]
     };
-    site.whole_night(family());
+    site.harvest_and_post_harvest(family());
     let read = || {
         [
             "SELECT notice_attributs_dcp, notice_attributs_famille, notice_mere_famille, notice_affichable FROM notice ORDER BY notice_id_interne",
@@ -70,7 +70,7 @@ fn a_notice_is_rewritten_and_flagged_when_only_its_reading_changes() {
     ] {
         site.db.execute(&misreading);
         site.db.execute("UPDATE garharvest_notice SET stored_digest = 'other' WHERE notice_id = 1");
-        site.night(family()).says("1 updated");
+        site.serve_and_harvest(family()).says("1 updated");
         assert_eq!(read(), right, "{misreading}");
         assert_eq!(
             site.db.one("SELECT notice_dcp_modifie, notice_famille_modifiee FROM notice WHERE notice_statut = 'CREATED'"),

@@ -245,7 +245,7 @@ fn section_6_every_attribute_and_its_category() {
         })
         .unzip();
     let site = Site::sqlite();
-    site.night(notices);
+    site.serve_and_harvest(notices);
     assert_eq!(
         site.notices("notice_attributs_dcp, notice_categorie_gar_calcule"),
         rows

@@ -179,7 +179,7 @@ fn section_3_5_1_1_the_report_says_when_the_date_is_not_checked() {
     let report = || site.smtp.take_for("pub@manager.example").text;
     report().lacks("Attention");
     site.set("controle.gar.date.validite=false");
-    site.night([notice("a")]);
+    site.serve_and_harvest([notice("a")]);
     report().has("Attention : le contrôle de la date de validité GAR est désactivé");
 }
 

@@ -126,7 +126,7 @@ fn section_3_2_15_2_presentation_with_and_without_accent() {
 fn section_5_every_presentation() {
     let codes = ["ACC", "DIC", "DOC", "MAN", "MUL", "ORI", "PRO"];
     let site = Site::sqlite();
-    site.night(
+    site.serve_and_harvest(
         codes.map(|code| notice(code).edit("[MAN] manuels numériques", &format!("[{code}]"))),
     );
     assert_eq!(

@@ -33,7 +33,7 @@ fn with_scolomfr(name: &str, example: &str) -> Notice {
 fn harvested(notice: Notice) -> Site {
     let site = Site::sqlite();
     let xml = notice.xml.clone();
-    site.night([notice]);
+    site.serve_and_harvest([notice]);
     assert_eq!(site.count("1 = 1"), 1, "{}\n{xml}", site.log("moisson"));
     site
 }

@@ -6,7 +6,7 @@ use crate::support::*;
 #[test]
 fn section_1_6_a_deleted_record() {
     let site = harvested(notice("a"));
-    site.night([notice("a").deleted()]);
+    site.serve_and_harvest([notice("a").deleted()]);
     assert_eq!(columns(&site, STATE), "DELETED|1");
 }
 

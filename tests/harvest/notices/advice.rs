@@ -6,7 +6,7 @@ use crate::support::*;
 fn advice_is_in_the_report_and_in_no_mail_or_log() {
     let site = Site::sqlite();
     let bare = |name| notice(name).without("classification", "educational_level");
-    site.night([bare("a"), bare("b").url("x")]);
+    site.serve_and_harvest([bare("a"), bare("b").url("x")]);
     site.log("moisson-pub").has("MM-31").lacks("MM-113");
     for mail in site.smtp.take() {
         mail.text.lacks("MM-113");

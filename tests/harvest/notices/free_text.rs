@@ -194,7 +194,7 @@ fn a_changed_native_location_is_flagged_and_no_other() {
     let flags = |notice: Notice| {
         site.db
             .execute("UPDATE notice_oidc SET notice_oidc_updated = 0");
-        site.night([notice]);
+        site.serve_and_harvest([notice]);
         site.db
             .rows("SELECT notice_oidc_updated FROM notice_oidc ORDER BY notice_oidc_client_id")
     };

@@ -137,7 +137,7 @@ fn each_fault_raises_its_codes_and_no_other() {
 /// Harvests notices that must raise nothing, and returns a column of each.
 fn accepted(notices: Vec<Notice>, columns: &str) -> Vec<String> {
     let site = Site::sqlite();
-    site.night(notices);
+    site.serve_and_harvest(notices);
     site.log("moisson-pub").lacks("MM-");
     site.notices(columns)
 }
@@ -217,7 +217,7 @@ fn the_operators_normalisation_table_replaces_the_default() {
     let site = Site::sqlite();
     site.write("table.csv", windows_1252("Ma table\r\nchamp;caractère;Unicode;par;Unicode\r\nnotice_titre;’;2019;apostrophe;27\r\n"));
     site.set("normalisation.file=table.csv");
-    site.night([notice("a").title("L’été  chaud")]);
+    site.serve_and_harvest([notice("a").title("L’été  chaud")]);
     assert_eq!(site.notices("notice_titre"), ["a|L'été  chaud"]);
 }
 
@@ -308,7 +308,7 @@ fn older_and_looser_spellings_are_accepted() {
 fn the_validation_date_check_can_be_turned_off() {
     let site = Site::sqlite();
     site.set("controle.gar.date.validite=False");
-    site.night([
+    site.serve_and_harvest([
         notice("a").edit("<lom:dateTime>2026-09-01</lom:dateTime>", ""),
         notice("b").edit("2026-09-01", "1500"),
     ]);
@@ -326,7 +326,7 @@ fn the_validation_date_check_can_be_turned_off() {
 #[test]
 fn a_new_schema_validates_unchanged_notices_again() {
     let site = Site::sqlite();
-    site.night([notice("a")]);
+    site.serve_and_harvest([notice("a")]);
     let schema = r#"<schema xmlns="http://www.w3.org/2001/XMLSchema" targetNamespace="http://ltsc.ieee.org/xsd/LOM">BODY</schema>"#;
     site.write(
         "mes schémas/scolomfr.xsd",

@@ -75,7 +75,7 @@ fn cookies_come_back_within_their_scope_and_are_never_shown() {
     let elsewhere = format!("http://localhost:{}/img/b.png", site.oai.server.port);
     site.set("http.allow.private=true");
     let run = site
-        .night([notice("a"), notice("b").thumbnail(&elsewhere)])
+        .serve_and_harvest([notice("a"), notice("b").thumbnail(&elsewhere)])
         .says("2 downloaded");
     told(&site, run).lacks("b1scuit");
     let sent = |path: &str| {
@@ -138,7 +138,7 @@ fn a_pasted_url_keeps_its_meaning_and_its_key_to_itself() {
 fn every_request_says_whom_it_is_from() {
     let site = Site::sqlite();
     site.set("mail.default.from=Le GAR <moisson@gar.example>");
-    site.night(notices(1));
+    site.serve_and_harvest(notices(1));
     assert!(
         site.oai
             .server

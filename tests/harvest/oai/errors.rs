@@ -41,7 +41,7 @@ fn no_records_match_is_not_believed_in_an_outage() {
 #[test]
 fn no_records_match_is_an_empty_list_under_a_4xx_too() {
     let site = Site::sqlite();
-    site.night(notices(1));
+    site.serve_and_harvest(notices(1));
     site.oai
         .spoil(0, 1, |_| error("noRecordsMatch").status(422));
     site.harvest()

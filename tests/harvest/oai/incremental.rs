@@ -7,9 +7,9 @@ on_both!(incremental_harvests_start_a_day_before_the_last_complete_one);
 
 fn incremental_harvests_start_a_day_before_the_last_complete_one(site: &Site) {
     site.incremental();
-    site.night([notice("a"), notice("b")]);
+    site.serve_and_harvest([notice("a"), notice("b")]);
     site.oai.state().now = "2025-03-20T01:02:03Z";
-    site.night([
+    site.serve_and_harvest([
         notice("c").dated("2025-03-15T00:00:00Z"),
         notice("b").deleted().dated("2025-03-15T00:00:00Z"),
     ]);
@@ -51,7 +51,7 @@ on_both!(a_new_publisher_gives_rejected_notices_another_chance);
 
 fn a_new_publisher_gives_rejected_notices_another_chance(site: &Site) {
     site.incremental();
-    site.night([notice("a").edit("111 111 111", "999999999")])
+    site.serve_and_harvest([notice("a").edit("111 111 111", "999999999")])
         .says("1 rejected");
     site.harvest().exits(0).says("0 collected");
     site.db
@@ -64,14 +64,15 @@ fn a_purge_gives_rejected_notices_another_chance() {
     let site = Site::sqlite();
     site.incremental();
     site.set("purge.delai.jours=0");
-    site.night([notice("old")]);
-    site.night([
+    site.serve_and_harvest([notice("old")]);
+    site.serve_and_harvest([
         notice("old").deleted().dated("2030-01-01T00:00:00Z"),
         notice("new").url_of("old").dated("2030-01-01T00:00:00Z"),
     ])
     .says("1 rejected");
     site.post_harvest().says("1 purged");
-    site.night([notice("new").url_of("old")]).says("1 created");
+    site.serve_and_harvest([notice("new").url_of("old")])
+        .says("1 created");
 }
 
 #[test]
@@ -90,8 +91,8 @@ fn a_repository_set_to_datetime_that_takes_only_days_gets_days() {
             reply
         }
     });
-    site.night([notice("a")]);
-    site.night([notice("b").dated("2025-03-10")])
+    site.serve_and_harvest([notice("a")]);
+    site.serve_and_harvest([notice("b").dated("2025-03-10")])
         .says("1 created");
     site.oai.state().granularity = "YYYY-MM-DD";
     site.harvest().exits(0);
@@ -113,11 +114,11 @@ fn the_starting_point_follows_the_repositorys_clock() {
         "2099-01-02T00:00:00Z",
     ] {
         site.oai.state().now = now;
-        site.night([notice("a")]);
+        site.serve_and_harvest([notice("a")]);
     }
     // Its clock is put right: a starting point in its future would hide every change for good.
     site.oai.state().now = "2025-03-12T00:00:00Z";
-    site.night([notice("b").dated("2025-03-11T20:00:00-05:00")])
+    site.serve_and_harvest([notice("b").dated("2025-03-11T20:00:00-05:00")])
         .says("1 created");
     assert_eq!(
         site.oai.take_starts(),

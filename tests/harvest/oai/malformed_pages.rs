@@ -12,7 +12,7 @@ on_both!(one_broken_record_is_named_and_its_neighbours_are_harvested);
 
 fn one_broken_record_is_named_and_its_neighbours_are_harvested(site: &Site) {
     site.oai.state().page_size = 4;
-    site.night(notices(9));
+    site.serve_and_harvest(notices(9));
     let mut tonight = notices(9)
         .into_iter()
         .map(|notice| notice.edit("été", "hiver"))
@@ -25,7 +25,7 @@ fn one_broken_record_is_named_and_its_neighbours_are_harvested(site: &Site) {
     ] {
         tonight[at] = tonight[at].clone().edit(from, to);
     }
-    site.night(tonight)
+    site.serve_and_harvest(tonight)
         .says("5 updated, 0 unchanged, 0 deleted, 4 rejected; 0 missing");
     site.smtp
         .report()
@@ -60,7 +60,7 @@ fn namespaces_of_the_envelope_are_carried_into_the_stored_notice() {
 #[test]
 fn a_control_character_in_a_header_rejects_that_record_and_keeps_its_notice() {
     let site = Site::sqlite();
-    site.night(notices(2));
+    site.serve_and_harvest(notices(2));
     site.oai
         .spoil(0, 1, |reply| reply.replace("oai:n1", "oai:n1\u{1}"));
     site.harvest().exits(0).says("1 rejected; 0 missing");
@@ -88,7 +88,7 @@ fn text_before_the_document_is_passed_over_and_logged() {
             )))
         }
     });
-    site.night([notice("a").title("Été")]);
+    site.serve_and_harvest([notice("a").title("Été")]);
     assert_eq!(site.notices("notice_titre"), ["a|Été"]);
     site.log("moisson-pub")
         .has("Texte ignoré avant la réponse à ListRecords : Deprecated")

@@ -36,7 +36,7 @@ fn a_doubtful_list_completes_warns_and_has_each_absence_confirmed() {
     ] {
         let site = Site::sqlite();
         site.incremental();
-        site.night(notices(5));
+        site.serve_and_harvest(notices(5));
         site.oai.serve(notices(3));
         site.oai.state().now = "2025-04-01T00:00:00Z";
         spoil(&site);
@@ -55,7 +55,7 @@ fn a_doubtful_list_completes_warns_and_has_each_absence_confirmed() {
 on_both!(a_skipped_record_is_judged_and_fails_the_harvest);
 
 fn a_skipped_record_is_judged_and_fails_the_harvest(site: &Site) {
-    site.night(notices(5));
+    site.serve_and_harvest(notices(5));
     site.oai
         .serve(notices(4).into_iter().map(|notice| notice.title("Neuf")));
     site.oai.spoil(2, 1, |_| error("noRecordsMatch"));
@@ -93,7 +93,7 @@ fn any_other_answer_to_get_record_marks_nothing() {
     ] {
         let site = Site::sqlite();
         site.configure("entrepot_set_oai = 'gar'");
-        site.night(notices(2));
+        site.serve_and_harvest(notices(2));
         site.oai.serve(["n0", "n0"].map(notice));
         site.oai.meddle(move |request, reply| {
             request
@@ -109,7 +109,7 @@ fn any_other_answer_to_get_record_marks_nothing() {
 #[test]
 fn enquiries_are_limited_and_the_guard_against_mass_disappearance_holds() {
     let site = Site::sqlite();
-    site.night(notices(1));
+    site.serve_and_harvest(notices(1));
     let rows = (2..1100)
         .map(|id| {
             format!(
@@ -147,8 +147,8 @@ fn a_mass_disappearance_stores_what_came_and_marks_nothing_unless_allowed(site: 
             .collect_vec()
     };
     site.oai.state().page_size = 100;
-    site.night(plain(90));
-    site.night(plain(45)).says("45 missing");
+    site.serve_and_harvest(plain(90));
+    site.serve_and_harvest(plain(45)).says("45 missing");
     site.oai.serve(plain(22).into_iter().chain([notice("new")]));
     site.harvest()
         .exits(1)
@@ -164,20 +164,20 @@ fn a_mass_disappearance_stores_what_came_and_marks_nothing_unless_allowed(site: 
     site.run(&["--harvest", "pub", "--allow-mass-missing"])
         .exits(0)
         .says("23 missing");
-    site.night(plain(3)).says("20 missing");
+    site.serve_and_harvest(plain(3)).says("20 missing");
 
-    site.night(plain(90));
+    site.serve_and_harvest(plain(90));
     site.set("orphelines.seuil.pourcent=100");
-    site.night([]).says("90 missing");
+    site.serve_and_harvest([]).says("90 missing");
 }
 
 #[test]
 fn a_persistent_or_unknown_deletion_policy_marks_nothing_missing() {
     let site = Site::sqlite();
-    site.night(notices(2));
+    site.serve_and_harvest(notices(2));
     for (policy, missing) in [("persistent", 0), ("", 0), ("transient", 1)] {
         site.oai.state().deleted_record = policy;
-        site.night(notices(1));
+        site.serve_and_harvest(notices(1));
         assert_eq!(site.count("notice_supprime = 1"), missing, "{policy}");
     }
 }

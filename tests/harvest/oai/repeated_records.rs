@@ -17,7 +17,7 @@ fn a_record_listed_twice_counts_once_and_its_last_state_wins(site: &Site) {
         notice("c"),
         notice("d"),
     ];
-    site.night(twice)
+    site.serve_and_harvest(twice)
         .says("4 collected: 3 created, 0 updated, 0 unchanged, 1 deleted, 0 rejected");
     assert_eq!(
         site.notices("notice_titre, notice_supprime"),
@@ -31,7 +31,7 @@ fn a_record_listed_twice_counts_once_and_its_last_state_wins(site: &Site) {
 on_both!(the_later_datestamp_wins_wherever_it_stands);
 
 fn the_later_datestamp_wins_wherever_it_stands(site: &Site) {
-    site.whole_night([notice("a"), notice("b")]);
+    site.harvest_and_post_harvest([notice("a"), notice("b")]);
     let tombstone = || notice("a").deleted().dated(EARLIER);
     let stale = || {
         notice("a")
@@ -44,7 +44,7 @@ fn the_later_datestamp_wins_wherever_it_stands(site: &Site) {
             [old.clone(), notice("b"), notice("a")],
             [notice("a"), notice("b"), old],
         ] {
-            site.night(list)
+            site.serve_and_harvest(list)
                 .says("2 collected: 0 created, 0 updated, 2 unchanged")
                 .says("MM-97");
         }
@@ -54,17 +54,17 @@ fn the_later_datestamp_wins_wherever_it_stands(site: &Site) {
         ["a|DONE|Manuel a", "b|DONE|Manuel b"]
     );
     for _ in 0..2 {
-        site.night([stale(), notice("b"), notice("a").deleted(), stale()])
+        site.serve_and_harvest([stale(), notice("b"), notice("a").deleted(), stale()])
             .says("0 updated, 1 unchanged, 1 deleted");
     }
-    site.night([notice("a").deleted(), notice("b"), notice("a")])
+    site.serve_and_harvest([notice("a").deleted(), notice("b"), notice("a")])
         .says("1 updated");
 }
 
 #[test]
 fn an_old_tombstone_deletes_nothing_when_the_list_breaks_off_before_the_live_record() {
     let site = Site::sqlite();
-    site.night([notice("a"), notice("b")]);
+    site.serve_and_harvest([notice("a"), notice("b")]);
     site.oai.serve([
         notice("a").deleted().dated(EARLIER),
         notice("b").deleted(),
@@ -78,7 +78,7 @@ on_both!(a_stale_listing_of_a_record_that_was_never_stored_claims_nothing);
 
 fn a_stale_listing_of_a_record_that_was_never_stored_claims_nothing(site: &Site) {
     let heir = notice("b").identifier_of("a").url_of("a");
-    site.night([
+    site.serve_and_harvest([
         notice("a").dated(EARLIER),
         notice("c"),
         notice("a").deleted(),

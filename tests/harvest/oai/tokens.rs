@@ -83,7 +83,7 @@ fn a_token_goes_alone_until_the_server_wants_the_prefix_with_it() {
     });
     site.configure(&format!("entrepot_url = '{}'", front.url("/oai")));
     site.oai.state().page_size = 1;
-    site.night(notices(4)).says("4 created");
+    site.serve_and_harvest(notices(4)).says("4 created");
     let tokens = front
         .requests()
         .into_iter()
@@ -130,7 +130,7 @@ fn a_list_that_comes_back_shorter_after_a_restart_marks_nothing() {
     );
     for second_answer in [error("noRecordsMatch"), short] {
         let site = Site::sqlite();
-        site.night(notices(6));
+        site.serve_and_harvest(notices(6));
         let starts = AtomicUsize::new(0);
         site.oai.meddle(move |request, reply| match page(request) {
             Some(0) if starts.fetch_add(1, Ordering::SeqCst) > 0 => second_answer.clone(),

@@ -10,9 +10,9 @@ fn files_are_named_after_the_internal_ids() {
     site.db.execute(
         "ALTER TABLE notice AUTO_INCREMENT = 541; ALTER TABLE notice_oidc AUTO_INCREMENT = 387",
     );
-    site.whole_night([notice("a").app(1)]);
+    site.harvest_and_post_harvest([notice("a").app(1)]);
     site.db.execute("ALTER TABLE notice AUTO_INCREMENT = 1435");
-    site.whole_night([notice("a").app(1), on("02", notice("b"))]);
+    site.harvest_and_post_harvest([notice("a").app(1), on("02", notice("b"))]);
     let (cas, native, saml) = (
         "ressourceCAS-541.json",
         "ressourceOIDC-541-387.json",

@@ -19,7 +19,8 @@ fn three(site: &Site) -> [Notice; 3] {
         on("02", notice("b")),
         on("03", notice("c")),
     ];
-    site.whole_night(notices.clone()).says("4 written");
+    site.harvest_and_post_harvest(notices.clone())
+        .says("4 written");
     notices
 }
 
@@ -30,7 +31,7 @@ fn files_outlast_their_platforms_and_not_their_resources(site: &Site) {
     platform(site, "protocole = 'LDAP'").says("3 without");
     site.db.execute("DELETE FROM plateforme");
     site.post_harvest().says("3 without");
-    site.whole_night([
+    site.harvest_and_post_harvest([
         with_isni(a.clone()),
         with_isni(b.clone()),
         on("09", notice("c")),
@@ -38,10 +39,10 @@ fn files_outlast_their_platforms_and_not_their_resources(site: &Site) {
     is_settled(site);
     assert_eq!(contents(site), before);
 
-    site.whole_night([a.deleted(), b.deleted(), on("09", notice("c"))]);
+    site.harvest_and_post_harvest([a.deleted(), b.deleted(), on("09", notice("c"))]);
     assert_eq!(contents(site), before);
     site.set("purge.delai.jours=0");
-    site.whole_night([c.edit("ID=03", "ID=09")]);
+    site.harvest_and_post_harvest([c.edit("ID=03", "ID=09")]);
     assert_eq!(site.files("registry"), [format!("spglobal-{DTR}-03.json")]);
     site.run(&["--reset", "pub"]).exits(0);
     assert!(site.files("registry").is_empty());
@@ -50,8 +51,8 @@ fn files_outlast_their_platforms_and_not_their_resources(site: &Site) {
 on_both!(a_shared_file_follows_its_platform_until_its_last_resource_is_served_otherwise);
 fn a_shared_file_follows_its_platform_until_its_last_resource_is_served_otherwise(site: &Site) {
     declare(site, "01", OIDC);
-    site.whole_night([notice("a")]);
-    site.whole_night([on("09", notice("a"))])
+    site.harvest_and_post_harvest([notice("a")]);
+    site.harvest_and_post_harvest([on("09", notice("a"))])
         .says("0 removed, 1 without");
     platform(site, "secret = 'renewed'").says("1 written");
     assert_eq!(service(site, &rpglobal("01"))["clientSecret"], "renewed");
@@ -68,8 +69,8 @@ fn a_shared_file_follows_its_platform_until_its_last_resource_is_served_otherwis
 fn a_resource_that_becomes_an_rtc_loses_its_file_on_any_platform() {
     let site = Site::sqlite();
     site.add_platform();
-    site.whole_night([notice("a"), notice("r")]);
-    site.whole_night([notice("a"), on("09", notice("r").rtc("@a"))]);
+    site.harvest_and_post_harvest([notice("a"), notice("r")]);
+    site.harvest_and_post_harvest([notice("a"), on("09", notice("r").rtc("@a"))]);
     assert_eq!(site.files("registry"), ["ressourceCAS-1.json"]);
 }
 
@@ -91,7 +92,7 @@ fn a_file_stays_until_its_replacement_is_written() {
     site.db.execute(&format!(
         "UPDATE plateforme SET protocole = 'SAML'; UPDATE plateforme SET {OIDC} WHERE id_plateforme = '03'"
     ));
-    site.night([notice("a").app(2), notice("b"), c]);
+    site.serve_and_harvest([notice("a").app(2), notice("b"), c]);
     for _ in 0..2 {
         site.run(&["post-harvest"])
             .exits(1)
@@ -109,7 +110,7 @@ fn a_file_stays_until_its_replacement_is_written() {
 fn a_replacement_is_written_anew_once_cas_has_unloaded_its_id() {
     let site = Site::sqlite();
     site.add_platform();
-    site.whole_night([notice("a")]);
+    site.harvest_and_post_harvest([notice("a")]);
     // As a batch killed before its removals leaves things.
     site.write(
         "registry/ressourceSAML-1.json",
@@ -130,13 +131,13 @@ fn a_replacement_is_written_anew_once_cas_has_unloaded_its_id() {
 fn a_kept_file_gives_way_to_whoever_takes_its_url() {
     let site = Site::sqlite();
     site.add_platform();
-    site.whole_night([notice("a"), notice("b")]);
+    site.harvest_and_post_harvest([notice("a"), notice("b")]);
     let before = contents(&site);
     let moved = || on("09", notice("a").url("https://manuels.example/neuf"));
-    site.whole_night([moved(), on("09", notice("b"))]);
+    site.harvest_and_post_harvest([moved(), on("09", notice("b"))]);
     assert_eq!(contents(&site), before);
 
-    site.whole_night([
+    site.harvest_and_post_harvest([
         moved(),
         on("09", notice("b")),
         notice("c").url_of("a"),
@@ -161,7 +162,7 @@ fn a_kept_file_of_the_originals_is_narrowed_only_if_it_matches_anothers_url() {
         );
     }
     site.add_platform();
-    site.whole_night([on("09", notice("a")), on("09", notice("b")), notice("ab")])
+    site.harvest_and_post_harvest([on("09", notice("a")), on("09", notice("b")), notice("ab")])
         .says("2 written");
     for (path, id) in [("a", 1), ("bb", 2), ("ab", 3)] {
         let found = cas_finds(&site, &format!("https://manuels.example/{path}"));
@@ -174,10 +175,10 @@ fn a_kept_file_of_the_originals_is_narrowed_only_if_it_matches_anothers_url() {
 fn a_kept_shared_file_comes_after_the_one_that_takes_its_redirect_uri() {
     let site = Site::sqlite();
     declare(&site, "01", OIDC);
-    site.whole_night([notice("a"), notice("b")]);
+    site.harvest_and_post_harvest([notice("a"), notice("b")]);
     site.db.execute("DELETE FROM plateforme");
     declare(&site, "02", OIDC);
-    site.whole_night([notice("a"), on("02", notice("b"))]);
+    site.harvest_and_post_harvest([notice("a"), on("02", notice("b"))]);
     assert_eq!(site.files("registry").len(), 2);
     assert_eq!(
         cas_finds(&site, "https://rp.example/retour?a=1"),

@@ -14,7 +14,7 @@ fn add(site: &Site, name: &str, keys: &str) {
 on_both!(other_keys_keep_their_values_and_places_and_ours_come_and_go);
 fn other_keys_keep_their_values_and_places_and_ours_come_and_go(site: &Site) {
     declare(site, "01", "logout_url = 'https://x.example/out'");
-    site.whole_night([notice("a").app(1)]);
+    site.harvest_and_post_harvest([notice("a").app(1)]);
     add(
         site,
         CAS,
@@ -49,7 +49,7 @@ fn other_keys_keep_their_values_and_places_and_ours_come_and_go(site: &Site) {
 fn other_keys_follow_a_change_of_protocol_and_no_secret_does() {
     let site = Site::sqlite();
     declare(&site, "01", "logout_url = 'https://x.example/out'");
-    site.whole_night([notice("a")]);
+    site.harvest_and_post_harvest([notice("a")]);
     add(&site, CAS, r#""theme": "own""#);
     platform(&site, "protocole = 'SAML'");
     read(&site, "ressourceSAML-1.json")
@@ -85,7 +85,7 @@ fn hjson_and_other_encodings_are_read() {
     for (id, bytes) in (1..).zip(forms) {
         site.write(&format!("registry/ressourceCAS-{id}.json"), bytes);
     }
-    site.whole_night(notices(4));
+    site.harvest_and_post_harvest(notices(4));
     for id in 1..=4 {
         let service = service(&site, &format!("ressourceCAS-{id}.json"));
         assert_eq!(
@@ -106,7 +106,7 @@ fn a_file_that_is_no_object_is_set_aside() {
         r#"{"theme": "x", "clientSecret": "old-s3cret"#,
     );
     site.write(&format!("registry/{name}"), broken);
-    site.whole_night([notice("a")]);
+    site.harvest_and_post_harvest([notice("a")]);
     let aside = format!(".{name}.unreadable");
     assert_eq!(read(&site, &aside), broken);
     assert_eq!(mode(&site, &aside), 0o640);
@@ -125,7 +125,7 @@ fn a_files_mode_stays_unless_it_shows_a_secret() {
     let site = Site::sqlite();
     site.add_platform();
     declare(&site, "02", OIDC);
-    site.whole_night([notice("a"), on("02", notice("b").app(1))]);
+    site.harvest_and_post_harvest([notice("a"), on("02", notice("b").app(1))]);
     let shared = rpglobal("02");
     for (name, mode) in [(CAS, 0o660), (&shared, 0o644)] {
         std::fs::set_permissions(
@@ -134,7 +134,7 @@ fn a_files_mode_stays_unless_it_shows_a_secret() {
         )
         .unwrap();
     }
-    site.whole_night([notice("a").title("Neuf"), on("02", notice("b"))])
+    site.harvest_and_post_harvest([notice("a").title("Neuf"), on("02", notice("b"))])
         .says("2 written, 1 removed");
     assert_eq!([mode(&site, CAS), mode(&site, &shared)], [0o660, 0o640]);
 }

@@ -9,7 +9,7 @@ fn serving<'a>(urls: impl IntoIterator<Item = &'a str>) -> Site {
     let at = |(number, url): (usize, &str)| {
         notice(&format!("n{number}")).url(&url.replace('&', "&amp;"))
     };
-    site.whole_night(urls.into_iter().enumerate().map(at));
+    site.harvest_and_post_harvest(urls.into_iter().enumerate().map(at));
     site
 }
 
@@ -83,7 +83,7 @@ fn an_access_url_comes_before_a_redirect_uri_or_an_entity_id() {
         "03",
         &format!("protocole = 'SAML', sp_global = '{}', id = -2", url("d")),
     );
-    site.whole_night([
+    site.harvest_and_post_harvest([
         notice("a")
             .native(&uuid(1), &url("a"), "Une")
             .native(&uuid(2), &url("b"), "Autre"),

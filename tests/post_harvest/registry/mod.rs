@@ -94,7 +94,7 @@ fn files_follow_the_platforms_protocol_as_it_is_edited_by_sql(site: &Site) {
         .url(&URL.replace('&', "&amp;"))
         .edit("imaginaire", "sur\ndeux lignes");
     site.add_platform();
-    site.whole_night([odd.native(&uuid(1), "fr.app+x://retour/(1)", "L'\"appli\"")]);
+    site.harvest_and_post_harvest([odd.native(&uuid(1), "fr.app+x://retour/(1)", "L'\"appli\"")]);
     let mut shown = Vec::new();
     for assignments in [
         "logout_url = 'https://x.example/out?a=1,2'",
@@ -137,7 +137,7 @@ fn files_follow_the_platforms_protocol_as_it_is_edited_by_sql(site: &Site) {
 fn a_service_id_matches_its_url_and_a_grain_and_nothing_else() {
     let site = Site::sqlite();
     site.add_platform();
-    site.whole_night([
+    site.harvest_and_post_harvest([
         notice("a").url(&URL.replace('&', "&amp;")),
         notice("b"),
         notice("c").url("https://manuels.example/c#/page?1"),
@@ -182,7 +182,7 @@ fn only_our_obsolete_files_go_and_lost_ones_come_back(site: &Site) {
             .collect_vec()
     };
     site.add_platform();
-    site.whole_night([
+    site.harvest_and_post_harvest([
         notice("a").app(1).app(2),
         notice("b"),
         notice("r").rtc("@a"),
@@ -198,7 +198,7 @@ fn only_our_obsolete_files_go_and_lost_ones_come_back(site: &Site) {
     );
 
     std::fs::remove_file(site.path("registry/ressourceCAS-2.json")).unwrap();
-    site.whole_night([notice("a").app(2).title("Neuf"), notice("b").deleted()])
+    site.harvest_and_post_harvest([notice("a").app(2).title("Neuf"), notice("b").deleted()])
         .says("3 written, 1 removed");
     assert_eq!(
         ours(),
@@ -223,7 +223,7 @@ fn only_our_obsolete_files_go_and_lost_ones_come_back(site: &Site) {
 on_both!(an_unknown_or_unsafe_platform_is_mailed_and_tried_again);
 fn an_unknown_or_unsafe_platform_is_mailed_and_tried_again(site: &Site) {
     site.set("mail.gestionnaire.administratif=admin@gar.example\nmail.gestionnaire.technique=tech@gar.example");
-    site.whole_night([notice("a"), notice("b")])
+    site.harvest_and_post_harvest([notice("a"), notice("b")])
         .says("2 without a usable platform");
     for address in ["dtr@example.org", "admin@gar.example", "tech@gar.example"] {
         site.smtp.take_for(address).text.has("ark:/99999/b").has(&format!(
@@ -254,7 +254,7 @@ fn a_file_that_cannot_be_written_stops_no_other_and_keeps_its_flag() {
     let site = Site::sqlite();
     site.add_platform();
     site.write("registry/ressourceOIDC-1-1.json/in-the-way", "");
-    site.night([notice("a").app(1), notice("b").app(2)]);
+    site.serve_and_harvest([notice("a").app(1), notice("b").app(2)]);
     site.run(&["post-harvest"])
         .exits(1)
         .complains("ressourceOIDC-1-1.json")
@@ -270,7 +270,8 @@ fn a_file_that_cannot_be_written_stops_no_other_and_keeps_its_flag() {
 fn the_originals_files_stay_until_their_platform_is_known() {
     let site = Site::sqlite();
     site.write("registry/ressourceSAML-1.json", "{}");
-    site.whole_night([notice("a")]).says("0 removed, 1 without");
+    site.harvest_and_post_harvest([notice("a")])
+        .says("0 removed, 1 without");
     site.post_harvest().says("0 removed");
     site.add_platform();
     site.post_harvest().says("1 written, 1 removed");
@@ -280,7 +281,7 @@ fn the_originals_files_stay_until_their_platform_is_known() {
 fn a_service_that_cas_unloads_with_anothers_file_is_written_anew() {
     let site = Site::sqlite();
     site.add_platform();
-    site.whole_night([notice("a"), notice("b").app(1)]);
+    site.harvest_and_post_harvest([notice("a"), notice("b").app(1)]);
     let inode = || {
         site.path("registry/ressourceCAS-1.json")
             .metadata()
@@ -288,7 +289,7 @@ fn a_service_that_cas_unloads_with_anothers_file_is_written_anew() {
             .ino()
     };
     let before = inode();
-    site.whole_night([notice("a"), notice("b")])
+    site.harvest_and_post_harvest([notice("a"), notice("b")])
         .says("1 removed");
     assert_ne!(inode(), before, "ressourceOIDC-2-1.json ends in the id 1");
 }

@@ -29,7 +29,7 @@ fn each_kind_takes_its_own_template_and_keeps_our_keys() {
     declare(&site, "02", "protocole = 'SAML'");
     declare(&site, "03", "protocole = 'SAML', sp_global = 'urn:sp'");
     declare(&site, "04", OIDC);
-    site.whole_night([
+    site.harvest_and_post_harvest([
         notice("a").app(1),
         on("02", notice("b")),
         on("03", notice("c")),
@@ -52,7 +52,7 @@ fn an_edit_takes_effect_a_dropped_key_stays_and_null_removes_it() {
     let site = site();
     let apply = |template: &str| {
         site.write("templates/ressourceCAS.json", template);
-        site.whole_night([notice("a")]);
+        site.harvest_and_post_harvest([notice("a")]);
         is_settled(&site);
         read(&site, CAS)
     };
@@ -68,7 +68,7 @@ fn an_edit_takes_effect_a_dropped_key_stays_and_null_removes_it() {
 fn a_bad_template_is_named_and_changes_no_file() {
     let site = site();
     site.write("templates/README", "");
-    site.whole_night([notice("a")]);
+    site.harvest_and_post_harvest([notice("a")]);
     let before = contents(&site);
     site.db.execute("UPDATE plateforme SET protocole = 'SAML'");
     for (name, text, cause) in [
