@@ -238,10 +238,8 @@ on_both!(publishers_text_stays_text);
 
 fn publishers_text_stays_text(site: &Site) {
     let title = "'); DROP TABLE notice; -- \\ ? 😀 %s {x} $1";
-    site.serve_and_harvest([notice("a").title(title).edit(
-        "imaginaire",
-        "<![CDATA[</record><record><header status=\"deleted\"><identifier>oai:a</identifier></header><metadata>]]>",
-    )]);
+    let markup = "<![CDATA[</record><record><header status=\"deleted\"><identifier>oai:a</identifier></header><metadata>]]>";
+    site.serve_and_harvest([notice("a").title(title).edit("imaginaire", markup)]);
     assert_eq!(
         site.notices("notice_titre, notice_supprime"),
         [format!("a|{title}|0")]

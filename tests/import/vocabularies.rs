@@ -40,7 +40,8 @@ fn of_two_parts_of_015_the_later_import_gives_the_label() {
         site.write("part.rdf", skos(part, part));
         site.run(&["vocab", "import", "part.rdf"]).exits(0);
         site.serve_and_harvest([notice("a")]);
-        assert_eq!(site.db.rows("SELECT notice_desc_term_pref_concept FROM notice_descripteur WHERE notice_desc_id_voc = '015'"), [part]);
+        let label = "SELECT notice_desc_term_pref_concept FROM notice_descripteur WHERE notice_desc_id_voc = '015'";
+        assert_eq!(site.db.rows(label), [part]);
     }
 }
 on_both!(importing_vocabularies_refreshes_labels_even_of_an_incremental_repository);

@@ -21,15 +21,26 @@ fn the_named_certificate_is_verified_and_alone_trusted() {
     let file = |name: &str| pki.path().join(name).display().to_string();
     std::fs::write(file("names"), "subjectAltName=DNS:localhost").unwrap();
     let key = "-newkey ec -pkeyopt ec_paramgen_curve:P-256 -nodes";
+    let sign =
+        |serial| format!("x509 -req -in request.pem -set_serial {serial} -CA ca.pem -CAkey ca.key");
     for line in [
         format!("req -x509 {key} -subj /CN=ca -keyout ca.key -out ca.pem"),
         format!("req -x509 {key} -subj /CN=other -keyout other.key -out other.pem"),
         format!("req {key} -subj /CN=localhost -keyout key.pem -out request.pem"),
-        "x509 -req -in request.pem -set_serial 1 -CA ca.pem -CAkey ca.key -extfile names -out signed.pem".into(),
-        "x509 -req -in request.pem -set_serial 2 -CA ca.pem -CAkey ca.key -out bare.pem".into(),
+        sign(1) + " -extfile names -out signed.pem",
+        sign(2) + " -out bare.pem",
         "req -x509 -key key.pem -subj /CN=localhost -out self.pem".into(),
     ] {
-        assert!(Command::new("openssl").args(line.split(' ')).current_dir(&pki).output().unwrap().status.success(), "{line}");
+        assert!(
+            Command::new("openssl")
+                .args(line.split(' '))
+                .current_dir(&pki)
+                .output()
+                .unwrap()
+                .status
+                .success(),
+            "{line}"
+        );
     }
     std::fs::copy(file("signed.pem"), file("current.pem")).unwrap();
     let (port, _server) = start_server(&[
@@ -172,7 +183,11 @@ fn the_servers_settings_and_its_last_connection_are_worked_with() {
     // The same server as a demoted primary, before one that takes writes.
     let primary = Site::new(Engine::MariaDb);
     let name = &primary.db.name;
-    site.db.execute(&format!("CREATE DATABASE {name}; GRANT ALL ON {name}.* TO {name}@localhost IDENTIFIED BY '{}'; SET GLOBAL read_only = 1", database::PASSWORD));
+    site.db.execute(&format!(
+        "CREATE DATABASE {name}; GRANT ALL ON {name}.* TO {name}@localhost IDENTIFIED BY '{}'; \
+         SET GLOBAL read_only = 1",
+        database::PASSWORD
+    ));
     let closed = std::net::TcpListener::bind("127.0.0.1:0")
         .unwrap()
         .local_addr()
@@ -248,7 +263,10 @@ fn another_services_open_inserts_take_none_of_our_ids() {
         ("notice_oidc", "notice_oidc_id_interne"),
         ("demande_dcp", "id"),
     ] {
-        let columns = site.db.rows(&format!("SELECT column_name FROM information_schema.columns WHERE table_schema = DATABASE() AND table_name = '{table}' AND column_name <> '{id}'")).join(", ");
+        let query = format!(
+            "SELECT column_name FROM information_schema.columns WHERE table_schema = DATABASE() AND table_name = '{table}' AND column_name <> '{id}'"
+        );
+        let columns = site.db.rows(&query).join(", ");
         // A plain read, so that this transaction locks nothing but what it inserts.
         let row = site.db.one(&format!(
             "SELECT CONCAT_WS(',', QUOTE({})) FROM {table} LIMIT 1",

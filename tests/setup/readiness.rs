@@ -23,10 +23,9 @@ fn everything(site: &Site) -> String {
 on_both!(nothing_is_changed_or_sent_and_empty_tables_are_named);
 
 fn nothing_is_changed_or_sent_and_empty_tables_are_named(site: &Site) {
+    let next_ids = "SELECT TABLE_NAME, AUTO_INCREMENT FROM information_schema.TABLES WHERE TABLE_SCHEMA = DATABASE() ORDER BY 1";
     let state = || {
-        let counters = (site.db.engine == Engine::MariaDb).then(|| {
-            site.db.rows("SELECT TABLE_NAME, AUTO_INCREMENT FROM information_schema.TABLES WHERE TABLE_SCHEMA = DATABASE() ORDER BY 1")
-        });
+        let counters = (site.db.engine == Engine::MariaDb).then(|| site.db.rows(next_ids));
         (site.db.dump(|_| true), counters, everything(site))
     };
     let before = state();

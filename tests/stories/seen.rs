@@ -77,11 +77,9 @@ fn select<const N: usize>(site: &Site, sql: &str) -> Vec<[String; N]> {
 impl Seen {
     pub fn at(site: &Site) -> Result<Self> {
         let mut seen = Self::default();
-        for [id, code, record, identifier, description, away, picture] in select(
-            site,
-            "SELECT notice_id_interne, entrepot_code, notice_id_oai, notice_id, notice_description, notice_supprime, notice_chemin_vignette
-             FROM notice JOIN entrepot_conf ON entrepot_id = notice_id_entrepot",
-        ) {
+        let notices = "SELECT notice_id_interne, entrepot_code, notice_id_oai, notice_id, notice_description, notice_supprime, notice_chemin_vignette
+             FROM notice JOIN entrepot_conf ON entrepot_id = notice_id_entrepot";
+        for [id, code, record, identifier, description, away, picture] in select(site, notices) {
             let row = Row {
                 repository: number(&code),
                 record: number(&record),

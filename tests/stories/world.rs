@@ -53,9 +53,14 @@ impl World {
         for (number, habits) in repositories.iter().enumerate() {
             site.declare(&code(number), &site.oai);
             site.db.execute(&format!(
-                "UPDATE entrepot_conf SET entrepot_url = '{}', entrepot_type_moissonnage = '{}' WHERE entrepot_code = '{}'",
+                "UPDATE entrepot_conf SET entrepot_url = '{}', entrepot_type_moissonnage = '{}'
+                 WHERE entrepot_code = '{}'",
                 server.url(&format!("/{number}")),
-                if habits.incremental { "INCREMENTAL" } else { "FULL" },
+                if habits.incremental {
+                    "INCREMENTAL"
+                } else {
+                    "FULL"
+                },
                 code(number)
             ));
         }

@@ -57,26 +57,33 @@ fn a_notice_is_rewritten_and_flagged_when_only_its_reading_changes() {
     };
     let right = read();
     let set = |assignment| format!("UPDATE notice SET {assignment} WHERE notice_id_interne = 1");
+    let no_dco = "DELETE FROM notice_vcard WHERE noticevcard_id_notice = 1 AND noticevcard_role_contact = 'DCO'";
+    let platform_00 =
+        "UPDATE notice_vcard SET noticevcard_plateforme_id = '00' WHERE noticevcard_id_notice = 1";
     for (misreading, flags) in [
         (set("notice_attributs_dcp = 'UAI|IDO|PRO'"), "1|0"),
         (set("notice_attributs_famille = 'LRA'"), "0|1"),
         (set("notice_attributs_famille = 'IDC|LRA'"), "0|0"),
         (set("notice_mere_famille = 0"), "0|1"),
         (set("notice_affichable = 1"), "0|1"),
-        ("DELETE FROM notice_liaison WHERE notice_liaison_id_lie LIKE '%/b'".into(), "0|1"),
-        ("UPDATE notice_liaison SET notice_liaison_type = 'appelee'".into(), "0|1"),
-        ("DELETE FROM notice_vcard WHERE noticevcard_id_notice = 1 AND noticevcard_role_contact = 'DCO'".into(), "0|0"),
-        ("UPDATE notice_vcard SET noticevcard_plateforme_id = '00' WHERE noticevcard_id_notice = 1".into(), "0|0"),
+        (
+            "DELETE FROM notice_liaison WHERE notice_liaison_id_lie LIKE '%/b'".into(),
+            "0|1",
+        ),
+        (
+            "UPDATE notice_liaison SET notice_liaison_type = 'appelee'".into(),
+            "0|1",
+        ),
+        (no_dco.into(), "0|0"),
+        (platform_00.into(), "0|0"),
     ] {
         site.db.execute(&misreading);
-        site.db.execute("UPDATE garharvest_notice SET stored_digest = 'other' WHERE notice_id = 1");
+        site.db
+            .execute("UPDATE garharvest_notice SET stored_digest = 'other' WHERE notice_id = 1");
         site.serve_and_harvest(family()).says("1 updated");
         assert_eq!(read(), right, "{misreading}");
-        assert_eq!(
-            site.db.one("SELECT notice_dcp_modifie, notice_famille_modifiee FROM notice WHERE notice_statut = 'CREATED'"),
-            flags,
-            "{misreading}"
-        );
+        let raised = "SELECT notice_dcp_modifie, notice_famille_modifiee FROM notice WHERE notice_statut = 'CREATED'";
+        assert_eq!(site.db.one(raised), flags, "{misreading}");
         site.post_harvest();
     }
 }

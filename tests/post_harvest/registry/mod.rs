@@ -225,10 +225,15 @@ fn an_unknown_or_unsafe_platform_is_mailed_and_tried_again(site: &Site) {
     site.set("mail.gestionnaire.administratif=admin@gar.example\nmail.gestionnaire.technique=tech@gar.example");
     site.harvest_and_post_harvest([notice("a"), notice("b")])
         .says("2 without a usable platform");
+    let sentence = format!(
+        "à la ressource ark:/99999/a (Manuel a) via le GAR ne peut être réalisée car les configurations du DTR {DTR} pour la plateforme 01 ne sont pas connues"
+    );
     for address in ["dtr@example.org", "admin@gar.example", "tech@gar.example"] {
-        site.smtp.take_for(address).text.has("ark:/99999/b").has(&format!(
-            "à la ressource ark:/99999/a (Manuel a) via le GAR ne peut être réalisée car les configurations du DTR {DTR} pour la plateforme 01 ne sont pas connues"
-        ));
+        site.smtp
+            .take_for(address)
+            .text
+            .has("ark:/99999/b")
+            .has(&sentence);
     }
     site.add_platform();
     site.post_harvest().says("2 written");

@@ -110,4 +110,3 @@ fn draft(dice: &mut Dice, identifier: usize, publisher: usize) -> Draft {
         broken: false,
     }
 }
-
