@@ -1,4 +1,7 @@
 //! End-to-end tests: the real binary, a private MariaDB, and HTTP and SMTP servers on loopback.
+//!
+//! The folders follow the commands, and each `mod.rs` says what its folder holds. `docs/testing.md`
+//! has the list.
 
 /// Makes a function of a fresh [`support::Site`] a test on each database.
 macro_rules! on_both {

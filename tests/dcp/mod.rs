@@ -7,10 +7,10 @@ mod requests;
 
 use crate::support::*;
 
-pub fn mother(members: &str, attributes: &str) -> Notice {
+fn mother(members: &str, attributes: &str) -> Notice {
     notice("m").mother(members, &format!("GAR:AttributsFamille = {attributes}"))
 }
 
-pub fn asking(codes: &str) -> Notice {
+fn asking(codes: &str) -> Notice {
     notice("a").attributes(format!("UAI IDO {codes}").trim_end())
 }

@@ -1,4 +1,4 @@
-//! A resource is its identifier's entry, and a record only its present envelope.
+//! A resource keeps its id, grants and files when its record gets a new OAI identifier.
 
 use super::LATER;
 use crate::support::*;

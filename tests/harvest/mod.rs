@@ -15,12 +15,13 @@ mod picture_hosts;
 mod storage;
 mod thumbnails;
 
+use crate::support::repository::is_picture;
 use crate::support::*;
 
 /// Every thumbnail gets this reply.
 fn serve_picture(site: &Site, picture: Reply) {
     site.oai.meddle(move |request, reply| {
-        if request.target.starts_with("/img") {
+        if is_picture(request) {
             picture.clone()
         } else {
             reply
@@ -28,4 +29,5 @@ fn serve_picture(site: &Site, picture: Reply) {
     });
 }
 
+/// A datestamp after the one that notices have by default.
 const LATER: &str = "2025-03-10";

@@ -73,7 +73,7 @@ fn a_host_gets_at_most_eight_requests_at_once() {
     let (open, most) = (Arc::new(AtomicUsize::new(0)), Arc::new(AtomicUsize::new(0)));
     let seen = most.clone();
     site.oai.meddle(move |request, reply| {
-        if request.target.starts_with("/img") {
+        if is_picture(request) {
             seen.fetch_max(open.fetch_add(1, Ordering::SeqCst) + 1, Ordering::SeqCst);
             wait_until(|| seen.load(Ordering::SeqCst) >= 8);
             std::thread::sleep(std::time::Duration::from_millis(10));

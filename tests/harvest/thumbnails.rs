@@ -1,4 +1,4 @@
-//! Fetching the publishers' thumbnails. The guard is tried only on servers that these tests start.
+//! Fetching the publishers' thumbnails, and keeping them in step with their notices.
 
 use std::io::Write;
 use std::sync::atomic::{AtomicUsize, Ordering::SeqCst};

@@ -188,10 +188,7 @@ fn the_servers_settings_and_its_last_connection_are_worked_with() {
          SET GLOBAL read_only = 1",
         database::PASSWORD
     ));
-    let closed = std::net::TcpListener::bind("127.0.0.1:0")
-        .unwrap()
-        .local_addr()
-        .unwrap();
+    let closed = unused_address();
     point(
         &primary,
         "mariadb:sequential",

@@ -22,10 +22,7 @@ fn each_cause_of_alarm_has_its_line(site: &Site) {
     assert!(causes(site).is_empty());
 
     site.oai.meddle(|_, _| Reply::empty(500));
-    let closed = std::net::TcpListener::bind("127.0.0.1:0")
-        .unwrap()
-        .local_addr()
-        .unwrap();
+    let closed = unused_address();
     site.set(&format!("mail.port={}", closed.port()));
     site.harvest().exits(1);
     let found = causes(site);

@@ -1,7 +1,7 @@
 //! Stories: one seed draws a history, and a model judges what the binary has stored after each step.
 //!
-//! A new kind of step is a variant in `step`, a line in `draw`, an arm in `world` and, if it runs
-//! the binary, an arm in `model`. A new check of the final state goes in [`Story::ending`].
+//! A new kind of step is a variant in `step`, a line in `draw::events`, an arm in `world` and, if
+//! it runs the binary, an arm in `model`. A new check of the final state goes in [`Story::ending`].
 
 mod dice;
 mod draw;

@@ -1,6 +1,5 @@
 //! A database of one test's own: an SQLite file, or a schema in a MariaDB that this process starts.
 
-use std::net::TcpListener;
 use std::path::Path;
 use std::process::{Child, Command, Stdio};
 use std::sync::atomic::{AtomicUsize, Ordering};
@@ -33,11 +32,7 @@ static MARIADB: LazyLock<(u16, Mutex<Child>)> = LazyLock::new(|| start_server(&[
 
 /// A server on the port returned, which stops when the child is dropped.
 pub fn start_server(options: &[&str]) -> (u16, Mutex<Child>) {
-    let port = TcpListener::bind("127.0.0.1:0")
-        .unwrap()
-        .local_addr()
-        .unwrap()
-        .port();
+    let port = super::unused_address().port();
     let shell = Command::new("sh")
         .args(["-c", SERVER, &port.to_string()])
         .args(options)

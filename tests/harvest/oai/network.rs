@@ -133,10 +133,7 @@ fn network_faults_are_told_in_french_with_what_to_do() {
         ("délai dépassé", plain(Manner::Stall)),
         ("a coupé la connexion", plain(Manner::Reset)),
     ];
-    let closed = std::net::TcpListener::bind("127.0.0.1:0")
-        .unwrap()
-        .local_addr()
-        .unwrap();
+    let closed = unused_address();
     let urls = servers.iter().map(|(words, (scheme, server))| {
         (*words, format!("{scheme}://localhost:{}/oai", server.port))
     });

@@ -4,8 +4,6 @@ use serde_json::json;
 
 use super::*;
 
-const CAS: &str = "ressourceCAS-1.json";
-
 fn add(site: &Site, name: &str, keys: &str) {
     let text = read(site, name).replacen('{', &format!("{{ {keys},"), 1);
     site.write(&format!("registry/{name}"), text);

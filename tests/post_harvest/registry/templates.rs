@@ -2,8 +2,6 @@
 
 use super::*;
 
-const CAS: &str = "ressourceCAS-1.json";
-
 fn site() -> Site {
     let site = Site::sqlite();
     site.set("registry.templates.dir=templates");
