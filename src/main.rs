@@ -2,6 +2,7 @@
 //!
 //! `docs/architecture.md` shows how the modules fit together.
 
+mod admission;
 mod cas;
 mod cli;
 mod diagnostics;

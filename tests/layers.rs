@@ -9,7 +9,7 @@ use regex::Regex;
 /// From the ground up.
 const LAYERS: [&[&str]; 5] = [
     &["scolomfr", "settings", "diagnostics", "support", "testing"],
-    &["rules", "grants", "mlr"],
+    &["rules", "admission", "grants", "mlr"],
     &["store", "mail", "cas", "thumbnails", "oai", "http"],
     &["jobs"],
     &["cli", "main"],

@@ -3,10 +3,10 @@
 use anyhow::{Context, Result, bail, ensure};
 use itertools::Itertools;
 
+use crate::admission::StoredNotice;
 use crate::grants::{Change, Grant, GrantStatus, NewRequest, Status, Subject, apply, minus};
 use crate::rules::resource::RTC_CATEGORY;
 use crate::store::grants::requests::Source;
-use crate::store::notices::lookup::StoredNotice;
 use crate::store::{Db, Tx};
 
 #[derive(Clone, Copy, PartialEq)]

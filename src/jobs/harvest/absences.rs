@@ -8,6 +8,7 @@ use super::journal::Entry;
 use super::judged::judge_batch;
 use super::record_lookup::RecordLookup;
 use super::writer::Writer;
+use crate::admission::absences::is_mass_disappearance;
 use crate::diagnostics::{Code, Diagnostic};
 use crate::jobs::common::stop_if_asked;
 use crate::jobs::common::summary::{Outcome, Summary};
@@ -15,9 +16,6 @@ use crate::oai::Answer;
 use crate::store::notices::lookup::PAGE;
 use crate::support::limits;
 use crate::support::text::digest_of;
-
-/// So many notices may always vanish at once, however small the repository.
-const FEW: usize = 20;
 
 /// Each with its internal id and its OAI identifier.
 pub fn find(harvest: &Harvest, writer: &mut Writer) -> Result<Vec<(i64, String)>> {
@@ -75,7 +73,7 @@ pub fn mark(
     summary: &mut Summary,
 ) -> Result<()> {
     let (percent, count) = (harvest.settings.missing_percent as usize, gone.len());
-    if count > FEW && count * 100 > percent * live && !harvest.options.allow_mass_missing {
+    if is_mass_disappearance(count, live, percent) && !harvest.options.allow_mass_missing {
         summary.fail(Diagnostic::new(
             Code::MassDisappearance,
             format!("{count} notices sur {live}, pour un seuil de {percent} %"),

@@ -3,9 +3,9 @@
 use anyhow::Result;
 
 use super::judged::Judged;
-use super::plan::Decision;
+use crate::admission::StoredNotice;
+use crate::admission::record::{Decision, Reasons};
 use crate::jobs::common::remove_notices;
-use crate::jobs::common::summary::Outcome;
 use crate::rules::claims::Claim;
 use crate::store::repositories::rejections::Rejection;
 use crate::store::{self, AcceptedNotice, Tx};
@@ -17,70 +17,76 @@ pub fn carry_out(
     batch: &[Judged],
     decisions: &[Decision],
 ) -> Result<()> {
-    let (mut puts, mut notes, mut deleted, mut verdicts) =
-        (Vec::new(), Vec::new(), Vec::new(), Vec::new());
-    let (mut arrived, mut detached, mut unmade) = (Vec::new(), Vec::new(), Vec::new());
+    let (mut changed, mut rechecked, mut rejections) = (Vec::new(), Vec::new(), Vec::new());
+    let (mut deleted, mut detached, mut undone) = (Vec::new(), Vec::new(), Vec::new());
+    let mut ended_transfers = Vec::new();
     for (judged, decision) in batch.iter().zip(decisions) {
-        let Some((oai_id, outcome)) = judged.record.identifier.as_deref().zip(decision.outcome)
-        else {
+        let Some(oai_id) = judged.record.identifier.as_deref() else {
             continue;
         };
-        let stored = decision.stored.as_ref();
-        let judgement = judged.judgement.as_ref();
-        let put = judgement
-            .and_then(|judgement| judgement.resource.as_ref())
-            .map(|resource| AcceptedNotice {
-                oai_id,
-                datestamp: judged.record.datestamp.unwrap_or_else(store::now),
-                xml: judged.record.xml(),
-                resource,
-                stored,
-                validated_digest: &judged.validated_digest,
-                stored_digest: &judged.stored_digest,
-                warnings: &judged.warnings,
-            });
-        match (outcome, stored) {
-            (Outcome::Created | Outcome::Updated, _) => {
-                puts.extend(put);
-                let replaced = stored.filter(|old| decision.heir && !old.transferred);
-                verdicts.extend(replaced.map(|old| (&*old.owner.name, None)));
-                arrived.extend(
-                    stored
-                        .filter(|old| decision.heir && old.transferred)
-                        .map(|old| old.id),
-                );
+        let mut rejection = None;
+        match decision {
+            Decision::Wait { .. } => continue,
+            Decision::Create => changed.extend(accepted(judged, None)),
+            Decision::Update(old) => changed.extend(accepted(judged, Some(old))),
+            Decision::TakeOver(old) => {
+                changed.extend(accepted(judged, Some(old)));
+                if old.transferred {
+                    ended_transfers.push(old.id);
+                } else {
+                    rejections.push((&*old.owner.name, None));
+                }
             }
-            (Outcome::Unchanged, Some(old))
+            Decision::Unchanged(old) => {
                 if old.validated_digest != judged.validated_digest
-                    || old.warnings != judged.warnings =>
-            {
-                notes.extend(put);
+                    || old.warnings != judged.warnings
+                {
+                    rechecked.extend(accepted(judged, Some(old)));
+                }
             }
-            (Outcome::Deleted, Some(old)) if decision.unmakes => unmade.push(old.id),
-            (Outcome::Deleted, Some(old)) if old.transferred => detached.push(old.id),
-            (Outcome::Deleted, Some(old)) if !old.deleted => deleted.push(old.id),
-            _ => {}
+            Decision::Reject(reasons) => rejection = Some(rejected(judged, reasons)),
+            Decision::MarkDeleted(id) => deleted.push(*id),
+            Decision::Detach(id) => detached.push(*id),
+            Decision::UndoCreation(id) => undone.push(*id),
+            Decision::AlreadyGone => {}
         }
-        let rejection = (outcome == Outcome::Rejected).then(|| Rejection {
-            oai_id: oai_id.to_owned(),
-            title: judgement.and_then(|judgement| judgement.title.clone()),
-            diagnostics: decision.diagnostics.clone(),
-            wanted: decision.wanted.as_ref().map(json),
-            identifier: judgement
-                .and_then(|judgement| Some(judgement.identifier.as_ref()?.entry.clone())),
-            url: judgement
-                .iter()
-                .flat_map(|judgement| &judgement.claims)
-                .find(|(claim, _)| matches!(claim, Claim::Url(_)))
-                .map(|(url, _)| url.value().to_owned()),
-        });
-        verdicts.push((oai_id, rejection));
+        rejections.push((oai_id, rejection));
     }
-    remove_notices(tx, &unmade)?;
-    tx.put(repository, &puts)?;
-    tx.end_transfers(&arrived)?;
+    remove_notices(tx, &undone)?;
+    tx.write_notices(repository, &changed)?;
+    tx.end_transfers(&ended_transfers)?;
     tx.detach(&detached)?;
-    tx.note(&notes)?;
+    tx.update_digests(&rechecked)?;
     tx.mark_deleted(&deleted)?;
-    tx.set_rejections(repository, &verdicts)
+    tx.set_rejections(repository, &rejections)
+}
+
+fn accepted<'a>(
+    judged: &'a Judged,
+    stored: Option<&'a StoredNotice>,
+) -> Option<AcceptedNotice<'a>> {
+    Some(AcceptedNotice {
+        oai_id: judged.oai_id(),
+        datestamp: judged.record.datestamp.unwrap_or_else(store::now),
+        xml: judged.record.xml(),
+        resource: judged.judgement.as_ref()?.resource.as_ref()?,
+        stored,
+        validated_digest: &judged.validated_digest,
+        stored_digest: &judged.stored_digest,
+        warnings: &judged.warnings,
+    })
+}
+
+fn rejected(judged: &Judged, reasons: &Reasons) -> Rejection {
+    let judgement = judged.judgement.as_ref();
+    let mut claims = judgement.into_iter().flat_map(|it| &it.claims);
+    let url = claims.find(|(claim, _)| matches!(claim, Claim::Url(_)));
+    Rejection {
+        oai_id: judged.oai_id().to_owned(),
+        title: judgement.and_then(|it| it.title.clone()),
+        diagnostics: reasons.diagnostics.clone(),
+        wanted: reasons.blockers.as_ref().map(json),
+        identifier: judgement.and_then(|it| Some(it.identifier.as_ref()?.entry.clone())),
+        url: url.map(|(url, _)| url.value().to_owned()),
+    }
 }

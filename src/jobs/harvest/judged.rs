@@ -6,6 +6,7 @@ use anyhow::Result;
 use rayon::prelude::*;
 
 use super::Harvest;
+use crate::admission::record::Incoming;
 use crate::jobs::common::judging;
 use crate::oai::Record;
 use crate::rules::{Judgement, Validation};
@@ -23,19 +24,17 @@ pub struct Judged {
 
 impl Judged {
     /// Its OAI identifier; empty if it has none.
-    pub fn name(&self) -> &str {
+    pub fn oai_id(&self) -> &str {
         self.record.identifier.as_deref().unwrap_or_default()
     }
 
-    /// The keys of the values that it would take.
-    pub fn reservations(&self) -> impl Iterator<Item = String> {
-        let sound = self
-            .judgement
-            .iter()
-            .filter(|judgement| judgement.resource.is_some());
-        sound
-            .flat_map(|judgement| &judgement.claims)
-            .map(|(claim, _)| claim.key())
+    pub fn incoming(&self) -> Incoming<'_> {
+        Incoming {
+            oai_id: self.oai_id(),
+            datestamp: self.record.datestamp,
+            judgement: self.judgement.as_ref(),
+            digest: &self.stored_digest,
+        }
     }
 }
 

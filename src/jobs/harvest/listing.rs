@@ -8,6 +8,7 @@ use super::journal::Journal;
 use super::record_lookup::RecordLookup;
 use super::writer::Writer;
 use super::{Harvest, absences, pipeline, starting};
+use crate::admission::absences::{Absence, meaning};
 use crate::diagnostics::{Code, Diagnostic, Fatal};
 use crate::jobs::common::summary::{Ending, Summary};
 use crate::jobs::common::{discovery, stop_if_asked};
@@ -85,9 +86,14 @@ pub fn run(
         return Ok(None);
     };
 
-    if summary.full && identity.keeps_deletions == Some(false) {
+    let absence = meaning(
+        summary.full,
+        identity.keeps_deletions,
+        listing.is_doubtful(),
+    );
+    if absence != Absence::ProvesNothing {
         let mut gone = absences::find(harvest, &mut writer)?;
-        if listing.is_doubtful() {
+        if absence == Absence::NeedsConfirming {
             gone = absences::confirm(harvest, gone, &mut record_lookup, &mut writer, summary)?;
             if let Some(error) = client.forbidden_error() {
                 summary.fail(diagnose(harvest, &error));

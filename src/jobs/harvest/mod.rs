@@ -10,10 +10,10 @@ mod listing;
 mod notify;
 mod pictures;
 mod pipeline;
-mod plan;
 mod record_lookup;
 mod seen_records;
 mod starting;
+mod stored;
 mod waiting;
 mod writer;
 

@@ -3,18 +3,19 @@
 use std::collections::{BTreeMap, HashSet};
 
 use anyhow::Result;
+use itertools::Itertools;
 
-use super::Harvest;
 use super::effects::carry_out;
 use super::journal::{Entry, Journal};
 use super::judged::{Judged, judge_batch};
-use super::plan::{self, Decision, Phase, Situation};
 use super::seen_records::SeenRecords;
 use super::waiting::Waiting;
+use super::{Harvest, stored};
+use crate::admission::record::{self, Decision, Phase, Run};
 use crate::diagnostics::{Code, Diagnostic};
 use crate::jobs::common::summary::Outcome;
 use crate::jobs::common::{Halves, Part, stop_if_asked};
-use crate::rules::claims::Claims;
+use crate::rules::claims::{Claims, Owner};
 use crate::store::Db;
 use crate::store::repositories::declared::Lock;
 use crate::support::limits::{self, MIB};
@@ -163,7 +164,7 @@ impl<'a> Writer<'a> {
                 Ok(decisions) => part
                     .into_iter()
                     .zip(decisions)
-                    .try_for_each(|(judged, decision)| self.record(judged, decision))?,
+                    .try_for_each(|(judged, decision)| self.follow(judged, decision))?,
                 Err(error) => {
                     if let Part::Refused(judged, error) = halves.failed(part, error)? {
                         self.reject_refused(judged, error)?;
@@ -189,53 +190,82 @@ impl<'a> Writer<'a> {
     }
 
     fn commit(&mut self, batch: &[Judged]) -> Result<Vec<Decision>> {
-        let situation = Situation {
+        let run = Run {
             repository: self.repository,
             phase: self.phase,
-            is_settled: &|oai_id| self.journal.has(oai_id),
-            is_newborn: &|oai_id| self.journal.has_created(oai_id),
+            has_decided: &|oai_id| self.journal.has(oai_id),
+            has_created: &|oai_id| self.journal.has_created(oai_id),
             gone: &self.gone,
             reserved: &self.reserved,
         };
+        let incoming = batch.iter().map(Judged::incoming).collect_vec();
+        let decide = |db: &mut Db, claims: &mut Claims| {
+            let stored = stored::read(db, run.repository, batch, claims)?;
+            Ok(record::decide(&run, &incoming, stored, claims))
+        };
         let Some(lock) = self.lock else {
-            return plan::decide(self.db, &situation, batch, &mut self.dry_run_claims);
+            return decide(self.db, &mut self.dry_run_claims);
         };
         self.db.write_locked(lock, |tx| {
-            let decisions = plan::decide(tx, &situation, batch, &mut Claims::default())?;
-            carry_out(tx, situation.repository, batch, &decisions)?;
+            let decisions = decide(tx, &mut Claims::default())?;
+            carry_out(tx, run.repository, batch, &decisions)?;
             Ok(decisions)
         })
     }
 
-    fn record(&mut self, judged: Judged, decision: Decision) -> Result<()> {
-        let estate = decision.stored.filter(|_| decision.heir);
-        let Some(outcome) = decision.outcome else {
-            self.predecessors
-                .extend(estate.map(|old| (old.owner.name, old.deleted)));
-            self.reserved.extend(judged.reservations());
-            let mention = self.seen.get(judged.name());
-            return self
-                .waiting
-                .push(mention.map_or(0, |mention| mention.number), &judged.record);
-        };
-        if let Some(old) = estate {
-            self.inherited.insert(old.id);
-            if outcome == Outcome::Updated {
+    /// Follows a decision that is committed: the record waits, or goes in the journal.
+    fn follow(&mut self, judged: Judged, decision: Decision) -> Result<()> {
+        let outcome = match decision {
+            Decision::Wait { predecessor } => {
+                self.predecessors
+                    .extend(predecessor.map(|old| (old.owner.name, old.deleted)));
+                self.reserved.extend(judged.incoming().reservations());
+                let number = self.seen.get(judged.oai_id()).map_or(0, |seen| seen.number);
+                return self.waiting.push(number, &judged.record);
+            }
+            Decision::Reject(reasons) => {
+                self.inherited.extend(reasons.predecessor);
+                let holder = reasons.identifier_holder;
+                self.report(judged, Outcome::Rejected, reasons.diagnostics, holder);
+                return Ok(());
+            }
+            Decision::TakeOver(old) => {
+                self.inherited.insert(old.id);
                 tracing::info!(
                     "L'enregistrement {} reprend la ressource {} de {}",
-                    judged.name(),
+                    judged.oai_id(),
                     old.identifier,
                     old.owner.name
                 );
+                Outcome::Updated
             }
-        }
+            Decision::Create => Outcome::Created,
+            Decision::Update(_) => Outcome::Updated,
+            Decision::Unchanged(_) => Outcome::Unchanged,
+            Decision::MarkDeleted(_)
+            | Decision::Detach(_)
+            | Decision::UndoCreation(_)
+            | Decision::AlreadyGone => Outcome::Deleted,
+        };
+        let judgement = judged.judgement.as_ref();
+        let warnings = judgement.map_or(Vec::new(), |it| it.diagnostics_with(Vec::new()));
+        self.report(judged, outcome, warnings, None);
+        Ok(())
+    }
+
+    fn report(
+        &mut self,
+        judged: Judged,
+        outcome: Outcome,
+        mut diagnostics: Vec<Diagnostic>,
+        holder: Option<Owner>,
+    ) {
         self.obscure += usize::from(judged.record.may_hide_another());
         let judgement = judged.judgement.unwrap_or_default();
         let oai_id = judged
             .record
             .identifier
             .unwrap_or_else(|| format!("(enregistrement sans identifiant n° {})", self.obscure));
-        let mut diagnostics = decision.diagnostics;
         diagnostics.retain(|diagnostic| !diagnostic.is_advice());
         let is_invalid = diagnostics
             .iter()
@@ -249,7 +279,7 @@ impl<'a> Writer<'a> {
             outcome: Some(outcome),
             diagnostics,
             dtr_addresses: judgement.dtr_addresses.join(","),
-            holder: decision.holder,
+            holder,
             oai_id: oai_id.clone(),
         });
         if outcome == Outcome::Rejected {
@@ -270,6 +300,5 @@ impl<'a> Writer<'a> {
                 shorten(&oai_id, 1024)
             );
         }
-        Ok(())
     }
 }

@@ -5,6 +5,7 @@ use chrono::TimeDelta;
 use itertools::{Either, Itertools};
 
 use super::Batch;
+use crate::admission::purge::{Purge, Verdict, verdict};
 use crate::jobs::common::file_removal;
 use crate::store::{self, Db};
 use crate::support::limits;
@@ -20,18 +21,28 @@ pub(super) fn run(batch: &mut Batch) -> Result<()> {
 }
 
 fn remove_rows(batch: &mut Batch) -> Result<()> {
-    let limit = store::now() - batch.settings.purge_delay;
-    let candidates = batch.db.deleted_before(limit)?;
-    if !candidates.is_empty() && batch.db.is_purge_held()? {
+    let now = store::now();
+    let deleted_by = now - batch.settings.purge_delay;
+    let candidates = batch.db.deleted_before(deleted_by)?;
+    let purge = Purge {
+        deleted_by,
+        today: now.date(),
+        subscriptions_unknown: !candidates.is_empty() && batch.db.is_purge_held()?,
+    };
+    if purge.subscriptions_unknown {
         tracing::warn!(
             "Purge suspendue pour {} : la table abonnement est vide depuis la reprise de la base ; lancez garharvest import abonnement",
             fr(candidates.len(), "notice~")
         );
-        return Ok(());
     }
     batch.in_pages(&candidates, |batch, ids| {
         let purged = batch.db.write(|tx| {
-            let notices = tx.purgeable(ids, limit)?;
+            let notices = tx
+                .purge_candidates(ids)?
+                .into_iter()
+                .filter(|notice| verdict(notice, &purge) == Verdict::MayGo)
+                .map(|notice| (notice.id, notice.repository_code))
+                .collect_vec();
             file_removal::remove_rows(tx, &notices).map(|()| notices)
         })?;
         for (id, _) in &purged {
@@ -42,20 +53,35 @@ fn remove_rows(batch: &mut Batch) -> Result<()> {
     })
 }
 
-/// A transferred resource is spared for so long. If no record has come for it by then, it is missing.
+/// A transferred resource that no record has taken over within `TRANSFER_DAYS` is missing.
 fn end_old_transfers(db: &mut Db) -> Result<()> {
     if db.transfers()?.is_empty() {
         return Ok(());
     }
     let limit = store::now() - TimeDelta::days(limits::TRANSFER_DAYS);
     db.write(|tx| {
-        let old = tx.transfers()?.into_iter().filter(|transfer| transfer.at < limit);
+        let old = tx
+            .transfers()?
+            .into_iter()
+            .filter(|transfer| transfer.at < limit);
         let (detached, attached): (Vec<_>, Vec<_>) = old.partition_map(|transfer| {
-            if transfer.detached { Either::Left(transfer.notice) } else { Either::Right(transfer.notice) }
+            if transfer.detached {
+                Either::Left(transfer.notice)
+            } else {
+                Either::Right(transfer.notice)
+            }
         });
-        let live = tx.due(&detached)?.into_iter().filter(|notice| !notice.deleted).map(|notice| notice.id).collect_vec();
+        let live = tx
+            .due(&detached)?
+            .into_iter()
+            .filter(|notice| !notice.deleted)
+            .map(|notice| notice.id)
+            .collect_vec();
         for id in &live {
-            tracing::warn!("Notice {id} : aucun enregistrement ne l'a reprise depuis son transfert ; marquée MISSING");
+            tracing::warn!(
+                "Notice {id} : aucun enregistrement ne l'a reprise depuis son transfert ; \
+                 marquée MISSING"
+            );
         }
         tx.mark_missing(&live)?;
         tx.end_transfers(&attached)

@@ -5,10 +5,10 @@ use std::time::Duration;
 use anyhow::{Context, Result, bail};
 use itertools::Itertools;
 
+use crate::admission::StoredNotice;
 use crate::diagnostics::{Code, Fatal};
 use crate::jobs::common::{locks, start};
 use crate::settings::Settings;
-use crate::store::notices::lookup::StoredNotice;
 use crate::store::repositories::declared::{LockState, Repository};
 use crate::store::{Db, Tx};
 use crate::thumbnails::Folders;

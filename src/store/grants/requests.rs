@@ -6,12 +6,12 @@ use anyhow::Result;
 use chrono::NaiveDateTime;
 use itertools::Itertools;
 
+use crate::admission::events;
 use crate::grants::{
     Change, Grant, GrantStatus, NewRequest, Plan, Request, RequestType, Status, Subject,
 };
 use crate::store::db::row::{Select, row, table, word_column};
 use crate::store::db::value::{Columns, FromRow, values};
-use crate::store::history::{self, Event};
 use crate::store::{Db, Tx, now, split};
 use crate::support::{WordEnum, word_enum};
 
@@ -262,7 +262,7 @@ impl Tx<'_> {
         self.add_events(
             requests
                 .iter()
-                .map(|made| decision(&made.change, made.status, ticket))
+                .map(|made| events::of_request(&made.change, made.status, ticket))
                 .collect(),
         )?;
         let now = now();
@@ -302,7 +302,7 @@ impl Tx<'_> {
         self.add_events(
             answered
                 .iter()
-                .map(|request| decision(&request.change, status, reply))
+                .map(|request| events::of_request(&request.change, status, reply))
                 .collect(),
         )?;
         let sql =
@@ -315,7 +315,7 @@ impl Tx<'_> {
         subject: Subject,
         statuses: &[(i64, GrantStatus)],
     ) -> Result<()> {
-        self.tell_holdings(subject, statuses)?;
+        self.record_grants(subject, statuses)?;
         if subject == Subject::Family {
             let rows = statuses
                 .iter()
@@ -333,38 +333,5 @@ impl Tx<'_> {
             extra: held.extra.join("|"),
         });
         self.upsert(1, &rows.collect_vec())
-    }
-}
-
-fn decision(change: &Change, status: Status, remark: Option<&str>) -> Event {
-    let (kind, remark) = match status {
-        Status::Pending => (history::EventKind::Requested, remark),
-        Status::Approved => (history::EventKind::Approved, remark),
-        Status::Refused => (history::EventKind::Refused, remark),
-        Status::Lapsed => (history::EventKind::Lapsed, None),
-        _ => (history::EventKind::Approved, Some("automatically")),
-    };
-    let family = if change.subject == Subject::Family {
-        "for its family: "
-    } else {
-        ""
-    };
-    let remark = remark
-        .map(|remark| format!(" ({remark})"))
-        .unwrap_or_default();
-    Event::new(
-        change.notice,
-        kind,
-        "",
-        &format!("{family}{change}{remark}"),
-    )
-}
-
-#[cfg(test)]
-mod tests {
-    #[test]
-    fn a_suspension_has_the_mark_that_releases_stored() {
-        let released = include_str!("../../../fixtures/releases/28459d3/sqlite.sql");
-        assert!(released.contains(&format!("'{}'", super::SUSPENDED)));
     }
 }

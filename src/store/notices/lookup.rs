@@ -3,46 +3,41 @@
 use std::collections::{HashMap, HashSet};
 
 use anyhow::Result;
-use chrono::NaiveDateTime;
 use itertools::Itertools;
 
+use crate::admission::StoredNotice;
+use crate::admission::events::{Event, EventKind};
 use crate::rules::claims::Owner;
 use crate::rules::resource::Identifier;
 use crate::store::db::paging::Pages;
 use crate::store::db::row::row;
 use crate::store::db::value::values;
-use crate::store::history::{Event, EventKind};
 use crate::store::notices::rows::NoticeStatus;
-use crate::store::{Db, Tx, now};
+use crate::store::{Db, Tx, now, split};
 use crate::support::WordEnum;
 
 row! {
     "notice n LEFT JOIN garharvest_notice g ON g.notice_id = notice_id_interne
        LEFT JOIN garharvest_transfer t ON t.notice_id = notice_id_interne",
-    #[derive(Clone)]
-    pub struct StoredNotice {
-        pub id: i64 = "notice_id_interne",
-        pub owner: Owner = Owner::columns(),
-        /// It waits for a record to take it over, whatever that one's publisher.
-        pub transferred: bool = "t.notice_id IS NOT NULL",
-        pub modified: NaiveDateTime = "notice_date_modification",
-        pub deleted: bool = "notice_supprime",
-        pub identifier: Identifier = Identifier::columns(),
-        pub attributes: String = "notice_attributs_dcp",
-        pub attributes_changed: bool = "notice_dcp_modifie",
-        pub linked: bool = "notice_liee",
-        pub family_block: String = "notice_bloc_famille",
-        pub family_attributes: String = "notice_attributs_famille",
-        pub mother: bool = "notice_mere_famille",
-        pub displayable: bool = "notice_affichable",
-        pub family_changed: bool = "notice_famille_modifiee",
-        pub rtc: bool = "notice_rtc",
-        /// Of its XML and the schema that accepted it. This and the next are empty in an adopted row.
-        pub validated_digest: String = "validated_digest",
-        /// Of its XML and all that was derived from it.
-        pub stored_digest: String = "stored_digest",
-        /// JSON.
-        pub warnings: String = "warnings",
+    impl StoredNotice {
+        id = "notice_id_interne",
+        owner = Owner::columns(),
+        transferred = "t.notice_id IS NOT NULL",
+        modified = "notice_date_modification",
+        deleted = "notice_supprime",
+        identifier = Identifier::columns(),
+        attributes = "notice_attributs_dcp" => |list: String| split(&list),
+        attributes_changed = "notice_dcp_modifie",
+        linked = "notice_liee",
+        family_block = "notice_bloc_famille",
+        family_attributes = "notice_attributs_famille" => |list: String| split(&list),
+        mother = "notice_mere_famille",
+        displayable = "notice_affichable",
+        family_changed = "notice_famille_modifiee",
+        rtc = "notice_rtc",
+        validated_digest = "validated_digest",
+        stored_digest = "stored_digest",
+        warnings = "warnings",
     }
 }
 

@@ -1,15 +1,15 @@
 //! Removing notices for good: the purge and `--reset`.
 
-use std::collections::HashSet;
-
 use anyhow::Result;
 use chrono::NaiveDateTime;
+use itertools::Itertools;
 
+use crate::admission::purge::Candidate;
 use crate::store::db::row::{Table, table};
 use crate::store::db::value::values;
 use crate::store::notices::lookup::PAGE;
 use crate::store::schema::tables;
-use crate::store::{Db, Memos, Topic, Tx, now};
+use crate::store::{Db, Memos, Topic, Tx};
 
 table! {
     "garharvest_leftover",
@@ -43,7 +43,9 @@ impl Db {
 
     /// A number that grows whenever notices are removed for good.
     pub fn removed_count(&mut self) -> Result<i64> {
-        self.number("SELECT last_id - (SELECT COUNT(*) FROM notice) FROM garharvest_counter WHERE name = 'notice'", &[])
+        let sql = "SELECT last_id - (SELECT COUNT(*) FROM notice)
+            FROM garharvest_counter WHERE name = 'notice'";
+        self.number(sql, &[])
     }
 
     pub fn deleted_before(&mut self, limit: NaiveDateTime) -> Result<Vec<i64>> {
@@ -53,29 +55,25 @@ impl Db {
         )
     }
 
-    /// Those of `ids` that are still deleted since before `limit` and whose subscriptions have all
-    /// ended, each with its repository's code.
-    pub fn purgeable(&mut self, ids: &[i64], limit: NaiveDateTime) -> Result<Vec<(i64, String)>> {
-        let mut notices: Vec<(i64, String, String, NaiveDateTime)> = self.rows_in(
-            "SELECT notice_id_interne, entrepot_code, notice_id, notice_date_modification
+    pub fn purge_candidates(&mut self, ids: &[i64]) -> Result<Vec<Candidate>> {
+        let notices: Vec<(i64, String, String, (bool, NaiveDateTime))> = self.rows_in(
+            "SELECT notice_id_interne, entrepot_code, notice_id, notice_supprime, notice_date_modification
              FROM notice LEFT JOIN entrepot_conf ON entrepot_id = notice_id_entrepot
-             WHERE notice_supprime = 1 AND notice_id_interne IN (…)",
+             WHERE notice_id_interne IN (…)",
             ids,
         )?;
-        notices.retain(|notice| notice.3 <= limit);
         let subscriptions: Vec<(String, Option<NaiveDateTime>)> = self.rows_in(
             "SELECT id_ressource, date_fin FROM abonnement WHERE id_ressource IN (…)",
-            notices.iter().map(|notice| &notice.2),
+            notices.iter().map(|(_, _, identifier, _)| identifier),
         )?;
-        let running = subscriptions
-            .into_iter()
-            .filter(|(_, end)| end.is_none_or(|end| end.date() >= now().date()));
-        let subscribed: HashSet<String> = running.map(|(resource, _)| resource).collect();
-        Ok(notices
-            .into_iter()
-            .filter(|notice| !subscribed.contains(&notice.2))
-            .map(|notice| (notice.0, notice.1))
-            .collect())
+        let ends = subscriptions.into_iter().into_group_map();
+        let candidate = |(id, repository_code, identifier, (deleted, modified))| Candidate {
+            id,
+            repository_code,
+            deleted_at: bool::then_some(deleted, modified),
+            subscription_ends: ends.get::<String>(&identifier).cloned().unwrap_or_default(),
+        };
+        Ok(notices.into_iter().map(candidate).collect())
     }
 }
 
@@ -104,7 +102,7 @@ impl Tx<'_> {
     }
 
     pub fn remove_notices(&mut self, ids: &[i64]) -> Result<()> {
-        self.tell_removals(ids)?;
+        self.record_removals(ids)?;
         tables::removed_with_notice().try_for_each(|(table, column)| {
             self.execute_in(
                 &format!("DELETE FROM {table} WHERE {column} IN (…)"),

@@ -3,10 +3,10 @@
 use anyhow::Result;
 use chrono::NaiveDateTime;
 
+use crate::admission::StoredNotice;
+use crate::admission::events::{Event, EventKind};
 use crate::store::db::row::{Table, table};
 use crate::store::db::value::values;
-use crate::store::history::{Event, EventKind};
-use crate::store::notices::lookup::StoredNotice;
 use crate::store::{Db, Tx, now};
 
 table! {

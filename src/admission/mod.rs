@@ -1,0 +1,20 @@
+//! What enters the catalogue and what leaves it. Values in, values out: nothing here reads or
+//! writes, and nothing can fail.
+//!
+//! `rules` judges a notice alone. This module compares the judgement with what is stored, which
+//! the caller reads first as [`StoredNotice`]s. In the order of a notice's life:
+//!
+//! - [`record::decide`] says what becomes of each record of a batch: created, updated, rejected...
+//! - [`flags::after_harvest`] gives the flags that tell the post-harvest batch what to look at.
+//! - [`events`] says what each change adds to the resource's history.
+//! - [`absences`] says whether the notices that a list lacks may be marked missing.
+//! - [`purge::verdict`] says whether a deleted notice may be removed for good, or why it waits.
+
+pub mod absences;
+pub mod events;
+pub mod flags;
+pub mod purge;
+pub mod record;
+mod stored;
+
+pub use self::stored::StoredNotice;
