@@ -7,7 +7,7 @@ use chrono::NaiveDateTime;
 use super::StoredNotice;
 use crate::diagnostics::Diagnostic;
 use crate::rules::Judgement;
-use crate::rules::claims::{self, Claim, Claims, Clash, Owner, Wanted};
+use crate::rules::claims::{self, Blockers, Claim, Claims, Clash, Owner};
 
 /// A record of the repository's list, once it is judged.
 #[derive(Clone, Copy)]
@@ -91,7 +91,7 @@ pub struct Reasons {
     /// The notice that holds the record's identifier.
     pub identifier_holder: Option<Owner>,
     /// It is set when nothing but the values of other notices keeps the record out.
-    pub blockers: Option<Wanted>,
+    pub blockers: Option<Blockers>,
     /// The notice that the record would have taken over, which is therefore not missing.
     pub predecessor: Option<i64>,
 }
@@ -278,9 +278,9 @@ fn identifier_holder(clashes: &[Clash]) -> Option<Owner> {
     Some(Owner::new(holder.repository, &holder.name))
 }
 
-fn blockers(judgement: &Judgement, clashes: Vec<Clash>) -> Wanted {
+fn blockers(judgement: &Judgement, clashes: Vec<Clash>) -> Blockers {
     let obstacle = |clash: Clash| (clash.claim, (*clash.holder).clone());
-    Wanted {
+    Blockers {
         publisher: judgement.publisher.clone(),
         obstacles: clashes.into_iter().map(obstacle).collect(),
     }

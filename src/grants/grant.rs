@@ -17,7 +17,7 @@ pub struct Grant {
 #[derive(Clone, Default, Debug, PartialEq)]
 pub struct GrantStatus {
     pub grant: Grant,
-    /// Always so for a family.
+    /// A family is always distributable.
     pub distributable: bool,
     /// The attributes that only the administrator can give.
     pub extra: Vec<String>,
@@ -81,7 +81,7 @@ pub struct Change {
     pub subject: Subject,
     pub added: Grant,
     pub removed: Grant,
-    /// The highest among the added attributes'.
+    /// The highest category among the added attributes.
     pub category: Option<i64>,
 }
 

@@ -72,19 +72,20 @@ impl Checked<'_> {
 /// has no family.
 pub fn check<'a>(
     declared: &'a [Declared],
-    relatives: &'a [LinkedNotice],
+    notices: &'a [LinkedNotice],
     was_valid: impl Fn(i64, Link, &LinkedNotice) -> bool,
 ) -> Checked<'a> {
-    let live = || relatives.iter().filter(|relative| !relative.deleted);
-    let live_ids: HashSet<i64> = live().map(|relative| relative.id).collect();
-    // Of two with one identifier the older is meant, live or not, so that no grant passes to the other.
-    let by_identifier: HashMap<&str, &LinkedNotice> = relatives
+    let live = || notices.iter().filter(|notice| !notice.deleted);
+    let live_ids: HashSet<i64> = live().map(|notice| notice.id).collect();
+    // When two notices have one identifier, a link names the older, live or not, so that no grant
+    // passes to the other.
+    let by_identifier: HashMap<&str, &LinkedNotice> = notices
         .iter()
         .rev()
-        .map(|relative| (relative.identifier.as_str(), relative))
+        .map(|notice| (notice.identifier.as_str(), notice))
         .collect();
     let mut checked = Checked::default();
-    for mother in live().filter(|relative| relative.mother) {
+    for mother in live().filter(|notice| notice.mother) {
         checked
             .families
             .entry(mother.id)

@@ -1,4 +1,11 @@
-//! What to grant, request, link and unlink. Values in, values out: nothing here reads or writes.
+//! What to grant, request, link and unlink. Values in, values out: nothing here reads or writes,
+//! and nothing can fail.
+//!
+//! A [`Grant`] is the attributes that a resource or a family may receive. The post-harvest batch
+//! calls [`links::check`] to learn which declared links are valid, and so who is in each family.
+//! It then gives [`Plan::add`] each notice's [`Demand`], with its grant and its earlier
+//! [`Request`]s. The [`Policy`] says which requests need the administrator, and the [`Plan`] is what
+//! the store then writes. [`Recipient`] shows when granted attributes start going to someone else.
 
 mod grant;
 pub mod links;

@@ -2,12 +2,11 @@
 //! The same steps serve resources and families, and read nothing but grants and earlier requests.
 
 use super::grant::{same, standing_refusal};
-use super::spelling::respelt;
+use super::spelling::respell;
 use super::{
     Change, Demand, Grant, GrantStatus, Policy, Request, Requester, Status, Subject, minus,
 };
 
-/// A new request.
 pub struct NewRequest {
     pub change: Change,
     pub status: Status,
@@ -15,13 +14,13 @@ pub struct NewRequest {
     pub suspends: bool,
 }
 
-/// What to write for some wishes.
+/// What to write for some resources or families.
 #[derive(Default)]
 pub struct Plan {
     pub requests: Vec<NewRequest>,
-    /// Those that change.
+    /// The statuses that change, by notice.
     pub statuses: Vec<(i64, GrantStatus)>,
-    /// Requests, each with its notice and all that is now withdrawn of it.
+    /// A request's id, its notice, and its new [`Request::withdrawn`].
     pub withdrawals: Vec<(i64, i64, Grant)>,
     pub waiting: Vec<i64>,
     pub not_waiting: Vec<i64>,
@@ -48,15 +47,15 @@ impl Plan {
         held: Option<&GrantStatus>,
         requests: &[Request],
     ) {
-        self.open(policy, demand.notice, held, requests, |case| {
-            case.held.grant = respelt(&case.held.grant, &demand.wanted, policy);
+        self.with_case(policy, demand.notice, held, requests, |case| {
+            case.held.grant = respell(&case.held.grant, &demand.asked, policy);
             case.reconcile(demand)
         });
     }
 
     /// Takes from a family all trace of resources that are removed for good, so that a later one
     /// with the same identifier starts with nothing.
-    pub fn forget(
+    pub fn remove_members(
         &mut self,
         policy: &Policy,
         mother: i64,
@@ -64,11 +63,11 @@ impl Plan {
         held: Option<&GrantStatus>,
         requests: &[Request],
     ) {
-        self.open(policy, mother, held, requests, |case| {
+        self.with_case(policy, mother, held, requests, |case| {
             case.remove(case.held.grant.within(members));
             let names_one = |request: &Request| !request.change.added.within(members).is_empty();
             if let Some(refusal) = standing_refusal(requests).filter(|it| names_one(it)) {
-                case.end(refusal);
+                case.end_refusal(refusal);
             }
             for request in requests {
                 case.withdraw(request, request.suspended().within(members));
@@ -79,7 +78,7 @@ impl Plan {
         });
     }
 
-    fn open(
+    fn with_case(
         &mut self,
         policy: &Policy,
         notice: i64,
@@ -110,12 +109,12 @@ impl Plan {
 
 impl Case<'_> {
     fn reconcile(&mut self, demand: &Demand) {
-        let mut wanted = demand.wanted.clone();
+        let mut asked = demand.asked.clone();
         let mut pending = self.requests.iter().find(|request| request.is_pending());
         let lapses = match demand.by {
             Requester::AbsentMother | Requester::FormerMother => true,
             Requester::Rtc => {
-                wanted = minus(&wanted, &self.policy.above_basic(&wanted));
+                asked = minus(&asked, &self.policy.above_basic(&asked));
                 let extra = Grant::of_attributes(std::mem::take(&mut self.held.extra));
                 self.remove(self.policy.above_basic(&self.held.grant).plus(&extra));
                 pending.is_some_and(|request| {
@@ -132,15 +131,17 @@ impl Case<'_> {
                 removal.suspends = true;
             }
         } else {
-            self.end_suspensions(&wanted);
+            self.end_suspensions(&asked);
             match (pending, standing_refusal(self.requests)) {
-                (Some(pending), _) => return self.wait_behind(pending, &wanted),
-                (None, Some(refusal)) if self.is_for(refusal, &wanted) => self.shed(&wanted),
-                (None, Some(refusal)) => {
-                    self.end(refusal);
-                    self.ask(&wanted);
+                (Some(pending), _) => return self.wait_behind(pending, &asked),
+                (None, Some(refusal)) if self.was_made_for(refusal, &asked) => {
+                    self.remove_without_approval(&asked)
                 }
-                (None, None) => self.ask(&wanted),
+                (None, Some(refusal)) => {
+                    self.end_refusal(refusal);
+                    self.ask(&asked);
+                }
+                (None, None) => self.ask(&asked),
             }
         }
         let flagged = self.requests.iter().filter(|request| request.waiting);
@@ -150,10 +151,10 @@ impl Case<'_> {
     }
 
     /// A mother who is back gets what she held and still asks for.
-    fn end_suspensions(&mut self, wanted: &Grant) {
+    fn end_suspensions(&mut self, asked: &Grant) {
         for request in self.requests {
             let suspended = request.suspended();
-            let restored = minus(&suspended.within(wanted), &self.held.grant);
+            let restored = minus(&suspended.within(asked), &self.held.grant);
             self.withdraw(request, suspended);
             if !restored.is_empty() {
                 self.approve(restored, Grant::default());
@@ -161,10 +162,10 @@ impl Case<'_> {
         }
     }
 
-    /// Whether `request` was made for the list `wanted`, and would still grant just that. It holds
+    /// Whether `request` was made for the list `asked`, and would still grant just that. It holds
     /// only a difference, so the grant that it started from is found by undoing what came after it.
-    fn is_for(&self, request: &Request, wanted: &Grant) -> bool {
-        let read = |grant: &Grant| respelt(grant, wanted, self.policy);
+    fn was_made_for(&self, request: &Request, asked: &Grant) -> bool {
+        let read = |grant: &Grant| respell(grant, asked, self.policy);
         let shift = |grant: &Grant, out, into| minus(grant, &read(out)).plus(&read(into));
         let later = self
             .requests
@@ -179,34 +180,36 @@ impl Case<'_> {
         let Change { added, removed, .. } = &request.change;
         [&start, &self.held.grant]
             .iter()
-            .all(|grant| same(&shift(grant, removed, added), wanted))
+            .all(|grant| same(&shift(grant, removed, added), asked))
     }
 
     /// The end is stored, so that a return to the refused list is a new request.
-    fn end(&mut self, refusal: &Request) {
+    fn end_refusal(&mut self, refusal: &Request) {
         self.withdraw(refusal, refusal.change.added.plus(&refusal.change.removed));
     }
 
-    fn wait_behind(&mut self, pending: &Request, wanted: &Grant) {
-        self.shed(wanted);
-        match (self.is_for(pending, wanted), pending.waiting) {
+    fn wait_behind(&mut self, pending: &Request, asked: &Grant) {
+        self.remove_without_approval(asked);
+        match (self.was_made_for(pending, asked), pending.waiting) {
             (true, true) => self.plan.not_waiting.push(pending.id),
             (false, false) => self.plan.waiting.push(pending.id),
             _ => {}
         }
     }
 
-    /// A resource that is served keeps its list until a decision. What leaves a family does so at
-    /// once: a refusal must not keep IDC for a former member. Nor does a list wait that was filled in
-    /// by hand, and that no request ever gave.
-    fn shed(&mut self, wanted: &Grant) {
-        if self.policy.subject() == Subject::Family || !self.held.distributable || !self.was_given()
+    /// Removes at once what is no longer asked for, while an addition waits or stays refused. A
+    /// family does so, since a refusal must not keep IDC for a former member. A served resource
+    /// keeps its list until the decision, unless that list was filled in by hand.
+    fn remove_without_approval(&mut self, asked: &Grant) {
+        if self.policy.subject() == Subject::Family
+            || !self.held.distributable
+            || !self.was_granted_by_request()
         {
-            self.remove(minus(&self.held.grant, wanted));
+            self.remove(minus(&self.held.grant, asked));
         }
     }
 
-    fn ask(&mut self, wanted: &Grant) {
+    fn ask(&mut self, asked: &Grant) {
         let GrantStatus {
             grant,
             distributable,
@@ -214,29 +217,29 @@ impl Case<'_> {
         } = &self.held;
         // Whatever its row says, nothing is granted to a resource that is not distributable.
         let added = if *distributable {
-            minus(wanted, grant)
+            minus(asked, grant)
         } else {
-            wanted.clone()
+            asked.clone()
         };
-        let removed = minus(grant, wanted);
+        let removed = minus(grant, asked);
         if *distributable && added.is_empty() && removed.is_empty() {
             return;
         }
-        if !self.is_barred() && self.policy.approves(wanted, &added) {
+        if !self.is_blocked_by_hand() && self.policy.approves(asked, &added) {
             self.approve(added, removed);
         } else {
-            self.shed(wanted);
-            let removed = minus(&self.held.grant, wanted);
+            self.remove_without_approval(asked);
+            let removed = minus(&self.held.grant, asked);
             self.record(added, removed, Status::Pending);
         }
     }
 
-    /// It was granted its attributes, and someone has since made it undistributable.
-    fn is_barred(&self) -> bool {
-        !self.held.distributable && self.was_given()
+    /// The resource was granted its attributes, and someone has since made it undistributable.
+    fn is_blocked_by_hand(&self) -> bool {
+        !self.held.distributable && self.was_granted_by_request()
     }
 
-    fn was_given(&self) -> bool {
+    fn was_granted_by_request(&self) -> bool {
         let gave = |request: &Request| {
             matches!(
                 request.status,

@@ -1,4 +1,4 @@
-//! What a notice wishes for, and which wishes need no administrator.
+//! What a notice asks for, and which requests need no administrator.
 
 use super::{Grant, Subject};
 use crate::rules::Codes;
@@ -6,7 +6,7 @@ use crate::rules::resource::RTC_CATEGORY;
 
 pub struct Demand {
     pub notice: i64,
-    pub wanted: Grant,
+    pub asked: Grant,
     pub by: Requester,
 }
 
@@ -15,9 +15,9 @@ pub enum Requester {
     Resource,
     Rtc,
     Mother,
-    /// She is deleted, and may return.
+    /// The mother is deleted, and may return.
     AbsentMother,
-    /// Her notice no longer lists members.
+    /// The notice no longer lists members.
     FormerMother,
 }
 
@@ -75,12 +75,12 @@ impl Policy<'_> {
     }
 
     /// Only what is added counts: a removal needs nobody's consent. A new member of a family is a new
-    /// recipient of all that the family wants.
-    pub(super) fn approves(&self, wanted: &Grant, added: &Grant) -> bool {
+    /// recipient of all that the family asks for.
+    pub(super) fn approves(&self, asked: &Grant, added: &Grant) -> bool {
         let released = if added.members.is_empty() {
             added
         } else {
-            wanted
+            asked
         };
         released
             .attributes

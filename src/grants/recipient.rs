@@ -9,10 +9,10 @@ use crate::support::urls::web_host;
 
 #[derive(Default)]
 pub struct Recipient {
-    /// A SIREN, like the next: an ISNI added to a vCard makes no other organisation.
+    /// Organisations are known by their SIREN, so that adding an ISNI to a vCard is no change.
     pub publisher: String,
     pub dtr: String,
-    /// Of the access URL, and of native applications that return to a web address.
+    /// The hosts of the access URL, and of native applications that return to a web address.
     pub hosts: BTreeSet<String>,
 }
 

@@ -6,19 +6,19 @@ use itertools::Itertools;
 
 use super::{Grant, Policy};
 
-/// `held` with each item once, and spelt as in `wanted` or else as in the reference table.
-pub fn respelt(held: &Grant, wanted: &Grant, policy: &Policy) -> Grant {
+/// `held` with each item once, and spelt as in `asked` or else as in the reference table.
+pub fn respell(held: &Grant, asked: &Grant, policy: &Policy) -> Grant {
     let attribute = |code: &str| {
-        let asked = wanted
+        let spelling = asked
             .attributes
             .iter()
-            .find(|asked| asked.eq_ignore_ascii_case(code));
-        asked
+            .find(|it| it.eq_ignore_ascii_case(code));
+        spelling
             .cloned()
             .or_else(|| policy.spelling(code).map(str::to_owned))
     };
     // Identifiers compare exactly, so only what lies between them is forgiven.
-    let members: HashSet<&str> = wanted.members.iter().map(String::as_str).collect();
+    let members: HashSet<&str> = asked.members.iter().map(String::as_str).collect();
     let member = |identifier: &str| members.contains(identifier).then(|| identifier.to_owned());
     Grant {
         attributes: items(&held.attributes, attribute),

@@ -60,11 +60,11 @@ fn the_worked_examples_give_their_requests() {
         (Some("IDO PRE UAI"), "IDO UAI DIV", Both, Pending, Some(3), None),
         (Some("IDO PRE UAI"), "IDO UAI PRO", Both, Automatic, Some(2), Some("IDO UAI PRO")),
     ];
-    for (held, wanted, kind, status, category, granted) in examples {
+    for (held, asked, kind, status, category, granted) in examples {
         let mut plan = Plan::default();
         let demand = Demand {
             notice: 1,
-            wanted: grant(wanted),
+            asked: grant(asked),
             by: Requester::Resource,
         };
         let held = held.map(|held| GrantStatus {
@@ -75,18 +75,18 @@ fn the_worked_examples_give_their_requests() {
         let earlier = Vec::from_iter(held.iter().map(|held| approved(&held.grant)));
         plan.add(&policy, &demand, held.as_ref(), &earlier);
         let [made] = &plan.requests[..] else {
-            panic!("{wanted}: not one request")
+            panic!("{asked}: not one request")
         };
         assert_eq!(
             (made.change.kind(), made.status, made.change.category),
             (kind, status, category),
-            "{wanted}"
+            "{asked}"
         );
         let released = plan.statuses.pop().filter(|(_, held)| held.distributable);
         assert_eq!(
             released.map(|(_, held)| held.grant),
             granted.map(grant),
-            "{wanted}"
+            "{asked}"
         );
     }
 }

@@ -78,7 +78,7 @@ impl Owner {
 /// The clashes for which an otherwise valid record is rejected. When one of them ends, the record is
 /// harvested again.
 #[derive(Serialize, Deserialize)]
-pub struct Wanted {
+pub struct Blockers {
     /// The SIREN of the record's publisher.
     pub publisher: Option<String>,
     pub obstacles: Vec<(Claim, Owner)>,

@@ -12,7 +12,7 @@ use crate::support::Json;
 
 row! {
     "notice LEFT JOIN garharvest_thumbnail t ON t.notice_id = notice_id_interne",
-    pub struct Wanted {
+    pub struct Thumbnail {
         pub id: i64 = "notice_id_interne",
         pub url: String = "notice_url_image",
         pub mother: bool = "notice_mere_famille",
@@ -47,7 +47,7 @@ const WITH_PICTURE: &str = "notice_id_entrepot = ? AND notice_supprime = 0
     AND (notice_url_image <> '' OR notice_chemin_vignette <> '')";
 
 /// A repository's live notices that have, or had, a thumbnail.
-pub fn thumbnails_of(repository: i64) -> Pages<Wanted> {
+pub fn thumbnails_of(repository: i64) -> Pages<Thumbnail> {
     Pages::new("notice_id_interne", WITH_PICTURE, &values![repository])
 }
 

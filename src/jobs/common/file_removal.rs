@@ -65,7 +65,7 @@ pub fn sweep(db: &mut Db, settings: &Settings) -> Result<Vec<Error>> {
     Ok(failures)
 }
 
-/// The shared files that serve no notice, whether or not their platform still has a row.
+/// Removes the shared files that serve no notice, whether or not their platform still has a row.
 pub fn remove_unused_platform_files(tx: &mut Tx, settings: &RegistrySettings) -> Result<()> {
     let used: HashSet<String> = tx
         .platforms_in_use()?

@@ -21,7 +21,7 @@ impl<T> Halves<T> {
         Self(vec![batch])
     }
 
-    /// In the batch's order.
+    /// The parts come in the batch's order.
     pub fn next_part(&mut self) -> Option<Vec<T>> {
         self.0.pop().filter(|part| !part.is_empty())
     }

@@ -7,40 +7,43 @@ use crate::grants::{Grant, Plan, Policy, Subject};
 use crate::rules::Codes;
 use crate::store::Tx;
 
-/// Families know their members by identifier, so theirs go from the grants in this same transaction.
+/// A family's grant names its members by identifier. The removed notices leave those grants in the
+/// same transaction, so that a later notice with the same identifier inherits nothing.
 pub fn remove_notices(tx: &mut Tx, ids: &[i64]) -> Result<()> {
     if ids.is_empty() {
         return Ok(());
     }
     let named = tx.named(ids.iter().copied())?;
     tx.remove_notices(ids)?;
-    let heads = tx.family_heads()?;
-    if heads.is_empty() {
+    let mothers = tx.family_heads()?;
+    if mothers.is_empty() {
         return Ok(());
     }
-    // Of two notices with one identifier, families mean the older.
+    // When two notices have one identifier, the member is the older.
     let survivors = tx.stored_as(named.values().map(|notice| &*notice.identifier))?;
-    let meant = named.into_values().filter(|notice| {
+    let removed_members = named.into_values().filter(|notice| {
         survivors
             .get(&notice.identifier)
             .is_none_or(|others| others[0].id > notice.id)
     });
     let members = Grant {
         attributes: Vec::new(),
-        members: meant.map(|notice| notice.identifier).collect_vec(),
+        members: removed_members
+            .map(|notice| notice.identifier)
+            .collect_vec(),
     };
 
     let (statuses, requests) = (
-        tx.statuses(Subject::Family, &heads)?,
-        tx.requests(Subject::Family, &heads)?,
+        tx.statuses(Subject::Family, &mothers)?,
+        tx.requests(Subject::Family, &mothers)?,
     );
     let policy = Policy::Families {
         known: &Codes::new(Vec::new()),
     };
     let mut plan = Plan::default();
-    for mother in heads {
+    for mother in mothers {
         let earlier = requests.get(&mother).map_or(&[][..], Vec::as_slice);
-        plan.forget(&policy, mother, &members, statuses.get(&mother), earlier);
+        plan.remove_members(&policy, mother, &members, statuses.get(&mother), earlier);
     }
     tx.carry_out(Subject::Family, &plan)
 }

@@ -17,16 +17,16 @@ use crate::store::notices::lookup::PAGE;
 use crate::support::limits;
 use crate::support::text::digest_of;
 
-/// Each with its internal id and its OAI identifier.
+/// Returns the internal id and the OAI identifier of each live notice that was not listed.
 pub fn find(harvest: &Harvest, writer: &mut Writer) -> Result<Vec<(i64, String)>> {
     let is_absent = |oai_id: &str| writer.seen.get(oai_id).is_none();
     let mut absent = writer.db.live_records(harvest.repository.id, is_absent)?;
-    absent.retain(|(id, _)| !writer.inherited.contains(id));
+    absent.retain(|(id, _)| !writer.taken_over.contains(id));
     Ok(absent)
 }
 
-/// Puts the absences from a doubtful list to GetRecord, and returns those that it confirms. A record
-/// that proves to be live is judged like any other, and fails the harvest.
+/// Asks GetRecord about the absences from a doubtful list, and returns those that it confirms. A
+/// record that proves to be live is judged like any other, and fails the harvest.
 pub fn confirm(
     harvest: &Harvest,
     mut absent: Vec<(i64, String)>,

@@ -85,7 +85,7 @@ fn rejected(judged: &Judged, reasons: &Reasons) -> Rejection {
         oai_id: judged.oai_id().to_owned(),
         title: judgement.and_then(|it| it.title.clone()),
         diagnostics: reasons.diagnostics.clone(),
-        wanted: reasons.blockers.as_ref().map(json),
+        blockers: reasons.blockers.as_ref().map(json),
         identifier: judgement.and_then(|it| Some(it.identifier.as_ref()?.entry.clone())),
         url: url.map(|(url, _)| url.value().to_owned()),
     }

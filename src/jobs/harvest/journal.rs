@@ -25,9 +25,9 @@ pub struct Entry {
     /// `None` for a remark on a stored notice, such as a failed thumbnail.
     pub outcome: Option<Outcome>,
     pub diagnostics: Vec<Diagnostic>,
-    /// Separated by commas.
+    /// The addresses are separated by commas.
     pub dtr_addresses: String,
-    /// The notice that holds the identifier that this one wanted.
+    /// The notice that holds the identifier that this record asked for.
     pub holder: Option<Owner>,
 }
 
@@ -80,21 +80,21 @@ impl Entry {
 
 pub struct Journal {
     /// The outcome of each record, and the number of the entry that stands for it.
-    ledger: HashMap<[u8; 16], (Outcome, u32)>,
+    outcomes: HashMap<[u8; 16], (Outcome, u32)>,
     entries: u32,
     file: BufWriter<SpooledTempFile>,
     /// Once the file has failed, as on a full disk, the counts go on without it.
     broken: Option<std::io::Error>,
 }
 
-fn ledger_key(oai_id: &str) -> [u8; 16] {
+fn record_key(oai_id: &str) -> [u8; 16] {
     key(&[oai_id.as_bytes()]).to_le_bytes()
 }
 
 impl Journal {
     pub fn new() -> Self {
         Self {
-            ledger: HashMap::new(),
+            outcomes: HashMap::new(),
             entries: 0,
             file: BufWriter::new(SpooledTempFile::new(2 * MIB)),
             broken: None,
@@ -103,7 +103,7 @@ impl Journal {
 
     pub fn has_created(&self, oai_id: &str) -> bool {
         matches!(
-            self.ledger.get(&ledger_key(oai_id)),
+            self.outcomes.get(&record_key(oai_id)),
             Some((Outcome::Created, _))
         )
     }
@@ -113,8 +113,8 @@ impl Journal {
         self.entries += 1;
         if let Some(outcome) = entry.outcome {
             let (total, number) = self
-                .ledger
-                .entry(ledger_key(&entry.oai_id))
+                .outcomes
+                .entry(record_key(&entry.oai_id))
                 .or_insert((outcome, 0));
             // Listed again, a record that this run created or updated is still that.
             if !matches!(
@@ -142,18 +142,18 @@ impl Journal {
     }
 
     pub fn has(&self, oai_id: &str) -> bool {
-        self.ledger.contains_key(&ledger_key(oai_id))
+        self.outcomes.contains_key(&record_key(oai_id))
     }
 
     pub fn counts(&self) -> Counts {
         let mut counts = Counts::default();
-        self.ledger
+        self.outcomes
             .values()
             .for_each(|(outcome, _)| counts.add(*outcome));
         counts
     }
 
-    /// Goes through the last word on each record that changed or has something to report.
+    /// Visits the last entry of each record that changed or has something to report.
     pub fn each(&mut self, mut visit: impl FnMut(Entry)) -> Result<()> {
         const FILE: &str = "le fichier temporaire des résultats";
         if let Some(error) = &self.broken {
@@ -164,7 +164,7 @@ impl Journal {
             let (number, mut entry): (u32, Entry) = serde_json::from_str(&line.context(FILE)?)?;
             match entry
                 .outcome
-                .and(self.ledger.get(&ledger_key(&entry.oai_id)))
+                .and(self.outcomes.get(&record_key(&entry.oai_id)))
             {
                 Some((_, last)) if *last != number => continue,
                 Some((total, _)) => entry.outcome = Some(*total),

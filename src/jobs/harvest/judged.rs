@@ -23,7 +23,7 @@ pub struct Judged {
 }
 
 impl Judged {
-    /// Its OAI identifier; empty if it has none.
+    /// It is empty if the record has no OAI identifier.
     pub fn oai_id(&self) -> &str {
         self.record.identifier.as_deref().unwrap_or_default()
     }
@@ -41,7 +41,7 @@ impl Judged {
 /// The digests of the stored texts that have passed the schema, each with that schema.
 pub type Validated = HashSet<u128>;
 
-/// For the records that are judged apart from the list. Each is validated.
+/// Judges and validates records that waited, or that GetRecord gave.
 pub fn judge_batch(harvest: &Harvest, records: Vec<Record>) -> Result<Vec<Judged>> {
     let judge = |record| judge_one(harvest, &Validated::new(), record);
     records.into_par_iter().map(judge).collect()

@@ -53,7 +53,7 @@ pub fn run(
             );
             true
         } else {
-            starting::has_second_chance(writer.db, repository.id, &mut record_lookup)?
+            starting::may_admit_a_rejected_record(writer.db, repository.id, &mut record_lookup)?
         };
         if again {
             query.from = None;
@@ -68,10 +68,10 @@ pub fn run(
         if listing.is_doubtful() {
             summary.warn(Diagnostic::new(Code::DoubtfulList, listing));
         }
-        if writer.obscure > 0 {
+        if writer.unidentified > 0 {
             let detail = format!(
                 "enregistrements sans identifiant ou mêlés aux suivants : {}",
-                writer.obscure
+                writer.unidentified
             );
             summary.fail(Diagnostic::new(Code::IncompleteList, detail));
         }
@@ -131,7 +131,8 @@ fn list(
     stop_if_asked()?;
     match &listed {
         Ok(listing) => {
-            let has_all = query.from.is_none() && !listing.is_doubtful() && writer.obscure == 0;
+            let has_all =
+                query.from.is_none() && !listing.is_doubtful() && writer.unidentified == 0;
             writer.finish(harvest, |oai_id| has_all || record_lookup.is_gone(oai_id))?;
         }
         Err(_) => writer.abandon(harvest)?,

@@ -1,6 +1,13 @@
 //! One harvest of one repository, from taking its lock to mailing its report.
 //!
-//! It ends complete, or failed with nothing marked missing and its starting point where it was.
+//! [`Harvest::run`] is the entry, and returns a summary with a [`Journal`] of each record's outcome.
+//! `listing` asks for the list, from the date that `starting` gives. `pipeline` fetches and judges
+//! it. For each batch, `writer` reads what is `stored`, has `admission` decide, and writes the
+//! `effects`; a record that only the end of the list can decide is kept in `waiting`. Then come
+//! `absences`, `pictures` and the mails of `notify`.
+//!
+//! A bad record is rejected, and the harvest goes on. Any other error fails the harvest: what is
+//! written stays, nothing is marked missing, and the starting point does not move.
 
 mod absences;
 mod effects;
@@ -162,7 +169,7 @@ impl Harvest<'_> {
             }
             tx.record_run(lock.repository, &json(summary))
         });
-        // Apart, so that a database too full for the rest can still free the lock.
+        // The lock is freed in a transaction of its own, which a full database can still commit.
         if let Err(error) = recorded.and(db.unlock(&lock))
             && summary.outcome == Ending::Complete
         {

@@ -15,7 +15,7 @@ use crate::settings::Settings;
 use crate::store::Db;
 use crate::store::notices::lookup::NoticeName;
 use crate::store::repositories::declared::Lock;
-use crate::store::thumbnails::{Attempt, Wanted, thumbnails_of};
+use crate::store::thumbnails::{Attempt, Thumbnail, thumbnails_of};
 use crate::support::{Json, RepositoryCode, files};
 use crate::thumbnails::download::{self, Picture, Unwritable};
 use crate::thumbnails::{Folders, PictureKind};
@@ -29,7 +29,7 @@ pub struct Fetcher<'a> {
 }
 
 struct Fetched<'a> {
-    wanted: &'a Wanted,
+    thumbnail: &'a Thumbnail,
     attempt: Attempt,
     fault: Option<Diagnostic>,
     downloaded: bool,
@@ -64,11 +64,12 @@ impl<'a> Fetcher<'a> {
         })?;
         let mut pages = thumbnails_of(lock.repository);
         while let Some(page) = pages.next(db)? {
-            let (withdrawn, page): (Vec<_>, Vec<_>) =
-                page.into_iter().partition(|wanted| wanted.url.is_empty());
-            self.rearrange(db, lock, &withdrawn, &page)?;
+            let (withdrawn, page): (Vec<_>, Vec<_>) = page
+                .into_iter()
+                .partition(|thumbnail| thumbnail.url.is_empty());
+            self.move_and_remove(db, lock, &withdrawn, &page)?;
             let fetches = stream::iter(&page)
-                .map(|wanted| self.fetch(wanted))
+                .map(|thumbnail| self.fetch(thumbnail))
                 .buffer_unordered(AT_ONCE);
             let all = fetches.inspect(|_| bar.inc(1)).try_collect::<Vec<_>>();
             let mut fetched = self
@@ -77,17 +78,17 @@ impl<'a> Fetcher<'a> {
                 .transpose()?
                 .unwrap_or_default();
             stop_if_asked()?;
-            fetched.sort_by_key(|fetched| fetched.wanted.id);
+            fetched.sort_by_key(|fetched| fetched.thumbnail.id);
             self.record(db, lock, &fetched)?;
 
             let named = db.named(
                 fetched
                     .iter()
                     .filter(|fetched| fetched.fault.is_some())
-                    .map(|fetched| fetched.wanted.id),
+                    .map(|fetched| fetched.thumbnail.id),
             )?;
             for Fetched {
-                wanted,
+                thumbnail,
                 fault,
                 downloaded,
                 ..
@@ -98,7 +99,7 @@ impl<'a> Fetcher<'a> {
                     _ if downloaded => &mut counts.downloaded,
                     _ => &mut counts.unchanged,
                 } += 1;
-                if let Some((notice, fault)) = named.get(&wanted.id).zip(fault) {
+                if let Some((notice, fault)) = named.get(&thumbnail.id).zip(fault) {
                     report(notice, fault);
                 }
             }
@@ -106,22 +107,22 @@ impl<'a> Fetcher<'a> {
         Ok(())
     }
 
-    /// What needs no download: a picture that is no longer named goes, and that of a notice which has
-    /// become or ceased to be a mother is served from its new kind, whatever happens next.
-    fn rearrange(
+    /// Does what needs no download. A picture that its notice no longer names is removed, and that
+    /// of a notice which has become or ceased to be a mother moves to its new folder.
+    fn move_and_remove(
         &self,
         db: &mut Db,
         lock: &Lock,
-        withdrawn: &[Wanted],
-        named: &[Wanted],
+        withdrawn: &[Thumbnail],
+        named: &[Thumbnail],
     ) -> Result<()> {
-        let is_misplaced = |wanted: &&Wanted| {
+        let is_misplaced = |thumbnail: &&Thumbnail| {
             let path = format!(
                 "{}/{}.png",
-                self.folders.published(PictureKind::of(wanted.mother)),
-                wanted.id
+                self.folders.published(PictureKind::of(thumbnail.mother)),
+                thumbnail.id
             );
-            wanted
+            thumbnail
                 .path
                 .as_ref()
                 .is_some_and(|own| !own.is_empty() && *own != path)
@@ -131,20 +132,20 @@ impl<'a> Fetcher<'a> {
             return Ok(());
         }
         db.write_locked(lock, |tx| {
-            for wanted in &misplaced {
-                let kind = PictureKind::of(wanted.mother);
+            for thumbnail in &misplaced {
+                let kind = PictureKind::of(thumbnail.mother);
                 if self
                     .folders
-                    .copy_thumbnail_from_other_kind(wanted.id, kind)?
+                    .copy_thumbnail_from_other_kind(thumbnail.id, kind)?
                 {
-                    tx.set_thumbnail_paths(&self.folders.published(kind), &[wanted.id])?;
+                    tx.set_thumbnail_paths(&self.folders.published(kind), &[thumbnail.id])?;
                 }
             }
             // Files first: the path is how the next harvest would find what a kill left.
             withdrawn
                 .iter()
-                .try_for_each(|wanted| self.folders.remove(wanted.id))?;
-            tx.forget_thumbnails(&withdrawn.iter().map(|wanted| wanted.id).collect_vec())
+                .try_for_each(|thumbnail| self.folders.remove(thumbnail.id))?;
+            tx.forget_thumbnails(&withdrawn.iter().map(|thumbnail| thumbnail.id).collect_vec())
         })
     }
 
@@ -152,37 +153,41 @@ impl<'a> Fetcher<'a> {
     fn record(&self, db: &mut Db, lock: &Lock, fetched: &[Fetched]) -> Result<()> {
         let attempts = fetched
             .iter()
-            .filter(|one| one.attempt != one.wanted.last)
-            .map(|one| (one.wanted.id, &one.attempt))
+            .filter(|one| one.attempt != one.thumbnail.last)
+            .map(|one| (one.thumbnail.id, &one.attempt))
             .collect_vec();
         db.write_locked(lock, |tx| {
             for kind in PictureKind::ALL {
                 let folder = self.folders.published(kind);
                 let present = fetched
                     .iter()
-                    .filter(|one| one.has_original && PictureKind::of(one.wanted.mother) == kind)
-                    .map(|one| one.wanted);
-                let moved = present
-                    .filter(|wanted| wanted.path != Some(format!("{folder}/{}.png", wanted.id)));
-                tx.set_thumbnail_paths(&folder, &moved.map(|wanted| wanted.id).collect_vec())?;
+                    .filter(|one| one.has_original && PictureKind::of(one.thumbnail.mother) == kind)
+                    .map(|one| one.thumbnail);
+                let moved = present.filter(|thumbnail| {
+                    thumbnail.path != Some(format!("{folder}/{}.png", thumbnail.id))
+                });
+                tx.set_thumbnail_paths(
+                    &folder,
+                    &moved.map(|thumbnail| thumbnail.id).collect_vec(),
+                )?;
             }
             tx.record_attempts(&attempts)
         })
     }
 
-    async fn fetch<'w>(&self, wanted: &'w Wanted) -> Result<Fetched<'w>> {
-        let dir = self.folders.originals(PictureKind::of(wanted.mother));
-        let original = self.settle_original(wanted.id, &dir)?;
+    async fn fetch<'w>(&self, thumbnail: &'w Thumbnail) -> Result<Fetched<'w>> {
+        let dir = self.folders.originals(PictureKind::of(thumbnail.mother));
+        let original = self.keep_newest_original(thumbnail.id, &dir)?;
         let mut fetched = Fetched {
-            wanted,
-            attempt: wanted.last.clone(),
+            thumbnail,
+            attempt: thumbnail.last.clone(),
             fault: None,
             downloaded: false,
             has_original: original.is_some(),
         };
-        if let Some(address) = wanted.url.parse().ok().and_then(Address::new) {
-            let known =
-                Some(&wanted.last).filter(|last| original.is_some() && last.url == wanted.url);
+        if let Some(address) = thumbnail.url.parse().ok().and_then(Address::new) {
+            let known = Some(&thumbnail.last)
+                .filter(|last| original.is_some() && last.url == thumbnail.url);
             let shown = &address.url;
             match download::get(self.client, &address, known, &dir).await {
                 Ok(Some(Picture {
@@ -194,12 +199,12 @@ impl<'a> Fetcher<'a> {
                 })) => {
                     fetched.downloaded = replace(
                         file,
-                        &dir.join(format!("{}.{extension}", wanted.id)),
+                        &dir.join(format!("{}.{extension}", thumbnail.id)),
                         original,
                     )?;
                     fetched.has_original = true;
                     fetched.attempt = Attempt {
-                        url: wanted.url.clone(),
+                        url: thumbnail.url.clone(),
                         etag,
                         last_modified,
                         fault: None,
@@ -208,7 +213,7 @@ impl<'a> Fetcher<'a> {
                         (!typed).then(|| Diagnostic::new(Code::UntypedThumbnail, shown));
                 }
                 Ok(None) => {
-                    let earlier = wanted
+                    let earlier = thumbnail
                         .last
                         .fault
                         .as_ref()
@@ -231,7 +236,7 @@ impl<'a> Fetcher<'a> {
     }
 
     /// Leaves a notice its newest original only, in `dir`: it may have become or ceased to be a mother.
-    fn settle_original(&self, id: i64, dir: &Path) -> Result<Option<PathBuf>> {
+    fn keep_newest_original(&self, id: i64, dir: &Path) -> Result<Option<PathBuf>> {
         let mut originals = self.folders.originals_of(id);
         originals.sort_by_key(|path| {
             path.metadata()

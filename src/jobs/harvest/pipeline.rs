@@ -20,7 +20,7 @@ const BATCH_RECORDS: usize = 64;
 const BATCH_BYTES: usize = 2 * MIB;
 const BATCHES_AHEAD: usize = 8;
 const BATCHES_IN_A_TRANSACTION: usize = 4;
-/// Each holds a compiled schema, and so many already outrun the database.
+/// Each judging thread holds a compiled schema, and four are already faster than the database.
 const JUDGES: usize = 4;
 
 /// Lists the repository into `writer`. The outer error is ours; the inner one is the repository's.

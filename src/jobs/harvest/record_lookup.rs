@@ -10,7 +10,7 @@ pub struct RecordLookup<'a> {
     query: Query,
     /// Whether each record that was asked about is gone.
     known: HashMap<String, bool>,
-    /// In a row.
+    /// How many requests in a row have failed.
     failures: usize,
 }
 
@@ -24,7 +24,7 @@ impl<'a> RecordLookup<'a> {
         }
     }
 
-    /// `None` when the repository gives no answer that tells.
+    /// Returns `None` when the repository gives no usable answer.
     pub fn ask(&mut self, oai_id: &str) -> Option<Answer> {
         if self.known.get(oai_id) == Some(&true) {
             return Some(Answer::Gone);

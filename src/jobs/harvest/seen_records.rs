@@ -26,26 +26,26 @@ fn digest(oai_id: &str) -> [u8; 16] {
 }
 
 impl SeenRecords {
-    /// Takes note of a listing. Returns false if an earlier one outdoes it.
+    /// Takes note of a listing. Returns false if an earlier one has a later datestamp.
     pub fn admit(&mut self, record: &Record) -> bool {
         let Some(oai_id) = &record.identifier else {
             return true;
         };
         self.count += 1;
-        let mention = SeenRecord {
+        let seen = SeenRecord {
             number: self.count,
             datestamp: record.datestamp,
             deleted: record.content == Content::Deleted,
         };
-        let best = self.best.entry(digest(oai_id)).or_insert(mention);
-        let outdone = mention
+        let best = self.best.entry(digest(oai_id)).or_insert(seen);
+        let superseded = seen
             .datestamp
             .zip(best.datestamp)
             .is_some_and(|(new, old)| new < old);
-        if !outdone {
-            *best = mention;
+        if !superseded {
+            *best = seen;
         }
-        !outdone
+        !superseded
     }
 
     pub fn get(&self, oai_id: &str) -> Option<SeenRecord> {

@@ -42,8 +42,9 @@ pub fn fresh_point(
     }
 }
 
-/// The stored starting point, unless older records need another look: after a change of source, of
-/// rules or of vocabularies; or, if some are rejected, of the reference tables, or a purge that freed values.
+/// Returns the stored starting point, unless older records need another look. They do after a
+/// change of source, rules or vocabularies. Rejected ones also do after a change of the reference
+/// tables, or a purge that freed values.
 pub fn start(
     Harvest { repository, .. }: &Harvest,
     db: &mut Db,
@@ -55,9 +56,9 @@ pub fn start(
     else {
         return Ok(None);
     };
-    let second_chance =
+    let may_admit_more =
         stored.reference_digest != fresh.reference_digest && db.rejection_count(repository.id)? > 0;
-    if stored.source_digest != fresh.source_digest || second_chance {
+    if stored.source_digest != fresh.source_digest || may_admit_more {
         tracing::info!(
             "L'entrepôt, les règles, les vocabulaires ou les tables de référence ont changé : la liste est demandée depuis le début"
         );
@@ -68,30 +69,33 @@ pub fn start(
 
 /// Whether a rejected record may now get in: a value that it needs was given up, or the record whose
 /// resource it would take over is gone.
-pub fn has_second_chance(
+pub fn may_admit_a_rejected_record(
     db: &mut Db,
     repository: i64,
     record_lookup: &mut RecordLookup,
 ) -> Result<bool> {
-    let wanted = db.wanted(repository)?;
-    let obstacles = || wanted.iter().flat_map(|wanted| &wanted.obstacles);
+    let rejected = db.blockers(repository)?;
+    let obstacles = || rejected.iter().flat_map(|blockers| &blockers.obstacles);
     let mut claims = Claims::default();
     db.look_up(obstacles().map(|(claim, _)| claim).unique(), &mut claims)?;
-    let is_lifted =
-        |(claim, holder): &(Claim, _)| claims.holders(claim).all(|now| **now != *holder);
-    if wanted.iter().any(|wanted| wanted.obstacles.is_empty()) || obstacles().any(is_lifted) {
+    let is_freed = |(claim, holder): &(Claim, _)| claims.holders(claim).all(|now| **now != *holder);
+    if rejected
+        .iter()
+        .any(|blockers| blockers.obstacles.is_empty())
+        || obstacles().any(is_freed)
+    {
         tracing::info!(
             "Une valeur dont un enregistrement rejeté a besoin est libre : la liste est redemandée en entier"
         );
         return Ok(true);
     }
-    let heirs = wanted.iter().flat_map(|wanted| {
-        let own = wanted.obstacles.iter().filter(|(claim, holder)| {
+    let takeovers = rejected.iter().flat_map(|blockers| {
+        let own = blockers.obstacles.iter().filter(|(claim, holder)| {
             matches!(claim, Claim::Identifier(_)) && holder.repository == repository
         });
-        own.map(|(claim, _)| (claim.value(), &wanted.publisher))
+        own.map(|(claim, _)| (claim.value(), &blockers.publisher))
     });
-    for (identifier, publisher) in heirs.take(limits::RECORD_LOOKUPS) {
+    for (identifier, publisher) in takeovers.take(limits::RECORD_LOOKUPS) {
         let all = db.stored_as([identifier].into_iter())?.remove(identifier);
         let Some(held) = all
             .into_iter()

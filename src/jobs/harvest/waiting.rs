@@ -27,7 +27,7 @@ impl Default for Waiting {
 }
 
 impl Waiting {
-    /// `number` tells this listing of the record from any other.
+    /// `number` is its place in the list, by which a later listing of the record is told from it.
     pub fn push(&mut self, number: u32, record: &Record) -> Result<()> {
         self.count += 1;
         writeln!(self.file, "{}", json(&(number, record))).context(FILE)

@@ -27,8 +27,7 @@ const BATCH: (usize, usize) = (256, 4 * MIB);
 pub struct Writer<'a> {
     pub db: &'a mut Db,
     repository: i64,
-    /// The schema's.
-    version: &'a str,
+    schema_version: &'a str,
     /// `None` in a dry run.
     pub lock: Option<&'a Lock>,
     pub journal: &'a mut Journal,
@@ -41,11 +40,11 @@ pub struct Writer<'a> {
     /// The stored records that waiting ones would replace, and whether each is already deleted.
     predecessors: BTreeMap<String, bool>,
     gone: HashSet<String>,
-    /// The stored resources that a new record stands for, even a rejected one. They are not missing.
-    pub inherited: HashSet<i64>,
-    /// Records so damaged that any stored notice may be among them.
-    pub obscure: usize,
-    /// Accepted notices that the database would not take.
+    /// The notices that a new record took over, or would have but for a fault. None is missing.
+    pub taken_over: HashSet<i64>,
+    /// How many records are so damaged that any stored notice may be among them.
+    pub unidentified: usize,
+    /// How many accepted notices the database would not take.
     pub refused: usize,
 }
 
@@ -59,7 +58,7 @@ impl<'a> Writer<'a> {
         Self {
             db,
             repository: harvest.repository.id,
-            version: &harvest.judge.schema.version,
+            schema_version: &harvest.judge.schema.version,
             lock,
             journal,
             seen: SeenRecords::default(),
@@ -69,13 +68,13 @@ impl<'a> Writer<'a> {
             reserved: HashSet::new(),
             predecessors: BTreeMap::new(),
             gone: HashSet::new(),
-            inherited: HashSet::new(),
-            obscure: 0,
+            taken_over: HashSet::new(),
+            unidentified: 0,
             refused: 0,
         }
     }
 
-    /// Records as they are listed.
+    /// Takes records in the order of the list. A repeated record starts a new transaction.
     pub fn take(&mut self, batch: Vec<Judged>) -> Result<()> {
         let (mut run, mut names) = (Vec::new(), HashSet::new());
         for judged in batch {
@@ -104,34 +103,34 @@ impl<'a> Writer<'a> {
             if self
                 .seen
                 .get(&name)
-                .map_or_else(|| deleted || is_gone(&name), |mention| mention.deleted)
+                .map_or_else(|| deleted || is_gone(&name), |seen| seen.deleted)
             {
                 self.gone.insert(name);
             }
         }
-        // One that gets its value may give up another, for which a third waits.
+        // A record that gets its value may give up another, which a third record waits for.
         self.phase = Phase::Settling;
         for _ in 0..limits::WAITING_ROUNDS {
             let before = self.waiting.count;
-            self.round(harvest)?;
+            self.decide_waiting(harvest)?;
             if self.waiting.count == before {
                 break;
             }
         }
         self.phase = Phase::Last;
-        self.round(harvest)?;
+        self.decide_waiting(harvest)?;
         self.phase = Phase::Listing;
         Ok(())
     }
 
-    /// After a list that broke off. An old tombstone, a renaming or a clash, which the rest of it might have undone
-    /// or explained, is left to the next harvest.
+    /// Ends a list that broke off. An old deletion, a takeover or a clash is left to the next
+    /// harvest, since the rest of the list might have undone or explained it.
     pub fn abandon(&mut self, harvest: &Harvest) -> Result<()> {
         self.phase = Phase::Broken;
-        self.round(harvest)
+        self.decide_waiting(harvest)
     }
 
-    fn round(&mut self, harvest: &Harvest) -> Result<()> {
+    fn decide_waiting(&mut self, harvest: &Harvest) -> Result<()> {
         self.reserved.clear();
         let mut records = std::mem::take(&mut self.waiting).into_records()?.peekable();
         while records.peek().is_some() {
@@ -142,11 +141,11 @@ impl<'a> Writer<'a> {
                 && let Some(next) = records.next()
             {
                 let (number, record) = next?;
-                let mention = record
+                let seen = record
                     .identifier
                     .as_ref()
                     .and_then(|name| self.seen.get(name));
-                if mention.is_some_and(|mention| mention.number == number) {
+                if seen.is_some_and(|seen| seen.number == number) {
                     bytes += record.xml().len();
                     batch.push(record);
                 }
@@ -224,13 +223,13 @@ impl<'a> Writer<'a> {
                 return self.waiting.push(number, &judged.record);
             }
             Decision::Reject(reasons) => {
-                self.inherited.extend(reasons.predecessor);
+                self.taken_over.extend(reasons.predecessor);
                 let holder = reasons.identifier_holder;
                 self.report(judged, Outcome::Rejected, reasons.diagnostics, holder);
                 return Ok(());
             }
             Decision::TakeOver(old) => {
-                self.inherited.insert(old.id);
+                self.taken_over.insert(old.id);
                 tracing::info!(
                     "L'enregistrement {} reprend la ressource {} de {}",
                     judged.oai_id(),
@@ -260,12 +259,11 @@ impl<'a> Writer<'a> {
         mut diagnostics: Vec<Diagnostic>,
         holder: Option<Owner>,
     ) {
-        self.obscure += usize::from(judged.record.may_hide_another());
+        self.unidentified += usize::from(judged.record.may_hide_another());
         let judgement = judged.judgement.unwrap_or_default();
-        let oai_id = judged
-            .record
-            .identifier
-            .unwrap_or_else(|| format!("(enregistrement sans identifiant n° {})", self.obscure));
+        let oai_id = judged.record.identifier.unwrap_or_else(|| {
+            format!("(enregistrement sans identifiant n° {})", self.unidentified)
+        });
         diagnostics.retain(|diagnostic| !diagnostic.is_advice());
         let is_invalid = diagnostics
             .iter()
@@ -291,7 +289,7 @@ impl<'a> Writer<'a> {
             if is_invalid {
                 tracing::error!(
                     "La notice n'est pas valide ScoLOMFRv{} : {identifier} ({})",
-                    self.version,
+                    self.schema_version,
                     shorten(&oai_id, 1024)
                 );
             }

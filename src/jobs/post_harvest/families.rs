@@ -95,7 +95,7 @@ fn suspended_members(tx: &mut Tx, heads: &[i64]) -> Result<HashSet<(i64, String)
 fn demands(heads: &[i64], relatives: &[LinkedNotice], checked: &Checked) -> Vec<Demand> {
     let nothing = |notice, by| Demand {
         notice,
-        wanted: Grant::default(),
+        asked: Grant::default(),
         by,
     };
     let of_mother = |mother: &LinkedNotice| {
@@ -103,13 +103,13 @@ fn demands(heads: &[i64], relatives: &[LinkedNotice], checked: &Checked) -> Vec<
             return nothing(mother.id, Requester::AbsentMother);
         }
         let members = checked.members.get(&mother.id).into_iter().flatten();
-        let wanted = Grant {
+        let asked = Grant {
             attributes: mother.family_attributes.iter().cloned().sorted().collect(),
             members: members.map(|member| member.to_string()).sorted().collect(),
         };
         Demand {
             notice: mother.id,
-            wanted,
+            asked,
             by: Requester::Mother,
         }
     };

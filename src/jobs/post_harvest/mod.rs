@@ -226,7 +226,7 @@ impl Batch<'_> {
 fn demand(notice: &BatchNotice) -> Demand {
     Demand {
         notice: notice.id,
-        wanted: Grant::of_attributes(split(&notice.attributes)),
+        asked: Grant::of_attributes(split(&notice.attributes)),
         by: if notice.rtc {
             Requester::Rtc
         } else {

@@ -63,7 +63,7 @@ impl Tx<'_> {
         )
     }
 
-    /// Their own records are gone.
+    /// Notes that the records of these transferred notices are deleted.
     pub fn detach(&mut self, notices: &[i64]) -> Result<()> {
         self.execute_in(
             "UPDATE garharvest_transfer SET detached = 1 WHERE notice_id IN (…)",

@@ -6,7 +6,7 @@ use anyhow::Result;
 use itertools::Itertools;
 
 use crate::diagnostics::Diagnostic;
-use crate::rules::claims::Wanted;
+use crate::rules::claims::Blockers;
 use crate::store::db::row::table;
 use crate::store::db::value::values;
 use crate::store::{Db, Tx};
@@ -18,9 +18,9 @@ pub struct Rejection {
     pub oai_id: String,
     pub title: Option<String>,
     pub diagnostics: Vec<Diagnostic>,
-    /// A [`Wanted`], as JSON.
+    /// A [`Blockers`], as JSON.
     #[serde(skip)]
-    pub wanted: Option<String>,
+    pub blockers: Option<String>,
     /// What else it is found by.
     #[serde(skip)]
     pub identifier: Option<String>,
@@ -37,7 +37,7 @@ table! {
         oai_id: String = "oai_id",
         title: Option<String> = "title",
         faults: Json<Vec<Diagnostic>> = "faults",
-        wanted: Option<String> = "wanted",
+        blockers: Option<String> = "wanted",
         identifier: Option<String> = "identifier",
         url: Option<String> = "url",
     }
@@ -51,7 +51,7 @@ impl TryFrom<RejectionRow> for Rejection {
             oai_id: row.oai_id,
             title: row.title,
             diagnostics: row.faults.read()?,
-            wanted: row.wanted,
+            blockers: row.blockers,
             identifier: row.identifier,
             url: row.url,
         })
@@ -95,9 +95,9 @@ impl Db {
     }
 
     /// What keeps out each of the records that are rejected only for the values of others.
-    pub fn wanted(&mut self, repository: i64) -> Result<Vec<Wanted>> {
+    pub fn blockers(&mut self, repository: i64) -> Result<Vec<Blockers>> {
         let sql = "SELECT wanted FROM garharvest_rejection WHERE repository_id = ? AND wanted IS NOT NULL";
-        let rows: Vec<Json<Wanted>> = self.rows(sql, &values![repository])?;
+        let rows: Vec<Json<Blockers>> = self.rows(sql, &values![repository])?;
         rows.iter().map(|wanted| Ok(wanted.read()?)).collect()
     }
 
@@ -138,7 +138,7 @@ impl Tx<'_> {
                     .as_deref()
                     .map(|title| shorten(title, columns::size("notice_titre").get()).into_owned()),
                 faults: Json::of(&rejection.diagnostics),
-                wanted: rejection.wanted.clone(),
+                blockers: rejection.blockers.clone(),
                 identifier: rejection.identifier.as_deref().map(short),
                 url: rejection.url.as_deref().map(short),
             };
