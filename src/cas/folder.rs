@@ -8,11 +8,11 @@ use std::path::Path;
 use anyhow::{Context, Result};
 
 use super::found::{Access, Found, number};
-use super::{Change, Wording, names};
+use super::{Change, Expected, names};
 use crate::settings::RegistrySettings;
 use crate::support::files;
 
-pub enum Seen {
+pub enum Comparison {
     Right,
     Absent,
     /// It takes a closer look to tell.
@@ -33,22 +33,26 @@ pub fn read(path: &Path) -> Result<Option<Found>> {
 }
 
 /// Compares bytes and parses nothing: most nights, this is all that happens to a file.
-pub fn glance(settings: &RegistrySettings, wording: &Wording, seal: Option<&str>) -> Result<Seen> {
-    let seen = open(&settings.dir.join(&wording.file().name), |mut file| {
-        let mut bytes = vec![0; wording.plain().len() + 1];
+pub fn compare(
+    settings: &RegistrySettings,
+    expected: &Expected,
+    seal: Option<&str>,
+) -> Result<Comparison> {
+    let comparison = open(&settings.dir.join(&expected.file().name), |mut file| {
+        let mut bytes = vec![0; expected.plain().len() + 1];
         let length = file.read(&mut bytes)?;
         bytes.truncate(length);
-        if bytes == wording.plain() && !wording.file().holds_secret() {
-            return Ok(Seen::Right);
+        if bytes == expected.plain() && !expected.file().holds_secret() {
+            return Ok(Comparison::Right);
         }
         let found = Found::finish(file, bytes)?;
-        Ok(if wording.is_met_by(&found, seal) {
-            Seen::Right
+        Ok(if expected.is_met_by(&found, seal) {
+            Comparison::Right
         } else {
-            Seen::Other(found)
+            Comparison::Other(found)
         })
     });
-    Ok(seen?.unwrap_or(Seen::Absent))
+    Ok(comparison?.unwrap_or(Comparison::Absent))
 }
 
 /// The ids in these entries of the folder. CAS reads sub-folders too. What cannot be read has none.
@@ -95,9 +99,9 @@ pub fn remove(settings: &RegistrySettings, names: &[String]) -> Result<()> {
     for name in names.iter().filter(|name| settings.dir.join(name).exists()) {
         files::remove(&settings.dir.join(names::set_aside(name)))?;
         files::remove(&settings.dir.join(name))?;
-        for bystander in names::bystanders(name) {
-            if let Ok(Some(found)) = read(&settings.dir.join(&bystander)) {
-                put(settings, &bystander, &found.bytes, found.access)?;
+        for other in names::sharing_id(name) {
+            if let Ok(Some(found)) = read(&settings.dir.join(&other)) {
+                put(settings, &other, &found.bytes, found.access)?;
             }
         }
     }

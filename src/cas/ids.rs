@@ -28,7 +28,7 @@ pub fn spare(name: &str) -> i64 {
 }
 
 /// The index and new id of each claim that loses, to another or to an id already `taken`.
-pub fn settle(claims: &[Claim], mut taken: HashSet<i64>) -> Vec<(usize, i64)> {
+pub fn assign(claims: &[Claim], mut taken: HashSet<i64>) -> Vec<(usize, i64)> {
     let mut losers = Vec::new();
     for turn in [
         Precedence::InFileName,

@@ -13,7 +13,7 @@ mod templates;
 pub use self::folder::remove;
 pub use self::found::{Found, number};
 pub use self::names::ServiceKind;
-pub use self::rewrite::{Change, Outcome, Wording};
+pub use self::rewrite::{Change, Expected, Outcome};
 pub use self::services::{File, Protocol, literal, native_file};
 pub use self::templates::Templates;
 

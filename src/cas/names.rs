@@ -102,7 +102,7 @@ pub fn set_aside(name: &str) -> String {
 }
 
 /// The other files of the notice whose id ends a name.
-pub fn bystanders(name: &str) -> impl Iterator<Item = String> {
+pub fn sharing_id(name: &str) -> impl Iterator<Item = String> {
     let id = name
         .strip_suffix(".json")
         .and_then(|stem| stem.rsplit('-').next()?.parse().ok());

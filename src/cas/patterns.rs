@@ -93,7 +93,7 @@ impl<'a> Parts<'a> {
     }
 
     /// The same for any two URLs of which one's pattern may match the other.
-    fn family(&self) -> String {
+    fn overlap_key(&self) -> String {
         let host = self.punycode();
         let port = self.default_port().map_or(self.port, |_| "");
         let slash = if self.lacks_path() { "/" } else { "" };
@@ -110,7 +110,7 @@ impl<'a> Parts<'a> {
     }
 
     /// In how many places the pattern accepts what could be another resource's URL.
-    fn liberties(&self) -> usize {
+    fn loose_parts(&self) -> usize {
         let others = [
             !self.user.is_empty(),
             !self.host.is_ascii(),
@@ -235,11 +235,11 @@ pub struct Contender<'a> {
 /// The index and `evaluationOrder` of each service that may match another's address. Such services
 /// share their orders out again, the most exact first. Access URLs come before other addresses,
 /// since an OIDC client is also known by its id.
-pub fn settle_orders(contenders: &[Contender]) -> Vec<(usize, i64)> {
+pub fn assign_orders(contenders: &[Contender]) -> Vec<(usize, i64)> {
     let mut families: Vec<_> = contenders
         .par_iter()
         .enumerate()
-        .map(|(at, one)| (Parts::of(one.address).family(), at))
+        .map(|(at, one)| (Parts::of(one.address).overlap_key(), at))
         .collect();
     families.par_sort_unstable();
     let mut settled = Vec::new();
@@ -259,7 +259,7 @@ pub fn settle_orders(contenders: &[Contender]) -> Vec<(usize, i64)> {
             (
                 Reverse(parts.without_grains().1),
                 !kind.is_own(),
-                parts.liberties(),
+                parts.loose_parts(),
                 order,
             )
         });

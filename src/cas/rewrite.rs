@@ -45,14 +45,14 @@ pub struct Outcome {
 }
 
 /// A file with its kind's template.
-pub struct Wording<'a> {
+pub struct Expected<'a> {
     file: &'a File,
     templates: &'a Templates,
     /// The file when it has no other key.
     plain: Vec<u8>,
 }
 
-impl<'a> Wording<'a> {
+impl<'a> Expected<'a> {
     pub fn new(file: &'a File, templates: &'a Templates) -> Self {
         let added = templates
             .of(file.kind)
@@ -101,12 +101,12 @@ impl<'a> Wording<'a> {
     }
 
     /// The file made from nothing.
-    pub fn anew(&self) -> Outcome {
+    pub fn created(&self) -> Outcome {
         self.written(self.plain.clone(), None, None)
     }
 
     /// The file made from its present content, which stays if it says the same.
-    pub fn over(&self, old: &Found) -> Outcome {
+    pub fn updated(&self, old: &Found) -> Outcome {
         let Ok(keys) = hjson::object(&old.bytes) else {
             return self.written(self.plain.clone(), Some(old), Some(old.bytes.clone()));
         };
@@ -123,7 +123,7 @@ impl<'a> Wording<'a> {
     }
 
     /// The file made from that of another protocol, less what it had for being of that `kind`.
-    pub fn after(&self, kind: ServiceKind, old: &Found) -> Outcome {
+    pub fn converted(&self, kind: ServiceKind, old: &Found) -> Outcome {
         let mut inherited = hjson::object(&old.bytes).unwrap_or_default();
         inherited.retain(|key, _| {
             !services::is_ours(kind, key) && self.templates.of(kind).all(|(given, _)| given != key)

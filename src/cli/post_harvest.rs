@@ -3,7 +3,7 @@
 use anyhow::Result;
 
 use super::Exit;
-use crate::jobs::post_harvest::rehearsal::{self, Rehearsal};
+use crate::jobs::post_harvest::dry_run::{self, DryRun};
 use crate::jobs::post_harvest::{self, Summary};
 use crate::settings::Settings;
 use crate::support::WordEnum;
@@ -28,13 +28,13 @@ pub fn run(settings: Settings, options: &Options) -> Result<Exit> {
 }
 
 fn rehearse(settings: Settings) -> Result<Summary> {
-    let Rehearsal {
+    let DryRun {
         summary,
         requests,
         purged,
         written,
         removed,
-    } = rehearsal::run(settings)?;
+    } = dry_run::run(settings)?;
     for (identifier, request) in requests {
         let fate = if request.is_pending() {
             "to be decided"

@@ -22,18 +22,18 @@ pub fn restore(
 ) -> Result<Vec<StoredDescriptor>> {
     let domain = Vocabulary::TeachingDomain;
     let stored = tx.aligned_descriptors(notices)?;
-    let provided: BTreeSet<i64> = stored
+    let with_domains: BTreeSet<i64> = stored
         .iter()
         .filter(|one| one.vocabulary == domain.number())
         .map(|one| one.notice)
         .collect();
-    let bare = notices
+    let without_domains = notices
         .iter()
         .copied()
-        .filter(|id| !provided.contains(id))
+        .filter(|id| !with_domains.contains(id))
         .collect_vec();
     let mut restored = Vec::new();
-    for ids in bare.chunks(64) {
+    for ids in without_domains.chunks(64) {
         for (notice, xml) in tx.contents(ids)? {
             let domains = teaching_domains(&xml, vocabularies);
             if domains
@@ -54,7 +54,7 @@ pub fn restore(
 }
 
 /// Returns how many notices lost their teaching domains.
-pub fn treat(
+pub fn trim_and_label(
     tx: &mut Tx,
     descriptors: &[StoredDescriptor],
     vocabularies: &Vocabularies,
@@ -85,7 +85,7 @@ pub fn treat(
 
     let labelled = kept
         .into_iter()
-        .map(|descriptor| (transformed(descriptor, vocabularies), descriptor));
+        .map(|descriptor| (short_label(descriptor, vocabularies), descriptor));
     let changed =
         labelled.filter(|(label, descriptor)| *label != descriptor.transformed.as_deref());
     for (label, ids) in changed
@@ -97,7 +97,7 @@ pub fn treat(
     Ok(trimmed.len())
 }
 
-fn transformed<'a>(
+fn short_label<'a>(
     descriptor: &'a StoredDescriptor,
     vocabularies: &'a Vocabularies,
 ) -> Option<&'a str> {

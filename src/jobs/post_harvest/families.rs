@@ -20,7 +20,7 @@ pub(super) fn run(batch: &mut Batch) -> Result<()> {
         reference,
         ..
     } = batch;
-    let (added, removed, invalid, tally) = db.write(|tx| {
+    let (added, removed, invalid, counts) = db.write(|tx| {
         let (declared, relatives) = tx.family_graph()?;
         let heads = tx.family_heads()?;
         let (before, suspended) = (tx.valid_links()?, suspended_members(tx, &heads)?);
@@ -31,20 +31,22 @@ pub(super) fn run(batch: &mut Batch) -> Result<()> {
         });
         let (added, removed) = tx.set_valid_links(&checked.valid)?;
 
-        // A DTR is told when its notice's links or their faults change, not every night.
-        let (told, faults) = (tx.memos(Topic::LinksTold)?, fault_digests(&checked));
+        // A DTR is reported when its notice's links or their faults change, not every night.
+        let (reported, faults) = (tx.memos(Topic::LinksTold)?, fault_digests(&checked));
         let changed: HashSet<i64> = relatives
             .iter()
             .filter(|relative| relative.changed)
             .map(|relative| relative.id)
             .collect();
-        let news = checked
+        let to_report = checked
             .invalid
             .iter()
-            .filter(|(id, _)| changed.contains(id) || told.get(id) != faults.get(id));
+            .filter(|(id, _)| changed.contains(id) || reported.get(id) != faults.get(id));
         let mails = link_mails::mails(
             tx,
-            &news.map(|(id, invalid)| (*id, &invalid[..])).collect_vec(),
+            &to_report
+                .map(|(id, invalid)| (*id, &invalid[..]))
+                .collect_vec(),
         )?;
         tx.queue(&mailer.prepare(mails))?;
         tx.remember(Topic::LinksTold, &faults)?;
@@ -56,12 +58,12 @@ pub(super) fn run(batch: &mut Batch) -> Result<()> {
         let policy = Policy::Families {
             known: &reference.family_attributes,
         };
-        let tally = requests::raise(tx, &policy, &demands(&heads, &relatives, &checked))?;
+        let counts = requests::make(tx, &policy, &demands(&heads, &relatives, &checked))?;
         Ok((
             added,
             removed,
             checked.invalid.values().map(Vec::len).sum(),
-            tally,
+            counts,
         ))
     })?;
     (
@@ -69,7 +71,7 @@ pub(super) fn run(batch: &mut Batch) -> Result<()> {
         summary.links_removed,
         summary.invalid_links,
     ) = (added, removed, invalid);
-    summary.requests += tally;
+    summary.requests += counts;
     Ok(())
 }
 

@@ -5,12 +5,12 @@
 //! that read them, which no harvest can write beside.
 
 mod descriptors;
+pub mod dry_run;
 mod families;
 mod link_mails;
 mod purge;
 mod recipients;
 mod registry;
-pub mod rehearsal;
 mod requests;
 
 use std::time::Duration;
@@ -187,7 +187,7 @@ impl Batch<'_> {
                 known: &batch.reference.attributes,
                 automatic: &settings.automatic_categories,
             };
-            let (treated, trimmed, tally) = batch.db.write(|tx| {
+            let (treated, trimmed, counts) = batch.db.write(|tx| {
                 let due = tx.due(ids)?;
                 let ids = |keep: &dyn Fn(&BatchNotice) -> bool| {
                     due.iter()
@@ -203,15 +203,15 @@ impl Batch<'_> {
                 } else {
                     tx.aligned_descriptors(&live)?
                 };
-                let trimmed = descriptors::treat(tx, &stored, vocabularies, limit)?;
+                let trimmed = descriptors::trim_and_label(tx, &stored, vocabularies, limit)?;
                 let demands = due.iter().filter(|notice| !notice.deleted).map(demand);
-                let tally = requests::raise(tx, &policy, &demands.collect_vec())?;
+                let counts = requests::make(tx, &policy, &demands.collect_vec())?;
                 tx.mark_done(&ids(&|notice| notice.flagged))?;
-                Ok((treated.len(), trimmed, tally))
+                Ok((treated.len(), trimmed, counts))
             })?;
             batch.summary.notices += treated;
             batch.summary.trimmed += trimmed;
-            batch.summary.requests += tally;
+            batch.summary.requests += counts;
             bar.inc(ids.len() as u64);
             Ok(())
         })?;

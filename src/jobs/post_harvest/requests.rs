@@ -23,7 +23,7 @@ impl std::ops::AddAssign for RequestCounts {
 }
 
 /// Makes the requests that `demands` call for, and grants those that `policy` approves.
-pub fn raise(tx: &mut Tx, policy: &Policy, demands: &[Demand]) -> Result<RequestCounts> {
+pub fn make(tx: &mut Tx, policy: &Policy, demands: &[Demand]) -> Result<RequestCounts> {
     let subject = policy.subject();
     let ids = demands.iter().map(|demand| demand.notice).collect_vec();
     let (statuses, requests) = (tx.statuses(subject, &ids)?, tx.requests(subject, &ids)?);

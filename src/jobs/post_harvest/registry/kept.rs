@@ -5,7 +5,7 @@ use std::collections::HashSet;
 use itertools::Itertools;
 use rayon::prelude::*;
 
-use super::survey::{Owner, Survey};
+use super::needs::{Needs, Owner};
 use crate::cas::{Change, Found, Object, folder, patterns};
 
 pub struct Kept<'a> {
@@ -20,9 +20,9 @@ pub struct Kept<'a> {
 
 impl<'a> Kept<'a> {
     /// One that cannot be read is left out, and so alone.
-    pub fn all(survey: &'a Survey) -> Vec<Self> {
+    pub fn all(needs: &'a Needs) -> Vec<Self> {
         let read = |(name, owner): (&'a String, &'a Option<Owner>)| {
-            let found = folder::read(&survey.settings.dir.join(name)).ok()??;
+            let found = folder::read(&needs.settings.dir.join(name)).ok()??;
             let keys = found.keys()?;
             Some(Self {
                 name,
@@ -33,20 +33,20 @@ impl<'a> Kept<'a> {
                 found,
             })
         };
-        survey.kept.par_iter().filter_map(read).collect()
+        needs.kept.par_iter().filter_map(read).collect()
     }
 
     pub fn change(&self) -> Option<Change> {
         (self.keys != self.before).then(|| Change::of(self.name, &self.keys, &self.found))
     }
 
-    fn give_way(&mut self, addresses: &[Address]) {
+    fn avoid_overlaps(&mut self, addresses: &[Address]) {
         let Some(written) = self.keys.get("serviceId").and_then(|id| id.as_str()) else {
             return;
         };
         let today = self.owner.map(|(_, url)| patterns::of_url(url));
         if today.as_deref() == Some(written) {
-            self.take_place();
+            self.set_order();
             return;
         }
         let Some(pattern) = patterns::compile(written) else {
@@ -76,7 +76,7 @@ impl<'a> Kept<'a> {
                 .take_while(|other| other.folded.starts_with(&stem));
             if self.order.is_some() || alike.any(is_taken) {
                 self.keys.insert("serviceId".into(), today.into());
-                self.take_place();
+                self.set_order();
             }
         } else if addresses.iter().any(is_taken) {
             // Its notice's new URL is not opened, since no known platform answers for it.
@@ -85,7 +85,7 @@ impl<'a> Kept<'a> {
         }
     }
 
-    fn take_place(&mut self) {
+    fn set_order(&mut self) {
         if let Some(order) = self.order {
             self.keys.insert("evaluationOrder".into(), order.into());
         }
@@ -102,7 +102,7 @@ struct Address<'a> {
 }
 
 /// Keeps each from answering in another service's place. `served` holds the wanted files' addresses.
-pub fn give_way(kept: &mut [Kept], urls: &[Owner], served: &[&str]) {
+pub fn avoid_overlaps(kept: &mut [Kept], urls: &[Owner], served: &[&str]) {
     if kept.is_empty() {
         return;
     }
@@ -120,5 +120,5 @@ pub fn give_way(kept: &mut [Kept], urls: &[Owner], served: &[&str]) {
     addresses.extend(served.into_iter().map(|url| address(url, None, true)));
     addresses.sort_by(|one, other| one.folded.cmp(&other.folded));
     kept.par_iter_mut()
-        .for_each(|kept| kept.give_way(&addresses));
+        .for_each(|kept| kept.avoid_overlaps(&addresses));
 }

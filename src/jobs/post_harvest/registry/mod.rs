@@ -4,9 +4,9 @@
 //! puts back a file that was lost. A file is ours if we wrote it, or if it is named for a notice or
 //! platform of this database, as the original's are. No other is touched.
 
+mod contents;
 mod kept;
-mod plan;
-mod survey;
+mod needs;
 mod unserved;
 
 use std::collections::HashSet;
@@ -15,7 +15,7 @@ use anyhow::Result;
 use itertools::Itertools;
 use rayon::prelude::*;
 
-use self::survey::Survey;
+use self::needs::Needs;
 use super::Batch;
 use crate::cas::{Outcome, Templates, folder, names};
 use crate::jobs::common::stop_if_asked;
@@ -30,19 +30,19 @@ pub(super) fn run(batch: &mut Batch) -> Result<()> {
     let templates = Templates::load(settings.templates_dir.as_deref())
         .map_err(|error| batch.settings.wrong(&error))?;
     let variants = batch.db.all_variants()?;
-    let mut survey = Survey::take(batch.db, settings, &templates, &variants)?;
-    let files = std::mem::take(&mut survey.files);
-    let outcomes = plan::outcomes(&survey, files);
+    let mut needs = Needs::take(batch.db, settings, &templates, &variants)?;
+    let files = std::mem::take(&mut needs.files);
+    let outcomes = contents::outcomes(&needs, files);
 
-    record(batch, &survey, &outcomes)?;
+    record(batch, &needs, &outcomes)?;
     let unwritten = write(batch, outcomes)?;
-    let mut uses = std::mem::take(&mut survey.uses);
-    let mut staying = awaiting_replacement(&survey, &variants, &unwritten, &mut uses);
+    let mut uses = std::mem::take(&mut needs.uses);
+    let mut staying = awaiting_replacement(&needs, &variants, &unwritten, &mut uses);
     // Before any removal, so that a killed run still knows which file serves whom.
     batch
         .db
-        .write(|tx| tx.change_registry_uses(&survey.former_uses, &uses))?;
-    let forgotten = remove_obsolete(batch, &survey, &mut staying);
+        .write(|tx| tx.change_registry_uses(&needs.former_uses, &uses))?;
+    let forgotten = remove_obsolete(batch, &needs, &mut staying);
 
     let processed = variants
         .iter()
@@ -56,22 +56,18 @@ pub(super) fn run(batch: &mut Batch) -> Result<()> {
         tx.remove_registry_names(&forgotten)?;
         tx.settle_variants(&processed)
     })?;
-    batch.summary.without_platform = survey.unserved.len();
-    unserved::notify(batch, &survey.unserved)
+    batch.summary.without_platform = needs.unserved.len();
+    unserved::notify(batch, &needs.unserved)
 }
 
 /// A name is recorded before its file exists, so that no kill leaves a file that nobody owns.
-fn record(
-    batch: &mut Batch,
-    survey: &Survey,
-    outcomes: &[(String, Result<Outcome>)],
-) -> Result<()> {
-    let unrecorded = survey
+fn record(batch: &mut Batch, needs: &Needs, outcomes: &[(String, Result<Outcome>)]) -> Result<()> {
+    let unrecorded = needs
         .wanted
         .iter()
-        .chain(survey.kept.keys())
-        .chain(&survey.adopted)
-        .filter(|name| !survey.recorded.contains_key(*name))
+        .chain(needs.kept.keys())
+        .chain(&needs.adopted)
+        .filter(|name| !needs.recorded.contains_key(*name))
         .map(String::as_str)
         .sorted()
         .dedup()
@@ -79,7 +75,7 @@ fn record(
     let seals = outcomes
         .iter()
         .filter_map(|(name, outcome)| Some((&**name, outcome.as_ref().ok()?.seal.as_deref())))
-        .filter(|(name, seal)| survey.seal(name) != *seal)
+        .filter(|(name, seal)| needs.seal(name) != *seal)
         .collect_vec();
     batch.db.write(|tx| {
         tx.add_registry_names(&unrecorded)?;
@@ -124,7 +120,7 @@ fn write(batch: &mut Batch, outcomes: Vec<(String, Result<Outcome>)>) -> Result<
 
 /// The files whose replacement is `unwritten`. Their notices go on using them.
 fn awaiting_replacement(
-    survey: &Survey,
+    needs: &Needs,
     variants: &[Variant],
     unwritten: &HashSet<String>,
     uses: &mut Uses,
@@ -133,14 +129,10 @@ fn awaiting_replacement(
     if unwritten.is_empty() {
         return staying;
     }
-    for stuck in survey
-        .moves
-        .iter()
-        .filter(|one| unwritten.contains(&one.to))
-    {
+    for stuck in needs.moves.iter().filter(|one| unwritten.contains(&one.to)) {
         staying.extend(stuck.from.iter().cloned());
         uses.extend(
-            survey
+            needs
                 .former_uses
                 .get(&stuck.notice)
                 .map(|key| (stuck.notice, key.clone())),
@@ -159,17 +151,13 @@ fn awaiting_replacement(
 }
 
 /// Returns the names that are no longer ours. A file that cannot be removed joins those `staying`.
-fn remove_obsolete(
-    batch: &mut Batch,
-    survey: &Survey,
-    staying: &mut HashSet<String>,
-) -> Vec<String> {
-    let ours = survey.recorded.keys().chain(&survey.adopted);
-    let obsolete = ours.filter(|name| !survey.needs(name) && !staying.contains(*name));
+fn remove_obsolete(batch: &mut Batch, needs: &Needs, staying: &mut HashSet<String>) -> Vec<String> {
+    let ours = needs.recorded.keys().chain(&needs.adopted);
+    let obsolete = ours.filter(|name| !needs.needs(name) && !staying.contains(*name));
     let mut forgotten = Vec::new();
     for name in obsolete.sorted() {
-        if survey.present.contains(name) {
-            if let Err(error) = folder::remove(survey.settings, std::slice::from_ref(name)) {
+        if needs.present.contains(name) {
+            if let Err(error) = folder::remove(needs.settings, std::slice::from_ref(name)) {
                 batch.fail(SUBJECT, &error);
                 staying.insert(name.clone());
                 continue;

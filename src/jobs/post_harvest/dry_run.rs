@@ -16,7 +16,7 @@ use crate::store::notices::lookup::NoticeName;
 use crate::support::files;
 use crate::support::text::key;
 
-pub struct Rehearsal {
+pub struct DryRun {
     pub summary: Summary,
     /// Each with its resource's identifier.
     pub requests: Vec<(String, Request)>,
@@ -25,7 +25,7 @@ pub struct Rehearsal {
     pub removed: Vec<String>,
 }
 
-pub fn run(mut settings: Settings) -> Result<Rehearsal> {
+pub fn run(mut settings: Settings) -> Result<DryRun> {
     // The copies hold the platforms' secrets.
     let stage = tempfile::Builder::new()
         .permissions(PermissionsExt::from_mode(0o700))
@@ -67,7 +67,7 @@ pub fn run(mut settings: Settings) -> Result<Rehearsal> {
             .unwrap_or_default()
     };
     let files = digests(&registry)?;
-    Ok(Rehearsal {
+    Ok(DryRun {
         summary,
         requests: requests
             .into_iter()

@@ -7,8 +7,8 @@ use itertools::Itertools;
 use rayon::prelude::*;
 
 use super::unserved::Unserved;
-use crate::cas::folder::{self, Seen};
-use crate::cas::{File, Protocol, ServiceKind, Templates, Wording, names, native_file};
+use crate::cas::folder::{self, Comparison};
+use crate::cas::{Expected, File, Protocol, ServiceKind, Templates, names, native_file};
 use crate::jobs::common::stop_if_asked;
 use crate::settings::RegistrySettings;
 use crate::store::registry::{PlatformKey, Seals, Service, Uses};
@@ -25,7 +25,7 @@ pub struct Move {
     pub to: String,
 }
 
-pub struct Survey<'a> {
+pub struct Needs<'a> {
     pub settings: &'a RegistrySettings,
     pub templates: &'a Templates,
     platforms: HashMap<PlatformKey, Result<Protocol>>,
@@ -36,7 +36,7 @@ pub struct Survey<'a> {
     pub adopted: HashSet<String>,
     pub wanted: HashSet<String>,
     /// The wanted files.
-    pub files: Vec<(File, Result<Seen>)>,
+    pub files: Vec<(File, Result<Comparison>)>,
     /// Files that stay for want of a platform to make them from. A shared one has no owner.
     pub kept: BTreeMap<String, Option<Owner>>,
     pub urls: Vec<Owner>,
@@ -46,7 +46,7 @@ pub struct Survey<'a> {
     pub unserved: Vec<Unserved>,
 }
 
-impl<'a> Survey<'a> {
+impl<'a> Needs<'a> {
     pub fn take(
         db: &mut Db,
         settings: &'a RegistrySettings,
@@ -57,7 +57,7 @@ impl<'a> Survey<'a> {
         let platforms = platforms
             .iter()
             .map(|platform| (PlatformKey::of(platform), Protocol::of(platform, settings)));
-        let mut survey = Self {
+        let mut needs = Self {
             settings,
             templates,
             platforms: platforms.collect(),
@@ -73,13 +73,13 @@ impl<'a> Survey<'a> {
             moves: Vec::new(),
             unserved: Vec::new(),
         };
-        let keys = survey
+        let keys = needs
             .platforms
             .keys()
-            .chain(survey.former_uses.values())
+            .chain(needs.former_uses.values())
             .unique();
         let shared = keys.filter_map(names::shared).flatten().collect_vec();
-        survey.adopt(&shared);
+        needs.adopt(&shared);
         let variants = variants.iter().into_group_map_by(|variant| variant.notice);
         // One page is compared with the folder while the database reads the next.
         let mut pages = crate::store::registry::services();
@@ -87,13 +87,13 @@ impl<'a> Survey<'a> {
         while let Some(page) = next {
             stop_if_asked()?;
             next = rayon::in_place_scope(|scope| {
-                scope.spawn(|_| survey.compare(&page, &variants));
+                scope.spawn(|_| needs.compare(&page, &variants));
                 pages.next(db)
             })?;
         }
-        let Self { kept, wanted, .. } = &mut survey;
+        let Self { kept, wanted, .. } = &mut needs;
         kept.retain(|name, _| !wanted.contains(name));
-        Ok(survey)
+        Ok(needs)
     }
 
     pub fn seal(&self, name: &str) -> Option<&str> {
@@ -111,7 +111,7 @@ impl<'a> Survey<'a> {
         self.adopted.extend(new.cloned());
     }
 
-    fn has_had(&self, name: &String) -> bool {
+    fn has_existed(&self, name: &String) -> bool {
         self.present.contains(name) || self.recorded.contains_key(name)
     }
 
@@ -121,17 +121,17 @@ impl<'a> Survey<'a> {
             .iter()
             .flat_map(|service| self.files_of(service, of(service)))
             .collect_vec();
-        let seen: Vec<_> = files
+        let comparison: Vec<_> = files
             .par_iter()
             .map(|file| {
-                folder::glance(
+                folder::compare(
                     self.settings,
-                    &Wording::new(file, self.templates),
+                    &Expected::new(file, self.templates),
                     self.seal(&file.name),
                 )
             })
             .collect();
-        self.files.extend(files.into_iter().zip(seen));
+        self.files.extend(files.into_iter().zip(comparison));
     }
 
     /// The files that a notice needs and no earlier one has asked for.
@@ -143,7 +143,7 @@ impl<'a> Survey<'a> {
         }
         // A deleted notice keeps its access until it is purged, but gains none that it never had.
         let natives = variants.iter().filter(|variant| {
-            !variant.deleted && (!service.deleted || self.has_had(&names::native(variant)))
+            !variant.deleted && (!service.deleted || self.has_existed(&names::native(variant)))
         });
         let mut files = natives
             .map(|variant| native_file(service, variant, self.settings))
@@ -158,7 +158,7 @@ impl<'a> Survey<'a> {
             Some(Ok(protocol)) => protocol,
             unusable => {
                 let cause = unusable.and_then(|protocol| protocol.as_ref().err());
-                return self.do_without(service, cause.map(ToString::to_string));
+                return self.without_platform(service, cause.map(ToString::to_string));
             }
         };
         let former = self.former_uses.get(&service.notice);
@@ -169,7 +169,7 @@ impl<'a> Survey<'a> {
             if !earlier
                 .iter()
                 .chain(shared.iter().flatten())
-                .any(|name| self.has_had(name))
+                .any(|name| self.has_existed(name))
             {
                 return None;
             }
@@ -201,7 +201,7 @@ impl<'a> Survey<'a> {
     }
 
     /// A slip in a vCard or in `plateforme` must not close a resource: it keeps what served it.
-    fn do_without(&mut self, service: &Service, cause: Option<String>) -> Option<File> {
+    fn without_platform(&mut self, service: &Service, cause: Option<String>) -> Option<File> {
         if !service.deleted {
             self.unserved.push(Unserved {
                 notice: service.notice,
@@ -226,7 +226,7 @@ impl<'a> Survey<'a> {
         {
             let mut shared = names::shared(key).into_iter().flatten().collect_vec();
             if let Some(Ok(Protocol::Shared(current))) = self.platforms.get(key)
-                && shared.iter().any(|name| self.has_had(name))
+                && shared.iter().any(|name| self.has_existed(name))
             {
                 shared.retain(|name| *name != current.name && self.present.contains(name));
                 self.moves.push(Move {

@@ -5,16 +5,16 @@ use itertools::Itertools;
 use rayon::prelude::*;
 
 use super::kept::{self, Kept};
-use super::survey::Survey;
-use crate::cas::folder::{self, Seen};
+use super::needs::Needs;
+use crate::cas::folder::{self, Comparison};
 use crate::cas::ids::{self, Claim, Precedence};
 use crate::cas::patterns::{self, Contender};
-use crate::cas::{File, Outcome, ServiceKind, Wording, names, number};
+use crate::cas::{Expected, File, Outcome, ServiceKind, names, number};
 
 struct Wanted {
     file: File,
-    seen: Result<Seen>,
-    /// Whether it has changed since it was `seen`.
+    comparison: Result<Comparison>,
+    /// Whether it has changed since it was `comparison`.
     amended: bool,
 }
 
@@ -25,32 +25,33 @@ impl Wanted {
     }
 
     /// `None` if the file and its seal are right.
-    fn outcome(self, survey: &Survey) -> Option<(String, Result<Outcome>)> {
+    fn outcome(self, needs: &Needs) -> Option<(String, Result<Outcome>)> {
         let Self {
             file,
-            seen,
+            comparison,
             amended,
         } = self;
-        if matches!(seen, Ok(Seen::Right)) && !amended {
+        if matches!(comparison, Ok(Comparison::Right)) && !amended {
             return None;
         }
-        let (wording, seal) = (
-            Wording::new(&file, survey.templates),
-            survey.seal(&file.name),
+        let (expected, seal) = (
+            Expected::new(&file, needs.templates),
+            needs.seal(&file.name),
         );
-        let read = |name: &str| folder::read(&survey.settings.dir.join(name));
-        let found = seen.and_then(|seen| match seen {
-            Seen::Right => read(&file.name),
-            Seen::Absent => Ok(None),
-            Seen::Other(found) => Ok(Some(found)),
+        let read = |name: &str| folder::read(&needs.settings.dir.join(name));
+        let found = comparison.and_then(|comparison| match comparison {
+            Comparison::Right => read(&file.name),
+            Comparison::Absent => Ok(None),
+            Comparison::Other(found) => Ok(Some(found)),
         });
         let outcome = match found {
-            Ok(Some(found)) if wording.is_met_by(&found, seal) => return None,
-            Ok(Some(found)) => Ok(wording.over(&found)),
+            Ok(Some(found)) if expected.is_met_by(&found, seal) => return None,
+            Ok(Some(found)) => Ok(expected.updated(&found)),
             Ok(None) => match file.kind.counterpart().zip(names::counterpart(&file.name)) {
-                Some((kind, name)) if survey.present.contains(&name) => read(&name)
-                    .map(|old| old.map_or_else(|| wording.anew(), |old| wording.after(kind, &old))),
-                _ => Ok(wording.anew()),
+                Some((kind, name)) if needs.present.contains(&name) => read(&name).map(|old| {
+                    old.map_or_else(|| expected.created(), |old| expected.converted(kind, &old))
+                }),
+                _ => Ok(expected.created()),
             },
             Err(error) => Err(error),
         };
@@ -60,22 +61,22 @@ impl Wanted {
 
 /// By name. A file that gives up its id comes before the one that takes it.
 pub fn outcomes(
-    survey: &Survey,
-    files: Vec<(File, Result<Seen>)>,
+    needs: &Needs,
+    files: Vec<(File, Result<Comparison>)>,
 ) -> Vec<(String, Result<Outcome>)> {
     let mut wanted = files
         .into_iter()
-        .map(|(file, seen)| Wanted {
+        .map(|(file, comparison)| Wanted {
             file,
-            seen,
+            comparison,
             amended: false,
         })
         .collect_vec();
-    let mut kept = Kept::all(survey);
-    settle_orders(&mut wanted, &mut kept);
-    settle_ids(survey, &mut wanted, &mut kept);
+    let mut kept = Kept::all(needs);
+    assign_orders(&mut wanted, &mut kept);
+    assign_ids(needs, &mut wanted, &mut kept);
     let served = wanted.iter().map(|one| &*one.file.address).collect_vec();
-    kept::give_way(&mut kept, &survey.urls, &served);
+    kept::avoid_overlaps(&mut kept, &needs.urls, &served);
 
     let mut outcomes = kept
         .iter()
@@ -91,11 +92,11 @@ pub fn outcomes(
         })
         .collect_vec();
     wanted.sort_by_key(|one| !one.amended);
-    outcomes.par_extend(wanted.into_par_iter().filter_map(|one| one.outcome(survey)));
+    outcomes.par_extend(wanted.into_par_iter().filter_map(|one| one.outcome(needs)));
     outcomes
 }
 
-fn settle_orders(wanted: &mut [Wanted], kept: &mut [Kept]) {
+fn assign_orders(wanted: &mut [Wanted], kept: &mut [Kept]) {
     let of_wanted = wanted.iter().map(|Wanted { file, .. }| Contender {
         address: &file.address,
         kind: file.kind,
@@ -116,7 +117,7 @@ fn settle_orders(wanted: &mut [Wanted], kept: &mut [Kept]) {
             ))
         })
         .unzip();
-    for (at, order) in patterns::settle_orders(&of_wanted.chain(of_kept).collect_vec()) {
+    for (at, order) in patterns::assign_orders(&of_wanted.chain(of_kept).collect_vec()) {
         match at.checked_sub(wanted.len()) {
             None => wanted[at].amend("evaluationOrder", order),
             Some(at) => kept[owned[at]].order = Some(order),
@@ -124,25 +125,29 @@ fn settle_orders(wanted: &mut [Wanted], kept: &mut [Kept]) {
     }
 }
 
-fn settle_ids(survey: &Survey, wanted: &mut [Wanted], kept: &mut [Kept]) {
+fn assign_ids(needs: &Needs, wanted: &mut [Wanted], kept: &mut [Kept]) {
     // A file that had to take its spare id does not go back.
     for one in wanted.iter_mut() {
-        if let Ok(Seen::Other(found)) = &one.seen
+        if let Ok(Comparison::Other(found)) = &one.comparison
             && let spare = ids::spare(&one.file.name)
             && found.mentions(spare)
         {
             one.amend("id", spare);
         }
     }
-    let of_wanted = wanted.iter().map(|Wanted { file, seen, .. }| Claim {
-        name: &file.name,
-        id: number(&file.keys, "id").unwrap_or_default(),
-        precedence: match seen {
-            _ if file.kind.is_own() => Precedence::InFileName,
-            Ok(Seen::Right) => Precedence::Holder,
-            _ => Precedence::Newcomer,
+    let of_wanted = wanted.iter().map(
+        |Wanted {
+             file, comparison, ..
+         }| Claim {
+            name: &file.name,
+            id: number(&file.keys, "id").unwrap_or_default(),
+            precedence: match comparison {
+                _ if file.kind.is_own() => Precedence::InFileName,
+                Ok(Comparison::Right) => Precedence::Holder,
+                _ => Precedence::Newcomer,
+            },
         },
-    });
+    );
     let (numbered, of_kept): (Vec<_>, Vec<_>) = kept
         .iter()
         .enumerate()
@@ -160,13 +165,11 @@ fn settle_ids(survey: &Survey, wanted: &mut [Wanted], kept: &mut [Kept]) {
             ))
         })
         .unzip();
-    let foreign = survey.present.iter().filter(|name| {
-        !(survey.recorded.contains_key(*name)
-            || survey.adopted.contains(*name)
-            || survey.needs(name))
+    let foreign = needs.present.iter().filter(|name| {
+        !(needs.recorded.contains_key(*name) || needs.adopted.contains(*name) || needs.needs(name))
     });
-    let taken = folder::ids_in(survey.settings, foreign);
-    for (at, id) in ids::settle(&of_wanted.chain(of_kept).collect_vec(), taken) {
+    let taken = folder::ids_in(needs.settings, foreign);
+    for (at, id) in ids::assign(&of_wanted.chain(of_kept).collect_vec(), taken) {
         match at.checked_sub(wanted.len()) {
             None => wanted[at].amend("id", id),
             Some(at) => kept[numbered[at]].keys["id"] = id.into(),
