@@ -15,7 +15,7 @@ use crate::support::files;
 pub enum Comparison {
     Right,
     Absent,
-    /// It takes a closer look to tell.
+    /// Only parsing it can tell whether it must change.
     Other(Found),
 }
 
@@ -72,7 +72,7 @@ fn put(settings: &RegistrySettings, name: &str, bytes: &[u8], access: Access) ->
     let written = files::draft(&settings.dir).and_then(|mut draft| {
         draft.write_all(bytes)?;
         if access.group.is_some() {
-            // Refused unless this account is of that group; the file then has the group of a new one.
+            // This fails unless the account is in that group. The file then has the default group.
             let _ = fchown(draft.as_file(), None, access.group);
         }
         files::publish(draft, &path, access.mode)
@@ -93,8 +93,8 @@ pub fn write(settings: &RegistrySettings, change: &Change) -> Result<Option<Stri
     Ok(aside)
 }
 
-/// CAS unloads the id that ends a deleted file's name. A notice's file that has this id, be it the
-/// deleted file's replacement or a stranger to it, is written anew for CAS to load it again.
+/// CAS unloads the id that ends a deleted file's name. Any notice's file that has this id is
+/// therefore written again, so that CAS reloads it.
 pub fn remove(settings: &RegistrySettings, names: &[String]) -> Result<()> {
     for name in names.iter().filter(|name| settings.dir.join(name).exists()) {
         files::remove(&settings.dir.join(names::set_aside(name)))?;

@@ -1,4 +1,10 @@
 //! The files of the CAS service registry: their names, their content, and their folder.
+//!
+//! [`Protocol`] and [`native_file`] make a [`File`], which holds the keys that we decide.
+//! [`Expected`] adds the operator's [`Templates`], and merges both with what is [`Found`] in the
+//! folder. The result is an [`Outcome`], whose [`Change`] goes to [`folder::write`]. `ids` and
+//! `patterns` keep two files from having the same id or answering the same URL. An error concerns
+//! one file or platform, and the caller goes on with the others.
 
 pub mod folder;
 mod found;

@@ -40,7 +40,8 @@ impl Change {
 
 pub struct Outcome {
     pub change: Option<Change>,
-    /// For a file that is right and holds more than its plain form: what tells so without parsing it.
+    /// A digest by which the next run knows, without parsing, that the file is still right. A file
+    /// that holds only our keys and the template's needs none.
     pub seal: Option<String>,
 }
 

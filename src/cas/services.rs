@@ -183,7 +183,7 @@ impl Protocol {
         }
     }
 
-    /// The file of one resource; none if the platform has one for all, or for an RTC, which has no URL.
+    /// The file of one resource. There is none on a shared platform, nor for an RTC.
     pub fn own_file(&self, service: &Service, settings: &RegistrySettings) -> Option<File> {
         let (kind, key, value) = match self {
             _ if service.rtc => return None,

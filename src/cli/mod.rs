@@ -1,4 +1,8 @@
 //! Arguments, dispatch and exit codes. Each command has a module.
+//!
+//! A module holds its command's options and a `run`, which calls a job of `jobs/`, prints the
+//! result and returns an [`Exit`]. An error that `run` returns is printed once, here, and decides
+//! the exit code.
 
 /// `println!` that returns an error instead of panicking, and keeps outside text on one line.
 macro_rules! say {

@@ -19,7 +19,7 @@ const ERRORS_SHOWN: usize = 20;
 
 pub fn run(settings: Settings, options: &Options) -> Result<Exit> {
     let summary = if options.dry_run {
-        rehearse(settings)?
+        show_dry_run(settings)?
     } else {
         post_harvest::run(&settings)?
     };
@@ -27,7 +27,7 @@ pub fn run(settings: Settings, options: &Options) -> Result<Exit> {
     Ok(Exit::after(summary.errors.iter().take(ERRORS_SHOWN)))
 }
 
-fn rehearse(settings: Settings) -> Result<Summary> {
+fn show_dry_run(settings: Settings) -> Result<Summary> {
     let DryRun {
         summary,
         requests,

@@ -1,5 +1,10 @@
 //! The post-harvest batch: from a harvested notice to a resource that schools can open.
 //!
+//! [`run`] takes the batch's lock and runs five steps: descriptors and attribute requests, `purge`,
+//! `families`, `recipients` and `registry`. It then delivers the mails and returns a [`Summary`].
+//! A step's error goes into the summary, and the next step still runs. [`dry_run`] does the same
+//! on a copy.
+//!
 //! Each step compares what should be with what is, and mends the difference. A second run thus
 //! changes nothing, and a killed one is simply run again. Flags are lowered in the transaction
 //! that read them, which no harvest can write beside.

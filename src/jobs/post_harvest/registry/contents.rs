@@ -4,28 +4,42 @@ use anyhow::Result;
 use itertools::Itertools;
 use rayon::prelude::*;
 
+use super::inventory::FileState;
 use super::kept::{self, Kept};
 use super::needs::Needs;
 use crate::cas::folder::{self, Comparison};
 use crate::cas::ids::{self, Claim, Precedence};
 use crate::cas::patterns::{self, Contender};
-use crate::cas::{Expected, File, Outcome, ServiceKind, names, number};
+use crate::cas::{Expected, File, Outcome, ServiceKind, Templates, names, number};
 
-struct Wanted {
+/// A file that a notice needs, and how it compares with the one in the folder.
+pub struct Wanted {
     file: File,
     comparison: Result<Comparison>,
-    /// Whether it has changed since it was `comparison`.
+    /// Whether it has changed since the comparison.
     amended: bool,
 }
 
 impl Wanted {
+    pub fn compare(file: File, needs: &Needs, templates: &Templates) -> Self {
+        let (expected, seal) = (
+            Expected::new(&file, templates),
+            needs.files.seal(&file.name),
+        );
+        Self {
+            comparison: folder::compare(needs.settings, &expected, seal),
+            file,
+            amended: false,
+        }
+    }
+
     fn amend(&mut self, key: &'static str, value: i64) {
         self.amended |= number(&self.file.keys, key) != Some(value);
         self.file.keys.insert(key.into(), value.into());
     }
 
     /// `None` if the file and its seal are right.
-    fn outcome(self, needs: &Needs) -> Option<(String, Result<Outcome>)> {
+    fn outcome(self, needs: &Needs, templates: &Templates) -> Option<(String, Result<Outcome>)> {
         let Self {
             file,
             comparison,
@@ -35,8 +49,8 @@ impl Wanted {
             return None;
         }
         let (expected, seal) = (
-            Expected::new(&file, needs.templates),
-            needs.seal(&file.name),
+            Expected::new(&file, templates),
+            needs.files.seal(&file.name),
         );
         let read = |name: &str| folder::read(&needs.settings.dir.join(name));
         let found = comparison.and_then(|comparison| match comparison {
@@ -48,7 +62,7 @@ impl Wanted {
             Ok(Some(found)) if expected.is_met_by(&found, seal) => return None,
             Ok(Some(found)) => Ok(expected.updated(&found)),
             Ok(None) => match file.kind.counterpart().zip(names::counterpart(&file.name)) {
-                Some((kind, name)) if needs.present.contains(&name) => read(&name).map(|old| {
+                Some((kind, name)) if needs.files.is_present(&name) => read(&name).map(|old| {
                     old.map_or_else(|| expected.created(), |old| expected.converted(kind, &old))
                 }),
                 _ => Ok(expected.created()),
@@ -59,19 +73,13 @@ impl Wanted {
     }
 }
 
-/// By name. A file that gives up its id comes before the one that takes it.
+/// What becomes of each file that may have to change, with its name. A file that gives up its id
+/// comes before the one that takes it.
 pub fn outcomes(
     needs: &Needs,
-    files: Vec<(File, Result<Comparison>)>,
+    templates: &Templates,
+    mut wanted: Vec<Wanted>,
 ) -> Vec<(String, Result<Outcome>)> {
-    let mut wanted = files
-        .into_iter()
-        .map(|(file, comparison)| Wanted {
-            file,
-            comparison,
-            amended: false,
-        })
-        .collect_vec();
     let mut kept = Kept::all(needs);
     assign_orders(&mut wanted, &mut kept);
     assign_ids(needs, &mut wanted, &mut kept);
@@ -92,7 +100,11 @@ pub fn outcomes(
         })
         .collect_vec();
     wanted.sort_by_key(|one| !one.amended);
-    outcomes.par_extend(wanted.into_par_iter().filter_map(|one| one.outcome(needs)));
+    outcomes.par_extend(
+        wanted
+            .into_par_iter()
+            .filter_map(|one| one.outcome(needs, templates)),
+    );
     outcomes
 }
 
@@ -165,10 +177,8 @@ fn assign_ids(needs: &Needs, wanted: &mut [Wanted], kept: &mut [Kept]) {
             ))
         })
         .unzip();
-    let foreign = needs.present.iter().filter(|name| {
-        !(needs.recorded.contains_key(*name) || needs.adopted.contains(*name) || needs.needs(name))
-    });
-    let taken = folder::ids_in(needs.settings, foreign);
+    let foreign = needs.files.select(FileState::is_foreign);
+    let taken = folder::ids_in(needs.settings, foreign.map(|(name, _)| name));
     for (at, id) in ids::assign(&of_wanted.chain(of_kept).collect_vec(), taken) {
         match at.checked_sub(wanted.len()) {
             None => wanted[at].amend("id", id),

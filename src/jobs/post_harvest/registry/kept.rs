@@ -5,7 +5,8 @@ use std::collections::HashSet;
 use itertools::Itertools;
 use rayon::prelude::*;
 
-use super::needs::{Needs, Owner};
+use super::inventory::{FileState, Need, Owner};
+use super::needs::Needs;
 use crate::cas::{Change, Found, Object, folder, patterns};
 
 pub struct Kept<'a> {
@@ -19,9 +20,12 @@ pub struct Kept<'a> {
 }
 
 impl<'a> Kept<'a> {
-    /// One that cannot be read is left out, and so alone.
+    /// A file that cannot be read is left out, and so is never changed.
     pub fn all(needs: &'a Needs) -> Vec<Self> {
-        let read = |(name, owner): (&'a String, &'a Option<Owner>)| {
+        let read = |(name, state): (&'a String, &'a FileState)| {
+            let Need::Kept(owner) = &state.need else {
+                return None;
+            };
             let found = folder::read(&needs.settings.dir.join(name)).ok()??;
             let keys = found.keys()?;
             Some(Self {
@@ -33,7 +37,13 @@ impl<'a> Kept<'a> {
                 found,
             })
         };
-        needs.kept.par_iter().filter_map(read).collect()
+        let kept = needs
+            .files
+            .select(|state| matches!(state.need, Need::Kept(_)));
+        kept.collect_vec()
+            .into_par_iter()
+            .filter_map(read)
+            .collect()
     }
 
     pub fn change(&self) -> Option<Change> {
@@ -101,7 +111,8 @@ struct Address<'a> {
     has_file: bool,
 }
 
-/// Keeps each from answering in another service's place. `served` holds the wanted files' addresses.
+/// Stops each kept file from answering in another service's place. `served` holds the addresses
+/// of the wanted files.
 pub fn avoid_overlaps(kept: &mut [Kept], urls: &[Owner], served: &[&str]) {
     if kept.is_empty() {
         return;
