@@ -182,7 +182,8 @@ impl Outcome {
         let source = &checked.source;
         if let Some(stored) = &checked.replaces {
             say!(
-                "{source}: note: taken for a new version of the stored {stored}, which has its identifier"
+                "{source}: note: taken for a new version of the stored {stored}, \
+                 which has its identifier"
             );
         }
         for (name, codes) in [

@@ -46,7 +46,8 @@ pub fn run(options: &Options) -> Result<Exit> {
             ..
         })) => {
             say!("{code} (error)");
-            let about = "A requirement of the ISO/IEC 19788-3 basic profile, which `check --mlr` applies. The GAR's harvest does not.";
+            let about = "A requirement of the ISO/IEC 19788-3 basic profile, \
+                which `check --mlr` applies. The GAR's harvest does not.";
             for paragraph in [
                 &format!("> {message}"),
                 about,

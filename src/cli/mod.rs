@@ -8,7 +8,10 @@
 macro_rules! say {
     () => { say!("") };
     ($($argument:tt)+) => {
-        std::io::Write::write_fmt(&mut std::io::stdout(), format_args!("{}\n", $crate::support::text::one_line(&format!($($argument)+))))?
+        std::io::Write::write_fmt(
+            &mut std::io::stdout(),
+            format_args!("{}\n", $crate::support::text::one_line(&format!($($argument)+))),
+        )?
     };
 }
 

@@ -32,7 +32,8 @@ pub fn run(settings: &Settings, options: &Options) -> Result<Exit> {
         say!("{identifier}: from {from} to {code}");
     }
     say!(
-        "each stays served, and passes to the first record of {code} that bears its identifier; after {TRANSFER_DAYS} days without one it is missing"
+        "each stays served, and passes to the first record of {code} that bears its identifier; \
+         after {TRANSFER_DAYS} days without one it is missing"
     );
     Ok(Exit::Done)
 }

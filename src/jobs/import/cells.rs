@@ -85,9 +85,9 @@ impl Cells<'_> {
 
     /// ISO, or day first. A time after it is passed over.
     pub fn date(&self, column: &str) -> Result<Option<NaiveDate>> {
-        static DATE: LazyLock<Regex> = LazyLock::new(|| {
-            Regex::new(r"^([0-9]{1,4})[-/.]([0-9]{1,2})[-/.]([0-9]{1,4})(?:[ T][0-9]{1,2}[:h][0-9:.+Z-]*)?$").expect("valid regex")
-        });
+        const PATTERN: &str =
+            r"^([0-9]{1,4})[-/.]([0-9]{1,2})[-/.]([0-9]{1,4})(?:[ T][0-9]{1,2}[:h][0-9:.+Z-]*)?$";
+        static DATE: LazyLock<Regex> = LazyLock::new(|| Regex::new(PATTERN).expect("valid regex"));
         let value = self.raw(column);
         if value.is_empty() {
             return Ok(None);

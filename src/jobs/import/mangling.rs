@@ -14,33 +14,28 @@ pub struct Mangled {
     kind: &'static str,
 }
 
+const BOOLEAN: &str =
+    r"=?(?:vrai|faux|true|false|wahr|falsch|verdadero|falso|vero|oui|non|yes|no)(?:\(\))?";
+const NO_VALUE: &str =
+    r"[(<\[]?(?:null|nil|none|nan|n/?a|n/d|undefined|vide|blank|aucune?|néant)[)>\]]?|\\N|[-–—]+";
+const ERROR: &str =
+    r"#+|#(?:n/?[adv]|getting_data)|#(?-i:[\p{Lu}¡¿][\p{Lu}/0_ ]+)\s?[!?]|err\s?:\s?\d{3}";
+const NUMBER: &str = r"[-+]?(?:\d+(?:[.,]\d+)?e[-+]\d+|\d+[.,]\d+e\d+|[$€]?(?:\d+|\d{1,3}(?:[\s.,]\d{3})+)(?:[.,]\d+)?\s?[%€$]?)";
+const DIGIT_DATE: &str = r"\d{1,4}(?:-\d\d?-|/\d\d?/|\.\d\d?\.)\d{1,4}|\d{1,2}/\d{1,4}";
 const MONTH: &str = r"(?:janv?|f[eé][bv]r?|mars?|a[pv]r|ma[iy]|juin|juil|ju[nl]|ao[uû]t?|aug|sept?|oct|nov|d[eé]c)(?:ier|il|let|embre|obre|uary|ch|e|y|ust|ember|ober)?\.?";
 const TIME: &str = r"\d{1,2}:\d\d(?::\d\d(?:[.,]\d+)?)?(?:\s?[ap]m|z)?";
 
 static KINDS: LazyLock<[(&str, String); 5]> = LazyLock::new(|| {
+    let worded = format!(r"\d{{1,2}}[-/ ]{MONTH}(?:[-/ ]\d{{2,4}})?|{MONTH}[-/ ]\d{{1,4}}");
     [
-        (
-            "a boolean",
-            r"=?(?:vrai|faux|true|false|wahr|falsch|verdadero|falso|vero|oui|non|yes|no)(?:\(\))?".into(),
-        ),
-        (
-            "a word for no value",
-            r"[(<\[]?(?:null|nil|none|nan|n/?a|n/d|undefined|vide|blank|aucune?|néant)[)>\]]?|\\N|[-–—]+".into(),
-        ),
-        (
-            "an error value",
-            r"#+|#(?:n/?[adv]|getting_data)|#(?-i:[\p{Lu}¡¿][\p{Lu}/0_ ]+)\s?[!?]|err\s?:\s?\d{3}".into(),
-        ),
+        ("a boolean", BOOLEAN.into()),
+        ("a word for no value", NO_VALUE.into()),
+        ("an error value", ERROR.into()),
         (
             "a date",
-            format!(
-                r"(?:\d{{1,4}}(?:-\d\d?-|/\d\d?/|\.\d\d?\.)\d{{1,4}}|\d{{1,2}}/\d{{1,4}}|\d{{1,2}}[-/ ]{MONTH}(?:[-/ ]\d{{2,4}})?|{MONTH}[-/ ]\d{{1,4}})(?:[ T]{TIME})?|{TIME}"
-            ),
+            format!("(?:{DIGIT_DATE}|{worded})(?:[ T]{TIME})?|{TIME}"),
         ),
-        (
-            "a number",
-            r"[-+]?(?:\d+(?:[.,]\d+)?e[-+]\d+|\d+[.,]\d+e\d+|[$€]?(?:\d+|\d{1,3}(?:[\s.,]\d{3})+)(?:[.,]\d+)?\s?[%€$]?)".into(),
-        ),
+        ("a number", NUMBER.into()),
     ]
 });
 
