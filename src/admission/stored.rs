@@ -2,8 +2,10 @@
 
 use chrono::NaiveDateTime;
 
+use crate::diagnostics::Diagnostic;
 use crate::rules::claims::Owner;
 use crate::rules::resource::Identifier;
+use crate::support::Json;
 
 #[derive(Clone)]
 pub struct StoredNotice {
@@ -27,6 +29,5 @@ pub struct StoredNotice {
     pub validated_digest: String,
     /// The digest of its XML and of all that was derived from it. It is empty in an adopted row.
     pub stored_digest: String,
-    /// Its diagnostics, as JSON.
-    pub warnings: String,
+    pub warnings: Json<Vec<Diagnostic>>,
 }

@@ -11,7 +11,7 @@ use itertools::Itertools;
 
 use crate::admission::events::{self, Event, EventKind};
 use crate::grants::{GrantStatus, Subject};
-use crate::store::db::row::{Table, table};
+use crate::store::db::row::{Select, row, table};
 use crate::store::db::value::values;
 use crate::store::{Db, Tx, now};
 use crate::support::{WordEnum, limits, urls};
@@ -39,21 +39,25 @@ table! {
     }
 }
 
+row! {
+    "notice",
+    struct Names {
+        notice: i64 = "notice_id_interne",
+        identifier: String = "notice_id",
+        oai_id: String = "notice_id_oai",
+        url: String = "notice_url_acces",
+    }
+}
+
 impl Db {
     /// Oldest first.
     pub fn history(&mut self, notices: &[i64]) -> Result<Vec<HistoryRow>> {
-        self.rows_in(
-            &format!(
-                "{} WHERE notice_id IN (…) ORDER BY notice_id, seq",
-                HistoryRow::select()
-            ),
-            notices,
-        )
+        self.select_in("WHERE notice_id IN (…) ORDER BY notice_id, seq", notices)
     }
 
     /// The removed resources that had this identifier, OAI identifier or URL, oldest first.
     pub fn removed_as(&mut self, name: &str) -> Result<Vec<Removed>> {
-        let (select, url) = (Removed::select(), urls::usual(name));
+        let (select, url) = (Removed::query(""), urls::usual(name));
         let sql = format!(
             "{select} WHERE identifier = ? UNION {select} WHERE oai_id = ?
              UNION {select} WHERE url = ? ORDER BY 1"
@@ -107,16 +111,14 @@ impl Tx<'_> {
 
     /// It reads the notices' names, so it comes before their rows are deleted.
     pub(in crate::store) fn record_removals(&mut self, notices: &[i64]) -> Result<()> {
-        let sql = "SELECT notice_id_interne, notice_id, notice_id_oai, notice_url_acces FROM notice WHERE notice_id_interne IN (…)";
-        let rows = self
-            .rows_in::<(i64, String, String, String)>(sql, notices)?
-            .into_iter();
-        let rows = rows
-            .map(|(notice, identifier, oai_id, url)| Removed {
-                notice,
-                identifier,
-                oai_id,
-                url: urls::usual(&url),
+        let names = self.select_in("WHERE notice_id_interne IN (…)", notices)?;
+        let rows = names
+            .into_iter()
+            .map(|row: Names| Removed {
+                notice: row.notice,
+                identifier: row.identifier,
+                oai_id: row.oai_id,
+                url: urls::usual(&row.url),
                 at: now(),
             })
             .collect_vec();

@@ -7,6 +7,7 @@ use crate::store::Db;
 use crate::store::db::paging::Pages;
 use crate::store::db::row::row;
 use crate::store::db::value::values;
+use crate::store::notices::lookup::PUBLISHER;
 use crate::store::registry::PlatformKey;
 use crate::support::Json;
 
@@ -19,8 +20,7 @@ row! {
         pub oai_id: String = "notice_id_oai",
         pub identifier: String = "notice_id",
         pub status: String = "notice_statut",
-        pub publisher: String = "(SELECT MIN(e.noticevcard_id_contact) FROM notice_vcard e
-            WHERE e.noticevcard_id_notice = notice_id_interne AND e.noticevcard_role_contact = 'EDI')",
+        pub publisher: String = PUBLISHER,
         pub platform: PlatformKey = PlatformKey::columns(),
         pub repository_code: String = "entrepot_code",
         pub repository_name: String = "entrepot_nom",

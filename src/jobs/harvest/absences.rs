@@ -13,7 +13,7 @@ use crate::diagnostics::{Code, Diagnostic};
 use crate::jobs::common::stop_if_asked;
 use crate::jobs::common::summary::{Outcome, Summary};
 use crate::oai::Answer;
-use crate::store::notices::lookup::PAGE;
+use crate::store::PAGE;
 use crate::support::limits;
 use crate::support::text::digest_of;
 
@@ -85,7 +85,7 @@ pub fn mark(
     if let Some(lock) = writer.lock.filter(|_| !gone.is_empty()) {
         writer.db.write_locked(lock, |tx| tx.mark_missing(&gone))?;
     }
-    for ids in gone.chunks(PAGE as usize) {
+    for ids in gone.chunks(PAGE) {
         let named = writer.db.named(ids.iter().copied())?;
         for notice in ids.iter().filter_map(|id| named.get(id)) {
             writer

@@ -9,7 +9,7 @@ use crate::jobs::common::remove_notices;
 use crate::rules::claims::Claim;
 use crate::store::repositories::rejections::Rejection;
 use crate::store::{self, AcceptedNotice, Tx};
-use crate::support::text::json;
+use crate::support::Json;
 
 pub fn carry_out(
     tx: &mut Tx,
@@ -85,7 +85,7 @@ fn rejected(judged: &Judged, reasons: &Reasons) -> Rejection {
         oai_id: judged.oai_id().to_owned(),
         title: judgement.and_then(|it| it.title.clone()),
         diagnostics: reasons.diagnostics.clone(),
-        blockers: reasons.blockers.as_ref().map(json),
+        blockers: reasons.blockers.as_ref().map(Json::of),
         identifier: judgement.and_then(|it| Some(it.identifier.as_ref()?.entry.clone())),
         url: url.map(|(url, _)| url.value().to_owned()),
     }

@@ -7,10 +7,12 @@ use rayon::prelude::*;
 
 use super::Harvest;
 use crate::admission::record::Incoming;
+use crate::diagnostics::Diagnostic;
 use crate::jobs::common::judging;
 use crate::oai::Record;
 use crate::rules::{Judgement, Validation};
-use crate::support::text::{digest, digest_of, json, key};
+use crate::support::Json;
+use crate::support::text::{digest, digest_of, key};
 
 pub struct Judged {
     pub record: Record,
@@ -18,8 +20,7 @@ pub struct Judged {
     pub judgement: Option<Judgement>,
     pub validated_digest: String,
     pub stored_digest: String,
-    /// The diagnostics, as JSON.
-    pub warnings: String,
+    pub warnings: Json<Vec<Diagnostic>>,
 }
 
 impl Judged {
@@ -77,7 +78,10 @@ pub fn judge_one(
             let subjects = concepts
                 .filter(|(vocabulary, uri)| judge.vocabularies.is_subject(*vocabulary, uri));
             let trimmed = subjects.count() > settings.judging.max_teaching_domains;
-            (digest_of(&(content, resource, trimmed)), json(diagnostics))
+            (
+                digest_of(&(content, resource, trimmed)),
+                Json::of(diagnostics),
+            )
         }
         _ => Default::default(),
     };

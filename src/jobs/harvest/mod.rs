@@ -39,7 +39,6 @@ use crate::rules::Judge;
 use crate::settings::Settings;
 use crate::store::Db;
 use crate::store::repositories::declared::{Harvesting, Lock, Repository, StartPoint};
-use crate::support::text::json;
 use crate::support::{RepositoryCode, urls};
 
 #[derive(Clone, Copy, Default)]
@@ -167,7 +166,7 @@ impl Harvest<'_> {
             {
                 tx.set_start_point(lock.repository, Some(point))?;
             }
-            tx.record_run(lock.repository, &json(summary))
+            tx.record_run(lock.repository, summary)
         });
         // The lock is freed in a transaction of its own, which a full database can still commit.
         if let Err(error) = recorded.and(db.unlock(&lock))

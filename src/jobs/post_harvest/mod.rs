@@ -33,9 +33,8 @@ use crate::rules::Reference;
 use crate::scolomfr::Vocabularies;
 use crate::settings::Settings;
 use crate::store::notices::batch_queue::BatchNotice;
-use crate::store::notices::lookup::PAGE;
 use crate::store::repositories::monitoring::BatchRun;
-use crate::store::{Db, Memos, Mode, Topic, split};
+use crate::store::{Db, Memos, Mode, PAGE, Topic, split};
 use crate::support::interrupt;
 use crate::support::text::digest_of;
 use crate::support::text::plural::fr;
@@ -153,7 +152,7 @@ impl Batch<'_> {
         ids: &[i64],
         mut work: impl FnMut(&mut Self, &[i64]) -> Result<()>,
     ) -> Result<()> {
-        for page in ids.chunks(PAGE as usize) {
+        for page in ids.chunks(PAGE) {
             let mut halves = Halves::of(page.to_vec());
             while let Some(part) = halves.next_part() {
                 stop_if_asked()?;

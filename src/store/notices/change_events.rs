@@ -6,9 +6,21 @@ use anyhow::Result;
 use itertools::Itertools;
 
 use crate::admission::events::{self, Tracked};
-use crate::store::db::row::Select;
+use crate::store::db::row::row;
+use crate::store::notices::lookup::PUBLISHER;
 use crate::store::registry::PlatformKey;
 use crate::store::{AcceptedNotice, Tx};
+
+row! {
+    "notice LEFT JOIN notice_vcard
+       ON noticevcard_id_notice = notice_id_interne AND noticevcard_role_contact = 'DTR'",
+    struct OldValues {
+        id: i64 = "notice_id_interne",
+        url: String = "notice_url_acces",
+        platform: PlatformKey = PlatformKey::columns(),
+        publisher: String = PUBLISHER,
+    }
+}
 
 impl Tx<'_> {
     pub(super) fn record_new_notices(&mut self, new: &[(i64, &AcceptedNotice)]) -> Result<()> {
@@ -21,17 +33,8 @@ impl Tx<'_> {
     /// It reads the old values, so it comes before the rows are rewritten.
     pub(super) fn record_updates(&mut self, old: &[(i64, &AcceptedNotice)]) -> Result<()> {
         let ids = old.iter().map(|(id, _)| *id).collect_vec();
-        let sql = format!(
-            "SELECT notice_id_interne, notice_url_acces, {},
-               (SELECT MIN(e.noticevcard_id_contact) FROM notice_vcard e
-                WHERE e.noticevcard_id_notice = notice_id_interne AND e.noticevcard_role_contact = 'EDI')
-             FROM notice LEFT JOIN notice_vcard
-               ON noticevcard_id_notice = notice_id_interne AND noticevcard_role_contact = 'DTR'
-             WHERE notice_id_interne IN (…)",
-            PlatformKey::columns()
-        );
-        let mut rows =
-            HashMap::<i64, (String, PlatformKey, String)>::from_iter(self.rows_in(&sql, &ids)?);
+        let rows: Vec<OldValues> = self.select_in("WHERE notice_id_interne IN (…)", &ids)?;
+        let mut rows: HashMap<_, _> = rows.into_iter().map(|row| (row.id, row)).collect();
         let variants = self
             .variants(&ids)?
             .into_iter()
@@ -41,17 +44,16 @@ impl Tx<'_> {
             .into_group_map();
         let mut events = Vec::new();
         for &(id, accepted) in old {
-            let Some((stored, (url, key, publisher))) = accepted.stored.zip(rows.remove(&id))
-            else {
+            let Some((stored, row)) = accepted.stored.zip(rows.remove(&id)) else {
                 continue;
             };
             let before = Tracked {
                 oai_id: stored.owner.name.clone(),
-                url,
+                url: row.url,
                 attributes: stored.attributes.clone(),
-                dtr: key.dtr,
-                platform: key.number,
-                publisher,
+                dtr: row.platform.dtr,
+                platform: row.platform.number,
+                publisher: row.publisher,
                 applications: applications.remove(&id).unwrap_or_default(),
             };
             let after = Tracked::of(accepted.oai_id, accepted.resource);

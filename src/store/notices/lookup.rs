@@ -83,7 +83,10 @@ impl std::fmt::Display for NoticeName {
     }
 }
 
-pub const PAGE: i64 = crate::store::PAGE as i64;
+/// The expression for the publisher of a row of `notice`.
+pub(in crate::store) const PUBLISHER: &str =
+    "(SELECT MIN(e.noticevcard_id_contact) FROM notice_vcard e
+    WHERE e.noticevcard_id_notice = notice_id_interne AND e.noticevcard_role_contact = 'EDI')";
 
 impl Db {
     /// By OAI identifier. The map's own comparison is the exact one.

@@ -5,11 +5,10 @@ use chrono::NaiveDateTime;
 use itertools::Itertools;
 
 use crate::admission::purge::Candidate;
-use crate::store::db::row::{Table, table};
+use crate::store::db::row::{row, table};
 use crate::store::db::value::values;
-use crate::store::notices::lookup::PAGE;
 use crate::store::schema::tables;
-use crate::store::{Db, Memos, Topic, Tx};
+use crate::store::{Db, Memos, PAGE, Topic, Tx};
 
 table! {
     "garharvest_leftover",
@@ -21,10 +20,21 @@ table! {
     }
 }
 
+row! {
+    "notice LEFT JOIN entrepot_conf ON entrepot_id = notice_id_entrepot",
+    struct CandidateRow {
+        id: i64 = "notice_id_interne",
+        repository_code: String = "entrepot_code",
+        identifier: String = "notice_id",
+        deleted: bool = "notice_supprime",
+        modified: NaiveDateTime = "notice_date_modification",
+    }
+}
+
 impl Db {
     /// The removed notices whose files may still be there.
     pub fn leftovers(&mut self) -> Result<Vec<Leftover>> {
-        self.rows(&format!("{} ORDER BY notice_id", Leftover::select()), &[])
+        self.select("ORDER BY notice_id", &[])
     }
 
     /// After an adoption, an empty `abonnement` means that nobody has filled it yet, and not that no
@@ -37,7 +47,7 @@ impl Db {
     pub fn some_ids(&mut self, repository: i64) -> Result<Vec<i64>> {
         self.rows(
             "SELECT notice_id_interne FROM notice WHERE notice_id_entrepot = ? LIMIT ?",
-            &values![repository, PAGE],
+            &values![repository, PAGE as i64],
         )
     }
 
@@ -56,22 +66,17 @@ impl Db {
     }
 
     pub fn purge_candidates(&mut self, ids: &[i64]) -> Result<Vec<Candidate>> {
-        let notices: Vec<(i64, String, String, (bool, NaiveDateTime))> = self.rows_in(
-            "SELECT notice_id_interne, entrepot_code, notice_id, notice_supprime, notice_date_modification
-             FROM notice LEFT JOIN entrepot_conf ON entrepot_id = notice_id_entrepot
-             WHERE notice_id_interne IN (…)",
-            ids,
-        )?;
+        let notices: Vec<CandidateRow> = self.select_in("WHERE notice_id_interne IN (…)", ids)?;
         let subscriptions: Vec<(String, Option<NaiveDateTime>)> = self.rows_in(
             "SELECT id_ressource, date_fin FROM abonnement WHERE id_ressource IN (…)",
-            notices.iter().map(|(_, _, identifier, _)| identifier),
+            notices.iter().map(|row| &row.identifier),
         )?;
         let ends = subscriptions.into_iter().into_group_map();
-        let candidate = |(id, repository_code, identifier, (deleted, modified))| Candidate {
-            id,
-            repository_code,
-            deleted_at: bool::then_some(deleted, modified),
-            subscription_ends: ends.get::<String>(&identifier).cloned().unwrap_or_default(),
+        let candidate = |row: CandidateRow| Candidate {
+            id: row.id,
+            repository_code: row.repository_code,
+            deleted_at: row.deleted.then_some(row.modified),
+            subscription_ends: ends.get(&row.identifier).cloned().unwrap_or_default(),
         };
         Ok(notices.into_iter().map(candidate).collect())
     }

@@ -5,7 +5,7 @@ use chrono::NaiveDateTime;
 
 use crate::admission::StoredNotice;
 use crate::admission::events::{Event, EventKind};
-use crate::store::db::row::{Table, table};
+use crate::store::db::row::table;
 use crate::store::db::value::values;
 use crate::store::{Db, Tx, now};
 
@@ -20,7 +20,7 @@ table! {
 
 impl Db {
     pub fn transfers(&mut self) -> Result<Vec<Transfer>> {
-        self.rows(&format!("{} ORDER BY 1", Transfer::select()), &[])
+        self.select("ORDER BY 1", &[])
     }
 }
 

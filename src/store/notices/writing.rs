@@ -8,6 +8,7 @@ use itertools::Itertools;
 
 use crate::admission::StoredNotice;
 use crate::admission::flags::{self, Links};
+use crate::diagnostics::Diagnostic;
 use crate::rules::resource::Resource;
 use crate::store::Tx;
 use crate::store::db::value::values;
@@ -15,6 +16,7 @@ use crate::store::notices::rows::{
     ContactRow, DescriptorRow, DigestRow, LinkRow, NoticeRow, NoticeStatus,
 };
 use crate::store::schema::tables;
+use crate::support::Json;
 
 pub struct AcceptedNotice<'a> {
     pub oai_id: &'a str,
@@ -24,7 +26,7 @@ pub struct AcceptedNotice<'a> {
     pub stored: Option<&'a StoredNotice>,
     pub validated_digest: &'a str,
     pub stored_digest: &'a str,
-    pub warnings: &'a str,
+    pub warnings: &'a Json<Vec<Diagnostic>>,
 }
 
 impl Tx<'_> {
@@ -126,7 +128,7 @@ impl Tx<'_> {
             validated_digest: accepted.validated_digest,
             stored_digest: accepted.stored_digest,
             personal_data_type: &accepted.resource.access.personal_data_type,
-            warnings: accepted.warnings,
+            warnings: accepted.warnings.text(),
         });
         self.upsert(1, &rows.collect_vec())
     }

@@ -191,10 +191,10 @@ impl Tx<'_> {
         )
     }
 
-    pub fn record_run(&mut self, repository: i64, summary: &str) -> Result<()> {
+    pub fn record_run(&mut self, repository: i64, summary: &impl serde::Serialize) -> Result<()> {
         self.execute(
             "INSERT INTO garharvest_run (repository_id, summary) VALUES (?, ?)",
-            &values![repository, summary],
+            &values![repository, Json::of(summary).text()],
         )?;
         let ids: Vec<i64> = self.rows(
             "SELECT id FROM garharvest_run WHERE repository_id = ? ORDER BY id DESC",

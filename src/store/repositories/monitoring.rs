@@ -9,7 +9,6 @@ use serde::{Deserialize, Serialize};
 use crate::store::db::value::values;
 use crate::store::{Db, Tx, now};
 use crate::support::Json;
-use crate::support::text::json;
 
 /// The `repository_id` of the batch's runs.
 const BATCH: i64 = 0;
@@ -43,6 +42,6 @@ impl Db {
 
 impl Tx<'_> {
     pub fn record_batch(&mut self, run: &BatchRun) -> Result<()> {
-        self.record_run(BATCH, &json(run))
+        self.record_run(BATCH, run)
     }
 }

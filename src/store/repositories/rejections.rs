@@ -18,9 +18,8 @@ pub struct Rejection {
     pub oai_id: String,
     pub title: Option<String>,
     pub diagnostics: Vec<Diagnostic>,
-    /// A [`Blockers`], as JSON.
     #[serde(skip)]
-    pub blockers: Option<String>,
+    pub blockers: Option<Json<Blockers>>,
     /// What else it is found by.
     #[serde(skip)]
     pub identifier: Option<String>,
@@ -37,7 +36,7 @@ table! {
         oai_id: String = "oai_id",
         title: Option<String> = "title",
         faults: Json<Vec<Diagnostic>> = "faults",
-        blockers: Option<String> = "wanted",
+        blockers: Option<Json<Blockers>> = "wanted",
         identifier: Option<String> = "identifier",
         url: Option<String> = "url",
     }

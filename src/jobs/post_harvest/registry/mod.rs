@@ -29,7 +29,7 @@ use self::plan::{Facts, Plan};
 use super::Batch;
 use crate::cas::{Change, Templates, folder, names};
 use crate::jobs::common::stop_if_asked;
-use crate::store::notices::lookup::PAGE;
+use crate::store::PAGE;
 use crate::store::registry::services;
 use crate::support::files;
 
@@ -101,7 +101,7 @@ fn carry_out(batch: &mut Batch, mut plan: Plan) -> Result<()> {
 fn write(batch: &mut Batch, changes: Vec<(String, Result<Change>)>) -> Result<HashSet<String>> {
     let settings = &batch.settings.registry;
     let mut unwritten = HashSet::new();
-    for page in &changes.into_iter().chunks(PAGE as usize) {
+    for page in &changes.into_iter().chunks(PAGE) {
         stop_if_asked()?;
         let written: Vec<_> = page
             .collect_vec()
