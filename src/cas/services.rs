@@ -6,7 +6,7 @@ use serde_json::{Value, json};
 use super::{Object, ServiceKind, names, patterns};
 use crate::settings::RegistrySettings;
 use crate::store::Variant;
-use crate::store::imports::{self, Platform};
+use crate::store::reference::{self, Platform};
 use crate::store::registry::{PlatformKey, Service};
 
 const SAML_CLASS: &str = "org.apereo.cas.support.saml.services.SamlRegisteredService";
@@ -147,8 +147,8 @@ impl Protocol {
         // CAS splits this value on commas.
         let logout_url = given(&platform.logout_url).map(|url| url.replace(',', "%2C"));
         match platform.protocol {
-            Some(imports::Protocol::Cas) => Ok(Self::Cas { logout_url }),
-            Some(imports::Protocol::Saml) => {
+            Some(reference::Protocol::Cas) => Ok(Self::Cas { logout_url }),
+            Some(reference::Protocol::Saml) => {
                 let metadata =
                     std::path::absolute(settings.metadata_dir.join(format!("{name}.xml")))?
                         .display()
@@ -160,7 +160,7 @@ impl Protocol {
                 let file = shared(ServiceKind::GlobalSaml, entity).into_file(saml_name, settings);
                 Ok(Self::Shared(file.with("metadataLocation", metadata)))
             }
-            Some(imports::Protocol::Oidc) => {
+            Some(reference::Protocol::Oidc) => {
                 let required =
                     |column, value| given(value).with_context(|| format!("{column} est vide"));
                 // CAS would take a blank secret as no check at all.

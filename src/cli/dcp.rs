@@ -109,7 +109,7 @@ enum Format {
 
 fn list(db: &mut Db, format: Format) -> Result<()> {
     let requests = db.pending_requests()?;
-    let named = db.named(requests.iter().map(|request| request.change.notice))?;
+    let named = db.notice_names(requests.iter().map(|request| request.change.notice))?;
     let listed = requests.iter().map(|request| {
         let (change, notice) = (&request.change, named.get(&request.change.notice));
         Listed {

@@ -56,7 +56,7 @@ impl Db {
     }
 
     /// The removed resources that had this identifier, OAI identifier or URL, oldest first.
-    pub fn removed_as(&mut self, name: &str) -> Result<Vec<Removed>> {
+    pub fn removed_by_name(&mut self, name: &str) -> Result<Vec<Removed>> {
         let (select, url) = (Removed::query(""), urls::usual(name));
         let sql = format!(
             "{select} WHERE identifier = ? UNION {select} WHERE oai_id = ?
@@ -102,7 +102,7 @@ impl Tx<'_> {
                 continue;
             }
             let members = old.grant.members.iter().chain(&new.grant.members);
-            let stored = self.stored_as(members.unique().map(String::as_str))?;
+            let stored = self.stored_by_identifier(members.unique().map(String::as_str))?;
             let oldest = |member: &str| Some(stored.get(member)?.first()?.id);
             events.extend(events::of_family_grant(*id, &old.grant, &new.grant, oldest));
         }

@@ -23,22 +23,22 @@ table! {
 }
 
 impl Db {
-    pub fn letter_ids(&mut self) -> Result<Vec<String>> {
+    pub fn queued_mail_ids(&mut self) -> Result<Vec<String>> {
         self.rows("SELECT id FROM garharvest_outbox ORDER BY id", &[])
     }
 
-    pub fn letter(&mut self, id: &str) -> Result<Option<QueuedMail>> {
+    pub fn queued_mail(&mut self, id: &str) -> Result<Option<QueuedMail>> {
         self.first(&QueuedMail::query("WHERE id = ?"), &values![id])
     }
 }
 
 impl Tx<'_> {
-    pub fn queue(&mut self, letters: &[QueuedMail]) -> Result<()> {
-        self.upsert(1, letters)
+    pub fn queue(&mut self, mails: &[QueuedMail]) -> Result<()> {
+        self.upsert(1, mails)
     }
 
-    /// Keeps a letter for `remaining` only, and not at all if that is nobody.
-    pub fn settle_letter(&mut self, id: &str, remaining: &[String]) -> Result<()> {
+    /// Keeps a mail for `remaining` only, and not at all if that is nobody.
+    pub fn keep_mail_for(&mut self, id: &str, remaining: &[String]) -> Result<()> {
         if remaining.is_empty() {
             return self.execute("DELETE FROM garharvest_outbox WHERE id = ?", &values![id]);
         }

@@ -1,11 +1,67 @@
-//! The reference tables.
+//! The reference tables: lists of codes, and the publishers, platforms and subscriptions that the
+//! GAR's administrator imports.
 
-use anyhow::Result;
+use std::collections::{HashMap, HashSet};
+
+use anyhow::{Result, ensure};
+use chrono::NaiveDate;
+use itertools::Itertools;
 
 use crate::rules::{Codes, Reference};
-use crate::store::Db;
+use crate::store::db::row::{table, word_column};
+use crate::store::db::value::values;
+use crate::store::{Db, Tx};
 use crate::support::text::without_spaces;
-use crate::support::urls;
+use crate::support::{urls, word_enum};
+
+table! {
+    "editeur",
+    #[derive(Clone, PartialEq)]
+    pub struct Publisher {
+        pub siren: String = "editeur_siren",
+        pub name: Option<String> = "editeur_libelle",
+        pub dtr_name: Option<String> = "dtr_libelle",
+    }
+}
+
+word_enum! {
+    pub enum Protocol {
+        Cas = "CAS",
+        Saml = "SAML",
+        Oidc = "OIDC",
+    }
+}
+
+word_column!(Protocol);
+
+table! {
+    "plateforme",
+    #[derive(Clone, Default, PartialEq)]
+    pub struct Platform {
+        pub id: i64 = "id",
+        /// `SIREN_ISNI`.
+        pub dtr: String = "id_distributeur_tech",
+        /// Two digits.
+        pub number: String = "id_plateforme",
+        /// `None` for a word that is no protocol.
+        pub protocol: Option<Protocol> = "protocole",
+        pub logout_url: Option<String> = "logout_url",
+        pub global_sp: Option<String> = "sp_global",
+        pub client_id: Option<String> = "client_id",
+        pub secret: Option<String> = "secret",
+        pub redirect_uri: Option<String> = "redirect_uri",
+    }
+}
+
+table! {
+    "abonnement",
+    #[derive(Clone, PartialEq, Eq, Hash)]
+    pub struct Subscription {
+        pub resource: String = "id_ressource",
+        pub start: Option<NaiveDate> = "date_debut",
+        pub end: Option<NaiveDate> = "date_fin",
+    }
+}
 
 impl Db {
     pub fn reference(&mut self) -> Result<Reference> {
@@ -48,5 +104,88 @@ impl Db {
 
     fn codes(&mut self, sql: &str) -> Result<Codes> {
         Ok(Codes::new(self.rows(sql, &[])?))
+    }
+
+    pub fn platforms(&mut self) -> Result<Vec<Platform>> {
+        self.select("ORDER BY id", &[])
+    }
+}
+
+// Rows are matched here rather than by an upsert, since an adopted table may have no unique key.
+impl Tx<'_> {
+    /// Adds publishers, and renames those already there if the file gives a name.
+    pub fn import_publishers(&mut self, publishers: &[Publisher]) -> Result<()> {
+        let known =
+            HashSet::<String>::from_iter(self.rows("SELECT editeur_siren FROM editeur", &[])?);
+        let (old, new): (Vec<_>, Vec<_>) = publishers
+            .iter()
+            .cloned()
+            .partition(|publisher| known.contains(&publisher.siren));
+        for publisher in old {
+            self.execute(
+                "UPDATE editeur SET editeur_libelle = COALESCE(?, editeur_libelle), dtr_libelle = COALESCE(?, dtr_libelle) WHERE editeur_siren = ?",
+                &values![publisher.name.as_ref(), publisher.dtr_name.as_ref(), &publisher.siren],
+            )?;
+        }
+        self.insert(&new)
+    }
+
+    /// Adds platforms and updates those already there, which keep their id and `absent` columns.
+    pub fn import_platforms(&mut self, platforms: &[Platform], absent: &[&str]) -> Result<()> {
+        let known: HashMap<_, _> = self
+            .platforms()?
+            .into_iter()
+            .map(|old| ((old.dtr, old.number), old.id))
+            .collect();
+        let mut new = Vec::new();
+        for platform in platforms.iter().cloned() {
+            match known.get(&(platform.dtr.clone(), platform.number.clone())) {
+                Some(&id) => self.update(&Platform { id, ..platform }, |column| {
+                    !absent.contains(&column)
+                })?,
+                None => new.push(platform),
+            }
+        }
+        self.insert_automatic(&new)?;
+        let clients = "SELECT LOWER(client_id) FROM plateforme WHERE UPPER(protocole) = 'OIDC'
+            UNION ALL SELECT LOWER(notice_oidc_client_id) FROM notice_oidc WHERE notice_oidc_deleted = 0";
+        let shared: HashSet<String> = self
+            .rows::<String>(clients, &[])?
+            .into_iter()
+            .duplicates()
+            .collect();
+        for Platform {
+            dtr,
+            number,
+            client_id,
+            ..
+        } in platforms
+        {
+            let taken = client_id
+                .as_ref()
+                .is_some_and(|id| shared.contains(&id.to_lowercase()));
+            ensure!(
+                !taken,
+                "platform {number} of {dtr}: its client_id is another platform's or a native application's"
+            );
+        }
+        Ok(())
+    }
+
+    pub fn remove_subscriptions(&mut self) -> Result<()> {
+        self.execute("DELETE FROM abonnement", &[])
+    }
+
+    /// Adds the subscriptions that are not there yet.
+    pub fn import_subscriptions(&mut self, subscriptions: &[Subscription]) -> Result<()> {
+        self.release_purge()?;
+        let sql = "WHERE id_ressource IN (…)";
+        let resources = subscriptions.iter().map(|one| &one.resource).unique();
+        let known = HashSet::<Subscription>::from_iter(self.select_in(sql, resources)?);
+        let new = subscriptions
+            .iter()
+            .unique()
+            .filter(|one| !known.contains(one));
+        self.insert(&new.cloned().collect_vec())
     }
 }

@@ -8,7 +8,7 @@ use itertools::Itertools;
 use crate::store::db::paging::Pages;
 use crate::store::db::row::{Select, row, table};
 use crate::store::db::value::values;
-use crate::store::imports::Platform;
+use crate::store::reference::Platform;
 use crate::store::{Db, Tx, Variant};
 
 row! {

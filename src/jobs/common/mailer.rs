@@ -77,19 +77,19 @@ impl<'a> Mailer<'a> {
     }
 
     fn empty_outbox(&mut self, db: &mut Db) -> Result<()> {
-        if db.letter_ids()?.is_empty() {
+        if db.queued_mail_ids()?.is_empty() {
             return Ok(());
         }
         let _lock = db
             .exclusive("mail", Duration::from_secs(300))?
             .context("un autre traitement envoie encore les courriels")?;
         let mut sender = MailSender::new(self.settings);
-        let mut ids = db.letter_ids()?;
+        let mut ids = db.queued_mail_ids()?;
         ids.retain(|id| !self.only_own || self.own.contains(id));
         for id in ids {
-            if let Some(message) = db.letter(&id)? {
+            if let Some(message) = db.queued_mail(&id)? {
                 let remaining = self.send(&mut sender, &message);
-                db.write(|tx| tx.settle_letter(&id, &remaining))?;
+                db.write(|tx| tx.keep_mail_for(&id, &remaining))?;
             }
         }
         Ok(())

@@ -13,14 +13,14 @@ pub fn remove_notices(tx: &mut Tx, ids: &[i64]) -> Result<()> {
     if ids.is_empty() {
         return Ok(());
     }
-    let named = tx.named(ids.iter().copied())?;
+    let named = tx.notice_names(ids.iter().copied())?;
     tx.remove_notices(ids)?;
-    let mothers = tx.family_heads()?;
+    let mothers = tx.family_mothers()?;
     if mothers.is_empty() {
         return Ok(());
     }
     // When two notices have one identifier, the member is the older.
-    let survivors = tx.stored_as(named.values().map(|notice| &*notice.identifier))?;
+    let survivors = tx.stored_by_identifier(named.values().map(|notice| &*notice.identifier))?;
     let removed_members = named.into_values().filter(|notice| {
         survivors
             .get(&notice.identifier)

@@ -108,7 +108,9 @@ fn resource(
     identifier: &str,
     keep: fn(&StoredNotice) -> bool,
 ) -> Result<(StoredNotice, GrantStatus)> {
-    let found = tx.stored_as([identifier].into_iter())?.remove(identifier);
+    let found = tx
+        .stored_by_identifier([identifier].into_iter())?
+        .remove(identifier);
     let notice = match found.into_iter().flatten().filter(keep).at_most_one() {
         Ok(Some(notice)) => notice,
         Ok(None) => bail!("no live resource has the identifier {identifier}"),

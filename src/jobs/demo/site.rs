@@ -8,7 +8,7 @@ use super::{ADMIN_EMAIL, NAME, SIREN};
 use crate::jobs::common::start;
 use crate::settings::Settings;
 use crate::store::Mode;
-use crate::store::imports::{Platform, Protocol, Publisher};
+use crate::store::reference::{Platform, Protocol, Publisher};
 use crate::store::repositories::declared::Repository;
 use crate::support::files;
 

@@ -86,7 +86,7 @@ pub fn mark(
         writer.db.write_locked(lock, |tx| tx.mark_missing(&gone))?;
     }
     for ids in gone.chunks(PAGE) {
-        let named = writer.db.named(ids.iter().copied())?;
+        let named = writer.db.notice_names(ids.iter().copied())?;
         for notice in ids.iter().filter_map(|id| named.get(id)) {
             writer
                 .journal

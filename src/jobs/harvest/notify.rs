@@ -175,7 +175,7 @@ impl MailBuilder<'_> {
     fn notify_holders(&mut self, db: &mut Db) -> Result<()> {
         let repository = &self.harvest.repository;
         let holders =
-            db.named_owners(self.claims.iter().filter_map(|entry| entry.holder.as_ref()))?;
+            db.notice_names_by_owner(self.claims.iter().filter_map(|entry| entry.holder.as_ref()))?;
         for claimant in &self.claims {
             let Some(holder) = claimant
                 .holder

@@ -81,7 +81,7 @@ impl<'a> Fetcher<'a> {
             fetched.sort_by_key(|fetched| fetched.thumbnail.id);
             self.record(db, lock, &fetched)?;
 
-            let named = db.named(
+            let named = db.notice_names(
                 fetched
                     .iter()
                     .filter(|fetched| fetched.fault.is_some())

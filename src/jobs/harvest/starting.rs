@@ -96,7 +96,9 @@ pub fn may_admit_a_rejected_record(
         own.map(|(claim, _)| (claim.value(), &blockers.publisher))
     });
     for (identifier, publisher) in takeovers.take(limits::RECORD_LOOKUPS) {
-        let all = db.stored_as([identifier].into_iter())?.remove(identifier);
+        let all = db
+            .stored_by_identifier([identifier].into_iter())?
+            .remove(identifier);
         let Some(held) = all
             .into_iter()
             .flatten()

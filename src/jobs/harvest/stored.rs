@@ -51,7 +51,7 @@ fn predecessors<'a>(
     identifiers: impl Iterator<Item = &'a str>,
 ) -> Result<HashMap<String, Predecessor>> {
     let is_own = |notice: &StoredNotice| notice.owner.repository == repository;
-    let found = db.stored_as(identifiers)?.into_values();
+    let found = db.stored_by_identifier(identifiers)?.into_values();
     let own = found
         .filter_map(|all| all.into_iter().find(is_own))
         .collect_vec();

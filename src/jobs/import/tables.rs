@@ -5,7 +5,7 @@ use anyhow::{Context, Result, ensure};
 use super::cells::Cells;
 use super::rows::{Column, Importable};
 use crate::cas;
-use crate::store::imports::{Platform, Protocol, Publisher, Subscription};
+use crate::store::reference::{Platform, Protocol, Publisher, Subscription};
 use crate::support::WordEnum;
 
 const fn required(names: &'static [&'static str]) -> Column {

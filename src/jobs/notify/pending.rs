@@ -9,7 +9,7 @@ use crate::grants::{Request, Subject};
 use crate::jobs::common::Mailer;
 use crate::mail::{Excerpt, Mail};
 use crate::settings::Settings;
-use crate::store::{self, Db, Memos, Topic};
+use crate::store::{self, Db, MemoTopic, Memos};
 use crate::support::text::one_line;
 
 /// The body is made of these two pieces, so that an `Excerpt` can bound its length.
@@ -39,13 +39,16 @@ pub enum Reminder {
 }
 
 pub fn remind(db: &mut Db, settings: &Settings, mailer: &mut Mailer) -> Result<Reminder> {
-    let today = Memos::from([(Topic::JOB, chrono::Local::now().date_naive().to_string())]);
+    let today = Memos::from([(
+        MemoTopic::NO_NOTICE,
+        chrono::Local::now().date_naive().to_string(),
+    )]);
     db.write(|tx| {
         let requests = tx.pending_requests()?;
         if requests.is_empty() {
             return Ok(Reminder::NothingPending);
         }
-        if tx.memos(Topic::PendingTold)? == today {
+        if tx.memos(MemoTopic::PendingMailDay)? == today {
             return Ok(Reminder::AlreadySentToday);
         }
         let mail = Mail {
@@ -53,13 +56,13 @@ pub fn remind(db: &mut Db, settings: &Settings, mailer: &mut Mailer) -> Result<R
             ..mail(tx, &requests)?
         };
         tx.queue(&mailer.prepare([mail]))?;
-        tx.remember(Topic::PendingTold, &today)?;
+        tx.remember(MemoTopic::PendingMailDay, &today)?;
         Ok(Reminder::Queued(requests.len()))
     })
 }
 
 fn mail(db: &mut Db, requests: &[Request]) -> Result<Mail> {
-    let named = db.named(requests.iter().map(|request| request.change.notice))?;
+    let named = db.notice_names(requests.iter().map(|request| request.change.notice))?;
     let age = |request: &Request| store::now() - request.asked_at;
     let mut lists = Excerpt::default();
     for request in requests

@@ -45,7 +45,7 @@ pub fn run(mut settings: Settings) -> Result<DryRun> {
         .into_iter()
         .map(|orphan| orphan.id)
         .collect_vec();
-    let mut purged = db.named(deleted.iter().copied())?;
+    let mut purged = db.notice_names(deleted.iter().copied())?;
     let known: HashSet<i64> = db
         .all_requests()?
         .iter()
@@ -54,12 +54,12 @@ pub fn run(mut settings: Settings) -> Result<DryRun> {
 
     let summary = super::run_on(&settings, &mut db)?;
 
-    for id in db.named(deleted)?.keys() {
+    for id in db.notice_names(deleted)?.keys() {
         purged.remove(id);
     }
     let mut requests = db.all_requests()?;
     requests.retain(|request| !known.contains(&request.id));
-    let named = db.named(requests.iter().map(|request| request.change.notice))?;
+    let named = db.notice_names(requests.iter().map(|request| request.change.notice))?;
     let identifier = |request: &Request| {
         named
             .get(&request.change.notice)

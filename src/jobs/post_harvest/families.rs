@@ -9,7 +9,7 @@ use super::{Batch, link_mails, requests};
 use crate::grants::links::{self, Checked, LinkedNotice};
 use crate::grants::{Demand, Grant, Policy, Requester, Subject};
 use crate::rules::resource::Link;
-use crate::store::{Memos, Topic, Tx};
+use crate::store::{MemoTopic, Memos, Tx};
 use crate::support::text::digest_of;
 
 pub(super) fn run(batch: &mut Batch) -> Result<()> {
@@ -22,7 +22,7 @@ pub(super) fn run(batch: &mut Batch) -> Result<()> {
     } = batch;
     let (added, removed, invalid, counts) = db.write(|tx| {
         let (declared, relatives) = tx.family_graph()?;
-        let heads = tx.family_heads()?;
+        let heads = tx.family_mothers()?;
         let (before, suspended) = (tx.valid_links()?, suspended_members(tx, &heads)?);
         let checked = links::check(&declared, &relatives, |notice, link, target| {
             before.contains(&(notice, link, target.id))
@@ -32,7 +32,10 @@ pub(super) fn run(batch: &mut Batch) -> Result<()> {
         let (added, removed) = tx.set_valid_links(&checked.valid)?;
 
         // A DTR is reported when its notice's links or their faults change, not every night.
-        let (reported, faults) = (tx.memos(Topic::LinksTold)?, fault_digests(&checked));
+        let (reported, faults) = (
+            tx.memos(MemoTopic::MailedLinkFaults)?,
+            fault_digests(&checked),
+        );
         let changed: HashSet<i64> = relatives
             .iter()
             .filter(|relative| relative.changed)
@@ -49,12 +52,12 @@ pub(super) fn run(batch: &mut Batch) -> Result<()> {
                 .collect_vec(),
         )?;
         tx.queue(&mailer.prepare(mails))?;
-        tx.remember(Topic::LinksTold, &faults)?;
+        tx.remember(MemoTopic::MailedLinkFaults, &faults)?;
 
         let due = relatives
             .iter()
             .filter(|relative| relative.changed || relative.linked != checked.is_linked(relative));
-        tx.settle_relatives(due.map(|relative| (checked.is_linked(relative), relative.id)))?;
+        tx.set_link_flags(due.map(|relative| (checked.is_linked(relative), relative.id)))?;
         let policy = Policy::Families {
             known: &reference.family_attributes,
         };

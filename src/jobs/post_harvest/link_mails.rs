@@ -31,7 +31,7 @@ pub fn mails(db: &mut Db, faulty: &[(i64, &[Invalid])]) -> Result<Vec<Mail>> {
     let targets = faulty
         .iter()
         .flat_map(|(_, links)| links.iter().filter_map(|link| link.target));
-    let named = db.named(faulty.iter().map(|(id, _)| *id).chain(targets).unique())?;
+    let named = db.notice_names(faulty.iter().map(|(id, _)| *id).chain(targets).unique())?;
     let (mut linked, mut rtcs) = (
         Mailboxes::<Sections>::default(),
         Mailboxes::<Sections>::default(),

@@ -34,7 +34,7 @@ use crate::scolomfr::Vocabularies;
 use crate::settings::Settings;
 use crate::store::notices::batch_queue::BatchNotice;
 use crate::store::repositories::monitoring::BatchRun;
-use crate::store::{Db, Memos, Mode, PAGE, Topic, split};
+use crate::store::{Db, MemoTopic, Memos, Mode, PAGE, split};
 use crate::support::interrupt;
 use crate::support::text::digest_of;
 use crate::support::text::plural::fr;
@@ -170,17 +170,17 @@ impl Batch<'_> {
     fn treat_notices(&mut self, vocabularies: &Vocabularies) -> Result<()> {
         let settings = self.settings;
         let alignment = Memos::from([(
-            Topic::JOB,
+            MemoTopic::NO_NOTICE,
             digest_of(&(
                 &vocabularies.fingerprint,
                 settings.judging.max_teaching_domains,
             )),
         )]);
-        let realign = self.db.memos(Topic::Alignment)? != alignment;
+        let realign = self.db.memos(MemoTopic::Alignment)? != alignment;
         let ids = if realign {
             // Until the end, the descriptors follow no one alignment.
             self.db
-                .write(|tx| tx.remember(Topic::Alignment, &Memos::new()))?;
+                .write(|tx| tx.remember(MemoTopic::Alignment, &Memos::new()))?;
             self.db.due_or_live_ids()?
         } else {
             self.db.due_ids()?
@@ -221,7 +221,7 @@ impl Batch<'_> {
         })?;
         if realign && self.summary.errors.is_empty() {
             self.db
-                .write(|tx| tx.remember(Topic::Alignment, &alignment))?;
+                .write(|tx| tx.remember(MemoTopic::Alignment, &alignment))?;
         }
         Ok(())
     }

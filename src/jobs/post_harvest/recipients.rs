@@ -59,7 +59,7 @@ pub(super) fn run(batch: &mut Batch) -> Result<()> {
     db.write(|tx| {
         let former = tx.former_recipients()?;
         let ids = former.iter().map(|(id, _)| *id).collect_vec();
-        let (present, named) = (tx.recipients(&ids)?, tx.named(ids.iter().copied())?);
+        let (present, named) = (tx.recipients(&ids)?, tx.notice_names(ids.iter().copied())?);
         let approvals = Approvals::find(tx, &policies, &named)?;
         let mut list = Excerpt::default();
         for (id, former) in &former {
@@ -127,7 +127,7 @@ impl Approvals {
                 .filter_map(|member| by_identifier.get(member).copied());
             members.chain([mother]).collect_vec()
         };
-        let heads = tx.family_heads()?;
+        let heads = tx.family_mothers()?;
         let (held, requests) = (
             tx.statuses(Subject::Family, &heads)?,
             tx.requests(Subject::Family, &heads)?,

@@ -113,7 +113,7 @@ fn tables(db: &mut Db) -> Result<Finding> {
     ensure!(lacking.is_empty(), "missing {}", lacking.join(", "));
     // An outbox that cannot be read is told with the privileges.
     Ok(Finding::Sound(
-        match db.letter_ids().map_or(0, |ids| ids.len()) {
+        match db.queued_mail_ids().map_or(0, |ids| ids.len()) {
             0 => "up to date".into(),
             waiting => format!(
                 "up to date; {} for the next job",
@@ -146,7 +146,7 @@ fn reference(db: &mut Db) -> Result<Finding> {
 /// Both stay stored: neither is taken from its classes.
 fn clashes(db: &mut Db) -> Result<Vec<String>> {
     let clashes = db.stored_clashes()?;
-    let named = db.named(clashes.iter().flat_map(|(_, one, other)| [*one, *other]))?;
+    let named = db.notice_names(clashes.iter().flat_map(|(_, one, other)| [*one, *other]))?;
     let name = |id| named.get(id).map_or("?", |notice| &notice.oai_id);
     let lines = clashes.iter().map(|(claim, one, other)| {
         format!(

@@ -45,7 +45,7 @@ fn remove_rows(tx: &mut Tx, code: &RepositoryCode, lock: &Lock) -> Result<usize>
     let mut count = 0;
     loop {
         stop_if_asked()?;
-        let ids = tx.some_ids(lock.repository)?;
+        let ids = tx.some_notice_ids(lock.repository)?;
         if ids.is_empty() {
             return Ok(count);
         }

@@ -68,7 +68,7 @@ pub fn explain(db: &mut Db, settings: &Settings, name: &str) -> Result<Option<Ex
         .unique()
         .collect_vec();
     let rejections = db
-        .rejections_as(&repositories.iter().map(|one| one.id).collect_vec(), &names)?
+        .rejections_by_name(&repositories.iter().map(|one| one.id).collect_vec(), &names)?
         .into_iter();
     let rejected = rejections.map(|(repository, one)| Rejected {
         repository: code(repository),
@@ -87,7 +87,7 @@ pub fn explain(db: &mut Db, settings: &Settings, name: &str) -> Result<Option<Ex
         })
     });
 
-    let removed = db.removed_as(resource.as_ref().map_or(name, |one| &one.identifier))?;
+    let removed = db.removed_by_name(resource.as_ref().map_or(name, |one| &one.identifier))?;
     let ids = removed
         .iter()
         .map(|one| one.notice)

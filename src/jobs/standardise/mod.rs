@@ -233,7 +233,7 @@ struct Body<'a> {
 
 /// One mail per DTR address; the manager is told of the notices that have none.
 fn mails(db: &mut Db, repository: &Repository, failures: &[Failure]) -> Result<Vec<Mail>> {
-    let notices = db.named(
+    let notices = db.notice_names(
         failures
             .iter()
             .filter_map(|failure| failure.stem.parse().ok()),

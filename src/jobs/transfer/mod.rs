@@ -75,7 +75,9 @@ pub fn run(
 }
 
 fn only_notice(tx: &mut Tx, identifier: &str) -> Result<StoredNotice> {
-    let found = tx.stored_as([identifier].into_iter())?.remove(identifier);
+    let found = tx
+        .stored_by_identifier([identifier].into_iter())?
+        .remove(identifier);
     match found.into_iter().flatten().at_most_one() {
         Ok(Some(notice)) => Ok(notice),
         Ok(None) => bail!("no resource has the identifier {identifier}; nothing was transferred"),

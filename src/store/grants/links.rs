@@ -104,7 +104,7 @@ impl Tx<'_> {
     }
 
     /// Sets each notice's `notice_liee`, and lowers its `notice_famille_modifiee`.
-    pub fn settle_relatives(&mut self, notices: impl Iterator<Item = (bool, i64)>) -> Result<()> {
+    pub fn set_link_flags(&mut self, notices: impl Iterator<Item = (bool, i64)>) -> Result<()> {
         let sql = "UPDATE notice SET notice_liee = ?, notice_famille_modifiee = 0 WHERE notice_id_interne IN (…)";
         notices
             .into_group_map()

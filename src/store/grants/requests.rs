@@ -173,7 +173,7 @@ impl Db {
     }
 
     /// The notices that have, or have asked for, a family grant.
-    pub fn family_heads(&mut self) -> Result<Vec<i64>> {
+    pub fn family_mothers(&mut self) -> Result<Vec<i64>> {
         self.rows(
             "SELECT notice_id_interne FROM statut_famille JOIN notice USING (notice_id_interne)
              UNION SELECT notice_id_interne FROM demande_dcp JOIN notice USING (notice_id_interne) WHERE famille = 1 ORDER BY 1",

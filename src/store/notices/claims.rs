@@ -81,7 +81,7 @@ impl Db {
         let (memberships, mut wanted): (Vec<_>, Vec<_>) =
             wanted.partition(|claim| matches!(claim, Claim::Membership(_)));
         // A mother that lists an RTC, or a resource yet to come, has no hold on it.
-        let named = self.stored_as(memberships.iter().map(|claim| claim.value()))?;
+        let named = self.stored_by_identifier(memberships.iter().map(|claim| claim.value()))?;
         let user_resource = |claim: &Claim| {
             named
                 .get(claim.value())?

@@ -105,7 +105,7 @@ impl Db {
     }
 
     /// The notices that have these identifiers, in any repository, oldest first.
-    pub fn stored_as<'a>(
+    pub fn stored_by_identifier<'a>(
         &mut self,
         identifiers: impl Iterator<Item = &'a str>,
     ) -> Result<HashMap<String, Vec<StoredNotice>>> {
@@ -135,7 +135,7 @@ impl Db {
         Ok(digests)
     }
 
-    pub fn named(
+    pub fn notice_names(
         &mut self,
         ids: impl IntoIterator<Item = i64>,
     ) -> Result<HashMap<i64, NoticeName>> {
@@ -143,7 +143,7 @@ impl Db {
         Ok(rows.into_iter().map(|named| (named.id, named)).collect())
     }
 
-    pub fn named_owners<'a>(
+    pub fn notice_names_by_owner<'a>(
         &mut self,
         owners: impl Iterator<Item = &'a Owner>,
     ) -> Result<HashMap<Owner, NoticeName>> {

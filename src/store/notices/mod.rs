@@ -1,10 +1,16 @@
 //! Queries on notices and their rows in other tables.
+//!
+//! A harvest finds what is stored with `lookup` and `claims`, then saves a batch with `writing`, which
+//! uses `rows`, `native_variants` and `change_events`. The post-harvest batch reads its work from
+//! `batch_queue`, and keeps in `memos` what it must remember. `details` serves `show`, `transfers`
+//! serves `transfer`, and `removal` serves the purge and `--reset`.
 
 pub mod batch_queue;
 pub(super) mod change_events;
 pub(super) mod claims;
 pub mod details;
 pub mod lookup;
+pub(super) mod memos;
 pub(super) mod native_variants;
 pub(super) mod removal;
 pub(super) mod rows;

@@ -42,15 +42,17 @@ impl Tx<'_> {
     ) -> Result<HashSet<String>> {
         let with_natives = notices
             .iter()
-            .filter(|put| !put.resource.access.natives().is_empty());
+            .filter(|accepted| !accepted.resource.access.natives().is_empty());
         let mut changed = HashSet::new();
-        for (old, put) in with_natives.filter_map(|put| Some((put.stored?, put))) {
+        for (old, accepted) in
+            with_natives.filter_map(|accepted| Some((accepted.stored?, accepted)))
+        {
             let xml: Vec<String> = self.rows(
                 "SELECT notice_contenu FROM notice WHERE notice_id_interne = ?",
                 &values![old.id],
             )?;
             let before = native_settings(&xml.concat());
-            let now = native_settings(put.xml).into_iter();
+            let now = native_settings(accepted.xml).into_iter();
             changed.extend(
                 now.filter(|(id, setting)| before.get(id) != Some(setting))
                     .map(|(id, _)| id),

@@ -8,7 +8,7 @@ use crate::admission::purge::Candidate;
 use crate::store::db::row::{row, table};
 use crate::store::db::value::values;
 use crate::store::schema::tables;
-use crate::store::{Db, Memos, PAGE, Topic, Tx};
+use crate::store::{Db, MemoTopic, Memos, PAGE, Tx};
 
 table! {
     "garharvest_leftover",
@@ -40,11 +40,11 @@ impl Db {
     /// After an adoption, an empty `abonnement` means that nobody has filled it yet, and not that no
     /// school needs the deleted notices.
     pub fn is_purge_held(&mut self) -> Result<bool> {
-        Ok(!self.memos(Topic::PurgeHeld)?.is_empty() && !self.has_rows("abonnement")?)
+        Ok(!self.memos(MemoTopic::PurgeHeld)?.is_empty() && !self.has_rows("abonnement")?)
     }
 
     /// Some of a repository's notices, deleted or not; none when there are no more.
-    pub fn some_ids(&mut self, repository: i64) -> Result<Vec<i64>> {
+    pub fn some_notice_ids(&mut self, repository: i64) -> Result<Vec<i64>> {
         self.rows(
             "SELECT notice_id_interne FROM notice WHERE notice_id_entrepot = ? LIMIT ?",
             &values![repository, PAGE as i64],
@@ -85,13 +85,13 @@ impl Db {
 impl Tx<'_> {
     pub(in crate::store) fn hold_purge(&mut self) -> Result<()> {
         self.remember(
-            Topic::PurgeHeld,
-            &Memos::from([(Topic::JOB, String::new())]),
+            MemoTopic::PurgeHeld,
+            &Memos::from([(MemoTopic::NO_NOTICE, String::new())]),
         )
     }
 
     pub(in crate::store) fn release_purge(&mut self) -> Result<()> {
-        self.remember(Topic::PurgeHeld, &Memos::new())
+        self.remember(MemoTopic::PurgeHeld, &Memos::new())
     }
 
     pub fn add_leftovers(&mut self, leftovers: &[Leftover]) -> Result<()> {

@@ -75,7 +75,7 @@ impl Db {
     }
 
     /// Those, with their repositories, that have one of these names as OAI identifier, identifier or URL.
-    pub fn rejections_as(
+    pub fn rejections_by_name(
         &mut self,
         repositories: &[i64],
         names: &[&str],

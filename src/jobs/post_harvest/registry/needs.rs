@@ -10,7 +10,7 @@ use super::unserved::Unserved;
 use crate::cas::{File, Protocol, ServiceKind, names, native_file};
 use crate::settings::RegistrySettings;
 use crate::store::Variant;
-use crate::store::imports::Platform;
+use crate::store::reference::Platform;
 use crate::store::registry::{PlatformKey, Service, Uses};
 
 /// A notice's web access that moves from some files to another.

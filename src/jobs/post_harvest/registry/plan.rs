@@ -14,7 +14,7 @@ use crate::cas::{Change, Templates, names};
 use crate::jobs::common::stop_if_asked;
 use crate::settings::RegistrySettings;
 use crate::store::Variant;
-use crate::store::imports::Platform;
+use crate::store::reference::Platform;
 use crate::store::registry::{Seals, Service, Uses};
 
 /// What is known before the notices are read.

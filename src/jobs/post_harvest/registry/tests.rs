@@ -8,7 +8,7 @@ use super::plan::{Facts, Plan, decide};
 use crate::cas::{Templates, folder};
 use crate::settings::RegistrySettings;
 use crate::store::Variant;
-use crate::store::imports::{Platform, Protocol};
+use crate::store::reference::{Platform, Protocol};
 use crate::store::registry::{PlatformKey, Service};
 
 const FILES: [(&str, &str); 7] = [

@@ -8,7 +8,7 @@ use crate::jobs::post_harvest::Batch;
 use crate::mail::{Excerpt, Mail, Mailboxes, addresses};
 use crate::store::notices::lookup::NoticeName;
 use crate::store::registry::PlatformKey;
-use crate::store::{Memos, Topic};
+use crate::store::{MemoTopic, Memos};
 use crate::support::text::{digest_of, one_line};
 
 pub struct Unserved {
@@ -56,12 +56,12 @@ pub(super) fn notify(batch: &mut Batch, unserved: &[Unserved]) -> Result<()> {
     ]
     .concat();
     db.write(|tx| {
-        let already_mailed = tx.memos(Topic::PlatformTold)?;
+        let already_mailed = tx.memos(MemoTopic::MissingPlatformMail)?;
         let to_mail = unserved
             .iter()
             .filter(|one| already_mailed.get(&one.notice) != memos.get(&one.notice))
             .collect_vec();
-        let named = tx.named(to_mail.iter().map(|one| one.notice))?;
+        let named = tx.notice_names(to_mail.iter().map(|one| one.notice))?;
         let mut mailboxes = Mailboxes::<Excerpt>::default();
         for unserved in to_mail {
             let Some(notice) = named.get(&unserved.notice) else {
@@ -76,7 +76,7 @@ pub(super) fn notify(batch: &mut Batch, unserved: &[Unserved]) -> Result<()> {
             });
         }
         tx.queue(&mailer.prepare(mailboxes.into_iter().map(mail)))?;
-        tx.remember(Topic::PlatformTold, &memos)
+        tx.remember(MemoTopic::MissingPlatformMail, &memos)
     })
 }
 

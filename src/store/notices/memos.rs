@@ -11,23 +11,23 @@ use crate::store::{Db, Tx};
 use crate::support::{WordEnum, word_enum};
 
 word_enum! {
-    pub enum Topic {
+    pub enum MemoTopic {
         /// The vocabularies and threshold that descriptors were last treated with.
         Alignment = "alignment",
         /// The day on which `notify pending` last wrote.
-        PendingTold = "pending_told",
+        PendingMailDay = "pending_told",
         /// The invalid links that a notice's DTR was last told of.
-        LinksTold = "links_told",
+        MailedLinkFaults = "links_told",
         /// The day and the platform of the last mail about a notice without one.
-        PlatformTold = "platform_told",
+        MissingPlatformMail = "platform_told",
         /// The database was adopted, and no subscriptions have been imported since.
         PurgeHeld = "purge_held",
     }
 }
 
-impl Topic {
+impl MemoTopic {
     /// The key of a memo that concerns no notice.
-    pub const JOB: i64 = 0;
+    pub const NO_NOTICE: i64 = 0;
 }
 
 table! {
@@ -42,7 +42,7 @@ table! {
 pub type Memos = HashMap<i64, String>;
 
 impl Db {
-    pub fn memos(&mut self, topic: Topic) -> Result<Memos> {
+    pub fn memos(&mut self, topic: MemoTopic) -> Result<Memos> {
         let rows = self.rows(
             "SELECT notice_id, memo FROM garharvest_memo WHERE topic = ?",
             &values![topic.name()],
@@ -53,7 +53,7 @@ impl Db {
 
 impl Tx<'_> {
     /// Makes `memos` all that is remembered on the topic, writing only the differences.
-    pub fn remember(&mut self, topic: Topic, memos: &Memos) -> Result<()> {
+    pub fn remember(&mut self, topic: MemoTopic, memos: &Memos) -> Result<()> {
         let before = self.memos(topic)?;
         let forgotten = before.keys().filter(|id| !memos.contains_key(id));
         self.execute_in(
