@@ -25,7 +25,7 @@ use std::process::ExitCode;
 
 use crate::cli::Exit;
 
-/// It serves libxml too, which allocates for every node that it parses and validates.
+/// libxml uses this allocator too, and allocates for every node that it parses and validates.
 #[global_allocator]
 static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
 

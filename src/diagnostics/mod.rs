@@ -1,4 +1,8 @@
-//! A fault with its code: in a notice, in a run, or at start-up.
+//! Faults and their MM codes.
+//!
+//! `registry` lists every [`Code`] with its severity, message and remedy. A [`Diagnostic`] is one
+//! occurrence of a code. The rules collect a notice's diagnostics in [`Faults`], where an error
+//! rejects the notice. A [`Fatal`] diagnostic ends the job and decides its exit status.
 
 mod registry;
 
@@ -13,7 +17,7 @@ use crate::support::{columns, limits};
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Diagnostic {
     pub code: Code,
-    /// Counted from the notice's first line.
+    /// The line number, counted from the notice's first line.
     pub line: Option<u32>,
     /// One line, of bounded length.
     pub message: String,
@@ -106,7 +110,7 @@ impl Faults {
         self.push(Diagnostic::new(code, detail).at(line));
     }
 
-    /// Past the limit only a first error still gets in, since it decides the notice's fate.
+    /// Adds a fault. Past the limit only a first error is still added, since it rejects the notice.
     pub fn push(&mut self, diagnostic: Diagnostic) {
         if self.0.len() < limits::FAULTS_PER_NOTICE || (diagnostic.is_error() && !self.reject()) {
             self.0.push(diagnostic);
@@ -122,7 +126,7 @@ impl Faults {
         self.fit_as(column, column, value, line);
     }
 
-    /// The same, where publishers know the value by another `name`.
+    /// Works like `fit`, for a value that publishers know by another `name`.
     pub fn fit_as(&mut self, name: &str, column: &str, value: &str, line: u32) {
         let size = columns::size(column);
         if !size.holds(value) {

@@ -28,11 +28,11 @@ impl std::fmt::Display for Severity {
 pub struct Rule {
     pub number: u8,
     pub severity: Severity,
-    /// In French; the specification's words where it has some.
+    /// The message, in French. It uses the specification's words where there are some.
     pub message: &'static str,
     /// In English: what the rule finds and why it matters.
     pub about: &'static str,
-    /// In French, like the message that it follows in a mail.
+    /// How to mend the fault, in French, since it follows the message in a mail.
     pub remedy: &'static str,
 }
 

@@ -9,7 +9,7 @@ use crate::support::urls::{self, hides_credentials};
 
 #[derive(Clone)]
 pub struct Address {
-    /// Holds no credentials, but perhaps a key: a repository's is shown through `urls::shown`.
+    /// The URL has no credentials but may hold an API key, so show it through `urls::shown`.
     pub url: Url,
     credentials: Option<(String, String)>,
 }
@@ -27,7 +27,7 @@ impl Address {
         })
     }
 
-    /// `None` unless it is http(s).
+    /// Returns `None` unless the URL is http(s).
     pub fn new(mut url: Url) -> Option<Self> {
         if !matches!(url.scheme(), "http" | "https") {
             return None;
@@ -44,13 +44,13 @@ impl Address {
         Some(Self { url, credentials })
     }
 
-    /// The parameters that go with every request: those of the URL that are not a pasted request's.
+    /// The URL's parameters other than OAI-PMH arguments. They go with every request.
     pub fn own_parameters(&self) -> impl Iterator<Item = &str> {
         urls::parameters(self.url.query().unwrap_or_default())
             .filter(|part| !urls::is_oai_argument(part))
     }
 
-    /// Its password and what may be keys, as they are sent and as they are meant.
+    /// The password and the parameters that may be API keys, both encoded and decoded.
     pub(super) fn secrets(&self) -> Vec<String> {
         let values = self
             .own_parameters()
@@ -75,7 +75,8 @@ impl Address {
             && self.url.port_or_known_default() == other.port_or_known_default()
     }
 
-    /// Adds the credentials to a request for `target`, if that is this server or its https twin.
+    /// Adds the credentials to a request for `target`, if that is this server or the same host over
+    /// https.
     pub fn authorise(&self, request: RequestBuilder, target: &Url) -> RequestBuilder {
         let upgraded = target.scheme() == "https"
             && self.url.host() == target.host()

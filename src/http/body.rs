@@ -1,4 +1,4 @@
-//! A response's body, which may neither stall nor trickle for ever.
+//! Receives a response's body, and times out if it stalls or arrives too slowly.
 
 use std::time::Duration;
 

@@ -1,4 +1,4 @@
-//! One request, through its redirects, to a body that is whole and uncompressed.
+//! Sends one request, follows its redirects, and receives the whole body.
 
 use std::time::Instant;
 
@@ -20,9 +20,9 @@ use crate::support::{interrupt, limits, runtime};
 
 pub struct Client {
     pub options: HttpSettings,
-    /// The operator declared it, so its host is exempt from the guard.
+    /// The repository's address. The operator declared it, so its host may be a private one.
     pub repository: Address,
-    /// After it, no request is waited for.
+    /// Requests are abandoned after this time.
     pub deadline: Option<Instant>,
     open: reqwest::Client,
     guarded: reqwest::Client,
@@ -35,13 +35,13 @@ pub struct Client {
 #[derive(Clone, Copy, PartialEq)]
 pub enum Purpose {
     Page,
-    /// Its URL is a publisher's text.
+    /// A picture's URL comes from a publisher's notice, so it is not trusted.
     Picture,
 }
 
 pub struct Request<'a> {
     pub purpose: Purpose,
-    /// Whose credentials go with it.
+    /// The address whose credentials go with the request.
     pub address: &'a Address,
     pub url: &'a Url,
     pub headers: &'a [(HeaderName, &'a str)],
@@ -51,7 +51,8 @@ pub struct Answer {
     pub status: u16,
     headers: HeaderMap,
     pub body: Spool,
-    /// Its end was marked by more than the closing of the connection.
+    /// Whether a length or chunked encoding marked the body's end, and not just a closed
+    /// connection.
     pub is_delimited: bool,
 }
 
@@ -100,7 +101,8 @@ impl Client {
         })
     }
 
-    /// Runs requests on this thread. `None` if the job is interrupted, or `stop` says so, first.
+    /// Runs requests on this thread. Returns `None` if a signal, the deadline or `stop` ends them
+    /// first.
     pub fn block_on<T>(&self, stop: impl Fn() -> bool, work: impl Future<Output = T>) -> Option<T> {
         self.runtime.block_on(interrupt::unless(
             || {
@@ -112,7 +114,7 @@ impl Client {
         ))
     }
 
-    /// One try, which ends with an answer of any status but a redirect's.
+    /// Makes one attempt and follows its redirects. An error status is returned as an answer.
     pub async fn fetch(&self, request: &Request<'_>) -> Result<Answer, Failure> {
         let (mut url, mut redirects) = (request.url.clone(), 0);
         loop {
@@ -129,7 +131,7 @@ impl Client {
         }
     }
 
-    /// Waits before try number `attempt + 2`; false if there is to be none.
+    /// Waits before the next attempt, or returns false if none is left. `attempt` counts from 0.
     pub async fn wait_to_retry(
         &self,
         attempt: u32,
@@ -144,7 +146,8 @@ impl Client {
         true
     }
 
-    /// Counts a picture whose every try met a server's error against its host.
+    /// Counts a failure against a host that answered every attempt at a picture with a server
+    /// error.
     pub fn count_failure(&self, url: &Url) {
         self.hosts.of(url).failed();
     }
@@ -241,7 +244,7 @@ impl Client {
         }
     }
 
-    /// A server's text without the secrets of ours that it may repeat.
+    /// Masks our passwords, keys and cookies in a server's text, which may repeat them.
     pub fn redact(&self, text: &str) -> String {
         // Shorter ones are no secret, and would match ordinary words.
         const SHORTEST: usize = 4;

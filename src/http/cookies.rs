@@ -39,7 +39,7 @@ impl Cookies {
                     .any(|kept| kept.name() == cookie.name())
             };
             if !is_for_everyone && (store.iter_any().count() < limits::COOKIES || replaces()) {
-                // One that is out of its scope is simply not kept.
+                // A cookie that is outside its scope is dropped.
                 let _ = store.insert_raw(&cookie, url);
             }
         }

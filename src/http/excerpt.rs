@@ -1,4 +1,4 @@
-//! What an answer that is not the one wanted looks like, for someone who must find out where it came from.
+//! Describes an unexpected response, to help someone find out what sent it.
 
 use std::sync::LazyLock;
 
@@ -19,7 +19,8 @@ pub struct ResponseExcerpt {
 }
 
 impl ResponseExcerpt {
-    /// An empty answer may be a script that died; a firewall would give the same again.
+    /// Whether the response is empty and not a firewall's. A crashed script gives that, so a retry
+    /// may help.
     pub fn is_blank(&self) -> bool {
         self.first_words.is_none() && !self.is_challenge
     }
@@ -66,7 +67,7 @@ pub fn words(bytes: &[u8]) -> String {
     .into_owned()
 }
 
-/// By the headers and the words of the usual firewalls.
+/// Recognises the anti-robot challenges of the usual firewalls by their headers and words.
 pub(super) fn is_challenge(headers: &HeaderMap, body: &[u8]) -> bool {
     const HEADERS: [&str; 5] = [
         "x-amzn-waf-action",

@@ -1,4 +1,4 @@
-//! Why a request gave nothing, and what to do about it, in a repository manager's words.
+//! Why a request failed and what to do about it, worded for a repository's manager.
 
 use std::error::Error;
 use std::io::{self, ErrorKind};
@@ -55,7 +55,7 @@ pub enum Failure {
 }
 
 impl Failure {
-    /// The library's own words go to the log.
+    /// Classifies an error of reqwest, and logs its original text.
     pub(super) fn of(error: reqwest::Error) -> Self {
         let error = error.without_url();
         // An `io::Error` gives as its source that of the error which it wraps.
@@ -105,7 +105,7 @@ impl Failure {
         }
     }
 
-    /// No answer came at all.
+    /// Whether no answer came at all.
     pub fn is_unanswered(&self) -> bool {
         matches!(
             self,

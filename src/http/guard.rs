@@ -9,8 +9,8 @@ use url::{Host, Url};
 #[error("adresse non publique refusée (voir http.allow.private)")]
 pub struct NotPublic;
 
-/// As a resolver it checks the very addresses that are then connected to, so a name cannot pass
-/// the check with one address and be reached at another.
+/// Refuses private addresses. As the client's DNS resolver, it checks the addresses that are really
+/// connected to, so a name cannot pass with one address and be reached at another.
 #[derive(Clone)]
 pub struct Guard {
     /// The operator's proxies, which are usually private.

@@ -1,4 +1,5 @@
-//! What each host has asked of us, which binds the whole process, and how it has fared in one harvest.
+//! Rate limits and failure counts for each host. The limits are shared by the whole process; the
+//! counts belong to one harvest.
 
 use std::collections::HashMap;
 use std::sync::{Arc, LazyLock, Mutex, MutexGuard, PoisonError};
@@ -53,7 +54,7 @@ pub struct Host {
     state: Mutex<State>,
 }
 
-/// The harvests of a night share it.
+/// A host's connection slots and requested pause, which all the harvests of a night share.
 struct HostLimits {
     connections: Semaphore,
     wait: Mutex<Wait>,
@@ -66,7 +67,7 @@ struct Wait {
     too_long: Option<u64>,
 }
 
-/// For pictures: how long it has made us wait, and the pauses and failures since it last served one.
+/// A picture host's total waiting time, and its pauses and failures since it last served a picture.
 #[derive(Default)]
 struct State {
     waited: Duration,
@@ -103,7 +104,7 @@ impl Host {
 
     /// Waits for a connection, and for as long as the host has asked.
     pub async fn acquire(&self) -> Result<Option<SemaphorePermit<'_>>, Failure> {
-        // Once it has asked us to slow down, it gets one request at a time.
+        // A host that has asked us to slow down gets one request at a time.
         let share = if self.state().waited.is_zero() {
             1
         } else {
@@ -133,7 +134,7 @@ impl Host {
         }
     }
 
-    /// It answered a picture with 429 or 503. Returns whether that picture is worth asking for again.
+    /// Pauses after a 429 or 503 for a picture. Returns whether to ask for that picture again.
     pub fn slow_down(&self, asked: Option<Duration>) -> bool {
         let mut state = self.state();
         // The other requests that were in flight get the same answer, and share the pause.
@@ -166,12 +167,13 @@ impl Host {
     }
 }
 
-/// How long to wait before try number `attempt + 2`.
+/// How long to wait after a failed attempt. `attempt` counts from 0.
 pub fn back_off(attempt: u32) -> Duration {
     Duration::from_millis(500 << attempt.min(6))
 }
 
-/// A date is measured against the server's own `Date`, since its clock may differ from ours.
+/// Reads `Retry-After`. A date is compared with the server's own `Date`, since its clock may differ
+/// from ours.
 pub fn retry_after(headers: &HeaderMap) -> Option<Duration> {
     let header = |name| Some(headers.get(name)?.to_str().ok()?.trim());
     let value = header(RETRY_AFTER)?;

@@ -1,7 +1,12 @@
-//! HTTP for one run: a client that repositories and picture hosts share.
+//! The HTTP client of one run, for both the repository and the picture hosts.
 //!
-//! Redirects are followed by hand, so that each hop is guarded, gets only its own credentials and
-//! cookies, and waits as its host has asked. What goes wrong is said in French, and never shows a secret.
+//! [`Client::fetch`] takes a [`Request`] and returns an [`Answer`], whose body is complete and
+//! decompressed in a [`Spool`]. The client follows redirects itself, so that each hop waits as its
+//! host has asked (`hosts`), is checked for private addresses (`guard`) and gets only its own
+//! credentials and cookies.
+//!
+//! An error is a [`Failure`], worded in French and free of secrets. The caller decides whether to
+//! try again.
 
 mod address;
 mod body;

@@ -11,7 +11,7 @@ use super::Failure;
 use crate::support::limits::MIB;
 
 pub struct Spool {
-    /// Empty once there is a file.
+    /// This buffer is empty once the body has moved to a file.
     memory: Cursor<Vec<u8>>,
     file: Option<File>,
     length: u64,
@@ -19,7 +19,7 @@ pub struct Spool {
 }
 
 impl Spool {
-    /// It holds `max_bytes` bytes at most, before and after decompression.
+    /// Makes a spool that holds at most `max_bytes`, before and after decompression.
     pub fn new(max_bytes: u64) -> Self {
         Self {
             memory: Cursor::default(),
@@ -45,7 +45,7 @@ impl Spool {
         self.check_length(length)
     }
 
-    /// All of it, unless it is in a file.
+    /// Returns the whole body, unless it is in a file.
     pub fn in_memory(&self) -> Option<&[u8]> {
         self.file.is_none().then(|| &self.memory.get_ref()[..])
     }
@@ -72,9 +72,9 @@ impl Spool {
         Ok(())
     }
 
-    /// Its first bytes tell how it is compressed, since `Content-Encoding` is often untrue.
+    /// Decompresses the body according to its first bytes, since `Content-Encoding` is often wrong.
     pub(super) fn decompress(mut self, content_encoding: &str) -> Result<Self, Failure> {
-        // Twice, for the application that compresses behind a web server that does too.
+        // A body may be compressed twice: by the application, then by its web server.
         for round in 0..2 {
             let plain = Self::new(self.max_bytes);
             self = match self.head(2)?[..] {
@@ -133,7 +133,7 @@ impl Spool {
         }
     }
 
-    /// The same text in UTF-8.
+    /// Converts the body to UTF-8.
     pub fn transcode(&mut self, encoding: &'static Encoding) -> Result<Self, Failure> {
         let mut plain = Self::new(self.max_bytes);
         let mut decoder = encoding.new_decoder();

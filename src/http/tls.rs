@@ -1,5 +1,5 @@
-//! Certificates are verified against the system's store, which is read only when one is met. A refusal
-//! says which of the faults that look alike it is.
+//! Verifies certificates against the system's store, which is loaded on the first https request. A
+//! refusal names the exact fault, such as a missing intermediate certificate.
 
 use std::sync::{Arc, OnceLock};
 

@@ -1,4 +1,9 @@
-//! One module for each thing that a user runs. A job reads, asks for a decision, and writes.
+//! The jobs: one module for each thing that a user runs.
+//!
+//! `cli/` turns the arguments into typed values, calls a job and prints what it returns. A job
+//! reads from the store or the network, asks the Decisions layer what to do, and writes the result.
+//! What jobs share is in `common`. An error that ends a job is returned to `cli/`; the fault of one
+//! record is only reported.
 
 pub mod check;
 pub mod common;

@@ -20,7 +20,7 @@ pub struct Excerpt {
 impl Excerpt {
     /// `lines` go under `heading`, which is written once however often it is given.
     pub fn add(&mut self, heading: &str, lines: &str) {
-        // Each takes a blank line and its line ends besides.
+        // The 4 bytes are for the line ends and the blank line.
         let bytes = heading.len() + lines.len() + 4;
         if self.bytes + bytes > limits::MAIL_BYTES {
             self.left_out += 1;
@@ -68,8 +68,8 @@ impl<T> Default for Mailboxes<T> {
 }
 
 impl<T: Default> Mailboxes<T> {
-    /// Gives `write` the mailbox of each of `wanted` or, if there is none, of each of `fallback`.
-    /// Notices cannot make a run write to more than a set number of addresses.
+    /// Calls `write` on the mailbox of each `wanted` address. It uses the `fallback` addresses
+    /// instead if `wanted` is empty, or would take the run past its limit of mailboxes.
     pub fn add(&mut self, wanted: &[Address], fallback: &[Address], mut write: impl FnMut(&mut T)) {
         let key = |address: &Address| punycode::address(address).to_string().to_lowercase();
         let has_room = |address| {

@@ -1,4 +1,9 @@
-//! Mails: from a subject and a text to a letter, and from a letter to the SMTP server.
+//! Builds and sends mails.
+//!
+//! A job gathers text for each address in [`Mailboxes`] and makes a [`Mail`] from a template.
+//! [`encode`] turns it into the message that the outbox stores. [`MailSender`] then hands that to
+//! the SMTP server or writes it to a folder, and returns a [`Refusal`] for each recipient who did
+//! not get it. [`probe()`] tests the server without sending anything.
 
 mod mailboxes;
 mod probe;
@@ -25,7 +30,7 @@ pub struct Mail {
     pub to: Vec<Address>,
     pub cc: Vec<Address>,
     pub subject: String,
-    /// Without the header and the footer.
+    /// The body, without the header and the footer.
     pub text: String,
     /// A CSV file's name and content.
     pub attachment: Option<(String, String)>,

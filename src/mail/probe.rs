@@ -8,7 +8,7 @@ use super::punycode;
 use super::session::{Connector, TlsFallback};
 use crate::settings::Smtp;
 
-/// Returns what works and should be mended all the same.
+/// Fails if our mails would be refused. Otherwise it returns warnings about the set-up.
 pub fn probe(smtp: &Smtp, from: &Address, recipients: &[Address]) -> Result<Vec<String>> {
     let mut connector = Connector::new(smtp);
     let mut session = connector.open()?;
@@ -23,7 +23,7 @@ pub fn probe(smtp: &Smtp, from: &Address, recipients: &[Address]) -> Result<Vec<
         _ => None,
     });
 
-    // Postfix keeps its refusal of a sender for RCPT, so somebody must be named.
+    // Postfix refuses a sender only at `RCPT TO`, so a recipient must be named.
     let from = punycode::address(from);
     let fallback_recipient = recipients.is_empty().then_some(&from);
     let mut refused = Vec::new();
@@ -41,7 +41,7 @@ pub fn probe(smtp: &Smtp, from: &Address, recipients: &[Address]) -> Result<Vec<
                 refused.push(line);
             }
         }
-        // A server may hang up after a few refusals, which are then the news.
+        // A server may hang up after a few refusals; the refusals are then what to report.
         match session.reset() {
             Err(_) if !refused.is_empty() => break,
             reset => reset?,
@@ -53,7 +53,8 @@ pub fn probe(smtp: &Smtp, from: &Address, recipients: &[Address]) -> Result<Vec<
     Ok(warnings)
 }
 
-/// By RFC 3463's codes for policy and for a bad sender, or RFC 4954's for a missing login.
+/// Whether a reply has RFC 3463's code for policy or a bad sender, or RFC 4954's for a missing
+/// login.
 fn blames_sender(reply: &str) -> bool {
     let reply = reply.to_lowercase();
     [".7.", ".1.7", ".1.8", "(530)", "sender", "relay"]

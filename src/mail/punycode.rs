@@ -16,8 +16,8 @@ pub fn address(address: &Address) -> Address {
     Address::new(address.user(), domain(address.domain())).unwrap_or_else(|_| address.clone())
 }
 
-/// For a mail that an earlier version left in the outbox. Only addresses can hold raw accents
-/// there: subjects and names are encoded.
+/// Converts the domains in the headers of a mail that an earlier version queued. Only addresses can
+/// hold raw accents there: subjects and names are encoded.
 pub fn headers(message: &str) -> String {
     static DOMAIN: LazyLock<Regex> =
         LazyLock::new(|| Regex::new(r"@([^\s<>,@]+)").expect("valid regex"));

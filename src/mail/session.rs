@@ -1,4 +1,4 @@
-//! One conversation with the SMTP server, as private as `mail.tls` asks.
+//! One SMTP session, with the encryption that `mail.tls` asks for.
 
 use std::time::{Duration, Instant};
 
@@ -11,9 +11,10 @@ use lettre::transport::smtp::extension::{ClientId, Extension, MailBodyParameter,
 
 use crate::settings::{Smtp, Tls};
 
-/// Short, since nothing is lost by giving up before the message has left.
+/// This timeout is short, since nothing is lost by giving up before the message is sent.
 const REPLY_TIMEOUT: Duration = Duration::from_secs(30);
-/// RFC 5321 §4.5.3.2.6: the server may have the message by then, and would get it twice.
+/// This timeout is long (RFC 5321 §4.5.3.2.6): the server may already have the message, and a retry
+/// would deliver it twice.
 const DATA_TIMEOUT: Duration = Duration::from_secs(600);
 const QUIT_TIMEOUT: Duration = Duration::from_secs(2);
 
@@ -24,10 +25,10 @@ enum Security {
     Clear,
 }
 
-/// What `opportunistic` had to give up.
+/// The weaker security that `mail.tls=opportunistic` fell back to.
 pub enum TlsFallback {
     NotOffered,
-    /// Each holds what went wrong with the better way.
+    /// This variant and the next hold the error of the more secure attempt.
     Unverified(String),
     Clear(String),
 }
@@ -43,7 +44,8 @@ impl<'a> Connector<'a> {
     pub fn new(smtp: &'a Smtp) -> Self {
         let security = match smtp.tls {
             Tls::None => Security::Clear,
-            // A relay's self-signed certificate is worth a word only when a password is at stake.
+            // The certificate is verified only when a password is sent, since relays often sign
+            // their own.
             Tls::Opportunistic if smtp.credentials.is_none() => Security::Unverified,
             _ => Security::Verified,
         };
@@ -115,16 +117,16 @@ fn without_source(error: lettre::transport::smtp::Error) -> anyhow::Error {
 
 pub struct Failure {
     pub cause: String,
-    /// The whole wait went by without a reply.
+    /// Whether the server let the timeout pass without a reply.
     pub stalled: bool,
-    /// The message left, and the server said neither yes nor no.
+    /// Whether the message was sent and the server neither accepted nor refused it.
     pub in_doubt: bool,
 }
 
 pub struct Session(SmtpConnection);
 
 impl Session {
-    /// `MAIL FROM`. `in_ascii` tells whether the recipients and the message are.
+    /// Sends `MAIL FROM`. `in_ascii` says whether the recipients and the message are all ASCII.
     pub fn mail_from(&mut self, from: &Address, in_ascii: bool) -> Result<()> {
         let mut parameters = Vec::new();
         if !(in_ascii && from.user().is_ascii()) {
@@ -140,7 +142,7 @@ impl Session {
         self.command(Mail::new(Some(from.clone()), parameters))
     }
 
-    /// `RCPT TO`.
+    /// Sends `RCPT TO`.
     pub fn rcpt_to(&mut self, to: &Address) -> Result<()> {
         self.check_smtputf8(to)?;
         self.command(Rcpt::new(to.clone(), Vec::new()))

@@ -11,13 +11,13 @@ use crate::settings::{MailSettings, Transport};
 use crate::store::outbox::QueuedMail;
 use crate::support::files;
 
-/// One mail may be what stalls the server; after two, it is the server.
+/// A single timeout may be due to one mail. After this many, the server is taken to be down.
 const MAX_STALLS: usize = 2;
 
 pub struct Refusal {
     pub recipient: String,
     pub cause: String,
-    /// The server works, and would not take this mail.
+    /// Whether a working server refused this mail, as opposed to being out of reach.
     pub by_server: bool,
 }
 
@@ -43,7 +43,7 @@ impl<'a> MailSender<'a> {
         })
     }
 
-    /// Returns those who did not get it.
+    /// Sends a mail, and returns the recipients who did not get it.
     pub fn send(&mut self, mail: &QueuedMail) -> Vec<Refusal> {
         let message = punycode::headers(&mail.message);
         match &mut self.0 {
@@ -72,7 +72,7 @@ struct Relay<'a> {
     /// Why the server could not be reached, which spares each later mail the same wait.
     down: Option<String>,
     stalls: usize,
-    /// What the log last said of TLS.
+    /// The last line logged about a TLS fallback, which is not logged twice.
     logged_fallback: Option<String>,
 }
 
@@ -126,7 +126,7 @@ impl Relay<'_> {
         };
         match fallback {
             _ if self.logged_fallback.as_ref() == Some(&line) => {}
-            // Usual for a relay on the same machine.
+            // This is usual for a relay on the same machine.
             TlsFallback::NotOffered => tracing::info!("Serveur SMTP {line}"),
             _ => tracing::warn!("Serveur SMTP {line}"),
         }

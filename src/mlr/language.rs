@@ -1,4 +1,4 @@
-//! The language of a notice's codes and URIs.
+//! Reads the language codes and URIs of a notice.
 
 use isolang::Language;
 
@@ -6,7 +6,7 @@ use isolang::Language;
 const BIBLIOGRAPHIC: &str = "alb sqi arm hye baq eus bur mya chi zho cze ces dut nld fre fra geo kat ger deu \
     gre ell ice isl mac mkd mao mri may msa per fas rum ron slo slk tib bod wel cym";
 
-/// From `fr`, `fr-CA`, `fre`, `fra`, or a URI that ends in one of them.
+/// Parses `fr`, `fr-CA`, `fre`, `fra`, or a URI that ends in one of them.
 pub fn parse(text: &str) -> Option<Language> {
     let code = text
         .trim_end_matches('/')

@@ -1,4 +1,4 @@
-//! From the LOM's elements to the profile's fifteen.
+//! Maps the LOM's elements to the fifteen elements of the profile.
 
 use itertools::Itertools;
 
@@ -142,7 +142,7 @@ fn element_of(contribution: &Contribution) -> Element {
     }
 }
 
-/// 6.1 and 6.2 in words, since a bare "oui" would not say to what.
+/// Spells out cost (6.1) and copyright (6.2), since a bare "oui" would not say what it answers.
 fn terms_of_use(notice: &Notice) -> impl Iterator<Item = Value> {
     let questions = [
         ("Coût", notice.cost, "payant", "gratuit"),

@@ -1,4 +1,8 @@
 //! Notices as records of the ISO/IEC 19788-3 basic application profile. See `docs/mlr.md`.
+//!
+//! [`Description::read`] parses a notice and has `mapping` turn it into the profile's elements; it
+//! fails only on XML that is not a readable LOM document. The caller then asks for the
+//! [`Description::unmet_requirements`], or writes the description with [`Turtle`].
 
 mod language;
 mod mapping;
@@ -66,7 +70,7 @@ pub struct Description {
     pub line: u32,
 }
 
-/// The profile wants a value for one at least of some elements.
+/// A rule of the profile: at least one of these elements must have a value.
 pub struct Requirement {
     pub code: &'static str,
     any_of: &'static [Element],

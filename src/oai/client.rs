@@ -25,9 +25,9 @@ const RESERVED: &AsciiSet = &NON_ALPHANUMERIC
 pub struct Client<'a> {
     pub(super) http: &'a http::Client,
     cancelled: AtomicBool,
-    /// It has refused a token that came alone.
+    /// Whether the repository has refused a token that came without `metadataPrefix`.
     pub(super) wants_prefix: AtomicBool,
-    /// The request that it answered with 403, after which it gets no other.
+    /// The request that got a 403. No other request is sent after it.
     forbidden: OnceLock<(String, ResponseExcerpt)>,
 }
 
@@ -99,7 +99,8 @@ impl<'a> Client<'a> {
         Ok(formats)
     }
 
-    /// Whether it lists this set, or one below it. `None` if it has too many to tell.
+    /// Whether the repository lists this set or a subset of it. Returns `None` if it has too many
+    /// sets to tell.
     pub fn has_set(&self, set: &str) -> Result<Option<bool>, Error> {
         let (mut arguments, mut seen) = (Vec::new(), 0);
         for _ in 0..limits::PAGES_WITHOUT_NEW_RECORD {
@@ -125,7 +126,7 @@ impl<'a> Client<'a> {
         Ok(None)
     }
 
-    /// A page that is tried again gives `emit` its first records again.
+    /// Sends a request, with retries. After a retry, `emit` gets the page's first records again.
     pub(super) fn request(
         &self,
         verb: &str,
@@ -158,7 +159,7 @@ impl<'a> Client<'a> {
         Err(Error { url: shown, fault })
     }
 
-    /// Keeps the base URL's own parameters, but not those of a pasted request.
+    /// Builds a request's URL. It keeps the base URL's parameters, except OAI-PMH arguments.
     fn url(&self, verb: &str, arguments: &[(&str, String)]) -> Url {
         let own = self.http.repository.own_parameters().map(str::to_owned);
         let ours = arguments
@@ -172,7 +173,7 @@ impl<'a> Client<'a> {
         url
     }
 
-    /// An answer that is sound OAI-PMH and still will not do.
+    /// Makes the error for an answer that is valid OAI-PMH but cannot be used.
     pub(super) fn invalid(&self, verb: &str, arguments: &[(&str, String)], why: String) -> Error {
         Error {
             url: urls::shown(self.url(verb, arguments).as_str()),
@@ -202,8 +203,9 @@ impl<'a> Client<'a> {
         if (200..300).contains(&answer.status) {
             return self.read(&mut answer, verb, emit);
         }
-        // Servers send OAI errors under 400, 404 or 422, so the body is asked first. Under a status
-        // that means "not now" or "not you", "no records" would be an outage read as an empty list.
+        // Servers send OAI errors with status 400, 404 or 422, so the body is read first. It is not
+        // trusted after a server error or a denied access, where "no records" would make an outage
+        // look like an empty list.
         let trusted =
             matches!(answer.status, 400..500) && !matches!(answer.status, 401 | 403 | 408 | 429);
         match self.read(&mut answer, verb, &mut |_| true) {

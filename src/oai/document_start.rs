@@ -13,15 +13,16 @@ use crate::support::limits::PREAMBLE_BYTES;
 use crate::support::text::encoding;
 
 pub struct DocumentStart {
-    /// Of the root element.
+    /// The offset of the root element.
     pub start: u64,
-    /// ASCII-compatible.
+    /// The encoding, which is always ASCII-compatible.
     pub encoding: &'static Encoding,
-    /// The words before it, such as a script's warnings.
+    /// The text before the root element, such as a script's warnings.
     pub preamble: String,
 }
 
-/// May replace the body by its UTF-8 form.
+/// Finds the root element. A body in a multi-byte encoding such as UTF-16 is first converted to
+/// UTF-8.
 pub fn find(client: &Client, answer: &mut Answer) -> Result<DocumentStart, Fault> {
     const USUAL_BYTES: usize = 2048;
     let mut charset = charset(answer);
@@ -62,7 +63,7 @@ fn root(head: &[u8]) -> Option<usize> {
         LazyLock::new(|| Regex::new(r"(?-u)<([\w.-]+:)?OAI-PMH[\s>]").expect("valid regex"));
     match first_tag(head) {
         Some((start, true)) => Some(start),
-        // What a script prints is no XML: a stray `<` in it could hide the root from a reader of tags.
+        // A script's output is not XML: a stray `<` in it could hide the root from the tag scanner.
         _ => ROOT.find(head).map(|found| found.start()),
     }
 }

@@ -4,7 +4,7 @@ use super::record::is_within;
 use super::{Client, Content, Error, Query, Record};
 
 pub enum Answer {
-    /// `idDoesNotExist`, or a tombstone.
+    /// The repository answered `idDoesNotExist`, or marked the record deleted.
     Gone,
     /// A record that the query would list.
     Live(Record),

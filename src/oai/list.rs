@@ -1,4 +1,4 @@
-//! ListRecords from its first page to its last, and what can be said of how complete it was.
+//! Runs ListRecords from its first page to its last, and reports how complete the list was.
 
 use std::collections::HashSet;
 use std::sync::atomic::Ordering;
@@ -27,7 +27,7 @@ pub enum Event {
     },
 }
 
-/// A list that ended.
+/// The counts of a list that was read to its end.
 #[derive(Default)]
 pub struct Listing {
     /// The repository's clock when the list began.
@@ -38,7 +38,7 @@ pub struct Listing {
     /// The last `completeListSize`, which a repository may revise as it goes.
     pub announced: Option<usize>,
     pub most_announced: usize,
-    /// It ended with `noRecordsMatch` after a token.
+    /// Whether the list ended with `noRecordsMatch` in answer to a token.
     pub overran: bool,
 }
 
@@ -49,7 +49,7 @@ impl Listing {
     }
 }
 
-/// What makes it doubtful.
+/// Writes the reasons why the list is doubtful.
 impl std::fmt::Display for Listing {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         let Self {
@@ -204,7 +204,7 @@ impl Pass {
         listing.most_announced = listing.most_announced.max(announced.unwrap_or(0));
     }
 
-    /// A new pass, which must bring as much as this one saw or was promised.
+    /// Starts a new pass, which must bring as many records as this one saw or was announced.
     fn again(self) -> Self {
         let Listing {
             first_response,
@@ -223,7 +223,8 @@ impl Pass {
         }
     }
 
-    /// Whether "no records" ends the list. At its start, it does only if none was ever promised.
+    /// Whether `noRecordsMatch` may end the list. On the first page, it may only if no earlier pass
+    /// saw or announced records.
     fn may_be_over(&self) -> bool {
         self.pages > 0 || self.listing.most_announced == 0
     }

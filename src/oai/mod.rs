@@ -1,4 +1,12 @@
-//! An OAI-PMH 2.0 client: a repository in, a stream of records out. It knows nothing of the GAR.
+//! An OAI-PMH 2.0 client, which knows nothing of the GAR.
+//!
+//! [`Client::list`] follows a [`Query`] through all its pages, passes on each [`Record`], and
+//! returns a [`Listing`] that says how complete the list was. For each response, `document_start`
+//! finds the root element, `page` walks through the tags that `tags` scans, and `record` cuts each
+//! record out.
+//!
+//! A transient failure is retried, and any other ends the request with an [`Error`]. A broken
+//! record does not: its [`Content`] says what is wrong with it.
 
 mod client;
 mod document_start;
@@ -59,7 +67,7 @@ impl Fault {
         }
     }
 
-    /// By `badArgument`, or by a bare status that says as much.
+    /// Whether the repository refused an argument, by `badArgument` or by status 400 or 422.
     fn refuses_argument(&self) -> bool {
         self.is("badArgument") || matches!(self.status(), Some(400 | 422))
     }
@@ -71,7 +79,7 @@ impl Fault {
         }
     }
 
-    /// Whether any other request would fare the same, or is unwelcome.
+    /// Whether further requests would fail in the same way, or have been forbidden.
     pub fn ends_the_harvest(&self) -> bool {
         matches!(self, Self::Http(failure) if failure.is_unanswered() || matches!(failure, Failure::WaitTooLong(_)))
             || self.status() == Some(403)

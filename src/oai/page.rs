@@ -18,7 +18,7 @@ use crate::support::text::shorten;
 pub struct Envelope {
     pub response_date: Option<NaiveDateTime>,
     pub records: usize,
-    /// Never empty.
+    /// The resumption token, which is never an empty string.
     pub token: Option<String>,
     pub complete_list_size: Option<usize>,
     /// The local name and text of each element in the answer to a verb other than ListRecords.
@@ -87,7 +87,7 @@ pub fn read(
             window.advance(length);
             match step {
                 Step::End => return page.finish(),
-                // It may be a record that lost its start tag: someone must hear of it.
+                // A stray tag may be a record that lost its start tag, so it is reported once.
                 Step::Stray if !std::mem::replace(&mut stray_reported, true) => Some(Record {
                     identifier: None,
                     datestamp: None,

@@ -13,7 +13,7 @@ use crate::support::datestamp;
 use crate::support::limits::XML_ATTRIBUTES;
 use crate::support::text::encoding::decode;
 
-/// Declarations are copied into every record, so a huge one would be multiplied.
+/// The longest namespace declaration that is kept, since declarations are copied into every record.
 const DECLARATION_BYTES: usize = 1000;
 const MOST_SETS: usize = 1000;
 const IDENTIFIER_BYTES: usize = 4096;
@@ -23,14 +23,14 @@ const OAI_NAMESPACE: &str = "http://www.openarchives.org/OAI/2.0/";
 pub struct Record {
     /// `None` when the header gives none, so that nobody can tell which record this is.
     pub identifier: Option<String>,
-    /// In UTC.
+    /// The header's datestamp, in UTC.
     pub datestamp: Option<NaiveDateTime>,
     pub sets: Vec<String>,
     pub content: Content,
 }
 
 impl Record {
-    /// Empty unless it has metadata.
+    /// The metadata's XML, or an empty string if the record has none.
     pub fn xml(&self) -> &str {
         if let Content::Xml { text, .. } = &self.content {
             text
@@ -39,7 +39,8 @@ impl Record {
         }
     }
 
-    /// Whether it may be, or hold, a record that the list then seems to lack.
+    /// Whether this broken record may be, or contain, one that then seems to be missing from the
+    /// list.
     pub fn may_hide_another(&self) -> bool {
         self.identifier.is_none() || self.content == Content::Entangled
     }
@@ -133,8 +134,8 @@ pub fn read(bytes: &[u8], scope: &Scope, encoding: &'static Encoding) -> (Record
     (record, parts.length)
 }
 
-/// A stray `<!--` in one notice and a `-->` in a later one make a well-formed splice of the two.
-/// Nothing tells it from a notice that quotes records, so neither reading is trusted.
+/// A stray `<!--` in one notice and a `-->` in a later one join the two into well-formed XML. That
+/// looks the same as a notice that quotes records in a comment, so both are refused.
 fn comment_spans_records(record: &[u8]) -> bool {
     static BOUNDARY: LazyLock<Regex> = LazyLock::new(|| {
         Regex::new(r"(?s-u)[/:]record>\s*<(\w+:)?record[\s>].*[/:]header>\s*<(\w+:)?metadata[\s>]")
@@ -249,7 +250,7 @@ impl<'a> Parts<'a> {
     }
 }
 
-/// A set holds those below it, as `a` holds `a:b`.
+/// Whether `spec` is `set` or one of its subsets, as `a:b` is of `a`.
 pub(super) fn is_within(spec: &str, set: &str) -> bool {
     spec.strip_prefix(set)
         .is_some_and(|rest| rest.is_empty() || rest.starts_with(':'))

@@ -14,7 +14,7 @@ pub struct Tag<'a> {
     bytes: &'a [u8],
     /// The offset of `<`.
     pub start: usize,
-    /// With its prefix.
+    /// The tag's name, with its prefix.
     pub name: &'a [u8],
     pub closing: bool,
 }
@@ -114,7 +114,8 @@ impl<'a> Tags<'a> {
         Self { bytes, at }
     }
 
-    /// Passes over the tags that can neither be, nor hide, one of OAI-PMH's that may follow a record's metadata.
+    /// Skips ahead within a record's metadata, to the next tag that may end it or start a comment
+    /// or CDATA.
     pub fn skip_content(&mut self) {
         static SIGN: LazyLock<Regex> = LazyLock::new(|| {
             Regex::new(r"(?-u)<[!?]|ecord|about|metadata|resumptionToken").expect("valid regex")

@@ -37,7 +37,7 @@ impl<'a> Window<'a> {
         {
             let buffer = self.buffer.to_mut();
             buffer.drain(..std::mem::take(&mut self.at));
-            // Twice the width, so that each byte is moved once at most.
+            // The buffer is twice as wide as the view, so that each byte is moved once at most.
             let wanted = 2 * RECORD_BYTES - buffer.len();
             if source.take(wanted as u64).read_to_end(buffer)? < wanted {
                 self.source = None;

@@ -1,4 +1,9 @@
 //! The ScoLOMFR format: XSD validation, the typed notice, vCards and vocabularies.
+//!
+//! [`tree::parse`] builds a light XML tree, from which [`Notice::read`] takes the parts that the
+//! rules need. [`Schema::validate`] checks the same text with libxml. A fault in a notice is a
+//! [`Flaw`] with its line. [`Vocabularies`] gives the labels of concepts, from the pivot files that
+//! `skos` makes out of the official ones.
 
 pub mod notice;
 mod schema;

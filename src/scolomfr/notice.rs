@@ -35,7 +35,7 @@ pub struct Contribution<'a> {
     pub role: Option<Term<'a>>,
     pub vcards: Vec<Text<'a>>,
     pub date: Option<Text<'a>>,
-    /// 2.3.3.2, where the GAR's markers stand.
+    /// The descriptions of the date (element 2.3.3.2), which hold the GAR's markers.
     pub notes: Vec<Text<'a>>,
     pub line: u32,
     pub date_line: u32,
@@ -81,14 +81,14 @@ pub struct Notice<'a> {
     pub descriptions: Vec<Text<'a>>,
     pub keywords: Vec<Text<'a>>,
     pub coverages: Vec<Text<'a>>,
-    /// 1.9
+    /// ScoLOMFR element 1.9.
     pub document_types: Vec<Term<'a>>,
-    /// 1.10
+    /// ScoLOMFR element 1.10.
     pub general_types: Vec<Term<'a>>,
     pub contributions: Vec<Contribution<'a>>,
     pub formats: Vec<Text<'a>>,
     pub locations: Vec<Location<'a>>,
-    /// 5.2
+    /// ScoLOMFR element 5.2.
     pub learning_types: Vec<Term<'a>>,
     pub cost: Option<Term<'a>>,
     pub copyright: Option<Term<'a>>,

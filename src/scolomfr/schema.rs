@@ -96,7 +96,8 @@ impl Schema {
             })
             .max();
         Ok(Self {
-            // As a URL, because libxml resolves includes against it and stumbles on spaces.
+            // The path is given as a URL, because libxml resolves includes against it and fails on
+            // spaces.
             location: url::Url::from_file_path(&path)
                 .map_err(|()| anyhow!("chemin inutilisable"))?
                 .into(),
@@ -125,7 +126,7 @@ impl Schema {
             Err(XmlParseFailure::ParseFailed(errors)) => (None, errors),
             Err(failure) => return Err(anyhow!("libxml : {failure}")),
         };
-        // Only the first: libxml's later complaints follow from it.
+        // Only the first syntax error is reported: libxml's later ones follow from it.
         match (errors.iter().find(|error| is_malformation(error)), document) {
             (None, Some(document)) => self.with_compiled(|context| {
                 let errors = context
@@ -154,7 +155,8 @@ impl Schema {
     }
 
     fn compile(&self) -> Result<SchemaValidationContext> {
-        // libxml sets up its catalogues on first use, without a lock. That use is `load`'s, before any other thread has the schema.
+        // libxml sets up its catalogues on first use, without a lock. That first use is in `load`,
+        // before any other thread has the schema.
         SchemaValidationContext::from_parser(&mut SchemaParserContext::from_file(&self.location))
             .map_err(|errors| {
                 let first = errors

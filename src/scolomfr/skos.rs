@@ -34,7 +34,7 @@ struct Node {
 
 type Graph = HashMap<String, Node>;
 
-/// Whether it is RDF/XML, sound or not.
+/// Whether the text looks like RDF/XML, even if it is malformed.
 pub fn looks_like(text: &str) -> bool {
     static ROOT: LazyLock<Regex> = LazyLock::new(|| {
         Regex::new(r"(?-u)<(\w+:)?(RDF|Concept|ConceptScheme)\s").expect("valid regex")
@@ -90,7 +90,7 @@ fn is_whole(xml: &str) -> bool {
             Ok(Event::Start(_)) => depth += 1,
             Ok(Event::End(_)) => depth -= 1,
             Ok(Event::Eof) => return depth == 0,
-            // The parser has its own words for it.
+            // The RDF parser will report this error itself.
             Err(_) => return true,
             Ok(_) => {}
         }

@@ -39,7 +39,7 @@ pub struct Node<'a> {
     /// The offsets at which its start tag begins and ends.
     start: usize,
     content: usize,
-    /// How many nodes it and its descendants are.
+    /// The number of nodes in its subtree, itself included.
     size: usize,
 }
 
@@ -215,7 +215,7 @@ pub fn parse(xml: &str) -> Result<Tree<'_>, Unreadable> {
 struct Declarations<'a>(Vec<(&'a str, Namespace)>);
 
 impl<'a> Declarations<'a> {
-    /// Takes in those of a start tag, and returns its `language`.
+    /// Records the declarations of a start tag, and returns its `language` attribute.
     fn read(&mut self, tag: &'a str, name_length: usize) -> Option<Cow<'a, str>> {
         let mut language = None;
         for attribute in Attributes::new(tag, name_length)

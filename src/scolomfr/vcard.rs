@@ -15,9 +15,9 @@ pub struct VCard {
 }
 
 pub struct Property {
-    /// In upper case, without group or parameters.
+    /// The name in upper case, without group or parameters.
     name: String,
-    /// Still escaped.
+    /// The value, still escaped.
     pub value: String,
     /// The property's line within the card, from 0.
     pub line: u32,
@@ -86,8 +86,8 @@ impl VCard {
         })
     }
 
-    /// Wherever a `KEY=value` may have been put: each line of a note, each extension with its name,
-    /// each other value, and what is no property.
+    /// Every line in which a publisher may have put a `KEY=value`: the lines of notes, extensions
+    /// with their names, other values, and lines that are not properties.
     pub fn lines(&self) -> impl Iterator<Item = (Cow<'_, str>, u32)> {
         let properties = self
             .properties
@@ -143,7 +143,7 @@ impl VCard {
         })
     }
 
-    /// Sixteen characters; zeros stand for an ISNI that is absent or is something else.
+    /// The ISNI in sixteen characters, or all zeros if it is absent or malformed.
     pub fn isni(&self) -> String {
         let isni = self
             .notes("ISNI")
@@ -191,8 +191,8 @@ fn split(content: &str) -> Option<(&str, &str)> {
     well_formed.then(|| (name, &content[colon + 1..]))
 }
 
-/// Logical lines. The RFC continues a line with leading white space, but in an indented card every
-/// line has some: there, a line that reads as a property starts one.
+/// Joins folded lines. The RFC continues a line with leading white space, but in an indented card
+/// every line has some: there, a line that reads as a property starts one.
 fn unfold(text: &str) -> Vec<(u32, String)> {
     let mut lines: Vec<(u32, String)> = Vec::new();
     let (mut indent, mut has_value) = (0, true);

@@ -109,7 +109,7 @@ pub struct Vocabularies {
     alignment: BTreeMap<Vocabulary, HashMap<String, Vec<String>>>,
     imported: BTreeSet<Vocabulary>,
     alignment_imported: bool,
-    /// Changes with any import.
+    /// A digest that changes with any import.
     pub fingerprint: String,
 }
 
@@ -210,7 +210,7 @@ impl Vocabularies {
         Some(missing.map(Vocabulary::number).join(", ")).filter(|list| !list.is_empty())
     }
 
-    /// The same, and `BCN` for the alignment.
+    /// The vocabularies yet to be imported, followed by `BCN` if the alignment is missing too.
     pub fn missing(&self) -> Option<String> {
         let parts = self
             .missing_concepts()

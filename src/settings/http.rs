@@ -12,7 +12,7 @@ pub struct HttpSettings {
     pub retries: u32,
     pub allow_private: bool,
     pub max_pages: u32,
-    /// The address that our mails come from, for whoever our requests trouble.
+    /// Our sender address, sent in the `From` header so that a server's operator can reach us.
     pub from: String,
     /// Whether to obey the proxy variables.
     pub use_proxy: bool,

@@ -1,4 +1,9 @@
 //! The properties file as typed values. `docs/settings.md` describes each directive.
+//!
+//! [`Settings::load`] finds the file, has `properties` parse it and apply the `GARHARVEST_*`
+//! variables, and then reads each group of directives. Commands that need no database use
+//! [`PartialSettings`]. A wrong value is a `Fatal` error that names its directive; an unknown
+//! directive is only a warning.
 
 mod database;
 mod http;
@@ -41,7 +46,7 @@ pub struct Settings {
     pub purge_delay: TimeDelta,
 }
 
-/// What decides a notice's fate besides the database.
+/// The settings that the rules need to judge a notice.
 pub struct JudgingSettings {
     pub xsd: Option<PathBuf>,
     pub vocab_dir: PathBuf,
@@ -108,7 +113,7 @@ impl Settings {
             "des numéros de catégorie, par exemple 1,2",
             |value| list(value).map(|category| category.parse().ok()).collect(),
         )?;
-        // Left empty, this directive approves nothing by itself: the safe way to misread it.
+        // An empty value approves no category automatically, which is safer than using the default.
         let unset = if p.raw("dcp.categories.auto").is_some() {
             Vec::new()
         } else {
@@ -156,7 +161,7 @@ impl Settings {
         })
     }
 
-    /// A fault in a file that a directive names.
+    /// Makes the fatal error for a fault in a file that a directive names.
     pub fn wrong(&self, error: &anyhow::Error) -> Fatal {
         wrong(&self.path, error)
     }

@@ -1,4 +1,4 @@
-//! The settings as far as they go, for what needs neither a properties file nor a database.
+//! The part of the settings that can be read without a properties file or a database.
 
 use std::path::{Path, PathBuf};
 
@@ -7,17 +7,17 @@ use super::{HttpSettings, JudgingSettings, Settings, data_dir, properties, wrong
 use crate::diagnostics::Fatal;
 
 pub struct PartialSettings {
-    /// What messages name as their source.
+    /// The file that error messages name.
     source: PathBuf,
     pub warnings: Vec<String>,
     pub judging: JudgingSettings,
     pub http: HttpSettings,
-    /// A properties file is given and names one.
+    /// Whether a properties file is given and names a database.
     pub has_database: bool,
 }
 
 impl PartialSettings {
-    /// From the properties file if there is one, and from the environment.
+    /// Reads the properties file, if there is one, and the environment.
     pub fn load(option: Option<&Path>) -> Result<Self, Fatal> {
         let file = Settings::locate(option);
         let source = file.clone().unwrap_or_else(|| "environnement".into());
@@ -38,16 +38,16 @@ impl PartialSettings {
         })
     }
 
-    /// A fault in a file that a directive names.
+    /// Makes the fatal error for a fault in a file that a directive names.
     pub fn wrong(&self, error: &anyhow::Error) -> Fatal {
         wrong(&self.source, error)
     }
 }
 
-/// Where logs go, if that can be told from settings that are wrong or absent.
+/// Finds the log folder, if possible, when the settings are wrong or absent.
 pub fn log_dir(option: Option<&Path>) -> Option<PathBuf> {
     let text = Settings::locate(option).and_then(|path| super::text(&path).ok());
-    // A line that cannot be read must not hide the one that matters.
+    // An unreadable line elsewhere in the file must not hide `log.dir`.
     let is_ours = |line: &&str| line.trim_start().to_lowercase().starts_with("log.dir");
     let own: Vec<&str> = text
         .iter()

@@ -106,7 +106,8 @@ impl Properties {
         self.raw(key).filter(|value| !value.is_empty())
     }
 
-    /// The value through `parse`, or an error that says what was `expected`. Not for secrets.
+    /// Parses the value. The error quotes it and says what was `expected`, so this is not for
+    /// secrets.
     pub fn parsed<T>(
         &self,
         key: &str,

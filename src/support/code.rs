@@ -1,6 +1,6 @@
 //! A repository's code, which names its folder and its logs.
 
-/// Safe in a file name: letters, digits, `_`, `-` and, after the first, `.`.
+/// A code that is safe in a file name: letters, digits, `_`, `-` and, except at the start, `.`.
 #[derive(Clone, Debug, PartialEq, serde::Serialize)]
 pub struct RepositoryCode(String);
 

@@ -1,4 +1,4 @@
-//! The request to stop, which whatever waits or loops looks at.
+//! The request to stop. Code that waits or loops checks it regularly.
 
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, LazyLock};
@@ -6,7 +6,7 @@ use std::time::Duration;
 
 static REQUESTED: LazyLock<Arc<AtomicBool>> = LazyLock::new(Arc::default);
 
-/// For whoever raises it.
+/// Returns the flag, for the signal handler to set.
 pub fn flag() -> Arc<AtomicBool> {
     REQUESTED.clone()
 }

@@ -11,11 +11,12 @@ pub const RECORDS_PER_LIST: usize = 1_000_000;
 /// Pages in a row that bring no record not already listed.
 pub const PAGES_WITHOUT_NEW_RECORD: usize = 500;
 pub const LIST_RESTARTS: usize = 3;
-/// Absences that one harvest puts to GetRecord, besides one for each record that may be a renaming.
+/// How many missing records one harvest checks with GetRecord, besides those that may have been
+/// renamed.
 pub const RECORD_LOOKUPS: usize = 1_000;
 /// GetRecord requests in a row that fail, after which no other is made.
 pub const FAILED_RECORD_LOOKUPS: usize = 5;
-/// Times that the records which wait for each other's values are gone through.
+/// How many times a harvest retries the records that wait for each other's values.
 pub const WAITING_ROUNDS: usize = 10;
 /// How long a transferred resource stays live without a record.
 pub const TRANSFER_DAYS: i64 = 30;

@@ -1,4 +1,8 @@
-//! What every layer stands on: text, files, limits and the sizes of columns.
+//! Small tools that every layer uses, and that import no other module.
+//!
+//! `text` decodes, compares and digests text; `files` reads within a limit and writes atomically;
+//! `urls` hides credentials. `limits` and `columns` hold the size limits, `interrupt` the request
+//! to stop, and `tls` what the TLS clients share. Errors are returned to the caller.
 
 mod code;
 pub mod columns;

@@ -5,7 +5,7 @@ pub trait WordEnum: Copy + 'static {
 
     fn name(self) -> &'static str;
 
-    /// Whatever its case and padding, since people and other programs fill the tables too.
+    /// Ignores case and padding, since people and other programs fill the tables too.
     fn from_name(name: &str) -> Option<Self> {
         let is_it = |value: &Self| value.name().eq_ignore_ascii_case(name.trim());
         Self::ALL.iter().copied().find(is_it)

@@ -1,4 +1,4 @@
-//! A GAR thumbnail: a transparent canvas, the publisher's picture centred in its box, the badges.
+//! Composes a GAR thumbnail: the publisher's picture and the badges on a transparent canvas.
 
 use std::fs::File;
 use std::io::BufReader;
@@ -13,15 +13,16 @@ use crate::settings::{Geometry, PictureSettings};
 use crate::support::text::{digest, json};
 use crate::support::{files, limits};
 
-/// The PNG text chunk that says how a thumbnail was made. Being inside the file, it cannot
-/// disagree with it, whenever a run is killed.
+/// The name of the PNG text chunk that records how a thumbnail was made. The record is inside the
+/// file, so a killed run cannot leave the two out of step.
 const STAMP: &str = "garharvest";
 
 pub struct Recipe {
     geometry: Geometry,
     gar_badge: RgbaImage,
     mother_badge: RgbaImage,
-    /// For the others and for mothers, which alone depend on the mother badge.
+    /// The digests of the settings, for each `PictureKind`. Only a mother's depends on the mother
+    /// badge.
     fingerprints: [String; 2],
 }
 

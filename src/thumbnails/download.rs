@@ -1,4 +1,4 @@
-//! One picture over HTTP: conditional, and taken only if its bytes are a whole picture's.
+//! Downloads one picture with a conditional request, and accepts it only if it is complete.
 
 use std::path::Path;
 

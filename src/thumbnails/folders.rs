@@ -19,7 +19,7 @@ pub enum PictureKind {
 impl PictureKind {
     pub const ALL: [Self; 2] = [Self::Ordinary, Self::Mother];
 
-    /// From `notice_mere_famille`.
+    /// `is_mother` comes from the column `notice_mere_famille`.
     pub fn of(is_mother: bool) -> Self {
         if is_mother {
             Self::Mother
@@ -91,7 +91,7 @@ impl Folders {
         for kind in PictureKind::ALL {
             let originals =
                 EXTENSIONS.map(|extension| (self.originals(kind), to.originals(kind), extension));
-            // Last, since `standardise` removes a thumbnail that has no original.
+            // The thumbnail is copied last, since `standardise` removes one that has no original.
             let thumbnail = (self.standardised(kind), to.standardised(kind), "png");
             for (from, into, extension) in originals.into_iter().chain([thumbnail]) {
                 let name = format!("{id}.{extension}");
@@ -105,7 +105,8 @@ impl Folders {
         Ok(published)
     }
 
-    /// Copies the thumbnail that the other kind has, to serve until `standardise` makes this kind's.
+    /// Copies the thumbnail from the other kind's folder, to serve until `standardise` makes the
+    /// right one.
     pub fn copy_thumbnail_from_other_kind(&self, id: i64, kind: PictureKind) -> Result<bool> {
         let path = |kind| self.standardised(kind).join(format!("{id}.png"));
         copy_file(
@@ -132,7 +133,7 @@ impl Folders {
     }
 }
 
-/// With its date. Returns false if there is no such file.
+/// Copies a file with its modification time. Returns false if there is no such file.
 fn copy_file(from: &Path, to: &Path) -> Result<bool> {
     let Ok(metadata) = from.metadata() else {
         return Ok(false);

@@ -8,7 +8,7 @@ use image::{Rgb, RgbImage};
 use super::decode::decode;
 use crate::support::{files, limits};
 
-/// On white; `None` if the file is absent or is no picture.
+/// Draws the picture on white. Returns `None` if the file is absent or is not a picture.
 pub fn preview(path: &Path, bounds: (u32, u32)) -> Option<Vec<u8>> {
     let picture = decode(
         &files::read(path, limits::PICTURE_BYTES as usize).ok()?,

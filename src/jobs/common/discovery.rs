@@ -1,4 +1,4 @@
-//! What a repository's own answers say about how to harvest it.
+//! Finds a repository's metadata prefix by asking it, and gives OAI errors their MM codes.
 
 use anyhow::{Context, Result};
 use itertools::Itertools;
@@ -8,14 +8,14 @@ use crate::http::Failure;
 use crate::oai::{self, Client, Content, Event, Fault, Query};
 use crate::scolomfr::tree::LOM_NAMESPACE;
 
-/// The prefix of a repository that was given none.
+/// Finds the metadata prefix of a repository that was declared without one.
 pub fn prefix(client: &Client) -> Result<String> {
     const USUAL: [&str; 5] = ["scolomfr", "oai_scolomfr", "lom", "oai_lom", "lomfr"];
     let error = match client.formats() {
         Ok(formats) => return lom_prefix(&formats),
         Err(error) => error,
     };
-    // ListMetadataFormats is often left unwritten, since harvesters seldom ask.
+    // Many repositories do not implement ListMetadataFormats, so the usual prefixes are tried.
     let gives_lom = |prefix: &&str| {
         let query = Query {
             prefix: prefix.to_string(),
@@ -41,7 +41,7 @@ pub fn prefix(client: &Client) -> Result<String> {
     Ok(tried.ok_or_else(|| Fatal(diagnose("", &error)))?.to_owned())
 }
 
-/// Among prefixes and namespaces, the format most likely to be ScoLOMFR.
+/// Picks the prefix most likely to be ScoLOMFR, from pairs of prefix and namespace.
 fn lom_prefix(formats: &[(String, String)]) -> Result<String> {
     let likelihood = |(prefix, namespace): &&(String, String)| {
         let words = format!("{prefix} {namespace}").to_lowercase();
@@ -68,7 +68,7 @@ pub fn prefixes(formats: &[(String, String)]) -> String {
     formats.iter().map(|(prefix, _)| prefix).join(", ")
 }
 
-/// A failed request with its MM code.
+/// Turns a failed request into a diagnostic with its MM code.
 pub fn diagnose(subject: &str, error: &oai::Error) -> Diagnostic {
     let code = match error.fault {
         Fault::Http(Failure::Spool(_)) => Code::Storage,

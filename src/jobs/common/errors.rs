@@ -1,4 +1,4 @@
-//! An error as a diagnostic, and diagnostics as the lines of a mail.
+//! Turns an error into a diagnostic, and diagnostics into the lines of a mail.
 
 use itertools::Itertools;
 
@@ -20,7 +20,7 @@ pub fn failure(error: &anyhow::Error) -> Diagnostic {
     }
 }
 
-/// Each fault, and how to mend it after the last of its code.
+/// Writes one line per fault. The remedy for a code follows the last fault that has this code.
 pub fn fault_lines(diagnostics: &[&Diagnostic]) -> String {
     let line = |(at, diagnostic): (usize, &&Diagnostic)| {
         let weight = if diagnostic.is_error() {

@@ -1,4 +1,4 @@
-//! The judge as the settings describe it, and its verdict on an OAI record.
+//! Builds the `Judge` from the settings, and applies it to an OAI record.
 
 use std::path::Path;
 
@@ -34,7 +34,7 @@ pub fn normalisation(path: Option<&Path>) -> Result<Normalisation> {
     read().with_context(|| format!("normalisation.file {}", path.display()))
 }
 
-/// `None` for a deleted record.
+/// Judges a record. Returns `None` for a deleted one.
 pub fn record(judge: &Judge, record: &Record, validation: Validation) -> Result<Option<Judgement>> {
     let Some(name) = record.identifier.as_deref() else {
         let detail = "l'enregistrement n'a pas d'identifiant OAI (header/identifier), ou n'est pas un élément record";

@@ -1,4 +1,4 @@
-//! The locks that keep two jobs from the same work, each refused with MM-94.
+//! The locks that keep two jobs from doing the same work. The second job fails with MM-94.
 
 use std::time::Duration;
 
@@ -30,7 +30,7 @@ pub fn repository(db: &mut Db, settings: &Settings, repository: &Repository) -> 
     Ok(lock)
 }
 
-/// The batch's lock. `--reset` takes it too, since it removes registry files.
+/// Takes the post-harvest batch's lock. `--reset` takes it too, since it removes registry files.
 pub fn batch(db: &mut Db, wait: Duration) -> Result<NamedLock> {
     let busy = || {
         Fatal(Diagnostic::worded(

@@ -119,7 +119,7 @@ impl LogName {
         }
     }
 
-    /// What is no repository code never goes into a path.
+    /// An invalid repository code is replaced, so that it never goes into a path.
     fn of(job: &str, code: &str) -> Self {
         let code = if code.parse::<RepositoryCode>().is_ok() {
             code
@@ -135,7 +135,7 @@ impl LogName {
 
 static INSTALL: Once = Once::new();
 
-/// Whether this process has had a log.
+/// Whether this process has opened a log yet.
 pub fn has_begun() -> bool {
     INSTALL.is_completed()
 }
@@ -166,7 +166,8 @@ fn open_with_warnings(route: fn(Arc<Sink>) -> Route, settings: &Settings, name: 
 
 fn open_in(route: fn(Arc<Sink>) -> Route, dir: &Path, level: Level, name: &LogName) -> Log {
     INSTALL.call_once(|| {
-        // Handled, a file-size limit is a write error like a full disk instead of sudden death.
+        // With this signal handled, a file-size limit gives a write error instead of killing the
+        // process.
         let _ = signal_hook::flag::register(signal_hook::consts::SIGXFSZ, Arc::default());
         let _ = tracing::subscriber::set_global_default(tracing_subscriber::registry().with(Lines));
     });
@@ -226,7 +227,8 @@ fn create(dir: &Path, stem: &str) -> io::Result<(PathBuf, File)> {
     }
 }
 
-/// Once its file fails, as on a full disk, lines go to standard error, from the first that may be lost.
+/// A buffered log file. If a write fails, as on a full disk, the buffered lines and all later ones
+/// go to standard error.
 struct LogFile {
     path: PathBuf,
     file: Option<File>,
@@ -267,7 +269,7 @@ impl Write for LogFile {
 struct Lines;
 
 impl<S: Subscriber + for<'a> LookupSpan<'a>> Layer<S> for Lines {
-    /// Only our own events: those of libraries could hold SQL values or URLs with passwords.
+    /// Only our own events are logged: those of libraries could hold SQL values or passwords.
     fn enabled(&self, metadata: &Metadata<'_>, _: Context<'_, S>) -> bool {
         metadata.target().starts_with(env!("CARGO_CRATE_NAME"))
     }

@@ -18,9 +18,10 @@ const RETRY_PERIOD: TimeDelta = TimeDelta::days(7);
 pub struct Mailer<'a> {
     settings: &'a MailSettings,
     own: Vec<String>,
-    /// The job that runs beside others leaves what is not its own to the one that follows them.
+    /// Whether to send only this run's mails. A night's harvests set it, and the night sends the
+    /// rest.
     pub only_own: bool,
-    /// MM-95 for each of this run's mails that has not left.
+    /// An MM-95 diagnostic for each of this run's mails that was not sent.
     unsent: Vec<Diagnostic>,
 }
 
@@ -34,7 +35,8 @@ impl<'a> Mailer<'a> {
         }
     }
 
-    /// Letters for the caller to queue, in the transaction of what they tell.
+    /// Encodes mails for the caller to queue, in the same transaction as the changes that they
+    /// report.
     pub fn prepare(&mut self, mails: impl IntoIterator<Item = Mail>) -> Vec<QueuedMail> {
         let mut messages = Vec::new();
         for mail in mails {
@@ -50,7 +52,8 @@ impl<'a> Mailer<'a> {
         messages
     }
 
-    /// Queues mails. If the database cannot take them, which may be their very news, they go at once.
+    /// Queues mails. If the database cannot take them, they are sent at once: they may be reporting
+    /// that very failure.
     pub fn queue(&mut self, db: &mut Db, mails: impl IntoIterator<Item = Mail>) {
         let messages = self.prepare(mails);
         if messages.is_empty() {
@@ -67,7 +70,8 @@ impl<'a> Mailer<'a> {
         }
     }
 
-    /// Sends all that waits, earlier runs' mails included. Returns the faults of this run's own.
+    /// Sends every queued mail, those of earlier runs included. Returns the failures of this run's
+    /// mails.
     pub fn deliver(mut self, db: &mut Db) -> Vec<Diagnostic> {
         if let Err(error) = self.empty_outbox(db) {
             let fault = log_unsent("boîte d'envoi", format!("{error:#}"));

@@ -1,4 +1,9 @@
-//! What the jobs share: starting, the log, signals, locks, progress, failing, and lists of faults.
+//! What the jobs share.
+//!
+//! A job opens its log (`logging`), gets its database and repository (`start`) and takes its lock
+//! (`locks`). It calls [`stop_if_asked`] between steps, and ends by having its [`Mailer`] deliver
+//! the queued mails. [`failure`] turns an error that ends the job into a diagnostic with an MM
+//! code.
 
 pub mod discovery;
 mod errors;

@@ -1,4 +1,4 @@
-//! SIGTERM and Ctrl-C as a request to stop, so that a job frees its lock and reports.
+//! Turns SIGTERM and Ctrl-C into a request to stop, so that a job frees its lock and reports.
 
 use std::sync::atomic::{AtomicBool, Ordering};
 

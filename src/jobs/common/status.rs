@@ -1,4 +1,4 @@
-//! Where a repository stands: what `status` prints and `report` opens with.
+//! The state of a repository, which `status` prints and `report` begins with.
 
 use anyhow::Result;
 use chrono::{DateTime, Utc};
@@ -14,13 +14,13 @@ use crate::support::Json;
 pub struct Status {
     pub code: String,
     pub name: String,
-    /// `None` when it is free.
+    /// This is `None` when the repository is not locked.
     pub lock: Option<HeldLock>,
-    /// `night` leaves it out.
+    /// Whether `night` skips the repository.
     pub paused: bool,
     pub live: i64,
     pub rejected: i64,
-    /// Newest first.
+    /// The summaries of its harvests, newest first.
     #[serde(skip)]
     pub runs: Vec<Summary>,
 }
@@ -28,7 +28,7 @@ pub struct Status {
 #[derive(Serialize)]
 pub struct HeldLock {
     pub since: Option<DateTime<Utc>>,
-    /// The next harvest takes it over.
+    /// Whether the next harvest may take the lock over.
     pub expired: bool,
 }
 

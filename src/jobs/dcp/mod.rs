@@ -1,4 +1,8 @@
-//! The administrator's decisions, which the GAR's portal takes in the original.
+//! `dcp`: the administrator's decisions, which the original system takes in the GAR's portal.
+//!
+//! [`decide`] answers a pending request. [`grant`] and [`revoke`] change a resource's extra
+//! attributes. Each writes in one transaction, so an error changes nothing. The registry follows at
+//! the next post-harvest batch.
 
 use anyhow::{Context, Result, bail, ensure};
 use itertools::Itertools;
@@ -85,7 +89,7 @@ pub fn revoke(
     })
 }
 
-/// As their table spells them.
+/// Looks the codes up among the extra attributes, and returns them as that table spells them.
 fn extras(db: &mut Db, codes: &[String]) -> Result<Grant> {
     let known = db.extra_attributes()?;
     let find = |code: &String| {

@@ -1,4 +1,8 @@
 //! The sample repository that `garharvest demo` serves on loopback.
+//!
+//! [`serve`] builds every response in advance, from the notices of `catalogue` and the pictures of
+//! `covers`, and answers from a thread. `site` makes the folder, settings and database in which the
+//! ordinary jobs then run.
 
 mod catalogue;
 mod covers;
@@ -22,7 +26,7 @@ pub const ADMIN_EMAIL: &str = "entrepot@editions.example";
 const PAGE: usize = 5;
 const REQUEST_BYTES: u64 = 16 * 1024;
 
-/// Serves until the process ends, and gives the base URL.
+/// Starts a server that runs until the process ends. Returns its base URL.
 pub fn serve() -> Result<String> {
     let listener = TcpListener::bind("127.0.0.1:0").context("cannot listen on loopback")?;
     let origin = format!("http://{}", listener.local_addr()?);
@@ -36,7 +40,7 @@ pub fn serve() -> Result<String> {
     Ok(format!("{origin}/oai"))
 }
 
-/// One request a connection.
+/// Answers one request, after which the connection is closed.
 fn answer(mut stream: &TcpStream, responses: &HashMap<String, Vec<u8>>) -> io::Result<()> {
     let lines = BufReader::new(stream.take(REQUEST_BYTES)).lines();
     let head = lines

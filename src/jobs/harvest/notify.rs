@@ -40,11 +40,11 @@ struct Faults<'a> {
 #[derive(Default)]
 struct Mailbox {
     notices: Excerpt,
-    /// It is told of this repository's own notices, not only of a claim on another's.
+    /// Whether the mail lists this repository's own notices, and not only claims on another's.
     has_own_notices: bool,
 }
 
-/// More would not fit in a mail.
+/// More identifier claims than this would not fit in a mail.
 const MAX_CLAIMS: usize = 5000;
 
 struct MailBuilder<'a> {
@@ -87,7 +87,7 @@ pub fn mails(
 
 impl MailBuilder<'_> {
     fn add_journal(&mut self, db: &mut Db, journal: &mut Journal) -> Result<()> {
-        // Rejections first, so that a mail too long for everything loses only warnings.
+        // Rejections come first, so that a mail that is cut short loses only warnings.
         let is_rejected = |entry: &Entry| entry.outcome == Some(Outcome::Rejected);
         if journal.counts().rejected > 0 {
             journal.each(|entry| {
@@ -140,7 +140,7 @@ impl MailBuilder<'_> {
         if !errors.is_empty() {
             self.errors.add(&heading, &errors);
         }
-        // The warnings on titles are for the manager too, who may have them already.
+        // The manager also gets the warnings on titles, unless another mail already carries them.
         let titles = reported
             .into_iter()
             .filter(|diagnostic| matches!(diagnostic.code, Code::MotherTitle | Code::RtcTitle))
@@ -171,7 +171,8 @@ impl MailBuilder<'_> {
         });
     }
 
-    /// The other side of each identifier clash: the holder's DTR and its repository's manager.
+    /// Reports each identifier clash to the holder's DTR and to the manager of the holder's
+    /// repository.
     fn notify_holders(&mut self, db: &mut Db) -> Result<()> {
         let repository = &self.harvest.repository;
         let holders =
@@ -263,7 +264,7 @@ impl MailBuilder<'_> {
                     Vec::new()
                 },
                 subject: "GAR : erreurs dans les notices moissonnées".into(),
-                // Another publisher has no business with this one's URL.
+                // Another publisher must not see this repository's URL.
                 text: Faults {
                     source: if has_own_notices {
                         &url

@@ -1,4 +1,7 @@
-//! For a monitor: what is wrong, and figures in Prometheus's text format.
+//! What a monitoring system asks for.
+//!
+//! [`causes`] lists what is wrong, for `status --check`, and [`metrics::text`] gives figures in
+//! Prometheus's text format. Both only read the database.
 
 pub mod metrics;
 

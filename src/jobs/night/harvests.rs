@@ -42,7 +42,7 @@ pub struct RepositoryResult {
     pub log: Option<PathBuf>,
 }
 
-/// One that was never harvested may be the longest of all.
+/// The duration assumed for a repository that was never harvested, which may be the longest of all.
 const UNKNOWN_SECONDS: f64 = 1e6;
 
 pub fn run(
@@ -104,7 +104,7 @@ pub fn run(
     Ok(results)
 }
 
-/// Its connection ends here, so that a night holds no more than its harvests do.
+/// Reads what the night needs and closes the connection, so that only the harvests hold one.
 fn prepare(settings: &Settings) -> Result<(Judge, Vec<RepositoryResult>, Schedule<usize>)> {
     let mut db = start::database_in_turn(settings, Mode::ReadWrite)?;
     let judge = start::judge(settings, &mut db)?;
@@ -139,7 +139,7 @@ fn harvest(settings: &Settings, judge: &Judge, code: &str) -> Result<Harvested> 
     let code = start::code(code)?;
     let mut db = start::database_in_turn(settings, Mode::ReadWrite)?;
     let repository = start::repository(settings, &mut db, &code)?;
-    // Past that time its lock is anyone's, and the batch has waited long enough.
+    // After that delay another harvest may take the lock, and the batch has waited long enough.
     let allowed = settings
         .lock_delay
         .to_std()

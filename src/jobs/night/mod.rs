@@ -1,4 +1,8 @@
-//! A whole night: every harvest, many at a time; then the thumbnails, the batch and the mails.
+//! `night`: every harvest, many at a time; then the thumbnails, the batch and the mails.
+//!
+//! [`run`] returns a [`Night`], with one [`RepositoryResult`] per repository. `harvests` runs the
+//! harvests on threads, in the order that `schedule` chooses. A harvest or a later step that fails
+//! is recorded, and the others still run. A signal stops the night.
 
 mod harvests;
 mod schedule;
@@ -27,9 +31,9 @@ pub struct Night {
     pub outcome: Ending,
     pub repositories: Vec<RepositoryResult>,
     pub thumbnails: Thumbnails,
-    /// `None` if it did not run.
+    /// This is `None` if the batch did not run.
     pub post_harvest: Option<post_harvest::Summary>,
-    /// Those that are in no repository's entry, nor the batch's.
+    /// The errors that belong neither to a repository nor to the batch.
     pub errors: Vec<Diagnostic>,
 }
 
@@ -41,7 +45,7 @@ pub struct Thumbnails {
     pub failed: usize,
 }
 
-/// `inspect` sees each harvest as it ends.
+/// Runs the night. `inspect` is called with each harvest as it ends.
 pub fn run(
     settings: &Settings,
     jobs: usize,
@@ -142,7 +146,7 @@ impl Night {
         Ok(())
     }
 
-    /// The day's reminder of pending requests, and whatever still waits.
+    /// Queues the day's reminder of pending requests, then sends every queued mail.
     fn send_mails(&mut self, settings: &Settings) -> Result<()> {
         let mut db = start::database_in_turn(settings, Mode::ReadWrite)?;
         let mut mailer = Mailer::new(&settings.mail);

@@ -1,11 +1,11 @@
-//! Which harvest starts next.
+//! Chooses which harvest starts next.
 
 use std::collections::{HashMap, HashSet};
 
 pub struct Task<T> {
     /// Scheme, host and port.
     pub server: String,
-    /// How long it took last time.
+    /// How long the harvest took last time.
     pub seconds: f64,
     pub item: T,
 }
@@ -23,7 +23,8 @@ impl<T> Schedule<T> {
         }
     }
 
-    /// Of the servers that are free, the one with the most left to do, since its harvests cannot overlap; of those, the longest.
+    /// Takes the longest task of the idle server that has the most work left. That server comes
+    /// first because its harvests cannot overlap.
     pub fn start(&mut self) -> Option<Task<T>> {
         let mut left = HashMap::<&str, f64>::new();
         for task in &self.waiting {

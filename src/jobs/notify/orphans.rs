@@ -33,7 +33,7 @@ struct Body {
     listed: usize,
 }
 
-/// The mail, and how many orphans there are.
+/// Returns the mail and the number of orphans.
 pub fn mail(db: &mut Db, settings: &Settings) -> Result<(Mail, usize)> {
     let mut orphans = db.orphans()?;
     orphans.sort_by_cached_key(|orphan| {
@@ -60,7 +60,8 @@ pub fn mail(db: &mut Db, settings: &Settings) -> Result<(Mail, usize)> {
     Ok((mail, count))
 }
 
-/// The file, and how many rows fitted in it. Excel needs the byte-order mark to read it as UTF-8.
+/// Returns the CSV file and the number of rows that fitted in it. Excel needs the byte-order mark
+/// to read it as UTF-8.
 fn csv(db: &mut Db, settings: &Settings, orphans: &[Orphan]) -> Result<(String, usize)> {
     let own_names =
         file_removal::names_of(db, &orphans.iter().map(|orphan| orphan.id).collect_vec())?;

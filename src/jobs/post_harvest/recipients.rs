@@ -22,11 +22,12 @@ struct Body {
     resources: Excerpt,
 }
 
-/// What needed the administrator, for each notice.
+/// The attributes that each notice holds by the administrator's approval.
 #[derive(Default)]
 struct Approvals {
     held: HashMap<i64, BTreeSet<String>>,
-    /// They may come to hold some by a decision taken, or a request made, before the change.
+    /// The notices that may yet get such attributes, from a decision or request older than the
+    /// change.
     expected: HashSet<i64>,
 }
 

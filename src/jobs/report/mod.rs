@@ -1,4 +1,7 @@
-//! One self-contained HTML page, in French, that tells a publisher where its repository stands.
+//! `report`: a self-contained HTML page, in French, on the state of a publisher's repository.
+//!
+//! [`html`] reads the stored rejections and notices, groups their faults by code, makes a card for
+//! each notice, and fills `report.html`. A picture that cannot be read is left out.
 
 use std::collections::{BTreeMap, HashSet};
 
@@ -54,7 +57,7 @@ struct Card<'a> {
     notice: &'a Listed,
     /// A JPEG in base 64.
     picture: Option<String>,
-    /// Its latest version is rejected, and this earlier one stays.
+    /// Whether the notice's latest version is rejected, so that this earlier one stays.
     outdated: bool,
 }
 
@@ -70,7 +73,8 @@ impl Group<'_> {
 }
 
 impl Fault<'_> {
-    /// What the message adds to its code's own words, which head the group.
+    /// The part of the message after its code's standard text, which the group's heading already
+    /// shows.
     fn detail(&self) -> &str {
         let Diagnostic { code, message, .. } = &self.diagnostic;
         message
@@ -159,7 +163,7 @@ pub fn html(
     Ok(page.render()?)
 }
 
-/// Errors first.
+/// Groups the faults by code, with errors first.
 fn groups(faults: Vec<Fault>) -> Vec<Group> {
     let mut by_code = BTreeMap::<_, Vec<Fault>>::new();
     for fault in faults {
@@ -179,7 +183,7 @@ fn groups(faults: Vec<Fault>) -> Vec<Group> {
         .collect()
 }
 
-/// With the GAR's thumbnail, or the publisher's picture if that is not made yet.
+/// Makes a notice's card, with the GAR's thumbnail or, failing that, the publisher's picture.
 fn card<'a>(
     notice: &'a Listed,
     folders: &Folders,

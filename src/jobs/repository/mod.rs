@@ -1,4 +1,8 @@
-//! Declaring a repository, with what it says of itself where the operator says nothing.
+//! `repository add`: declares a repository.
+//!
+//! [`add`] takes the operator's [`Declaration`], asks the repository for whatever it leaves out,
+//! checks the values and writes the row. After an error nothing is written. A prefix or set that
+//! cannot be verified only gives a warning.
 
 use anyhow::{Context, Result, bail, ensure};
 
@@ -149,7 +153,7 @@ fn describe(settings: &Settings, mut declared: Declaration) -> Result<Repository
     Ok(new)
 }
 
-/// Identify, then ListMetadataFormats to verify `prefix` or to find it.
+/// Sends Identify, then ListMetadataFormats to verify `prefix` or to find it.
 fn query_repository(client: &Client, prefix: &mut Option<String>) -> Result<Identity> {
     let coded = |error| Fatal(discovery::diagnose("", &error));
     let identity = client

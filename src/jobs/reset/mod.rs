@@ -1,4 +1,7 @@
 //! `--reset`: removes all that was harvested from a repository, and keeps its configuration.
+//!
+//! [`reset`] takes the locks, removes the rows in one transaction, and then removes the files. If
+//! the database refuses to delete a row, nothing is removed.
 
 use std::time::Duration;
 
@@ -23,7 +26,8 @@ pub fn reset(
     let _batch = locks::batch(db, Duration::from_secs(60))?;
     let (lock, count) = db
         .write(|tx| {
-            // Within the transaction: if that is refused, even the date of the last harvest stays.
+            // The lock is taken inside the transaction, so that a rollback also restores the date
+            // of the last harvest.
             let lock = locks::repository(tx, settings, repository)?;
             remove_rows(tx, code, &lock).map(|count| (lock, count))
         })
@@ -40,7 +44,7 @@ pub fn reset(
 }
 
 fn remove_rows(tx: &mut Tx, code: &RepositoryCode, lock: &Lock) -> Result<usize> {
-    // So that the harvest after an interrupted reset brings everything back.
+    // Without a start point, the harvest that follows an interrupted reset brings everything back.
     tx.set_start_point(lock.repository, None)?;
     let mut count = 0;
     loop {

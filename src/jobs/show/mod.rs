@@ -1,4 +1,7 @@
-//! One resource's story: whether it is served, why not, and all that led there.
+//! `show`: whether a resource is served, why not, and its history.
+//!
+//! [`explain`] looks a name up and returns an [`Explanation`]. `resource` gathers the stored facts,
+//! and `verdict` draws the conclusion from them. Nothing is written.
 
 mod resource;
 mod verdict;
@@ -18,13 +21,14 @@ use crate::store::Db;
 pub struct Explanation {
     #[serde(flatten)]
     pub verdict: Verdict,
-    /// `None` if it was only ever rejected, or has been removed.
+    /// This is `None` if the resource was never accepted, or has been removed.
     pub resource: Option<Resource>,
-    /// Its own latest record, and any other that wants its identifier or URL.
+    /// Its own latest record if that was rejected, and the rejected records that claim its
+    /// identifier or URL.
     pub rejected: Vec<Rejected>,
-    /// Oldest first, from the earlier resources that bore its identifier on.
+    /// The events, oldest first, including those of earlier resources that had its identifier.
     pub history: Vec<HistoryEvent>,
-    /// The identifiers of the other resources that answer to the same name.
+    /// The identifiers of the other resources that match the name.
     pub namesakes: Vec<String>,
 }
 
@@ -45,7 +49,7 @@ pub struct HistoryEvent {
     pub new: Option<String>,
 }
 
-/// `None` if nothing is known under that identifier, OAI identifier or URL.
+/// Returns `None` if nothing is known under that identifier, OAI identifier or URL.
 pub fn explain(db: &mut Db, settings: &Settings, name: &str) -> Result<Option<Explanation>> {
     let repositories = db.repositories()?;
     let code = |id| {

@@ -58,7 +58,7 @@ pub struct RequestSummary {
 pub struct Family {
     pub mother: String,
     pub members: Vec<String>,
-    /// Those that this resource receives through it.
+    /// The attributes that this resource receives through the family.
     pub attributes: Vec<String>,
 }
 
@@ -74,11 +74,11 @@ pub struct Platform {
     #[serde(flatten)]
     pub key: PlatformKey,
     pub protocol: Option<&'static str>,
-    /// Why it cannot be used.
+    /// Why the platform cannot be used.
     pub fault: Option<String>,
-    /// Those that are in the registry.
+    /// The resource's files that exist in the registry.
     pub files: Vec<String>,
-    /// One of them opens it, or it is an RTC on a platform that needs none.
+    /// Whether one of these files gives access to the resource, or it is an RTC that needs none.
     #[serde(skip)]
     pub opens: bool,
 }
@@ -86,13 +86,13 @@ pub struct Platform {
 #[derive(Serialize)]
 pub struct Picture {
     pub url: Option<String>,
-    /// Under `img.root.dir`; `None` unless the file is there.
+    /// The path under `img.root.dir`, if the file exists.
     pub path: Option<String>,
 }
 
 #[derive(Serialize)]
 pub struct Withdrawal {
-    /// It vanished from its repository, rather than being deleted.
+    /// Whether the record vanished from its repository, rather than being marked deleted.
     pub missing: bool,
     pub since: DateTime<Utc>,
     /// The first day on which it may be purged; `None` while a subscription has no end.

@@ -9,7 +9,7 @@ use crate::store::history::Removed;
 #[derive(Serialize)]
 pub struct Verdict {
     pub served: bool,
-    /// Why it is not; or, if it is, what still needs attention.
+    /// Why the resource is not served or, if it is served, what still needs attention.
     pub reason: Option<String>,
     pub remedy: Option<String>,
 }

@@ -1,4 +1,8 @@
-//! Brings a repository's `gar` folder in line with its `original` folder, on all cores.
+//! `standardise`: makes a repository's `gar` thumbnails from its `original` pictures.
+//!
+//! [`run`] lists the originals, makes the missing or outdated thumbnails on all cores, and removes
+//! those that have no original. A picture that fails becomes a [`Failure`], which is logged and
+//! mailed to its DTR; the others are still made.
 
 use std::collections::BTreeMap;
 use std::fs::File;
@@ -34,7 +38,7 @@ pub struct Failure {
     /// The original's name without its extension: the notice's internal id.
     pub stem: String,
     pub diagnostic: Diagnostic,
-    /// Our disk is at fault, not the picture.
+    /// Whether our disk is at fault, rather than the picture.
     pub ours: bool,
 }
 
@@ -45,7 +49,8 @@ struct Original {
     bytes: u64,
 }
 
-/// One repository's, with its log and its mails. Also returns the faults that are not a publisher's.
+/// Standardises one repository's pictures, with a log and mails. Also returns the faults that are
+/// on our side.
 ///
 /// The database is needed only to tell an unknown code from an empty repository, and to send mail.
 pub fn run(
@@ -147,7 +152,7 @@ fn refresh_all(folders: &Folders, recipe: &Recipe) -> Result<Standardised> {
     Ok(result)
 }
 
-/// By stem. Of several for one notice, the newest counts.
+/// Lists the originals by file stem. If a notice has several, the newest is taken.
 fn originals(folders: &Folders) -> Result<BTreeMap<String, Original>> {
     let mut originals = BTreeMap::<String, Original>::new();
     for kind in PictureKind::ALL {

@@ -1,4 +1,8 @@
-//! `transfer`: stored resources pass to another repository or publisher, whole.
+//! `transfer`: moves stored resources to another repository or publisher.
+//!
+//! [`run`] takes the batch's lock, copies the pictures and moves the rows in one transaction, and
+//! then removes the old pictures. An unknown identifier or a running harvest cancels the whole
+//! transfer.
 
 use std::time::Duration;
 
@@ -47,13 +51,15 @@ pub fn run(
             }
         }
         for (notice, source) in &moves {
-            // Copied now and removed after the commit, so that the stored path always leads to a file.
+            // The pictures are copied now and removed after the commit, so that the stored path
+            // always leads to a file.
             let picture = folders(&source.code)?.copy(notice.id, &folders(&target.code)?)?;
             tx.transfer(notice, target.id, picture.as_deref())?;
-            // Its former record must be listed once more: only a rejected one gets in when the identifier is free again.
+            // The source must list the old record again, to have it rejected: only a rejected
+            // record is retried when the identifier becomes free.
             tx.set_start_point(source.id, None)?;
         }
-        // Its record may have been listed, and rejected, long ago.
+        // The target may have listed the record, and had it rejected, long ago.
         tx.set_start_point(target.id, None)?;
         Ok(moves)
     })?;

@@ -1,4 +1,7 @@
-//! Importing vocabularies: official SKOS files in, pivot files out.
+//! `vocab import`: turns official SKOS files into the pivot files that the rules read.
+//!
+//! [`read`] parses all the files, and [`install`] then writes the pivot files. If one file cannot
+//! be read, nothing is imported.
 
 use std::collections::{BTreeSet, HashMap};
 use std::path::{Path, PathBuf};
@@ -13,7 +16,7 @@ use crate::support::{files, limits};
 
 const EXTENSIONS: [&str; 4] = ["rdf", "xml", "skos", "owl"];
 
-/// Tells `unused` of each file that gives nothing.
+/// Reads the files, and calls `unused` for each one that holds nothing of use.
 pub fn read(paths: &[PathBuf], mut unused: impl FnMut(&Path) -> Result<()>) -> Result<Pivots> {
     // All is read first: half a vocabulary would make the other half's concepts unknown.
     let mut pivots = Pivots::new();
@@ -45,7 +48,8 @@ fn text(path: &Path) -> Result<String> {
         .into_owned())
 }
 
-/// A release also holds tables, schemas and notes. A vocabulary that cannot be read is still an error.
+/// Skips the tables, schemas and notes that a ScoLOMFR release also holds. A vocabulary that cannot
+/// be read is still an error.
 fn read_if_vocabulary(path: &Path) -> Result<Pivots> {
     if !path.extension().is_some_and(|own| {
         EXTENSIONS

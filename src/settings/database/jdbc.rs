@@ -18,7 +18,7 @@ pub struct Url {
 pub struct Host {
     pub name: String,
     pub port: u16,
-    /// The URL says so, and it is never written to.
+    /// Whether the URL marks this host as a replica, which is never written to.
     pub is_replica: bool,
 }
 

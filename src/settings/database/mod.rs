@@ -1,4 +1,7 @@
 //! Where the database is, from a JDBC URL or from `db.host` and `db.name`.
+//!
+//! `Database::read` has `jdbc` split the URL and `tls` read its security parameters. An error never
+//! quotes the URL, which may hold a password.
 
 mod jdbc;
 mod tls;
@@ -20,9 +23,9 @@ pub enum Database {
 
 #[derive(Clone)]
 pub struct Server {
-    /// In the order in which they are tried.
+    /// The hosts, in the order in which they are tried.
     pub hosts: Vec<Host>,
-    /// Used in place of the hosts.
+    /// A Unix socket, which is used in place of the hosts.
     pub socket: Option<PathBuf>,
     pub name: String,
     pub user: Option<String>,

@@ -31,7 +31,7 @@ pub struct DatabaseTls {
     /// Authorities, or the server's own certificate. If there are any, nothing else is trusted.
     pub trusted: Vec<CertificateDer<'static>>,
     pub client: Option<Arc<CertifiedKey>>,
-    /// `None` where the URL sets no bound.
+    /// The allowed TLS versions, or `None` if the URL does not restrict them.
     pub versions: Option<Vec<&'static SupportedProtocolVersion>>,
     pub suites: Option<Vec<SupportedCipherSuite>>,
 }
@@ -57,7 +57,7 @@ const CLIENT: [&str; 6] = [
     "keyStore",
 ];
 const CLIENT_KEY: [&str; 4] = ["sslKey", "clientSslKey", "sslClientKey", "clientKey"];
-/// They name Java classes or services, or bind the authentication to one way.
+/// These parameters name Java classes or services, or impose one way to authenticate.
 const UNSUPPORTED: [&str; 10] = [
     "socketFactory",
     "tlsSocketType",
@@ -154,7 +154,7 @@ impl DatabaseTls {
     }
 }
 
-/// Also whether the URL says outright that any certificate will do.
+/// Returns the TLS mode, and whether the URL explicitly accepts any certificate.
 fn mode(parameters: &Parameters, driver: Driver) -> Result<(TlsMode, bool)> {
     if let Some(mode) = parameters.get(&["sslMode"]) {
         return Ok(match &*mode.to_lowercase().replace('-', "_") {
@@ -190,7 +190,7 @@ fn mode(parameters: &Parameters, driver: Driver) -> Result<(TlsMode, bool)> {
     Ok((mode, verify == Some(false)))
 }
 
-/// A PEM file, or the PEM text itself.
+/// Reads a value that is either the path of a PEM file or the PEM text itself.
 fn pem(value: &str) -> Result<Vec<u8>> {
     if value.contains("-----BEGIN") {
         return Ok(value
@@ -249,7 +249,7 @@ fn certified(chain: &[u8], key: &[u8]) -> Result<Arc<CertifiedKey>> {
     )))
 }
 
-/// Those of ours that a parameter lists.
+/// Keeps the versions or cipher suites that we support and that the parameter lists.
 fn chosen<T: Copy>(
     given: Option<(&str, &str)>,
     ours: &[T],

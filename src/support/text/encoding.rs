@@ -54,7 +54,8 @@ pub fn decode<'a>(bytes: &'a [u8], encoding: &'static Encoding) -> Decoded<'a> {
     Decoded { text, repaired }
 }
 
-/// Without one Latin letter or punctuation mark in UTF-8, what looks like UTF-8 is chance.
+/// Whether the bytes hold a Latin letter or punctuation mark in UTF-8. If not, any valid UTF-8
+/// sequence in them is taken to be a coincidence.
 fn holds_utf8(bytes: &[u8]) -> bool {
     let is_western = |c| matches!(c, '\u{a0}'..='\u{17f}' | '\u{2000}'..='\u{20af}' | '\u{feff}');
     bytes

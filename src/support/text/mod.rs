@@ -1,4 +1,8 @@
-//! Text as people and their tools write it: encodings, tables, spelling variants.
+//! Text as people and their tools write it.
+//!
+//! `encoding` turns bytes into text, `table` reads CSV, and `plural` words counts. This file has
+//! [`fold`] to compare spellings, [`one_line`] and [`shorten`] to make outside text safe to show,
+//! and the digests that the database stores.
 
 pub mod encoding;
 pub mod plural;

@@ -37,7 +37,7 @@ struct Paragraph<'a> {
     unserved: &'a Unserved,
 }
 
-/// Tells the DTR and the GAR's managers, once a day for as long as it lasts.
+/// Mails the DTR and the GAR's managers, once a day for as long as the platform is unusable.
 pub(super) fn notify(batch: &mut Batch, unserved: &[Unserved]) -> Result<()> {
     let Batch {
         db,
