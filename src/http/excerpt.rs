@@ -26,6 +26,11 @@ impl ResponseExcerpt {
     }
 }
 
+const CHALLENGE: &str = " ; cela ressemble au défi d'un pare-feu contre les robots : \
+    faites-y autoriser le moissonneur du GAR";
+const UNAUTHORISED: &str =
+    " ; le serveur demande un identifiant et un mot de passe, ou refuse ceux de l'URL";
+
 impl std::fmt::Display for ResponseExcerpt {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         write!(f, "statut HTTP {}, ", self.status)?;
@@ -39,8 +44,8 @@ impl std::fmt::Display for ResponseExcerpt {
             Some(words) => write!(f, ", commençant par « {} »", shorten(words, 160))?,
         }
         f.write_str(match self.status {
-            _ if self.is_challenge => " ; cela ressemble au défi d'un pare-feu contre les robots : faites-y autoriser le moissonneur du GAR",
-            401 => " ; le serveur demande un identifiant et un mot de passe, ou refuse ceux de l'URL",
+            _ if self.is_challenge => CHALLENGE,
+            401 => UNAUTHORISED,
             403 => " ; le serveur refuse l'accès : faites autoriser le moissonneur du GAR",
             404 | 410 => " ; vérifiez l'URL",
             429 | 503 => " ; le serveur est en maintenance ou limite le nombre de requêtes",
@@ -53,7 +58,12 @@ impl std::fmt::Display for ResponseExcerpt {
 /// The text that a browser would show. Empty for what is not text.
 pub fn words(bytes: &[u8]) -> String {
     static MARKUP: LazyLock<Regex> = LazyLock::new(|| {
-        Regex::new(r"(?s)<(?i-u:script).*?(</(?i-u:script)>|$)|<(?i-u:style).*?(</(?i-u:style)>|$)|<!--.*?-->|<[^<>]*(>|$)|\x{feff}").expect("valid regex")
+        Regex::new(concat!(
+            r"(?s)<(?i-u:script).*?(</(?i-u:script)>|$)",
+            r"|<(?i-u:style).*?(</(?i-u:style)>|$)",
+            r"|<!--.*?-->|<[^<>]*(>|$)|\x{feff}"
+        ))
+        .expect("valid regex")
     });
     if bytes.contains(&0) {
         return String::new();

@@ -60,8 +60,14 @@ impl std::fmt::Display for Listing {
             ..
         } = *self;
         let causes = [
-            (received > distinct).then(|| format!("enregistrements répétés : {}", received - distinct)),
-            (distinct < most_announced).then(|| format!("enregistrements distincts : {distinct}, pour un completeListSize de {most_announced}")),
+            (received > distinct)
+                .then(|| format!("enregistrements répétés : {}", received - distinct)),
+            (distinct < most_announced).then(|| {
+                format!(
+                    "enregistrements distincts : {distinct}, \
+                     pour un completeListSize de {most_announced}"
+                )
+            }),
             overran.then(|| "noRecordsMatch en réponse à un resumptionToken".into()),
         ];
         f.write_str(&itertools::join(causes.into_iter().flatten(), " ; "))

@@ -81,8 +81,11 @@ impl Fault {
 
     /// Whether further requests would fail in the same way, or have been forbidden.
     pub fn ends_the_harvest(&self) -> bool {
-        matches!(self, Self::Http(failure) if failure.is_unanswered() || matches!(failure, Failure::WaitTooLong(_)))
-            || self.status() == Some(403)
+        match self {
+            Self::Http(Failure::WaitTooLong(_)) => true,
+            Self::Http(failure) => failure.is_unanswered() || failure.status() == Some(403),
+            _ => false,
+        }
     }
 
     /// Whether the same request may succeed later.

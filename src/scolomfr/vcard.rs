@@ -33,8 +33,9 @@ fn is_standard(name: &str) -> bool {
 impl VCard {
     pub fn parse(text: &str) -> Self {
         static NEXT_PROPERTY: LazyLock<Regex> = LazyLock::new(|| {
-            Regex::new(&format!(r"\s(?:[A-Za-z0-9-]+\.)?(?:(?:{NAMES}|X-[A-Za-z0-9-]+)[;:]|(?i-u:FN|EMAIL|NOTE|ORG|TEL|END|VERSION)[;:]\S)"))
-                .expect("valid regex")
+            let any_case = "(?i-u:FN|EMAIL|NOTE|ORG|TEL|END|VERSION)";
+            let name = format!(r"(?:{NAMES}|X-[A-Za-z0-9-]+)[;:]|{any_case}[;:]\S");
+            Regex::new(&format!(r"\s(?:[A-Za-z0-9-]+\.)?(?:{name})")).expect("valid regex")
         });
         let (mut properties, mut other_lines) = (Vec::new(), Vec::new());
         for (line, content) in unfold(text) {

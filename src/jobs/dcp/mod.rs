@@ -22,20 +22,34 @@ pub enum Verdict {
 /// Approves or refuses a pending request, and returns what it asked for.
 pub fn decide(db: &mut Db, id: i64, verdict: Verdict, reply: Option<&str>) -> Result<Change> {
     db.write(|tx| {
-        let request = tx.request(id)?.with_context(|| format!("there is no request {id}; see `garharvest dcp list`"))?;
-        ensure!(request.is_pending(), "request {id} has already been decided");
+        let unknown = || format!("there is no request {id}; see `garharvest dcp list`");
+        let request = tx.request(id)?.with_context(unknown)?;
+        ensure!(
+            request.is_pending(),
+            "request {id} has already been decided"
+        );
         let change = request.change;
         if verdict == Verdict::Refuse {
             tx.answer(&[id], Status::Refused, reply)?;
             return Ok(change);
         }
         let is_rtc = tx.due(&[change.notice])?.iter().any(|notice| notice.rtc);
+        let suits_rtc =
+            change.subject == Subject::Resource && change.category <= Some(RTC_CATEGORY);
         ensure!(
-            !is_rtc || (change.subject == Subject::Resource && change.category <= Some(RTC_CATEGORY)),
-            "the resource has since become an RTC, which cannot have these attributes; the next post-harvest closes request {id}"
+            !is_rtc || suits_rtc,
+            "the resource has since become an RTC, which cannot have these attributes; \
+             the next post-harvest closes request {id}"
         );
-        let held = tx.statuses(change.subject, &[change.notice])?.remove(&change.notice).unwrap_or_default();
-        let held = GrantStatus { grant: apply(&held.grant, &change), distributable: true, ..held };
+        let held = tx
+            .statuses(change.subject, &[change.notice])?
+            .remove(&change.notice)
+            .unwrap_or_default();
+        let held = GrantStatus {
+            grant: apply(&held.grant, &change),
+            distributable: true,
+            ..held
+        };
         tx.set_statuses(change.subject, &[(change.notice, held)])?;
         tx.answer(&[id], Status::Approved, reply)?;
         Ok(change)

@@ -66,7 +66,8 @@ fn answer(mut stream: &TcpStream, responses: &HashMap<String, Vec<u8>>) -> io::R
 fn responses(origin: &str) -> Result<HashMap<String, Vec<u8>>> {
     let now = chrono::Utc::now().format("%Y-%m-%dT%H:%M:%SZ");
     let envelope = |body: &str| {
-        format!(r#"<OAI-PMH xmlns="http://www.openarchives.org/OAI/2.0/"><responseDate>{now}</responseDate>{body}</OAI-PMH>"#).into_bytes()
+        let root = r#"<OAI-PMH xmlns="http://www.openarchives.org/OAI/2.0/">"#;
+        format!("{root}<responseDate>{now}</responseDate>{body}</OAI-PMH>").into_bytes()
     };
     let header = |name, status| {
         format!(
