@@ -44,6 +44,9 @@ fn a_night_does_everything_and_no_repository_holds_up_another(site: &Site) {
         .has("Moisson terminée")
         .lacks("down");
     site.log("moisson-down").has("MM-10").lacks("oai:a");
+    site.log("nuit")
+        .has("[nuit] Moisson de pub terminée")
+        .lacks("[pub]");
     let recipients = site
         .smtp
         .take()
@@ -100,6 +103,24 @@ fn harvests_overlap_up_to_the_limit_and_never_on_one_server() {
     site.run(&["night", "--jobs", "3"]).exits(0);
     assert_eq!(most.load(SeqCst), 3);
     site.run(&["night", "--jobs", "0"]).exits(2);
+}
+
+#[test]
+fn the_fetching_thread_writes_to_the_log_of_its_own_harvest() {
+    let site = Site::sqlite();
+    site.set("http.retries=1");
+    let down = declared(&site, "down");
+    down.meddle(|request, reply| {
+        if request.target.contains("ListRecords") {
+            Reply::empty(500)
+        } else {
+            reply
+        }
+    });
+    site.run(&["night"]).exits(1);
+    site.log("moisson-down").has("nouvel essai");
+    site.log("moisson-pub").lacks("nouvel essai");
+    site.log("nuit").lacks("nouvel essai");
 }
 
 #[test]

@@ -1,5 +1,8 @@
 //! Settings, and the errors that stop a command before it starts.
 
+use std::ffi::OsStr;
+use std::os::unix::ffi::OsStrExt;
+
 use crate::support::database::PASSWORD;
 use crate::support::*;
 
@@ -36,6 +39,26 @@ fn start_up_errors_have_their_codes_and_mail_nobody() {
             .env("GARHARVEST_CONF", "absent"),
     )
     .exits(0);
+}
+
+#[test]
+fn only_a_variable_with_the_exact_name_and_a_utf8_value_overrides_the_file() {
+    let site = Site::sqlite();
+    let with = |name: &str, value: &[u8]| {
+        Run::of(
+            site.command(&["--harvest", "pub"])
+                .env(name, OsStr::from_bytes(value)),
+        )
+    };
+    with("GARHARVEST_PASTILLE_MERE_FILE", b"\xff").exits(0);
+    with("garharvest_log_level", b"?").exits(0);
+    with("GARHARVEST_LOG", b"?").exits(0);
+    site.set("nbDomainesEnsMax=many");
+    with("GARHARVEST_NBDOMAINESENSMAX", b"3").exits(0);
+    with("GARHARVEST_NBDOMAINESENSMAX", b"").exits(0);
+    with("GARHARVEST_NBDOMAINESENSMAX", b"\xff")
+        .exits(3)
+        .complains("nbDomainesEnsMax vaut « many »");
 }
 
 #[test]
