@@ -335,3 +335,12 @@ impl Tx<'_> {
         self.upsert(1, &rows.collect_vec())
     }
 }
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn a_suspension_has_the_mark_that_releases_stored() {
+        let released = include_str!("../../../fixtures/releases/28459d3/sqlite.sql");
+        assert!(released.contains(&format!("'{}'", super::SUSPENDED)));
+    }
+}
