@@ -8,7 +8,7 @@ use itertools::Itertools;
 use super::Exit;
 use crate::jobs::common::start;
 use crate::settings::Settings;
-use crate::store::{Db, Mode};
+use crate::store::Mode;
 use crate::support::text::plural::en;
 
 #[derive(clap::Args)]
@@ -20,16 +20,10 @@ pub struct Options {
 
 pub fn run(settings: &Settings, options: &Options) -> Result<Exit> {
     let database = &settings.database;
-    let connected = if options.dry_run {
-        Db::connect_to_look(database)
-    } else {
-        Db::connect(database, Mode::ReadWrite)
-    };
-    let mut db = connected.map_err(|error| start::no_database(settings, &error))?;
     let outlook = if options.dry_run {
-        db.outlook()?
+        start::database(settings, Mode::Inspect)?.outlook()?
     } else {
-        db.migrate()?
+        start::database(settings, Mode::Migrate)?.migrate()?
     };
     if outlook.is_up_to_date() {
         say!("{database}: already up to date");

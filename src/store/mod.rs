@@ -23,6 +23,7 @@ pub mod reports;
 pub mod repositories;
 mod schema;
 pub mod thumbnails;
+mod write_lock;
 
 use chrono::{NaiveDateTime, SubsecRound, Utc};
 
@@ -30,13 +31,13 @@ pub use self::db::connection::Db;
 pub use self::db::errors::is_refusal;
 pub use self::db::named_locks::NamedLock;
 pub use self::db::paging::PAGE;
-pub use self::db::server::Mode;
 pub use self::db::transaction::Tx;
 pub use self::notices::memos::{MemoTopic, Memos};
 pub use self::notices::native_variants::Variant;
 pub use self::notices::removal::Leftover;
 pub use self::notices::writing::AcceptedNotice;
 pub use self::schema::adoption::MigrationPreview;
+pub use self::schema::open::Mode;
 
 /// The present as a DATETIME column holds it: UTC, in whole seconds.
 pub fn now() -> NaiveDateTime {

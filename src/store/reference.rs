@@ -91,7 +91,7 @@ impl Db {
         })
     }
 
-    /// Those that only the GAR's administrator can grant.
+    /// The attributes that only the GAR's administrator can grant.
     pub fn extra_attributes(&mut self) -> Result<Codes> {
         self.attribute_codes("gar_dcp_attribut_supplementaire")
     }

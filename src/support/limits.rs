@@ -58,6 +58,8 @@ pub const MAILBOXES_PER_RUN: usize = 200;
 pub const NIGHT_JOBS: usize = 16;
 /// How long a harvest or the batch waits for the database to have a connection left.
 pub const CONNECTION_WAIT: Duration = Duration::from_secs(2 * 3600);
+/// The same, for any other command.
+pub const SHORT_CONNECTION_WAIT: Duration = Duration::from_secs(60);
 
 pub const SETTINGS_BYTES: usize = MIB;
 pub const TABLE_BYTES: usize = 128 * MIB;

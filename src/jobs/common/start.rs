@@ -25,16 +25,14 @@ pub fn no_database(settings: &Settings, error: &anyhow::Error) -> Fatal {
 }
 
 pub fn database(settings: &Settings, mode: Mode) -> Result<Db, Fatal> {
-    Db::open(&settings.database, mode).map_err(|error| no_database(settings, &error))
+    Db::open(&settings.database, mode, limits::SHORT_CONNECTION_WAIT)
+        .map_err(|error| no_database(settings, &error))
 }
 
 /// For a job of the night, which waits its turn however many cron has started with it.
 pub fn database_in_turn(settings: &Settings, mode: Mode) -> Result<Db, Fatal> {
-    let open = || {
-        let mut db = Db::connect_within(&settings.database, mode, limits::CONNECTION_WAIT)?;
-        db.require_tables().map(|()| db)
-    };
-    open().map_err(|error| no_database(settings, &error))
+    Db::open(&settings.database, mode, limits::CONNECTION_WAIT)
+        .map_err(|error| no_database(settings, &error))
 }
 
 pub fn code(text: &str) -> Result<RepositoryCode, Fatal> {

@@ -6,8 +6,8 @@ use itertools::Itertools;
 use super::{Checklist, Finding, folders};
 use crate::jobs::common::start;
 use crate::settings::{Database, Settings};
-use crate::store::Db;
 use crate::store::repositories::declared::Repository;
+use crate::store::{Db, Mode};
 use crate::support::text::plural::en;
 
 /// Returns the repositories, if they can be read.
@@ -44,15 +44,17 @@ fn usable(list: &mut Checklist, settings: &Settings) -> Option<Db> {
             return Db::blank().ok();
         }
     }
-    let opened = Db::inspect(name).and_then(|mut db| Ok((db.outdated_sqlite()?, db)));
+    let opened = start::database(settings, Mode::Inspect).and_then(|mut db| {
+        let outdated = db.outdated_sqlite();
+        Ok((
+            outdated.map_err(|error| start::no_database(settings, &error))?,
+            db,
+        ))
+    });
     let (outdated, mut db) = match opened {
         Ok(opened) => opened,
         Err(error) => {
-            list.item(
-                "database",
-                REMEDY,
-                Err(start::no_database(settings, &error).into()),
-            );
+            list.item("database", REMEDY, Err(error.into()));
             return None;
         }
     };
@@ -111,7 +113,7 @@ fn tables(db: &mut Db) -> Result<Finding> {
     db.require_tables()?;
     let lacking = db.lacking()?;
     ensure!(lacking.is_empty(), "missing {}", lacking.join(", "));
-    // An outbox that cannot be read is told with the privileges.
+    // An outbox that cannot be read is reported with the privileges.
     Ok(Finding::Sound(
         match db.queued_mail_ids().map_or(0, |ids| ids.len()) {
             0 => "up to date".into(),
@@ -137,13 +139,20 @@ fn reference(db: &mut Db) -> Result<Finding> {
         .map(|(table, _)| table)
         .join(", ");
     ensure!(empty.is_empty(), "no rows in {empty}");
-    Ok(match reference.publishers.map_or(0, |publishers| publishers.len()) {
-        0 => Finding::Wanting("editeur is empty, so every notice is rejected; run `garharvest import editeur FILE.csv`".into()),
-        count => Finding::Sound(en(count, "publisher~")),
-    })
+    const NO_PUBLISHER: &str =
+        "editeur is empty, so every notice is rejected; run `garharvest import editeur FILE.csv`";
+    Ok(
+        match reference
+            .publishers
+            .map_or(0, |publishers| publishers.len())
+        {
+            0 => Finding::Wanting(NO_PUBLISHER.into()),
+            count => Finding::Sound(en(count, "publisher~")),
+        },
+    )
 }
 
-/// Both stay stored: neither is taken from its classes.
+/// The pairs of stored notices that share a value. Both stay, so that no class loses a resource.
 fn clashes(db: &mut Db) -> Result<Vec<String>> {
     let clashes = db.stored_clashes()?;
     let named = db.notice_names(clashes.iter().flat_map(|(_, one, other)| [*one, *other]))?;

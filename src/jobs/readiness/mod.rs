@@ -1,4 +1,8 @@
-//! Whether the next night would work. It sends no mail and changes nothing.
+//! `garharvest test`: whether the next night would work. It sends no mail and changes nothing.
+//!
+//! [`examine`] checks the settings, the `database`, the files that the jobs read, the SMTP server
+//! and the `folders`, and hands each result to its caller as an [`Item`]. An error fails its item
+//! only: the checks that do not depend on it still run.
 
 mod database;
 mod folders;
@@ -24,16 +28,16 @@ pub enum Finding {
 
 pub struct Item {
     pub name: &'static str,
-    /// For when the finding is an error.
+    /// What to do if the finding is an error.
     pub remedy: &'static str,
     pub finding: Result<Finding>,
 }
 
-/// Tells each item as it comes, since a server may keep the next one waiting.
+/// Reports each item as it comes, since a server may keep the next one waiting.
 struct Checklist<'a>(&'a mut dyn FnMut(Item));
 
 impl Checklist<'_> {
-    /// Returns whether the night can do with it.
+    /// Returns whether the check passed, with or without a warning.
     fn item(&mut self, name: &'static str, remedy: &'static str, finding: Result<Finding>) -> bool {
         let works = finding.is_ok();
         self.0(Item {
@@ -49,8 +53,8 @@ impl Checklist<'_> {
     }
 }
 
-pub fn examine(settings: &Settings, add_events: &mut dyn FnMut(Item)) {
-    let list = &mut Checklist(add_events);
+pub fn examine(settings: &Settings, report: &mut dyn FnMut(Item)) {
+    let list = &mut Checklist(report);
     list.item(
         "settings",
         "",
@@ -64,7 +68,8 @@ pub fn examine(settings: &Settings, add_events: &mut dyn FnMut(Item)) {
     if let Transport::Smtp(smtp) = &settings.mail.transport {
         list.item(
             "SMTP server",
-            "check mail.host, mail.port, mail.tls, mail.user, mail.pass, mail.default.from and any address named",
+            "check mail.host, mail.port, mail.tls, mail.user, mail.pass, mail.default.from \
+             and any address named",
             relay(smtp, &settings.mail, &repositories),
         );
     }
@@ -79,11 +84,14 @@ fn inputs(list: &mut Checklist, settings: &Settings) {
             format!("{} (ScoLOMFR {})", path.display(), schema.version)
         }))
     });
-    list.item("schema", "point scolomfr.xsd at the official scolomfr.xsd within its folder, or remove the directive", schema);
-    let vocabularies = Vocabularies::load(&judging.vocab_dir).map(|vocabularies| match vocabularies.missing() {
-        Some(missing) => Finding::Wanting(format!("{missing} missing, so notices keep their own labels; run `garharvest vocab import FOLDER`")),
-        None => Finding::Sound(judging.vocab_dir.display().to_string()),
-    });
+    let remedy = "point scolomfr.xsd at the official scolomfr.xsd within its folder, or remove the directive";
+    list.item("schema", remedy, schema);
+    const IMPORT: &str = "so notices keep their own labels; run `garharvest vocab import FOLDER`";
+    let vocabularies =
+        Vocabularies::load(&judging.vocab_dir).map(|vocabularies| match vocabularies.missing() {
+            Some(missing) => Finding::Wanting(format!("{missing} missing, {IMPORT}")),
+            None => Finding::Sound(judging.vocab_dir.display().to_string()),
+        });
     list.item(
         "vocabularies",
         "run `garharvest vocab import FOLDER` again",

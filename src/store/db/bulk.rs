@@ -5,8 +5,8 @@
 use anyhow::Result;
 use itertools::Itertools;
 
-use crate::store::db::connection::Layout;
 use crate::store::db::row::Table;
+use crate::store::db::server_info::TableInfo;
 use crate::store::db::value::{FromRow, Value};
 use crate::store::{Db, Tx};
 
@@ -40,8 +40,8 @@ fn chunks<'a>(
 
 /// MariaDB decodes a text parameter only to count its characters, which is a fifth of what a
 /// notice costs it. A UTF-8 column takes the same bytes without that, and still checks them.
-fn texts_as_bytes<'a>(layout: &Layout, columns: &[&str], values: &'a [Value]) -> Vec<Value<'a>> {
-    let unicode = columns.iter().map(|name| layout.unicode.contains(*name));
+fn texts_as_bytes<'a>(info: &TableInfo, columns: &[&str], values: &'a [Value]) -> Vec<Value<'a>> {
+    let unicode = columns.iter().map(|name| info.unicode.contains(*name));
     let unicode = unicode.collect_vec();
     let bound = |(value, is_unicode): (&'a Value, &bool)| match value {
         Value::Text(text) if *is_unicode => Value::Bytes(text.as_bytes()),
@@ -142,14 +142,14 @@ impl Tx<'_> {
         clause: &str,
     ) -> Result<()> {
         let width = columns.len();
-        let as_bytes = if self.traits.is_mariadb && !values.is_empty() {
-            Some(texts_as_bytes(self.layout(table)?, columns, values))
+        let as_bytes = if self.server.is_mariadb && !values.is_empty() {
+            Some(texts_as_bytes(self.table_info(table)?, columns, values))
         } else {
             None
         };
         let mut values = as_bytes.as_deref().unwrap_or(values);
         let bytes = |values: &[Value]| values.iter().map(Value::wire_bytes).sum::<usize>();
-        let most = STATEMENT_BYTES.min(self.traits.packet_bytes / 2);
+        let most = STATEMENT_BYTES.min(self.server.packet_bytes / 2);
         while !values.is_empty() {
             let mut count = 1 << (values.len() / width).min(ROWS).ilog2();
             while count > 1 && bytes(&values[..count * width]) > most {

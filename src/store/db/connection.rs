@@ -1,6 +1,6 @@
 //! One connection to either kind of database, which is made again when it breaks.
 
-use std::collections::{HashMap, HashSet};
+use std::collections::HashMap;
 use std::fs::File;
 use std::os::unix::fs::OpenOptionsExt;
 use std::path::Path;
@@ -14,13 +14,12 @@ use tokio::runtime::Runtime;
 
 use crate::settings::Database;
 use crate::store::db::errors::{Oversized, is_crowded, is_read_only, is_transient, within};
-use crate::store::db::server::{self, CONNECT_TIMEOUT, Mode, Traits};
+use crate::store::db::server::{self, CONNECT_TIMEOUT};
+use crate::store::db::server_info::ServerInfo;
 use crate::store::db::value::{Columns, FromRow, Row, Value};
 use crate::support::{files, interrupt, runtime};
 
-pub const IN_MEMORY: &str = ":memory:";
-/// How long a command waits for the server to have a connection left.
-const PATIENCE: Duration = Duration::from_secs(60);
+const IN_MEMORY: &str = ":memory:";
 const STATEMENT_TIMEOUT: Duration = Duration::from_secs(600);
 /// With the back-off, about 12 seconds: enough for a server to restart.
 const RETRIES: u32 = 7;
@@ -38,26 +37,17 @@ pub(in crate::store) struct Held {
     pub is_lost: bool,
 }
 
-/// What a writer needs to know of a server's table.
-#[derive(Default)]
-pub(in crate::store) struct Layout {
-    /// The server gives its ids. An adopted table may have had them from Hibernate.
-    pub is_automatic: bool,
-    /// The columns that hold UTF-8, in lower case.
-    pub unicode: HashSet<String>,
-}
-
 pub struct Db {
     link: Option<Link>,
     runtime: Runtime,
     pub(in crate::store) database: Database,
-    pub(in crate::store) mode: Mode,
+    writes: bool,
     pub(in crate::store) in_transaction: bool,
+    /// How long to wait for the server to have a connection left.
     patience: Duration,
-    pub(in crate::store) traits: Traits,
+    pub(in crate::store) server: ServerInfo,
     /// The named locks to take again on a new connection.
     pub(in crate::store) held: Vec<Held>,
-    pub(in crate::store) layouts: HashMap<String, Layout>,
 }
 
 /// The same code for both drivers, whose types share no usable trait.
@@ -92,29 +82,32 @@ macro_rules! bound {
 }
 
 impl Db {
-    /// Connects, without looking at the tables.
-    pub fn connect(database: &Database, mode: Mode) -> Result<Self> {
-        Self::connect_within(database, mode, PATIENCE)
-    }
-
-    /// The same, waiting so long for its turn if the server has no connection left.
-    pub fn connect_within(database: &Database, mode: Mode, patience: Duration) -> Result<Self> {
+    /// Connects, without looking at the tables. Unless it `writes`, no SQLite file is created.
+    pub(in crate::store) fn connect(
+        database: &Database,
+        writes: bool,
+        patience: Duration,
+    ) -> Result<Self> {
         let mut db = Self {
             link: None,
             runtime: runtime()?,
             database: database.clone(),
-            mode,
+            writes,
             in_transaction: false,
             patience,
-            traits: Traits::default(),
+            server: ServerInfo::new(&HashMap::new()),
             held: Vec::new(),
-            layouts: HashMap::new(),
         };
-        if let (Database::Sqlite(path), Mode::ReadWrite) = (database, mode) {
+        if let (Database::Sqlite(path), true) = (database, writes) {
             create_private(path);
         }
         db.dial()?;
         Ok(db)
+    }
+
+    /// An SQLite database without a file or a table.
+    pub(in crate::store) fn in_memory() -> Result<Self> {
+        Self::connect(&Database::Sqlite(IN_MEMORY.into()), true, Duration::ZERO)
     }
 
     pub fn is_sqlite(&self) -> bool {
@@ -123,8 +116,11 @@ impl Db {
 
     fn dial(&mut self) -> Result<()> {
         let (started, mut pause) = (Instant::now(), Duration::from_millis(50));
-        let link = loop {
-            match self.runtime.block_on(Self::link(&self.database, self.mode)) {
+        let (link, server) = loop {
+            match self
+                .runtime
+                .block_on(Self::link(&self.database, self.writes))
+            {
                 Err(error)
                     if is_crowded(&error)
                         && started.elapsed() < self.patience
@@ -135,7 +131,7 @@ impl Db {
                             "Base de données : {error:#} ; attente d'une connexion libre"
                         );
                     }
-                    // Those that cron started together must not all come back together.
+                    // The jobs that cron started together must not all try again together.
                     std::thread::sleep(
                         pause.mul_f32(1.0 + (std::process::id() % 16) as f32 / 16.0),
                     );
@@ -144,37 +140,38 @@ impl Db {
                 done => break done?,
             }
         };
-        (self.link, self.traits) = (Some(link.0), link.1);
-        // As in a transaction, so that a failure is not itself answered with a new connection.
+        (self.link, self.server) = (Some(link), server);
+        // Inside a transaction nothing is retried, so a failure here opens no further connection.
         let was = std::mem::replace(&mut self.in_transaction, true);
         let retaken = self.retake_locks();
         self.in_transaction = was;
         retaken.inspect_err(|_| self.hang_up())
     }
 
-    async fn link(database: &Database, mode: Mode) -> Result<(Link, Traits)> {
+    async fn link(database: &Database, writes: bool) -> Result<(Link, ServerInfo)> {
         let path = match database {
             Database::MySql(server) => {
-                return server::connect(server, mode)
+                return server::connect(server, writes)
                     .await
-                    .map(|(connection, traits)| (Link::MySql(connection), traits));
+                    .map(|(connection, info)| (Link::MySql(connection), info));
             }
             Database::Sqlite(path) => path,
         };
         let options = SqliteConnectOptions::new()
             .filename(path)
             .busy_timeout(Duration::from_secs(10));
-        let options = match mode {
-            Mode::ReadOnly => options.read_only(true),
+        let options = if writes {
             // WAL lets one job read while another writes.
-            Mode::ReadWrite => options
+            options
                 .create_if_missing(true)
-                .journal_mode(SqliteJournalMode::Wal),
+                .journal_mode(SqliteJournalMode::Wal)
+        } else {
+            options.read_only(true)
         };
         let options = options.row_buffer_size(1024).disable_statement_logging();
         Ok((
             Link::Sqlite(within(CONNECT_TIMEOUT, options.connect()).await?),
-            Traits::default(),
+            ServerInfo::new(&HashMap::new()),
         ))
     }
 
@@ -255,7 +252,7 @@ impl Db {
 
     pub(in crate::store) fn execute(&mut self, sql: &str, values: &[Value]) -> Result<()> {
         let bytes = values.iter().map(Value::wire_bytes).sum();
-        if bytes >= self.traits.packet_bytes {
+        if bytes >= self.server.packet_bytes {
             return Err(Oversized(bytes).into());
         }
         self.run(STATEMENT_TIMEOUT, async |link| {

@@ -1,56 +1,31 @@
-//! Reaching a MySQL or MariaDB server: its hosts in order, and a session that behaves the same on all.
+//! Connects to a MySQL or MariaDB server, and sets up a session that behaves the same on all.
 
 use std::time::Duration;
 
 use anyhow::{Result, anyhow};
 use itertools::Itertools;
-use sqlx::mysql::{MySqlConnectOptions, MySqlSslMode};
-use sqlx::{ConnectOptions, Connection, MySqlConnection, Row};
+use sqlx::mysql::{MySqlConnectOptions, MySqlRow, MySqlSslMode};
+use sqlx::{AssertSqlSafe, ConnectOptions, Connection, MySqlConnection, Row};
 
 use crate::settings::{Host, Server, TlsMode};
 use crate::store::db::errors::{is_crowded, within};
+use crate::store::db::server_info::{ServerInfo, VARIABLES};
 use crate::store::db::tls_tunnel::{self, Tunnel};
 
 pub const CONNECT_TIMEOUT: Duration = Duration::from_secs(15);
 
-/// Whatever the server's defaults are. The long `wait_timeout` keeps a job's named locks while it waits for a repository.
-const SESSION: &str = "SET SESSION wait_timeout = 604800, autocommit = 1, completion_type = 0, sql_safe_updates = 0, sql_big_selects = 1,
-    sql_select_limit = 18446744073709551615, sql_mode = 'STRICT_ALL_TABLES,PIPES_AS_CONCAT,NO_ENGINE_SUBSTITUTION',
-    time_zone = '+00:00', NAMES utf8mb4;
-    SELECT CONCAT(@@max_allowed_packet), CONCAT(@@read_only), VERSION()";
-
-#[derive(Clone, Copy, PartialEq)]
-pub enum Mode {
-    /// An SQLite file is not even created.
-    ReadOnly,
-    ReadWrite,
-}
-
-/// What the server said of itself.
-#[derive(Clone, Copy)]
-pub struct Traits {
-    pub packet_bytes: usize,
-    /// MySQL 5.7 sets `AUTO_INCREMENT` back to the highest id when it restarts.
-    pub reuses_ids: bool,
-    pub is_mariadb: bool,
-}
-
-impl Default for Traits {
-    fn default() -> Self {
-        Self {
-            packet_bytes: usize::MAX,
-            reuses_ids: false,
-            is_mariadb: false,
-        }
-    }
-}
+/// These replace the server's defaults. The long `wait_timeout` keeps a job's named locks while it
+/// waits for a repository.
+const SESSION: &str = "SET SESSION wait_timeout = 604800, autocommit = 1, completion_type = 0,
+    sql_safe_updates = 0, sql_big_selects = 1, sql_select_limit = 18446744073709551615,
+    sql_mode = 'STRICT_ALL_TABLES,PIPES_AS_CONCAT,NO_ENGINE_SUBSTITUTION',
+    time_zone = '+00:00', NAMES utf8mb4";
 
 /// The first host that answers and, for a job that writes, is a primary.
-pub async fn connect(server: &Server, mode: Mode) -> Result<(MySqlConnection, Traits)> {
+pub async fn connect(server: &Server, writes: bool) -> Result<(MySqlConnection, ServerInfo)> {
     let is_alone = server.hosts.len() == 1;
     let mut failures = Vec::new();
     for host in &server.hosts {
-        let writes = mode == Mode::ReadWrite;
         if writes && host.is_replica {
             failures.push((host, anyhow!("c'est un réplica")));
             continue;
@@ -59,11 +34,11 @@ pub async fn connect(server: &Server, mode: Mode) -> Result<(MySqlConnection, Tr
             .await
             .map_err(explain)
         {
-            Ok((connection, _, true)) if writes && !is_alone => {
+            Ok((connection, info)) if info.is_read_only && writes && !is_alone => {
                 let _ = connection.close().await;
                 failures.push((host, anyhow!("il est en lecture seule")));
             }
-            Ok((connection, traits, _)) => return Ok((connection, traits)),
+            Ok(connected) => return Ok(connected),
             // A primary that is busy is still the primary.
             Err(error) if is_alone || is_crowded(&error) => return Err(error),
             Err(error) => failures.push((host, error)),
@@ -73,13 +48,12 @@ pub async fn connect(server: &Server, mode: Mode) -> Result<(MySqlConnection, Tr
         .iter()
         .map(|(host, error)| format!("{host} : {error:#}"))
         .join(" ; ");
-    // As a lost connection, since a failover takes a moment.
+    // It is reported as a lost connection, and so tried again: a failover takes a moment.
     let unreachable = std::io::Error::other(format!("aucun serveur primaire ne répond ({causes})"));
     within(CONNECT_TIMEOUT, async { Err(unreachable.into()) }).await
 }
 
-/// Also whether it is read-only.
-async fn session(server: &Server, host: &Host) -> sqlx::Result<(MySqlConnection, Traits, bool)> {
+async fn session(server: &Server, host: &Host) -> sqlx::Result<(MySqlConnection, ServerInfo)> {
     let mut options = MySqlConnectOptions::new()
         .host(&host.name)
         .port(host.port)
@@ -116,17 +90,14 @@ async fn session(server: &Server, host: &Host) -> sqlx::Result<(MySqlConnection,
     } else {
         options.connect().await?
     };
-    let row = sqlx::raw_sql(SESSION).fetch_one(&mut connection).await?;
-    let text = |at| row.try_get_unchecked::<String, _>(at);
-    let traits = Traits {
-        packet_bytes: text(0)?.parse().unwrap_or(usize::MAX),
-        reuses_ids: text(2)?.starts_with("5."),
-        is_mariadb: text(2)?.contains("MariaDB"),
-    };
-    Ok((connection, traits, !matches!(&*text(1)?, "0" | "OFF")))
+    let sql = AssertSqlSafe(format!("{SESSION}; {VARIABLES}"));
+    let rows = sqlx::raw_sql(sql).fetch_all(&mut connection).await?;
+    let variable = |row: &MySqlRow| Ok((row.try_get_unchecked(0)?, row.try_get_unchecked(1)?));
+    let variables = rows.iter().map(variable).collect::<sqlx::Result<_>>()?;
+    Ok((connection, ServerInfo::new(&variables)))
 }
 
-/// Adds what to set, to the faults of TLS that a setting mends.
+/// Adds the remedy to a TLS error that a setting can mend.
 fn explain(error: anyhow::Error) -> anyhow::Error {
     let words = format!("{error:#}");
     let remedy = match () {

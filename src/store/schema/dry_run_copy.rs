@@ -1,6 +1,7 @@
 //! An SQLite copy of what the post-harvest batch reads, for it to rehearse on.
 
 use std::path::Path;
+use std::time::Duration;
 
 use anyhow::Result;
 use itertools::Itertools;
@@ -23,7 +24,11 @@ impl FromRow for Cells {
 impl Db {
     /// Reads from one snapshot, and locks nothing.
     pub fn replicate(&mut self, path: &Path) -> Result<Self> {
-        let mut copy = Self::open(&Database::Sqlite(path.into()), Mode::ReadWrite)?;
+        let mut copy = Self::open(
+            &Database::Sqlite(path.into()),
+            Mode::ReadWrite,
+            Duration::ZERO,
+        )?;
         self.command("BEGIN")?;
         self.in_transaction = true;
         let copied = copy.write(|tx| {
@@ -70,7 +75,13 @@ impl Db {
         let mut after = i64::MIN;
         loop {
             let rows: Vec<Cells> = match id {
-                Some(id) => self.rows(&format!("SELECT {select} FROM {table} WHERE {id} > ? ORDER BY {table}.{id} LIMIT {PAGE}"), &values![after])?,
+                Some(id) => {
+                    let page = format!("WHERE {id} > ? ORDER BY {table}.{id} LIMIT {PAGE}");
+                    self.rows(
+                        &format!("SELECT {select} FROM {table} {page}"),
+                        &values![after],
+                    )?
+                }
                 None => self.rows(&format!("SELECT {select} FROM {table}"), &[])?,
             };
             let cells = rows

@@ -3,31 +3,11 @@
 use anyhow::Result;
 
 use crate::store::Db;
-use crate::store::db::connection::Layout;
+use crate::store::db::server_info::THIS_TABLE;
 use crate::store::db::value::values;
 use crate::support::text::digest_of;
 
-pub(in crate::store) const OURS: &str = "TABLE_SCHEMA = DATABASE() AND TABLE_NAME = ?";
-
 impl Db {
-    /// Asked of the server once for each table.
-    pub(in crate::store) fn layout(&mut self, table: &str) -> Result<&Layout> {
-        if !self.layouts.contains_key(table) && !self.is_sqlite() {
-            let sql = format!(
-                "SELECT LOWER(COLUMN_NAME), CHARACTER_SET_NAME, EXTRA LIKE '%auto_increment%' FROM information_schema.COLUMNS WHERE {OURS}"
-            );
-            let mut layout = Layout::default();
-            for (column, set, is_automatic) in
-                self.rows::<(String, String, bool)>(&sql, &values![table])?
-            {
-                layout.is_automatic |= is_automatic;
-                layout.unicode.extend((set == "utf8mb4").then_some(column));
-            }
-            self.layouts.insert(table.to_owned(), layout);
-        }
-        Ok(self.layouts.entry(table.to_owned()).or_default())
-    }
-
     /// In lower case; none if there is no such table.
     pub(in crate::store) fn column_names(&mut self, table: &str) -> Result<Vec<String>> {
         if self.is_sqlite() {
@@ -37,7 +17,9 @@ impl Db {
             );
         }
         self.rows(
-            &format!("SELECT LOWER(COLUMN_NAME) FROM information_schema.COLUMNS WHERE {OURS}"),
+            &format!(
+                "SELECT LOWER(COLUMN_NAME) FROM information_schema.COLUMNS WHERE {THIS_TABLE}"
+            ),
             &values![table],
         )
     }
@@ -56,12 +38,16 @@ impl Db {
             ),
         ] {
             let sql = format!(
-                "SELECT CONCAT_WS(' ', {fields}) FROM information_schema.{view} WHERE {OURS}"
+                "SELECT CONCAT_WS(' ', {fields}) FROM information_schema.{view} WHERE {THIS_TABLE}"
             );
             lines.extend(self.rows::<String>(&sql, &values![table])?);
         }
         lines.sort();
         Ok(digest_of(&lines))
+    }
+
+    pub fn has_rows(&mut self, table: &'static str) -> Result<bool> {
+        self.has_row_where(table, "1 = 1")
     }
 
     pub(in crate::store) fn has_row_where(&mut self, table: &str, condition: &str) -> Result<bool> {
@@ -74,7 +60,7 @@ impl Db {
             "SELECT COUNT(*) FROM pragma_index_list(?) WHERE name = ?".to_owned()
         } else {
             format!(
-                "SELECT COUNT(*) FROM information_schema.STATISTICS WHERE {OURS} AND INDEX_NAME = ?"
+                "SELECT COUNT(*) FROM information_schema.STATISTICS WHERE {THIS_TABLE} AND INDEX_NAME = ?"
             )
         };
         Ok(self.number(&sql, &values![table, index])? > 0)
@@ -88,7 +74,7 @@ impl Db {
             self.command(
                 "SET @garharvest = 1 /*!80003 , SESSION information_schema_stats_expiry = 0 */",
             )?;
-            format!("SELECT AUTO_INCREMENT FROM information_schema.TABLES WHERE {OURS}")
+            format!("SELECT AUTO_INCREMENT FROM information_schema.TABLES WHERE {THIS_TABLE}")
         };
         Ok((self.number(&sql, &values![table])? - 1).max(0))
     }

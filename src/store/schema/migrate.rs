@@ -8,13 +8,11 @@ use anyhow::{Context, Result, bail, ensure};
 use itertools::Itertools;
 
 use crate::rules::Reference;
-use crate::settings::Database;
-use crate::store::db::connection::IN_MEMORY;
 use crate::store::db::value::values;
 use crate::store::schema::migration_steps::Step;
 use crate::store::schema::script::{is_structural, statements, table_of};
 use crate::store::schema::tables::{self, Fact, TABLES};
-use crate::store::{Db, MigrationPreview, Mode, Tx, now, schema::version2};
+use crate::store::{Db, MigrationPreview, Tx, now, schema::version2};
 
 struct Migration {
     script: &'static str,
@@ -35,24 +33,10 @@ const LEDGERS: [&str; 2] = [
 ];
 
 impl Db {
-    /// Connects to a database that has this version's tables. SQLite gets them if it lacks them.
-    pub fn open(database: &Database, mode: Mode) -> Result<Self> {
-        let mut db = Self::connect(database, mode)?;
-        db.require_tables()?;
-        Ok(db)
-    }
-
+    /// Fails unless the database is at this version.
     pub fn require_tables(&mut self) -> Result<()> {
         match self.version()? {
             VERSION => Ok(()),
-            _ if self.is_sqlite() && self.mode == Mode::ReadWrite => {
-                let obstacles = self.migrate()?.obstacles;
-                ensure!(
-                    obstacles.is_empty(),
-                    "les tables ne peuvent être reprises telles quelles ; lancez garharvest migrate"
-                );
-                Ok(())
-            }
             0 => bail!("il manque des tables de cette version ; lancez garharvest migrate"),
             older => bail!(
                 "la base est en version {older}, et ce programme attend la version {VERSION} ; lancez garharvest migrate"
@@ -62,14 +46,14 @@ impl Db {
 
     /// A database of nothing but the reference rows, in memory.
     pub fn blank() -> Result<Self> {
-        let mut db = Self::connect(&Database::Sqlite(IN_MEMORY.into()), Mode::ReadWrite)?;
+        let mut db = Self::in_memory()?;
         db.upgrade(&MigrationPreview::default())?;
         Ok(db)
     }
 
-    /// The same rows as the rules read them, without the time that the other tables take.
+    /// The reference rows as the rules read them. It is quicker than [`Db::blank`].
     pub fn initial_reference() -> Result<Reference> {
-        let mut db = Self::connect(&Database::Sqlite(IN_MEMORY.into()), Mode::ReadWrite)?;
+        let mut db = Self::in_memory()?;
         let is_read = |table: &str| tables::has(table, Fact::ReadByRules);
         for statement in statements(crate::support::columns::TABLES) {
             if table_of(&statement).is_some_and(is_read) {
@@ -79,12 +63,17 @@ impl Db {
         db.reference()
     }
 
-    /// 0 before any migration. Fails on a database of a later version.
-    fn version(&mut self) -> Result<i64> {
+    /// 0 before any migration.
+    fn stored_version(&mut self) -> Result<i64> {
         if self.column_names("garharvest_migration")?.is_empty() {
             return Ok(0);
         }
-        let version = self.number("SELECT MAX(version) FROM garharvest_migration", &[])?;
+        self.number("SELECT MAX(version) FROM garharvest_migration", &[])
+    }
+
+    /// Fails on a database of a later version.
+    fn version(&mut self) -> Result<i64> {
+        let version = self.stored_version()?;
         ensure!(
             version <= VERSION,
             "la base a été migrée par une version plus récente de garharvest"
@@ -92,22 +81,19 @@ impl Db {
         Ok(version)
     }
 
-    /// For [`Db::outlook`]. An SQLite file that is not there counts as empty, and is not made.
-    pub fn connect_to_look(database: &Database) -> Result<Self> {
-        match database {
-            Database::Sqlite(path) if !path.exists() => {
-                Self::connect(&Database::Sqlite(IN_MEMORY.into()), Mode::ReadWrite)
-            }
-            _ => Self::inspect(database),
+    /// The version of an SQLite file that the next job will migrate by itself; 0 without tables.
+    pub fn outdated_sqlite(&mut self) -> Result<Option<i64>> {
+        if !self.is_sqlite() {
+            return Ok(None);
         }
+        Ok(Some(self.stored_version()?).filter(|version| *version < VERSION))
     }
 
     /// What `migrate` would do or meet.
     pub fn outlook(&mut self) -> Result<MigrationPreview> {
         let mut outlook = MigrationPreview::default();
-        let server = self.dialect()?;
-        if let Some(server) = &server {
-            server.require_recent()?;
+        if !self.is_sqlite() {
+            self.server.require_recent()?;
         }
         let (current, gaps) = (self.version()?, self.gaps()?);
         outlook.versions = (current + 1..=VERSION).collect();
@@ -115,7 +101,6 @@ impl Db {
             return Ok(outlook);
         }
         self.examine(
-            server.as_ref(),
             |table| current == 0 || gaps.contains_key(table),
             &mut outlook,
         )?;
@@ -142,7 +127,7 @@ impl Db {
         }
         let both = |db: &mut Db| db.upgrade(&outlook).and_then(|()| db.restore());
         if self.is_sqlite() {
-            self.atomically(both)?;
+            self.transaction(|tx| both(tx))?;
         } else {
             both(self)?;
         }

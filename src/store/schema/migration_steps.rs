@@ -29,9 +29,10 @@ table! {
 
 impl Db {
     pub(in crate::store) fn run_statement(&mut self, statement: &str) -> Result<()> {
-        let statement = match self.dialect()? {
-            None => for_sqlite(statement),
-            Some(server) => for_mysql(statement, &server),
+        let statement = if self.is_sqlite() {
+            for_sqlite(statement)
+        } else {
+            for_mysql(statement, &self.server)
         };
         self.command(&statement)
     }

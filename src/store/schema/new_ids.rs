@@ -18,8 +18,8 @@ impl Tx<'_> {
         if rows.is_empty() {
             return Ok(());
         }
-        let is_automatic = self.layout(T::NAME)?.is_automatic;
-        if is_automatic && !self.traits.reuses_ids {
+        let is_automatic = self.table_info(T::NAME)?.has_auto_increment;
+        if is_automatic && !self.server.reuses_ids() {
             // The counter still says how many were ever given.
             self.execute(
                 "UPDATE garharvest_counter SET last_id = last_id + ? WHERE name = ?",

@@ -1,15 +1,10 @@
 //! Whether the database would take the jobs' statements, found out without changing it.
 
-use std::fs::File;
-use std::io::Read;
-use std::path::Path;
-
 use anyhow::{Result, bail};
 use itertools::Itertools;
 
-use crate::settings::Database;
+use crate::store::Db;
 use crate::store::schema::tables::{TABLES, Writer};
-use crate::store::{Db, Mode};
 
 /// Privileges that the account lacks, each as `INSERT, DELETE on notice`.
 #[derive(Default)]
@@ -19,40 +14,6 @@ pub struct Denied {
 }
 
 impl Db {
-    /// Connects without creating, converting or migrating an SQLite file.
-    pub fn inspect(database: &Database) -> Result<Self> {
-        let Database::Sqlite(path) = database else {
-            return Self::connect(database, Mode::ReadWrite);
-        };
-        // Only a writer removes the `-wal` and `-shm` files that opening such a file makes.
-        let mode = if is_in_wal_mode(path) {
-            Mode::ReadWrite
-        } else {
-            Mode::ReadOnly
-        };
-        let mut db = Self::connect(database, mode)?;
-        db.mode = Mode::ReadOnly;
-        Ok(db)
-    }
-
-    /// The version of an SQLite file that the next job will migrate by itself; 0 without tables.
-    pub fn outdated_sqlite(&mut self) -> Result<Option<i64>> {
-        const VERSION: &str = "SELECT MAX(version) FROM garharvest_migration";
-        if !self.is_sqlite() {
-            return Ok(None);
-        }
-        if self.column_names("garharvest_migration")?.is_empty() {
-            return Ok(Some(0));
-        }
-        let version = self.number(VERSION, &[])?;
-        Ok((version < Self::blank()?.number(VERSION, &[])?).then_some(version))
-    }
-
-    pub fn has_rows(&mut self, table: &'static str) -> Result<bool> {
-        let row = self.first::<i64>(&format!("SELECT 1 FROM {table} LIMIT 1"), &[])?;
-        Ok(row.is_some())
-    }
-
     /// Tries each kind of statement on each table, on no row. That leaves roles, wildcards and
     /// column grants to the server, which reading `SHOW GRANTS` would not. Fails if the server
     /// refuses every table alike, as a read-only one does.
@@ -98,7 +59,7 @@ impl Db {
         Ok(denied)
     }
 
-    /// Rolled back, so that even a statement-based binary log keeps nothing.
+    /// The statement is rolled back, so that even a statement-based binary log keeps nothing.
     fn rehearse(&mut self, sql: &str) -> Result<()> {
         self.command("START TRANSACTION")?;
         let done = self.command(sql);
@@ -121,11 +82,4 @@ fn statement(verb: &str, table: &str, columns: &[&str]) -> String {
         ),
         _ => format!("DELETE FROM {table} WHERE 1 = 0"),
     }
-}
-
-/// By the file format's byte for it.
-fn is_in_wal_mode(path: &Path) -> bool {
-    let mut header = [0; 20];
-    let read = File::open(path).and_then(|mut file| file.read_exact(&mut header));
-    read.is_ok() && header[19] == 2
 }

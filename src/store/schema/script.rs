@@ -4,7 +4,7 @@ use std::sync::LazyLock;
 
 use regex::Regex;
 
-use crate::store::db::dialect::Dialect;
+use crate::store::db::server_info::ServerInfo;
 
 pub const TABLE_OPTIONS: &str = "ENGINE=InnoDB ROW_FORMAT=DYNAMIC";
 
@@ -85,7 +85,7 @@ pub fn is_structural(statement: &str) -> bool {
         .any(|verb| statement.starts_with(verb))
 }
 
-pub fn for_mysql(statement: &str, server: &Dialect) -> String {
+pub fn for_mysql(statement: &str, server: &ServerInfo) -> String {
     let mut statement = server.worded(statement);
     if statement.starts_with("CREATE TABLE") {
         if server.requires_keys && !statement.contains("PRIMARY KEY") {

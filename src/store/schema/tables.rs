@@ -29,7 +29,8 @@ pub const TABLES: &[Description] = &[
     table("notice_oidc", Jobs, &[CountedIds, Rewritten, RemovedWithNotice("notice_oidc_id_notice")],
         "*notice_oidc_id_interne notice_oidc_id_notice notice_oidc_client_id
          notice_oidc_redirect_uri notice_oidc_client_name notice_oidc_updated notice_oidc_deleted"),
-    table("notice_descripteur", Jobs, &[CountedIds, Rewritten, PartOfNotice("notice_desc_id_notice")],
+    table("notice_descripteur", Jobs, &[CountedIds, Rewritten,
+        PartOfNotice("notice_desc_id_notice")],
         "*notice_desc_id_interne notice_desc_id_notice notice_desc_id_element notice_desc_id_voc
          notice_desc_uri_concept notice_desc_term_pref_concept notice_desc_libelle_transforme"),
     table("notice_vcard", Jobs, &[CountedIds, Rewritten, PartOfNotice("noticevcard_id_notice"),
@@ -37,7 +38,8 @@ pub const TABLES: &[Description] = &[
         "*noticevcard_id_interne noticevcard_id_notice noticevcard_id_contact
          noticevcard_vcard_contact noticevcard_role_contact noticevcard_courriel_contact
          noticevcard_fn_contact noticevcard_org_contact noticevcard_plateforme_id"),
-    table("notice_liaison", Jobs, &[CountedIds, Rewritten, PartOfNotice("notice_liaison_id_notice")],
+    table("notice_liaison", Jobs, &[CountedIds, Rewritten,
+        PartOfNotice("notice_liaison_id_notice")],
         "*notice_liaison_id_interne notice_liaison_id_notice notice_liaison_type
          notice_liaison_id_lie"),
     table("notice_liaison_valide", Jobs, &[CountedIds, Rewritten,

@@ -2,10 +2,10 @@
 
 use super::existing::{column_line, split_check};
 use super::{Case, quoted};
-use crate::store::db::dialect::Dialect;
+use crate::store::db::server_info::ServerInfo;
 
 impl Case<'_> {
-    pub fn examine_checks(&mut self, server: &Dialect) {
+    pub fn examine_checks(&mut self, server: &ServerInfo) {
         for line in self.found.lines.clone() {
             let (head, Some(condition)) = split_check(&line) else {
                 continue;

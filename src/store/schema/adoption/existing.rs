@@ -7,8 +7,8 @@ use itertools::Itertools;
 use regex::Regex;
 
 use crate::store::Db;
+use crate::store::db::server_info::THIS_TABLE;
 use crate::store::db::value::{row, values};
-use crate::store::schema::introspection::OURS;
 
 /// Of an SQLite table, only the names of the columns are known.
 #[derive(Default)]
@@ -126,7 +126,7 @@ impl Db {
             }));
         }
         let sql = format!(
-            "SELECT TABLE_TYPE = 'VIEW', CONCAT(ENGINE, ' ', ROW_FORMAT), TABLE_COLLATION FROM information_schema.TABLES WHERE {OURS}"
+            "SELECT TABLE_TYPE = 'VIEW', CONCAT(ENGINE, ' ', ROW_FORMAT), TABLE_COLLATION FROM information_schema.TABLES WHERE {THIS_TABLE}"
         );
         let (is_view, storage, collation) = self.first(&sql, &values![table])?.unwrap_or_default();
         if is_view {
@@ -145,7 +145,7 @@ impl Db {
         let sql = format!(
             "SELECT LOWER(COLUMN_NAME), LOWER(DATA_TYPE), COLUMN_TYPE, CHARACTER_MAXIMUM_LENGTH, CHARACTER_OCTET_LENGTH,
                IS_NULLABLE = 'YES', COLLATION_NAME, LOWER(EXTRA), '', 0
-             FROM information_schema.COLUMNS WHERE {OURS} ORDER BY ORDINAL_POSITION"
+             FROM information_schema.COLUMNS WHERE {THIS_TABLE} ORDER BY ORDINAL_POSITION"
         );
         let mut columns: Vec<Column> = self.rows(&sql, &values![table])?;
         for column in &mut columns {
@@ -165,7 +165,7 @@ impl Db {
     fn indexes(&mut self, table: &str) -> Result<Vec<Index>> {
         let sql = format!(
             "SELECT INDEX_NAME, NON_UNIQUE = 0, INDEX_TYPE = 'FULLTEXT', LOWER(COLUMN_NAME), SUB_PART FROM information_schema.STATISTICS
-             WHERE {OURS} AND INDEX_TYPE <> 'SPATIAL' ORDER BY INDEX_NAME, SEQ_IN_INDEX"
+             WHERE {THIS_TABLE} AND INDEX_TYPE <> 'SPATIAL' ORDER BY INDEX_NAME, SEQ_IN_INDEX"
         );
         let parts: Vec<((String, bool, bool), Part)> = self.rows(&sql, &values![table])?;
         let indexes = parts

@@ -62,8 +62,12 @@ impl Part {
         let names_a_notice = tables::removed_with_notice()
             .any(|(table, column)| table == from.table && column == from.column);
         let facts = tables::named(&from.table).map_or(&[][..], |table| table.facts);
+        let refers = |fact: &Fact| match *fact {
+            Fact::RefersTo(ours, target) => ours == from.column && target == to.column,
+            _ => false,
+        };
         (names_a_notice && to.table == "notice" && to.column == "notice_id_interne")
-            || facts.iter().any(|fact| matches!(fact, Fact::RefersTo(ours, target) if *ours == from.column && *target == to.column))
+            || facts.iter().any(refers)
     }
 
     fn fault(&self, cases: &[Case]) -> Option<&'static str> {

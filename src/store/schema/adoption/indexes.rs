@@ -8,7 +8,7 @@ use super::column_types::{self, BINARY};
 use super::existing::{Column, Index, Part};
 use super::{Case, quoted};
 use crate::store::Db;
-use crate::store::db::dialect::Dialect;
+use crate::store::db::server_info::ServerInfo;
 use crate::support::columns::TABLES;
 
 const INDEX_BYTES: i64 = 3072;
@@ -16,7 +16,7 @@ const INDEX_BYTES: i64 = 3072;
 const PREFIX: i64 = 191;
 
 impl Case<'_> {
-    pub fn examine_indexes(&mut self, db: &mut Db, server: &Dialect) -> Result<()> {
+    pub fn examine_indexes(&mut self, db: &mut Db, server: &ServerInfo) -> Result<()> {
         let (key, unique) = (self.ours.key("PRIMARY KEY"), self.ours.key("UNIQUE"));
         let indexes = std::mem::take(&mut self.found.indexes);
         let (has_primary, has_key) = (
@@ -105,7 +105,7 @@ impl Case<'_> {
     }
 
     /// An index that serves the same searches, and a foreign key that rests on this one.
-    fn loosening(&self, index: &Index, server: &Dialect) -> String {
+    fn loosening(&self, index: &Index, server: &ServerInfo) -> String {
         let part = |(name, _): &(String, _)| match self.found.column(name) {
             Some(column) if column.length > PREFIX => format!("{}({PREFIX})", quoted(name)),
             _ => quoted(name),

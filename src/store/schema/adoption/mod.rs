@@ -1,4 +1,8 @@
-//! Taking over tables that another program made. All of them are examined before any is changed.
+//! Takes over tables that another program made.
+//!
+//! `Db::examine` reads each table that is there (`existing`) and compares it with the first
+//! migration: its `columns`, `indexes`, `checks`, `foreign_keys` and `rows`, and the account's
+//! `privileges`. It only fills a [`MigrationPreview`]. `Db::adopt` then makes the changes.
 //!
 //! What only adds or widens is done for the operator. What would drop a constraint, or guess what a
 //! value means, is an obstacle: it comes with the SQL that mends it, and the operator decides.
@@ -19,7 +23,7 @@ use itertools::Itertools;
 
 use self::existing::Existing;
 use crate::store::Db;
-use crate::store::db::dialect::Dialect;
+use crate::store::db::server_info::ServerInfo;
 use crate::store::schema::script::{TABLE_OPTIONS, Table, statements};
 use crate::store::schema::tables::{self, Writer};
 use crate::support::columns::TABLES;
@@ -43,13 +47,13 @@ pub struct Obstacle {
     remedy: Vec<String>,
 }
 
-/// Those of one table.
+/// What adoption changes in one table.
 #[derive(Default)]
 struct Changes {
     table: String,
-    /// Of one `ALTER TABLE`, so that the table is copied once and is never half converted.
+    /// They make one `ALTER TABLE`, so that the table is copied once and is never half converted.
     clauses: Vec<String>,
-    /// Each follows `UPDATE table`.
+    /// Each is what follows `UPDATE table` in a statement.
     updates: Vec<String>,
 }
 
@@ -58,7 +62,7 @@ struct Case<'a> {
     ours: &'a Table<'a>,
     /// Its columns take the types that they will have, as the examination goes on.
     found: Existing,
-    /// Not so for a reference table that has rows.
+    /// Whether garharvest writes to it. It does not to a reference table that has rows.
     is_written: bool,
     changes: Changes,
     obstacles: Vec<Obstacle>,
@@ -115,7 +119,6 @@ impl Db {
     /// Looks at those of the first migration's tables that pass `wanted`. It only reads.
     pub(in crate::store) fn examine(
         &mut self,
-        server: Option<&Dialect>,
         wanted: impl Fn(&str) -> bool,
         outlook: &mut MigrationPreview,
     ) -> Result<()> {
@@ -125,11 +128,12 @@ impl Db {
             .filter_map(|statement| Table::parse(statement));
         let tables = tables.filter(|table| wanted(table.name)).collect_vec();
         let mut cases = self.cases(&tables, outlook)?;
-        match server {
-            Some(server) => self.examine_mysql(server, &mut cases, outlook)?,
-            None => cases
+        if self.is_sqlite() {
+            cases
                 .iter_mut()
-                .for_each(|case| case.add_columns(str::to_owned)),
+                .for_each(|case| case.add_columns(str::to_owned));
+        } else {
+            self.examine_mysql(&self.server.clone(), &mut cases, outlook)?;
         }
         for case in cases {
             outlook.obstacles.extend(case.obstacles);
@@ -185,7 +189,7 @@ impl Db {
 
     fn examine_mysql(
         &mut self,
-        server: &Dialect,
+        server: &ServerInfo,
         cases: &mut [Case],
         outlook: &mut MigrationPreview,
     ) -> Result<()> {
@@ -257,14 +261,8 @@ impl Db {
         Ok(())
     }
 
-    fn change(
-        &mut self,
-        Changes {
-            table,
-            clauses,
-            updates,
-        }: &Changes,
-    ) -> Result<()> {
+    fn change(&mut self, changes: &Changes) -> Result<()> {
+        let (table, clauses, updates) = (&changes.table, &changes.clauses, &changes.updates);
         if self.is_sqlite() {
             return clauses
                 .iter()

@@ -1,0 +1,152 @@
+//! The one description of the server: which it is, how it is set, and how it holds each table.
+
+use std::collections::{HashMap, HashSet};
+
+use anyhow::{Result, ensure};
+
+use crate::store::Db;
+use crate::store::db::value::values;
+
+type Version = [u32; 3];
+
+/// The first general release of 5.7. Before it, an index holds 767 bytes by default.
+const OLDEST_MYSQL: Version = [5, 7, 9];
+const OLDEST_MARIADB: Version = [10, 3, 0];
+
+/// The query whose rows [`ServerInfo::new`] takes.
+pub const VARIABLES: &str = "SHOW VARIABLES WHERE Variable_name IN (
+    'version', 'read_only', 'max_allowed_packet', 'innodb_force_primary_key',
+    'sql_require_primary_key', 'innodb_large_prefix', 'innodb_file_format')";
+
+/// The condition that picks one table of our database in `information_schema`.
+pub const THIS_TABLE: &str = "TABLE_SCHEMA = DATABASE() AND TABLE_NAME = ?";
+
+/// It is read at each connection. For SQLite no variable is set.
+#[derive(Clone)]
+pub struct ServerInfo {
+    pub is_mariadb: bool,
+    version: Version,
+    pub is_read_only: bool,
+    pub packet_bytes: usize,
+    /// It refuses a table without a primary key.
+    pub requires_keys: bool,
+    /// It is set to keep the 767-byte indexes of older versions.
+    pub has_short_indexes: bool,
+    tables: HashMap<String, TableInfo>,
+}
+
+/// What a writer needs to know of a table, which another program may have made.
+#[derive(Clone, Default)]
+pub struct TableInfo {
+    /// The server gives its ids. An adopted table may have had them from Hibernate.
+    pub has_auto_increment: bool,
+    /// The columns that hold UTF-8, in lower case.
+    pub unicode: HashSet<String>,
+}
+
+impl Db {
+    /// The server is asked once for each table.
+    pub(in crate::store) fn table_info(&mut self, table: &str) -> Result<&TableInfo> {
+        if !self.server.tables.contains_key(table) && !self.is_sqlite() {
+            let sql = format!(
+                "SELECT LOWER(COLUMN_NAME), CHARACTER_SET_NAME, EXTRA LIKE '%auto_increment%'
+                 FROM information_schema.COLUMNS WHERE {THIS_TABLE}"
+            );
+            let columns: Vec<(String, String, bool)> = self.rows(&sql, &values![table])?;
+            let mut info = TableInfo::default();
+            for (column, charset, is_automatic) in columns {
+                info.has_auto_increment |= is_automatic;
+                info.unicode
+                    .extend((charset == "utf8mb4").then_some(column));
+            }
+            self.server.tables.insert(table.to_owned(), info);
+        }
+        Ok(self.server.tables.entry(table.to_owned()).or_default())
+    }
+}
+
+impl ServerInfo {
+    pub fn new(variables: &HashMap<String, String>) -> Self {
+        let value = |name: &str| variables.get(name).map_or("", String::as_str);
+        // MariaDB puts this before its version for the sake of old replicas, and proxies repeat it.
+        let name = value("version").trim_start_matches("5.5.5-");
+        let mut numbers = name.split(|c: char| !c.is_ascii_digit());
+        Self {
+            is_mariadb: name.contains("MariaDB"),
+            version: [(); 3].map(|()| numbers.next().and_then(|it| it.parse().ok()).unwrap_or(0)),
+            is_read_only: !matches!(value("read_only"), "" | "0" | "OFF"),
+            packet_bytes: value("max_allowed_packet").parse().unwrap_or(usize::MAX),
+            requires_keys: value("innodb_force_primary_key") == "ON"
+                || value("sql_require_primary_key") == "ON",
+            has_short_indexes: value("innodb_large_prefix") == "OFF"
+                || value("innodb_file_format") == "Antelope",
+            tables: HashMap::new(),
+        }
+    }
+
+    /// MySQL 5.7 sets `AUTO_INCREMENT` back to the highest id when it restarts.
+    pub fn reuses_ids(&self) -> bool {
+        self.version[0] == 5
+    }
+
+    pub fn require_recent(&self) -> Result<()> {
+        let (name, oldest) = if self.is_mariadb {
+            ("MariaDB", OLDEST_MARIADB)
+        } else {
+            ("MySQL", OLDEST_MYSQL)
+        };
+        let dotted = |version: Version| itertools::join(version, ".");
+        ensure!(
+            self.version >= oldest,
+            "{name} {} is too old: garharvest needs {name} {} or later. Nothing was changed",
+            dotted(self.version),
+            dotted(oldest)
+        );
+        Ok(())
+    }
+
+    /// Before 8.0.13, MySQL gives a TEXT no default. We always write those columns.
+    pub fn worded(&self, sql: &str) -> String {
+        if self.is_mariadb || self.version >= [8, 0, 13] {
+            sql.to_owned()
+        } else {
+            sql.replace(" DEFAULT ('')", "")
+        }
+    }
+
+    /// A key for a table that has none of its own. If invisible, it spares an INSERT that names no column.
+    pub fn spare_key(&self) -> String {
+        let hides = self.is_mariadb || self.version >= [8, 0, 23];
+        let visibility = if hides { " INVISIBLE" } else { "" };
+        format!("garharvest_id BIGINT NOT NULL{visibility} AUTO_INCREMENT PRIMARY KEY")
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn versions_are_read_as_servers_give_them() {
+        let works = |name: &str| {
+            ServerInfo::new(&[("version".into(), name.into())].into())
+                .require_recent()
+                .is_ok()
+        };
+        assert!(
+            [
+                "5.7.44-log",
+                "8.0.36-0ubuntu0.22.04.1",
+                "5.5.5-10.3.39-MariaDB",
+                "11.4.2-MariaDB"
+            ]
+            .into_iter()
+            .all(works)
+        );
+        assert!(
+            !["5.6.51", "5.5.68-MariaDB", "10.2.44-MariaDB-log"]
+                .into_iter()
+                .any(works)
+        );
+    }
+}
