@@ -20,46 +20,46 @@ pub struct Options {
 
 pub fn run(settings: &Settings, options: &Options) -> Result<Exit> {
     let database = &settings.database;
-    let outlook = if options.dry_run {
-        start::database(settings, Mode::Inspect)?.outlook()?
+    let preview = if options.dry_run {
+        start::database(settings, Mode::Inspect)?.preview()?
     } else {
         start::database(settings, Mode::Migrate)?.migrate()?
     };
-    if outlook.is_up_to_date() {
+    if preview.is_up_to_date() {
         say!("{database}: already up to date");
         return Ok(Exit::Done);
     }
     if options.dry_run {
-        for change in outlook.changes() {
+        for change in preview.changes() {
             say!("would adopt {change}");
         }
-        for table in &outlook.new_tables {
+        for table in &preview.new_tables {
             say!("would create {table}");
         }
-        for version in &outlook.versions {
+        for version in &preview.versions {
             say!("would apply migration {version}");
         }
-    } else if outlook.obstacles.is_empty() {
-        for change in outlook.changes() {
+    } else if preview.obstacles.is_empty() {
+        for change in preview.changes() {
             say!("adopted {change}");
         }
     }
-    for note in &outlook.notes {
+    for note in &preview.notes {
         say!("note: {note}");
     }
-    if !outlook.obstacles.is_empty() {
+    if !preview.obstacles.is_empty() {
         // An error is one line, and these are to be pasted into a client.
         let _ = writeln!(
             std::io::stderr(),
             "{}\n",
-            outlook.obstacles.iter().join("\n\n")
+            preview.obstacles.iter().join("\n\n")
         );
         bail!(
             "{database}: {} in the way, and nothing was changed; mend as shown above, then migrate again",
-            en(outlook.obstacles.len(), "obstacle~")
+            en(preview.obstacles.len(), "obstacle~")
         );
     }
-    if outlook.adopts {
+    if preview.adopts {
         say!(
             "note: while abonnement is empty, nothing is purged until `garharvest import abonnement` has run"
         );

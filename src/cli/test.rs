@@ -25,8 +25,8 @@ fn say(
     }: Item,
 ) -> Result<()> {
     match finding {
-        Ok(Finding::Sound(detail)) => say!("ok    {name}: {detail}"),
-        Ok(Finding::Wanting(detail)) => say!("warn  {name}: {detail}"),
+        Ok(Finding::Passed(detail)) => say!("ok    {name}: {detail}"),
+        Ok(Finding::Warning(detail)) => say!("warn  {name}: {detail}"),
         Err(error) => say!("FAIL  {name}: {error:#}. Remedy: {remedy}"),
     }
     Ok(())

@@ -38,5 +38,5 @@ pub fn batch(db: &mut Db, wait: Duration) -> Result<NamedLock> {
             "Un post-moissonnage est déjà en cours.",
         ))
     };
-    Ok(db.exclusive("post-harvest", wait)?.ok_or_else(busy)?)
+    Ok(db.named_lock("post-harvest", wait)?.ok_or_else(busy)?)
 }

@@ -85,7 +85,7 @@ impl<'a> Mailer<'a> {
             return Ok(());
         }
         let _lock = db
-            .exclusive("mail", Duration::from_secs(300))?
+            .named_lock("mail", Duration::from_secs(300))?
             .context("un autre traitement envoie encore les courriels")?;
         let mut sender = MailSender::new(self.settings);
         let mut ids = db.queued_mail_ids()?;

@@ -30,8 +30,8 @@ pub fn run(mut settings: Settings) -> Result<DryRun> {
     let stage = tempfile::Builder::new()
         .permissions(PermissionsExt::from_mode(0o700))
         .tempdir()?;
-    let mut db =
-        start::database(&settings, Mode::ReadOnly)?.replicate(&stage.path().join("gar.sqlite"))?;
+    let mut db = start::database(&settings, Mode::ReadOnly)?
+        .copy_for_dry_run(&stage.path().join("gar.sqlite"))?;
     let registry = stage.path().join("registry");
     copy(&settings.registry.dir, &registry)
         .with_context(|| format!("cannot read {}", settings.registry.dir.display()))?;

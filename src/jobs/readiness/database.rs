@@ -58,7 +58,7 @@ fn usable(list: &mut Checklist, settings: &Settings) -> Option<Db> {
             return None;
         }
     };
-    list.item("database", REMEDY, Ok(Finding::Sound(name.to_string())));
+    list.item("database", REMEDY, Ok(Finding::Passed(name.to_string())));
     if let Some(version) = outdated {
         list.warn("tables", "not this version's; the next job migrates them");
         return Db::blank().ok().filter(|_| version == 0);
@@ -80,9 +80,9 @@ fn privileges(db: &mut Db) -> Result<Finding> {
         denied.nightly.join("; ")
     );
     Ok(if denied.by_hand.is_empty() {
-        Finding::Sound("the jobs can read and write".into())
+        Finding::Passed("the jobs can read and write".into())
     } else {
-        Finding::Wanting(format!(
+        Finding::Warning(format!(
             "`import` and `repository add` need {}",
             denied.by_hand.join("; ")
         ))
@@ -114,7 +114,7 @@ fn tables(db: &mut Db) -> Result<Finding> {
     let lacking = db.lacking()?;
     ensure!(lacking.is_empty(), "missing {}", lacking.join(", "));
     // An outbox that cannot be read is reported with the privileges.
-    Ok(Finding::Sound(
+    Ok(Finding::Passed(
         match db.queued_mail_ids().map_or(0, |ids| ids.len()) {
             0 => "up to date".into(),
             waiting => format!(
@@ -146,8 +146,8 @@ fn reference(db: &mut Db) -> Result<Finding> {
             .publishers
             .map_or(0, |publishers| publishers.len())
         {
-            0 => Finding::Wanting(NO_PUBLISHER.into()),
-            count => Finding::Sound(en(count, "publisher~")),
+            0 => Finding::Warning(NO_PUBLISHER.into()),
+            count => Finding::Passed(en(count, "publisher~")),
         },
     )
 }

@@ -14,7 +14,7 @@ use crate::thumbnails::{Folders, PictureKind};
 
 pub fn examine(list: &mut Checklist, settings: &Settings, repositories: &[Repository]) {
     const REMEDY: &str = "let this account write there, or name another folder";
-    let sound = |dir: &Path| Finding::Sound(dir.display().to_string());
+    let sound = |dir: &Path| Finding::Passed(dir.display().to_string());
     let tried = |dir: &Path| writable(dir).map(|()| sound(dir));
     list.item("log.dir", REMEDY, tried(&settings.log_dir));
 

@@ -21,9 +21,9 @@ use crate::store::repositories::declared::Repository;
 use crate::thumbnails::Recipe;
 
 pub enum Finding {
-    Sound(String),
+    Passed(String),
     /// It works, and something should be done.
-    Wanting(String),
+    Warning(String),
 }
 
 pub struct Item {
@@ -49,7 +49,7 @@ impl Checklist<'_> {
     }
 
     fn warn(&mut self, name: &'static str, detail: impl Into<String>) {
-        self.item(name, "", Ok(Finding::Wanting(detail.into())));
+        self.item(name, "", Ok(Finding::Warning(detail.into())));
     }
 }
 
@@ -58,7 +58,7 @@ pub fn examine(settings: &Settings, report: &mut dyn FnMut(Item)) {
     list.item(
         "settings",
         "",
-        Ok(Finding::Sound(settings.path.display().to_string())),
+        Ok(Finding::Passed(settings.path.display().to_string())),
     );
     for warning in &settings.warnings {
         list.warn("settings", warning);
@@ -80,7 +80,7 @@ pub fn examine(settings: &Settings, report: &mut dyn FnMut(Item)) {
 fn inputs(list: &mut Checklist, settings: &Settings) {
     let judging = &settings.judging;
     let schema = Schema::load(judging.xsd.as_deref()).map(|schema| {
-        Finding::Sound(judging.xsd.as_ref().map_or("built-in".into(), |path| {
+        Finding::Passed(judging.xsd.as_ref().map_or("built-in".into(), |path| {
             format!("{} (ScoLOMFR {})", path.display(), schema.version)
         }))
     });
@@ -89,8 +89,8 @@ fn inputs(list: &mut Checklist, settings: &Settings) {
     const IMPORT: &str = "so notices keep their own labels; run `garharvest vocab import FOLDER`";
     let vocabularies =
         Vocabularies::load(&judging.vocab_dir).map(|vocabularies| match vocabularies.missing() {
-            Some(missing) => Finding::Wanting(format!("{missing} missing, {IMPORT}")),
-            None => Finding::Sound(judging.vocab_dir.display().to_string()),
+            Some(missing) => Finding::Warning(format!("{missing} missing, {IMPORT}")),
+            None => Finding::Passed(judging.vocab_dir.display().to_string()),
         });
     list.item(
         "vocabularies",
@@ -99,7 +99,7 @@ fn inputs(list: &mut Checklist, settings: &Settings) {
     );
     let table = judging.normalisation_file.as_deref();
     let normalisation = judging::normalisation(table).map(|_| {
-        Finding::Sound(table.map_or("built-in".into(), |path| path.display().to_string()))
+        Finding::Passed(table.map_or("built-in".into(), |path| path.display().to_string()))
     });
     list.item(
         "normalisation table",
@@ -107,7 +107,7 @@ fn inputs(list: &mut Checklist, settings: &Settings) {
         normalisation,
     );
 
-    let badges = Recipe::load(&settings.pictures).map(|_| Finding::Sound("readable".into()));
+    let badges = Recipe::load(&settings.pictures).map(|_| Finding::Passed("readable".into()));
     list.item(
         "badges",
         "name a PNG file, or remove the directive to use plain badges",
@@ -126,9 +126,9 @@ fn inputs(list: &mut Checklist, settings: &Settings) {
 fn templates(dir: &Path) -> Result<Finding> {
     let templates = Templates::load(Some(dir))?;
     Ok(match (templates.count(), &templates.ignored[..]) {
-        (0, _) => Finding::Wanting(format!("none in {}", dir.display())),
-        (count, []) => Finding::Sound(format!("{count} in {}", dir.display())),
-        (_, ignored) => Finding::Wanting(format!(
+        (0, _) => Finding::Warning(format!("none in {}", dir.display())),
+        (count, []) => Finding::Passed(format!("{count} in {}", dir.display())),
+        (_, ignored) => Finding::Warning(format!(
             "garharvest writes these keys itself: {}",
             ignored.join(", ")
         )),
@@ -144,8 +144,8 @@ fn relay(smtp: &Smtp, settings: &MailSettings, repositories: &[Repository]) -> R
     let server = format!("{}:{}", smtp.host, smtp.port);
     let warnings = mail::probe(smtp, &settings.from.email, &recipients).context(server.clone())?;
     Ok(if warnings.is_empty() {
-        Finding::Sound(server)
+        Finding::Passed(server)
     } else {
-        Finding::Wanting(format!("{server}: {}", warnings.join("; ")))
+        Finding::Warning(format!("{server}: {}", warnings.join("; ")))
     })
 }

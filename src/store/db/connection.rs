@@ -13,7 +13,9 @@ use sqlx::{AssertSqlSafe, ConnectOptions, Connection, MySqlConnection, SqliteCon
 use tokio::runtime::Runtime;
 
 use crate::settings::Database;
-use crate::store::db::errors::{Oversized, is_crowded, is_read_only, is_transient, within};
+use crate::store::db::errors::{
+    Oversized, is_out_of_connections, is_read_only, is_transient, with_timeout,
+};
 use crate::store::db::server::{self, CONNECT_TIMEOUT};
 use crate::store::db::server_info::ServerInfo;
 use crate::store::db::value::{Columns, FromRow, Row, Value};
@@ -30,7 +32,7 @@ enum Link {
 }
 
 /// A named lock lives on the job's own connection, so that it costs the server no other.
-pub(in crate::store) struct Held {
+pub(in crate::store) struct HeldLock {
     pub name: String,
     pub holder: Weak<()>,
     /// Another job took it while the connection was lost.
@@ -47,7 +49,7 @@ pub struct Db {
     patience: Duration,
     pub(in crate::store) server: ServerInfo,
     /// The named locks to take again on a new connection.
-    pub(in crate::store) held: Vec<Held>,
+    pub(in crate::store) locks: Vec<HeldLock>,
 }
 
 /// The same code for both drivers, whose types share no usable trait.
@@ -96,12 +98,12 @@ impl Db {
             in_transaction: false,
             patience,
             server: ServerInfo::new(&HashMap::new()),
-            held: Vec::new(),
+            locks: Vec::new(),
         };
         if let (Database::Sqlite(path), true) = (database, writes) {
             create_private(path);
         }
-        db.dial()?;
+        db.reconnect()?;
         Ok(db)
     }
 
@@ -114,7 +116,7 @@ impl Db {
         matches!(self.database, Database::Sqlite(_))
     }
 
-    fn dial(&mut self) -> Result<()> {
+    fn reconnect(&mut self) -> Result<()> {
         let (started, mut pause) = (Instant::now(), Duration::from_millis(50));
         let (link, server) = loop {
             match self
@@ -122,7 +124,7 @@ impl Db {
                 .block_on(Self::link(&self.database, self.writes))
             {
                 Err(error)
-                    if is_crowded(&error)
+                    if is_out_of_connections(&error)
                         && started.elapsed() < self.patience
                         && !interrupt::requested() =>
                 {
@@ -145,7 +147,7 @@ impl Db {
         let was = std::mem::replace(&mut self.in_transaction, true);
         let retaken = self.retake_locks();
         self.in_transaction = was;
-        retaken.inspect_err(|_| self.hang_up())
+        retaken.inspect_err(|_| self.disconnect())
     }
 
     async fn link(database: &Database, writes: bool) -> Result<(Link, ServerInfo)> {
@@ -170,13 +172,13 @@ impl Db {
         };
         let options = options.row_buffer_size(1024).disable_statement_logging();
         Ok((
-            Link::Sqlite(within(CONNECT_TIMEOUT, options.connect()).await?),
+            Link::Sqlite(with_timeout(CONNECT_TIMEOUT, options.connect()).await?),
             ServerInfo::new(&HashMap::new()),
         ))
     }
 
     /// Whether another try may succeed, on this server or on the one that has replaced it.
-    fn may_pass(&self, error: &anyhow::Error) -> bool {
+    fn is_worth_retrying(&self, error: &anyhow::Error) -> bool {
         is_transient(error)
             || (is_read_only(error)
                 && matches!(&self.database, Database::MySql(server) if server.hosts.len() > 1))
@@ -189,14 +191,14 @@ impl Db {
     ) -> Result<T> {
         let once = |db: &mut Self| {
             if db.link.is_none() {
-                db.dial()?;
+                db.reconnect()?;
             }
             db.release_dropped_locks()?;
             let link = db
                 .link
                 .as_mut()
                 .context("la connexion à la base est perdue")?;
-            db.runtime.block_on(within(limit, work(link)))
+            db.runtime.block_on(with_timeout(limit, work(link)))
         };
         if self.in_transaction {
             once(self)
@@ -213,8 +215,8 @@ impl Db {
         let mut attempt = 0;
         loop {
             match work(self) {
-                Err(error) if self.may_pass(&error) => {
-                    self.hang_up();
+                Err(error) if self.is_worth_retrying(&error) => {
+                    self.disconnect();
                     if attempt >= RETRIES || (attempt > 0 && interrupt::requested()) {
                         return Err(error);
                     }
@@ -228,10 +230,12 @@ impl Db {
     }
 
     /// Closes the connection, which rolls back whatever was open on it.
-    pub(in crate::store) fn hang_up(&mut self) {
+    pub(in crate::store) fn disconnect(&mut self) {
         if let Some(link) = self.link.take() {
             let close = async { either!(link, |connection, _row| connection.close().await) };
-            let _ = self.runtime.block_on(within(Duration::from_secs(5), close));
+            let _ = self
+                .runtime
+                .block_on(with_timeout(Duration::from_secs(5), close));
         }
     }
 
@@ -309,6 +313,6 @@ fn create_private(path: &Path) {
 
 impl Drop for Db {
     fn drop(&mut self) {
-        self.hang_up();
+        self.disconnect();
     }
 }

@@ -1,4 +1,4 @@
-//! The drivers' errors, and which of them may pass.
+//! The drivers' errors, and which of them are worth another try.
 
 use std::time::Duration;
 
@@ -10,7 +10,10 @@ use sqlx::mysql::MySqlDatabaseError;
 #[error("{0}")]
 struct Failure(sqlx::Error);
 
-pub async fn within<T>(limit: Duration, work: impl Future<Output = sqlx::Result<T>>) -> Result<T> {
+pub async fn with_timeout<T>(
+    limit: Duration,
+    work: impl Future<Output = sqlx::Result<T>>,
+) -> Result<T> {
     let timed_out = |_| Err(sqlx::Error::Io(std::io::ErrorKind::TimedOut.into()));
     tokio::time::timeout(limit, work)
         .await
@@ -59,7 +62,7 @@ pub fn is_transient(error: &anyhow::Error) -> bool {
         // connection killed, MySQL 8's idle disconnection; class 08 is the connection's own.
         Origin::MySql { number, state } => {
             matches!(number, 1020 | 1205 | 1213 | 1317 | 1927 | 4031)
-                || is_crowded(error)
+                || is_out_of_connections(error)
                 || (state.starts_with("08") && number != PACKET_TOO_LARGE)
         }
         // BUSY, LOCKED
@@ -70,7 +73,7 @@ pub fn is_transient(error: &anyhow::Error) -> bool {
 }
 
 /// The server, or the account, has no connection left.
-pub fn is_crowded(error: &anyhow::Error) -> bool {
+pub fn is_out_of_connections(error: &anyhow::Error) -> bool {
     matches!(
         origin(error),
         Origin::MySql {

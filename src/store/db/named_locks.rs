@@ -8,11 +8,11 @@ use anyhow::{Context, Result, ensure};
 
 use crate::settings::Database;
 use crate::store::Db;
-use crate::store::db::connection::Held;
+use crate::store::db::connection::HeldLock;
 use crate::store::db::value::values;
 use crate::support::text::digest;
 
-/// Held until the process dies, or until it is dropped and its `Db` is next used or dropped.
+/// HeldLock until the process dies, or until it is dropped and its `Db` is next used or dropped.
 pub enum NamedLock {
     Session { _held: Arc<()> },
     File { _file: File },
@@ -20,7 +20,7 @@ pub enum NamedLock {
 
 impl Db {
     /// Takes the lock of that name for this database; `None` if it is still held after `wait`.
-    pub fn exclusive(&mut self, name: &str, wait: Duration) -> Result<Option<NamedLock>> {
+    pub fn named_lock(&mut self, name: &str, wait: Duration) -> Result<Option<NamedLock>> {
         let path = match &self.database {
             Database::Sqlite(path) => format!("{}-{name}.lock", path.display()),
             Database::MySql(server) => {
@@ -32,7 +32,7 @@ impl Db {
                     return Ok(None);
                 }
                 let held = Arc::new(());
-                self.held.push(Held {
+                self.locks.push(HeldLock {
                     name,
                     holder: Arc::downgrade(&held),
                     is_lost: false,
@@ -63,13 +63,13 @@ impl Db {
 
     /// On a new connection. The server may need a moment to see that the old one is gone.
     pub(in crate::store) fn retake_locks(&mut self) -> Result<()> {
-        self.held.retain(|held| held.holder.strong_count() > 0);
-        for at in 0..self.held.len() {
-            let name = self.held[at].name.clone();
-            self.held[at].is_lost =
-                self.held[at].is_lost || !self.get_lock(&name, Duration::from_secs(30))?;
+        self.locks.retain(|held| held.holder.strong_count() > 0);
+        for at in 0..self.locks.len() {
+            let name = self.locks[at].name.clone();
+            self.locks[at].is_lost =
+                self.locks[at].is_lost || !self.get_lock(&name, Duration::from_secs(30))?;
             ensure!(
-                !self.held[at].is_lost,
+                !self.locks[at].is_lost,
                 "un autre traitement a pris le verrou pendant que la connexion à la base était perdue"
             );
         }
@@ -78,7 +78,7 @@ impl Db {
 
     pub(in crate::store) fn release_dropped_locks(&mut self) -> Result<()> {
         let dropped = Vec::from_iter(
-            self.held
+            self.locks
                 .extract_if(.., |held| held.holder.strong_count() == 0),
         );
         dropped

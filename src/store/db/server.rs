@@ -8,7 +8,7 @@ use sqlx::mysql::{MySqlConnectOptions, MySqlRow, MySqlSslMode};
 use sqlx::{AssertSqlSafe, ConnectOptions, Connection, MySqlConnection, Row};
 
 use crate::settings::{Host, Server, TlsMode};
-use crate::store::db::errors::{is_crowded, within};
+use crate::store::db::errors::{is_out_of_connections, with_timeout};
 use crate::store::db::server_info::{ServerInfo, VARIABLES};
 use crate::store::db::tls_tunnel::{self, Tunnel};
 
@@ -30,7 +30,7 @@ pub async fn connect(server: &Server, writes: bool) -> Result<(MySqlConnection, 
             failures.push((host, anyhow!("c'est un réplica")));
             continue;
         }
-        match within(CONNECT_TIMEOUT, session(server, host))
+        match with_timeout(CONNECT_TIMEOUT, session(server, host))
             .await
             .map_err(explain)
         {
@@ -40,7 +40,7 @@ pub async fn connect(server: &Server, writes: bool) -> Result<(MySqlConnection, 
             }
             Ok(connected) => return Ok(connected),
             // A primary that is busy is still the primary.
-            Err(error) if is_alone || is_crowded(&error) => return Err(error),
+            Err(error) if is_alone || is_out_of_connections(&error) => return Err(error),
             Err(error) => failures.push((host, error)),
         }
     }
@@ -50,7 +50,7 @@ pub async fn connect(server: &Server, writes: bool) -> Result<(MySqlConnection, 
         .join(" ; ");
     // It is reported as a lost connection, and so tried again: a failover takes a moment.
     let unreachable = std::io::Error::other(format!("aucun serveur primaire ne répond ({causes})"));
-    within(CONNECT_TIMEOUT, async { Err(unreachable.into()) }).await
+    with_timeout(CONNECT_TIMEOUT, async { Err(unreachable.into()) }).await
 }
 
 async fn session(server: &Server, host: &Host) -> sqlx::Result<(MySqlConnection, ServerInfo)> {

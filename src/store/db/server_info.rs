@@ -106,7 +106,7 @@ impl ServerInfo {
     }
 
     /// Before 8.0.13, MySQL gives a TEXT no default. We always write those columns.
-    pub fn worded(&self, sql: &str) -> String {
+    pub fn adapted(&self, sql: &str) -> String {
         if self.is_mariadb || self.version >= [8, 0, 13] {
             sql.to_owned()
         } else {
@@ -115,7 +115,7 @@ impl ServerInfo {
     }
 
     /// A key for a table that has none of its own. If invisible, it spares an INSERT that names no column.
-    pub fn spare_key(&self) -> String {
+    pub fn surrogate_key(&self) -> String {
         let hides = self.is_mariadb || self.version >= [8, 0, 23];
         let visibility = if hides { " INVISIBLE" } else { "" };
         format!("garharvest_id BIGINT NOT NULL{visibility} AUTO_INCREMENT PRIMARY KEY")

@@ -50,7 +50,7 @@ impl Db {
                 .as_ref()
                 .is_err_and(|error| is_transient(error) || db.command("ROLLBACK").is_err())
             {
-                db.hang_up();
+                db.disconnect();
             }
             db.in_transaction = false;
             done

@@ -80,8 +80,8 @@ impl Db {
         Ok(stored?.unwrap_or_default())
     }
 
-    fn named_lock(&mut self, repository: i64, wait: Duration) -> Result<Option<NamedLock>> {
-        self.exclusive(&format!("repository-{repository}"), wait)
+    fn repository_lock(&mut self, repository: i64, wait: Duration) -> Result<Option<NamedLock>> {
+        self.named_lock(&format!("repository-{repository}"), wait)
     }
 
     pub fn lock_state(&mut self, repository: i64, delay: TimeDelta) -> Result<LockState> {
@@ -89,7 +89,7 @@ impl Db {
         // A server or an account that gives no named locks tells nothing.
         let named_lock_is_free = stored.pending
             && self
-                .named_lock(repository, Duration::ZERO)
+                .repository_lock(repository, Duration::ZERO)
                 .is_ok_and(|taken| taken.is_some());
         Ok(stored.state(delay, named_lock_is_free))
     }
@@ -124,7 +124,7 @@ impl Db {
     pub fn lock(&mut self, repository: i64, delay: TimeDelta) -> Result<Option<(Lock, LockState)>> {
         // A server takes a moment to notice that a holder was killed.
         let named_lock = self
-            .named_lock(repository, Duration::from_secs(1))
+            .repository_lock(repository, Duration::from_secs(1))
             .ok()
             .flatten();
         let lock = Lock {

@@ -23,7 +23,7 @@ impl FromRow for Cells {
 
 impl Db {
     /// Reads from one snapshot, and locks nothing.
-    pub fn replicate(&mut self, path: &Path) -> Result<Self> {
+    pub fn copy_for_dry_run(&mut self, path: &Path) -> Result<Self> {
         let mut copy = Self::open(
             &Database::Sqlite(path.into()),
             Mode::ReadWrite,
@@ -38,7 +38,7 @@ impl Db {
                 .try_for_each(|table| self.copy_table(table, tx))
         });
         self.in_transaction = false;
-        self.hang_up();
+        self.disconnect();
         copied.map(|()| copy)
     }
 

@@ -21,13 +21,13 @@ struct Migration {
 }
 
 /// From version 2 on. A released migration is never edited.
-const LATER: [Migration; 1] = [Migration {
+const LATER_MIGRATIONS: [Migration; 1] = [Migration {
     script: include_str!("../../../migrations/0002_identity.sql"),
     rows: &[version2::note_spellings, version2::drop_unlinked_members],
 }];
-const VERSION: i64 = 1 + LATER.len() as i64;
+const VERSION: i64 = 1 + LATER_MIGRATIONS.len() as i64;
 
-const LEDGERS: [&str; 2] = [
+const VERSION_TABLES: [&str; 2] = [
     "CREATE TABLE garharvest_migration (version INT NOT NULL PRIMARY KEY, applied_at DATETIME NOT NULL)",
     "CREATE TABLE garharvest_migration_step (version INT NOT NULL PRIMARY KEY, done INT NOT NULL, shape CHAR(32))",
 ];
@@ -90,79 +90,86 @@ impl Db {
     }
 
     /// What `migrate` would do or meet.
-    pub fn outlook(&mut self) -> Result<MigrationPreview> {
-        let mut outlook = MigrationPreview::default();
+    pub fn preview(&mut self) -> Result<MigrationPreview> {
+        let mut preview = MigrationPreview::default();
         if !self.is_sqlite() {
             self.server.require_recent()?;
         }
-        let (current, gaps) = (self.version()?, self.gaps()?);
-        outlook.versions = (current + 1..=VERSION).collect();
-        if outlook.versions.is_empty() && gaps.is_empty() {
-            return Ok(outlook);
+        let (current, missing) = (self.version()?, self.missing_by_table()?);
+        preview.versions = (current + 1..=VERSION).collect();
+        if preview.versions.is_empty() && missing.is_empty() {
+            return Ok(preview);
         }
         self.examine(
-            |table| current == 0 || gaps.contains_key(table),
-            &mut outlook,
+            |table| current == 0 || missing.contains_key(table),
+            &mut preview,
         )?;
-        // A first migration that was killed leaves a ledger, and no notice.
-        outlook.adopts = current == 0
+        // A first migration that was killed leaves a version table, and no notice.
+        preview.adopts = current == 0
             && !self.column_names("notice")?.is_empty()
-            && (gaps.contains_key("garharvest_migration_step") || self.has_rows("notice")?);
-        outlook.has_work = true;
-        let absent = gaps
+            && (missing.contains_key("garharvest_migration_step") || self.has_rows("notice")?);
+        preview.has_work = true;
+        let absent = missing
             .into_iter()
             .filter(|(table, lacking)| lacking[0] == *table);
-        outlook.new_tables = absent.map(|(table, _)| table).collect();
-        Ok(outlook)
+        preview.new_tables = absent.map(|(table, _)| table).collect();
+        Ok(preview)
     }
 
-    /// Looks first, and changes nothing if the outlook that it returns has obstacles.
+    /// Looks first, and changes nothing if the preview that it returns has obstacles.
     pub fn migrate(&mut self) -> Result<MigrationPreview> {
         let _lock = self
-            .exclusive("migrate", Duration::from_secs(120))?
+            .named_lock("migrate", Duration::from_secs(120))?
             .context("another migration is running")?;
-        let outlook = self.outlook()?;
-        if outlook.is_up_to_date() || !outlook.obstacles.is_empty() {
-            return Ok(outlook);
+        let preview = self.preview()?;
+        if preview.is_up_to_date() || !preview.obstacles.is_empty() {
+            return Ok(preview);
         }
-        let both = |db: &mut Db| db.upgrade(&outlook).and_then(|()| db.restore());
+        let both = |db: &mut Db| db.upgrade(&preview).and_then(|()| db.restore());
         if self.is_sqlite() {
             self.transaction(|tx| both(tx))?;
         } else {
             both(self)?;
         }
-        Ok(outlook)
+        Ok(preview)
     }
 
-    fn upgrade(&mut self, outlook: &MigrationPreview) -> Result<()> {
-        self.adopt(outlook)?;
-        for ledger in LEDGERS {
+    fn upgrade(&mut self, preview: &MigrationPreview) -> Result<()> {
+        self.adopt(preview)?;
+        for statement in VERSION_TABLES {
             if self
-                .column_names(table_of(ledger).unwrap_or_default())?
+                .column_names(table_of(statement).unwrap_or_default())?
                 .is_empty()
             {
-                self.run_statement(ledger)?;
+                self.run_statement(statement)?;
             }
         }
         let current = self.version()?;
         if current == 0 {
-            self.lay_base(|_| true)?;
-            if outlook.adopts {
+            self.create_version1_tables(|_| true)?;
+            if preview.adopts {
                 self.write(|tx| tx.hold_purge())?;
             }
             self.record_version(1)?;
         } else if current == 1 {
             // What was dropped must be there to be altered.
-            let gaps = self.gaps()?;
-            self.lay_base(|table| gaps.get(table).is_some_and(|lacking| lacking == &[table]))?;
+            let missing = self.missing_by_table()?;
+            self.create_version1_tables(|table| {
+                missing
+                    .get(table)
+                    .is_some_and(|lacking| lacking == &[table])
+            })?;
         }
-        for (version, migration) in (2..).zip(LATER).filter(|(version, _)| *version > current) {
+        for (version, migration) in (2..)
+            .zip(LATER_MIGRATIONS)
+            .filter(|(version, _)| *version > current)
+        {
             let script = statements(migration.script)
                 .into_iter()
                 .map(Step::Statement);
             let steps = script.chain(migration.rows.iter().copied().map(Step::Rows));
             for (number, step) in (0..).zip(steps) {
-                self.take_step(version, number, &step)
+                self.run_step(version, number, &step)
                     .with_context(|| format!("migration {version}, step {}", number + 1))?;
             }
             self.record_version(version)?;
@@ -184,9 +191,9 @@ impl Db {
 
     /// Puts back a table or a column that was dropped.
     fn restore(&mut self) -> Result<()> {
-        let damaged = self.gaps()?;
-        self.lay_base(|table| damaged.contains_key(table))?;
-        for statement in LATER
+        let damaged = self.missing_by_table()?;
+        self.create_version1_tables(|table| damaged.contains_key(table))?;
+        for statement in LATER_MIGRATIONS
             .iter()
             .flat_map(|migration| statements(migration.script))
         {
@@ -204,12 +211,12 @@ impl Db {
 
     /// The tables and columns of this version that the database lacks.
     pub fn lacking(&mut self) -> Result<Vec<String>> {
-        Ok(self.gaps()?.into_values().concat())
+        Ok(self.missing_by_table()?.into_values().concat())
     }
 
     /// What each table lacks: its own name if it is absent, else `table.column` for each column.
-    fn gaps(&mut self) -> Result<BTreeMap<String, Vec<String>>> {
-        let mut gaps = BTreeMap::new();
+    fn missing_by_table(&mut self) -> Result<BTreeMap<String, Vec<String>>> {
+        let mut missing = BTreeMap::new();
         for table in TABLES {
             let (name, present) = (table.name, self.column_names(table.name)?);
             let absent = table
@@ -220,8 +227,8 @@ impl Db {
             } else {
                 absent.map(|column| format!("{name}.{column}")).collect()
             };
-            gaps.extend((!names.is_empty()).then(|| (name.to_owned(), names)));
+            missing.extend((!names.is_empty()).then(|| (name.to_owned(), names)));
         }
-        Ok(gaps)
+        Ok(missing)
     }
 }

@@ -38,7 +38,7 @@ impl Db {
     }
 
     /// Runs step `number` of a migration, counted from 0, unless it has been run.
-    pub(in crate::store) fn take_step(
+    pub(in crate::store) fn run_step(
         &mut self,
         version: i64,
         number: i64,

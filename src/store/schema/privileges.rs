@@ -37,7 +37,7 @@ impl Db {
             ] {
                 let mut refused = Vec::new();
                 for verb in verbs {
-                    let Err(error) = self.rehearse(&statement(verb, table, &columns)) else {
+                    let Err(error) = self.try_statement(&statement(verb, table, &columns)) else {
                         continue;
                     };
                     // A missing privilege names its table, so it never reads the same for two.
@@ -60,7 +60,7 @@ impl Db {
     }
 
     /// The statement is rolled back, so that even a statement-based binary log keeps nothing.
-    fn rehearse(&mut self, sql: &str) -> Result<()> {
+    fn try_statement(&mut self, sql: &str) -> Result<()> {
         self.command("START TRANSACTION")?;
         let done = self.command(sql);
         self.command("ROLLBACK").and(done)

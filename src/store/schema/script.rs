@@ -86,10 +86,11 @@ pub fn is_structural(statement: &str) -> bool {
 }
 
 pub fn for_mysql(statement: &str, server: &ServerInfo) -> String {
-    let mut statement = server.worded(statement);
+    let mut statement = server.adapted(statement);
     if statement.starts_with("CREATE TABLE") {
         if server.requires_keys && !statement.contains("PRIMARY KEY") {
-            statement = statement.replacen("\n)", &format!(",\n  {}\n)", server.spare_key()), 1);
+            statement =
+                statement.replacen("\n)", &format!(",\n  {}\n)", server.surrogate_key()), 1);
         }
         statement += &format!(" {TABLE_OPTIONS} DEFAULT CHARSET=utf8mb4 COLLATE=utf8mb4_bin");
     }

@@ -11,18 +11,21 @@ use crate::support::columns::TABLES;
 
 impl Db {
     /// Makes what is missing of the tables that pass `wanted`, of their indexes and of their rows.
-    pub(in crate::store) fn lay_base(&mut self, wanted: impl Fn(&str) -> bool) -> Result<()> {
+    pub(in crate::store) fn create_version1_tables(
+        &mut self,
+        wanted: impl Fn(&str) -> bool,
+    ) -> Result<()> {
         for statement in statements(TABLES) {
             if let Some(table) = table_of(&statement).filter(|table| wanted(table)) {
                 let first_line = statement.lines().next().unwrap_or_default();
-                self.lay(table, &statement)
+                self.run_unless_done(table, &statement)
                     .with_context(|| format!("migration 1: {first_line}"))?;
             }
         }
         self.start_counters()
     }
 
-    fn lay(&mut self, table: &str, statement: &str) -> Result<()> {
+    fn run_unless_done(&mut self, table: &str, statement: &str) -> Result<()> {
         let done = if statement.starts_with("CREATE TABLE ") {
             !self.column_names(table)?.is_empty()
         } else if let Some(rest) = statement.strip_prefix("CREATE INDEX ") {

@@ -1,10 +1,10 @@
 //! CHECK constraints. Nothing tells what one on our columns will make of notices yet to come.
 
 use super::existing::{column_line, split_check};
-use super::{Case, quoted};
+use super::{AdoptedTable, quoted};
 use crate::store::db::server_info::ServerInfo;
 
-impl Case<'_> {
+impl AdoptedTable<'_> {
     pub fn examine_checks(&mut self, server: &ServerInfo) {
         for line in self.found.lines.clone() {
             let (head, Some(condition)) = split_check(&line) else {
@@ -24,7 +24,7 @@ impl Case<'_> {
                 }
                 (None, None) => continue,
             };
-            self.object(
+            self.add_obstacle(
                 format!("has CHECK {condition}, which may refuse what garharvest writes"),
                 [self.alter(removal)],
             );

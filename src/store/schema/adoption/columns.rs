@@ -8,42 +8,42 @@ use regex::Regex;
 
 use super::column_types::{self, BINARY, ColumnType, Fit, TEXT_BYTES};
 use super::existing::Column;
-use super::{Case, quoted};
+use super::{AdoptedTable, quoted};
 use crate::store::Db;
 use crate::store::schema::tables::{self, Fact};
 
 /// What the columns of a row may add up to, less a margin for those of fixed size.
 const ROW_BYTES: i64 = 65_000;
 
-impl Case<'_> {
-    /// `worded` gives a definition the form that this server takes.
-    pub fn add_columns(&mut self, worded: impl Fn(&str) -> String) {
+impl AdoptedTable<'_> {
+    /// `adapted` gives a definition the form that this server takes.
+    pub fn add_columns(&mut self, adapted: impl Fn(&str) -> String) {
         for &(name, definition) in &self.ours.columns {
             if self.found.column(name).is_some() {
                 continue;
             }
-            let addition = format!("ADD COLUMN {name} {}", worded(definition));
+            let addition = format!("ADD COLUMN {name} {}", adapted(definition));
             // An added column would be empty where the misprinted one has the data.
-            if let Some(twin) = self.misprint_of(name) {
+            if let Some(misprinted) = self.misprint_of(name) {
                 // MySQL 5.7 has no RENAME COLUMN.
-                let renaming = match &*twin.full_type {
-                    "" => format!("RENAME COLUMN {} TO {name}", quoted(&twin.name)),
+                let renaming = match &*misprinted.full_type {
+                    "" => format!("RENAME COLUMN {} TO {name}", quoted(&misprinted.name)),
                     _ => format!(
                         "CHANGE {} {name} {}{}",
-                        quoted(&twin.name),
-                        twin.typed(),
-                        twin.options
+                        quoted(&misprinted.name),
+                        misprinted.typed(),
+                        misprinted.options
                     ),
                 };
-                self.object(
-                    format!("has {} where {name} is expected", twin.name),
+                self.add_obstacle(
+                    format!("has {} where {name} is expected", misprinted.name),
                     [self.alter(renaming)],
                 );
             } else if definition.contains("NOT NULL") && !definition.contains("DEFAULT") {
                 let problem = format!(
                     "has no column {name}: rename the one that holds it, or add it and fill it"
                 );
-                self.object(problem, [self.alter(addition)]);
+                self.add_obstacle(problem, [self.alter(addition)]);
             } else {
                 self.changes.clauses.push(addition);
             }
@@ -88,7 +88,7 @@ impl Case<'_> {
                         "has {name} as {found}, where {} is expected",
                         column_types::type_of(definition)
                     );
-                    self.object(problem, column_types::conversion(table, &old, definition));
+                    self.add_obstacle(problem, column_types::conversion(table, &old, definition));
                     self.found.columns[at].converted = true;
                     continue;
                 }
@@ -183,7 +183,7 @@ impl Case<'_> {
             ));
         }
         if !clauses.is_empty() {
-            self.object(
+            self.add_obstacle(
                 "would have rows too wide in utf8mb4".into(),
                 [self.alter(clauses.join(", "))],
             );
@@ -217,7 +217,7 @@ impl Case<'_> {
             } else {
                 "NULL"
             };
-            self.object(
+            self.add_obstacle(
                 format!(
                     "requires a value in {}, which garharvest does not write",
                     column.name

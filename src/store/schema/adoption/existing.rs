@@ -180,7 +180,7 @@ impl Db {
     }
 
     /// A table whose name is `table` in another case.
-    pub(super) fn namesake(&mut self, table: &str) -> Result<Option<String>> {
+    pub(super) fn name_in_other_case(&mut self, table: &str) -> Result<Option<String>> {
         if self.is_sqlite() {
             return Ok(None);
         }

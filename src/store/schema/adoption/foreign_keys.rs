@@ -3,7 +3,7 @@
 use anyhow::Result;
 use itertools::Itertools;
 
-use super::{Case, MigrationPreview, Obstacle, quoted};
+use super::{AdoptedTable, MigrationPreview, Obstacle, quoted};
 use crate::store::Db;
 use crate::store::db::value::row;
 use crate::store::schema::tables::{self, Fact};
@@ -27,13 +27,13 @@ row! {
 }
 
 impl End {
-    fn case<'a>(&self, cases: &'a [Case]) -> Option<&'a Case<'a>> {
+    fn case<'a>(&self, cases: &'a [AdoptedTable]) -> Option<&'a AdoptedTable<'a>> {
         cases
             .iter()
             .find(|case| self.schema.is_none() && case.ours.name == self.table)
     }
 
-    fn is_converted(&self, cases: &[Case]) -> bool {
+    fn is_converted(&self, cases: &[AdoptedTable]) -> bool {
         self.case(cases).is_some_and(|case| {
             let modified = format!("MODIFY {} ", self.column);
             let is_numbered = |clause: &String| {
@@ -57,7 +57,7 @@ impl End {
 
 impl Part {
     /// Whether the rows that we write always satisfy it.
-    fn is_honoured(&self) -> bool {
+    fn is_always_satisfied(&self) -> bool {
         let Self { from, to, .. } = self;
         let names_a_notice = tables::removed_with_notice()
             .any(|(table, column)| table == from.table && column == from.column);
@@ -70,12 +70,12 @@ impl Part {
             || facts.iter().any(refers)
     }
 
-    fn fault(&self, cases: &[Case]) -> Option<&'static str> {
+    fn fault(&self, cases: &[AdoptedTable]) -> Option<&'static str> {
         let Self { from, to, .. } = self;
         let is_written = from
             .case(cases)
             .is_some_and(|case| case.is_written && case.ours.has(&from.column));
-        if is_written && !self.is_honoured() {
+        if is_written && !self.is_always_satisfied() {
             Some("would refuse rows that garharvest writes")
         } else if to.case(cases).is_some() && tables::has(&to.table, Fact::Rewritten) {
             Some("points to rows that garharvest deletes and writes anew")
@@ -92,8 +92,8 @@ impl Part {
 impl Db {
     pub(super) fn examine_foreign_keys(
         &mut self,
-        cases: &[Case],
-        outlook: &mut MigrationPreview,
+        cases: &[AdoptedTable],
+        preview: &mut MigrationPreview,
     ) -> Result<()> {
         if cases.is_empty() {
             return Ok(());
@@ -123,12 +123,12 @@ impl Db {
                     from.qualified(),
                     quoted(name)
                 );
-                outlook
+                preview
                     .obstacles
                     .push(Obstacle::new(format!("{described} {fault}"), [removal]));
             } else if to.case(cases).is_some() && to.table == "notice" && from.case(cases).is_none()
             {
-                outlook.notes.push(format!(
+                preview.notes.push(format!(
                     "{described} stays, and may refuse a purge or a --reset"
                 ));
             }

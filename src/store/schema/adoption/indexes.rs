@@ -6,7 +6,7 @@ use itertools::Itertools;
 
 use super::column_types::{self, BINARY};
 use super::existing::{Column, Index, Part};
-use super::{Case, quoted};
+use super::{AdoptedTable, quoted};
 use crate::store::Db;
 use crate::store::db::server_info::ServerInfo;
 use crate::support::columns::TABLES;
@@ -15,7 +15,7 @@ const INDEX_BYTES: i64 = 3072;
 /// Characters of each text in an index that we suggest; four such fit.
 const PREFIX: i64 = 191;
 
-impl Case<'_> {
+impl AdoptedTable<'_> {
     pub fn examine_indexes(&mut self, db: &mut Db, server: &ServerInfo) -> Result<()> {
         let (key, unique) = (self.ours.key("PRIMARY KEY"), self.ours.key("UNIQUE"));
         let indexes = std::mem::take(&mut self.found.indexes);
@@ -38,25 +38,25 @@ impl Case<'_> {
                         "has the full-text index {} ({columns}), whose columns would no longer share a collation",
                         index.name
                     );
-                    self.object(
+                    self.add_obstacle(
                         problem,
                         [self.alter(format!("DROP INDEX {}", quoted(&index.name)))],
                     );
                 }
-            } else if index.unique && self.is_written && !is_ours && !self.never_repeats(index) {
+            } else if index.unique && self.is_written && !is_ours && !self.is_always_unique(index) {
                 let problem = format!(
                     "has the unique key {} ({columns}), which would refuse rows that garharvest writes",
                     index.name
                 );
-                self.object(problem, [self.loosening(index, server)]);
-            } else if self.outgrows(&index.parts) {
+                self.add_obstacle(problem, [self.plain_index_sql(index, server)]);
+            } else if self.is_too_long(&index.parts) {
                 let problem = format!(
                     "has the index {} ({columns}), which is too long for utf8mb4",
                     index.name
                 );
-                self.object(problem, [self.loosening(index, server)]);
+                self.add_obstacle(problem, [self.plain_index_sql(index, server)]);
             } else if index.unique {
-                self.examine_collisions(
+                self.examine_collation_clashes(
                     db,
                     &index.parts.iter().map(|(name, _)| &**name).collect_vec(),
                 )?;
@@ -67,7 +67,7 @@ impl Case<'_> {
         if key.is_empty() && !has_primary && server.requires_keys {
             self.changes
                 .clauses
-                .push(format!("ADD COLUMN {}", server.spare_key()));
+                .push(format!("ADD COLUMN {}", server.surrogate_key()));
         } else if !(key.is_empty() || has_key && has_primary) {
             self.add_key(db, &key, has_primary)?;
         }
@@ -75,7 +75,7 @@ impl Case<'_> {
     }
 
     /// One of its columns is another service's, and gets NULL or a new number in each of our rows.
-    fn never_repeats(&self, index: &Index) -> bool {
+    fn is_always_unique(&self, index: &Index) -> bool {
         let columns = index
             .parts
             .iter()
@@ -92,7 +92,7 @@ impl Case<'_> {
             })
     }
 
-    fn outgrows(&self, parts: &[Part]) -> bool {
+    fn is_too_long(&self, parts: &[Part]) -> bool {
         let columns = parts
             .iter()
             .filter_map(|(name, prefix)| Some((self.found.column(name)?, prefix)));
@@ -105,7 +105,7 @@ impl Case<'_> {
     }
 
     /// An index that serves the same searches, and a foreign key that rests on this one.
-    fn loosening(&self, index: &Index, server: &ServerInfo) -> String {
+    fn plain_index_sql(&self, index: &Index, server: &ServerInfo) -> String {
         let part = |(name, _): &(String, _)| match self.found.column(name) {
             Some(column) if column.length > PREFIX => format!("{}({PREFIX})", quoted(name)),
             _ => quoted(name),
@@ -114,7 +114,7 @@ impl Case<'_> {
         self.alter(match &*index.name {
             "PRIMARY" if server.requires_keys => format!(
                 "DROP PRIMARY KEY, ADD INDEX ({parts}), ADD COLUMN {}",
-                server.spare_key()
+                server.surrogate_key()
             ),
             "PRIMARY" => format!("DROP PRIMARY KEY, ADD INDEX ({parts})"),
             // A part that is an expression has no name.
@@ -124,12 +124,12 @@ impl Case<'_> {
     }
 
     /// Two values that differ in one collation may be equal in another.
-    fn examine_collisions(&mut self, db: &mut Db, names: &[&str]) -> Result<()> {
+    fn examine_collation_clashes(&mut self, db: &mut Db, names: &[&str]) -> Result<()> {
         let columns = names.iter().filter_map(|name| self.found.column(name));
         let converted = columns
             .filter(|column| column.converted && column.collation.is_some())
             .collect_vec();
-        if !converted.is_empty() && !self.surplus_rows(db, names)?.is_empty() {
+        if !converted.is_empty() && !self.duplicate_removals(db, names)?.is_empty() {
             let exact = |column: &&Column| {
                 format!(
                     "MODIFY {} {} COLLATE {BINARY}{}",
@@ -137,7 +137,7 @@ impl Case<'_> {
                 )
             };
             let remedy = self.alter(converted.iter().map(exact).join(", "));
-            self.object(
+            self.add_obstacle(
                 format!(
                     "has values of {} that the new collation would take for the same",
                     names.join(", ")
@@ -149,7 +149,7 @@ impl Case<'_> {
     }
 
     /// The statements that leave one row for each value, as the columns will compare once converted.
-    fn surplus_rows(&self, db: &mut Db, names: &[&str]) -> Result<Vec<String>> {
+    fn duplicate_removals(&self, db: &mut Db, names: &[&str]) -> Result<Vec<String>> {
         let compared = |name: &&str| match self
             .found
             .column(name)
@@ -195,9 +195,9 @@ impl Case<'_> {
             .iter()
             .filter(|(name, _)| indexed.contains(name))
         {
-            if self.outgrows(&[(name.to_owned(), None)]) {
+            if self.is_too_long(&[(name.to_owned(), None)]) {
                 let ours = column_types::in_collation(column_types::type_of(definition), BINARY);
-                self.object(
+                self.add_obstacle(
                     format!("has {name} too wide to be indexed"),
                     [self.alter(format!("MODIFY {name} {ours}"))],
                 );
@@ -216,7 +216,7 @@ impl Case<'_> {
             .map(|name| format!("{name} IS NULL"))
             .join(" OR ");
         if !has_primary && db.has_row_where(table, &unnamed)? {
-            self.object(
+            self.add_obstacle(
                 format!("has rows without {list}"),
                 [format!("DELETE FROM {table} WHERE {unnamed}")],
             );
@@ -225,12 +225,12 @@ impl Case<'_> {
             "ADD {} ({list})",
             if has_primary { "UNIQUE" } else { "PRIMARY KEY" }
         );
-        let surplus = self.surplus_rows(db, key)?;
+        let surplus = self.duplicate_removals(db, key)?;
         if !surplus.is_empty() {
             let problem = format!(
                 "has several rows for one {list}; this keeps any one of each, so look at them first"
             );
-            self.object(problem, surplus);
+            self.add_obstacle(problem, surplus);
         }
         self.changes.clauses.push(addition);
         // A primary key makes its columns NOT NULL, which a foreign key on them forbids.

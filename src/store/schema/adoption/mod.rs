@@ -58,7 +58,7 @@ struct Changes {
 }
 
 /// A table that is there, beside our definition of it.
-struct Case<'a> {
+struct AdoptedTable<'a> {
     ours: &'a Table<'a>,
     /// Its columns take the types that they will have, as the examination goes on.
     found: Existing,
@@ -99,9 +99,9 @@ impl fmt::Display for Obstacle {
     }
 }
 
-impl Case<'_> {
+impl AdoptedTable<'_> {
     /// `problem` follows the table's name.
-    fn object(&mut self, problem: String, remedy: impl IntoIterator<Item = String>) {
+    fn add_obstacle(&mut self, problem: String, remedy: impl IntoIterator<Item = String>) {
         let problem = format!("table {} {problem}", self.ours.name);
         self.obstacles.push(Obstacle::new(problem, remedy));
     }
@@ -120,24 +120,24 @@ impl Db {
     pub(in crate::store) fn examine(
         &mut self,
         wanted: impl Fn(&str) -> bool,
-        outlook: &mut MigrationPreview,
+        preview: &mut MigrationPreview,
     ) -> Result<()> {
         let script = statements(TABLES);
         let tables = script
             .iter()
             .filter_map(|statement| Table::parse(statement));
         let tables = tables.filter(|table| wanted(table.name)).collect_vec();
-        let mut cases = self.cases(&tables, outlook)?;
+        let mut cases = self.cases(&tables, preview)?;
         if self.is_sqlite() {
             cases
                 .iter_mut()
                 .for_each(|case| case.add_columns(str::to_owned));
         } else {
-            self.examine_mysql(&self.server.clone(), &mut cases, outlook)?;
+            self.examine_mysql(&self.server.clone(), &mut cases, preview)?;
         }
         for case in cases {
-            outlook.obstacles.extend(case.obstacles);
-            outlook.changes.push(case.changes);
+            preview.obstacles.extend(case.obstacles);
+            preview.changes.push(case.changes);
         }
         Ok(())
     }
@@ -145,24 +145,26 @@ impl Db {
     fn cases<'a>(
         &mut self,
         tables: &'a [Table],
-        outlook: &mut MigrationPreview,
-    ) -> Result<Vec<Case<'a>>> {
+        preview: &mut MigrationPreview,
+    ) -> Result<Vec<AdoptedTable<'a>>> {
         let mut cases = Vec::new();
         for ours in tables {
             let name = ours.name;
             let Some(found) = self.existing(name)? else {
                 // We would make an empty table beside the one that has the rows.
-                outlook.obstacles.extend(self.namesake(name)?.map(|other| {
-                    let problem = format!("table {other} is expected in lower case");
-                    Obstacle::new(
-                        problem,
-                        [format!("RENAME TABLE {} TO {name}", quoted(&other))],
-                    )
-                }));
+                preview
+                    .obstacles
+                    .extend(self.name_in_other_case(name)?.map(|other| {
+                        let problem = format!("table {other} is expected in lower case");
+                        Obstacle::new(
+                            problem,
+                            [format!("RENAME TABLE {} TO {name}", quoted(&other))],
+                        )
+                    }));
                 continue;
             };
             if found.is_view {
-                outlook.obstacles.push(Obstacle::new(
+                preview.obstacles.push(Obstacle::new(
                     format!("{name} is a view, where a table is expected"),
                     [
                         format!("RENAME TABLE {name} TO {name}_view"),
@@ -173,7 +175,7 @@ impl Db {
             }
             let is_reference =
                 tables::named(name).is_some_and(|table| table.writer == Writer::Administrator);
-            cases.push(Case {
+            cases.push(AdoptedTable {
                 ours,
                 found,
                 is_written: !is_reference || !self.has_row_where(name, "1 = 1")?,
@@ -190,12 +192,12 @@ impl Db {
     fn examine_mysql(
         &mut self,
         server: &ServerInfo,
-        cases: &mut [Case],
-        outlook: &mut MigrationPreview,
+        cases: &mut [AdoptedTable],
+        preview: &mut MigrationPreview,
     ) -> Result<()> {
-        outlook.obstacles.extend(self.lacking_privileges()?);
+        preview.obstacles.extend(self.lacking_privileges()?);
         if server.has_short_indexes {
-            outlook.obstacles.push(Obstacle::new(
+            preview.obstacles.push(Obstacle::new(
                 "the server limits indexes to 767 bytes; set this in its configuration file too"
                     .into(),
                 [
@@ -210,7 +212,7 @@ impl Db {
             case.convert_columns(self, &collation)?;
             case.examine_indexes(self, server)?;
             case.add_columns(|definition| {
-                column_types::in_collation(&server.worded(definition), &collation)
+                column_types::in_collation(&server.adapted(definition), &collation)
             });
             case.examine_other_columns();
             case.mend_rows(self)?;
@@ -223,7 +225,7 @@ impl Db {
                     .push(format!("DEFAULT CHARSET=utf8mb4 COLLATE={collation}"));
             }
             let table = case.ours.name;
-            outlook
+            preview
                 .notes
                 .extend(self.triggers(table)?.iter().map(|name| {
                     format!(
@@ -232,12 +234,12 @@ impl Db {
                 }));
         }
         // Before the tables' own obstacles: a foreign key would refuse the SQL that mends those.
-        self.examine_foreign_keys(cases, outlook)
+        self.examine_foreign_keys(cases, preview)
     }
 
     /// Columns of two collations cannot be compared, unless one is binary as those of our new tables
     /// are. Other services count on theirs, so the one most used is kept.
-    fn common_collation(&mut self, cases: &[Case]) -> Result<String> {
+    fn common_collation(&mut self, cases: &[AdoptedTable]) -> Result<String> {
         let columns = cases.iter().flat_map(|case| &case.found.columns);
         let used = columns.filter_map(|column| column.collation.as_deref());
         let used = used.filter(|name| name.starts_with("utf8mb4") && *name != column_types::BINARY);
@@ -253,8 +255,8 @@ impl Db {
     }
 
     /// Makes the changes that [`Db::examine`] found. After a kill, it finds those that are left.
-    pub(in crate::store) fn adopt(&mut self, outlook: &MigrationPreview) -> Result<()> {
-        for changes in &outlook.changes {
+    pub(in crate::store) fn adopt(&mut self, preview: &MigrationPreview) -> Result<()> {
+        for changes in &preview.changes {
             self.change(changes)
                 .with_context(|| format!("adopting {}", changes.table))?;
         }

@@ -2,11 +2,11 @@
 
 use anyhow::Result;
 
-use super::Case;
+use super::AdoptedTable;
 use super::column_types::ColumnType;
 use crate::store::{Db, now};
 
-impl Case<'_> {
+impl AdoptedTable<'_> {
     pub fn mend_rows(&mut self, db: &mut Db) -> Result<()> {
         let now = format!("'{}'", now());
         for &(name, definition) in &self.ours.columns {
