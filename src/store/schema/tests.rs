@@ -123,7 +123,7 @@ fn version_2_makes_the_keys_that_its_release_made() {
     let (url, key) = URLS[0];
     let notice = release
         .lines()
-        .find(|line| line.contains("notice VALUES (13,"));
+        .find(|line| line.contains("INTO notice VALUES (13,"));
     assert!(notice.unwrap().contains(url));
     assert!(release.contains(&format!("garharvest_spelling VALUES (13, '{key}')")));
 
