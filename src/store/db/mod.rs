@@ -2,8 +2,8 @@
 //!
 //! A `Db` (`connection`) is one connection. To reach MySQL it tries the hosts in order (`server`,
 //! `tls_tunnel`), then reads what that server is (`server_info`). Statements take `value`s and give
-//! `row`s; `bulk` handles many rows at once. A `Tx` (`transaction`) is an open transaction, and
-//! `named_locks` keep two jobs apart.
+//! `row`s; `bulk` writes many rows at once, and `paging` reads many. A `Tx` (`transaction`) is an
+//! open transaction, and `named_locks` keep two jobs apart.
 //!
 //! After a deadlock or a lost connection, the statement or the whole transaction is run again on a
 //! new connection, for about 12 seconds. `errors` tells those cases from the others, which go to

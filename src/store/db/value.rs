@@ -76,10 +76,11 @@ impl Columns {
         Self { row, at: 0 }
     }
 
-    pub fn width(&self) -> usize {
+    /// How many columns have yet to be read.
+    pub fn remaining(&self) -> usize {
         match &self.row {
-            Row::MySql(row) => row.len(),
-            Row::Sqlite(row) => row.len(),
+            Row::MySql(row) => row.len() - self.at,
+            Row::Sqlite(row) => row.len() - self.at,
         }
     }
 

@@ -7,6 +7,7 @@ use anyhow::Result;
 use itertools::Itertools;
 
 use crate::settings::Database;
+use crate::store::db::paging::Pages;
 use crate::store::db::value::{Columns, FromRow, Value, values};
 use crate::store::schema::tables::{Description, Fact, TABLES};
 use crate::store::{Db, Mode, Tx};
@@ -17,7 +18,9 @@ struct Cells(Vec<Option<String>>);
 
 impl FromRow for Cells {
     fn from_row(row: &mut Columns) -> Result<Self> {
-        Ok(Self((0..row.width()).map(|_| row.next()).try_collect()?))
+        Ok(Self(
+            (0..row.remaining()).map(|_| row.next()).try_collect()?,
+        ))
     }
 }
 
@@ -70,34 +73,20 @@ impl Db {
             columns.iter().map(cell).join(", "),
             columns.iter().map(|(name, ..)| &**name).collect_vec(),
         );
-        let id = described.key().find(|_| described.has(Fact::CountedIds));
         copy.execute(&format!("DELETE FROM {table}"), &[])?;
-        let mut after = i64::MIN;
-        loop {
-            let rows: Vec<Cells> = match id {
-                Some(id) => {
-                    let page = format!("WHERE {id} > ? ORDER BY {table}.{id} LIMIT {PAGE}");
-                    self.rows(
-                        &format!("SELECT {select} FROM {table} {page}"),
-                        &values![after],
-                    )?
-                }
-                None => self.rows(&format!("SELECT {select} FROM {table}"), &[])?,
-            };
-            let cells = rows
-                .iter()
-                .flat_map(|row| &row.0)
-                .map(|cell| Value::from(cell.as_ref()));
-            copy.insert_values(
-                table,
-                &names,
-                &cells.collect_vec(),
-                "ON CONFLICT DO NOTHING",
-            )?;
-            match rows.get(PAGE - 1).filter(|_| id.is_some()) {
-                Some(last) => after = last.0[0].as_deref().unwrap_or_default().parse()?,
-                None => return Ok(()),
-            }
+        let mut insert = |rows: Vec<Cells>| {
+            let cells = rows.iter().flat_map(|row| &row.0);
+            let cells = cells.map(|cell| Value::from(cell.as_ref())).collect_vec();
+            copy.insert_values(table, &names, &cells, "ON CONFLICT DO NOTHING")
+        };
+        let select = format!("{select} FROM {table}");
+        let Some(id) = described.key().find(|_| described.has(Fact::CountedIds)) else {
+            return insert(self.rows(&format!("SELECT {select}"), &[])?);
+        };
+        let mut pages = Pages::selecting(&select, id, "1 = 1", &[]).of_size(PAGE);
+        while let Some(rows) = pages.next(self)? {
+            insert(rows)?;
         }
+        Ok(())
     }
 }
