@@ -17,8 +17,8 @@ use crate::store::db::errors::{
     Oversized, is_out_of_connections, is_read_only, is_transient, with_timeout,
 };
 use crate::store::db::server::{self, CONNECT_TIMEOUT};
-use crate::store::db::server_info::ServerInfo;
-use crate::store::db::value::{Columns, FromRow, Row, Value};
+use crate::store::db::server_info::{ServerInfo, THIS_TABLE, TableInfo};
+use crate::store::db::value::{Columns, FromRow, Row, Value, values};
 use crate::support::{files, interrupt, runtime};
 
 const IN_MEMORY: &str = ":memory:";
@@ -110,6 +110,25 @@ impl Db {
     /// An SQLite database without a file or a table.
     pub(in crate::store) fn in_memory() -> Result<Self> {
         Self::connect(&Database::Sqlite(IN_MEMORY.into()), true, Duration::ZERO)
+    }
+
+    /// The server is asked once for each table.
+    pub(in crate::store) fn table_info(&mut self, table: &str) -> Result<&TableInfo> {
+        if !self.server.tables.contains_key(table) && !self.is_sqlite() {
+            let sql = format!(
+                "SELECT LOWER(COLUMN_NAME), CHARACTER_SET_NAME, EXTRA LIKE '%auto_increment%'
+                 FROM information_schema.COLUMNS WHERE {THIS_TABLE}"
+            );
+            let columns: Vec<(String, String, bool)> = self.rows(&sql, &values![table])?;
+            let mut info = TableInfo::default();
+            for (column, charset, is_automatic) in columns {
+                info.has_auto_increment |= is_automatic;
+                info.unicode
+                    .extend((charset == "utf8mb4").then_some(column));
+            }
+            self.server.tables.insert(table.to_owned(), info);
+        }
+        Ok(self.server.tables.entry(table.to_owned()).or_default())
     }
 
     pub fn is_sqlite(&self) -> bool {

@@ -4,9 +4,6 @@ use std::collections::{HashMap, HashSet};
 
 use anyhow::{Result, ensure};
 
-use crate::store::Db;
-use crate::store::db::value::values;
-
 type Version = [u32; 3];
 
 /// The first general release of 5.7. Before it, an index holds 767 bytes by default.
@@ -32,7 +29,8 @@ pub struct ServerInfo {
     pub requires_keys: bool,
     /// It is set to keep the 767-byte indexes of older versions.
     pub has_short_indexes: bool,
-    tables: HashMap<String, TableInfo>,
+    /// What `Db::table_info` has read so far.
+    pub(super) tables: HashMap<String, TableInfo>,
 }
 
 /// What a writer needs to know of a table, which another program may have made.
@@ -42,27 +40,6 @@ pub struct TableInfo {
     pub has_auto_increment: bool,
     /// The columns that hold UTF-8, in lower case.
     pub unicode: HashSet<String>,
-}
-
-impl Db {
-    /// The server is asked once for each table.
-    pub(in crate::store) fn table_info(&mut self, table: &str) -> Result<&TableInfo> {
-        if !self.server.tables.contains_key(table) && !self.is_sqlite() {
-            let sql = format!(
-                "SELECT LOWER(COLUMN_NAME), CHARACTER_SET_NAME, EXTRA LIKE '%auto_increment%'
-                 FROM information_schema.COLUMNS WHERE {THIS_TABLE}"
-            );
-            let columns: Vec<(String, String, bool)> = self.rows(&sql, &values![table])?;
-            let mut info = TableInfo::default();
-            for (column, charset, is_automatic) in columns {
-                info.has_auto_increment |= is_automatic;
-                info.unicode
-                    .extend((charset == "utf8mb4").then_some(column));
-            }
-            self.server.tables.insert(table.to_owned(), info);
-        }
-        Ok(self.server.tables.entry(table.to_owned()).or_default())
-    }
 }
 
 impl ServerInfo {
