@@ -27,14 +27,14 @@ pub struct Options {
 
 pub fn run(settings: &Settings, Options { name, json }: &Options) -> Result<Exit> {
     let mut db = start::database(settings, Mode::ReadWrite)?;
-    let story = show::explain(&mut db, settings, name.trim())?;
-    let story = story.with_context(|| {
+    let explanation = show::explain(&mut db, settings, name.trim())?;
+    let explanation = explanation.with_context(|| {
         format!("no resource or rejected record has the identifier, OAI identifier or URL {name}")
     })?;
     if *json {
-        print_json(&story)?
+        print_json(&explanation)?
     } else {
-        add_events(&story)?
+        print_explanation(&explanation)?
     }
     Ok(Exit::Done)
 }
@@ -52,7 +52,7 @@ fn or_none(items: &[String]) -> String {
     }
 }
 
-fn add_events(
+fn print_explanation(
     Explanation {
         verdict,
         resource,

@@ -21,7 +21,7 @@ pub const PASSWORD: &str = "db-s3cret";
 /// The shell stops the server and removes its folder when its input closes, however the tests end.
 const SERVER: &str = r#"
     PATH=$PATH:/usr/sbin; dir=$(mktemp -d); trap 'rm -rf "$dir"' EXIT
-    common="--no-defaults --datadir=$dir/data --user=$(id -un) --innodb-log-file-size=32M"
+    common="--no-defaults --datadir=$dir/data --tmpdir=$dir --user=$(id -un) --innodb-log-file-size=32M"
     mariadb-install-db $common --auth-root-authentication-method=normal --skip-test-db >"$dir/log" 2>&1 || { cat "$dir/log" >&2; exit 1; }
     mariadbd $common --bind-address=127.0.0.1 --port=$0 --socket="$dir/socket" --max-connections=500 "$@" \
         --innodb-flush-log-at-trx-commit=2 --innodb-file-per-table=0 >"$dir/log" 2>&1 &
