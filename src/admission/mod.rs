@@ -16,5 +16,7 @@ pub mod flags;
 pub mod purge;
 pub mod record;
 mod stored;
+#[cfg(test)]
+mod tests;
 
 pub use self::stored::StoredNotice;

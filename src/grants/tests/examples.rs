@@ -1,6 +1,6 @@
 //! The specification's worked examples.
 
-use super::*;
+use crate::grants::*;
 use crate::rules::Codes;
 
 fn grant(codes: &str) -> Grant {

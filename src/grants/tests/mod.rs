@@ -1,0 +1,6 @@
+//! Tables of cases for each decision.
+
+mod examples;
+mod links;
+mod recipients;
+mod requests;

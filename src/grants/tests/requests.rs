@@ -1,0 +1,275 @@
+//! A grant is written as its attributes and its `@members`. A request is its status and its
+//! `+added` and `-removed` items, with what is `~withdrawn` of it. Requests are numbered from 1.
+
+use itertools::Itertools;
+
+use crate::grants::Requester::{self, AbsentMother, FormerMother, Mother, Resource, Rtc};
+use crate::grants::spelling::respell;
+use crate::grants::{
+    Change, Demand, Grant, GrantStatus, Plan, Policy, Request, Status, Subject, apply,
+};
+use crate::rules::Codes;
+
+const STATUSES: [(&str, Status); 5] = [
+    ("pending", Status::Pending),
+    ("approved", Status::Approved),
+    ("auto", Status::ApprovedAutomatically),
+    ("refused", Status::Refused),
+    ("lapsed", Status::Lapsed),
+];
+
+fn known() -> Codes {
+    let levels = [
+        ("UAI", 1),
+        ("IDO", 1),
+        ("PRO", 2),
+        ("DIV", 3),
+        ("NOM", 4),
+        ("LRA", 1),
+        ("IDC", 3),
+    ];
+    Codes::new(levels.map(|(code, level)| (code.into(), level)).into())
+}
+
+/// The items of `text` that follow `sign`.
+fn signed(text: &str, sign: &str) -> Grant {
+    let items = text
+        .split_whitespace()
+        .filter_map(|it| it.strip_prefix(sign));
+    let (members, attributes) = items.map(String::from).partition(|it| it.starts_with('@'));
+    Grant {
+        attributes,
+        members,
+    }
+}
+
+fn written(grant: &Grant) -> String {
+    grant.attributes.iter().chain(&grant.members).join(" ")
+}
+
+/// `none` is no status at all. `off:` starts one that is not distributable, and `/` its extras.
+fn status(text: &str) -> Option<GrantStatus> {
+    let (grant, extra) = text.split_once('/').unwrap_or((text, ""));
+    (text != "none").then(|| GrantStatus {
+        grant: signed(grant.trim_start_matches("off:"), ""),
+        distributable: !text.starts_with("off:"),
+        extra: signed(extra, "").attributes,
+    })
+}
+
+fn requests(list: &str) -> Vec<Request> {
+    let request = |(text, id): (&str, i64)| Request {
+        id,
+        change: Change {
+            notice: 1,
+            subject: Subject::Resource,
+            added: signed(text, "+"),
+            removed: signed(text, "-"),
+            category: None,
+        },
+        status: STATUSES.iter().find(|it| text.contains(it.0)).unwrap().1,
+        waiting: text.contains("waiting"),
+        asked_at: Default::default(),
+        publisher: None,
+        from_portal: text.contains("portal"),
+        suspends: text.contains("suspends"),
+        withdrawn: signed(text, "~"),
+    };
+    list.split_terminator(',').zip(1..).map(request).collect()
+}
+
+fn describe(plan: &Plan) -> String {
+    let made = plan.requests.iter().map(|made| {
+        let status = STATUSES.iter().find(|it| it.1 == made.status).unwrap().0;
+        let suspends = if made.suspends { " suspends" } else { "" };
+        format!("{status} {}{suspends}", made.change)
+    });
+    let withdrawn = plan
+        .withdrawals
+        .iter()
+        .map(|(id, _, part)| format!("{id} withdraws {}", written(part)));
+    let held = plan.statuses.iter().map(|(_, held)| {
+        let off = if held.distributable { "" } else { "off:" };
+        let extra = held.extra.iter().map(|it| format!("/{it}")).join("");
+        format!("holds [{off}{}{extra}]", written(&held.grant))
+    });
+    made.chain(withdrawn)
+        .chain(plan.lapsed.iter().map(|id| format!("{id} lapses")))
+        .chain(plan.waiting.iter().map(|id| format!("{id} waiting")))
+        .chain(
+            plan.not_waiting
+                .iter()
+                .map(|id| format!("{id} not waiting")),
+        )
+        .chain(held)
+        .join(", ")
+}
+
+/// Each case is who asks, what it holds, its earlier requests, what it asks for, and the plan.
+fn check(cases: &[(Requester, &str, &str, &str, &str)]) {
+    let known = &known();
+    for (row, &(by, held, earlier, asked, expected)) in cases.iter().enumerate() {
+        let policy = match by {
+            Resource | Rtc => Policy::Resources {
+                known,
+                automatic: &[1, 2],
+            },
+            Mother | AbsentMother | FormerMother => Policy::Families { known },
+        };
+        let demand = Demand {
+            notice: 1,
+            asked: signed(asked, ""),
+            by,
+        };
+        let mut plan = Plan::default();
+        plan.add(&policy, &demand, status(held).as_ref(), &requests(earlier));
+        assert_eq!(
+            describe(&plan),
+            expected,
+            "row {row}: [{held}] {earlier}, asks {asked}"
+        );
+    }
+}
+
+#[test]
+#[rustfmt::skip]
+fn a_resource_keeps_its_list_until_the_administrator_decides() {
+    check(&[
+        (Resource, "none", "", "UAI PRO", "auto +UAI +PRO, holds [UAI PRO]"),
+        (Resource, "none", "", "UAI NOM", "pending +UAI +NOM, holds [off:]"),
+        (Resource, "none", "", "UAI XYZ", "pending +UAI +XYZ, holds [off:]"),
+        (Resource, "UAI IDO", "auto +UAI +IDO", "IDO UAI", ""),
+        (Resource, "UAI NOM", "approved +UAI +NOM", "UAI", "auto -NOM, holds [UAI]"),
+        (Resource, "UAI IDO", "auto +UAI +IDO", "UAI NOM", "pending +NOM -IDO"),
+        (Resource, "UAI", "auto +UAI, pending +NOM", "UAI NOM", ""),
+        (Resource, "UAI", "auto +UAI, pending +NOM", "UAI PRO", "2 waiting"),
+        (Resource, "UAI", "auto +UAI, pending +NOM", "UAI NOM DIV", "2 waiting"),
+        (Resource, "UAI", "auto +UAI, pending +NOM waiting", "UAI PRO", ""),
+        (Resource, "UAI", "auto +UAI, pending +NOM waiting", "UAI NOM", "2 not waiting"),
+        (Resource, "UAI NOM", "approved +UAI +NOM waiting", "UAI NOM DIV", "pending +DIV, 1 not waiting"),
+    ]);
+}
+
+#[test]
+#[rustfmt::skip]
+fn a_status_that_was_set_by_hand_gives_no_more_than_is_asked_and_approved() {
+    const TRIMMED: &str = "auto -DIV, pending +NOM, holds [UAI]";
+    check(&[
+        (Resource, "UAI DIV", "", "UAI NOM", TRIMMED),
+        (Resource, "UAI DIV", "approved +PRO portal", "UAI NOM", TRIMMED),
+        (Resource, "UAI DIV", "auto -PRO, lapsed +DIV", "UAI NOM", TRIMMED),
+        (Resource, "uai,div", "", "UAI DIV", "holds [UAI DIV]"),
+        (Resource, "off:UAI", "", "UAI", "auto +UAI, holds [UAI]"),
+        (Resource, "off:UAI", "auto +UAI", "UAI", "pending +UAI"),
+        (Resource, "off:UAI IDO", "auto +UAI +IDO", "UAI", "auto -IDO, pending +UAI, holds [off:UAI]"),
+    ]);
+}
+
+#[test]
+#[rustfmt::skip]
+fn a_refusal_stands_until_the_notice_asks_for_another_list() {
+    check(&[
+        (Resource, "UAI", "auto +UAI, refused +NOM", "UAI NOM", ""),
+        (Resource, "UAI IDO", "auto +UAI +IDO, refused +NOM -IDO", "UAI NOM", ""),
+        (Resource, "UAI", "auto +UAI, refused +NOM, approved +DIV portal", "UAI NOM", ""),
+        (Resource, "UAI", "auto +UAI, refused +NOM, auto +PRO -IDO portal", "UAI NOM", ""),
+        (Resource, "UAI", "auto +UAI, refused +NOM", "UAI", "2 withdraws NOM"),
+        (Resource, "UAI", "auto +UAI, refused +NOM", "UAI DIV", "pending +DIV, 2 withdraws NOM"),
+        (Resource, "UAI", "auto +UAI, refused +NOM ~NOM", "UAI NOM", "pending +NOM"),
+        (Resource, "UAI", "auto +UAI, refused +NOM, lapsed +DIV", "UAI NOM", "pending +NOM"),
+        (Resource, "UAI", "auto +UAI +IDO, refused +NOM, auto -IDO", "UAI NOM", "pending +NOM, 2 withdraws NOM"),
+        (Mother, "IDC @a", "approved +IDC +@a +@c, auto -@c, refused +@b", "IDC @a @b", ""),
+    ]);
+}
+
+#[test]
+#[rustfmt::skip]
+fn an_rtc_holds_only_the_first_category() {
+    check(&[
+        (Rtc, "none", "", "UAI PRO XYZ", "auto +UAI, holds [UAI]"),
+        (Rtc, "UAI NOM/DIV", "approved +UAI +NOM", "UAI", "auto -NOM -DIV, holds [UAI]"),
+        (Rtc, "UAI", "auto +UAI, pending +NOM", "UAI IDO", "auto +IDO, 2 lapses, holds [UAI IDO]"),
+        (Rtc, "off:UAI", "auto +UAI, pending +UAI", "UAI", ""),
+    ]);
+}
+
+#[test]
+#[rustfmt::skip]
+fn what_leaves_a_family_leaves_at_once_and_what_joins_it_may_need_approval() {
+    const HELD: &str = "IDC @a @b";
+    check(&[
+        (Mother, "none", "", "", ""),
+        (Mother, "none", "", "LRA @a", "auto +LRA +@a, holds [LRA @a]"),
+        (Mother, "none", "", "IDC @a", "pending +IDC +@a"),
+        (Mother, HELD, "approved +IDC +@a +@b", "IDC LRA @a @b", "auto +LRA, holds [IDC LRA @a @b]"),
+        (Mother, HELD, "approved +IDC +@a +@b", "IDC @a @b @c", "pending +@c"),
+        (Mother, HELD, "approved +IDC +@a +@b", "IDC @a @c", "auto -@b, pending +@c, holds [IDC @a]"),
+        (Mother, HELD, "approved +IDC +@a +@b, pending +@c", "IDC @a @c", "auto -@b, 2 waiting, holds [IDC @a]"),
+        (Mother, HELD, "approved +IDC +@a +@b, refused +@c -@b", "IDC @a @c", "auto -@b, holds [IDC @a]"),
+        (FormerMother, HELD, "approved +IDC +@a +@b, pending +@c", "", "auto -IDC -@a -@b, 2 lapses, holds []"),
+    ]);
+}
+
+#[test]
+#[rustfmt::skip]
+fn a_family_is_suspended_while_its_mother_is_deleted() {
+    const SUSPENDED: &str = "approved +IDC +@a +@b, auto -IDC -@a -@b suspends";
+    check(&[
+        (AbsentMother, "IDC @a", "approved +IDC +@a, pending +@b", "", "auto -IDC -@a suspends, 2 lapses, holds []"),
+        (AbsentMother, "", SUSPENDED, "", ""),
+        (Mother, "", SUSPENDED, "IDC @a", "auto +IDC +@a, 2 withdraws IDC @a @b, holds [IDC @a]"),
+        (Mother, "", SUSPENDED, "IDC @a @c", "auto +IDC +@a, pending +@c, 2 withdraws IDC @a @b, holds [IDC @a]"),
+        (FormerMother, "", SUSPENDED, "", "2 withdraws IDC @a @b"),
+        (Mother, "", "auto -IDC -@a ~IDC ~@a suspends", "IDC @a", "pending +IDC +@a"),
+        (Mother, "", "auto -IDC -@a", "IDC @a", "pending +IDC +@a"),
+    ]);
+}
+
+#[test]
+fn a_member_that_is_removed_for_good_leaves_no_trace_in_its_family() {
+    let policy = Policy::Families { known: &known() };
+    for (held, earlier, expected) in [
+        ("IDC @a @x", "", "auto -@x, holds [IDC @a]"),
+        ("IDC @a", "pending +@x +@b", "1 lapses"),
+        ("IDC @a", "approved +@x, pending +@b", ""),
+        ("IDC @a", "refused +@x +@b", "1 withdraws @x @b"),
+        ("IDC @a", "refused +@b", ""),
+        ("", "auto -IDC -@a -@x ~@a suspends", "1 withdraws @a @x"),
+    ] {
+        let (mut plan, removed) = (Plan::default(), signed("@x", ""));
+        plan.remove_members(
+            &policy,
+            1,
+            &removed,
+            status(held).as_ref(),
+            &requests(earlier),
+        );
+        assert_eq!(describe(&plan), expected, "[{held}] {earlier}");
+    }
+}
+
+#[test]
+fn an_approval_changes_only_what_its_request_names() {
+    let granted = apply(
+        &signed("UAI DIV @a", ""),
+        &requests("approved +NOM +UAI -DIV")[0].change,
+    );
+    assert_eq!(written(&granted), "UAI NOM @a");
+}
+
+#[test]
+fn a_grant_in_another_spelling_is_the_same_grant() {
+    let policy = Policy::Families { known: &known() };
+    for (held, asked, expected) in [
+        ("uai UAI", "", "UAI"),
+        ("UAI", "Uai", "Uai"),
+        ("[\"uai\",'nom'];xyz", "", "UAI NOM xyz"),
+        ("abc,xyz", "", "abc,xyz"),
+        ("@a,@b", "@a", "@a @b"),
+        ("@a,@b", "@a,@b @a", "@a,@b"),
+        ("@A", "@a", "@A"),
+    ] {
+        let found = respell(&signed(held, ""), &signed(asked, ""), &policy);
+        assert_eq!(found, signed(expected, ""), "{held}");
+    }
+}
