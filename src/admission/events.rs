@@ -7,7 +7,7 @@ use itertools::Itertools;
 use crate::grants::{Change, Grant, GrantStatus, Status, Subject};
 use crate::rules::resource::{Resource, Role};
 use crate::support::text::json;
-use crate::support::{WordEnum, word_enum};
+use crate::support::{NoticeId, WordEnum, word_enum};
 
 word_enum! {
     pub enum EventKind {
@@ -37,14 +37,14 @@ word_enum! {
 
 /// An empty `old` or `new` means that there is no such value.
 pub struct Event {
-    pub notice: i64,
+    pub notice: NoticeId,
     pub kind: EventKind,
     pub old: String,
     pub new: String,
 }
 
 impl Event {
-    pub fn new(notice: i64, kind: EventKind, old: &str, new: &str) -> Self {
+    pub fn new(notice: NoticeId, kind: EventKind, old: &str, new: &str) -> Self {
         Self {
             notice,
             kind,
@@ -53,7 +53,7 @@ impl Event {
         }
     }
 
-    fn if_changed(notice: i64, kind: EventKind, old: &str, new: &str) -> Option<Self> {
+    fn if_changed(notice: NoticeId, kind: EventKind, old: &str, new: &str) -> Option<Self> {
         (old != new).then(|| Self::new(notice, kind, old, new))
     }
 }
@@ -106,7 +106,7 @@ fn sorted<'a>(items: impl IntoIterator<Item = &'a String>) -> String {
     items.into_iter().sorted().join(" ")
 }
 
-pub fn of_new_notice(notice: i64, tracked: Tracked) -> Event {
+pub fn of_new_notice(notice: NoticeId, tracked: Tracked) -> Event {
     let present = tracked.values().into_iter().filter(|it| !it.1.is_empty());
     let named = present.map(|(kind, value)| match kind {
         EventKind::Renamed => ("record", value),
@@ -116,7 +116,7 @@ pub fn of_new_notice(notice: i64, tracked: Tracked) -> Event {
     Event::new(notice, EventKind::Appeared, "", &values)
 }
 
-pub fn of_update(notice: i64, was_deleted: bool, old: Tracked, new: Tracked) -> Vec<Event> {
+pub fn of_update(notice: NoticeId, was_deleted: bool, old: Tracked, new: Tracked) -> Vec<Event> {
     let returned = was_deleted.then(|| Event::new(notice, EventKind::Returned, "", ""));
     let changes = std::iter::zip(old.values(), new.values())
         .filter_map(|((kind, old), (_, new))| Event::if_changed(notice, kind, &old, &new));
@@ -141,7 +141,7 @@ pub fn of_request(change: &Change, status: Status, remark: Option<&str>) -> Even
 }
 
 /// The history follows what a resource receives, which is nothing while it is not distributable.
-pub fn of_resource_grant(notice: i64, old: &GrantStatus, new: &GrantStatus) -> Option<Event> {
+pub fn of_resource_grant(notice: NoticeId, old: &GrantStatus, new: &GrantStatus) -> Option<Event> {
     let received = |held: &GrantStatus| {
         let granted = held.grant.attributes.iter().chain(&held.extra);
         sorted(granted.filter(|_| held.distributable))
@@ -152,10 +152,10 @@ pub fn of_resource_grant(notice: i64, old: &GrantStatus, new: &GrantStatus) -> O
 /// A change of a family's grant goes in the history of its mother, and of each member whose
 /// attributes it changes. `id_of` finds the stored notice that a member's identifier names.
 pub fn of_family_grant(
-    mother: i64,
+    mother: NoticeId,
     old: &Grant,
     new: &Grant,
-    id_of: impl Fn(&str) -> Option<i64>,
+    id_of: impl Fn(&str) -> Option<NoticeId>,
 ) -> Vec<Event> {
     let granted =
         |id, old: &str, new: &str| Event::if_changed(id, EventKind::FamilyGranted, old, new);

@@ -2,6 +2,8 @@
 
 use chrono::{NaiveDate, NaiveDateTime};
 
+use crate::support::NoticeId;
+
 /// What holds for a whole purge.
 pub struct Purge {
     /// The purge delay has passed for a notice that was deleted at this time or before.
@@ -13,7 +15,7 @@ pub struct Purge {
 
 /// What the purge knows of a notice.
 pub struct Candidate {
-    pub id: i64,
+    pub id: NoticeId,
     pub repository_code: String,
     /// A live notice has none.
     pub deleted_at: Option<NaiveDateTime>,

@@ -8,6 +8,7 @@ use super::StoredNotice;
 use crate::diagnostics::Diagnostic;
 use crate::rules::Judgement;
 use crate::rules::claims::{self, Blockers, Claim, Claims, Clash, Owner};
+use crate::support::{NoticeId, RepositoryId};
 
 /// A record of the repository's list, once it is judged.
 #[derive(Clone, Copy)]
@@ -35,7 +36,7 @@ pub enum Phase {
 
 /// What the harvest has done before this batch.
 pub struct Run<'a> {
-    pub repository: i64,
+    pub repository: RepositoryId,
     pub phase: Phase,
     /// Whether a record has had its outcome.
     pub has_decided: &'a dyn Fn(&str) -> bool,
@@ -74,12 +75,12 @@ pub enum Decision {
     Unchanged(StoredNotice),
     Reject(Reasons),
     /// The record is deleted, so the notice with this id is marked deleted.
-    MarkDeleted(i64),
+    MarkDeleted(NoticeId),
     /// The record is deleted, but its notice was transferred and waits for another record.
-    Detach(i64),
+    Detach(NoticeId),
     /// The record is deleted, and this same run created its notice from an earlier listing. If it
     /// were only marked, that notice would hold its identifier and URL until the purge.
-    UndoCreation(i64),
+    UndoCreation(NoticeId),
     /// The record is deleted, and has no live notice.
     AlreadyGone,
 }
@@ -93,7 +94,7 @@ pub struct Reasons {
     /// It is set when nothing but the values of other notices keeps the record out.
     pub blockers: Option<Blockers>,
     /// The notice that the record would have taken over, which is therefore not missing.
-    pub predecessor: Option<i64>,
+    pub predecessor: Option<NoticeId>,
 }
 
 impl Incoming<'_> {

@@ -5,11 +5,11 @@ use chrono::NaiveDateTime;
 use crate::diagnostics::Diagnostic;
 use crate::rules::claims::Owner;
 use crate::rules::resource::Identifier;
-use crate::support::Json;
+use crate::support::{Json, NoticeId};
 
 #[derive(Clone)]
 pub struct StoredNotice {
-    pub id: i64,
+    pub id: NoticeId,
     pub owner: Owner,
     /// The administrator has moved it, and a record of any publisher may take it over.
     pub transferred: bool,

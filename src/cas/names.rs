@@ -2,6 +2,7 @@
 
 use crate::store::Variant;
 use crate::store::registry::PlatformKey;
+use crate::support::NoticeId;
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub enum ServiceKind {
@@ -59,11 +60,11 @@ impl ServiceKind {
 }
 
 /// A notice's CAS file and its SAML file.
-pub fn web(notice: i64) -> [String; 2] {
+pub fn web(notice: NoticeId) -> [String; 2] {
     [ServiceKind::Cas, ServiceKind::Saml].map(|kind| of_notice(kind, notice))
 }
 
-pub fn of_notice(kind: ServiceKind, notice: i64) -> String {
+pub fn of_notice(kind: ServiceKind, notice: NoticeId) -> String {
     format!("{}-{notice}.json", kind.stem())
 }
 
@@ -112,7 +113,7 @@ pub fn sharing_id(name: &str) -> impl Iterator<Item = String> {
 }
 
 /// The names that a notice's own files can have.
-pub fn own<'a>(notice: i64, variants: impl Iterator<Item = &'a Variant>) -> Vec<String> {
+pub fn own<'a>(notice: NoticeId, variants: impl Iterator<Item = &'a Variant>) -> Vec<String> {
     web(notice)
         .into_iter()
         .chain(variants.map(native))

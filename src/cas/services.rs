@@ -197,8 +197,8 @@ impl Protocol {
         };
         let definition = Definition {
             kind,
-            id: service.notice,
-            order: service.notice,
+            id: service.notice.0,
+            order: service.notice.0,
             name: &service.title,
             description: &service.description,
             address: &service.url,
@@ -218,7 +218,7 @@ pub fn native_file(service: &Service, variant: &Variant, settings: &RegistrySett
         // The digits 100000, then those of the variant's id.
         id: 100_000 * 10_i64.pow(variant.id.max(1).ilog10() + 1) + variant.id,
         // Not the id, which outgrows the Java `int` of this field.
-        order: service.notice,
+        order: service.notice.0,
         name: &format!("{} - {}", service.title, variant.client_name),
         description: &service.description,
         address: &variant.redirect_uri,

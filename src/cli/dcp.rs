@@ -9,7 +9,7 @@ use crate::grants::{Change, Grant};
 use crate::jobs::common::start;
 use crate::jobs::dcp::{self, Verdict};
 use crate::settings::Settings;
-use crate::store::{Db, Mode};
+use crate::store::{Db, Mode, RequestId};
 use crate::support::WordEnum;
 
 #[derive(clap::Subcommand)]
@@ -45,7 +45,7 @@ pub struct Extras {
 #[derive(clap::Args)]
 pub struct Decision {
     /// As `dcp list` shows it
-    id: i64,
+    id: RequestId,
     /// Kept with the request
     #[arg(long)]
     reason: Option<String>,
@@ -85,7 +85,7 @@ pub fn run(settings: &Settings, command: &Command) -> Result<Exit> {
 
 #[derive(serde::Serialize)]
 struct Listed<'a> {
-    id: i64,
+    id: RequestId,
     kind: &'a str,
     identifier: &'a str,
     title: &'a str,

@@ -4,7 +4,7 @@ use std::collections::HashSet;
 
 use chrono::NaiveDateTime;
 
-use crate::support::word_enum;
+use crate::support::{NoticeId, RequestId, word_enum};
 
 /// Attribute codes and, for a family, the identifiers of its members.
 #[derive(Clone, Default, Debug, PartialEq, serde::Serialize)]
@@ -77,7 +77,7 @@ word_enum! {
 
 #[derive(Clone)]
 pub struct Change {
-    pub notice: i64,
+    pub notice: NoticeId,
     pub subject: Subject,
     pub added: Grant,
     pub removed: Grant,
@@ -111,7 +111,7 @@ impl Change {
 }
 
 pub struct Request {
-    pub id: i64,
+    pub id: RequestId,
     pub change: Change,
     pub status: Status,
     /// The notice has asked for something else since.

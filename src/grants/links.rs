@@ -4,10 +4,11 @@
 use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet};
 
 use crate::rules::resource::Link;
+use crate::support::NoticeId;
 
 /// A notice that is linked, flagged, or named in a link.
 pub struct LinkedNotice {
-    pub id: i64,
+    pub id: NoticeId,
     pub identifier: String,
     pub deleted: bool,
     pub linked: bool,
@@ -19,13 +20,13 @@ pub struct LinkedNotice {
 }
 
 pub struct Declared {
-    pub notice: i64,
+    pub notice: NoticeId,
     pub link: Link,
     pub target: String,
 }
 
 /// A notice, a kind of link, and the notice at its other end.
-pub type Valid = (i64, Link, i64);
+pub type Valid = (NoticeId, Link, NoticeId);
 
 #[derive(Clone, Copy, serde::Serialize)]
 pub enum Flaw {
@@ -40,7 +41,7 @@ pub enum Flaw {
 pub struct Invalid<'a> {
     pub link: Link,
     pub identifier: &'a str,
-    pub target: Option<i64>,
+    pub target: Option<NoticeId>,
     pub flaw: Flaw,
 }
 
@@ -48,11 +49,11 @@ pub struct Invalid<'a> {
 pub struct Checked<'a> {
     pub valid: BTreeSet<Valid>,
     /// By the notice that declares them.
-    pub invalid: BTreeMap<i64, Vec<Invalid<'a>>>,
+    pub invalid: BTreeMap<NoticeId, Vec<Invalid<'a>>>,
     /// Each mother's members, herself aside.
-    pub members: HashMap<i64, Vec<&'a str>>,
+    pub members: HashMap<NoticeId, Vec<&'a str>>,
     /// For each notice, the mothers of its families.
-    families: HashMap<i64, HashSet<i64>>,
+    families: HashMap<NoticeId, HashSet<NoticeId>>,
 }
 
 impl Checked<'_> {
@@ -60,7 +61,7 @@ impl Checked<'_> {
         notice.has_block || self.families.contains_key(&notice.id)
     }
 
-    fn share_a_family(&self, one: i64, other: i64) -> bool {
+    fn share_a_family(&self, one: NoticeId, other: NoticeId) -> bool {
         self.families
             .get(&one)
             .zip(self.families.get(&other))
@@ -73,10 +74,10 @@ impl Checked<'_> {
 pub fn check<'a>(
     declared: &'a [Declared],
     notices: &'a [LinkedNotice],
-    was_valid: impl Fn(i64, Link, &LinkedNotice) -> bool,
+    was_valid: impl Fn(NoticeId, Link, &LinkedNotice) -> bool,
 ) -> Checked<'a> {
     let live = || notices.iter().filter(|notice| !notice.deleted);
-    let live_ids: HashSet<i64> = live().map(|notice| notice.id).collect();
+    let live_ids: HashSet<NoticeId> = live().map(|notice| notice.id).collect();
     // When two notices have one identifier, a link names the older, live or not, so that no grant
     // passes to the other.
     let by_identifier: HashMap<&str, &LinkedNotice> = notices

@@ -6,6 +6,7 @@ use super::spelling::respell;
 use super::{
     Change, Demand, Grant, GrantStatus, Policy, Request, Requester, Status, Subject, minus,
 };
+use crate::support::{NoticeId, RequestId};
 
 pub struct NewRequest {
     pub change: Change,
@@ -19,19 +20,19 @@ pub struct NewRequest {
 pub struct Plan {
     pub requests: Vec<NewRequest>,
     /// The statuses that change, by notice.
-    pub statuses: Vec<(i64, GrantStatus)>,
+    pub statuses: Vec<(NoticeId, GrantStatus)>,
     /// A request's id, its notice, and its new [`Request::withdrawn`].
-    pub withdrawals: Vec<(i64, i64, Grant)>,
-    pub waiting: Vec<i64>,
-    pub not_waiting: Vec<i64>,
-    pub lapsed: Vec<i64>,
+    pub withdrawals: Vec<(RequestId, NoticeId, Grant)>,
+    pub waiting: Vec<RequestId>,
+    pub not_waiting: Vec<RequestId>,
+    pub lapsed: Vec<RequestId>,
 }
 
 /// One resource or family, as its requests are decided.
 struct Case<'a> {
     plan: &'a mut Plan,
     policy: &'a Policy<'a>,
-    notice: i64,
+    notice: NoticeId,
     /// The grant as it is stored, which `held` starts from.
     stored: Grant,
     held: GrantStatus,
@@ -58,7 +59,7 @@ impl Plan {
     pub fn remove_members(
         &mut self,
         policy: &Policy,
-        mother: i64,
+        mother: NoticeId,
         members: &Grant,
         held: Option<&GrantStatus>,
         requests: &[Request],
@@ -81,7 +82,7 @@ impl Plan {
     fn with_case(
         &mut self,
         policy: &Policy,
-        notice: i64,
+        notice: NoticeId,
         held: Option<&GrantStatus>,
         requests: &[Request],
         decide: impl FnOnce(&mut Case),

@@ -3,9 +3,10 @@
 use super::{Grant, Subject};
 use crate::rules::Codes;
 use crate::rules::resource::RTC_CATEGORY;
+use crate::support::NoticeId;
 
 pub struct Demand {
-    pub notice: i64,
+    pub notice: NoticeId,
     pub asked: Grant,
     pub by: Requester,
 }

@@ -9,6 +9,7 @@ use oxttl::TurtleSerializer;
 use oxttl::turtle::WriterTurtleSerializer;
 
 use super::Description;
+use crate::support::NoticeId;
 
 fn namespace(part: u8) -> String {
     format!("http://standards.iso.org/iso-iec/19788/-{part}/ed-1/en/")
@@ -31,7 +32,7 @@ impl<W: Write> Turtle<W> {
     /// The resource is named by its identifier if that is an IRI, as an ARK is; else it is a blank node.
     pub fn write(
         &mut self,
-        notice: i64,
+        notice: NoticeId,
         identifier: &str,
         description: &Description,
     ) -> Result<()> {

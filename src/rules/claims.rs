@@ -11,7 +11,7 @@ use super::Judgement;
 use super::resource::{CLIENT_ID, CLIENT_NAME, Identifier, REDIRECT_URI};
 use crate::diagnostics::{Code, Diagnostic};
 use crate::support::text::digest_of;
-use crate::support::urls;
+use crate::support::{RepositoryId, urls};
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub enum Claim {
@@ -58,7 +58,7 @@ impl Claim {
 /// A notice, stored or just accepted.
 #[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub struct Owner {
-    pub repository: i64,
+    pub repository: RepositoryId,
     /// Its OAI identifier, or the name of its file.
     pub name: String,
     /// The resource was transferred to this repository, where another record may have the same name.
@@ -66,7 +66,7 @@ pub struct Owner {
 }
 
 impl Owner {
-    pub fn new(repository: i64, name: &str) -> Self {
+    pub fn new(repository: RepositoryId, name: &str) -> Self {
         Self {
             repository,
             name: name.to_owned(),

@@ -13,13 +13,13 @@ use crate::admission::events::{self, Event, EventKind};
 use crate::grants::{GrantStatus, Subject};
 use crate::store::db::row::{Select, row, table};
 use crate::store::db::value::values;
-use crate::store::{Db, Tx, now};
+use crate::store::{Db, NoticeId, Tx, now};
 use crate::support::{WordEnum, limits, urls};
 
 table! {
     "garharvest_history",
     pub struct HistoryRow {
-        pub notice: i64 = "notice_id",
+        pub notice: NoticeId = "notice_id",
         seq: i64 = "seq",
         pub at: NaiveDateTime = "happened_at",
         pub kind: String = "kind",
@@ -31,7 +31,7 @@ table! {
 table! {
     "garharvest_removed",
     pub struct Removed {
-        pub notice: i64 = "notice_id",
+        pub notice: NoticeId = "notice_id",
         pub identifier: String = "identifier",
         oai_id: String = "oai_id",
         url: String = "url",
@@ -42,7 +42,7 @@ table! {
 row! {
     "notice",
     struct Names {
-        notice: i64 = "notice_id_interne",
+        notice: NoticeId = "notice_id_interne",
         identifier: String = "notice_id",
         oai_id: String = "notice_id_oai",
         url: String = "notice_url_acces",
@@ -51,7 +51,7 @@ row! {
 
 impl Db {
     /// Oldest first.
-    pub fn history(&mut self, notices: &[i64]) -> Result<Vec<HistoryRow>> {
+    pub fn history(&mut self, notices: &[NoticeId]) -> Result<Vec<HistoryRow>> {
         self.select_in("WHERE notice_id IN (…) ORDER BY notice_id, seq", notices)
     }
 
@@ -70,7 +70,7 @@ impl Tx<'_> {
     pub(in crate::store) fn add_events(&mut self, events: Vec<Event>) -> Result<()> {
         let notices = events.iter().map(|event| event.notice).unique();
         let sql = "SELECT notice_id, MAX(seq) FROM garharvest_history WHERE notice_id IN (…) GROUP BY notice_id";
-        let mut last = HashMap::<i64, i64>::from_iter(self.rows_in(sql, notices)?);
+        let mut last = HashMap::<NoticeId, i64>::from_iter(self.rows_in(sql, notices)?);
         let rows = events.into_iter().map(|event| {
             let seq = last.entry(event.notice).or_default();
             *seq += 1;
@@ -90,7 +90,7 @@ impl Tx<'_> {
     pub(in crate::store) fn record_grants(
         &mut self,
         subject: Subject,
-        statuses: &[(i64, GrantStatus)],
+        statuses: &[(NoticeId, GrantStatus)],
     ) -> Result<()> {
         let ids = statuses.iter().map(|(id, _)| *id).collect_vec();
         let mut before = self.statuses(subject, &ids)?;
@@ -110,7 +110,7 @@ impl Tx<'_> {
     }
 
     /// It reads the notices' names, so it comes before their rows are deleted.
-    pub(in crate::store) fn record_removals(&mut self, notices: &[i64]) -> Result<()> {
+    pub(in crate::store) fn record_removals(&mut self, notices: &[NoticeId]) -> Result<()> {
         let names = self.select_in("WHERE notice_id_interne IN (…)", notices)?;
         let rows = names
             .into_iter()
@@ -132,7 +132,7 @@ impl Tx<'_> {
 
     pub fn forget_old_histories(&mut self) -> Result<()> {
         let limit = now() - TimeDelta::days(limits::HISTORY_DAYS);
-        let old: Vec<i64> = self.rows(
+        let old: Vec<NoticeId> = self.rows(
             "SELECT notice_id FROM garharvest_removed WHERE removed_at < ?",
             &values![limit],
         )?;

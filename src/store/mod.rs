@@ -10,7 +10,8 @@
 //!
 //! A new query goes in the file of its subject. Describe what it reads with `row!`, or a row to write
 //! with `table!`: both put each field beside its column. A long result is read through `Pages`, and a
-//! column that holds JSON has the type `Json<T>`.
+//! column that holds JSON has the type `Json<T>`. Ids are [`NoticeId`], [`RepositoryId`] and
+//! [`RequestId`], which `support/` defines because the decisions use them too.
 
 mod db;
 pub mod grants;
@@ -38,6 +39,7 @@ pub use self::notices::removal::Leftover;
 pub use self::notices::writing::AcceptedNotice;
 pub use self::schema::adoption::MigrationPreview;
 pub use self::schema::open::Mode;
+pub use crate::support::{NoticeId, RepositoryId, RequestId};
 
 /// The present as a DATETIME column holds it: UTC, in whole seconds.
 pub fn now() -> NaiveDateTime {

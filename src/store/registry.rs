@@ -9,14 +9,14 @@ use crate::store::db::paging::Pages;
 use crate::store::db::row::{Select, row, table};
 use crate::store::db::value::values;
 use crate::store::reference::Platform;
-use crate::store::{Db, Tx, Variant};
+use crate::store::{Db, NoticeId, Tx, Variant};
 
 row! {
     "notice
        LEFT JOIN notice_vcard
          ON noticevcard_id_notice = notice_id_interne AND noticevcard_role_contact = 'DTR'",
     pub struct Service {
-        pub notice: i64 = "notice_id_interne",
+        pub notice: NoticeId = "notice_id_interne",
         pub title: String = "notice_titre",
         pub description: String = "notice_description",
         pub url: String = "notice_url_acces",
@@ -47,12 +47,12 @@ impl PlatformKey {
 pub type Seals = HashMap<String, Option<String>>;
 
 /// For each notice that a shared file serves, that file's platform.
-pub type Uses = HashMap<i64, PlatformKey>;
+pub type Uses = HashMap<NoticeId, PlatformKey>;
 
 table! {
     "garharvest_registry_use",
     struct UseRow {
-        notice: i64 = "notice_id",
+        notice: NoticeId = "notice_id",
         dtr: String = "dtr",
         number: String = "platform",
     }
@@ -74,7 +74,7 @@ table! {
 }
 
 impl UseRow {
-    fn entry(self) -> (i64, PlatformKey) {
+    fn entry(self) -> (NoticeId, PlatformKey) {
         let Self {
             notice,
             dtr,
@@ -91,7 +91,7 @@ pub fn services() -> Pages<Service> {
 
 impl Db {
     /// The platform whose shared file last served this notice.
-    pub fn registry_use(&mut self, notice: i64) -> Result<Option<PlatformKey>> {
+    pub fn registry_use(&mut self, notice: NoticeId) -> Result<Option<PlatformKey>> {
         let mut rows = self.select::<UseRow>("WHERE notice_id = ?", &values![notice])?;
         Ok(rows.pop().map(|row| row.entry().1))
     }

@@ -3,12 +3,12 @@
 use anyhow::Result;
 
 use crate::diagnostics::Diagnostic;
-use crate::store::Db;
 use crate::store::db::paging::Pages;
 use crate::store::db::row::row;
 use crate::store::db::value::values;
 use crate::store::notices::lookup::PUBLISHER;
 use crate::store::registry::PlatformKey;
+use crate::store::{Db, NoticeId, RepositoryId};
 use crate::support::Json;
 
 row! {
@@ -16,7 +16,7 @@ row! {
        LEFT JOIN notice_vcard
          ON noticevcard_id_notice = notice_id_interne AND noticevcard_role_contact = 'DTR'",
     pub struct Orphan {
-        pub id: i64 = "notice_id_interne",
+        pub id: NoticeId = "notice_id_interne",
         pub oai_id: String = "notice_id_oai",
         pub identifier: String = "notice_id",
         pub status: String = "notice_statut",
@@ -32,7 +32,7 @@ row! {
        LEFT JOIN garharvest_notice g ON g.notice_id = n.notice_id_interne
        LEFT JOIN garharvest_thumbnail t ON t.notice_id = n.notice_id_interne",
     pub struct Listed {
-        pub id: i64 = "n.notice_id_interne",
+        pub id: NoticeId = "n.notice_id_interne",
         pub oai_id: String = "notice_id_oai",
         pub identifier: String = "n.notice_id",
         pub title: String = "notice_titre",
@@ -48,7 +48,7 @@ row! {
 row! {
     "notice",
     pub struct Document {
-        pub id: i64 = "notice_id_interne",
+        pub id: NoticeId = "notice_id_interne",
         pub oai_id: String = "notice_id_oai",
         pub identifier: String = "notice_id",
         pub xml: String = "notice_contenu",
@@ -56,14 +56,14 @@ row! {
 }
 
 /// The live notices of one repository or of all, in small pages since each has its XML.
-pub fn documents(repository: Option<i64>) -> Pages<Document> {
+pub fn documents(repository: Option<RepositoryId>) -> Pages<Document> {
     let live = "notice_supprime = 0 AND (? IS NULL OR notice_id_entrepot = ?)";
     Pages::new("notice_id_interne", live, &values![repository, repository]).of_size(100)
 }
 
 impl Db {
     /// A repository's live notices.
-    pub fn catalogue(&mut self, repository: i64) -> Result<Vec<Listed>> {
+    pub fn catalogue(&mut self, repository: RepositoryId) -> Result<Vec<Listed>> {
         let live =
             "WHERE notice_id_entrepot = ? AND notice_supprime = 0 ORDER BY n.notice_id_interne";
         self.select(live, &values![repository])

@@ -7,13 +7,13 @@ use crate::diagnostics::Diagnostic;
 use crate::store::db::paging::Pages;
 use crate::store::db::row::{row, table};
 use crate::store::db::value::values;
-use crate::store::{Db, Tx};
+use crate::store::{Db, NoticeId, RepositoryId, Tx};
 use crate::support::Json;
 
 row! {
     "notice LEFT JOIN garharvest_thumbnail t ON t.notice_id = notice_id_interne",
     pub struct Thumbnail {
-        pub id: i64 = "notice_id_interne",
+        pub id: NoticeId = "notice_id_interne",
         pub url: String = "notice_url_image",
         pub mother: bool = "notice_mere_famille",
         pub path: Option<String> = "notice_chemin_vignette",
@@ -35,7 +35,7 @@ row! {
 table! {
     "garharvest_thumbnail",
     struct AttemptRow<'a> {
-        notice: i64 = "notice_id",
+        notice: NoticeId = "notice_id",
         url: &'a str = "url",
         etag: Option<&'a str> = "etag",
         last_modified: Option<&'a str> = "last_modified",
@@ -47,12 +47,12 @@ const WITH_PICTURE: &str = "notice_id_entrepot = ? AND notice_supprime = 0
     AND (notice_url_image <> '' OR notice_chemin_vignette <> '')";
 
 /// A repository's live notices that have, or had, a thumbnail.
-pub fn thumbnails_of(repository: i64) -> Pages<Thumbnail> {
+pub fn thumbnails_of(repository: RepositoryId) -> Pages<Thumbnail> {
     Pages::new("notice_id_interne", WITH_PICTURE, &values![repository])
 }
 
 impl Db {
-    pub fn thumbnail_count(&mut self, repository: i64) -> Result<i64> {
+    pub fn thumbnail_count(&mut self, repository: RepositoryId) -> Result<i64> {
         self.number(
             &format!("SELECT COUNT(*) FROM notice WHERE {WITH_PICTURE}"),
             &values![repository],
@@ -61,7 +61,7 @@ impl Db {
 }
 
 impl Tx<'_> {
-    pub fn record_attempts(&mut self, attempts: &[(i64, &Attempt)]) -> Result<()> {
+    pub fn record_attempts(&mut self, attempts: &[(NoticeId, &Attempt)]) -> Result<()> {
         let rows = attempts.iter().map(|&(notice, attempt)| AttemptRow {
             notice,
             url: &attempt.url,
@@ -72,7 +72,7 @@ impl Tx<'_> {
         self.upsert(1, &rows.collect_vec())
     }
 
-    pub fn forget_thumbnails(&mut self, ids: &[i64]) -> Result<()> {
+    pub fn forget_thumbnails(&mut self, ids: &[NoticeId]) -> Result<()> {
         self.execute_in(
             "DELETE FROM garharvest_thumbnail WHERE notice_id IN (…)",
             &[],
@@ -86,7 +86,7 @@ impl Tx<'_> {
     }
 
     /// Sets each notice's path to `FOLDER/ID.png`.
-    pub fn set_thumbnail_paths(&mut self, folder: &str, ids: &[i64]) -> Result<()> {
+    pub fn set_thumbnail_paths(&mut self, folder: &str, ids: &[NoticeId]) -> Result<()> {
         self.execute_in(
             "UPDATE notice SET notice_chemin_vignette = CONCAT(?, '/', notice_id_interne, '.png') WHERE notice_id_interne IN (…)",
             &values![folder],

@@ -7,6 +7,7 @@
 mod code;
 pub mod columns;
 pub mod files;
+mod ids;
 pub mod interrupt;
 mod json;
 pub mod limits;
@@ -19,6 +20,7 @@ mod word_enum;
 use tokio::runtime::Runtime;
 
 pub use self::code::RepositoryCode;
+pub use self::ids::{NoticeId, RepositoryId, RequestId};
 pub use self::json::Json;
 pub use self::time::datestamp;
 pub(crate) use self::word_enum::{WordEnum, word_enum};

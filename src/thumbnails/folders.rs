@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result};
 
-use crate::support::{RepositoryCode, files};
+use crate::support::{NoticeId, RepositoryCode, files};
 
 const EXTENSIONS: [&str; 4] = ["png", "jpg", "jpeg", "gif"];
 
@@ -77,7 +77,7 @@ impl Folders {
     }
 
     /// A notice's originals, in either folder and any format. There is one unless a run was killed.
-    pub fn originals_of(&self, id: i64) -> Vec<PathBuf> {
+    pub fn originals_of(&self, id: NoticeId) -> Vec<PathBuf> {
         let candidates = itertools::iproduct!(PictureKind::ALL, EXTENSIONS);
         let paths = candidates
             .map(|(kind, extension)| self.originals(kind).join(format!("{id}.{extension}")));
@@ -86,7 +86,7 @@ impl Folders {
 
     /// Copies a notice's pictures, with their dates, to another repository's folders. Returns its
     /// `notice_chemin_vignette` there, if it has any.
-    pub fn copy(&self, id: i64, to: &Self) -> Result<Option<String>> {
+    pub fn copy(&self, id: NoticeId, to: &Self) -> Result<Option<String>> {
         let mut published = None;
         for kind in PictureKind::ALL {
             let originals =
@@ -107,7 +107,7 @@ impl Folders {
 
     /// Copies the thumbnail from the other kind's folder, to serve until `standardise` makes the
     /// right one.
-    pub fn copy_thumbnail_from_other_kind(&self, id: i64, kind: PictureKind) -> Result<bool> {
+    pub fn copy_thumbnail_from_other_kind(&self, id: NoticeId, kind: PictureKind) -> Result<bool> {
         let path = |kind| self.standardised(kind).join(format!("{id}.png"));
         copy_file(
             &path(PictureKind::of(kind == PictureKind::Ordinary)),
@@ -115,7 +115,7 @@ impl Folders {
         )
     }
 
-    pub fn remove(&self, id: i64) -> Result<()> {
+    pub fn remove(&self, id: NoticeId) -> Result<()> {
         let standardised =
             PictureKind::ALL.map(|kind| self.standardised(kind).join(format!("{id}.png")));
         self.originals_of(id)

@@ -4,6 +4,7 @@ use super::{resource, web, words};
 use crate::admission::events::{self, Event, Tracked};
 use crate::grants::{Change, Grant, GrantStatus, Status, Subject};
 use crate::rules::resource::{Contact, Role};
+use crate::support::NoticeId;
 
 fn describe(events: impl IntoIterator<Item = Event>) -> String {
     let one = |it: Event| format!("{} {}: {}>{}", it.notice, it.kind, it.old, it.new);
@@ -34,7 +35,10 @@ fn a_new_notice_starts_its_history_with_the_values_that_it_has() {
         r#"1 appeared: >{"attributes asked":"IDO UAI","dtr":"D","platform":"of D","#,
         r#""publisher":"P","record":"a","url":"https://a.example/"}"#
     );
-    assert_eq!(describe([events::of_new_notice(1, tracked())]), expected);
+    assert_eq!(
+        describe([events::of_new_notice(NoticeId(1), tracked())]),
+        expected
+    );
 }
 
 #[test]
@@ -55,7 +59,7 @@ fn each_changed_value_is_an_event() {
         let mut old = tracked();
         edit(&mut old);
         assert_eq!(
-            describe(events::of_update(1, was_deleted, old, tracked())),
+            describe(events::of_update(NoticeId(1), was_deleted, old, tracked())),
             expected
         );
     }
@@ -75,7 +79,7 @@ fn a_request_is_described_with_its_answer() {
     ];
     for (subject, status, remark, expected) in cases {
         let change = Change {
-            notice: 1,
+            notice: NoticeId(1),
             subject,
             added: Grant::of_attributes(words("NOM")),
             removed: Grant::of_attributes(words("DIV")),
@@ -103,7 +107,11 @@ fn a_resource_s_history_follows_what_it_receives() {
     ];
     for (old, new, expected) in cases {
         assert_eq!(
-            describe(events::of_resource_grant(1, &held(old), &held(new))),
+            describe(events::of_resource_grant(
+                NoticeId(1),
+                &held(old),
+                &held(new)
+            )),
             expected
         );
     }
@@ -124,7 +132,8 @@ fn a_family_s_grant_is_in_the_history_of_each_member_that_it_changes() {
             "1 family members: 2 3>3 4, 2 family attributes: IDC>, 4 family attributes: >IDC"),
     ];
     for (old, new, expected) in cases {
-        let found = events::of_family_grant(1, &grant(old), &grant(new), |it| it.parse().ok());
+        let found =
+            events::of_family_grant(NoticeId(1), &grant(old), &grant(new), |it| it.parse().ok());
         assert_eq!(describe(found), expected);
     }
 }

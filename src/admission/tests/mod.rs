@@ -10,6 +10,7 @@ use chrono::NaiveDateTime;
 use super::StoredNotice;
 use crate::rules::claims::Owner;
 use crate::rules::resource::{Access, AccessKind, AccessUrl, Family, Identifier, Resource};
+use crate::support::{NoticeId, RepositoryId};
 
 fn words(text: &str) -> Vec<String> {
     text.split_whitespace().map(Into::into).collect()
@@ -56,8 +57,8 @@ fn resource(access: Access) -> Resource {
 /// A live notice of repository 1, with no family and no flag raised.
 fn stored(oai_id: &str, entry: &str) -> StoredNotice {
     StoredNotice {
-        id: 1,
-        owner: Owner::new(1, oai_id),
+        id: NoticeId(1),
+        owner: Owner::new(RepositoryId(1), oai_id),
         transferred: false,
         modified: noon(10),
         deleted: false,

@@ -9,6 +9,7 @@ use crate::admission::record::Phase::{self, Broken, Last, Listing, Settling};
 use crate::admission::record::{Decision, Incoming, Predecessor, Run, Stored, decide};
 use crate::rules::Judgement;
 use crate::rules::claims::{Claim, Claims};
+use crate::support::RepositoryId;
 
 fn has(item: &[String], word: &str) -> bool {
     item.iter().any(|it| it == word)
@@ -86,7 +87,7 @@ fn check(cases: &[(Phase, &str, &str, &str)]) {
             let mut notice = stored(&item[0], &item[1]);
             notice.deleted = has(item, "deleted");
             notice.transferred = has(item, "transferred");
-            notice.owner.repository += i64::from(has(item, "elsewhere"));
+            notice.owner.repository.0 += i64::from(has(item, "elsewhere"));
             if has(item, "adopted") {
                 notice.stored_digest.clear();
             }
@@ -104,7 +105,7 @@ fn check(cases: &[(Phase, &str, &str, &str)]) {
             HashSet::<String>::from_iter(matching.map(|item| item[0].clone()))
         };
         let run = Run {
-            repository: 1,
+            repository: RepositoryId(1),
             phase,
             has_decided: &|oai_id| that_are("decided").contains(oai_id),
             has_created: &|oai_id| that_are("created").contains(oai_id),

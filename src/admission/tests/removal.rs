@@ -1,6 +1,7 @@
 use super::noon;
 use crate::admission::absences::{Absence, is_mass_disappearance, meaning};
 use crate::admission::purge::{Candidate, Purge, Reason, Verdict, verdict};
+use crate::support::NoticeId;
 
 #[test]
 fn only_a_full_list_that_keeps_no_deletions_proves_an_absence() {
@@ -48,7 +49,7 @@ fn a_notice_goes_once_its_delay_and_its_subscriptions_have_ended() {
         (Some(9), vec![None], false, Waits(Reason::Subscribed)),
     ] {
         let notice = Candidate {
-            id: 1,
+            id: NoticeId(1),
             repository_code: String::new(),
             deleted_at: deleted.map(noon),
             subscription_ends: ends.iter().map(|end| end.map(noon)).collect(),

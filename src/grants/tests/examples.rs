@@ -2,6 +2,7 @@
 
 use crate::grants::*;
 use crate::rules::Codes;
+use crate::support::{NoticeId, RequestId};
 
 fn grant(codes: &str) -> Grant {
     Grant {
@@ -13,9 +14,9 @@ fn grant(codes: &str) -> Grant {
 /// The request that gave a resource what it holds.
 fn approved(added: &Grant) -> Request {
     Request {
-        id: 1,
+        id: RequestId(1),
         change: Change {
-            notice: 1,
+            notice: NoticeId(1),
             subject: Subject::Resource,
             added: added.clone(),
             removed: Grant::default(),
@@ -63,7 +64,7 @@ fn the_worked_examples_give_their_requests() {
     for (held, asked, kind, status, category, granted) in examples {
         let mut plan = Plan::default();
         let demand = Demand {
-            notice: 1,
+            notice: NoticeId(1),
             asked: grant(asked),
             by: Requester::Resource,
         };

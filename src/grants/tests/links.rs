@@ -5,11 +5,11 @@ use itertools::Itertools;
 
 use crate::grants::links::{self, Declared, Flaw, LinkedNotice};
 use crate::rules::resource::Link;
-use crate::support::WordEnum;
+use crate::support::{NoticeId, WordEnum};
 
 fn notice((text, id): (&str, i64)) -> LinkedNotice {
     LinkedNotice {
-        id,
+        id: NoticeId(id),
         identifier: text.split_whitespace().next().unwrap().into(),
         deleted: text.contains("deleted"),
         linked: false,
@@ -50,7 +50,7 @@ fn check(notices: &str, declared: &str, were_valid: bool) -> String {
     });
     let members = checked
         .members
-        .get(&1)
+        .get(&NoticeId(1))
         .map(|all| format!("[{}]", all.join(" ")));
     valid.chain(flaws).chain(members).join(", ")
 }

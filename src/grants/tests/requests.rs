@@ -9,6 +9,7 @@ use crate::grants::{
     Change, Demand, Grant, GrantStatus, Plan, Policy, Request, Status, Subject, apply,
 };
 use crate::rules::Codes;
+use crate::support::{NoticeId, RequestId};
 
 const STATUSES: [(&str, Status); 5] = [
     ("pending", Status::Pending),
@@ -59,9 +60,9 @@ fn status(text: &str) -> Option<GrantStatus> {
 
 fn requests(list: &str) -> Vec<Request> {
     let request = |(text, id): (&str, i64)| Request {
-        id,
+        id: RequestId(id),
         change: Change {
-            notice: 1,
+            notice: NoticeId(1),
             subject: Subject::Resource,
             added: signed(text, "+"),
             removed: signed(text, "-"),
@@ -117,7 +118,7 @@ fn check(cases: &[(Requester, &str, &str, &str, &str)]) {
             Mother | AbsentMother | FormerMother => Policy::Families { known },
         };
         let demand = Demand {
-            notice: 1,
+            notice: NoticeId(1),
             asked: signed(asked, ""),
             by,
         };
@@ -239,7 +240,7 @@ fn a_member_that_is_removed_for_good_leaves_no_trace_in_its_family() {
         let (mut plan, removed) = (Plan::default(), signed("@x", ""));
         plan.remove_members(
             &policy,
-            1,
+            NoticeId(1),
             &removed,
             status(held).as_ref(),
             &requests(earlier),

@@ -166,7 +166,7 @@ impl Checker {
                 let earlier = self
                     .claims
                     .holders(&Claim::identifier(identifier))
-                    .find(|holder| holder.repository > 0)
+                    .find(|holder| holder.repository.0 > 0)
                     .cloned();
                 if let Some(earlier) = earlier {
                     replaces = Some(earlier.name.clone());

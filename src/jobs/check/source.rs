@@ -15,7 +15,7 @@ use crate::oai::{Client, Content, Event, Query, Record};
 use crate::settings::HttpSettings;
 use crate::store::repositories::declared::Repository;
 use crate::support::text::encoding::{Decoded, decode_file};
-use crate::support::{files, limits, urls};
+use crate::support::{RepositoryId, files, limits, urls};
 
 pub enum Input {
     File(PathBuf),
@@ -25,12 +25,12 @@ pub enum Input {
 pub struct Item {
     pub record: Record,
     /// The id of the declared repository that it comes from; else a number of its own, below 1.
-    pub repository: i64,
+    pub repository: RepositoryId,
 }
 
 impl Item {
     pub fn is_declared(&self) -> bool {
-        self.repository > 0
+        self.repository.0 > 0
     }
 }
 
@@ -71,7 +71,7 @@ impl Input {
         match self {
             Self::File(path) => visit(Item {
                 record: file(path)?,
-                repository: 0,
+                repository: RepositoryId(0),
             }),
             Self::Repository(address) => list(address, http, declared, visit),
         }
@@ -136,7 +136,9 @@ fn list(
         seconds: false,
     };
     let repository = known.map_or(
-        -i64::from(crate::support::text::key(&[address.url.as_str().as_bytes()]) as u32),
+        RepositoryId(-i64::from(
+            crate::support::text::key(&[address.url.as_str().as_bytes()]) as u32,
+        )),
         |repository| repository.id,
     );
     let mut visited = Ok(());

@@ -12,11 +12,11 @@ use super::remove_notices;
 use crate::cas::{ServiceKind, names, remove};
 use crate::settings::{RegistrySettings, Settings};
 use crate::store::registry::PlatformKey;
-use crate::store::{Db, Leftover, Tx, split};
+use crate::store::{Db, Leftover, NoticeId, Tx, split};
 use crate::thumbnails::Folders;
 
 /// For each notice, the names that its own files can have.
-pub fn names_of(db: &mut Db, notices: &[i64]) -> Result<HashMap<i64, Vec<String>>> {
+pub fn names_of(db: &mut Db, notices: &[NoticeId]) -> Result<HashMap<NoticeId, Vec<String>>> {
     let variants = db
         .variants(notices)?
         .into_iter()
@@ -28,7 +28,7 @@ pub fn names_of(db: &mut Db, notices: &[i64]) -> Result<HashMap<i64, Vec<String>
 }
 
 /// Removes notices, each given with its repository's code, and leaves their files to [`sweep`].
-pub fn remove_rows(tx: &mut Tx, notices: &[(i64, String)]) -> Result<()> {
+pub fn remove_rows(tx: &mut Tx, notices: &[(NoticeId, String)]) -> Result<()> {
     let ids = notices.iter().map(|(id, _)| *id).collect_vec();
     let names = names_of(tx, &ids)?;
     remove_notices(tx, &ids)?;

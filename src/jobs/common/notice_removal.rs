@@ -5,11 +5,11 @@ use itertools::Itertools;
 
 use crate::grants::{Grant, Plan, Policy, Subject};
 use crate::rules::Codes;
-use crate::store::Tx;
+use crate::store::{NoticeId, Tx};
 
 /// A family's grant names its members by identifier. The removed notices leave those grants in the
 /// same transaction, so that a later notice with the same identifier inherits nothing.
-pub fn remove_notices(tx: &mut Tx, ids: &[i64]) -> Result<()> {
+pub fn remove_notices(tx: &mut Tx, ids: &[NoticeId]) -> Result<()> {
     if ids.is_empty() {
         return Ok(());
     }

@@ -11,7 +11,7 @@ use crate::admission::StoredNotice;
 use crate::grants::{Change, Grant, GrantStatus, NewRequest, Status, Subject, apply, minus};
 use crate::rules::resource::RTC_CATEGORY;
 use crate::store::grants::requests::Source;
-use crate::store::{Db, Tx};
+use crate::store::{Db, NoticeId, RequestId, Tx};
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Verdict {
@@ -20,7 +20,7 @@ pub enum Verdict {
 }
 
 /// Approves or refuses a pending request, and returns what it asked for.
-pub fn decide(db: &mut Db, id: i64, verdict: Verdict, reply: Option<&str>) -> Result<Change> {
+pub fn decide(db: &mut Db, id: RequestId, verdict: Verdict, reply: Option<&str>) -> Result<Change> {
     db.write(|tx| {
         let unknown = || format!("there is no request {id}; see `garharvest dcp list`");
         let request = tx.request(id)?.with_context(unknown)?;
@@ -145,7 +145,7 @@ fn resource(
 
 fn change_extras(
     tx: &mut Tx,
-    notice: i64,
+    notice: NoticeId,
     mut held: GrantStatus,
     added: Grant,
     removed: Grant,

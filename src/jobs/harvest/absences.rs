@@ -13,12 +13,12 @@ use crate::diagnostics::{Code, Diagnostic};
 use crate::jobs::common::stop_if_asked;
 use crate::jobs::common::summary::{Outcome, Summary};
 use crate::oai::Answer;
-use crate::store::PAGE;
+use crate::store::{NoticeId, PAGE};
 use crate::support::limits;
 use crate::support::text::digest_of;
 
 /// Returns the internal id and the OAI identifier of each live notice that was not listed.
-pub fn find(harvest: &Harvest, writer: &mut Writer) -> Result<Vec<(i64, String)>> {
+pub fn find(harvest: &Harvest, writer: &mut Writer) -> Result<Vec<(NoticeId, String)>> {
     let is_absent = |oai_id: &str| writer.seen.get(oai_id).is_none();
     let mut absent = writer.db.live_records(harvest.repository.id, is_absent)?;
     absent.retain(|(id, _)| !writer.taken_over.contains(id));
@@ -29,11 +29,11 @@ pub fn find(harvest: &Harvest, writer: &mut Writer) -> Result<Vec<(i64, String)>
 /// record that proves to be live is judged like any other, and fails the harvest.
 pub fn confirm(
     harvest: &Harvest,
-    mut absent: Vec<(i64, String)>,
+    mut absent: Vec<(NoticeId, String)>,
     record_lookup: &mut RecordLookup,
     writer: &mut Writer,
     summary: &mut Summary,
-) -> Result<Vec<(i64, String)>> {
+) -> Result<Vec<(NoticeId, String)>> {
     let total = absent.len();
     // Past the limit, each night asks about others.
     absent.sort_by_cached_key(|(id, _)| digest_of(&(id, summary.started)));
@@ -67,7 +67,7 @@ pub fn confirm(
 /// Marks notices missing, unless they are too many of the `live` ones to be believed.
 pub fn mark(
     harvest: &Harvest,
-    gone: &[(i64, String)],
+    gone: &[(NoticeId, String)],
     live: usize,
     writer: &mut Writer,
     summary: &mut Summary,

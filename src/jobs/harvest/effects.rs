@@ -8,12 +8,12 @@ use crate::admission::record::{Decision, Reasons};
 use crate::jobs::common::remove_notices;
 use crate::rules::claims::Claim;
 use crate::store::repositories::rejections::Rejection;
-use crate::store::{self, AcceptedNotice, Tx};
+use crate::store::{self, AcceptedNotice, RepositoryId, Tx};
 use crate::support::Json;
 
 pub fn carry_out(
     tx: &mut Tx,
-    repository: i64,
+    repository: RepositoryId,
     batch: &[Judged],
     decisions: &[Decision],
 ) -> Result<()> {

@@ -12,10 +12,10 @@ use crate::http::{Address, Client};
 use crate::jobs::common::summary::ThumbnailCounts;
 use crate::jobs::common::{progress, stop_if_asked};
 use crate::settings::Settings;
-use crate::store::Db;
 use crate::store::notices::lookup::NoticeName;
 use crate::store::repositories::declared::Lock;
 use crate::store::thumbnails::{Attempt, Thumbnail, thumbnails_of};
+use crate::store::{Db, NoticeId};
 use crate::support::{Json, RepositoryCode, files};
 use crate::thumbnails::download::{self, Picture, Unwritable};
 use crate::thumbnails::{Folders, PictureKind};
@@ -236,7 +236,7 @@ impl<'a> Fetcher<'a> {
     }
 
     /// Leaves a notice its newest original only, in `dir`: it may have become or ceased to be a mother.
-    fn keep_newest_original(&self, id: i64, dir: &Path) -> Result<Option<PathBuf>> {
+    fn keep_newest_original(&self, id: NoticeId, dir: &Path) -> Result<Option<PathBuf>> {
         let mut originals = self.folders.originals_of(id);
         originals.sort_by_key(|path| {
             path.metadata()

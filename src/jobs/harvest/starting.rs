@@ -6,8 +6,8 @@ use itertools::Itertools;
 use super::Harvest;
 use super::record_lookup::RecordLookup;
 use crate::rules::claims::{Claim, Claims};
-use crate::store::Db;
 use crate::store::repositories::declared::StartPoint;
+use crate::store::{Db, RepositoryId};
 use crate::support::limits;
 use crate::support::text::digest_of;
 
@@ -71,7 +71,7 @@ pub fn start(
 /// resource it would take over is gone.
 pub fn may_admit_a_rejected_record(
     db: &mut Db,
-    repository: i64,
+    repository: RepositoryId,
     record_lookup: &mut RecordLookup,
 ) -> Result<bool> {
     let rejected = db.blockers(repository)?;

@@ -9,10 +9,15 @@ use super::judged::Judged;
 use crate::admission::StoredNotice;
 use crate::admission::record::{Predecessor, Stored};
 use crate::rules::claims::{Claim, Claims};
-use crate::store::Db;
+use crate::store::{Db, RepositoryId};
 
 /// `claims` learns who holds the values that the new and changed records need.
-pub fn read(db: &mut Db, repository: i64, batch: &[Judged], claims: &mut Claims) -> Result<Stored> {
+pub fn read(
+    db: &mut Db,
+    repository: RepositoryId,
+    batch: &[Judged],
+    claims: &mut Claims,
+) -> Result<Stored> {
     let records = batch.iter().map(|judged| &judged.record);
     let notices = db.stored(
         repository,
@@ -47,7 +52,7 @@ pub fn read(db: &mut Db, repository: i64, batch: &[Judged], claims: &mut Claims)
 /// For each of `identifiers`, the repository's oldest notice that has it.
 fn predecessors<'a>(
     db: &mut Db,
-    repository: i64,
+    repository: RepositoryId,
     identifiers: impl Iterator<Item = &'a str>,
 ) -> Result<HashMap<String, Predecessor>> {
     let is_own = |notice: &StoredNotice| notice.owner.repository == repository;

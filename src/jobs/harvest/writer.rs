@@ -16,8 +16,8 @@ use crate::diagnostics::{Code, Diagnostic};
 use crate::jobs::common::summary::Outcome;
 use crate::jobs::common::{Halves, Part, stop_if_asked};
 use crate::rules::claims::{Claims, Owner};
-use crate::store::Db;
 use crate::store::repositories::declared::Lock;
+use crate::store::{Db, NoticeId, RepositoryId};
 use crate::support::limits::{self, MIB};
 use crate::support::text::shorten;
 
@@ -26,7 +26,7 @@ const BATCH: (usize, usize) = (256, 4 * MIB);
 
 pub struct Writer<'a> {
     pub db: &'a mut Db,
-    repository: i64,
+    repository: RepositoryId,
     schema_version: &'a str,
     /// `None` in a dry run.
     pub lock: Option<&'a Lock>,
@@ -41,7 +41,7 @@ pub struct Writer<'a> {
     predecessors: BTreeMap<String, bool>,
     gone: HashSet<String>,
     /// The notices that a new record took over, or would have but for a fault. None is missing.
-    pub taken_over: HashSet<i64>,
+    pub taken_over: HashSet<NoticeId>,
     /// How many records are so damaged that any stored notice may be among them.
     pub unidentified: usize,
     /// How many accepted notices the database would not take.

@@ -8,21 +8,21 @@ use itertools::Itertools;
 use crate::rules::teaching_domains;
 use crate::scolomfr::Vocabularies;
 use crate::scolomfr::vocabulary::Vocabulary;
-use crate::store::Tx;
 use crate::store::notices::batch_queue::StoredDescriptor;
+use crate::store::{NoticeId, Tx};
 use crate::support::text::plural::fr;
 
 /// Gives their teaching domains back, from their XML, to the notices that may now have them.
 /// Returns the domains and levels that the notices then have.
 pub fn restore(
     tx: &mut Tx,
-    notices: &[i64],
+    notices: &[NoticeId],
     vocabularies: &Vocabularies,
     max_domains: usize,
 ) -> Result<Vec<StoredDescriptor>> {
     let domain = Vocabulary::TeachingDomain;
     let stored = tx.aligned_descriptors(notices)?;
-    let with_domains: BTreeSet<i64> = stored
+    let with_domains: BTreeSet<NoticeId> = stored
         .iter()
         .filter(|one| one.vocabulary == domain.number())
         .map(|one| one.notice)
@@ -67,7 +67,7 @@ pub fn trim_and_label(
         .iter()
         .filter(|d| is_domain(d) && vocabularies.is_subject(Vocabulary::TeachingDomain, &d.uri));
     let counts = subjects.counts_by(|descriptor| descriptor.notice);
-    let trimmed: BTreeSet<i64> = counts
+    let trimmed: BTreeSet<NoticeId> = counts
         .into_iter()
         .filter(|(_, count)| *count > max_domains)
         .map(|(notice, _)| notice)

@@ -11,8 +11,8 @@ use super::Summary;
 use crate::grants::Request;
 use crate::jobs::common::start;
 use crate::settings::{Settings, Transport};
-use crate::store::Mode;
 use crate::store::notices::lookup::NoticeName;
+use crate::store::{Mode, RequestId};
 use crate::support::files;
 use crate::support::text::key;
 
@@ -46,7 +46,7 @@ pub fn run(mut settings: Settings) -> Result<DryRun> {
         .map(|orphan| orphan.id)
         .collect_vec();
     let mut purged = db.notice_names(deleted.iter().copied())?;
-    let known: HashSet<i64> = db
+    let known: HashSet<RequestId> = db
         .all_requests()?
         .iter()
         .map(|request| request.id)

@@ -9,7 +9,7 @@ use super::{Batch, link_mails, requests};
 use crate::grants::links::{self, Checked, LinkedNotice};
 use crate::grants::{Demand, Grant, Policy, Requester, Subject};
 use crate::rules::resource::Link;
-use crate::store::{MemoTopic, Memos, Tx};
+use crate::store::{MemoTopic, Memos, NoticeId, Tx};
 use crate::support::text::digest_of;
 
 pub(super) fn run(batch: &mut Batch) -> Result<()> {
@@ -36,7 +36,7 @@ pub(super) fn run(batch: &mut Batch) -> Result<()> {
             tx.memos(MemoTopic::MailedLinkFaults)?,
             fault_digests(&checked),
         );
-        let changed: HashSet<i64> = relatives
+        let changed: HashSet<NoticeId> = relatives
             .iter()
             .filter(|relative| relative.changed)
             .map(|relative| relative.id)
@@ -87,7 +87,7 @@ fn fault_digests(checked: &Checked) -> Memos {
 }
 
 /// Mothers and the members that each had when she was deleted. Those links went with the family.
-fn suspended_members(tx: &mut Tx, heads: &[i64]) -> Result<HashSet<(i64, String)>> {
+fn suspended_members(tx: &mut Tx, heads: &[NoticeId]) -> Result<HashSet<(NoticeId, String)>> {
     let requests = tx.requests(Subject::Family, heads)?.into_values().flatten();
     Ok(requests
         .flat_map(|request| {
@@ -97,7 +97,7 @@ fn suspended_members(tx: &mut Tx, heads: &[i64]) -> Result<HashSet<(i64, String)
 }
 
 /// A family asks for its mother's attributes, for its valid members.
-fn demands(heads: &[i64], relatives: &[LinkedNotice], checked: &Checked) -> Vec<Demand> {
+fn demands(heads: &[NoticeId], relatives: &[LinkedNotice], checked: &Checked) -> Vec<Demand> {
     let nothing = |notice, by| Demand {
         notice,
         asked: Grant::default(),

@@ -9,8 +9,8 @@ use itertools::Itertools;
 use crate::grants::links::{Flaw, Invalid};
 use crate::mail::{Excerpt, Mail, Mailboxes, addresses};
 use crate::rules::resource::Link;
-use crate::store::Db;
 use crate::store::notices::lookup::NoticeName;
+use crate::store::{Db, NoticeId};
 use crate::support::text::one_line;
 
 const COLUMNS: &str = "    Identifiant OAI | Identifiant Ressource | Titre Ressource | Erreur";
@@ -27,7 +27,7 @@ struct Body<'a> {
     sections: &'a Sections,
 }
 
-pub fn mails(db: &mut Db, faulty: &[(i64, &[Invalid])]) -> Result<Vec<Mail>> {
+pub fn mails(db: &mut Db, faulty: &[(NoticeId, &[Invalid])]) -> Result<Vec<Mail>> {
     let targets = faulty
         .iter()
         .flat_map(|(_, links)| links.iter().filter_map(|link| link.target));

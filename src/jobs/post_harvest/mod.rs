@@ -34,7 +34,7 @@ use crate::scolomfr::Vocabularies;
 use crate::settings::Settings;
 use crate::store::notices::batch_queue::BatchNotice;
 use crate::store::repositories::monitoring::BatchRun;
-use crate::store::{Db, MemoTopic, Memos, Mode, PAGE, split};
+use crate::store::{Db, MemoTopic, Memos, Mode, NoticeId, PAGE, split};
 use crate::support::interrupt;
 use crate::support::text::digest_of;
 use crate::support::text::plural::fr;
@@ -149,8 +149,8 @@ impl Batch<'_> {
     /// Gives `work` the ids a page at a time. A notice that the database refuses stops no other.
     fn in_pages(
         &mut self,
-        ids: &[i64],
-        mut work: impl FnMut(&mut Self, &[i64]) -> Result<()>,
+        ids: &[NoticeId],
+        mut work: impl FnMut(&mut Self, &[NoticeId]) -> Result<()>,
     ) -> Result<()> {
         for page in ids.chunks(PAGE) {
             let mut halves = Halves::of(page.to_vec());

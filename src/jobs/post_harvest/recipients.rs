@@ -9,8 +9,8 @@ use itertools::Itertools;
 use super::Batch;
 use crate::grants::{Grant, Policy, Subject};
 use crate::mail::{Excerpt, Mail};
-use crate::store::Tx;
 use crate::store::notices::lookup::NoticeName;
+use crate::store::{NoticeId, Tx};
 use crate::support::text::one_line;
 
 #[derive(Template)]
@@ -25,10 +25,10 @@ struct Body {
 /// The attributes that each notice holds by the administrator's approval.
 #[derive(Default)]
 struct Approvals {
-    held: HashMap<i64, BTreeSet<String>>,
+    held: HashMap<NoticeId, BTreeSet<String>>,
     /// The notices that may yet get such attributes, from a decision or request older than the
     /// change.
-    expected: HashSet<i64>,
+    expected: HashSet<NoticeId>,
 }
 
 pub(super) fn run(batch: &mut Batch) -> Result<()> {
@@ -95,7 +95,7 @@ impl Approvals {
     fn find(
         tx: &mut Tx,
         [resources, families]: &[Policy; 2],
-        notices: &HashMap<i64, NoticeName>,
+        notices: &HashMap<NoticeId, NoticeName>,
     ) -> Result<Self> {
         let mut approvals = Self::default();
         let ids = notices.keys().copied().collect_vec();
@@ -117,11 +117,11 @@ impl Approvals {
                 .map(|request| request.change.notice),
         );
 
-        let by_identifier: HashMap<&String, i64> = notices
+        let by_identifier: HashMap<&String, NoticeId> = notices
             .values()
             .map(|notice| (&notice.identifier, notice.id))
             .collect();
-        let family_ids = |mother: i64, grant: &Grant| {
+        let family_ids = |mother: NoticeId, grant: &Grant| {
             let members = grant
                 .members
                 .iter()
@@ -163,7 +163,7 @@ impl Approvals {
         Ok(approvals)
     }
 
-    fn hold<'a>(&mut self, notice: i64, codes: impl Iterator<Item = &'a String>) {
+    fn hold<'a>(&mut self, notice: NoticeId, codes: impl Iterator<Item = &'a String>) {
         for code in codes {
             self.held.entry(notice).or_default().insert(code.clone());
         }

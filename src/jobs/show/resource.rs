@@ -11,12 +11,12 @@ use crate::grants::{GrantStatus, Request, Subject, standing_refusal};
 use crate::settings::Settings;
 use crate::store::notices::details::{Party, Profile};
 use crate::store::registry::PlatformKey;
-use crate::store::{Db, split};
+use crate::store::{Db, NoticeId, RequestId, split};
 use crate::support::WordEnum;
 
 #[derive(Serialize)]
 pub struct Resource {
-    pub id: i64,
+    pub id: NoticeId,
     pub identifier: String,
     pub oai_id: String,
     pub title: String,
@@ -49,7 +49,7 @@ pub struct Attributes {
 
 #[derive(Serialize)]
 pub struct RequestSummary {
-    pub id: i64,
+    pub id: RequestId,
     pub kind: &'static str,
     pub change: String,
 }
@@ -148,7 +148,7 @@ impl Resource {
     }
 }
 
-fn attributes(db: &mut Db, profile: &Profile, mother: i64) -> Result<Attributes> {
+fn attributes(db: &mut Db, profile: &Profile, mother: NoticeId) -> Result<Attributes> {
     let held = db
         .statuses(Subject::Resource, &[profile.id])?
         .remove(&profile.id);
@@ -182,7 +182,11 @@ fn attributes(db: &mut Db, profile: &Profile, mother: i64) -> Result<Attributes>
     })
 }
 
-fn family(db: &mut Db, profile: &Profile, (id, mother): (i64, String)) -> Result<Option<Family>> {
+fn family(
+    db: &mut Db,
+    profile: &Profile,
+    (id, mother): (NoticeId, String),
+) -> Result<Option<Family>> {
     let held = db.statuses(Subject::Family, &[id])?.remove(&id);
     if held.is_none() && id == profile.id {
         return Ok(None);

@@ -5,6 +5,7 @@ use serde::Serialize;
 
 use super::{Rejected, Resource};
 use crate::store::history::Removed;
+use crate::support::RequestId;
 
 #[derive(Serialize)]
 pub struct Verdict {
@@ -71,7 +72,7 @@ fn rejection(what: &str, record: &Rejected) -> Cause {
     )
 }
 
-fn decision(id: i64) -> String {
+fn decision(id: RequestId) -> String {
     format!("run `garharvest dcp approve {id}`, or `dcp reject {id}`")
 }
 

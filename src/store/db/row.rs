@@ -8,7 +8,7 @@ use chrono::{NaiveDate, NaiveDateTime};
 
 use crate::store::Db;
 use crate::store::db::value::{FromRow, Value};
-use crate::support::Json;
+use crate::support::{Json, NoticeId, RepositoryId, RequestId};
 
 pub trait Select: FromRow {
     /// The FROM clause. It is empty for a struct that is a part of other rows.
@@ -102,6 +102,7 @@ macro_rules! copied {
 }
 
 copied!(i64, bool, NaiveDate, NaiveDateTime, &str);
+copied!(NoticeId, RepositoryId, RequestId);
 
 impl Field for String {
     fn value(&self) -> Value<'_> {

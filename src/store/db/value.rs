@@ -8,7 +8,7 @@ use sqlx::mysql::MySqlRow;
 use sqlx::sqlite::SqliteRow;
 use sqlx::{Column as _, Row as _, TypeInfo, ValueRef};
 
-use crate::support::Json;
+use crate::support::{Json, NoticeId, RepositoryId, RequestId};
 
 #[derive(Clone)]
 pub enum Value<'a> {
@@ -134,6 +134,23 @@ impl Column for i64 {
         Ok(number.unwrap_or_default())
     }
 }
+
+macro_rules! id_columns {
+    ($($id:ident),*) => {$(
+        conversions! {
+            $id => |id| Self::Int(id.0);
+            &'a $id => |id| Self::Int(id.0);
+        }
+
+        impl Column for $id {
+            fn read(row: &Row, at: usize) -> Result<Self> {
+                i64::read(row, at).map(Self)
+            }
+        }
+    )*};
+}
+
+id_columns!(NoticeId, RepositoryId, RequestId);
 
 impl Column for bool {
     fn read(row: &Row, at: usize) -> Result<Self> {

@@ -9,7 +9,7 @@ use crate::grants::links::{Declared, LinkedNotice, Valid};
 use crate::rules::resource::Link;
 use crate::store::db::row::{row, table};
 use crate::store::db::value::values;
-use crate::store::{Db, Tx, split};
+use crate::store::{Db, NoticeId, Tx, split};
 
 row! {
     "notice",
@@ -29,7 +29,7 @@ row! {
 row! {
     "notice_liaison",
     struct DeclaredRow {
-        notice: i64 = "notice_liaison_id_notice",
+        notice: NoticeId = "notice_liaison_id_notice",
         link: Option<Link> = "notice_liaison_type",
         target: String = "notice_liaison_id_lie",
     }
@@ -39,9 +39,9 @@ table! {
     "notice_liaison_valide",
     struct ValidRow {
         id: i64 = "noticeliaisonvalide_id_interne",
-        notice: i64 = "noticeliaisonvalide_id_notice",
+        notice: NoticeId = "noticeliaisonvalide_id_notice",
         link: Option<Link> = "noticeliaisonvalide_type",
-        target: i64 = "noticeliaisonvalide_id_lie",
+        target: NoticeId = "noticeliaisonvalide_id_lie",
     }
 }
 
@@ -104,7 +104,10 @@ impl Tx<'_> {
     }
 
     /// Sets each notice's `notice_liee`, and lowers its `notice_famille_modifiee`.
-    pub fn set_link_flags(&mut self, notices: impl Iterator<Item = (bool, i64)>) -> Result<()> {
+    pub fn set_link_flags(
+        &mut self,
+        notices: impl Iterator<Item = (bool, NoticeId)>,
+    ) -> Result<()> {
         let sql = "UPDATE notice SET notice_liee = ?, notice_famille_modifiee = 0 WHERE notice_id_interne IN (…)";
         notices
             .into_group_map()

@@ -8,13 +8,13 @@ use itertools::Itertools;
 use crate::grants::Recipient;
 use crate::rules::resource::{Resource, Role, siren};
 use crate::store::db::row::{row, table};
-use crate::store::{Db, Tx};
+use crate::store::{Db, NoticeId, Tx};
 use crate::support::urls::web_host;
 
 table! {
     "garharvest_recipient",
     struct FormerRow {
-        notice: i64 = "notice_id",
+        notice: NoticeId = "notice_id",
         publisher: String = "publisher",
         dtr: String = "dtr",
         hosts: String = "hosts",
@@ -25,7 +25,7 @@ row! {
     "notice LEFT JOIN notice_vcard
        ON noticevcard_id_notice = notice_id_interne AND noticevcard_role_contact IN ('EDI', 'DTR')",
     struct PartyRow {
-        notice: i64 = "notice_id_interne",
+        notice: NoticeId = "notice_id_interne",
         url: String = "notice_url_acces",
         rtc: bool = "notice_rtc",
         role: Option<Role> = "noticevcard_role_contact",
@@ -34,8 +34,8 @@ row! {
 }
 
 impl Db {
-    pub fn recipients(&mut self, notices: &[i64]) -> Result<HashMap<i64, Recipient>> {
-        let mut recipients = HashMap::<i64, Recipient>::new();
+    pub fn recipients(&mut self, notices: &[NoticeId]) -> Result<HashMap<NoticeId, Recipient>> {
+        let mut recipients = HashMap::<NoticeId, Recipient>::new();
         for row in self.select_in::<PartyRow>("WHERE notice_id_interne IN (…)", notices)? {
             let recipient = recipients.entry(row.notice).or_default();
             recipient
@@ -60,7 +60,7 @@ impl Db {
         Ok(recipients)
     }
 
-    pub fn former_recipients(&mut self) -> Result<Vec<(i64, Recipient)>> {
+    pub fn former_recipients(&mut self) -> Result<Vec<(NoticeId, Recipient)>> {
         let rows: Vec<FormerRow> = self.select("ORDER BY 1", &[])?;
         let read = |row: FormerRow| {
             let hosts = row.hosts.split_whitespace().map(Into::into).collect();
@@ -82,11 +82,11 @@ impl Tx<'_> {
     /// kept stays: it is the last that the administrator knows of.
     pub(in crate::store) fn keep_former_recipients(
         &mut self,
-        notices: &[(i64, &Resource)],
+        notices: &[(NoticeId, &Resource)],
     ) -> Result<()> {
         let ids = notices.iter().map(|(id, _)| *id).collect_vec();
         let mut former = self.recipients(&ids)?;
-        for kept in self.rows_in::<i64>(
+        for kept in self.rows_in::<NoticeId>(
             "SELECT notice_id FROM garharvest_recipient WHERE notice_id IN (…)",
             &ids,
         )? {
@@ -106,7 +106,7 @@ impl Tx<'_> {
         self.insert(&rows.collect_vec())
     }
 
-    pub fn forget_former_recipients(&mut self, notices: &[i64]) -> Result<()> {
+    pub fn forget_former_recipients(&mut self, notices: &[NoticeId]) -> Result<()> {
         self.execute_in(
             "DELETE FROM garharvest_recipient WHERE notice_id IN (…)",
             &[],

@@ -12,7 +12,7 @@ use crate::grants::{
 };
 use crate::store::db::row::{Select, row, table, word_column};
 use crate::store::db::value::{Columns, FromRow, values};
-use crate::store::{Db, Tx, now, split};
+use crate::store::{Db, NoticeId, RequestId, Tx, now, split};
 use crate::support::{WordEnum, word_enum};
 
 /// An identifier may hold `|`, and never `;`, which separates them in a notice.
@@ -88,7 +88,7 @@ row! {
          ON noticevcard_id_notice = notice_id_interne AND noticevcard_role_contact = 'EDI'",
     /// What a new request copies from its notice.
     struct Origin {
-        notice: i64 = "notice_id_interne",
+        notice: NoticeId = "notice_id_interne",
         publisher: Option<String> = "noticevcard_id_contact",
         data_type: Option<String> = "personal_data_type",
     }
@@ -97,8 +97,8 @@ row! {
 table! {
     "demande_dcp",
     struct RequestRow<'a> {
-        id: i64 = "id",
-        notice: i64 = "notice_id_interne",
+        id: RequestId = "id",
+        notice: NoticeId = "notice_id_interne",
         family: bool = "famille",
         publisher: Option<&'a str> = "id_editeur",
         data_type: Option<&'a str> = "type_dcp",
@@ -120,7 +120,7 @@ table! {
 table! {
     "statut_ressource",
     struct ResourceRow {
-        notice: i64 = "notice_id_interne",
+        notice: NoticeId = "notice_id_interne",
         distributable: bool = "diffusable",
         attributes: String = "attributs_dcp",
         extra: String = "attributs_dcp_supplementaires",
@@ -130,7 +130,7 @@ table! {
 table! {
     "statut_famille",
     struct FamilyRow {
-        mother: i64 = "notice_id_interne",
+        mother: NoticeId = "notice_id_interne",
         attributes: String = "attributs_famille",
         members: String = "membres",
     }
@@ -139,8 +139,8 @@ table! {
 table! {
     "garharvest_withdrawal",
     struct WithdrawalRow {
-        request: i64 = "request_id",
-        notice: i64 = "notice_id",
+        request: RequestId = "request_id",
+        notice: NoticeId = "notice_id",
         attributes: String = "attributes",
         members: String = "members",
     }
@@ -156,7 +156,7 @@ impl Db {
         self.select("ORDER BY id", &[])
     }
 
-    pub fn request(&mut self, id: i64) -> Result<Option<Request>> {
+    pub fn request(&mut self, id: RequestId) -> Result<Option<Request>> {
         self.first(&Request::query("WHERE id = ?"), &values![id])
     }
 
@@ -164,8 +164,8 @@ impl Db {
     pub fn requests(
         &mut self,
         subject: Subject,
-        notices: &[i64],
-    ) -> Result<HashMap<i64, Vec<Request>>> {
+        notices: &[NoticeId],
+    ) -> Result<HashMap<NoticeId, Vec<Request>>> {
         let sql = "WHERE notice_id_interne IN (…) ORDER BY id";
         let requests = self.select_in::<Request>(sql, notices)?.into_iter();
         let own = requests.filter(|request| request.change.subject == subject);
@@ -173,7 +173,7 @@ impl Db {
     }
 
     /// The notices that have, or have asked for, a family grant.
-    pub fn family_mothers(&mut self) -> Result<Vec<i64>> {
+    pub fn family_mothers(&mut self) -> Result<Vec<NoticeId>> {
         self.rows(
             "SELECT notice_id_interne FROM statut_famille JOIN notice USING (notice_id_interne)
              UNION SELECT notice_id_interne FROM demande_dcp JOIN notice USING (notice_id_interne) WHERE famille = 1 ORDER BY 1",
@@ -185,8 +185,8 @@ impl Db {
     pub fn statuses(
         &mut self,
         subject: Subject,
-        notices: &[i64],
-    ) -> Result<HashMap<i64, GrantStatus>> {
+        notices: &[NoticeId],
+    ) -> Result<HashMap<NoticeId, GrantStatus>> {
         let wanted = "WHERE notice_id_interne IN (…)";
         let status = |grant, distributable, extra| GrantStatus {
             grant,
@@ -274,7 +274,7 @@ impl Tx<'_> {
              }| {
                 let origin = origins.get(&change.notice);
                 RequestRow {
-                    id: 0,
+                    id: RequestId(0),
                     notice: change.notice,
                     family: change.subject == Subject::Family,
                     publisher: origin.and_then(|origin| origin.publisher.as_deref()),
@@ -297,7 +297,12 @@ impl Tx<'_> {
         self.insert_numbered(&rows.collect_vec())
     }
 
-    pub fn answer(&mut self, requests: &[i64], status: Status, reply: Option<&str>) -> Result<()> {
+    pub fn answer(
+        &mut self,
+        requests: &[RequestId],
+        status: Status,
+        reply: Option<&str>,
+    ) -> Result<()> {
         let answered = self.select_in::<Request>("WHERE id IN (…) ORDER BY id", requests)?;
         self.add_events(
             answered
@@ -313,7 +318,7 @@ impl Tx<'_> {
     pub fn set_statuses(
         &mut self,
         subject: Subject,
-        statuses: &[(i64, GrantStatus)],
+        statuses: &[(NoticeId, GrantStatus)],
     ) -> Result<()> {
         self.record_grants(subject, statuses)?;
         if subject == Subject::Family {

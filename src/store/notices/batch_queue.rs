@@ -7,12 +7,12 @@ use crate::rules::resource::Descriptor;
 use crate::store::db::row::row;
 use crate::store::db::value::values;
 use crate::store::notices::rows::DescriptorRow;
-use crate::store::{Db, Tx};
+use crate::store::{Db, NoticeId, Tx};
 
 row! {
     "notice",
     pub struct BatchNotice {
-        pub id: i64 = "notice_id_interne",
+        pub id: NoticeId = "notice_id_interne",
         pub deleted: bool = "notice_supprime",
         pub rtc: bool = "notice_rtc",
         pub attributes: String = "notice_attributs_dcp",
@@ -26,7 +26,7 @@ row! {
     "notice_descripteur",
     pub struct StoredDescriptor {
         pub id: i64 = "notice_desc_id_interne",
-        pub notice: i64 = "notice_desc_id_notice",
+        pub notice: NoticeId = "notice_desc_id_notice",
         pub vocabulary: String = "notice_desc_id_voc",
         pub uri: String = "notice_desc_uri_concept",
         pub label: String = "notice_desc_term_pref_concept",
@@ -35,13 +35,13 @@ row! {
 }
 
 impl Db {
-    pub fn due_or_live_ids(&mut self) -> Result<Vec<i64>> {
+    pub fn due_or_live_ids(&mut self) -> Result<Vec<NoticeId>> {
         self.rows("SELECT notice_id_interne FROM notice WHERE notice_statut IN ('CREATED', 'DELETED') OR notice_supprime = 0 ORDER BY 1", &[])
     }
 
     /// The notices that a harvest has flagged, and the live ones whose grant may be out of step with
     /// them, whoever lowered the flag or filled the status.
-    pub fn due_ids(&mut self) -> Result<Vec<i64>> {
+    pub fn due_ids(&mut self) -> Result<Vec<NoticeId>> {
         // HEX, because two adopted columns may have collations that cannot be compared.
         self.rows(
             "SELECT n.notice_id_interne FROM notice n LEFT JOIN statut_ressource s ON s.notice_id_interne = n.notice_id_interne
@@ -54,19 +54,19 @@ impl Db {
         )
     }
 
-    pub fn due(&mut self, ids: &[i64]) -> Result<Vec<BatchNotice>> {
+    pub fn due(&mut self, ids: &[NoticeId]) -> Result<Vec<BatchNotice>> {
         self.select_in(
             "WHERE notice_id_interne IN (…) ORDER BY notice_id_interne",
             ids,
         )
     }
 
-    pub fn contents(&mut self, ids: &[i64]) -> Result<Vec<(i64, String)>> {
+    pub fn contents(&mut self, ids: &[NoticeId]) -> Result<Vec<(NoticeId, String)>> {
         self.rows_in("SELECT notice_id_interne, notice_contenu FROM notice WHERE notice_id_interne IN (…) ORDER BY 1", ids)
     }
 
     /// Teaching domains and levels.
-    pub fn aligned_descriptors(&mut self, notices: &[i64]) -> Result<Vec<StoredDescriptor>> {
+    pub fn aligned_descriptors(&mut self, notices: &[NoticeId]) -> Result<Vec<StoredDescriptor>> {
         self.select_in(
             "WHERE notice_desc_id_voc IN ('015', '022') AND notice_desc_id_notice IN (…)",
             notices,
@@ -75,7 +75,7 @@ impl Db {
 }
 
 impl Tx<'_> {
-    pub fn add_descriptors(&mut self, descriptors: &[(i64, Descriptor)]) -> Result<()> {
+    pub fn add_descriptors(&mut self, descriptors: &[(NoticeId, Descriptor)]) -> Result<()> {
         let rows = descriptors
             .iter()
             .map(|(notice, descriptor)| DescriptorRow::new(*notice, descriptor));
@@ -100,7 +100,7 @@ impl Tx<'_> {
     }
 
     /// A deleted notice keeps its attribute flag for the day it returns.
-    pub fn mark_done(&mut self, ids: &[i64]) -> Result<()> {
+    pub fn mark_done(&mut self, ids: &[NoticeId]) -> Result<()> {
         self.execute_in(
             "UPDATE notice SET notice_statut = CASE WHEN notice_statut = 'MISSING' THEN 'MISSING' ELSE 'DONE' END,
                notice_dcp_modifie = (notice_dcp_modifie = 1 AND notice_supprime = 1)

@@ -9,13 +9,13 @@ use crate::admission::events::{self, Tracked};
 use crate::store::db::row::row;
 use crate::store::notices::lookup::PUBLISHER;
 use crate::store::registry::PlatformKey;
-use crate::store::{AcceptedNotice, Tx};
+use crate::store::{AcceptedNotice, NoticeId, Tx};
 
 row! {
     "notice LEFT JOIN notice_vcard
        ON noticevcard_id_notice = notice_id_interne AND noticevcard_role_contact = 'DTR'",
     struct OldValues {
-        id: i64 = "notice_id_interne",
+        id: NoticeId = "notice_id_interne",
         url: String = "notice_url_acces",
         platform: PlatformKey = PlatformKey::columns(),
         publisher: String = PUBLISHER,
@@ -23,7 +23,7 @@ row! {
 }
 
 impl Tx<'_> {
-    pub(super) fn record_new_notices(&mut self, new: &[(i64, &AcceptedNotice)]) -> Result<()> {
+    pub(super) fn record_new_notices(&mut self, new: &[(NoticeId, &AcceptedNotice)]) -> Result<()> {
         let events = new.iter().map(|(id, accepted)| {
             events::of_new_notice(*id, Tracked::of(accepted.oai_id, accepted.resource))
         });
@@ -31,7 +31,7 @@ impl Tx<'_> {
     }
 
     /// It reads the old values, so it comes before the rows are rewritten.
-    pub(super) fn record_updates(&mut self, old: &[(i64, &AcceptedNotice)]) -> Result<()> {
+    pub(super) fn record_updates(&mut self, old: &[(NoticeId, &AcceptedNotice)]) -> Result<()> {
         let ids = old.iter().map(|(id, _)| *id).collect_vec();
         let rows: Vec<OldValues> = self.select_in("WHERE notice_id_interne IN (…)", &ids)?;
         let mut rows: HashMap<_, _> = rows.into_iter().map(|row| (row.id, row)).collect();

@@ -10,13 +10,13 @@ use crate::rules::claims::{Claim, Claims, Owner};
 use crate::rules::resource::Access;
 use crate::store::db::paging::Pages;
 use crate::store::db::row::{Select, row, table};
-use crate::store::{Db, Tx};
+use crate::store::{Db, NoticeId, Tx};
 use crate::support::text::key;
 
 table! {
     "garharvest_spelling",
     struct SpellingRow {
-        notice: i64 = "notice_id",
+        notice: NoticeId = "notice_id",
         key: String = "url_key",
     }
 }
@@ -33,7 +33,7 @@ struct Place {
 row! {
     "notice",
     struct UniqueValues {
-        id: i64 = "notice_id_interne",
+        id: NoticeId = "notice_id_interne",
         identifier: String = "notice_id",
         url: String = "notice_url_acces",
         rtc: bool = "notice_rtc",
@@ -139,7 +139,7 @@ impl Db {
     }
 
     /// Each identifier or access URL that two stored notices have, with their internal ids.
-    pub fn stored_clashes(&mut self) -> Result<Vec<(Claim, i64, i64)>> {
+    pub fn stored_clashes(&mut self) -> Result<Vec<(Claim, NoticeId, NoticeId)>> {
         let (mut first, mut clashes) = (HashMap::new(), Vec::new());
         Pages::new("notice_id_interne", "1 = 1", &[]).for_each(self, |notice: UniqueValues| {
             let url = (!notice.rtc).then(|| Claim::url(&notice.url));
@@ -161,7 +161,7 @@ impl Tx<'_> {
     /// Lets the URLs that are not in their usual spelling be found by it.
     pub(in crate::store) fn note_spellings<'a>(
         &mut self,
-        notices: impl Iterator<Item = (i64, &'a Access)>,
+        notices: impl Iterator<Item = (NoticeId, &'a Access)>,
     ) -> Result<()> {
         let mut rows = Vec::new();
         for (notice, access) in notices {

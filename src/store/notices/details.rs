@@ -6,10 +6,10 @@ use itertools::Itertools;
 
 use crate::diagnostics::Diagnostic;
 use crate::rules::claims::{Claim, Claims};
-use crate::store::Db;
 use crate::store::db::row::{Select, row};
 use crate::store::db::value::values;
 use crate::store::registry::PlatformKey;
+use crate::store::{Db, NoticeId, RepositoryId};
 use crate::support::Json;
 
 row! {
@@ -18,8 +18,8 @@ row! {
        LEFT JOIN notice_vcard
          ON noticevcard_id_notice = notice_id_interne AND noticevcard_role_contact = 'DTR'",
     pub struct Profile {
-        pub id: i64 = "notice_id_interne",
-        pub repository: i64 = "notice_id_entrepot",
+        pub id: NoticeId = "notice_id_interne",
+        pub repository: RepositoryId = "notice_id_entrepot",
         pub oai_id: String = "notice_id_oai",
         pub identifier: String = "n.notice_id",
         pub title: String = "notice_titre",
@@ -70,13 +70,13 @@ impl Db {
     }
 
     /// `role` is as in `noticevcard_role_contact`.
-    pub fn party(&mut self, notice: i64, role: &str) -> Result<Option<Party>> {
+    pub fn party(&mut self, notice: NoticeId, role: &str) -> Result<Option<Party>> {
         let sql = Party::query("WHERE noticevcard_id_notice = ? AND noticevcard_role_contact = ?");
         self.first(&sql, &values![notice, role])
     }
 
     /// The kind and target of each link that it declares, and whether the batch holds it valid.
-    pub fn links_from(&mut self, notice: i64) -> Result<Vec<(String, String, bool)>> {
+    pub fn links_from(&mut self, notice: NoticeId) -> Result<Vec<(String, String, bool)>> {
         let valid = "SELECT noticeliaisonvalide_type, notice_id FROM notice_liaison_valide
             JOIN notice ON notice_id_interne = noticeliaisonvalide_id_lie WHERE noticeliaisonvalide_id_notice = ?";
         let valid = std::collections::HashSet::<(String, String)>::from_iter(
@@ -93,7 +93,7 @@ impl Db {
     }
 
     /// The id and identifier of the mother whose valid link names it.
-    pub fn mother_of(&mut self, notice: i64) -> Result<Option<(i64, String)>> {
+    pub fn mother_of(&mut self, notice: NoticeId) -> Result<Option<(NoticeId, String)>> {
         let sql = "SELECT notice_id_interne, notice_id FROM notice_liaison_valide JOIN notice ON notice_id_interne = noticeliaisonvalide_id_notice
             WHERE noticeliaisonvalide_type = 'membre' AND noticeliaisonvalide_id_lie = ?";
         self.first(sql, &values![notice])

@@ -13,7 +13,7 @@ use crate::store::db::paging::Pages;
 use crate::store::db::row::row;
 use crate::store::db::value::values;
 use crate::store::notices::rows::NoticeStatus;
-use crate::store::{Db, Tx, now, split};
+use crate::store::{Db, NoticeId, RepositoryId, Tx, now, split};
 use crate::support::WordEnum;
 
 row! {
@@ -63,8 +63,8 @@ row! {
     /// What a mail needs to name a notice and reach those who answer for it.
     #[derive(Clone)]
     pub struct NoticeName {
-        pub id: i64 = "notice_id_interne",
-        pub repository: i64 = "notice_id_entrepot",
+        pub id: NoticeId = "notice_id_interne",
+        pub repository: RepositoryId = "notice_id_entrepot",
         pub oai_id: String = "notice_id_oai",
         pub identifier: String = "notice_id",
         pub title: String = "notice_titre",
@@ -92,7 +92,7 @@ impl Db {
     /// By OAI identifier. The map's own comparison is the exact one.
     pub fn stored<'a>(
         &mut self,
-        repository: i64,
+        repository: RepositoryId,
         oai_ids: impl Iterator<Item = &'a str>,
     ) -> Result<HashMap<String, StoredNotice>> {
         let rows: Vec<StoredNotice> = self.select_in("WHERE notice_id_oai IN (…)", oai_ids)?;
@@ -118,7 +118,7 @@ impl Db {
     }
 
     /// A page at a time, since only the numbers need stay in memory.
-    pub fn validated_digests(&mut self, repository: i64) -> Result<HashSet<u128>> {
+    pub fn validated_digests(&mut self, repository: RepositoryId) -> Result<HashSet<u128>> {
         let select = "validated_digest
             FROM notice JOIN garharvest_notice g ON g.notice_id = notice_id_interne";
         let mut digests = HashSet::new();
@@ -137,8 +137,8 @@ impl Db {
 
     pub fn notice_names(
         &mut self,
-        ids: impl IntoIterator<Item = i64>,
-    ) -> Result<HashMap<i64, NoticeName>> {
+        ids: impl IntoIterator<Item = NoticeId>,
+    ) -> Result<HashMap<NoticeId, NoticeName>> {
         let rows: Vec<NoticeName> = self.select_in("WHERE notice_id_interne IN (…)", ids)?;
         Ok(rows.into_iter().map(|named| (named.id, named)).collect())
     }
@@ -157,7 +157,7 @@ impl Db {
             .collect())
     }
 
-    pub fn live_count(&mut self, repository: i64) -> Result<i64> {
+    pub fn live_count(&mut self, repository: RepositoryId) -> Result<i64> {
         self.number(
             "SELECT COUNT(*) FROM notice WHERE notice_id_entrepot = ? AND notice_supprime = 0",
             &values![repository],
@@ -168,38 +168,39 @@ impl Db {
     /// but for those that wait for their record after a transfer.
     pub fn live_records(
         &mut self,
-        repository: i64,
+        repository: RepositoryId,
         keep: impl Fn(&str) -> bool,
-    ) -> Result<Vec<(i64, String)>> {
+    ) -> Result<Vec<(NoticeId, String)>> {
         let select = "notice_id_interne, notice_id_oai FROM notice";
         let live = "notice_id_entrepot = ? AND notice_supprime = 0";
         let mut kept = Vec::new();
         Pages::selecting(select, "notice_id_interne", live, &values![repository])
-            .for_each(self, |(id, oai_id): (i64, String)| {
+            .for_each(self, |(id, oai_id): (NoticeId, String)| {
                 kept.extend(keep(&oai_id).then_some((id, oai_id)))
             })?;
-        let waiting =
-            HashSet::<i64>::from_iter(self.rows("SELECT notice_id FROM garharvest_transfer", &[])?);
+        let waiting = HashSet::<NoticeId>::from_iter(
+            self.rows("SELECT notice_id FROM garharvest_transfer", &[])?,
+        );
         kept.retain(|(id, _)| !waiting.contains(id));
         Ok(kept)
     }
 }
 
 impl Tx<'_> {
-    pub fn mark_deleted(&mut self, ids: &[i64]) -> Result<()> {
+    pub fn mark_deleted(&mut self, ids: &[NoticeId]) -> Result<()> {
         self.mark_gone(NoticeStatus::Deleted, EventKind::Deleted, ids)
     }
 
-    pub fn mark_missing(&mut self, ids: &[i64]) -> Result<()> {
+    pub fn mark_missing(&mut self, ids: &[NoticeId]) -> Result<()> {
         self.mark_gone(NoticeStatus::Missing, EventKind::Missing, ids)
     }
 
     /// The date is today's, so that the purge delay runs from the disappearance.
-    fn mark_gone(&mut self, status: NoticeStatus, kind: EventKind, ids: &[i64]) -> Result<()> {
+    fn mark_gone(&mut self, status: NoticeStatus, kind: EventKind, ids: &[NoticeId]) -> Result<()> {
         // A transaction is run again when the answer to its commit is lost.
         let live = "SELECT notice_id_interne FROM notice
             WHERE notice_supprime = 0 AND notice_id_interne IN (…)";
-        let ids: &[i64] = &self.rows_in(live, ids)?;
+        let ids: &[NoticeId] = &self.rows_in(live, ids)?;
         self.add_events(ids.iter().map(|id| Event::new(*id, kind, "", "")).collect())?;
         self.execute_in(
             "UPDATE notice SET notice_supprime = 1, notice_statut = ?, notice_date_modification = ? WHERE notice_id_interne IN (…)",

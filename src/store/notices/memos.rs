@@ -7,7 +7,7 @@ use itertools::Itertools;
 
 use crate::store::db::row::table;
 use crate::store::db::value::values;
-use crate::store::{Db, Tx};
+use crate::store::{Db, NoticeId, Tx};
 use crate::support::{WordEnum, word_enum};
 
 word_enum! {
@@ -27,19 +27,19 @@ word_enum! {
 
 impl MemoTopic {
     /// The key of a memo that concerns no notice.
-    pub const NO_NOTICE: i64 = 0;
+    pub const NO_NOTICE: NoticeId = NoticeId(0);
 }
 
 table! {
     "garharvest_memo",
     struct MemoRow<'a> {
-        notice: i64 = "notice_id",
+        notice: NoticeId = "notice_id",
         topic: &'a str = "topic",
         memo: &'a str = "memo",
     }
 }
 
-pub type Memos = HashMap<i64, String>;
+pub type Memos = HashMap<NoticeId, String>;
 
 impl Db {
     pub fn memos(&mut self, topic: MemoTopic) -> Result<Memos> {

@@ -8,14 +8,14 @@ use crate::rules::native_settings;
 use crate::rules::resource::Native;
 use crate::store::db::row::table;
 use crate::store::db::value::values;
-use crate::store::{AcceptedNotice, Db, Tx};
+use crate::store::{AcceptedNotice, Db, NoticeId, Tx};
 
 table! {
     "notice_oidc",
     #[derive(PartialEq, Eq, Hash)]
     pub struct Variant {
         pub id: i64 = "notice_oidc_id_interne",
-        pub notice: i64 = "notice_oidc_id_notice",
+        pub notice: NoticeId = "notice_oidc_id_notice",
         pub client_id: String = "notice_oidc_client_id",
         pub redirect_uri: String = "notice_oidc_redirect_uri",
         pub client_name: String = "notice_oidc_client_name",
@@ -29,7 +29,7 @@ impl Db {
         self.select("ORDER BY 1", &[])
     }
 
-    pub fn variants(&mut self, notices: &[i64]) -> Result<Vec<Variant>> {
+    pub fn variants(&mut self, notices: &[NoticeId]) -> Result<Vec<Variant>> {
         self.select_in("WHERE notice_oidc_id_notice IN (…)", notices)
     }
 }
@@ -65,8 +65,8 @@ impl Tx<'_> {
     /// post-harvest batch has removed its registry file.
     pub(in crate::store) fn merge_variants<'a>(
         &mut self,
-        notices: impl Iterator<Item = (i64, &'a [Native])>,
-        old_ids: &[i64],
+        notices: impl Iterator<Item = (NoticeId, &'a [Native])>,
+        old_ids: &[NoticeId],
         moved: &HashSet<String>,
     ) -> Result<()> {
         let stored = self.variants(old_ids)?;

@@ -8,12 +8,12 @@ use crate::admission::purge::Candidate;
 use crate::store::db::row::{row, table};
 use crate::store::db::value::values;
 use crate::store::schema::tables;
-use crate::store::{Db, MemoTopic, Memos, PAGE, Tx};
+use crate::store::{Db, MemoTopic, Memos, NoticeId, PAGE, RepositoryId, Tx};
 
 table! {
     "garharvest_leftover",
     pub struct Leftover {
-        pub notice: i64 = "notice_id",
+        pub notice: NoticeId = "notice_id",
         pub repository: String = "repository_code",
         /// Separated by `|`.
         pub registry_files: String = "registry_files",
@@ -23,7 +23,7 @@ table! {
 row! {
     "notice LEFT JOIN entrepot_conf ON entrepot_id = notice_id_entrepot",
     struct CandidateRow {
-        id: i64 = "notice_id_interne",
+        id: NoticeId = "notice_id_interne",
         repository_code: String = "entrepot_code",
         identifier: String = "notice_id",
         deleted: bool = "notice_supprime",
@@ -44,7 +44,7 @@ impl Db {
     }
 
     /// Some of a repository's notices, deleted or not; none when there are no more.
-    pub fn some_notice_ids(&mut self, repository: i64) -> Result<Vec<i64>> {
+    pub fn some_notice_ids(&mut self, repository: RepositoryId) -> Result<Vec<NoticeId>> {
         self.rows(
             "SELECT notice_id_interne FROM notice WHERE notice_id_entrepot = ? LIMIT ?",
             &values![repository, PAGE as i64],
@@ -58,14 +58,14 @@ impl Db {
         self.number(sql, &[])
     }
 
-    pub fn deleted_before(&mut self, limit: NaiveDateTime) -> Result<Vec<i64>> {
+    pub fn deleted_before(&mut self, limit: NaiveDateTime) -> Result<Vec<NoticeId>> {
         self.rows(
             "SELECT notice_id_interne FROM notice WHERE notice_supprime = 1 AND notice_date_modification <= ? ORDER BY notice_id_interne",
             &values![limit],
         )
     }
 
-    pub fn purge_candidates(&mut self, ids: &[i64]) -> Result<Vec<Candidate>> {
+    pub fn purge_candidates(&mut self, ids: &[NoticeId]) -> Result<Vec<Candidate>> {
         let notices: Vec<CandidateRow> = self.select_in("WHERE notice_id_interne IN (…)", ids)?;
         let subscriptions: Vec<(String, Option<NaiveDateTime>)> = self.rows_in(
             "SELECT id_ressource, date_fin FROM abonnement WHERE id_ressource IN (…)",
@@ -98,7 +98,7 @@ impl Tx<'_> {
         self.upsert(1, leftovers)
     }
 
-    pub fn remove_leftovers(&mut self, notices: &[i64]) -> Result<()> {
+    pub fn remove_leftovers(&mut self, notices: &[NoticeId]) -> Result<()> {
         self.execute_in(
             "DELETE FROM garharvest_leftover WHERE notice_id IN (…)",
             &[],
@@ -106,7 +106,7 @@ impl Tx<'_> {
         )
     }
 
-    pub fn remove_notices(&mut self, ids: &[i64]) -> Result<()> {
+    pub fn remove_notices(&mut self, ids: &[NoticeId]) -> Result<()> {
         self.record_removals(ids)?;
         tables::removed_with_notice().try_for_each(|(table, column)| {
             self.execute_in(
@@ -118,7 +118,7 @@ impl Tx<'_> {
     }
 
     /// Leaves the repository as if it had never been harvested, and free.
-    pub fn forget_harvests(&mut self, repository: i64) -> Result<()> {
+    pub fn forget_harvests(&mut self, repository: RepositoryId) -> Result<()> {
         for (table, column) in tables::removed_by_reset() {
             self.execute(
                 &format!("DELETE FROM {table} WHERE {column} = ?"),

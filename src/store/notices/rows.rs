@@ -4,7 +4,7 @@ use chrono::{NaiveDate, NaiveDateTime};
 
 use crate::rules::resource::{Descriptor, Link, Role};
 use crate::store::db::row::{table, word_column};
-use crate::support::word_enum;
+use crate::support::{NoticeId, RepositoryId, word_enum};
 
 word_enum! {
     pub enum NoticeStatus {
@@ -21,8 +21,8 @@ word_column!(NoticeStatus, Link, Role);
 table! {
     "notice",
     pub struct NoticeRow<'a> {
-        pub id: i64 = "notice_id_interne",
-        pub repository: i64 = "notice_id_entrepot",
+        pub id: NoticeId = "notice_id_interne",
+        pub repository: RepositoryId = "notice_id_entrepot",
         pub oai_id: &'a str = "notice_id_oai",
         pub modified: NaiveDateTime = "notice_date_modification",
         pub deleted: bool = "notice_supprime",
@@ -54,7 +54,7 @@ table! {
     "notice_descripteur",
     pub struct DescriptorRow<'a> {
         pub id: i64 = "notice_desc_id_interne",
-        pub notice: i64 = "notice_desc_id_notice",
+        pub notice: NoticeId = "notice_desc_id_notice",
         pub element: &'a str = "notice_desc_id_element",
         pub vocabulary: &'a str = "notice_desc_id_voc",
         pub uri: &'a str = "notice_desc_uri_concept",
@@ -63,7 +63,7 @@ table! {
 }
 
 impl<'a> DescriptorRow<'a> {
-    pub fn new(notice: i64, descriptor: &'a Descriptor) -> Self {
+    pub fn new(notice: NoticeId, descriptor: &'a Descriptor) -> Self {
         Self {
             id: 0,
             notice,
@@ -79,7 +79,7 @@ table! {
     "notice_vcard",
     pub struct ContactRow<'a> {
         pub id: i64 = "noticevcard_id_interne",
-        pub notice: i64 = "noticevcard_id_notice",
+        pub notice: NoticeId = "noticevcard_id_notice",
         pub contact: &'a str = "noticevcard_id_contact",
         pub vcard: &'a str = "noticevcard_vcard_contact",
         pub role: Role = "noticevcard_role_contact",
@@ -94,7 +94,7 @@ table! {
     "notice_liaison",
     pub struct LinkRow<'a> {
         pub id: i64 = "notice_liaison_id_interne",
-        pub notice: i64 = "notice_liaison_id_notice",
+        pub notice: NoticeId = "notice_liaison_id_notice",
         pub link: Link = "notice_liaison_type",
         pub target: &'a str = "notice_liaison_id_lie",
     }
@@ -103,7 +103,7 @@ table! {
 table! {
     "garharvest_notice",
     pub struct DigestRow<'a> {
-        pub notice: i64 = "notice_id",
+        pub notice: NoticeId = "notice_id",
         pub validated_digest: &'a str = "validated_digest",
         pub stored_digest: &'a str = "stored_digest",
         pub personal_data_type: &'a str = "personal_data_type",

@@ -7,12 +7,12 @@ use crate::admission::StoredNotice;
 use crate::admission::events::{Event, EventKind};
 use crate::store::db::row::table;
 use crate::store::db::value::values;
-use crate::store::{Db, Tx, now};
+use crate::store::{Db, NoticeId, RepositoryId, Tx, now};
 
 table! {
     "garharvest_transfer",
     pub struct Transfer {
-        pub notice: i64 = "notice_id",
+        pub notice: NoticeId = "notice_id",
         pub detached: bool = "detached",
         pub at: NaiveDateTime = "transferred_at",
     }
@@ -29,10 +29,10 @@ impl Tx<'_> {
     pub fn transfer(
         &mut self,
         notice: &StoredNotice,
-        repository: i64,
+        repository: RepositoryId,
         picture: Option<&str>,
     ) -> Result<()> {
-        let code = |tx: &mut Self, id: i64| {
+        let code = |tx: &mut Self, id: RepositoryId| {
             tx.rows::<String>(
                 "SELECT entrepot_code FROM entrepot_conf WHERE entrepot_id = ?",
                 &values![id],
@@ -64,7 +64,7 @@ impl Tx<'_> {
     }
 
     /// Notes that the records of these transferred notices are deleted.
-    pub fn detach(&mut self, notices: &[i64]) -> Result<()> {
+    pub fn detach(&mut self, notices: &[NoticeId]) -> Result<()> {
         self.execute_in(
             "UPDATE garharvest_transfer SET detached = 1 WHERE notice_id IN (…)",
             &[],
@@ -72,7 +72,7 @@ impl Tx<'_> {
         )
     }
 
-    pub fn end_transfers(&mut self, notices: &[i64]) -> Result<()> {
+    pub fn end_transfers(&mut self, notices: &[NoticeId]) -> Result<()> {
         self.execute_in(
             "DELETE FROM garharvest_transfer WHERE notice_id IN (…)",
             &[],

@@ -10,12 +10,12 @@ use crate::admission::StoredNotice;
 use crate::admission::flags::{self, Links};
 use crate::diagnostics::Diagnostic;
 use crate::rules::resource::Resource;
-use crate::store::Tx;
 use crate::store::db::value::values;
 use crate::store::notices::rows::{
     ContactRow, DescriptorRow, DigestRow, LinkRow, NoticeRow, NoticeStatus,
 };
 use crate::store::schema::tables;
+use crate::store::{NoticeId, RepositoryId, Tx};
 use crate::support::Json;
 
 pub struct AcceptedNotice<'a> {
@@ -31,7 +31,11 @@ pub struct AcceptedNotice<'a> {
 
 impl Tx<'_> {
     /// Writes new, changed and returning notices.
-    pub fn write_notices(&mut self, repository: i64, notices: &[AcceptedNotice]) -> Result<()> {
+    pub fn write_notices(
+        &mut self,
+        repository: RepositoryId,
+        notices: &[AcceptedNotice],
+    ) -> Result<()> {
         let old_ids = notices
             .iter()
             .filter_map(|accepted| Some(accepted.stored?.id))
@@ -86,21 +90,22 @@ impl Tx<'_> {
     /// Returns each notice with the id that it was given.
     fn insert_notices<'a>(
         &mut self,
-        repository: i64,
+        repository: RepositoryId,
         new: Vec<&'a AcceptedNotice<'a>>,
-    ) -> Result<Vec<(i64, &'a AcceptedNotice<'a>)>> {
+    ) -> Result<Vec<(NoticeId, &'a AcceptedNotice<'a>)>> {
         if new.is_empty() {
             return Ok(Vec::new());
         }
         let before = self.highest::<NoticeRow>()?;
         self.insert_numbered(
             &new.iter()
-                .map(|accepted| notice_row(repository, 0, accepted, None))
+                .map(|accepted| notice_row(repository, NoticeId(0), accepted, None))
                 .collect_vec(),
         )?;
         // The sum keeps the planner on the primary key: the repository's index would read all its notices.
         let sql = "SELECT notice_id_oai, notice_id_interne FROM notice WHERE notice_id_interne > ? AND notice_id_entrepot + 0 = ?";
-        let ids = HashMap::<String, i64>::from_iter(self.rows(sql, &values![before, repository])?);
+        let ids =
+            HashMap::<String, NoticeId>::from_iter(self.rows(sql, &values![before, repository])?);
         new.into_iter()
             .map(|accepted| {
                 Ok((
@@ -122,7 +127,7 @@ impl Tx<'_> {
         )
     }
 
-    fn write_digests(&mut self, notices: &[(i64, &AcceptedNotice)]) -> Result<()> {
+    fn write_digests(&mut self, notices: &[(NoticeId, &AcceptedNotice)]) -> Result<()> {
         let rows = notices.iter().map(|&(notice, accepted)| DigestRow {
             notice,
             validated_digest: accepted.validated_digest,
@@ -133,7 +138,7 @@ impl Tx<'_> {
         self.upsert(1, &rows.collect_vec())
     }
 
-    fn declared_links(&mut self, notices: &[AcceptedNotice]) -> Result<HashMap<i64, Links>> {
+    fn declared_links(&mut self, notices: &[AcceptedNotice]) -> Result<HashMap<NoticeId, Links>> {
         let linking = notices
             .iter()
             .filter_map(|accepted| accepted.stored)
@@ -141,13 +146,13 @@ impl Tx<'_> {
             .map(|old| old.id);
         let sql = "SELECT notice_liaison_id_notice, notice_liaison_type, notice_liaison_id_lie FROM notice_liaison WHERE notice_liaison_id_notice IN (…)";
         Ok(self
-            .rows_in::<(i64, (String, String))>(sql, linking)?
+            .rows_in::<(NoticeId, (String, String))>(sql, linking)?
             .into_iter()
             .into_grouping_map()
             .collect())
     }
 
-    fn insert_parts(&mut self, notices: &[(i64, &AcceptedNotice)]) -> Result<()> {
+    fn insert_parts(&mut self, notices: &[(NoticeId, &AcceptedNotice)]) -> Result<()> {
         let (mut descriptors, mut contacts, mut links) = (Vec::new(), Vec::new(), Vec::new());
         for &(notice, AcceptedNotice { resource, .. }) in notices {
             descriptors.extend(
@@ -182,8 +187,8 @@ impl Tx<'_> {
 }
 
 fn notice_row<'a>(
-    repository: i64,
-    id: i64,
+    repository: RepositoryId,
+    id: NoticeId,
     accepted: &AcceptedNotice<'a>,
     old_links: Option<&Links>,
 ) -> NoticeRow<'a> {

@@ -6,7 +6,7 @@ use chrono::NaiveDateTime;
 use crate::store::db::row::{Select, row, table, word_column};
 use crate::store::db::value::{Columns, FromRow, values};
 pub use crate::store::repositories::locks::{Lock, LockLost, LockState};
-use crate::store::{Db, Tx};
+use crate::store::{Db, RepositoryId, Tx};
 use crate::support::{Json, limits, urls, word_enum};
 
 word_enum! {
@@ -56,7 +56,7 @@ table! {
     "entrepot_conf",
     #[derive(Clone, Default)]
     pub struct Repository {
-        pub id: i64 = "entrepot_id",
+        pub id: RepositoryId = "entrepot_id",
         pub code: String = "entrepot_code",
         pub name: String = "entrepot_nom",
         /// May hold a password or a key: show it through `urls::shown`.
@@ -125,7 +125,7 @@ impl Db {
             .find(|repository| repository.code == code))
     }
 
-    pub fn start_point(&mut self, repository: i64) -> Result<Option<StartPoint>> {
+    pub fn start_point(&mut self, repository: RepositoryId) -> Result<Option<StartPoint>> {
         self.first(
             &StartPoint::query("WHERE repository_id = ? AND start_point IS NOT NULL"),
             &values![repository],
@@ -133,7 +133,7 @@ impl Db {
     }
 
     /// The summaries of its runs, newest first.
-    pub fn runs<T>(&mut self, repository: i64) -> Result<Vec<Json<T>>> {
+    pub fn runs<T>(&mut self, repository: RepositoryId) -> Result<Vec<Json<T>>> {
         self.rows(
             "SELECT summary FROM garharvest_run WHERE repository_id = ? ORDER BY id DESC",
             &values![repository],
@@ -141,13 +141,13 @@ impl Db {
     }
 
     /// The ids of those that `night` leaves out.
-    pub fn paused(&mut self) -> Result<Vec<i64>> {
+    pub fn paused(&mut self) -> Result<Vec<RepositoryId>> {
         self.rows("SELECT repository_id FROM garharvest_pause", &[])
     }
 }
 
 impl Tx<'_> {
-    pub fn pause(&mut self, repository: i64) -> Result<()> {
+    pub fn pause(&mut self, repository: RepositoryId) -> Result<()> {
         self.resume(repository)?;
         self.execute(
             "INSERT INTO garharvest_pause (repository_id) VALUES (?)",
@@ -155,7 +155,7 @@ impl Tx<'_> {
         )
     }
 
-    pub fn resume(&mut self, repository: i64) -> Result<()> {
+    pub fn resume(&mut self, repository: RepositoryId) -> Result<()> {
         self.execute(
             "DELETE FROM garharvest_pause WHERE repository_id = ?",
             &values![repository],
@@ -167,7 +167,7 @@ impl Tx<'_> {
     }
 
     /// Its lock stays as it is.
-    pub fn replace_repository(&mut self, id: i64, new: &Repository) -> Result<()> {
+    pub fn replace_repository(&mut self, id: RepositoryId, new: &Repository) -> Result<()> {
         let is_declared = |column: &str| {
             !matches!(
                 column,
@@ -177,7 +177,11 @@ impl Tx<'_> {
         self.update(&Repository { id, ..new.clone() }, is_declared)
     }
 
-    pub fn set_start_point(&mut self, repository: i64, point: Option<&StartPoint>) -> Result<()> {
+    pub fn set_start_point(
+        &mut self,
+        repository: RepositoryId,
+        point: Option<&StartPoint>,
+    ) -> Result<()> {
         let sql = "UPDATE garharvest_repository
             SET start_point = ?, source_digest = ?, reference_digest = ? WHERE repository_id = ?";
         self.execute(
@@ -191,7 +195,11 @@ impl Tx<'_> {
         )
     }
 
-    pub fn record_run(&mut self, repository: i64, summary: &impl serde::Serialize) -> Result<()> {
+    pub fn record_run(
+        &mut self,
+        repository: RepositoryId,
+        summary: &impl serde::Serialize,
+    ) -> Result<()> {
         self.execute(
             "INSERT INTO garharvest_run (repository_id, summary) VALUES (?, ?)",
             &values![repository, Json::of(summary).text()],

@@ -7,11 +7,11 @@ use chrono::{NaiveDateTime, TimeDelta};
 
 use crate::store::db::row::{Select, row, table};
 use crate::store::db::value::values;
-use crate::store::{Db, NamedLock, Tx, now};
+use crate::store::{Db, NamedLock, RepositoryId, Tx, now};
 
 /// A run's hold on a repository.
 pub struct Lock {
-    pub repository: i64,
+    pub repository: RepositoryId,
     token: String,
     pub since: NaiveDateTime,
     /// `None` when it was taken from a holder that is overdue and still alive.
@@ -35,7 +35,7 @@ pub enum LockState {
 table! {
     "garharvest_repository",
     struct TokenRow<'a> {
-        repository: i64 = "repository_id",
+        repository: RepositoryId = "repository_id",
         token: &'a str = "lock_token",
         watched_since: Option<NaiveDateTime> = "watched_since",
     }
@@ -72,7 +72,7 @@ impl StoredLock {
 }
 
 impl Db {
-    fn stored_lock(&mut self, repository: i64) -> Result<StoredLock> {
+    fn stored_lock(&mut self, repository: RepositoryId) -> Result<StoredLock> {
         let stored = self.first(
             &StoredLock::query("WHERE entrepot_id = ?"),
             &values![repository],
@@ -80,11 +80,15 @@ impl Db {
         Ok(stored?.unwrap_or_default())
     }
 
-    fn repository_lock(&mut self, repository: i64, wait: Duration) -> Result<Option<NamedLock>> {
+    fn repository_lock(
+        &mut self,
+        repository: RepositoryId,
+        wait: Duration,
+    ) -> Result<Option<NamedLock>> {
         self.named_lock(&format!("repository-{repository}"), wait)
     }
 
-    pub fn lock_state(&mut self, repository: i64, delay: TimeDelta) -> Result<LockState> {
+    pub fn lock_state(&mut self, repository: RepositoryId, delay: TimeDelta) -> Result<LockState> {
         let stored = self.stored_lock(repository)?;
         // A server or an account that gives no named locks tells nothing.
         let named_lock_is_free = stored.pending
@@ -121,7 +125,11 @@ impl Db {
     }
 
     /// `None` if it is held. Else the lock, and how it was found.
-    pub fn lock(&mut self, repository: i64, delay: TimeDelta) -> Result<Option<(Lock, LockState)>> {
+    pub fn lock(
+        &mut self,
+        repository: RepositoryId,
+        delay: TimeDelta,
+    ) -> Result<Option<(Lock, LockState)>> {
         // A server takes a moment to notice that a holder was killed.
         let named_lock = self
             .repository_lock(repository, Duration::from_secs(1))
@@ -178,7 +186,7 @@ impl Db {
 }
 
 impl Tx<'_> {
-    pub(in crate::store) fn free(&mut self, repository: i64) -> Result<()> {
+    pub(in crate::store) fn free(&mut self, repository: RepositoryId) -> Result<()> {
         self.execute(
             "UPDATE entrepot_conf SET entrepot_statut_moissonnage = 'FREE' WHERE entrepot_id = ?",
             &values![repository],

@@ -7,11 +7,11 @@ use chrono::{DateTime, TimeDelta, Utc};
 use serde::{Deserialize, Serialize};
 
 use crate::store::db::value::values;
-use crate::store::{Db, Tx, now};
+use crate::store::{Db, RepositoryId, Tx, now};
 use crate::support::Json;
 
 /// The `repository_id` of the batch's runs.
-const BATCH: i64 = 0;
+const BATCH: RepositoryId = RepositoryId(0);
 
 #[derive(Serialize, Deserialize)]
 pub struct BatchRun {
@@ -21,7 +21,7 @@ pub struct BatchRun {
 
 impl Db {
     /// By repository, the summary of its last harvest.
-    pub fn last_runs<T>(&mut self) -> Result<HashMap<i64, Json<T>>> {
+    pub fn last_runs<T>(&mut self) -> Result<HashMap<RepositoryId, Json<T>>> {
         let sql = "SELECT repository_id, summary FROM garharvest_run
             JOIN (SELECT MAX(id) AS newest FROM garharvest_run WHERE repository_id <> ? GROUP BY repository_id) n ON id = newest";
         Ok(HashMap::from_iter(self.rows(sql, &values![BATCH])?))

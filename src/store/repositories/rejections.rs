@@ -9,7 +9,7 @@ use crate::diagnostics::Diagnostic;
 use crate::rules::claims::Blockers;
 use crate::store::db::row::table;
 use crate::store::db::value::values;
-use crate::store::{Db, Tx};
+use crate::store::{Db, RepositoryId, Tx};
 use crate::support::text::{digest, shorten};
 use crate::support::{Json, columns, urls};
 
@@ -32,7 +32,7 @@ table! {
     #[derive(PartialEq)]
     struct RejectionRow {
         key: String = "record_key",
-        repository: i64 = "repository_id",
+        repository: RepositoryId = "repository_id",
         oai_id: String = "oai_id",
         title: Option<String> = "title",
         faults: Json<Vec<Diagnostic>> = "faults",
@@ -62,12 +62,12 @@ fn short(text: &str) -> String {
 }
 
 /// A digest, since an OAI identifier is too long for a key.
-fn record_key(repository: i64, oai_id: &str) -> String {
-    digest(&[&repository.to_le_bytes(), oai_id.as_bytes()])
+fn record_key(repository: RepositoryId, oai_id: &str) -> String {
+    digest(&[&repository.0.to_le_bytes(), oai_id.as_bytes()])
 }
 
 impl Db {
-    pub fn rejections(&mut self, repository: i64) -> Result<Vec<Rejection>> {
+    pub fn rejections(&mut self, repository: RepositoryId) -> Result<Vec<Rejection>> {
         let sql = "WHERE repository_id = ?";
         let mut rows: Vec<RejectionRow> = self.select(sql, &values![repository])?;
         rows.sort_by(|one, other| one.oai_id.cmp(&other.oai_id));
@@ -77,9 +77,9 @@ impl Db {
     /// Those, with their repositories, that have one of these names as OAI identifier, identifier or URL.
     pub fn rejections_by_name(
         &mut self,
-        repositories: &[i64],
+        repositories: &[RepositoryId],
         names: &[&str],
-    ) -> Result<Vec<(i64, Rejection)>> {
+    ) -> Result<Vec<(RepositoryId, Rejection)>> {
         let keys = itertools::iproduct!(repositories, names)
             .map(|(repository, name)| record_key(*repository, name));
         let mut rows: Vec<RejectionRow> = self.select_in("WHERE record_key IN (…)", keys)?;
@@ -94,13 +94,13 @@ impl Db {
     }
 
     /// What keeps out each of the records that are rejected only for the values of others.
-    pub fn blockers(&mut self, repository: i64) -> Result<Vec<Blockers>> {
+    pub fn blockers(&mut self, repository: RepositoryId) -> Result<Vec<Blockers>> {
         let sql = "SELECT wanted FROM garharvest_rejection WHERE repository_id = ? AND wanted IS NOT NULL";
         let rows: Vec<Json<Blockers>> = self.rows(sql, &values![repository])?;
         rows.iter().map(|wanted| Ok(wanted.read()?)).collect()
     }
 
-    pub fn rejection_count(&mut self, repository: i64) -> Result<i64> {
+    pub fn rejection_count(&mut self, repository: RepositoryId) -> Result<i64> {
         self.number(
             "SELECT COUNT(*) FROM garharvest_rejection WHERE repository_id = ?",
             &values![repository],
@@ -112,7 +112,7 @@ impl Tx<'_> {
     /// Takes note of how each record of a batch fared; `None` is one that is not rejected.
     pub fn set_rejections(
         &mut self,
-        repository: i64,
+        repository: RepositoryId,
         records: &[(&str, Option<Rejection>)],
     ) -> Result<()> {
         let keys = records
@@ -154,7 +154,7 @@ impl Tx<'_> {
     /// Forgets the rejected records that a complete list no longer has.
     pub fn forget_rejections(
         &mut self,
-        repository: i64,
+        repository: RepositoryId,
         is_listed: impl Fn(&str) -> bool,
     ) -> Result<()> {
         let rows: Vec<(String, String)> = self.rows(

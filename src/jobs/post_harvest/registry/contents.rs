@@ -124,7 +124,7 @@ fn assign_orders(wanted: &mut [Wanted], kept: &mut [Kept]) {
                 Contender {
                     address: url,
                     kind: ServiceKind::of(one.name)?,
-                    order: *notice,
+                    order: notice.0,
                 },
             ))
         })

@@ -5,9 +5,10 @@ use std::collections::HashMap;
 use itertools::Itertools;
 
 use crate::store::registry::Seals;
+use crate::support::NoticeId;
 
 /// A notice and its access URL.
-pub type Owner = (i64, String);
+pub type Owner = (NoticeId, String);
 
 #[derive(Default)]
 pub struct FileState {

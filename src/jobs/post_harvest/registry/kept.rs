@@ -8,6 +8,7 @@ use rayon::prelude::*;
 use super::inventory::{FileState, Need, Owner};
 use super::needs::Needs;
 use crate::cas::{Change, Found, Object, folder, patterns};
+use crate::support::NoticeId;
 
 pub struct Kept<'a> {
     pub name: &'a str,
@@ -107,7 +108,7 @@ struct Address<'a> {
     folded: String,
     url: &'a str,
     /// For an access URL.
-    notice: Option<i64>,
+    notice: Option<NoticeId>,
     has_file: bool,
 }
 

@@ -9,13 +9,13 @@ use super::inventory::{Inventory, Owner};
 use super::unserved::Unserved;
 use crate::cas::{File, Protocol, ServiceKind, names, native_file};
 use crate::settings::RegistrySettings;
-use crate::store::Variant;
 use crate::store::reference::Platform;
 use crate::store::registry::{PlatformKey, Service, Uses};
+use crate::store::{NoticeId, Variant};
 
 /// A notice's web access that moves from some files to another.
 pub struct Move {
-    pub notice: i64,
+    pub notice: NoticeId,
     pub from: Vec<String>,
     pub to: String,
 }

@@ -13,9 +13,9 @@ use super::unserved::Unserved;
 use crate::cas::{Change, Templates, names};
 use crate::jobs::common::stop_if_asked;
 use crate::settings::RegistrySettings;
-use crate::store::Variant;
 use crate::store::reference::Platform;
 use crate::store::registry::{Seals, Service, Uses};
+use crate::store::{NoticeId, Variant};
 
 /// What is known before the notices are read.
 #[derive(Default)]
@@ -118,7 +118,7 @@ impl Plan {
             }
         }
         let variants = || self.variants.iter();
-        let stuck: HashSet<i64> = variants()
+        let stuck: HashSet<NoticeId> = variants()
             .filter(|variant| unwritten.contains(&names::native(variant)))
             .map(|variant| variant.notice)
             .collect();

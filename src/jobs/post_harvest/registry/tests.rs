@@ -7,9 +7,9 @@ use itertools::Itertools;
 use super::plan::{Facts, Plan, decide};
 use crate::cas::{Templates, folder};
 use crate::settings::RegistrySettings;
-use crate::store::Variant;
 use crate::store::reference::{Platform, Protocol};
 use crate::store::registry::{PlatformKey, Service};
+use crate::store::{NoticeId, Variant};
 
 const FILES: [(&str, &str); 7] = [
     ("cas", "ressourceCAS-7.json"),
@@ -82,7 +82,7 @@ fn plan(settings: &RegistrySettings, given: &str, present: &str, recorded: &str)
     };
     let variant = |id| Variant {
         id,
-        notice: 7,
+        notice: NoticeId(7),
         client_id: format!("client{id}"),
         redirect_uri: format!("app{id}://in"),
         client_name: "App".into(),
@@ -98,10 +98,13 @@ fn plan(settings: &RegistrySettings, given: &str, present: &str, recorded: &str)
         platforms: Vec::from_iter((is("CAS") || is("SAML")).then_some(platform)),
         present: file_names(present).collect(),
         recorded: file_names(recorded).map(|name| (name, None)).collect(),
-        uses: is("moved").then(|| (7, key("01"))).into_iter().collect(),
+        uses: is("moved")
+            .then(|| (NoticeId(7), key("01")))
+            .into_iter()
+            .collect(),
     };
     let mut page = Some(vec![Service {
-        notice: 7,
+        notice: NoticeId(7),
         title: "Atlas".into(),
         description: String::new(),
         url: "https://example.org/atlas".into(),

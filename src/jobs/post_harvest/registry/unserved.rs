@@ -8,11 +8,11 @@ use crate::jobs::post_harvest::Batch;
 use crate::mail::{Excerpt, Mail, Mailboxes, addresses};
 use crate::store::notices::lookup::NoticeName;
 use crate::store::registry::PlatformKey;
-use crate::store::{MemoTopic, Memos};
+use crate::store::{MemoTopic, Memos, NoticeId};
 use crate::support::text::{digest_of, one_line};
 
 pub struct Unserved {
-    pub notice: i64,
+    pub notice: NoticeId,
     pub platform: PlatformKey,
     /// What is wrong with the platform's row, if there is one.
     pub cause: Option<String>,
