@@ -69,7 +69,8 @@ impl Db {
 impl Tx<'_> {
     pub(in crate::store) fn add_events(&mut self, events: Vec<Event>) -> Result<()> {
         let notices = events.iter().map(|event| event.notice).unique();
-        let sql = "SELECT notice_id, MAX(seq) FROM garharvest_history WHERE notice_id IN (…) GROUP BY notice_id";
+        let sql = "SELECT notice_id, MAX(seq) FROM garharvest_history
+            WHERE notice_id IN (…) GROUP BY notice_id";
         let mut last = HashMap::<NoticeId, i64>::from_iter(self.rows_in(sql, notices)?);
         let rows = events.into_iter().map(|event| {
             let seq = last.entry(event.notice).or_default();

@@ -148,7 +148,8 @@ impl Tx<'_> {
         }
         self.insert_automatic(&new)?;
         let clients = "SELECT LOWER(client_id) FROM plateforme WHERE UPPER(protocole) = 'OIDC'
-            UNION ALL SELECT LOWER(notice_oidc_client_id) FROM notice_oidc WHERE notice_oidc_deleted = 0";
+            UNION ALL SELECT LOWER(notice_oidc_client_id) FROM notice_oidc
+            WHERE notice_oidc_deleted = 0";
         let shared: HashSet<String> = self
             .rows::<String>(clients, &[])?
             .into_iter()

@@ -88,7 +88,8 @@ impl Tx<'_> {
     /// Sets each notice's path to `FOLDER/ID.png`.
     pub fn set_thumbnail_paths(&mut self, folder: &str, ids: &[NoticeId]) -> Result<()> {
         self.execute_in(
-            "UPDATE notice SET notice_chemin_vignette = CONCAT(?, '/', notice_id_interne, '.png') WHERE notice_id_interne IN (…)",
+            "UPDATE notice SET notice_chemin_vignette = CONCAT(?, '/', notice_id_interne, '.png')
+             WHERE notice_id_interne IN (…)",
             &values![folder],
             ids,
         )

@@ -82,10 +82,6 @@ pub trait Table {
 
     /// In the order of [`Self::COLUMNS`].
     fn values(&self) -> impl Iterator<Item = Value<'_>>;
-
-    fn select() -> String {
-        format!("SELECT {} FROM {}", Self::COLUMNS.join(", "), Self::NAME)
-    }
 }
 
 /// A field that a column can take.
@@ -142,12 +138,16 @@ pub(in crate::store) use word_column;
 
 /// A row to write. One that borrows nothing can be read too, by [`Db::select`].
 macro_rules! table {
-    ($table:tt, $(#[$meta:meta])* $visibility:vis struct $name:ident<$life:lifetime> { $($(#[$about:meta])* $seen:vis $field:ident: $type:ty = $column:literal,)* }) => {
+    ($table:tt, $(#[$meta:meta])* $visibility:vis struct $name:ident<$life:lifetime> {
+        $($(#[$about:meta])* $seen:vis $field:ident: $type:ty = $column:literal,)*
+    }) => {
         $(#[$meta])*
         $visibility struct $name<$life> { $($(#[$about])* $seen $field: $type,)* }
         $crate::store::db::row::table!(@write $table, $name<'_>, $($field $column)*);
     };
-    ($table:tt, $(#[$meta:meta])* $visibility:vis struct $name:ident { $($(#[$about:meta])* $seen:vis $field:ident: $type:ty = $column:literal,)* }) => {
+    ($table:tt, $(#[$meta:meta])* $visibility:vis struct $name:ident {
+        $($(#[$about:meta])* $seen:vis $field:ident: $type:ty = $column:literal,)*
+    }) => {
         $crate::store::db::row::row! {
             $table,
             $(#[$meta])* $visibility struct $name { $($(#[$about])* $seen $field: $type = $column,)* }

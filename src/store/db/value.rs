@@ -216,19 +216,4 @@ macro_rules! tuples {
     )*};
 }
 
-tuples! { (A, B) (A, B, C) (A, B, C, D) (A, B, C, D, E) }
-
-/// A struct whose fields are the columns of a query, in order.
-macro_rules! row {
-    ($(#[$meta:meta])* $seen:vis struct $name:ident { $($(#[$field_meta:meta])* $visibility:vis $field:ident: $type:ty,)* }) => {
-        $(#[$meta])*
-        $seen struct $name { $($(#[$field_meta])* $visibility $field: $type,)* }
-
-        impl $crate::store::db::value::FromRow for $name {
-            fn from_row(row: &mut $crate::store::db::value::Columns) -> anyhow::Result<Self> {
-                Ok(Self { $($field: <$type as $crate::store::db::value::FromRow>::from_row(row)?,)* })
-            }
-        }
-    };
-}
-pub(in crate::store) use row;
+tuples! { (A, B) (A, B, C) }

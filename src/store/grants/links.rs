@@ -108,7 +108,8 @@ impl Tx<'_> {
         &mut self,
         notices: impl Iterator<Item = (bool, NoticeId)>,
     ) -> Result<()> {
-        let sql = "UPDATE notice SET notice_liee = ?, notice_famille_modifiee = 0 WHERE notice_id_interne IN (…)";
+        let sql = "UPDATE notice SET notice_liee = ?, notice_famille_modifiee = 0
+            WHERE notice_id_interne IN (…)";
         notices
             .into_group_map()
             .into_iter()

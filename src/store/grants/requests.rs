@@ -176,7 +176,8 @@ impl Db {
     pub fn family_mothers(&mut self) -> Result<Vec<NoticeId>> {
         self.rows(
             "SELECT notice_id_interne FROM statut_famille JOIN notice USING (notice_id_interne)
-             UNION SELECT notice_id_interne FROM demande_dcp JOIN notice USING (notice_id_interne) WHERE famille = 1 ORDER BY 1",
+             UNION SELECT notice_id_interne FROM demande_dcp JOIN notice USING (notice_id_interne)
+             WHERE famille = 1 ORDER BY 1",
             &[],
         )
     }
@@ -231,7 +232,8 @@ impl Tx<'_> {
             Status::Lapsed,
             Some("La demande n'a plus d'objet"),
         )?;
-        let waiting = "UPDATE demande_dcp SET demande_en_attente = ?, date_moissonnage_attente = ? WHERE id IN (…)";
+        let waiting = "UPDATE demande_dcp SET demande_en_attente = ?, date_moissonnage_attente = ?
+            WHERE id IN (…)";
         self.execute_in(waiting, &values![true, now()], &plan.waiting)?;
         self.execute_in(waiting, &values![false, None::<i64>], &plan.not_waiting)?;
         let withdrawals = plan

@@ -36,7 +36,11 @@ row! {
 
 impl Db {
     pub fn due_or_live_ids(&mut self) -> Result<Vec<NoticeId>> {
-        self.rows("SELECT notice_id_interne FROM notice WHERE notice_statut IN ('CREATED', 'DELETED') OR notice_supprime = 0 ORDER BY 1", &[])
+        self.rows(
+            "SELECT notice_id_interne FROM notice
+            WHERE notice_statut IN ('CREATED', 'DELETED') OR notice_supprime = 0 ORDER BY 1",
+            &[],
+        )
     }
 
     /// The notices that a harvest has flagged, and the live ones whose grant may be out of step with
@@ -44,12 +48,14 @@ impl Db {
     pub fn due_ids(&mut self) -> Result<Vec<NoticeId>> {
         // HEX, because two adopted columns may have collations that cannot be compared.
         self.rows(
-            "SELECT n.notice_id_interne FROM notice n LEFT JOIN statut_ressource s ON s.notice_id_interne = n.notice_id_interne
+            "SELECT n.notice_id_interne
+             FROM notice n LEFT JOIN statut_ressource s ON s.notice_id_interne = n.notice_id_interne
              WHERE notice_statut IN ('CREATED', 'DELETED') OR (notice_supprime = 0 AND (
                notice_dcp_modifie = 1 OR notice_rtc = 1 OR COALESCE(diffusable + 0, 0) = 0
                OR HEX(COALESCE(attributs_dcp, '')) <> HEX(COALESCE(notice_attributs_dcp, ''))))
              UNION SELECT notice_id_interne FROM demande_dcp
-             WHERE famille = 0 AND (demande_en_attente = 1 OR statut IN ('EN_COURS', 'REFUSE')) ORDER BY 1",
+             WHERE famille = 0 AND (demande_en_attente = 1 OR statut IN ('EN_COURS', 'REFUSE'))
+             ORDER BY 1",
             &[],
         )
     }
@@ -62,7 +68,11 @@ impl Db {
     }
 
     pub fn contents(&mut self, ids: &[NoticeId]) -> Result<Vec<(NoticeId, String)>> {
-        self.rows_in("SELECT notice_id_interne, notice_contenu FROM notice WHERE notice_id_interne IN (…) ORDER BY 1", ids)
+        self.rows_in(
+            "SELECT notice_id_interne, notice_contenu FROM notice
+            WHERE notice_id_interne IN (…) ORDER BY 1",
+            ids,
+        )
     }
 
     /// Teaching domains and levels.
@@ -95,7 +105,8 @@ impl Tx<'_> {
         label: Option<&str>,
         descriptors: &[i64],
     ) -> Result<()> {
-        let sql = "UPDATE notice_descripteur SET notice_desc_libelle_transforme = ? WHERE notice_desc_id_interne IN (…)";
+        let sql = "UPDATE notice_descripteur SET notice_desc_libelle_transforme = ?
+            WHERE notice_desc_id_interne IN (…)";
         self.execute_in(sql, &values![label], descriptors)
     }
 

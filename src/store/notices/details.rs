@@ -78,11 +78,13 @@ impl Db {
     /// The kind and target of each link that it declares, and whether the batch holds it valid.
     pub fn links_from(&mut self, notice: NoticeId) -> Result<Vec<(String, String, bool)>> {
         let valid = "SELECT noticeliaisonvalide_type, notice_id FROM notice_liaison_valide
-            JOIN notice ON notice_id_interne = noticeliaisonvalide_id_lie WHERE noticeliaisonvalide_id_notice = ?";
+            JOIN notice ON notice_id_interne = noticeliaisonvalide_id_lie
+            WHERE noticeliaisonvalide_id_notice = ?";
         let valid = std::collections::HashSet::<(String, String)>::from_iter(
             self.rows(valid, &values![notice])?,
         );
-        let sql = "SELECT notice_liaison_type, notice_liaison_id_lie FROM notice_liaison WHERE notice_liaison_id_notice = ? ORDER BY notice_liaison_id_interne";
+        let sql = "SELECT notice_liaison_type, notice_liaison_id_lie FROM notice_liaison
+            WHERE notice_liaison_id_notice = ? ORDER BY notice_liaison_id_interne";
         let declared = self
             .rows::<(String, String)>(sql, &values![notice])?
             .into_iter();
@@ -94,7 +96,9 @@ impl Db {
 
     /// The id and identifier of the mother whose valid link names it.
     pub fn mother_of(&mut self, notice: NoticeId) -> Result<Option<(NoticeId, String)>> {
-        let sql = "SELECT notice_id_interne, notice_id FROM notice_liaison_valide JOIN notice ON notice_id_interne = noticeliaisonvalide_id_notice
+        let sql = "SELECT notice_id_interne, notice_id
+            FROM notice_liaison_valide
+            JOIN notice ON notice_id_interne = noticeliaisonvalide_id_notice
             WHERE noticeliaisonvalide_type = 'membre' AND noticeliaisonvalide_id_lie = ?";
         self.first(sql, &values![notice])
     }

@@ -203,7 +203,8 @@ impl Tx<'_> {
         let ids: &[NoticeId] = &self.rows_in(live, ids)?;
         self.add_events(ids.iter().map(|id| Event::new(*id, kind, "", "")).collect())?;
         self.execute_in(
-            "UPDATE notice SET notice_supprime = 1, notice_statut = ?, notice_date_modification = ? WHERE notice_id_interne IN (…)",
+            "UPDATE notice SET notice_supprime = 1, notice_statut = ?, notice_date_modification = ?
+             WHERE notice_id_interne IN (…)",
             &values![status.name(), now()],
             ids,
         )

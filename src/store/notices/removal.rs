@@ -60,7 +60,9 @@ impl Db {
 
     pub fn deleted_before(&mut self, limit: NaiveDateTime) -> Result<Vec<NoticeId>> {
         self.rows(
-            "SELECT notice_id_interne FROM notice WHERE notice_supprime = 1 AND notice_date_modification <= ? ORDER BY notice_id_interne",
+            "SELECT notice_id_interne FROM notice
+             WHERE notice_supprime = 1 AND notice_date_modification <= ?
+             ORDER BY notice_id_interne",
             &values![limit],
         )
     }

@@ -58,7 +58,8 @@ impl Tx<'_> {
             }],
         )?;
         self.execute(
-            "UPDATE notice SET notice_id_entrepot = ?, notice_chemin_vignette = ? WHERE notice_id_interne = ?",
+            "UPDATE notice SET notice_id_entrepot = ?, notice_chemin_vignette = ?
+             WHERE notice_id_interne = ?",
             &values![repository, picture, notice.id],
         )
     }

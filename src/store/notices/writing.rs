@@ -103,7 +103,8 @@ impl Tx<'_> {
                 .collect_vec(),
         )?;
         // The sum keeps the planner on the primary key: the repository's index would read all its notices.
-        let sql = "SELECT notice_id_oai, notice_id_interne FROM notice WHERE notice_id_interne > ? AND notice_id_entrepot + 0 = ?";
+        let sql = "SELECT notice_id_oai, notice_id_interne FROM notice
+            WHERE notice_id_interne > ? AND notice_id_entrepot + 0 = ?";
         let ids =
             HashMap::<String, NoticeId>::from_iter(self.rows(sql, &values![before, repository])?);
         new.into_iter()
@@ -144,7 +145,8 @@ impl Tx<'_> {
             .filter_map(|accepted| accepted.stored)
             .filter(|old| old.rtc || !old.family_block.is_empty())
             .map(|old| old.id);
-        let sql = "SELECT notice_liaison_id_notice, notice_liaison_type, notice_liaison_id_lie FROM notice_liaison WHERE notice_liaison_id_notice IN (…)";
+        let sql = "SELECT notice_liaison_id_notice, notice_liaison_type, notice_liaison_id_lie
+            FROM notice_liaison WHERE notice_liaison_id_notice IN (…)";
         Ok(self
             .rows_in::<(NoticeId, (String, String))>(sql, linking)?
             .into_iter()

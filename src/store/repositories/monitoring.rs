@@ -23,7 +23,8 @@ impl Db {
     /// By repository, the summary of its last harvest.
     pub fn last_runs<T>(&mut self) -> Result<HashMap<RepositoryId, Json<T>>> {
         let sql = "SELECT repository_id, summary FROM garharvest_run
-            JOIN (SELECT MAX(id) AS newest FROM garharvest_run WHERE repository_id <> ? GROUP BY repository_id) n ON id = newest";
+            JOIN (SELECT MAX(id) AS newest FROM garharvest_run
+            WHERE repository_id <> ? GROUP BY repository_id) n ON id = newest";
         Ok(HashMap::from_iter(self.rows(sql, &values![BATCH])?))
     }
 
@@ -33,7 +34,8 @@ impl Db {
 
     /// The mails that wait, and those of them that a relay has not taken or that no job is sending.
     pub fn waiting_mails(&mut self) -> Result<(i64, i64)> {
-        let sql = "SELECT COUNT(*), COUNT(CASE WHEN refused = 1 OR queued_at < ? THEN 1 END) FROM garharvest_outbox";
+        let sql = "SELECT COUNT(*), COUNT(CASE WHEN refused = 1 OR queued_at < ? THEN 1 END)
+            FROM garharvest_outbox";
         Ok(self
             .first(sql, &values![now() - TimeDelta::hours(1)])?
             .unwrap_or_default())

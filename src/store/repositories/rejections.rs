@@ -95,7 +95,8 @@ impl Db {
 
     /// What keeps out each of the records that are rejected only for the values of others.
     pub fn blockers(&mut self, repository: RepositoryId) -> Result<Vec<Blockers>> {
-        let sql = "SELECT wanted FROM garharvest_rejection WHERE repository_id = ? AND wanted IS NOT NULL";
+        let sql = "SELECT wanted FROM garharvest_rejection
+            WHERE repository_id = ? AND wanted IS NOT NULL";
         let rows: Vec<Json<Blockers>> = self.rows(sql, &values![repository])?;
         rows.iter().map(|wanted| Ok(wanted.read()?)).collect()
     }

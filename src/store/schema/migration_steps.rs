@@ -5,7 +5,7 @@
 
 use anyhow::Result;
 
-use crate::store::db::row::{Table, table};
+use crate::store::db::row::{Select, table};
 use crate::store::db::value::values;
 use crate::store::schema::script::{for_mysql, for_sqlite, is_structural, table_of};
 use crate::store::{Db, Tx};
@@ -44,7 +44,7 @@ impl Db {
         number: i64,
         step: &Step,
     ) -> Result<()> {
-        let sql = format!("{} WHERE version = ?", Progress::select());
+        let sql = Progress::query("WHERE version = ?");
         let progress = |db: &mut Db| db.first::<Progress>(&sql, &values![version]);
         let record = |tx: &mut Tx, done, shape| {
             tx.upsert(

@@ -7,8 +7,9 @@ use itertools::Itertools;
 use regex::Regex;
 
 use crate::store::Db;
+use crate::store::db::row::row;
 use crate::store::db::server_info::THIS_TABLE;
-use crate::store::db::value::{row, values};
+use crate::store::db::value::values;
 
 /// Of an SQLite table, only the names of the columns are known.
 #[derive(Default)]
@@ -24,23 +25,35 @@ pub struct Existing {
 }
 
 row! {
+    "information_schema.COLUMNS",
     #[derive(Clone, Default)]
     pub struct Column {
         /// In lower case.
-        pub name: String,
+        pub name: String = "LOWER(COLUMN_NAME)",
         /// `varchar`
-        pub family: String,
+        pub family: String = "LOWER(DATA_TYPE)",
         /// `varchar(50)`
-        pub full_type: String,
-        pub length: i64,
-        pub bytes: i64,
-        pub nullable: bool,
-        pub collation: Option<String>,
-        pub extra: String,
+        pub full_type: String = "COLUMN_TYPE",
+        pub length: i64 = "CHARACTER_MAXIMUM_LENGTH",
+        pub bytes: i64 = "CHARACTER_OCTET_LENGTH",
+        pub nullable: bool = "IS_NULLABLE = 'YES'",
+        pub collation: Option<String> = "COLLATION_NAME",
+        pub extra: String = "LOWER(EXTRA)",
         /// What follows the type and the collation in its definition, checks aside.
-        pub options: String,
+        pub options: String = "''",
         /// Adoption changes its type or its collation.
-        pub converted: bool,
+        pub converted: bool = "0",
+    }
+}
+
+row! {
+    "information_schema.STATISTICS",
+    struct IndexRow {
+        name: String = "INDEX_NAME",
+        unique: bool = "NON_UNIQUE = 0",
+        is_fulltext: bool = "INDEX_TYPE = 'FULLTEXT'",
+        column: String = "LOWER(COLUMN_NAME)",
+        prefix: Option<i64> = "SUB_PART",
     }
 }
 
@@ -142,12 +155,8 @@ impl Db {
             .lines()
             .map(|line| line.trim().trim_end_matches(',').to_owned())
             .collect_vec();
-        let sql = format!(
-            "SELECT LOWER(COLUMN_NAME), LOWER(DATA_TYPE), COLUMN_TYPE, CHARACTER_MAXIMUM_LENGTH, CHARACTER_OCTET_LENGTH,
-               IS_NULLABLE = 'YES', COLLATION_NAME, LOWER(EXTRA), '', 0
-             FROM information_schema.COLUMNS WHERE {THIS_TABLE} ORDER BY ORDINAL_POSITION"
-        );
-        let mut columns: Vec<Column> = self.rows(&sql, &values![table])?;
+        let sql = format!("WHERE {THIS_TABLE} ORDER BY ORDINAL_POSITION");
+        let mut columns: Vec<Column> = self.select(&sql, &values![table])?;
         for column in &mut columns {
             column.options = options(&lines, column);
         }
@@ -164,17 +173,19 @@ impl Db {
 
     fn indexes(&mut self, table: &str) -> Result<Vec<Index>> {
         let sql = format!(
-            "SELECT INDEX_NAME, NON_UNIQUE = 0, INDEX_TYPE = 'FULLTEXT', LOWER(COLUMN_NAME), SUB_PART FROM information_schema.STATISTICS
-             WHERE {THIS_TABLE} AND INDEX_TYPE <> 'SPATIAL' ORDER BY INDEX_NAME, SEQ_IN_INDEX"
+            "WHERE {THIS_TABLE} AND INDEX_TYPE <> 'SPATIAL' ORDER BY INDEX_NAME, SEQ_IN_INDEX"
         );
-        let parts: Vec<((String, bool, bool), Part)> = self.rows(&sql, &values![table])?;
+        let parts: Vec<IndexRow> = self.select(&sql, &values![table])?;
         let indexes = parts
-            .chunk_by(|one, other| one.0 == other.0)
+            .chunk_by(|one, other| one.name == other.name)
             .map(|parts| Index {
-                name: parts[0].0.0.clone(),
-                unique: parts[0].0.1,
-                is_fulltext: parts[0].0.2,
-                parts: parts.iter().map(|(_, part)| part.clone()).collect(),
+                name: parts[0].name.clone(),
+                unique: parts[0].unique,
+                is_fulltext: parts[0].is_fulltext,
+                parts: parts
+                    .iter()
+                    .map(|row| (row.column.clone(), row.prefix))
+                    .collect(),
             });
         Ok(indexes.collect())
     }

@@ -5,28 +5,44 @@ use itertools::Itertools;
 
 use super::{AdoptedTable, MigrationPreview, Obstacle, quoted};
 use crate::store::Db;
-use crate::store::db::value::row;
+use crate::store::db::row::row;
+use crate::store::db::value::{Columns, FromRow};
 use crate::store::schema::tables::{self, Fact};
 
 row! {
+    "information_schema.KEY_COLUMN_USAGE",
     /// One column of a foreign key.
     struct Part {
-        name: String,
-        from: End,
-        to: End,
+        name: String = "CONSTRAINT_NAME",
+        from: End = End::columns_of(""),
+        to: End = End::columns_of("REFERENCED_"),
     }
 }
 
-row! {
-    struct End {
-        /// `None` for ours.
-        schema: Option<String>,
-        table: String,
-        column: String,
+struct End {
+    /// `None` for ours.
+    schema: Option<String>,
+    table: String,
+    column: String,
+}
+
+impl FromRow for End {
+    fn from_row(row: &mut Columns) -> Result<Self> {
+        let (schema, table, column) = FromRow::from_row(row)?;
+        Ok(Self {
+            schema,
+            table,
+            column,
+        })
     }
 }
 
 impl End {
+    /// The two ends of a key have the same columns, but for a prefix.
+    fn columns_of(end: &str) -> String {
+        format!("NULLIF({end}TABLE_SCHEMA, DATABASE()), {end}TABLE_NAME, LOWER({end}COLUMN_NAME)")
+    }
+
     fn case<'a>(&self, cases: &'a [AdoptedTable]) -> Option<&'a AdoptedTable<'a>> {
         cases
             .iter()
@@ -98,11 +114,9 @@ impl Db {
         if cases.is_empty() {
             return Ok(());
         }
-        let parts: Vec<Part> = self.rows(
-            "SELECT CONSTRAINT_NAME, NULLIF(TABLE_SCHEMA, DATABASE()), TABLE_NAME, LOWER(COLUMN_NAME),
-               NULLIF(REFERENCED_TABLE_SCHEMA, DATABASE()), REFERENCED_TABLE_NAME, LOWER(REFERENCED_COLUMN_NAME)
-             FROM information_schema.KEY_COLUMN_USAGE
-             WHERE REFERENCED_TABLE_NAME IS NOT NULL AND (TABLE_SCHEMA = DATABASE() OR REFERENCED_TABLE_SCHEMA = DATABASE())
+        let parts: Vec<Part> = self.select(
+            "WHERE REFERENCED_TABLE_NAME IS NOT NULL
+               AND (TABLE_SCHEMA = DATABASE() OR REFERENCED_TABLE_SCHEMA = DATABASE())
              ORDER BY TABLE_SCHEMA, TABLE_NAME, CONSTRAINT_NAME, ORDINAL_POSITION",
             &[],
         )?;
