@@ -1,7 +1,7 @@
 //! The kinds of service, and the names of their files.
 
 use crate::store::Variant;
-use crate::store::registry::PlatformKey;
+use crate::store::reference::PlatformKey;
 use crate::support::NoticeId;
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]

@@ -6,8 +6,9 @@ use serde_json::{Value, json};
 use super::{Object, ServiceKind, names, patterns};
 use crate::settings::RegistrySettings;
 use crate::store::Variant;
+use crate::store::reference::PlatformKey;
 use crate::store::reference::{self, Platform};
-use crate::store::registry::{PlatformKey, Service};
+use crate::store::registry::Service;
 
 const SAML_CLASS: &str = "org.apereo.cas.support.saml.services.SamlRegisteredService";
 const OIDC_CLASS: &str = "org.apereo.cas.services.OidcRegisteredService";

@@ -8,7 +8,7 @@ use chrono::NaiveDate;
 use itertools::Itertools;
 
 use crate::rules::{Codes, Reference};
-use crate::store::db::row::{table, word_column};
+use crate::store::db::row::{row, table, word_column};
 use crate::store::db::value::values;
 use crate::store::{Db, Tx};
 use crate::support::text::without_spaces;
@@ -50,6 +50,23 @@ table! {
         pub client_id: Option<String> = "client_id",
         pub secret: Option<String> = "secret",
         pub redirect_uri: Option<String> = "redirect_uri",
+    }
+}
+
+row! {
+    #[derive(Clone, PartialEq, Eq, Hash, serde::Serialize)]
+    pub struct PlatformKey {
+        pub dtr: String = "noticevcard_id_contact",
+        pub number: String = "COALESCE(NULLIF(noticevcard_plateforme_id, ''), '00')",
+    }
+}
+
+impl PlatformKey {
+    pub fn of(platform: &Platform) -> Self {
+        Self {
+            dtr: platform.dtr.clone(),
+            number: platform.number.clone(),
+        }
     }
 }
 

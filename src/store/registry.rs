@@ -8,7 +8,7 @@ use itertools::Itertools;
 use crate::store::db::paging::Pages;
 use crate::store::db::row::{Select, row, table};
 use crate::store::db::value::values;
-use crate::store::reference::Platform;
+use crate::store::reference::PlatformKey;
 use crate::store::{Db, NoticeId, Tx, Variant};
 
 row! {
@@ -23,23 +23,6 @@ row! {
         pub rtc: bool = "notice_rtc",
         pub deleted: bool = "notice_supprime",
         pub platform: PlatformKey = PlatformKey::columns(),
-    }
-}
-
-row! {
-    #[derive(Clone, PartialEq, Eq, Hash, serde::Serialize)]
-    pub struct PlatformKey {
-        pub dtr: String = "noticevcard_id_contact",
-        pub number: String = "COALESCE(NULLIF(noticevcard_plateforme_id, ''), '00')",
-    }
-}
-
-impl PlatformKey {
-    pub fn of(platform: &Platform) -> Self {
-        Self {
-            dtr: platform.dtr.clone(),
-            number: platform.number.clone(),
-        }
     }
 }
 

@@ -11,7 +11,7 @@ use itertools::Itertools;
 use super::remove_notices;
 use crate::cas::{ServiceKind, names, remove};
 use crate::settings::{RegistrySettings, Settings};
-use crate::store::registry::PlatformKey;
+use crate::store::reference::PlatformKey;
 use crate::store::{Db, Leftover, NoticeId, Tx, split};
 use crate::thumbnails::Folders;
 

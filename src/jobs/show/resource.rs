@@ -10,7 +10,7 @@ use crate::diagnostics::Diagnostic;
 use crate::grants::{GrantStatus, Request, Subject, standing_refusal};
 use crate::settings::Settings;
 use crate::store::notices::details::{Party, Profile};
-use crate::store::registry::PlatformKey;
+use crate::store::reference::PlatformKey;
 use crate::store::{Db, NoticeId, RequestId, split};
 use crate::support::WordEnum;
 

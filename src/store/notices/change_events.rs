@@ -8,7 +8,7 @@ use itertools::Itertools;
 use crate::admission::events::{self, Tracked};
 use crate::store::db::row::row;
 use crate::store::notices::lookup::PUBLISHER;
-use crate::store::registry::PlatformKey;
+use crate::store::reference::PlatformKey;
 use crate::store::{AcceptedNotice, NoticeId, Tx};
 
 row! {

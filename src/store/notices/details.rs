@@ -8,7 +8,7 @@ use crate::diagnostics::Diagnostic;
 use crate::rules::claims::{Claim, Claims};
 use crate::store::db::row::{Select, row};
 use crate::store::db::value::values;
-use crate::store::registry::PlatformKey;
+use crate::store::reference::PlatformKey;
 use crate::store::{Db, NoticeId, RepositoryId};
 use crate::support::Json;
 

@@ -10,7 +10,8 @@ use super::unserved::Unserved;
 use crate::cas::{File, Protocol, ServiceKind, names, native_file};
 use crate::settings::RegistrySettings;
 use crate::store::reference::Platform;
-use crate::store::registry::{PlatformKey, Service, Uses};
+use crate::store::reference::PlatformKey;
+use crate::store::registry::{Service, Uses};
 use crate::store::{NoticeId, Variant};
 
 /// A notice's web access that moves from some files to another.

@@ -7,8 +7,9 @@ use itertools::Itertools;
 use super::plan::{Facts, Plan, decide};
 use crate::cas::{Templates, folder};
 use crate::settings::RegistrySettings;
+use crate::store::reference::PlatformKey;
 use crate::store::reference::{Platform, Protocol};
-use crate::store::registry::{PlatformKey, Service};
+use crate::store::registry::Service;
 use crate::store::{NoticeId, Variant};
 
 const FILES: [(&str, &str); 7] = [

@@ -7,7 +7,7 @@ use itertools::Itertools;
 use crate::jobs::post_harvest::Batch;
 use crate::mail::{Excerpt, Mail, Mailboxes, addresses};
 use crate::store::notices::lookup::NoticeName;
-use crate::store::registry::PlatformKey;
+use crate::store::reference::PlatformKey;
 use crate::store::{MemoTopic, Memos, NoticeId};
 use crate::support::text::{digest_of, one_line};
 
