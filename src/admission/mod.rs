@@ -9,6 +9,7 @@
 //! - [`events`] says what each change adds to the resource's history.
 //! - [`absences`] says whether the notices that a list lacks may be marked missing.
 //! - [`purge::verdict`] says whether a deleted notice may be removed for good, or why it waits.
+//! - [`subscriptions`] says which subscriptions a resource has, and when an import holds the purge.
 
 pub mod absences;
 pub mod events;
@@ -16,6 +17,7 @@ pub mod flags;
 pub mod purge;
 pub mod record;
 mod stored;
+pub mod subscriptions;
 #[cfg(test)]
 mod tests;
 

@@ -23,6 +23,7 @@ pub mod registry;
 pub mod reports;
 pub mod repositories;
 mod schema;
+pub mod subscriptions;
 pub mod thumbnails;
 mod write_lock;
 

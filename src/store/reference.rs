@@ -1,10 +1,9 @@
-//! The reference tables: lists of codes, and the publishers, platforms and subscriptions that the
+//! The reference tables: lists of codes, and the publishers and platforms that the
 //! GAR's administrator imports.
 
 use std::collections::{HashMap, HashSet};
 
 use anyhow::{Result, ensure};
-use chrono::NaiveDate;
 use itertools::Itertools;
 
 use crate::rules::{Codes, Reference};
@@ -67,16 +66,6 @@ impl PlatformKey {
             dtr: platform.dtr.clone(),
             number: platform.number.clone(),
         }
-    }
-}
-
-table! {
-    "abonnement",
-    #[derive(Clone, PartialEq, Eq, Hash)]
-    pub struct Subscription {
-        pub resource: String = "id_ressource",
-        pub start: Option<NaiveDate> = "date_debut",
-        pub end: Option<NaiveDate> = "date_fin",
     }
 }
 
@@ -188,22 +177,5 @@ impl Tx<'_> {
             );
         }
         Ok(())
-    }
-
-    pub fn remove_subscriptions(&mut self) -> Result<()> {
-        self.execute("DELETE FROM abonnement", &[])
-    }
-
-    /// Adds the subscriptions that are not there yet.
-    pub fn import_subscriptions(&mut self, subscriptions: &[Subscription]) -> Result<()> {
-        self.release_purge()?;
-        let sql = "WHERE id_ressource IN (…)";
-        let resources = subscriptions.iter().map(|one| &one.resource).unique();
-        let known = HashSet::<Subscription>::from_iter(self.select_in(sql, resources)?);
-        let new = subscriptions
-            .iter()
-            .unique()
-            .filter(|one| !known.contains(one));
-        self.insert(&new.cloned().collect_vec())
     }
 }

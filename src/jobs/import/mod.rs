@@ -17,6 +17,7 @@ use anyhow::{Context, Result, bail, ensure};
 use self::rows::{Importable, Imported};
 use crate::jobs::common::{Complain, start};
 use crate::settings::Settings;
+use crate::store::subscriptions::Subscription;
 use crate::store::{Mode, Tx};
 use crate::support::{files, limits};
 
@@ -43,7 +44,10 @@ pub fn run(settings: &Settings, target: Target, file: &Path, complain: Complain)
                 );
                 tx.remove_subscriptions()?;
             }
-            tx.import_subscriptions(&imported.rows)
+            let mut table = tx.subscriptions()?;
+            let mut new: Vec<Subscription> = imported.rows.clone();
+            new.retain(|row| table.add(&row.resource, (row.start, row.end)));
+            tx.add_subscriptions(&new)
         }),
     }
 }

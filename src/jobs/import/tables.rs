@@ -4,8 +4,10 @@ use anyhow::{Context, Result, ensure};
 
 use super::cells::Cells;
 use super::rows::{Column, Importable};
+use crate::admission::subscriptions::resource_key;
 use crate::cas;
-use crate::store::reference::{Platform, Protocol, Publisher, Subscription};
+use crate::store::reference::{Platform, Protocol, Publisher};
+use crate::store::subscriptions::Subscription;
 use crate::support::WordEnum;
 
 const fn required(names: &'static [&'static str]) -> Column {
@@ -136,6 +138,11 @@ impl Importable for Subscription {
     }
 
     fn key(&self) -> String {
-        format!("{} {:?} {:?}", self.resource, self.start, self.end)
+        format!(
+            "{} {:?} {:?}",
+            resource_key(&self.resource),
+            self.start,
+            self.end
+        )
     }
 }

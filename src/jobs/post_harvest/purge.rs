@@ -24,10 +24,14 @@ fn remove_rows(batch: &mut Batch) -> Result<()> {
     let now = store::now();
     let deleted_by = now - batch.settings.purge_delay;
     let candidates = batch.db.deleted_before(deleted_by)?;
+    if candidates.is_empty() {
+        return Ok(());
+    }
+    let mut subscriptions = batch.db.subscriptions()?;
     let purge = Purge {
         deleted_by,
         today: now.date(),
-        subscriptions_unknown: !candidates.is_empty() && batch.db.is_purge_held()?,
+        subscriptions_unknown: batch.db.is_purge_held()?,
     };
     if purge.subscriptions_unknown {
         tracing::warn!(
@@ -38,7 +42,7 @@ fn remove_rows(batch: &mut Batch) -> Result<()> {
     batch.in_pages(&candidates, |batch, ids| {
         let purged = batch.db.write(|tx| {
             let notices = tx
-                .purge_candidates(ids)?
+                .purge_candidates(ids, &mut subscriptions)?
                 .into_iter()
                 .filter(|notice| verdict(notice, &purge) == Verdict::MayGo)
                 .map(|notice| (notice.id, notice.repository_code))

@@ -246,7 +246,8 @@ fn platform(db: &mut Db, settings: &Settings, profile: &Profile) -> Result<Platf
 }
 
 fn withdrawal(db: &mut Db, settings: &Settings, profile: &Profile) -> Result<Withdrawal> {
-    let ends = db.subscription_ends(&profile.identifier)?.into_iter();
+    let subscriptions = db.subscriptions()?;
+    let ends = subscriptions.ends(&profile.identifier);
     let earliest = profile
         .modified
         .checked_add_signed(settings.purge_delay)

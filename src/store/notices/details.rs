@@ -1,7 +1,7 @@
 //! All that is stored about one resource.
 
 use anyhow::Result;
-use chrono::{NaiveDate, NaiveDateTime};
+use chrono::NaiveDateTime;
 use itertools::Itertools;
 
 use crate::diagnostics::Diagnostic;
@@ -101,18 +101,5 @@ impl Db {
             JOIN notice ON notice_id_interne = noticeliaisonvalide_id_notice
             WHERE noticeliaisonvalide_type = 'membre' AND noticeliaisonvalide_id_lie = ?";
         self.first(sql, &values![notice])
-    }
-
-    /// The end of each of its subscriptions.
-    pub fn subscription_ends(&mut self, identifier: &str) -> Result<Vec<Option<NaiveDate>>> {
-        let rows: Vec<(String, Option<NaiveDate>)> = self.rows(
-            "SELECT id_ressource, date_fin FROM abonnement WHERE id_ressource = ?",
-            &values![identifier],
-        )?;
-        Ok(rows
-            .into_iter()
-            .filter(|(resource, _)| resource == identifier)
-            .map(|(_, end)| end)
-            .collect())
     }
 }

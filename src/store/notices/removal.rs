@@ -2,13 +2,13 @@
 
 use anyhow::Result;
 use chrono::NaiveDateTime;
-use itertools::Itertools;
 
 use crate::admission::purge::Candidate;
+use crate::admission::subscriptions::Subscriptions;
 use crate::store::db::row::{row, table};
 use crate::store::db::value::values;
 use crate::store::schema::tables;
-use crate::store::{Db, MemoTopic, Memos, NoticeId, PAGE, RepositoryId, Tx};
+use crate::store::{Db, NoticeId, PAGE, RepositoryId, Tx};
 
 table! {
     "garharvest_leftover",
@@ -37,12 +37,6 @@ impl Db {
         self.select("ORDER BY notice_id", &[])
     }
 
-    /// After an adoption, an empty `abonnement` means that nobody has filled it yet, and not that no
-    /// school needs the deleted notices.
-    pub fn is_purge_held(&mut self) -> Result<bool> {
-        Ok(!self.memos(MemoTopic::PurgeHeld)?.is_empty() && !self.has_rows("abonnement")?)
-    }
-
     /// Some of a repository's notices, deleted or not; none when there are no more.
     pub fn some_notice_ids(&mut self, repository: RepositoryId) -> Result<Vec<NoticeId>> {
         self.rows(
@@ -67,35 +61,27 @@ impl Db {
         )
     }
 
-    pub fn purge_candidates(&mut self, ids: &[NoticeId]) -> Result<Vec<Candidate>> {
+    pub fn purge_candidates(
+        &mut self,
+        ids: &[NoticeId],
+        subscriptions: &mut Subscriptions,
+    ) -> Result<Vec<Candidate>> {
         let notices: Vec<CandidateRow> = self.select_in("WHERE notice_id_interne IN (…)", ids)?;
-        let subscriptions: Vec<(String, Option<NaiveDateTime>)> = self.rows_in(
-            "SELECT id_ressource, date_fin FROM abonnement WHERE id_ressource IN (…)",
-            notices.iter().map(|row| &row.identifier),
-        )?;
-        let ends = subscriptions.into_iter().into_group_map();
+        self.refresh_subscriptions(subscriptions, notices.iter().map(|row| &row.identifier))?;
         let candidate = |row: CandidateRow| Candidate {
             id: row.id,
             repository_code: row.repository_code,
             deleted_at: row.deleted.then_some(row.modified),
-            subscription_ends: ends.get(&row.identifier).cloned().unwrap_or_default(),
+            subscription_ends: subscriptions
+                .ends(&row.identifier)
+                .map(|end| end.map(Into::into))
+                .collect(),
         };
         Ok(notices.into_iter().map(candidate).collect())
     }
 }
 
 impl Tx<'_> {
-    pub(in crate::store) fn hold_purge(&mut self) -> Result<()> {
-        self.remember(
-            MemoTopic::PurgeHeld,
-            &Memos::from([(MemoTopic::NO_NOTICE, String::new())]),
-        )
-    }
-
-    pub(in crate::store) fn release_purge(&mut self) -> Result<()> {
-        self.remember(MemoTopic::PurgeHeld, &Memos::new())
-    }
-
     pub fn add_leftovers(&mut self, leftovers: &[Leftover]) -> Result<()> {
         self.upsert(1, leftovers)
     }
