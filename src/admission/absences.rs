@@ -3,23 +3,16 @@
 /// So many notices may always vanish at once, however small the repository.
 const FEW: usize = 20;
 
-/// What a notice's absence from a list that was read to its end proves.
-#[derive(Debug, PartialEq)]
-pub enum Absence {
-    ProvesNothing,
-    /// The notice is missing only if GetRecord confirms it.
-    NeedsConfirming,
-    ProvesMissing,
+/// Whether a list from the beginning leaves out so many of the `live` notices that GetRecord must
+/// confirm it. An outage often looks like an empty repository.
+pub fn are_doubtful(absent: usize, live: usize) -> bool {
+    absent > FEW || (absent > 0 && absent >= live)
 }
 
-/// `keeps_deletions` is what Identify says, if it does. A repository that keeps its deletions
-/// would have listed the record as deleted.
-pub fn meaning(is_full: bool, keeps_deletions: Option<bool>, is_doubtful: bool) -> Absence {
-    match (is_full, keeps_deletions, is_doubtful) {
-        (true, Some(false), false) => Absence::ProvesMissing,
-        (true, Some(false), true) => Absence::NeedsConfirming,
-        _ => Absence::ProvesNothing,
-    }
+/// Whether an absence makes a notice missing. `keeps_deletions` is what Identify says, if it does.
+/// A repository that keeps its deletions would have listed the record as deleted.
+pub fn may_be_marked(is_full: bool, keeps_deletions: Option<bool>) -> bool {
+    is_full && keeps_deletions == Some(false)
 }
 
 /// Whether so many of the `live` notices are `absent` that only the operator may have them marked.

@@ -7,13 +7,15 @@
 //! - [`record::decide`] says what becomes of each record of a batch: created, updated, rejected...
 //! - [`flags::after_harvest`] gives the flags that tell the post-harvest batch what to look at.
 //! - [`events`] says what each change adds to the resource's history.
-//! - [`absences`] says whether the notices that a list lacks may be marked missing.
-//! - [`purge::verdict`] says whether a deleted notice may be removed for good, or why it waits.
+//! - [`absences`] says whether a list is to be believed about the notices that it lacks.
+//! - [`offers`] says which resources a record that is not accepted may still stand for.
+//! - [`purge::waits`] says whether a deleted notice may be removed for good, or why it waits.
 //! - [`subscriptions`] says which subscriptions a resource has, and when an import holds the purge.
 
 pub mod absences;
 pub mod events;
 pub mod flags;
+pub mod offers;
 pub mod purge;
 pub mod record;
 mod stored;

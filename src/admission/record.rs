@@ -95,6 +95,8 @@ pub struct Reasons {
     pub blockers: Option<Blockers>,
     /// The notice that the record would have taken over, which is therefore not missing.
     pub predecessor: Option<NoticeId>,
+    /// The record's own notice, if that is missing. It is live again, in its stored version.
+    pub returning: Option<NoticeId>,
 }
 
 impl Incoming<'_> {
@@ -225,6 +227,7 @@ impl<'a> Decider<'a> {
                 identifier_holder: identifier_holder(&clashes),
                 blockers: is_valid.then(|| blockers(judgement, clashes)),
                 predecessor: predecessor.map(|old| old.id),
+                returning: own.as_ref().filter(|own| own.missing).map(|own| own.id),
             });
         }
         let decision = match (own, predecessor) {

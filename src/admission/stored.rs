@@ -15,6 +15,8 @@ pub struct StoredNotice {
     pub transferred: bool,
     pub modified: NaiveDateTime,
     pub deleted: bool,
+    /// It is deleted because its record vanished, and not by a tombstone.
+    pub missing: bool,
     pub identifier: Identifier,
     pub attributes: Vec<String>,
     pub attributes_changed: bool,

@@ -32,6 +32,7 @@ fn show_dry_run(settings: Settings) -> Result<Summary> {
         summary,
         requests,
         purged,
+        kept,
         written,
         removed,
     } = dry_run::run(settings)?;
@@ -49,6 +50,9 @@ fn show_dry_run(settings: Settings) -> Result<Summary> {
     }
     for notice in purged {
         say!("would purge {notice}");
+    }
+    for (notice, waiting) in kept {
+        say!("would keep {notice}: its purge {waiting}");
     }
     for (verb, names) in [("write", written), ("remove", removed)] {
         for name in names {

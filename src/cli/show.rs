@@ -254,15 +254,13 @@ fn describe(resource: &Resource) -> Result<()> {
                 .unwrap_or_default()
         ),
     )?;
-    match &resource.withdrawal {
-        Some(withdrawal) => field(
-            "Purge",
-            withdrawal
-                .purge
-                .map_or("not while a subscription runs".into(), |day| {
-                    format!("from {day}")
-                }),
-        ),
-        None => Ok(()),
-    }
+    let Some(withdrawal) = &resource.withdrawal else {
+        return Ok(());
+    };
+    let day = withdrawal
+        .purge
+        .map_or("not while a subscription runs".into(), |day| {
+            format!("from {day}")
+        });
+    field("Purge", format!("{day}; it {}", withdrawal.waiting))
 }

@@ -378,7 +378,7 @@ rules! {
 
     97 DoubtfulList Warning
     "La liste reçue est douteuse"
-    "The list repeats a record, is shorter than its `completeListSize`, or ends with `noRecordsMatch` after a token. The harvest completes and keeps its starting point. A notice that the list lacks is marked missing only if GetRecord confirms it."
+    "The list repeats a record, is shorter than its `completeListSize`, or ends with `noRecordsMatch` after a token; or, from the beginning, it leaves out every live notice or more than 20. The harvest completes. A notice that the list lacks is marked missing only if GetRecord confirms it."
     "Servez les pages dans un ordre stable, avec un completeListSize exact et un resumptionToken vide sur la dernière."
 
     98 NearMiss Warning

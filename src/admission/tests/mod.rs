@@ -62,6 +62,7 @@ fn stored(oai_id: &str, entry: &str) -> StoredNotice {
         transferred: false,
         modified: noon(10),
         deleted: false,
+        missing: false,
         identifier: identifier(entry),
         attributes: words("UAI IDO"),
         attributes_changed: false,

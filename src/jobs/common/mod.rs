@@ -15,6 +15,7 @@ pub mod logging;
 mod mailer;
 mod notice_removal;
 pub mod progress;
+mod purge_facts;
 mod signals;
 pub mod start;
 pub mod status;
@@ -24,6 +25,7 @@ pub use self::errors::{failure, fault_lines};
 pub use self::halving::{Halves, Part};
 pub use self::mailer::Mailer;
 pub use self::notice_removal::remove_notices;
+pub use self::purge_facts::{PurgeFacts, PurgeWait};
 pub use self::signals::{catch_signals, stop_if_asked};
 
 /// Shows the operator a line while a job goes on: its label (`warning` or `error`), then its text.

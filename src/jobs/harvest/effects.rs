@@ -44,7 +44,12 @@ pub fn carry_out(
                     rechecked.extend(accepted(judged, Some(old)));
                 }
             }
-            Decision::Reject(reasons) => rejection = Some(rejected(judged, reasons)),
+            Decision::Reject(reasons) => {
+                if let Some(id) = reasons.returning {
+                    tx.mark_returned(id, judged.record.datestamp.unwrap_or_else(store::now))?;
+                }
+                rejection = Some(rejected(judged, reasons));
+            }
             Decision::MarkDeleted(id) => deleted.push(*id),
             Decision::Detach(id) => detached.push(*id),
             Decision::UndoCreation(id) => undone.push(*id),

@@ -1,5 +1,5 @@
-//! What to ask a repository for, and what its answer proves: that notices have vanished, and that
-//! the next harvest may start later.
+//! What to ask a repository for, and what its answer proves: that notices have vanished, that
+//! deleted ones are no longer offered, and that the next harvest may start later.
 
 use anyhow::Result;
 use chrono::TimeDelta;
@@ -7,8 +7,8 @@ use chrono::TimeDelta;
 use super::journal::Journal;
 use super::record_lookup::RecordLookup;
 use super::writer::Writer;
-use super::{Harvest, absences, pipeline, starting};
-use crate::admission::absences::{Absence, meaning};
+use super::{Harvest, absences, offers, pipeline, starting};
+use crate::admission::absences::may_be_marked;
 use crate::diagnostics::{Code, Diagnostic, Fatal};
 use crate::jobs::common::summary::{Ending, Summary};
 use crate::jobs::common::{discovery, stop_if_asked};
@@ -54,6 +54,7 @@ pub fn run(
             true
         } else {
             starting::may_admit_a_rejected_record(writer.db, repository.id, &mut record_lookup)?
+                || purge_needs_a_list(harvest, &mut writer)?
         };
         if again {
             query.from = None;
@@ -82,30 +83,29 @@ pub fn run(
             format!("la base a refusé {}", fr(writer.refused, "notice~")),
         ));
     }
-    let Some(listing) = listing.filter(|_| summary.outcome == Ending::Complete) else {
+    let mut sound = listing.filter(|_| summary.outcome == Ending::Complete);
+    if let Some(listing) = sound.as_ref().filter(|_| query.from.is_none()) {
+        let may_be_marked = may_be_marked(summary.full, identity.keeps_deletions);
+        let listed = (listing, live_before);
+        let absences =
+            absences::examine(harvest, listed, &mut record_lookup, &mut writer, summary)?;
+        if let Some(error) = client.forbidden_error() {
+            summary.fail(diagnose(harvest, &error));
+        }
+        if may_be_marked && summary.outcome == Ending::Complete {
+            absences::mark(harvest, &absences, live_before, &mut writer, summary)?;
+        }
+        sound.take_if(|_| !absences.are_settled(may_be_marked));
+    }
+    sound.take_if(|listing| listing.is_doubtful() || summary.outcome == Ending::Failed);
+    offers::record(
+        harvest,
+        &mut writer,
+        sound.is_some() && query.from.is_none(),
+    )?;
+    let Some(listing) = sound else {
         return Ok(None);
     };
-
-    let absence = meaning(
-        summary.full,
-        identity.keeps_deletions,
-        listing.is_doubtful(),
-    );
-    if absence != Absence::ProvesNothing {
-        let mut gone = absences::find(harvest, &mut writer)?;
-        if absence == Absence::NeedsConfirming {
-            gone = absences::confirm(harvest, gone, &mut record_lookup, &mut writer, summary)?;
-            if let Some(error) = client.forbidden_error() {
-                summary.fail(diagnose(harvest, &error));
-            }
-        }
-        if summary.outcome == Ending::Complete {
-            absences::mark(harvest, &gone, live_before, &mut writer, summary)?;
-        }
-    }
-    if listing.is_doubtful() || summary.outcome == Ending::Failed {
-        return Ok(None);
-    }
     if let Some(lock) = lock.filter(|_| query.from.is_none()) {
         let is_listed = |oai_id: &str| writer.seen.get(oai_id).is_some();
         writer
@@ -119,6 +119,19 @@ pub fn run(
     Ok(Some(point))
 }
 
+/// It is asked after the incremental list, which may bring a notice back, delete one or end an offer.
+fn purge_needs_a_list(harvest: &Harvest, writer: &mut Writer) -> Result<bool> {
+    offers::record(harvest, writer, false)?;
+    let waiting = offers::awaiting_a_list(harvest, writer.db)?.len();
+    if waiting > 0 {
+        tracing::info!(
+            "La purge de {} attend une liste complète : la liste est redemandée en entier",
+            fr(waiting, "notice~")
+        );
+    }
+    Ok(waiting > 0)
+}
+
 /// One list, then the records that waited for its end. The inner error is the repository's.
 fn list(
     harvest: &Harvest,
@@ -127,6 +140,7 @@ fn list(
     writer: &mut Writer,
     record_lookup: &mut RecordLookup,
 ) -> Result<Result<Listing, oai::Error>> {
+    writer.seen.begin_list();
     let listed = pipeline::run(client, query, harvest, writer)?;
     stop_if_asked()?;
     match &listed {

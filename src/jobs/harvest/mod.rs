@@ -4,7 +4,7 @@
 //! `listing` asks for the list, from the date that `starting` gives. `pipeline` fetches and judges
 //! it. For each batch, `writer` reads what is `stored`, has `admission` decide, and writes the
 //! `effects`; a record that only the end of the list can decide is kept in `waiting`. Then come
-//! `absences`, `pictures` and the mails of `notify`.
+//! `absences`, the purge's evidence in `offers`, `pictures` and the mails of `notify`.
 //!
 //! A bad record is rejected, and the harvest goes on. Any other error fails the harvest: what is
 //! written stays, nothing is marked missing, and the starting point does not move.
@@ -15,6 +15,7 @@ mod journal;
 mod judged;
 mod listing;
 mod notify;
+mod offers;
 mod pictures;
 mod pipeline;
 mod record_lookup;

@@ -13,12 +13,15 @@ pub struct SeenRecord {
     pub number: u32,
     datestamp: Option<NaiveDateTime>,
     pub deleted: bool,
+    /// The last list of the run that had it.
+    list: u8,
 }
 
 #[derive(Default)]
 pub struct SeenRecords {
     best: HashMap<[u8; 16], SeenRecord>,
     count: u32,
+    list: u8,
 }
 
 fn digest(oai_id: &str) -> [u8; 16] {
@@ -36,6 +39,7 @@ impl SeenRecords {
             number: self.count,
             datestamp: record.datestamp,
             deleted: record.content == Content::Deleted,
+            list: self.list,
         };
         let best = self.best.entry(digest(oai_id)).or_insert(seen);
         let superseded = seen
@@ -45,7 +49,16 @@ impl SeenRecords {
         if !superseded {
             *best = seen;
         }
+        best.list = self.list;
         !superseded
+    }
+
+    pub fn begin_list(&mut self) {
+        self.list += 1;
+    }
+
+    pub fn is_in_last_list(&self, oai_id: &str) -> bool {
+        self.get(oai_id).is_some_and(|seen| seen.list == self.list)
     }
 
     pub fn get(&self, oai_id: &str) -> Option<SeenRecord> {

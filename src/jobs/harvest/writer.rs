@@ -8,6 +8,7 @@ use itertools::Itertools;
 use super::effects::carry_out;
 use super::journal::{Entry, Journal};
 use super::judged::{Judged, judge_batch};
+use super::offers::Offers;
 use super::seen_records::SeenRecords;
 use super::waiting::Waiting;
 use super::{Harvest, stored};
@@ -16,8 +17,8 @@ use crate::diagnostics::{Code, Diagnostic};
 use crate::jobs::common::summary::Outcome;
 use crate::jobs::common::{Halves, Part, stop_if_asked};
 use crate::rules::claims::{Claims, Owner};
-use crate::store::repositories::declared::Lock;
-use crate::store::{Db, NoticeId, RepositoryId};
+use crate::store::repositories::declared::{Lock, Repository};
+use crate::store::{Db, NoticeId};
 use crate::support::limits::{self, MIB};
 use crate::support::text::shorten;
 
@@ -26,12 +27,13 @@ const BATCH: (usize, usize) = (256, 4 * MIB);
 
 pub struct Writer<'a> {
     pub db: &'a mut Db,
-    repository: RepositoryId,
+    repository: &'a Repository,
     schema_version: &'a str,
     /// `None` in a dry run.
     pub lock: Option<&'a Lock>,
     pub journal: &'a mut Journal,
     pub seen: SeenRecords,
+    pub offers: Offers,
     /// In a dry run, what the notices accepted so far would hold.
     dry_run_claims: Claims,
     phase: Phase,
@@ -57,11 +59,12 @@ impl<'a> Writer<'a> {
     ) -> Self {
         Self {
             db,
-            repository: harvest.repository.id,
+            repository: &harvest.repository,
             schema_version: &harvest.judge.schema.version,
             lock,
             journal,
             seen: SeenRecords::default(),
+            offers: Offers::default(),
             dry_run_claims: Claims::default(),
             phase: Phase::Listing,
             waiting: Waiting::default(),
@@ -190,7 +193,7 @@ impl<'a> Writer<'a> {
 
     fn commit(&mut self, batch: &[Judged]) -> Result<Vec<Decision>> {
         let run = Run {
-            repository: self.repository,
+            repository: self.repository.id,
             phase: self.phase,
             has_decided: &|oai_id| self.journal.has(oai_id),
             has_created: &|oai_id| self.journal.has_created(oai_id),
@@ -208,6 +211,7 @@ impl<'a> Writer<'a> {
         self.db.write_locked(lock, |tx| {
             let decisions = decide(tx, &mut Claims::default())?;
             carry_out(tx, run.repository, batch, &decisions)?;
+            self.offers.note(tx, self.repository, batch, &decisions)?;
             Ok(decisions)
         })
     }

@@ -9,7 +9,7 @@ use itertools::Itertools;
 
 use super::Summary;
 use crate::grants::Request;
-use crate::jobs::common::start;
+use crate::jobs::common::{PurgeFacts, PurgeWait, start};
 use crate::settings::{Settings, Transport};
 use crate::store::notices::lookup::NoticeName;
 use crate::store::{Mode, RequestId};
@@ -21,6 +21,8 @@ pub struct DryRun {
     /// Each with its resource's identifier.
     pub requests: Vec<(String, Request)>,
     pub purged: Vec<NoticeName>,
+    /// The deleted notices that would stay.
+    pub kept: Vec<(NoticeName, PurgeWait)>,
     pub written: Vec<String>,
     pub removed: Vec<String>,
 }
@@ -54,9 +56,12 @@ pub fn run(mut settings: Settings) -> Result<DryRun> {
 
     let summary = super::run_on(&settings, &mut db)?;
 
-    for id in db.notice_names(deleted)?.keys() {
-        purged.remove(id);
-    }
+    let mut facts = PurgeFacts::read(&mut db, &settings)?;
+    let staying = facts.candidates(&mut db, &deleted)?.into_iter();
+    let kept = staying
+        .sorted_by_key(|notice| notice.id)
+        .filter_map(|notice| Some((purged.remove(&notice.id)?, facts.wait_of(&notice))))
+        .collect();
     let mut requests = db.all_requests()?;
     requests.retain(|request| !known.contains(&request.id));
     let named = db.notice_names(requests.iter().map(|request| request.change.notice))?;
@@ -77,6 +82,7 @@ pub fn run(mut settings: Settings) -> Result<DryRun> {
             .into_values()
             .sorted_by_key(|notice| notice.id)
             .collect(),
+        kept,
         written: files
             .iter()
             .filter(|(name, digest)| files_before.get(*name) != Some(digest))

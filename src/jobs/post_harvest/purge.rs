@@ -1,12 +1,12 @@
-//! Removes for good the notices deleted long ago that no subscription needs.
+//! Removes for good the notices deleted long ago that no subscription needs and no record offers.
 
 use anyhow::Result;
 use chrono::TimeDelta;
 use itertools::{Either, Itertools};
 
 use super::Batch;
-use crate::admission::purge::{Purge, Verdict, verdict};
-use crate::jobs::common::file_removal;
+use crate::admission::purge::waits;
+use crate::jobs::common::{PurgeFacts, file_removal};
 use crate::store::{self, Db};
 use crate::support::limits;
 use crate::support::text::plural::fr;
@@ -21,19 +21,14 @@ pub(super) fn run(batch: &mut Batch) -> Result<()> {
 }
 
 fn remove_rows(batch: &mut Batch) -> Result<()> {
-    let now = store::now();
-    let deleted_by = now - batch.settings.purge_delay;
-    let candidates = batch.db.deleted_before(deleted_by)?;
+    let candidates = batch
+        .db
+        .deleted_before(store::now() - batch.settings.purge_delay)?;
     if candidates.is_empty() {
         return Ok(());
     }
-    let mut subscriptions = batch.db.subscriptions()?;
-    let purge = Purge {
-        deleted_by,
-        today: now.date(),
-        subscriptions_unknown: batch.db.is_purge_held()?,
-    };
-    if purge.subscriptions_unknown {
+    let mut facts = PurgeFacts::read(batch.db, batch.settings)?;
+    if facts.purge.is_held {
         tracing::warn!(
             "Purge suspendue pour {} : la table abonnement est vide depuis la reprise de la base ; lancez garharvest import abonnement",
             fr(candidates.len(), "notice~")
@@ -41,10 +36,10 @@ fn remove_rows(batch: &mut Batch) -> Result<()> {
     }
     batch.in_pages(&candidates, |batch, ids| {
         let purged = batch.db.write(|tx| {
-            let notices = tx
-                .purge_candidates(ids, &mut subscriptions)?
+            let notices = facts
+                .candidates(tx, ids)?
                 .into_iter()
-                .filter(|notice| verdict(notice, &purge) == Verdict::MayGo)
+                .filter(|notice| waits(notice, &facts.purge).is_empty())
                 .map(|notice| (notice.id, notice.repository_code))
                 .collect_vec();
             file_removal::remove_rows(tx, &notices).map(|()| notices)

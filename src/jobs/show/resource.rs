@@ -8,6 +8,7 @@ use serde::Serialize;
 use crate::cas::{Protocol, names};
 use crate::diagnostics::Diagnostic;
 use crate::grants::{GrantStatus, Request, Subject, standing_refusal};
+use crate::jobs::common::{PurgeFacts, PurgeWait};
 use crate::settings::Settings;
 use crate::store::notices::details::{Party, Profile};
 use crate::store::reference::PlatformKey;
@@ -97,6 +98,8 @@ pub struct Withdrawal {
     pub since: DateTime<Utc>,
     /// The first day on which it may be purged; `None` while a subscription has no end.
     pub purge: Option<NaiveDate>,
+    #[serde(flatten)]
+    pub waiting: PurgeWait,
 }
 
 impl Resource {
@@ -127,10 +130,7 @@ impl Resource {
             attributes: attributes(db, &profile, mother.0)?,
             family: family(db, &profile, mother)?,
             platform: platform(db, settings, &profile)?,
-            withdrawal: profile
-                .deleted
-                .then(|| withdrawal(db, settings, &profile))
-                .transpose()?,
+            withdrawal: withdrawal(db, settings, &profile)?,
             links: links.collect(),
             picture: Picture {
                 url: profile.picture_url,
@@ -245,17 +245,16 @@ fn platform(db: &mut Db, settings: &Settings, profile: &Profile) -> Result<Platf
     })
 }
 
-fn withdrawal(db: &mut Db, settings: &Settings, profile: &Profile) -> Result<Withdrawal> {
-    let subscriptions = db.subscriptions()?;
-    let ends = subscriptions.ends(&profile.identifier);
-    let earliest = profile
-        .modified
-        .checked_add_signed(settings.purge_delay)
-        .map(|time| time.date());
-    let days: Option<Vec<NaiveDate>> = ends.map(|end| end?.succ_opt()).chain([earliest]).collect();
-    Ok(Withdrawal {
+fn withdrawal(db: &mut Db, settings: &Settings, profile: &Profile) -> Result<Option<Withdrawal>> {
+    if !profile.deleted {
+        return Ok(None);
+    }
+    let mut facts = PurgeFacts::read(db, settings)?;
+    let notice = facts.candidates(db, &[profile.id])?.pop();
+    Ok(notice.map(|notice| Withdrawal {
         missing: profile.status.eq_ignore_ascii_case("MISSING"),
         since: profile.modified.and_utc(),
-        purge: days.and_then(|days| days.into_iter().max()),
-    })
+        purge: notice.first_day(&facts.purge),
+        waiting: facts.wait_of(&notice),
+    }))
 }

@@ -3,6 +3,7 @@
 use std::collections::{HashMap, HashSet};
 
 use anyhow::Result;
+use chrono::NaiveDateTime;
 use itertools::Itertools;
 
 use crate::admission::StoredNotice;
@@ -25,6 +26,7 @@ row! {
         transferred = "t.notice_id IS NOT NULL",
         modified = "notice_date_modification",
         deleted = "notice_supprime",
+        missing = "notice_supprime = 1 AND notice_statut = 'MISSING'",
         identifier = Identifier::columns(),
         attributes = "notice_attributs_dcp" => |list: String| split(&list),
         attributes_changed = "notice_dcp_modifie",
@@ -195,6 +197,16 @@ impl Tx<'_> {
         self.mark_gone(NoticeStatus::Missing, EventKind::Missing, ids)
     }
 
+    /// Makes a missing notice live again, in its stored version. `datestamp` is its record's.
+    pub fn mark_returned(&mut self, id: NoticeId, datestamp: NaiveDateTime) -> Result<()> {
+        self.add_events(vec![Event::new(id, EventKind::Returned, "", "")])?;
+        self.execute(
+            "UPDATE notice SET notice_supprime = 0, notice_statut = ?, notice_date_modification = ?
+             WHERE notice_id_interne = ?",
+            &values![NoticeStatus::Created.name(), datestamp, id],
+        )
+    }
+
     /// The date is today's, so that the purge delay runs from the disappearance.
     fn mark_gone(&mut self, status: NoticeStatus, kind: EventKind, ids: &[NoticeId]) -> Result<()> {
         // A transaction is run again when the answer to its commit is lost.
@@ -202,6 +214,7 @@ impl Tx<'_> {
             WHERE notice_supprime = 0 AND notice_id_interne IN (…)";
         let ids: &[NoticeId] = &self.rows_in(live, ids)?;
         self.add_events(ids.iter().map(|id| Event::new(*id, kind, "", "")).collect())?;
+        self.forget_evidence(ids)?;
         self.execute_in(
             "UPDATE notice SET notice_supprime = 1, notice_statut = ?, notice_date_modification = ?
              WHERE notice_id_interne IN (…)",

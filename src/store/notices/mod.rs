@@ -3,12 +3,13 @@
 //! A harvest finds what is stored with `lookup` and `claims`, then saves a batch with `writing`, which
 //! uses `rows`, `native_variants` and `change_events`. The post-harvest batch reads its work from
 //! `batch_queue`, and keeps in `memos` what it must remember. `details` serves `show`, `transfers`
-//! serves `transfer`, and `removal` serves the purge and `--reset`.
+//! serves `transfer`, `removal` serves the purge and `--reset`, and `evidence` the purge.
 
 pub mod batch_queue;
 pub(super) mod change_events;
 pub(super) mod claims;
 pub mod details;
+pub(super) mod evidence;
 pub mod lookup;
 pub(super) mod memos;
 pub(super) mod native_variants;

@@ -21,12 +21,13 @@ table! {
 }
 
 row! {
-    "notice LEFT JOIN entrepot_conf ON entrepot_id = notice_id_entrepot",
+    "notice LEFT JOIN entrepot_conf ON entrepot_id = notice_id_entrepot
+       LEFT JOIN garharvest_transfer t ON t.notice_id = notice_id_interne",
     struct CandidateRow {
         id: NoticeId = "notice_id_interne",
         repository_code: String = "entrepot_code",
-        identifier: String = "notice_id",
-        deleted: bool = "notice_supprime",
+        identifier: String = "notice.notice_id",
+        transferred_at: Option<NaiveDateTime> = "transferred_at",
         modified: NaiveDateTime = "notice_date_modification",
     }
 }
@@ -66,16 +67,19 @@ impl Db {
         ids: &[NoticeId],
         subscriptions: &mut Subscriptions,
     ) -> Result<Vec<Candidate>> {
-        let notices: Vec<CandidateRow> = self.select_in("WHERE notice_id_interne IN (…)", ids)?;
+        let notices: Vec<CandidateRow> = self.select_in(
+            "WHERE notice_supprime = 1 AND notice_id_interne IN (…)",
+            ids,
+        )?;
+        let mut evidence = self.evidence(ids)?;
         self.refresh_subscriptions(subscriptions, notices.iter().map(|row| &row.identifier))?;
         let candidate = |row: CandidateRow| Candidate {
             id: row.id,
             repository_code: row.repository_code,
-            deleted_at: row.deleted.then_some(row.modified),
-            subscription_ends: subscriptions
-                .ends(&row.identifier)
-                .map(|end| end.map(Into::into))
-                .collect(),
+            deleted_at: row.modified,
+            transferred_at: row.transferred_at,
+            evidence: evidence.remove(&row.id),
+            subscription_ends: subscriptions.ends(&row.identifier).collect(),
         };
         Ok(notices.into_iter().map(candidate).collect())
     }

@@ -48,6 +48,7 @@ impl Tx<'_> {
             &from.concat(),
             &to.concat(),
         )])?;
+        self.forget_evidence(&[notice.id])?;
         let detached = notice.owner.detached || notice.owner.repository != repository;
         self.upsert(
             1,

@@ -21,10 +21,16 @@ struct Migration {
 }
 
 /// From version 2 on. A released migration is never edited.
-const LATER_MIGRATIONS: [Migration; 1] = [Migration {
-    script: include_str!("../../../migrations/0002_identity.sql"),
-    rows: &[version2::note_spellings, version2::drop_unlinked_members],
-}];
+const LATER_MIGRATIONS: [Migration; 2] = [
+    Migration {
+        script: include_str!("../../../migrations/0002_identity.sql"),
+        rows: &[version2::note_spellings, version2::drop_unlinked_members],
+    },
+    Migration {
+        script: include_str!("../../../migrations/0003_evidence.sql"),
+        rows: &[],
+    },
+];
 const VERSION: i64 = 1 + LATER_MIGRATIONS.len() as i64;
 
 const VERSION_TABLES: [&str; 2] = [

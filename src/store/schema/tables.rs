@@ -102,6 +102,8 @@ pub const TABLES: &[Description] = &[
         "*notice_id identifier oai_id url removed_at"),
     table("garharvest_leftover", Jobs, &[Outlives("notice_id")],
         "*notice_id repository_code registry_files"),
+    table("garharvest_evidence", Jobs, &[RemovedWithNotice("notice_id")],
+        "*notice_id seen_at source offered_by"),
 ];
 
 pub struct Description {
