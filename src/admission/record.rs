@@ -234,7 +234,7 @@ impl<'a> Decider<'a> {
             (Some(own), _) if unchanged => return Decision::Unchanged(own),
             (Some(own), _) => Decision::Update(own),
             (None, Some(old)) => {
-                self.claims.release(old.owner.clone());
+                self.claims.hand_over(&old.owner, &owner, judgement);
                 Decision::TakeOver(old.clone())
             }
             (None, None) => Decision::Create,

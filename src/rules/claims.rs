@@ -95,11 +95,14 @@ pub struct Claims {
     holders: HashMap<Claim, Vec<Arc<Owner>>>,
     /// The values of the notices accepted in this run. They replace those notices' stored values.
     accepted: HashMap<Arc<Owner>, HashSet<Claim>>,
+    /// The record that has taken each of these notices over in this run.
+    taken_over_by: HashMap<Owner, Arc<Owner>>,
 }
 
 impl Claims {
     /// Takes note of a stored value.
     pub fn learn(&mut self, claim: Claim, owner: Arc<Owner>) {
+        let owner = self.taken_over_by.get(&*owner).cloned().unwrap_or(owner);
         let holders = self.holders.entry(claim).or_default();
         if !holders.contains(&owner) {
             holders.push(owner);
@@ -118,18 +121,23 @@ impl Claims {
         for claim in &held {
             self.learn(claim.clone(), owner.clone());
         }
-        let family = judgement
-            .resource
-            .as_ref()
-            .and_then(|resource| resource.access.family());
-        let members = family
-            .into_iter()
-            .flat_map(|family| family.members.iter().flatten());
-        held.extend(members.cloned().map(Claim::Membership));
+        held.extend(memberships(judgement));
         self.accepted.insert(owner, held);
     }
 
-    /// A notice whose resource passes to another record holds nothing any more.
+    /// A resource passes to another record, which has the same hold on the members that it lists.
+    pub fn hand_over(&mut self, former: &Owner, owner: &Owner, judgement: &Judgement) {
+        let owner = Arc::new(owner.clone());
+        for claim in memberships(judgement) {
+            if self.holders(&claim).any(|holder| **holder == *former) {
+                self.learn(claim, owner.clone());
+            }
+        }
+        self.release(former.clone());
+        self.taken_over_by.insert(former.clone(), owner);
+    }
+
+    /// The notice holds nothing any more.
     pub fn release(&mut self, owner: Owner) {
         self.accepted.insert(Arc::new(owner), HashSet::new());
     }
@@ -163,6 +171,12 @@ impl Claims {
         };
         judgement.claims.iter().filter_map(clash).collect()
     }
+}
+
+fn memberships(judgement: &Judgement) -> impl Iterator<Item = Claim> {
+    let families = judgement.resource.iter().flat_map(|it| it.access.family());
+    let members = families.flat_map(|family| family.members.iter().flatten());
+    members.cloned().map(Claim::Membership)
 }
 
 fn taken(claim: &Claim, judgement: &Judgement, owner: &Owner, holder: &Owner) -> Diagnostic {

@@ -142,3 +142,25 @@ fn a_renaming_is_left_to_the_next_harvest_when_the_list_breaks_off() {
     site.harvest().exits(1).says("1 collected: 1 created");
     assert_eq!(site.notices(STATE)[0], "a|CREATED|0");
 }
+
+#[test]
+fn a_renamed_mother_still_keeps_her_member_from_becoming_an_rtc() {
+    let mother = |members| notice("m").mother(members, "");
+    let rtc = || notice("a").rtc("@b");
+    for (members, member, rtcs) in [
+        ("@a ; @b", rtc().renamed("a2"), 0),
+        ("@a ; @b", rtc(), 0),
+        ("@b", rtc().renamed("a2"), 1),
+        ("@b", rtc(), 1),
+    ] {
+        let site = Site::sqlite();
+        site.serve_and_harvest([mother("@a ; @b"), notice("a"), notice("b")]);
+        site.oai
+            .serve([mother(members).renamed("m2"), member, notice("b")]);
+        let rejected = format!("{} rejected", 1 - rtcs);
+        site.run(&["--harvest", "pub", "--dry-run"]).says(&rejected);
+        site.harvest().exits(0).says(&rejected);
+        assert_eq!(site.count("notice_rtc = 1"), rtcs);
+        assert_eq!(site.count("notice_supprime = 0"), 3);
+    }
+}
