@@ -3,6 +3,7 @@
 use crate::store::Variant;
 use crate::store::reference::PlatformKey;
 use crate::support::NoticeId;
+use crate::support::files::id_in_name;
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub enum ServiceKind {
@@ -118,4 +119,21 @@ pub fn own<'a>(notice: NoticeId, variants: impl Iterator<Item = &'a Variant>) ->
         .into_iter()
         .chain(variants.map(native))
         .collect()
+}
+
+/// The notice, and the native variant if any, that a file is named for, even one set aside.
+pub fn ids(name: &str) -> Option<(NoticeId, Option<i64>)> {
+    let aside = name
+        .strip_prefix('.')
+        .and_then(|it| it.strip_suffix(".unreadable"));
+    let name = aside.unwrap_or(name);
+    let (_, numbers) = name.strip_suffix(".json")?.split_once('-')?;
+    match ServiceKind::of(name)? {
+        ServiceKind::Cas | ServiceKind::Saml => Some((NoticeId(id_in_name(numbers)?), None)),
+        ServiceKind::Native => {
+            let (notice, variant) = numbers.split_once('-')?;
+            Some((NoticeId(id_in_name(notice)?), Some(id_in_name(variant)?)))
+        }
+        ServiceKind::GlobalSaml | ServiceKind::GlobalOidc => None,
+    }
 }

@@ -221,6 +221,44 @@ pub fn compile(pattern: &str) -> Option<Regex> {
         .ok()
 }
 
+/// The address that a `serviceId` was written for: its text without optional groups or wildcards,
+/// and with the first of each choice.
+pub fn plain_address(pattern: &str) -> String {
+    // For each open group, where it starts in `address` and where its first choice ends.
+    let mut groups: Vec<(usize, Option<usize>)> = Vec::new();
+    let mut address = String::new();
+    let pattern = pattern
+        .replace("(?-i)", "")
+        .replace("(?i)", "")
+        .replace("(?:", "(");
+    let mut chars = pattern.chars().peekable();
+    while let Some(c) = chars.next() {
+        match c {
+            '\\' if chars.next_if_eq(&'Q').is_some() => {
+                while let Some(c) = chars.next()
+                    && !(c == '\\' && chars.next_if_eq(&'E').is_some())
+                {
+                    address.push(c);
+                }
+            }
+            '\\' => address.extend(chars.next()),
+            '(' => groups.push((address.len(), None)),
+            '|' => match groups.last_mut() {
+                Some((_, end)) => *end = end.or(Some(address.len())),
+                None => break,
+            },
+            ')' => match (groups.pop(), chars.next_if(|c| "?*".contains(*c))) {
+                (Some((end, _)), Some(_)) | (Some((_, Some(end))), None) => address.truncate(end),
+                _ => {}
+            },
+            '.' if chars.next_if_eq(&'*').is_some() => {}
+            '^' | '$' | '?' => {}
+            _ => address.push(c),
+        }
+    }
+    address
+}
+
 /// The URL without what a server never sees.
 pub fn without_fragment(url: &str) -> &str {
     url.split_once('#').map_or(url, |(address, _)| address)
@@ -234,8 +272,14 @@ pub struct Contender<'a> {
 
 /// The index and `evaluationOrder` of each service that may match another's address. Such services
 /// share their orders out again, the most exact first. Access URLs come before other addresses,
-/// since an OIDC client is also known by its id.
-pub fn assign_orders(contenders: &[Contender]) -> Vec<(usize, i64)> {
+/// since an OIDC client is also known by its id. They all come before the `strays`, given by address
+/// and order, that may match too.
+pub fn assign_orders(contenders: &[Contender], strays: &[(String, i64)]) -> Vec<(usize, i64)> {
+    let strays = strays
+        .iter()
+        .map(|(address, order)| (Parts::of(address).overlap_key(), *order))
+        .into_grouping_map()
+        .min();
     let mut families: Vec<_> = contenders
         .par_iter()
         .enumerate()
@@ -245,7 +289,7 @@ pub fn assign_orders(contenders: &[Contender]) -> Vec<(usize, i64)> {
     let mut settled = Vec::new();
     for family in families
         .chunk_by(|one, other| one.0 == other.0)
-        .filter(|family| family.len() > 1)
+        .filter(|family| family.len() > 1 || strays.contains_key(&family[0].0))
     {
         let members = family.iter().map(|(_, at)| *at);
         let orders = members.clone().map(|at| contenders[at].order).sorted();
@@ -263,11 +307,44 @@ pub fn assign_orders(contenders: &[Contender]) -> Vec<(usize, i64)> {
                 order,
             )
         });
-        let mut last = i64::MIN;
+        let (first, mut last) = (settled.len(), i64::MIN);
         for (at, order) in ranked.zip(orders) {
             last = order.max(last + 1);
             settled.push((at, last));
         }
+        if let Some(&stray) = strays.get(&family[0].0) {
+            let lowest = i64::from(i32::MIN) + family.len() as i64;
+            let mut next = stray.max(lowest);
+            for (_, order) in settled[first..].iter_mut().rev() {
+                next = (*order).min(next - 1);
+                *order = next;
+            }
+        }
     }
     settled
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_pattern_gives_its_address_back() {
+        let key = |url: &str| Parts::of(url).overlap_key();
+        for url in [
+            "https://manuels.example",
+            "https://u@Été.example:443/é/(a|b)+[c]*.php?x={1}&y=^$#top",
+            "http://manuels.example:8080?a=1",
+            "app1://in",
+        ] {
+            assert_eq!(key(&plain_address(&of_url(url))), key(url), "{url}");
+        }
+        for pattern in [
+            r"^https://a\.example/x(\?.*)?$",
+            r"https?://a.example/x.*",
+            r"(?i)^(?:\Qhttps://a.example/x\E)",
+        ] {
+            assert_eq!(plain_address(pattern), "https://a.example/x");
+        }
+    }
 }

@@ -21,6 +21,7 @@ pub struct Options {
 pub fn run(settings: &Settings, options: &Options) -> Result<Exit> {
     let database = &settings.database;
     let preview = if options.dry_run {
+        start::refuse_doubtful_adoption(settings)?;
         start::database(settings, Mode::Inspect)?.preview()?
     } else {
         start::database(settings, Mode::Migrate)?.migrate()?

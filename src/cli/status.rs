@@ -22,7 +22,7 @@ pub struct Options {
     #[arg(long)]
     json: bool,
 
-    /// Exit 1, with one line per cause, if a harvest failed or is too old, the batch is overdue or mails are stuck
+    /// Exit 1, with one line per cause, if a harvest failed or is too old, the batch is overdue, mails are stuck or files have no notice
     #[arg(long, conflicts_with = "json")]
     check: bool,
 

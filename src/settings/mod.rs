@@ -3,7 +3,7 @@
 //! [`Settings::load`] finds the file, has `properties` parse it and apply the `GARHARVEST_*`
 //! variables, and then reads each group of directives. Commands that need no database use
 //! [`PartialSettings`]. A wrong value is a `Fatal` error that names its directive; an unknown
-//! directive is only a warning.
+//! or repeated directive is only a warning.
 
 mod database;
 mod http;
@@ -17,7 +17,7 @@ use std::path::{Path, PathBuf};
 use anyhow::Result;
 use chrono::TimeDelta;
 
-pub use self::database::{Database, DatabaseTls, Host, Server, TlsMode};
+pub use self::database::{Conflict, Database, DatabaseTls, Host, Server, TlsMode};
 pub use self::http::HttpSettings;
 pub use self::mail::{MailSettings, Smtp, Tls, Transport};
 pub use self::partial::{PartialSettings, log_dir};
@@ -31,6 +31,8 @@ pub struct Settings {
     pub path: PathBuf,
     pub warnings: Vec<String>,
     pub database: Database,
+    /// Set if `db.name` or `db.host` names another database than the JDBC URL.
+    pub database_conflict: Option<Conflict>,
     pub mail: MailSettings,
     pub log_dir: PathBuf,
     pub log_level: tracing::Level,
@@ -105,6 +107,9 @@ impl Settings {
     fn read(path: &Path, mut p: Properties) -> Result<Self> {
         const MANY: u32 = 1_000_000;
         let database = Database::read(&p)?;
+        let database_conflict = Conflict::find(&p, &database);
+        p.warnings
+            .extend(database_conflict.iter().map(|it| it.message.clone()));
         let mail = MailSettings::read(&mut p)?;
         let dir = |key, name| p.text(key).map_or_else(|| data_dir(name), PathBuf::from);
 
@@ -122,6 +127,7 @@ impl Settings {
         Ok(Self {
             path: path.to_owned(),
             database,
+            database_conflict,
             mail,
             log_dir: dir("log.dir", "logs"),
             log_level: p

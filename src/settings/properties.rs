@@ -5,6 +5,7 @@ use std::sync::LazyLock;
 
 use anyhow::{Result, anyhow};
 use config::{Config, Environment, File, FileStoredFormat, Format, Map, Value};
+use itertools::Itertools;
 use java_properties::{LineContent, PropertiesIter};
 use regex::{Captures, Regex};
 
@@ -87,7 +88,7 @@ impl Properties {
     pub fn parse(text: &str, overrides: Option<Environment>) -> Result<Self> {
         let entries = entries(text)?;
         let unknown = entries.iter().filter(|entry| known(&entry.key).is_none());
-        let warnings = unknown.map(unknown_key).collect();
+        let warnings = unknown.map(unknown_key).chain(repeated(&entries)).collect();
         let config = Config::builder()
             .add_source(File::from_str(text, JavaProperties))
             .add_source(Vec::from_iter(overrides))
@@ -193,6 +194,19 @@ fn known(key: &str) -> Option<&'static str> {
         .find(|known| known.eq_ignore_ascii_case(key))
 }
 
+/// One warning for each directive that is given more than once. It quotes no value.
+fn repeated(entries: &[Entry]) -> impl Iterator<Item = String> {
+    KEYS.iter().filter_map(|key| {
+        let own = entries.iter().filter(|it| it.key.eq_ignore_ascii_case(key));
+        let lines = own.map(|entry| entry.line).collect_vec();
+        let (last, earlier) = lines.split_last().filter(|_| lines.len() > 1)?;
+        Some(format!(
+            "lignes {} et {last} : directive « {key} » répétée ; la dernière l'emporte",
+            earlier.iter().join(", ")
+        ))
+    })
+}
+
 fn unknown_key(entry: &Entry) -> String {
     let Entry { line, key, value } = entry;
     let distance =
@@ -249,6 +263,16 @@ mod tests {
         let warnings = parse("db.pasword=x\nhunter2secret==\n").warnings;
         assert!(warnings[0].contains("« db.pasword »") && warnings[0].contains("« db.pass »"));
         assert!(warnings[1].starts_with("ligne 2") && !warnings[1].contains("hunter"));
+    }
+
+    #[test]
+    fn a_repeated_directive_is_named_with_its_lines_and_the_last_wins() {
+        let properties = parse("db.pass=a\r\n#db.user=a\r\ndb.user=b\r\nDB.Pass:b\r\ndb.pass c");
+        assert_eq!(
+            properties.warnings,
+            ["lignes 1, 4 et 5 : directive « db.pass » répétée ; la dernière l'emporte"]
+        );
+        assert_eq!(properties.text("db.pass").unwrap(), "c");
     }
 
     #[test]

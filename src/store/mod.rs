@@ -39,6 +39,7 @@ pub use self::notices::native_variants::Variant;
 pub use self::notices::removal::Leftover;
 pub use self::notices::writing::AcceptedNotice;
 pub use self::schema::adoption::MigrationPreview;
+pub use self::schema::new_ids::IdsInFiles;
 pub use self::schema::open::Mode;
 pub use crate::support::{NoticeId, RepositoryId, RequestId};
 

@@ -73,6 +73,17 @@ pub fn services() -> Pages<Service> {
 }
 
 impl Db {
+    pub fn all_notice_ids(&mut self) -> Result<HashSet<NoticeId>> {
+        let sql = "SELECT notice_id_interne FROM notice";
+        Ok(HashSet::from_iter(self.rows::<NoticeId>(sql, &[])?))
+    }
+
+    /// Each native variant's id, after its notice's.
+    pub fn all_variant_ids(&mut self) -> Result<HashSet<(NoticeId, i64)>> {
+        let variants = self.all_variants()?.into_iter();
+        Ok(variants.map(|it| (it.notice, it.id)).collect())
+    }
+
     /// The platform whose shared file last served this notice.
     pub fn registry_use(&mut self, notice: NoticeId) -> Result<Option<PlatformKey>> {
         let mut rows = self.select::<UseRow>("WHERE notice_id = ?", &values![notice])?;

@@ -68,3 +68,5 @@ pub const TABLE_BYTES: usize = 128 * MIB;
 /// How long a resource's history outlives it.
 pub const HISTORY_DAYS: i64 = 1096;
 pub const RUNS_KEPT: usize = 30;
+/// How many of the files that have no notice `test` and `status --check` name.
+pub const STRAY_FILES_NAMED: usize = 20;

@@ -71,6 +71,17 @@ impl Folders {
         self.root.join(self.published(kind))
     }
 
+    /// Every folder that holds pictures.
+    pub fn all(&self) -> Vec<PathBuf> {
+        let both = |kind| [self.originals(kind), self.standardised(kind)];
+        PictureKind::ALL.map(both).concat()
+    }
+
+    /// The notice that a picture is named for. `standardise` takes an original of any extension.
+    pub fn notice_of(name: &str) -> Option<NoticeId> {
+        files::id_in_name(name.rsplit_once('.')?.0).map(NoticeId)
+    }
+
     /// The folder that `notice_chemin_vignette` names.
     pub fn published(&self, kind: PictureKind) -> String {
         self.relative("gar", kind)

@@ -4,6 +4,7 @@
 mod adoption;
 mod after_adoption;
 mod schema;
+mod two_databases;
 
 use crate::support::*;
 

@@ -1,6 +1,7 @@
 //! What every command needs: settings, a database server and logs. `readiness` has the `test`
 //! command, which examines them.
 
+mod backups;
 mod database_servers;
 mod logs;
 mod readiness;

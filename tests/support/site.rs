@@ -1,7 +1,6 @@
 //! A site: a folder, a database, a repository and a mail server of one test's own.
 
 use std::fs;
-use std::io::Write;
 use std::path::PathBuf;
 use std::process::{Child, Command};
 
@@ -87,14 +86,15 @@ impl Site {
         self.configure("entrepot_type_moissonnage = 'INCREMENTAL'");
     }
 
-    /// Appends directives; the last of a name wins.
+    /// Appends directives, in the place of earlier ones of the same name.
     pub fn set(&self, lines: &str) {
-        let mut file = fs::File::options()
-            .create(true)
-            .append(true)
-            .open(self.path("gar.properties"))
-            .unwrap();
-        writeln!(file, "{lines}").unwrap();
+        let key = |line: &str| line.split_once('=').map(|(key, _)| key.trim().to_owned());
+        let keys = lines.lines().filter_map(key).collect_vec();
+        let old = fs::read_to_string(self.path("gar.properties")).unwrap_or_default();
+        let kept = old
+            .lines()
+            .filter(|line| key(line).is_none_or(|key| !keys.contains(&key)));
+        self.write("gar.properties", kept.chain([lines, ""]).join("\n"));
     }
 
     pub fn path(&self, name: &str) -> PathBuf {

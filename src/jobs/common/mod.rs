@@ -19,6 +19,7 @@ mod purge_facts;
 mod signals;
 pub mod start;
 pub mod status;
+pub mod stray_files;
 pub mod summary;
 
 pub use self::errors::{failure, fault_lines};

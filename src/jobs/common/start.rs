@@ -1,14 +1,16 @@
 //! What jobs need before their work, each with its MM code when it cannot be had.
 
+use std::net::ToSocketAddrs;
 use std::path::Path;
+use std::time::Duration;
 
-use anyhow::Result;
+use anyhow::{Result, anyhow};
 
 use super::logging::{self, LogName};
-use super::{failure, judging};
+use super::{failure, judging, stray_files};
 use crate::diagnostics::{Code, Fatal};
 use crate::rules::Judge;
-use crate::settings::{self, Settings};
+use crate::settings::{self, Database, Settings};
 use crate::store::repositories::declared::Repository;
 use crate::store::{Db, Mode};
 use crate::support::{RepositoryCode, limits};
@@ -25,14 +27,44 @@ pub fn no_database(settings: &Settings, error: &anyhow::Error) -> Fatal {
 }
 
 pub fn database(settings: &Settings, mode: Mode) -> Result<Db, Fatal> {
-    Db::open(&settings.database, mode, limits::SHORT_CONNECTION_WAIT)
-        .map_err(|error| no_database(settings, &error))
+    open(settings, mode, limits::SHORT_CONNECTION_WAIT)
 }
 
 /// For a job of the night, which waits its turn however many cron has started with it.
 pub fn database_in_turn(settings: &Settings, mode: Mode) -> Result<Db, Fatal> {
-    Db::open(&settings.database, mode, limits::CONNECTION_WAIT)
-        .map_err(|error| no_database(settings, &error))
+    open(settings, mode, limits::CONNECTION_WAIT)
+}
+
+fn open(settings: &Settings, mode: Mode, patience: Duration) -> Result<Db, Fatal> {
+    let is_sqlite = matches!(settings.database, Database::Sqlite(_));
+    if mode == Mode::Migrate || (mode == Mode::ReadWrite && is_sqlite) {
+        refuse_doubtful_adoption(settings)?;
+    }
+    let mut db = Db::open(&settings.database, mode, patience)
+        .map_err(|error| no_database(settings, &error))?;
+    stray_files::reserve_ids(&mut db, settings);
+    Ok(db)
+}
+
+/// Fails if the settings name two databases and the URL's would be adopted, which nothing undoes.
+pub fn refuse_doubtful_adoption(settings: &Settings) -> Result<(), Fatal> {
+    let Some(conflict) = &settings.database_conflict else {
+        return Ok(());
+    };
+    let adopts = database(settings, Mode::Inspect)?
+        .would_adopt()
+        .map_err(|error| no_database(settings, &error))?;
+    let addresses = |host: &str| (host, 0).to_socket_addrs().into_iter().flatten();
+    let is_alias = |(one, other): &(String, String)| {
+        addresses(one).any(|address| addresses(other).any(|it| it == address))
+    };
+    if !adopts || conflict.possible_aliases.iter().any(is_alias) {
+        return Ok(());
+    }
+    Err(settings.wrong(&anyhow!(
+        "reprise refusée, rien n'a été modifié : {}",
+        conflict.message
+    )))
 }
 
 pub fn code(text: &str) -> Result<RepositoryCode, Fatal> {

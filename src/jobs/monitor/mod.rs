@@ -1,13 +1,14 @@
 //! What a monitoring system asks for.
 //!
 //! [`causes`] lists what is wrong, for `status --check`, and [`metrics::text`] gives figures in
-//! Prometheus's text format. Both only read the database.
+//! Prometheus's text format. Both only read.
 
 pub mod metrics;
 
 use anyhow::Result;
 use chrono::{DateTime, Utc};
 
+use crate::jobs::common::stray_files;
 use crate::jobs::common::summary::{Ending, Summary};
 use crate::settings::Settings;
 use crate::store::Db;
@@ -67,5 +68,6 @@ pub fn causes(db: &mut Db, settings: &Settings, only: Option<&str>) -> Result<Ve
             en(stuck, "mail is|mails are")
         )
     }));
+    causes.extend(stray_files::report(db, settings)?);
     Ok(causes)
 }

@@ -4,7 +4,7 @@ use anyhow::{Result, ensure};
 use itertools::Itertools;
 
 use super::{Checklist, Finding, folders};
-use crate::jobs::common::start;
+use crate::jobs::common::{start, stray_files};
 use crate::settings::{Database, Settings};
 use crate::store::repositories::declared::Repository;
 use crate::store::{Db, Mode};
@@ -20,7 +20,7 @@ pub fn examine(list: &mut Checklist, settings: &Settings) -> Vec<Repository> {
         "restore the rows that migrations/0001_tables.sql lists",
         reference(&mut db),
     );
-    contents(list, &mut db).unwrap_or_else(|error| {
+    contents(list, &mut db, settings).unwrap_or_else(|error| {
         list.item("rows", "mend what the error names", Err(error));
         Vec::new()
     })
@@ -59,6 +59,10 @@ fn usable(list: &mut Checklist, settings: &Settings) -> Option<Db> {
         }
     };
     list.item("database", REMEDY, Ok(Finding::Passed(name.to_string())));
+    if let Err(fatal) = start::refuse_doubtful_adoption(settings) {
+        list.item("tables", "name one database only", Err(fatal.into()));
+        return None;
+    }
     if let Some(version) = outdated {
         list.warn("tables", "not this version's; the next job migrates them");
         return Db::blank().ok().filter(|_| version == 0);
@@ -89,7 +93,7 @@ fn privileges(db: &mut Db) -> Result<Finding> {
     })
 }
 
-fn contents(list: &mut Checklist, db: &mut Db) -> Result<Vec<Repository>> {
+fn contents(list: &mut Checklist, db: &mut Db, settings: &Settings) -> Result<Vec<Repository>> {
     for (table, consequence) in [
         ("plateforme", "no web resource gets a registry file"),
         ("abonnement", "the purge knows of no subscription"),
@@ -105,6 +109,9 @@ fn contents(list: &mut Checklist, db: &mut Db) -> Result<Vec<Repository>> {
     }
     for clash in clashes(db)? {
         list.warn("identity", clash);
+    }
+    if let Some(strays) = stray_files::report(db, settings)? {
+        list.warn("files", strays);
     }
     db.repositories()
 }

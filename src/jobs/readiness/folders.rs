@@ -10,7 +10,7 @@ use super::{Checklist, Finding};
 use crate::settings::{Settings, Transport};
 use crate::store::repositories::declared::Repository;
 use crate::support::files;
-use crate::thumbnails::{Folders, PictureKind};
+use crate::thumbnails::Folders;
 
 pub fn examine(list: &mut Checklist, settings: &Settings, repositories: &[Repository]) {
     const REMEDY: &str = "let this account write there, or name another folder";
@@ -38,11 +38,9 @@ pub fn examine(list: &mut Checklist, settings: &Settings, repositories: &[Reposi
 
 fn shelves(root: &Path, repositories: &[Repository]) -> Vec<PathBuf> {
     let codes = repositories.iter().filter_map(|one| one.code.parse().ok());
-    let of = |code| {
-        let folders = Folders::new(root, &code);
-        PictureKind::ALL.map(|kind| [folders.originals(kind), folders.standardised(kind)])
-    };
-    codes.flat_map(of).flatten().collect()
+    codes
+        .flat_map(|code| Folders::new(root, &code).all())
+        .collect()
 }
 
 /// SQLite needs its folder for the journal, and the jobs put their locks beside the file.

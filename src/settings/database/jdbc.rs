@@ -41,7 +41,7 @@ fn key(name: &str) -> String {
     name.trim().to_lowercase().replace(['-', '_'], "")
 }
 
-fn decoded(text: &str) -> String {
+pub fn decoded(text: &str) -> String {
     percent_decode_str(text).decode_utf8_lossy().into_owned()
 }
 

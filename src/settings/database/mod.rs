@@ -3,6 +3,7 @@
 //! `Database::read` has `jdbc` split the URL and `tls` read its security parameters. An error never
 //! quotes the URL, which may hold a password.
 
+mod conflict;
 mod jdbc;
 mod tls;
 
@@ -11,6 +12,7 @@ use std::path::PathBuf;
 use anyhow::{Context, Result, bail};
 use itertools::Itertools;
 
+pub use self::conflict::Conflict;
 pub use self::jdbc::Host;
 pub use self::tls::{DatabaseTls, TlsMode};
 use super::properties::Properties;

@@ -39,6 +39,9 @@ pub(in crate::store) struct HeldLock {
     pub is_lost: bool,
 }
 
+/// Given a table and an id, returns in order the ids from there on that new rows must not take.
+type ReservedIds = Box<dyn Fn(&str, i64) -> Vec<i64> + Send>;
+
 pub struct Db {
     link: Option<Link>,
     runtime: Runtime,
@@ -50,6 +53,7 @@ pub struct Db {
     pub(in crate::store) server: ServerInfo,
     /// The named locks to take again on a new connection.
     pub(in crate::store) locks: Vec<HeldLock>,
+    pub(in crate::store) reserved_ids: Option<ReservedIds>,
 }
 
 /// The same code for both drivers, whose types share no usable trait.
@@ -99,6 +103,7 @@ impl Db {
             patience,
             server: ServerInfo::new(&HashMap::new()),
             locks: Vec::new(),
+            reserved_ids: None,
         };
         if let (Database::Sqlite(path), true) = (database, writes) {
             create_private(path);

@@ -95,6 +95,15 @@ impl Db {
         Ok(Some(self.stored_version()?).filter(|version| *version < VERSION))
     }
 
+    /// Whether these are the Java harvester's tables, which a migration would take over.
+    pub fn would_adopt(&mut self) -> Result<bool> {
+        // A first migration that was killed leaves a version table, and no notice.
+        Ok(self.stored_version()? == 0
+            && !self.column_names("notice")?.is_empty()
+            && (self.column_names("garharvest_migration_step")?.is_empty()
+                || self.has_rows("notice")?))
+    }
+
     /// What `migrate` would do or meet.
     pub fn preview(&mut self) -> Result<MigrationPreview> {
         let mut preview = MigrationPreview::default();
@@ -110,10 +119,7 @@ impl Db {
             |table| current == 0 || missing.contains_key(table),
             &mut preview,
         )?;
-        // A first migration that was killed leaves a version table, and no notice.
-        preview.adopts = current == 0
-            && !self.column_names("notice")?.is_empty()
-            && (missing.contains_key("garharvest_migration_step") || self.has_rows("notice")?);
+        preview.adopts = self.would_adopt()?;
         preview.has_work = true;
         let absent = missing
             .into_iter()

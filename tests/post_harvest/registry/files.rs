@@ -87,9 +87,6 @@ fn only_our_obsolete_files_go_and_lost_ones_come_back(site: &Site) {
         "ressourceCAS-777.json",
         "spglobal-autre-00.json",
     ];
-    for name in foreign.into_iter().chain(["ressourceSAML-1.json"]) {
-        site.write(&format!("registry/{name}"), "{}");
-    }
     let ours = || {
         site.files("registry")
             .into_iter()
@@ -97,11 +94,15 @@ fn only_our_obsolete_files_go_and_lost_ones_come_back(site: &Site) {
             .collect_vec()
     };
     site.add_platform();
-    site.harvest_and_post_harvest([
+    site.serve_and_harvest([
         notice("a").app(1).app(2),
         notice("b"),
         notice("r").rtc("@a"),
     ]);
+    for name in foreign.into_iter().chain(["ressourceSAML-1.json"]) {
+        site.write(&format!("registry/{name}"), "{}");
+    }
+    site.post_harvest();
     assert_eq!(
         ours(),
         [
@@ -189,9 +190,9 @@ fn a_file_that_cannot_be_written_stops_no_other_and_keeps_its_flag() {
 #[test]
 fn the_originals_files_stay_until_their_platform_is_known() {
     let site = Site::sqlite();
+    site.serve_and_harvest([notice("a")]);
     site.write("registry/ressourceSAML-1.json", "{}");
-    site.harvest_and_post_harvest([notice("a")])
-        .says("0 removed, 1 without");
+    site.post_harvest().says("0 removed, 1 without");
     site.post_harvest().says("0 removed");
     site.add_platform();
     site.post_harvest().says("1 written, 1 removed");

@@ -155,6 +155,7 @@ fn a_kept_file_gives_way_to_whoever_takes_its_url() {
 #[test]
 fn a_kept_file_of_the_originals_is_narrowed_only_if_it_matches_anothers_url() {
     let site = Site::sqlite();
+    site.serve_and_harvest([on("09", notice("a")), on("09", notice("b")), notice("ab")]);
     for (id, name) in [(1, "a"), (2, "b")] {
         site.write(
             &format!("registry/ressourceCAS-{id}.json"),
@@ -162,8 +163,7 @@ fn a_kept_file_of_the_originals_is_narrowed_only_if_it_matches_anothers_url() {
         );
     }
     site.add_platform();
-    site.harvest_and_post_harvest([on("09", notice("a")), on("09", notice("b")), notice("ab")])
-        .says("2 written");
+    site.post_harvest().says("2 written");
     for (path, id) in [("a", 1), ("bb", 2), ("ab", 3)] {
         let found = cas_finds(&site, &format!("https://manuels.example/{path}"));
         assert_eq!(found, Some(format!("ressourceCAS-{id}.json")));

@@ -80,10 +80,11 @@ fn hjson_and_other_encodings_are_read() {
         utf16(hjson),
         windows_1252(hjson),
     ];
+    site.serve_and_harvest(notices(4));
     for (id, bytes) in (1..).zip(forms) {
         site.write(&format!("registry/ressourceCAS-{id}.json"), bytes);
     }
-    site.harvest_and_post_harvest(notices(4));
+    site.post_harvest();
     for id in 1..=4 {
         let service = service(&site, &format!("ressourceCAS-{id}.json"));
         assert_eq!(

@@ -7,6 +7,7 @@ use rayon::prelude::*;
 use super::inventory::FileState;
 use super::kept::{self, Kept};
 use super::needs::Needs;
+use super::strays;
 use crate::cas::folder::{self, Comparison};
 use crate::cas::ids::{self, Claim, Precedence};
 use crate::cas::patterns::{self, Contender};
@@ -81,7 +82,7 @@ pub fn outcomes(
     mut wanted: Vec<Wanted>,
 ) -> Vec<(String, Result<Outcome>)> {
     let mut kept = Kept::all(needs);
-    assign_orders(&mut wanted, &mut kept);
+    assign_orders(needs, &mut wanted, &mut kept);
     assign_ids(needs, &mut wanted, &mut kept);
     let served = wanted.iter().map(|one| &*one.file.address).collect_vec();
     kept::avoid_overlaps(&mut kept, &needs.urls, &served);
@@ -108,7 +109,8 @@ pub fn outcomes(
     outcomes
 }
 
-fn assign_orders(wanted: &mut [Wanted], kept: &mut [Kept]) {
+fn assign_orders(needs: &Needs, wanted: &mut [Wanted], kept: &mut [Kept]) {
+    let strays = strays::orders(needs, wanted.iter().map(|one| &one.file));
     let of_wanted = wanted.iter().map(|Wanted { file, .. }| Contender {
         address: &file.address,
         kind: file.kind,
@@ -129,7 +131,7 @@ fn assign_orders(wanted: &mut [Wanted], kept: &mut [Kept]) {
             ))
         })
         .unzip();
-    for (at, order) in patterns::assign_orders(&of_wanted.chain(of_kept).collect_vec()) {
+    for (at, order) in patterns::assign_orders(&of_wanted.chain(of_kept).collect_vec(), &strays) {
         match at.checked_sub(wanted.len()) {
             None => wanted[at].amend("evaluationOrder", order),
             Some(at) => kept[owned[at]].order = Some(order),

@@ -15,6 +15,7 @@ mod inventory;
 mod kept;
 mod needs;
 mod plan;
+mod strays;
 #[cfg(test)]
 mod tests;
 mod unserved;
