@@ -15,7 +15,8 @@ fn nothing_is_purged_until_subscriptions_are_known() {
     for lift in lifts {
         let site = original("UPDATE notice SET notice_supprime = 1 WHERE notice_id_interne = 8");
         site.run(&["migrate"]).exits(0).says("nothing is purged");
-        site.post_harvest().says("0 purged");
+        site.harvest_and_post_harvest([notice("a")])
+            .says("0 purged");
         site.log("post-moissonnage")
             .has("Purge suspendue pour 1 notice ");
         lift(&site);
@@ -86,6 +87,7 @@ fn a_refused_removal_leaves_rows_and_files(site: &Site) {
     site.db.execute(
         "UPDATE notice SET notice_supprime = 1, notice_date_modification = '2020-01-01 00:00:00'",
     );
+    site.serve_and_harvest([]);
     site.run(&["post-harvest"]).exits(1).says("2 purged");
     assert_eq!(site.files("registry"), ["ressourceCAS-2.json"]);
     assert!(site.path("img/pub/gar/2.png").exists());

@@ -4,6 +4,7 @@
 mod descriptors;
 mod disturbances;
 mod dry_run;
+mod evidence;
 mod families;
 mod orphans;
 mod purge;

@@ -116,7 +116,8 @@ on_both!(the_former_record_gets_in_again_once_an_unclaimed_transfer_is_purged);
 
 fn the_former_record_gets_in_again_once_an_unclaimed_transfer_is_purged(site: &Site) {
     site.incremental();
-    site.declare("other", &Repository::start());
+    let other = Repository::start();
+    site.declare("other", &other);
     site.harvest_and_post_harvest([notice("a")]);
     site.run(&["transfer", "ark:/99999/a", "--to", "other"])
         .exits(0);
@@ -126,6 +127,8 @@ fn the_former_record_gets_in_again_once_an_unclaimed_transfer_is_purged(site: &S
     site.post_harvest();
     site.db
         .execute("UPDATE notice SET notice_date_modification = '2020-01-01 00:00:00'");
+    site.post_harvest().says("0 purged");
+    site.run(&["harvest", "other"]).exits(0);
     site.post_harvest().says("1 purged");
     site.harvest().exits(0).says("1 created");
 }

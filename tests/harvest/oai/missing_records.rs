@@ -123,7 +123,7 @@ fn enquiries_are_limited_and_the_guard_against_mass_disappearance_holds() {
     ));
     overstate(&site);
     site.harvest().exits(1).complains(
-        "MM-91 Disparition massive de notices ; aucune n'est marquée manquante : 1000 notices",
+        "MM-91 Disparition massive de notices ; aucune n'est marquée manquante : 1098 notices",
     );
     assert_eq!(enquiries(&site).len(), 1000);
     site.oai.serve(["n0", "n0"].map(notice));
