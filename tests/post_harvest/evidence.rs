@@ -77,7 +77,10 @@ fn a_record_in_any_form_keeps_its_resource_until_it_is_withdrawn(site: &Site) {
         site.run(&["show", "ark:/99999/a"]).says(&name);
         site.run(&["post-harvest", "--dry-run"]).says(&name);
     }
-    site.serve_and_harvest([notice("b"), rejected("c").mother("@a", "")]);
+    site.serve_and_harvest([
+        notice("b"),
+        notice("c").mother("@a", "").without("title", ""),
+    ]);
     site.run(&["post-harvest", "--dry-run"])
         .says("would purge oai:a");
     site.post_harvest().says("1 purged");

@@ -98,11 +98,7 @@ pub fn run(
         sound.take_if(|_| !absences.are_settled(may_be_marked));
     }
     sound.take_if(|listing| listing.is_doubtful() || summary.outcome == Ending::Failed);
-    offers::record(
-        harvest,
-        &mut writer,
-        sound.is_some() && query.from.is_none(),
-    )?;
+    writer.record_evidence(sound.is_some() && query.from.is_none())?;
     let Some(listing) = sound else {
         return Ok(None);
     };
@@ -121,7 +117,7 @@ pub fn run(
 
 /// It is asked after the incremental list, which may bring a notice back, delete one or end an offer.
 fn purge_needs_a_list(harvest: &Harvest, writer: &mut Writer) -> Result<bool> {
-    offers::record(harvest, writer, false)?;
+    writer.record_evidence(false)?;
     let waiting = offers::awaiting_a_list(harvest, writer.db)?.len();
     if waiting > 0 {
         tracing::info!(

@@ -9,12 +9,12 @@ use itertools::Itertools;
 use super::Harvest;
 use super::judged::Judged;
 use super::record_lookup::RecordLookup;
-use super::writer::Writer;
+use super::seen_records::SeenRecords;
 use crate::admission::record::Decision;
 use crate::admission::{offers, purge};
 use crate::jobs::common::{PurgeFacts, stop_if_asked};
 use crate::oai::{Answer, Content, Record};
-use crate::store::repositories::declared::Repository;
+use crate::store::repositories::declared::{Lock, Repository};
 use crate::store::{self, Db, NoticeId, PAGE, Tx};
 use crate::support::limits;
 
@@ -73,17 +73,14 @@ impl Offers {
 /// Stores what the harvest has shown of each deleted notice so far. Only a sound list from the
 /// beginning `proves_absence`.
 pub fn record(
-    Harvest { repository, .. }: &Harvest,
-    writer: &mut Writer,
+    db: &mut Db,
+    lock: &Lock,
+    repository: &Repository,
+    seen: &SeenRecords,
+    offers: &Offers,
     proves_absence: bool,
 ) -> Result<()> {
-    let deleted = writer.db.deleted_in(repository.id)?;
-    let Some(lock) = writer.lock else {
-        return Ok(());
-    };
-    let Writer {
-        db, seen, offers, ..
-    } = writer;
+    let deleted = db.deleted_in(repository.id)?;
     let is_withdrawn = |name: &str| seen.get(name).is_some_and(|seen| seen.deleted);
     let standing = offers.known.iter().filter(|(_, name)| !is_withdrawn(name));
     let offered: HashMap<NoticeId, &String> = standing.map(|(id, name)| (*id, name)).collect();

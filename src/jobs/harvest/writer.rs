@@ -8,7 +8,7 @@ use itertools::Itertools;
 use super::effects::carry_out;
 use super::journal::{Entry, Journal};
 use super::judged::{Judged, judge_batch};
-use super::offers::Offers;
+use super::offers::{self, Offers};
 use super::seen_records::SeenRecords;
 use super::waiting::Waiting;
 use super::{Harvest, stored};
@@ -33,7 +33,7 @@ pub struct Writer<'a> {
     pub lock: Option<&'a Lock>,
     pub journal: &'a mut Journal,
     pub seen: SeenRecords,
-    pub offers: Offers,
+    offers: Offers,
     /// In a dry run, what the notices accepted so far would hold.
     dry_run_claims: Claims,
     phase: Phase,
@@ -131,6 +131,21 @@ impl<'a> Writer<'a> {
     pub fn abandon(&mut self, harvest: &Harvest) -> Result<()> {
         self.phase = Phase::Broken;
         self.decide_waiting(harvest)
+    }
+
+    /// Stores the purge's evidence, unless this is a dry run.
+    pub fn record_evidence(&mut self, proves_absence: bool) -> Result<()> {
+        let Some(lock) = self.lock else {
+            return Ok(());
+        };
+        offers::record(
+            self.db,
+            lock,
+            self.repository,
+            &self.seen,
+            &self.offers,
+            proves_absence,
+        )
     }
 
     fn decide_waiting(&mut self, harvest: &Harvest) -> Result<()> {
