@@ -8,3 +8,11 @@ CREATE TABLE garharvest_evidence (
   source CHAR(32) NOT NULL,
   offered_by VARCHAR(1100)
 );
+
+-- How many subscriptions were running for each resource before an import dropped most of them.
+-- `resource_key` is a digest of the identifier, but for case and surrounding spaces.
+CREATE TABLE garharvest_purge_hold (
+  resource_key CHAR(32) NOT NULL PRIMARY KEY,
+  running INT NOT NULL,
+  dropped_at DATETIME NOT NULL
+);

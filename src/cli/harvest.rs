@@ -13,30 +13,29 @@ use crate::jobs::harvest::{self, Entry, Harvest, Harvested};
 use crate::settings::Settings;
 use crate::store::Mode;
 
-#[derive(clap::Args, Default)]
+#[derive(clap::Args, Default, PartialEq)]
 pub struct Options {
     /// For a harvest: list everything, even if the repository is INCREMENTAL
-    #[arg(long, requires = "harvest")]
+    #[arg(long)]
     full: bool,
 
-    /// For a harvest: say what would change; write, lock and mail nothing
-    #[arg(long, requires = "harvest")]
+    /// For a harvest or a reset: say what would change; write, lock and mail nothing
+    #[arg(long)]
     pub dry_run: bool,
 
     /// For a harvest: mark vanished notices as missing however many they are
-    #[arg(long, requires = "harvest")]
+    #[arg(long)]
     allow_mass_missing: bool,
 
     /// For a harvest: print the result as JSON
-    #[arg(long, requires = "harvest")]
+    #[arg(long)]
     json: bool,
 }
 
 #[derive(clap::Args)]
 pub struct Subcommand {
     /// The repository's code
-    #[arg(value_name = "CODE")]
-    pub harvest: String,
+    pub code: String,
 
     #[command(flatten)]
     pub options: Options,

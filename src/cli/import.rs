@@ -37,9 +37,19 @@ pub fn run(settings: &Settings, options: &Options) -> Result<Exit> {
         Table::Editeur => Target::Publishers,
         Table::Plateforme => Target::Platforms,
     };
-    let rows = import::run(settings, target, &options.file, &|label, text| {
+    let (rows, losses) = import::run(settings, target, &options.file, &|label, text| {
         complain(label, text)
     })?;
     say!("{} imported", en(rows, "row~"));
+    if replace {
+        say!(
+            "{} dropped, {} of them running",
+            en(losses.dropped.rows, "row~"),
+            losses.dropped.running
+        );
+    }
+    if let Some(hold) = losses.hold {
+        say!("warning: {hold}");
+    }
     Ok(Exit::Done)
 }

@@ -38,7 +38,8 @@ mod transfer;
 mod vocab;
 
 use std::io::Write;
-use std::path::PathBuf;
+use std::mem::take;
+use std::path::{Path, PathBuf};
 
 use anyhow::Result;
 use clap::error::ErrorKind;
@@ -59,7 +60,7 @@ const EXIT_CODES: &str = "Exit status:
 
 /// Harvests ScoLOMFR notices from OAI-PMH repositories into the GAR's database
 #[derive(Parser)]
-#[command(version, arg_required_else_help = true, after_help = EXIT_CODES, max_term_width = 110)]
+#[command(version, disable_version_flag = true, arg_required_else_help = true, after_help = EXIT_CODES, max_term_width = 110)]
 struct Cli {
     /// Harvest the repository that has this code
     #[arg(long, value_name = "CODE")]
@@ -76,6 +77,10 @@ struct Cli {
     #[arg(long, value_name = "FILE", global = true)]
     config: Option<PathBuf>,
 
+    /// Print version
+    #[arg(short = 'V', long)]
+    version: bool,
+
     #[command(subcommand)]
     command: Option<Command>,
 }
@@ -89,7 +94,7 @@ enum Command {
     /// Harvest one repository
     Harvest(harvest::Subcommand),
     /// Remove all that was harvested from a repository, and keep its configuration
-    Reset { code: String },
+    Reset(reset::Options),
     /// Check the installation, without sending any mail
     Test,
     /// Make the GAR's thumbnails from the publishers' pictures
@@ -130,6 +135,8 @@ enum Command {
     Completions { shell: clap_complete::Shell },
     /// Print the manual page
     Man,
+    #[command(skip)]
+    Version,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -187,9 +194,11 @@ fn print_json(value: &impl serde::Serialize) -> Result<()> {
 }
 
 pub fn run() -> Result<Exit> {
-    let cli = Cli::parse();
-    let (config, log) = (cli.config.clone(), cli.log());
-    dispatch(cli).inspect_err(|error| {
+    let mut cli = Cli::parse();
+    let config = cli.config.take();
+    let command = cli.into_command();
+    let log = command.log();
+    dispatch(config.as_deref(), command).inspect_err(|error| {
         if let Some(log) = log {
             start::log_early_refusal(config.as_deref(), &log, error);
         }
@@ -197,29 +206,54 @@ pub fn run() -> Result<Exit> {
 }
 
 impl Cli {
+    /// Turns `--harvest` and `--reset` into their commands. Each takes its own flags, and a flag that
+    /// is left over is refused. clap's `requires` cannot do this: it is waived as soon as an argument
+    /// that conflicts with the required one is given.
+    fn into_command(self) -> Command {
+        let mut flags = self.harvesting;
+        let command = match (self.harvest, self.reset, self.version, self.command) {
+            (Some(code), None, false, None) => Command::Harvest(harvest::Subcommand {
+                code,
+                options: take(&mut flags),
+            }),
+            (None, Some(code), false, None) => Command::Reset(reset::Options {
+                code,
+                dry_run: take(&mut flags.dry_run),
+            }),
+            (None, None, true, None) => Command::Version,
+            (None, None, false, Some(command)) => command,
+            _ => wrong_usage("give one of --harvest CODE, --reset CODE, --version or a command"),
+        };
+        if flags != harvest::Options::default() {
+            wrong_usage(
+                "--full, --allow-mass-missing and --json go with --harvest, and --dry-run with \
+                 --harvest or --reset; a command's own options follow its name",
+            );
+        }
+        command
+    }
+}
+
+impl Command {
     /// The log that the job would open.
     fn log(&self) -> Option<LogName> {
-        match (self.harvest.as_ref().or(self.reset.as_ref()), &self.command) {
-            (Some(code), _) => (!self.harvesting.dry_run).then(|| LogName::harvest(code)),
-            (_, Some(Command::Standardise(options))) => Some(LogName::standardise(
+        match self {
+            Self::Standardise(options) => Some(LogName::standardise(
                 options.code.as_deref().unwrap_or("tous"),
             )),
-            (_, Some(Command::Harvest(command))) => {
-                (!command.options.dry_run).then(|| LogName::harvest(&command.harvest))
+            Self::Harvest(command) => {
+                (!command.options.dry_run).then(|| LogName::harvest(&command.code))
             }
-            (_, Some(Command::Reset { code })) => Some(LogName::harvest(code)),
-            (_, Some(Command::Night(_))) => Some(LogName::night()),
-            (_, Some(Command::PostHarvest(options))) => {
-                (!options.dry_run).then(LogName::post_harvest)
-            }
-            (_, Some(Command::Notify(_))) => Some(LogName::notify()),
+            Self::Reset(options) => (!options.dry_run).then(|| LogName::harvest(&options.code)),
+            Self::Night(_) => Some(LogName::night()),
+            Self::PostHarvest(options) => (!options.dry_run).then(LogName::post_harvest),
+            Self::Notify(_) => Some(LogName::notify()),
             _ => None,
         }
     }
 }
 
-fn dispatch(cli: Cli) -> Result<Exit> {
-    let config = cli.config.as_deref();
+fn dispatch(config: Option<&Path>, command: Command) -> Result<Exit> {
     let settings = || -> Result<Settings> {
         let settings = Settings::load(config)?;
         settings
@@ -236,20 +270,14 @@ fn dispatch(cli: Cli) -> Result<Exit> {
             .for_each(|warning| complain("warning", warning));
         Ok(partial)
     };
-    let command = match (cli.harvest, cli.reset, cli.command) {
-        (Some(code), None, None) => return harvest::run(&settings()?, &code, &cli.harvesting),
-        (None, Some(code), None) => return reset::run(&settings()?, &code),
-        (None, None, Some(command)) => command,
-        _ => wrong_usage("give one of --harvest CODE, --reset CODE or a command"),
-    };
     match command {
         Command::Test => test::run(&Settings::load(config)?),
         Command::Standardise(options) => standardise::run(&settings()?, &options),
         Command::PostHarvest(options) => post_harvest::run(settings()?, &options),
         Command::Night(options) => night::run(&settings()?, &options),
         Command::Show(options) => show::run(&settings()?, &options),
-        Command::Harvest(command) => harvest::run(&settings()?, &command.harvest, &command.options),
-        Command::Reset { code } => reset::run(&settings()?, &code),
+        Command::Harvest(command) => harvest::run(&settings()?, &command.code, &command.options),
+        Command::Reset(options) => reset::run(&settings()?, &options),
         Command::Notify(command) => notify::run(&settings()?, &command),
         Command::Dcp(command) => dcp::run(&settings()?, &command),
         Command::Transfer(options) => transfer::run(&settings()?, &options),
@@ -264,6 +292,10 @@ fn dispatch(cli: Cli) -> Result<Exit> {
         Command::Export(options) => export::run(&settings()?, &options),
         Command::Completions { shell } => manual::completions(shell),
         Command::Man => manual::man(),
+        Command::Version => {
+            say!("{}", Cli::command().render_version().trim_end());
+            Ok(Exit::Done)
+        }
         Command::Demo(options) => demo::run(options),
     }
 }

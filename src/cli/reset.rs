@@ -1,26 +1,79 @@
-//! `--reset CODE`
+//! `--reset CODE`, or `reset CODE`
 
 use anyhow::Result;
+use itertools::Itertools;
 
 use super::Exit;
 use crate::jobs::common::logging::{self, LogName};
 use crate::jobs::common::start;
-use crate::jobs::reset;
+use crate::jobs::reset::{self, Plan};
 use crate::settings::Settings;
 use crate::store::Mode;
 use crate::support::text::plural::en;
 
-pub fn run(settings: &Settings, code: &str) -> Result<Exit> {
-    let code = start::code(code)?;
+#[derive(clap::Args)]
+pub struct Options {
+    /// The repository's code
+    pub code: String,
+
+    /// Say what would be removed; write, lock and mail nothing
+    #[arg(long)]
+    pub dry_run: bool,
+}
+
+pub fn run(settings: &Settings, options: &Options) -> Result<Exit> {
+    let code = start::code(&options.code)?;
+    if options.dry_run {
+        let mut db = start::database(settings, Mode::ReadOnly)?;
+        let repository = start::repository(settings, &mut db, &code)?;
+        let plan = Plan::of(&mut db, settings, &code, repository.id)?;
+        list(&plan)?;
+        say!(
+            "{code}: dry run; {} would be removed, {}",
+            en(plan.notices.len(), "notice~"),
+            losses(&plan)
+        );
+        return Ok(Exit::Done);
+    }
     let _log = logging::open(settings, &LogName::harvest(&code));
-    let removed = start::logged(|| {
+    let plan = start::logged(|| {
         let mut db = start::database(settings, Mode::ReadWrite)?;
         let repository = start::repository(settings, &mut db, &code)?;
         reset::reset(&mut db, settings, &code, &repository)
     })?;
     say!(
         "{code}: {} removed; the next harvest starts from the beginning",
-        en(removed, "notice~")
+        en(plan.notices.len(), "notice~")
     );
+    say!("{}", losses(&plan));
     Ok(Exit::Done)
+}
+
+fn list(plan: &Plan) -> Result<()> {
+    for notice in &plan.notices {
+        let subscribed =
+            (notice.subscriptions > 0).then(|| en(notice.subscriptions, "running subscription~"));
+        let granted = (!notice.attributes.is_empty())
+            .then(|| format!("granted {}", notice.attributes.join(" ")));
+        let details = subscribed
+            .into_iter()
+            .chain(granted)
+            .map(|detail| format!("; {detail}"));
+        say!("would remove {}{}", notice.identifier, details.format(""));
+    }
+    for file in &plan.files {
+        say!("would remove {}", file.display());
+    }
+    Ok(())
+}
+
+fn losses(Plan { notices, files }: &Plan) -> String {
+    let attributes: usize = notices.iter().map(|notice| notice.attributes.len()).sum();
+    let subscriptions: usize = notices.iter().map(|notice| notice.subscriptions).sum();
+    format!(
+        "with {} and {}, leaving {} without a resource",
+        en(attributes, "granted attribute~"),
+        en(files.len(), "file~"),
+        en(subscriptions, "running subscription~")
+    )
 }

@@ -22,7 +22,7 @@ pub struct Options {
     #[arg(long)]
     json: bool,
 
-    /// Exit 1, with one line per cause, if a harvest failed or is too old, the batch is overdue, mails are stuck or files have no notice
+    /// Exit 1, with one line per cause, if a harvest failed or is too old, the batch is overdue, an import holds the purge, mails are stuck or files have no notice
     #[arg(long, conflicts_with = "json")]
     check: bool,
 
@@ -72,7 +72,7 @@ pub fn run(settings: &Settings, options: &Options) -> Result<Exit> {
             .iter()
             .map(|one| Status::of(&mut db, settings, one))
             .collect::<Result<_>>()?;
-        for line in monitor::metrics::text(&mut db, &all)?.lines() {
+        for line in monitor::metrics::text(&mut db, settings, &all)?.lines() {
             say!("{line}");
         }
         return Ok(Exit::Done);

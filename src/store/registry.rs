@@ -9,7 +9,7 @@ use crate::store::db::paging::Pages;
 use crate::store::db::row::{Select, row, table};
 use crate::store::db::value::values;
 use crate::store::reference::PlatformKey;
-use crate::store::{Db, NoticeId, Tx, Variant};
+use crate::store::{Db, NoticeId, RepositoryId, Tx, Variant};
 
 row! {
     "notice
@@ -90,14 +90,22 @@ impl Db {
         Ok(rows.pop().map(|row| row.entry().1))
     }
 
-    /// Those that notices name, and those whose files still serve a notice.
-    pub fn platforms_in_use(&mut self) -> Result<HashSet<PlatformKey>> {
+    /// Those that the other repositories' notices name, or whose files still serve one of them.
+    pub fn platforms_used_outside(
+        &mut self,
+        repository: RepositoryId,
+    ) -> Result<HashSet<PlatformKey>> {
         let sql = format!(
-            "SELECT DISTINCT {} FROM notice_vcard WHERE noticevcard_role_contact = 'DTR'",
+            "SELECT DISTINCT {} FROM notice_vcard
+             JOIN notice ON notice_id_interne = noticevcard_id_notice
+             WHERE noticevcard_role_contact = 'DTR' AND notice_id_entrepot <> ?",
             PlatformKey::columns()
         );
-        let named = self.rows(&sql, &[])?;
-        Ok(self.registry_uses()?.into_values().chain(named).collect())
+        let served = "SELECT DISTINCT dtr, platform FROM garharvest_registry_use u
+            JOIN notice ON notice_id_interne = u.notice_id WHERE notice_id_entrepot <> ?";
+        let mut used = HashSet::from_iter(self.rows(&sql, &values![repository])?);
+        used.extend(self.rows::<PlatformKey>(served, &values![repository])?);
+        Ok(used)
     }
 
     pub fn registry_seals(&mut self) -> Result<Seals> {

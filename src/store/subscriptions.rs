@@ -3,11 +3,11 @@
 //! Identifiers are matched in memory, since no collation compares them alike on every database.
 
 use anyhow::Result;
-use chrono::NaiveDate;
+use chrono::{NaiveDate, NaiveDateTime, TimeDelta};
 
-use crate::admission::subscriptions::{Subscriptions, resource_key};
+use crate::admission::subscriptions::{Hold, LargeDrop, Subscriptions, resource_key};
 use crate::store::db::row::{row, table};
-use crate::store::{Db, MemoTopic, Memos, Tx};
+use crate::store::{Db, MemoTopic, Memos, Tx, now};
 use crate::support::datestamp;
 
 table! {
@@ -27,6 +27,15 @@ row! {
         resource: String = "id_ressource",
         start: String = "CAST(date_debut AS CHAR)",
         end: String = "CAST(date_fin AS CHAR)",
+    }
+}
+
+table! {
+    "garharvest_purge_hold",
+    struct HoldRow {
+        resource_key: String = "resource_key",
+        running: i64 = "running",
+        dropped_at: NaiveDateTime = "dropped_at",
     }
 }
 
@@ -67,10 +76,32 @@ impl Db {
         Ok(())
     }
 
-    /// After an adoption, an empty `abonnement` means that nobody has filled it yet, and not that no
-    /// school needs the deleted notices.
-    pub fn is_purge_held(&mut self) -> Result<bool> {
-        Ok(!self.memos(MemoTopic::PurgeHeld)?.is_empty() && !self.has_rows("abonnement")?)
+    /// The last import that held the purge, which it may no longer do.
+    pub fn large_drop(&mut self) -> Result<Option<LargeDrop>> {
+        let rows: Vec<HoldRow> = self.select("", &[])?;
+        let at = rows.first().map(|row| row.dropped_at);
+        let expected = rows
+            .into_iter()
+            .map(|row| (row.resource_key, row.running as usize));
+        Ok(at.map(|at| LargeDrop {
+            at,
+            expected: expected.collect(),
+        }))
+    }
+
+    /// `delay` is the purge's.
+    pub fn purge_hold(&mut self, delay: TimeDelta) -> Result<Option<Hold>> {
+        // After an adoption, an empty `abonnement` means that nobody has filled it yet, and not that
+        // no school needs the deleted notices.
+        if !self.memos(MemoTopic::PurgeHeld)?.is_empty() && !self.has_rows("abonnement")? {
+            return Ok(Some(Hold::SinceAdoption));
+        }
+        let Some(drop) = self.large_drop()? else {
+            return Ok(None);
+        };
+        Ok(drop
+            .shortfall(&self.subscriptions()?, now(), delay)
+            .map(Hold::AfterDrop))
     }
 }
 
@@ -80,6 +111,17 @@ impl Tx<'_> {
             MemoTopic::PurgeHeld,
             &Memos::from([(MemoTopic::NO_NOTICE, String::new())]),
         )
+    }
+
+    pub fn set_large_drop(&mut self, drop: Option<&LargeDrop>) -> Result<()> {
+        self.execute("DELETE FROM garharvest_purge_hold", &[])?;
+        let Some(drop) = drop else { return Ok(()) };
+        let rows = drop.expected.iter().map(|(key, running)| HoldRow {
+            resource_key: key.clone(),
+            running: *running as i64,
+            dropped_at: drop.at,
+        });
+        self.insert(&rows.collect::<Vec<_>>())
     }
 
     pub fn remove_subscriptions(&mut self) -> Result<()> {

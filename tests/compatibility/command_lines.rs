@@ -41,6 +41,7 @@ fn the_released_command_lines_still_work() {
         ("--harvest pub --allow-mass-missing", ""),
         ("--harvest pub --full --dry-run --json", "\"counts\""),
         ("--config gar.properties --harvest pub", ""),
+        ("--reset pub --dry-run", "would remove"),
         ("standardise pub", ""),
         ("standardise --all", ""),
         ("post-harvest", ""),

@@ -2,3 +2,4 @@
 
 mod demo;
 mod docs;
+mod dry_run;

@@ -23,6 +23,21 @@ fn nothing_is_purged_until_subscriptions_are_known() {
         site.post_harvest().says("1 purged");
     }
 }
+
+#[test]
+fn the_first_import_is_compared_with_the_adopted_subscriptions() {
+    let site = original(
+        "CREATE TABLE abonnement (id_ressource VARCHAR(255) COLLATE latin1_bin, date_debut DATETIME, date_fin DATETIME);
+         INSERT INTO abonnement VALUES (' A', '2020-01-01', '2099-01-01 12:00:00'), ('É', NULL, NULL),
+           ('c', NULL, '0000-00-00'), ('d', NULL, NULL), ('e', NULL, NULL)",
+    );
+    site.run(&["migrate"]).exits(0);
+    site.write("a.csv", "a;2020-01-01;\né;2020-01-01;");
+    site.run(&["import", "abonnement", "a.csv", "--replace"])
+        .exits(0)
+        .says("dropped 3 of 5 running");
+}
+
 on_both!(one_batch_brings_grants_filled_by_hand_into_line);
 
 fn one_batch_brings_grants_filled_by_hand_into_line(site: &Site) {

@@ -33,3 +33,48 @@ fn reset_removes_one_repository_and_keeps_its_configuration(site: &Site) {
         "ids never come back"
     );
 }
+
+on_both!(a_dry_run_lists_what_the_reset_then_removes);
+
+fn a_dry_run_lists_what_the_reset_then_removes(site: &Site) {
+    site.db.execute(
+        "INSERT INTO plateforme (id_distributeur_tech, id_plateforme, protocole, client_id, secret, redirect_uri)
+         VALUES ('222222222_0000000000000000', '01', 'OIDC', 'c', 's', 'https://dtr.example/back')",
+    );
+    site.set("registry.oidc.scopes=openid");
+    site.harvest_and_post_harvest([notice("a").attributes("UAI IDO NOM"), notice("b").app(1)]);
+    site.decide_all("approve");
+    site.db.execute(
+        "INSERT INTO abonnement VALUES (' ARK:/99999/A', '2020-01-01', NULL), ('ark:/99999/a', '2021-01-01', NULL),
+           ('ark:/99999/b', '2020-01-01', '2021-01-01'), ('ark:/99999/z', '2020-01-01', NULL)",
+    );
+    let files = || {
+        let below = |folder| {
+            site.files(folder)
+                .into_iter()
+                .map(move |file| format!("{folder}/{file}"))
+        };
+        below("img").chain(below("registry")).collect::<Vec<_>>()
+    };
+    let before = files();
+    let losses = "with 5 granted attributes and 4 files, leaving 2 running subscriptions without";
+    // It takes no lock, so it answers during a harvest.
+    site.configure("entrepot_statut_moissonnage = 'PENDING'");
+    let dry = site.run(&["reset", "pub", "--dry-run"]).exits(0).stdout;
+    dry.has("would remove ark:/99999/a; 2 running subscriptions; granted UAI IDO NOM\n")
+        .has("would remove ark:/99999/b; granted UAI IDO\n")
+        .has("2 notices would be removed")
+        .has("rpglobal-")
+        .has(losses);
+    for file in &before {
+        dry.has(file);
+    }
+    assert_eq!((files(), site.lock()), (before, "PENDING".into()));
+    site.run(&["reset", "none", "--dry-run"])
+        .exits(3)
+        .complains("MM-04");
+
+    site.configure("entrepot_statut_moissonnage = 'FREE'");
+    site.run(&["reset", "pub"]).exits(0).says(losses);
+    assert_eq!(files(), [""; 0]);
+}

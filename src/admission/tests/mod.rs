@@ -4,6 +4,7 @@ mod events;
 mod flags;
 mod record;
 mod removal;
+mod subscriptions;
 
 use chrono::NaiveDateTime;
 

@@ -10,9 +10,9 @@ use itertools::Itertools;
 
 use super::remove_notices;
 use crate::cas::{ServiceKind, names, remove};
-use crate::settings::{RegistrySettings, Settings};
+use crate::settings::Settings;
 use crate::store::reference::PlatformKey;
-use crate::store::{Db, Leftover, NoticeId, Tx, split};
+use crate::store::{Db, Leftover, NoticeId, RepositoryId, Tx, split};
 use crate::thumbnails::Folders;
 
 /// For each notice, the names that its own files can have.
@@ -65,26 +65,26 @@ pub fn sweep(db: &mut Db, settings: &Settings) -> Result<Vec<Error>> {
     Ok(failures)
 }
 
-/// Removes the shared files that serve no notice, whether or not their platform still has a row.
-pub fn remove_unused_platform_files(tx: &mut Tx, settings: &RegistrySettings) -> Result<()> {
-    let used: HashSet<String> = tx
-        .platforms_in_use()?
+/// The names of the shared files that serve no notice outside this repository, whether or not their
+/// platform still has a row.
+pub fn unused_platform_files(db: &mut Db, repository: RepositoryId) -> Result<Vec<String>> {
+    let used: HashSet<String> = db
+        .platforms_used_outside(repository)?
         .iter()
         .filter_map(names::shared)
         .flatten()
         .collect();
-    let platforms = tx.platforms()?;
+    let platforms = db.platforms()?;
     let declared = platforms
         .iter()
         .filter_map(|platform| names::shared(&PlatformKey::of(platform)))
         .flatten();
-    let recorded = tx
+    let recorded = db
         .registry_seals()?
         .into_keys()
         .filter(|name| ServiceKind::of(name).is_some_and(ServiceKind::is_shared));
-    let names = declared
+    Ok(declared
         .chain(recorded)
         .filter(|name| !used.contains(name))
-        .collect_vec();
-    remove(settings, &names).and_then(|()| tx.remove_registry_names(&names))
+        .collect())
 }

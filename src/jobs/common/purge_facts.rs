@@ -7,7 +7,7 @@ use itertools::Itertools;
 use serde::Serialize;
 
 use crate::admission::purge::{Candidate, Purge, Wait, waits};
-use crate::admission::subscriptions::Subscriptions;
+use crate::admission::subscriptions::{Hold, Subscriptions};
 use crate::settings::Settings;
 use crate::store::{self, Db, NoticeId};
 use crate::support::WordEnum;
@@ -15,17 +15,22 @@ use crate::support::text::one_line;
 
 pub struct PurgeFacts {
     pub purge: Purge,
+    pub hold: Option<Hold>,
     subscriptions: Subscriptions,
 }
 
 impl PurgeFacts {
     pub fn read(db: &mut Db, settings: &Settings) -> Result<Self> {
+        // In this order, an import that comes between the two reads cannot escape both.
+        let subscriptions = db.subscriptions()?;
+        let hold = db.purge_hold(settings.purge_delay)?;
         Ok(Self {
-            subscriptions: db.subscriptions()?,
+            subscriptions,
+            hold,
             purge: Purge {
                 now: store::now(),
                 delay: settings.purge_delay,
-                is_held: db.is_purge_held()?,
+                is_held: hold.is_some(),
             },
         })
     }

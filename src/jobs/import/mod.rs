@@ -8,16 +8,17 @@ mod cells;
 mod charset;
 mod mangling;
 mod rows;
+mod subscriptions;
 mod tables;
 
 use std::path::Path;
 
-use anyhow::{Context, Result, bail, ensure};
+use anyhow::{Context, Result, bail};
 
 use self::rows::{Importable, Imported};
+use self::subscriptions::Losses;
 use crate::jobs::common::{Complain, start};
 use crate::settings::Settings;
-use crate::store::subscriptions::Subscription;
 use crate::store::{Mode, Tx};
 use crate::support::{files, limits};
 
@@ -27,27 +28,24 @@ pub enum Target {
     Subscriptions { replace: bool },
 }
 
-/// Returns the number of rows imported.
-pub fn run(settings: &Settings, target: Target, file: &Path, complain: Complain) -> Result<usize> {
+/// Returns the number of rows imported, and what became of the subscriptions.
+pub fn run(
+    settings: &Settings,
+    target: Target,
+    file: &Path,
+    complain: Complain,
+) -> Result<(usize, Losses)> {
     match target {
         Target::Publishers => load(settings, file, complain, |tx, imported| {
-            tx.import_publishers(&imported.rows)
+            tx.import_publishers(&imported.rows)?;
+            Ok(Losses::default())
         }),
         Target::Platforms => load(settings, file, complain, |tx, imported| {
-            tx.import_platforms(&imported.rows, &imported.absent)
+            tx.import_platforms(&imported.rows, &imported.absent)?;
+            Ok(Losses::default())
         }),
         Target::Subscriptions { replace } => load(settings, file, complain, |tx, imported| {
-            if replace {
-                ensure!(
-                    !imported.rows.is_empty(),
-                    "the file has no row to replace the subscriptions with"
-                );
-                tx.remove_subscriptions()?;
-            }
-            let mut table = tx.subscriptions()?;
-            let mut new: Vec<Subscription> = imported.rows.clone();
-            new.retain(|row| table.add(&row.resource, (row.start, row.end)));
-            tx.add_subscriptions(&new)
+            subscriptions::store(tx, &imported.rows, replace, settings.purge_delay)
         }),
     }
 }
@@ -56,8 +54,8 @@ fn load<T: Importable>(
     settings: &Settings,
     file: &Path,
     complain: Complain,
-    store: impl Fn(&mut Tx, &Imported<T>) -> Result<()>,
-) -> Result<usize> {
+    store: impl Fn(&mut Tx, &Imported<T>) -> Result<Losses>,
+) -> Result<(usize, Losses)> {
     let name = file.display();
     let bytes =
         files::read(file, limits::TABLE_BYTES).with_context(|| format!("cannot read {name}"))?;
@@ -84,8 +82,8 @@ fn load<T: Importable>(
             format!("{name}: column \"{heading}\" is not the table's and was passed over"),
         );
     }
-    start::database(settings, Mode::ReadWrite)?
+    let losses = start::database(settings, Mode::ReadWrite)?
         .write(|tx| store(tx, &imported))
         .context("nothing was imported")?;
-    Ok(imported.rows.len())
+    Ok((imported.rows.len(), losses))
 }

@@ -6,6 +6,7 @@ use anyhow::Result;
 
 use crate::jobs::common::status::Status;
 use crate::jobs::common::summary::{Ending, Summary};
+use crate::settings::Settings;
 use crate::store::Db;
 
 type Reading = fn(&Status) -> Option<f64>;
@@ -65,7 +66,7 @@ const BY_REPOSITORY: [(&str, &str, Reading); 8] = [
     ),
 ];
 
-pub fn text(db: &mut Db, statuses: &[Status]) -> Result<String> {
+pub fn text(db: &mut Db, settings: &Settings, statuses: &[Status]) -> Result<String> {
     let mut text = String::new();
     let mut family = |name: &str, help: &str, samples: Vec<(String, f64)>| {
         writeln!(
@@ -110,6 +111,11 @@ pub fn text(db: &mut Db, statuses: &[Status]) -> Result<String> {
             "pending_requests",
             "Attribute requests that wait for a decision.",
             Some(db.pending_requests()?.len() as f64),
+        ),
+        (
+            "purge_held",
+            "1 if nothing is purged, because subscriptions are unknown or an import dropped most of them.",
+            Some(db.purge_hold(settings.purge_delay)?.is_some().into()),
         ),
         ("waiting_mails", "Mails not yet sent.", Some(waiting as f64)),
         (

@@ -8,6 +8,7 @@ pub mod metrics;
 use anyhow::Result;
 use chrono::{DateTime, Utc};
 
+use crate::admission::subscriptions::Hold;
 use crate::jobs::common::stray_files;
 use crate::jobs::common::summary::{Ending, Summary};
 use crate::settings::Settings;
@@ -60,6 +61,9 @@ pub fn causes(db: &mut Db, settings: &Settings, only: Option<&str>) -> Result<Ve
                     format!("the post-harvest batch is overdue: it last ran {age} ago")
                 }));
         }
+    }
+    if let Some(Hold::AfterDrop(shortfall)) = db.purge_hold(settings.purge_delay)? {
+        causes.push(shortfall.to_string());
     }
     let (_, stuck) = db.waiting_mails()?;
     causes.extend((stuck > 0).then(|| {

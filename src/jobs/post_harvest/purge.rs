@@ -6,6 +6,7 @@ use itertools::{Either, Itertools};
 
 use super::Batch;
 use crate::admission::purge::waits;
+use crate::admission::subscriptions::{Hold, Shortfall};
 use crate::jobs::common::{PurgeFacts, file_removal};
 use crate::store::{self, Db};
 use crate::support::limits;
@@ -28,9 +29,22 @@ fn remove_rows(batch: &mut Batch) -> Result<()> {
         return Ok(());
     }
     let mut facts = PurgeFacts::read(batch.db, batch.settings)?;
-    if facts.purge.is_held {
+    if let Some(hold) = facts.hold {
+        let why = match hold {
+            Hold::SinceAdoption => {
+                "la table abonnement est vide depuis la reprise de la base".into()
+            }
+            Hold::AfterDrop(Shortfall {
+                missing,
+                expected,
+                until,
+            }) => format!(
+                "un import a retiré {} en cours sur {expected}, et la purge reprendra le {until} UTC",
+                fr(missing, "abonnement~")
+            ),
+        };
         tracing::warn!(
-            "Purge suspendue pour {} : la table abonnement est vide depuis la reprise de la base ; lancez garharvest import abonnement",
+            "Purge suspendue pour {} : {why} ; lancez garharvest import abonnement",
             fr(candidates.len(), "notice~")
         );
     }

@@ -1,35 +1,41 @@
 //! `--reset`: removes all that was harvested from a repository, and keeps its configuration.
 //!
-//! [`reset`] takes the locks, removes the rows in one transaction, and then removes the files. If
-//! the database refuses to delete a row, nothing is removed.
+//! A [`Plan`] says what would go, and a dry run prints it. [`reset`] takes the locks, makes the plan,
+//! removes its rows in one transaction, and then removes the files. If the database refuses to delete
+//! a row, nothing is removed.
+
+mod plan;
 
 use std::time::Duration;
 
 use anyhow::Result;
 use itertools::Itertools;
 
+pub use self::plan::Plan;
+use crate::cas;
 use crate::jobs::common::{file_removal, locks, stop_if_asked};
 use crate::settings::Settings;
 use crate::store::repositories::declared::{Lock, Repository};
-use crate::store::{self, Db, Tx};
+use crate::store::{self, Db, PAGE, Tx};
 use crate::support::RepositoryCode;
 use crate::support::text::plural::fr;
 use crate::thumbnails::Folders;
 
-/// Returns how many notices it removed.
+/// Returns the plan that it carried out.
 pub fn reset(
     db: &mut Db,
     settings: &Settings,
     code: &RepositoryCode,
     repository: &Repository,
-) -> Result<usize> {
+) -> Result<Plan> {
     let _batch = locks::batch(db, Duration::from_secs(60))?;
-    let (lock, count) = db
+    let (lock, plan) = db
         .write(|tx| {
             // The lock is taken inside the transaction, so that a rollback also restores the date
             // of the last harvest.
             let lock = locks::repository(tx, settings, repository)?;
-            remove_rows(tx, code, &lock).map(|count| (lock, count))
+            let plan = Plan::of(tx, settings, code, repository.id)?;
+            remove_rows(tx, code, &lock, &plan).map(|()| (lock, plan))
         })
         .map_err(|error| {
             if store::is_refusal(&error) {
@@ -38,29 +44,22 @@ pub fn reset(
                 error
             }
         })?;
-    tracing::info!("Données de moisson supprimées : {}", fr(count, "notice~"));
+    tracing::info!(
+        "Données de moisson supprimées : {}",
+        fr(plan.notices.len(), "notice~")
+    );
     remove_files(db, settings, code, &lock).inspect_err(|_| drop(db.unlock(&lock)))?;
-    Ok(count)
+    Ok(plan)
 }
 
-fn remove_rows(tx: &mut Tx, code: &RepositoryCode, lock: &Lock) -> Result<usize> {
+fn remove_rows(tx: &mut Tx, code: &RepositoryCode, lock: &Lock, plan: &Plan) -> Result<()> {
     // Without a start point, the harvest that follows an interrupted reset brings everything back.
     tx.set_start_point(lock.repository, None)?;
-    let mut count = 0;
-    loop {
+    plan.notices.chunks(PAGE).try_for_each(|page| {
         stop_if_asked()?;
-        let ids = tx.some_notice_ids(lock.repository)?;
-        if ids.is_empty() {
-            return Ok(count);
-        }
-        count += ids.len();
-        file_removal::remove_rows(
-            tx,
-            &ids.into_iter()
-                .map(|id| (id, code.to_string()))
-                .collect_vec(),
-        )?;
-    }
+        let notices = page.iter().map(|notice| (notice.id, code.to_string()));
+        file_removal::remove_rows(tx, &notices.collect_vec())
+    })
 }
 
 fn remove_files(
@@ -73,7 +72,9 @@ fn remove_files(
         return Err(failure);
     }
     db.write_locked(lock, |tx| {
-        file_removal::remove_unused_platform_files(tx, &settings.registry)?;
+        let shared = file_removal::unused_platform_files(tx, lock.repository)?;
+        cas::remove(&settings.registry, &shared)?;
+        tx.remove_registry_names(&shared)?;
         Folders::new(&settings.pictures.root, code).remove_all()?;
         tx.forget_harvests(lock.repository)
     })

@@ -8,7 +8,7 @@ use crate::admission::subscriptions::Subscriptions;
 use crate::store::db::row::{row, table};
 use crate::store::db::value::values;
 use crate::store::schema::tables;
-use crate::store::{Db, NoticeId, PAGE, RepositoryId, Tx};
+use crate::store::{Db, NoticeId, RepositoryId, Tx};
 
 table! {
     "garharvest_leftover",
@@ -38,11 +38,11 @@ impl Db {
         self.select("ORDER BY notice_id", &[])
     }
 
-    /// Some of a repository's notices, deleted or not; none when there are no more.
-    pub fn some_notice_ids(&mut self, repository: RepositoryId) -> Result<Vec<NoticeId>> {
+    /// All of a repository's notices, deleted or not.
+    pub fn identifiers_of(&mut self, repository: RepositoryId) -> Result<Vec<(NoticeId, String)>> {
         self.rows(
-            "SELECT notice_id_interne FROM notice WHERE notice_id_entrepot = ? LIMIT ?",
-            &values![repository, PAGE as i64],
+            "SELECT notice_id_interne, notice_id FROM notice WHERE notice_id_entrepot = ? ORDER BY 1",
+            &values![repository],
         )
     }
 

@@ -104,6 +104,8 @@ pub const TABLES: &[Description] = &[
         "*notice_id repository_code registry_files"),
     table("garharvest_evidence", Jobs, &[RemovedWithNotice("notice_id")],
         "*notice_id seen_at source offered_by"),
+    table("garharvest_purge_hold", Only { nightly: &[], by_hand: &["INSERT", "DELETE"] }, &[],
+        "*resource_key running dropped_at"),
 ];
 
 pub struct Description {

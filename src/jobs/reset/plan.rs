@@ -1,0 +1,82 @@
+//! What a reset removes. Making the plan changes nothing.
+
+use std::path::{Path, PathBuf};
+
+use anyhow::Result;
+use itertools::{Itertools, chain};
+
+use crate::grants::Subject;
+use crate::jobs::common::file_removal;
+use crate::settings::Settings;
+use crate::store::{self, Db, NoticeId, RepositoryId};
+use crate::support::RepositoryCode;
+use crate::thumbnails::Folders;
+
+pub struct Plan {
+    /// The deleted ones too.
+    pub notices: Vec<Removal>,
+    /// The registry files and pictures that exist and would go.
+    pub files: Vec<PathBuf>,
+}
+
+pub struct Removal {
+    pub id: NoticeId,
+    pub identifier: String,
+    /// How many are running. Their rows stay in `abonnement`.
+    pub subscriptions: usize,
+    /// What was granted to the resource, and to the family whose mother it is.
+    pub attributes: Vec<String>,
+}
+
+impl Plan {
+    pub fn of(
+        db: &mut Db,
+        settings: &Settings,
+        code: &RepositoryCode,
+        repository: RepositoryId,
+    ) -> Result<Self> {
+        let notices = db.identifiers_of(repository)?;
+        let ids = notices.iter().map(|(id, _)| *id).collect_vec();
+        let (subscriptions, today) = (db.subscriptions()?, store::now().date());
+        let mut grants = [
+            db.statuses(Subject::Resource, &ids)?,
+            db.statuses(Subject::Family, &ids)?,
+        ];
+        let removal = |(id, identifier): (NoticeId, String)| Removal {
+            id,
+            subscriptions: subscriptions.running_for(&identifier, today),
+            identifier,
+            attributes: grants
+                .iter_mut()
+                .filter_map(|statuses| statuses.remove(&id))
+                .flat_map(|status| chain(status.grant.attributes, status.extra))
+                .collect(),
+        };
+
+        let own = file_removal::names_of(db, &ids)?.into_values().flatten();
+        let shared = file_removal::unused_platform_files(db, repository)?;
+        let registry = chain(own, shared)
+            .unique()
+            .map(|name| settings.registry.dir.join(name));
+        let mut files = registry.filter(|path| path.exists()).collect_vec();
+        add_files_below(
+            &Folders::new(&settings.pictures.root, code).top(),
+            &mut files,
+        );
+        files.sort();
+        Ok(Self {
+            notices: notices.into_iter().map(removal).collect(),
+            files,
+        })
+    }
+}
+
+fn add_files_below(folder: &Path, files: &mut Vec<PathBuf>) {
+    for entry in folder.read_dir().into_iter().flatten().flatten() {
+        if entry.file_type().is_ok_and(|kind| kind.is_dir()) {
+            add_files_below(&entry.path(), files);
+        } else {
+            files.push(entry.path());
+        }
+    }
+}
