@@ -49,10 +49,12 @@ impl Candidate {
         self.evidence.as_ref()?.offered_by.as_deref()
     }
 
-    /// When its evidence was seen, if that was after the delay ran out.
-    fn seen_after_delay(&self, purge: &Purge) -> Option<NaiveDateTime> {
-        let at = self.evidence.as_ref()?.at;
-        (at - self.deleted_at >= purge.delay).then_some(at)
+    /// Whether its evidence is recent, and was seen after the delay ran out.
+    fn has_fresh_evidence(&self, purge: &Purge) -> bool {
+        self.evidence.as_ref().is_some_and(|Evidence { at, .. }| {
+            *at - self.deleted_at >= purge.delay
+                && purge.now - *at < TimeDelta::days(limits::EVIDENCE_DAYS)
+        })
     }
 
     /// The first day on which its delay and its subscriptions let it go, if they all end.
@@ -69,7 +71,7 @@ pub fn waits(notice: &Candidate, purge: &Purge) -> Vec<Wait> {
     let is_running = |end: &Option<NaiveDate>| end.is_none_or(|end| end >= purge.now.date());
     let may_be_taken_over = |at| purge.now - at <= TimeDelta::days(limits::TRANSFER_DAYS);
     let is_offered = notice.offered_by().is_some();
-    let lacks_list = is_due && !is_offered && notice.seen_after_delay(purge).is_none();
+    let lacks_list = is_due && !is_offered && !notice.has_fresh_evidence(purge);
     [
         (Wait::Delay, !is_due),
         (
@@ -89,11 +91,11 @@ pub fn waits(notice: &Candidate, purge: &Purge) -> Vec<Wait> {
     .collect()
 }
 
-/// Whether a list from the beginning would decide the purge. Old evidence is checked again, since an
-/// incremental list shows neither a record that vanishes nor one that returns with its old date.
+/// Whether a list from the beginning would decide the purge. An incremental list shows neither a
+/// record that returns with its old date nor one that vanishes. So an absence is checked at each
+/// harvest until the purge, and an offer once it is old.
 pub fn needs_a_list(notice: &Candidate, purge: &Purge) -> bool {
-    let is_recent = |at| purge.now - at < TimeDelta::days(limits::EVIDENCE_DAYS);
     let is_evidence = |wait: &Wait| matches!(wait, Wait::List | Wait::Record);
     waits(notice, purge).iter().all(is_evidence)
-        && !notice.seen_after_delay(purge).is_some_and(is_recent)
+        && !(notice.offered_by().is_some() && notice.has_fresh_evidence(purge))
 }

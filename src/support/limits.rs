@@ -20,7 +20,7 @@ pub const FAILED_RECORD_LOOKUPS: usize = 5;
 pub const WAITING_ROUNDS: usize = 10;
 /// How long a transferred resource stays live without a record.
 pub const TRANSFER_DAYS: i64 = 30;
-/// After so long, an INCREMENTAL repository is asked again whether it offers a deleted resource.
+/// After so long, a list no longer shows whether a repository offers a deleted resource.
 pub const EVIDENCE_DAYS: i64 = 7;
 pub const RETRY_AFTER: Duration = Duration::from_secs(600);
 /// How long one picture host may keep a harvest waiting, in all.

@@ -139,8 +139,9 @@ fn an_incremental_repository_is_listed_whole_only_when_that_decides_a_purge() {
 
     site.oai
         .serve([offer().deleted().dated(LATER), notice("b")]);
-    assert_eq!([whole_lists(site), whole_lists(site)], [1, 0]);
+    assert_eq!([whole_lists(site), whole_lists(site)], [1, 1]);
     site.post_harvest().says("1 purged");
+    assert_eq!(whole_lists(site), 0);
 }
 
 #[test]
@@ -148,6 +149,23 @@ fn a_tombstone_that_is_taken_back_with_its_old_date_is_found_before_the_purge() 
     let site = &Site::sqlite();
     site.incremental();
     delete_a(site);
+    site.harvest_and_post_harvest([notice("a"), notice("b")])
+        .says("0 purged");
+    assert_eq!(site.count("notice_supprime = 0"), 2);
+}
+
+#[test]
+fn an_absence_is_checked_again_until_the_purge_and_an_old_one_proves_nothing() {
+    let site = &Site::sqlite();
+    site.incremental();
+    delete_a(site);
+    site.harvest().exits(0);
+    assert_eq!(waits_for(site), "");
+    site.db
+        .execute("UPDATE garharvest_evidence SET seen_at = '2021-01-01 00:00:00'");
+    site.post_harvest().says("0 purged");
+
+    site.harvest().exits(0);
     site.harvest_and_post_harvest([notice("a"), notice("b")])
         .says("0 purged");
     assert_eq!(site.count("notice_supprime = 0"), 2);
