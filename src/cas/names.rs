@@ -89,6 +89,18 @@ pub fn shared(key: &PlatformKey) -> Option<[String; 2]> {
     })
 }
 
+/// The platform that a shared file is named for.
+pub fn platform_of(name: &str) -> Option<PlatformKey> {
+    ServiceKind::of(name).filter(|kind| kind.is_shared())?;
+    let (_, key) = name.strip_suffix(".json")?.split_once('-')?;
+    let (dtr, number) = key.split_once('-')?;
+    let key = PlatformKey {
+        dtr: dtr.into(),
+        number: number.into(),
+    };
+    shared(&key).map(|_| key)
+}
+
 /// The same file's name under the other protocol.
 pub fn counterpart(name: &str) -> Option<String> {
     let (_, rest) = name.split_once('-')?;

@@ -61,6 +61,24 @@ row! {
 }
 
 impl PlatformKey {
+    const ANY: &str = "*";
+
+    /// Stands for every platform of the same DTR, whatever its ISNI.
+    pub fn any_of_its_dtr(&self) -> Self {
+        Self {
+            dtr: self.siren().into(),
+            number: Self::ANY.into(),
+        }
+    }
+
+    pub fn covers(&self, other: &Self) -> bool {
+        self == other || self.number == Self::ANY && self.siren() == other.siren()
+    }
+
+    fn siren(&self) -> &str {
+        self.dtr.split('_').next().unwrap_or_default()
+    }
+
     pub fn of(platform: &Platform) -> Self {
         Self {
             dtr: platform.dtr.clone(),

@@ -3,7 +3,7 @@
 //! Another service's foreign key may refuse the rows, so files go only after the commit. Their names
 //! are committed with the removal, for the next run to finish what a kill has left.
 
-use std::collections::{HashMap, HashSet};
+use std::collections::HashMap;
 
 use anyhow::{Error, Result};
 use itertools::Itertools;
@@ -68,12 +68,8 @@ pub fn sweep(db: &mut Db, settings: &Settings) -> Result<Vec<Error>> {
 /// The names of the shared files that serve no notice outside this repository, whether or not their
 /// platform still has a row.
 pub fn unused_platform_files(db: &mut Db, repository: RepositoryId) -> Result<Vec<String>> {
-    let used: HashSet<String> = db
-        .platforms_used_outside(repository)?
-        .iter()
-        .filter_map(names::shared)
-        .flatten()
-        .collect();
+    let used = db.platforms_used_outside(repository)?;
+    let is_used = |key: PlatformKey| used.iter().any(|it| it.covers(&key));
     let platforms = db.platforms()?;
     let declared = platforms
         .iter()
@@ -85,6 +81,6 @@ pub fn unused_platform_files(db: &mut Db, repository: RepositoryId) -> Result<Ve
         .filter(|name| ServiceKind::of(name).is_some_and(ServiceKind::is_shared));
     Ok(declared
         .chain(recorded)
-        .filter(|name| !used.contains(name))
+        .filter(|name| !names::platform_of(name).is_some_and(is_used))
         .collect())
 }

@@ -31,7 +31,7 @@ use super::Batch;
 use crate::cas::{Change, Templates, folder, names};
 use crate::jobs::common::stop_if_asked;
 use crate::store::PAGE;
-use crate::store::registry::services;
+use crate::store::registry::{Uses, services};
 use crate::support::files;
 
 const SUBJECT: &str = "Registre CAS";
@@ -59,7 +59,18 @@ fn carry_out(batch: &mut Batch, mut plan: Plan) -> Result<()> {
     let seals = seals
         .map(|(name, seal)| (&**name, seal.as_deref()))
         .collect_vec();
+    // So is a notice's first use of a shared file, which only an unrecorded name may suggest.
+    let mut first_uses = Uses::new();
+    for notice in plan
+        .unserved
+        .iter()
+        .map(|it| it.notice)
+        .filter(|it| !plan.former_uses.contains_key(it))
+    {
+        first_uses.extend(plan.uses.get(&notice).map(|key| (notice, key.clone())));
+    }
     batch.db.write(|tx| {
+        tx.change_registry_uses(&Uses::new(), &first_uses)?;
         tx.add_registry_names(&new_names)?;
         tx.set_registry_seals(&seals)
     })?;

@@ -25,6 +25,8 @@ pub struct Needs<'a> {
     pub settings: &'a RegistrySettings,
     platforms: HashMap<PlatformKey, Result<Protocol>>,
     former_uses: &'a Uses,
+    /// The platforms whose shared files are in the folder, each with whether that file is just adopted.
+    shared: Vec<(PlatformKey, bool)>,
     pub files: Inventory,
     pub urls: Vec<Owner>,
     pub uses: Uses,
@@ -47,7 +49,12 @@ impl<'a> Needs<'a> {
         for name in keys.filter_map(names::shared).flatten() {
             files.adopt(&name);
         }
+        let shared = files.select(|state| state.present && !state.is_foreign());
+        let shared = shared.filter_map(|(name, state)| {
+            Some((names::platform_of(name)?, state.must_be_recorded()))
+        });
         Self {
+            shared: shared.collect(),
             settings,
             platforms,
             former_uses,
@@ -124,6 +131,25 @@ impl<'a> Needs<'a> {
         }
     }
 
+    /// The Java harvester keeps no note of the shared file that serves a notice. So a notice that
+    /// no file is named for may be served by any adopted file of its DTR.
+    fn presumed_use(&self, service: &Service) -> Option<PlatformKey> {
+        let shared = names::shared(&service.platform).into_iter().flatten();
+        let mut named = names::web(service.notice).into_iter().chain(shared);
+        if named.any(|name| self.files.has_existed(&name)) {
+            return None;
+        }
+        let any = service.platform.any_of_its_dtr();
+        let adopted = self
+            .shared
+            .iter()
+            .filter(|(key, is_adopted)| *is_adopted && any.covers(key));
+        match adopted.at_most_one() {
+            Ok(only) => only.map(|(key, _)| key.clone()),
+            Err(_) => Some(any.clone()),
+        }
+    }
+
     /// A slip in a vCard or in `plateforme` must not close a resource: it keeps what served it.
     fn without_platform(&mut self, service: &Service, cause: Option<String>) -> Option<File> {
         if !service.deleted {
@@ -141,9 +167,15 @@ impl<'a> Needs<'a> {
         }
         let mut file = None;
         // The platform that last served it comes last, and is the one remembered.
-        let former = self.former_uses.get(&service.notice);
-        for key in std::iter::once(&service.platform).chain(former) {
-            let mut shared = names::shared(key).into_iter().flatten().collect_vec();
+        let former = self.former_uses.get(&service.notice).cloned();
+        let former = former.or_else(|| self.presumed_use(service));
+        for key in std::iter::once(&service.platform).chain(&former) {
+            let covered = self.shared.iter().map(|(other, _)| other);
+            let keys = covered
+                .filter(|other| key.covers(other))
+                .chain([key])
+                .unique();
+            let mut shared = keys.filter_map(names::shared).flatten().collect_vec();
             let has_existed = shared.iter().any(|name| self.files.has_existed(name));
             shared.retain(|name| self.files.is_present(name));
             match self.platforms.get(key) {
