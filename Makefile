@@ -6,6 +6,7 @@ SEED := 0
 STORIES := 300
 STEPS := 30
 PROFILE := release
+BINARY :=
 
 .PHONY: demo test soak lint install bench
 
@@ -19,10 +20,11 @@ test:
 	cargo test --locked -- $(TEST_ARGS)
 
 # The stories and mutants of docs/testing.md, for STORIES seeds from SEED on.
+# With BINARY=PATH, only the stories run: on that program, from a debug build of the tests.
 soak:
 	@$(call need,$(BUILD_PACKAGES) $(TEST_PACKAGES))
-	SOAK_SEED=$(SEED) SOAK_STORIES=$(STORIES) SOAK_STEPS=$(STEPS) \
-	  cargo test --locked --profile $(PROFILE) -- --nocapture mutants_of_ stories::soak
+	SOAK_SEED=$(SEED) SOAK_STORIES=$(STORIES) SOAK_STEPS=$(STEPS) $(if $(BINARY),SOAK_BINARY='$(abspath $(BINARY))') \
+	  cargo test --locked $(if $(BINARY),--test end_to_end --,--profile $(PROFILE) -- mutants_of_) --nocapture stories::soak
 
 lint: $(VENV)/ready
 	@$(call need,$(BUILD_PACKAGES))

@@ -3,11 +3,7 @@
 use crate::support::{Database, Engine};
 
 pub fn leave(db: &Database) {
-    let tables = db.rows(match db.engine {
-        Engine::Sqlite => "SELECT name FROM sqlite_master WHERE type = 'table'",
-        Engine::MariaDb => "SHOW TABLES",
-    });
-    for table in tables {
+    for table in super::backup::tables(db) {
         if table.starts_with("garharvest_") {
             db.execute(&format!("DROP TABLE {table}"));
         } else if db.engine == Engine::MariaDb {

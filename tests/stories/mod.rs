@@ -3,6 +3,7 @@
 //! A new kind of step is a variant in `step`, a line in `draw::events`, an arm in `world` and, if
 //! it runs the binary, an arm in `model`. A new check of the final state goes in [`Story::ending`].
 
+mod backup;
 mod dice;
 mod draw;
 mod history;
@@ -76,7 +77,9 @@ impl Story {
             history::explains(&story, *id, &seen)
                 .with_context(|| format!("the history of notice {id}: {story:#}"))?;
         }
-        Ok(())
+        let publishers = self.world.publishers();
+        self.chapter("a year later", draw::a_year_later(&publishers), told)?;
+        self.model.check_nothing_lingers(&publishers)
     }
 }
 
@@ -100,7 +103,7 @@ fn unfold(seed: u64, steps: u64, told: &mut Vec<String>) -> Result<()> {
         let mut dice = Dice::new(seed, number);
         let steps = draw::event(&mut dice, &story.world.publishers(), &story.model);
         story.chapter(&format!("step {number}"), steps, told)?;
-        if dice.percent(15) && story.model.can_follow_a_night() {
+        if dice.percent(15) {
             story.play(Step::Night, told)?;
         }
     }

@@ -39,19 +39,6 @@ fn xml(record: &Record, host: &str) -> String {
     )
 }
 
-fn stale(record: &Record) -> Record {
-    let presence = if record.is_live() {
-        Presence::Tombstone
-    } else {
-        Presence::Live
-    };
-    Record {
-        presence,
-        day: 0,
-        ..record.clone()
-    }
-}
-
 impl Stage {
     /// The path of a repository is its number.
     pub fn reply(&mut self, request: &Request) -> Reply {
@@ -71,7 +58,10 @@ impl Stage {
                 "<Identify><deletedRecord>{}</deletedRecord><granularity>YYYY-MM-DD</granularity></Identify>",
                 self.publishers.repositories[repository].deleted_record
             ),
-            Some("ListRecords") => self.list(repository, request),
+            Some("ListRecords") => match self.list(repository, request) {
+                Some(page) => page,
+                None => return Reply::empty(500),
+            },
             Some("GetRecord") => self.get(repository, request),
             _ => error("badVerb"),
         };
@@ -105,7 +95,7 @@ impl Stage {
             records.reverse();
         }
         let size = records.len();
-        let old = records.iter().map(stale).collect_vec();
+        let old = records.iter().map(Record::stale).collect_vec();
         match self.trouble {
             Some(Trouble::StaleFirst) => return ([old, records].concat(), size * 2),
             Some(Trouble::StaleLast) => return ([records, old].concat(), size * 2),
@@ -119,16 +109,26 @@ impl Stage {
         (records, size)
     }
 
-    fn list(&self, repository: usize, request: &Request) -> String {
+    /// Gives no page where the list breaks off.
+    fn list(&mut self, repository: usize, request: &Request) -> Option<String> {
         let first = || format!("0,{}", request.argument("from").unwrap_or_default());
         let token = request.argument("resumptionToken").unwrap_or_else(first);
         let (offset, from) = token.split_once(',').unwrap();
         let offset: usize = offset.parse().unwrap();
         let (records, size) = self.listed(repository, from);
-        if offset >= records.len() {
-            return error("noRecordsMatch");
-        }
         let end = offset + self.publishers.repositories[repository].page_size;
+        if end >= records.len() && self.trouble == Some(Trouble::BreaksOff) {
+            return None;
+        }
+        let page = records.iter().take(end).skip(offset);
+        let answers = &mut self.publishers.answers[repository];
+        answers.listed_all |= from.is_empty() && end >= records.len();
+        answers
+            .sent
+            .extend(page.clone().filter(|it| it.is_live()).map(|it| it.number));
+        if offset >= records.len() {
+            return Some(error("noRecordsMatch"));
+        }
         let goes_on = end < records.len() || self.trouble == Some(Trouble::TokenPastTheEnd);
         let token = if goes_on {
             format!("{end},{from}")
@@ -136,14 +136,9 @@ impl Stage {
             String::new()
         };
         let host = request.header("host").unwrap();
-        let page = records
-            .iter()
-            .take(end)
-            .skip(offset)
-            .map(|it| xml(it, host))
-            .join("\n");
-        format!(
+        let page = page.map(|it| xml(it, host)).join("\n");
+        Some(format!(
             "<ListRecords>{page}<resumptionToken completeListSize=\"{size}\">{token}</resumptionToken></ListRecords>"
-        )
+        ))
     }
 }

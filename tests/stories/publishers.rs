@@ -74,6 +74,8 @@ pub struct Draft {
     pub url: Url,
     pub attributes: BTreeSet<&'static str>,
     pub role: Role,
+    /// Kinds of link, and identifiers. An RTC's notice leaves them out.
+    pub calls: BTreeSet<(&'static str, usize)>,
     pub platform: usize,
     pub isni: bool,
     pub app: bool,
@@ -99,6 +101,17 @@ impl Draft {
         matches!(&self.role, Role::Mother { members, .. } if members.contains(&identifier))
     }
 
+    /// The lines of the family block that name callers and callees.
+    fn call_lines(&self) -> String {
+        let lists = [("appelante", "Appelantes"), ("appelee", "Appelees")];
+        let line = |(kind, name)| {
+            let calls = self.calls.iter().filter(|call| call.0 == kind);
+            let list = calls.map(|call| ark(call.1)).join(" ; ");
+            (!list.is_empty()).then(|| format!("GAR:IdRessources{name} = {list}\n"))
+        };
+        lists.into_iter().filter_map(line).collect()
+    }
+
     pub fn xml(&self, host: &str) -> String {
         let number = self.identifier;
         let isni = if self.isni {
@@ -114,7 +127,8 @@ impl Draft {
             .url(&self.url.text())
             .attributes(&self.attributes.iter().join(" "));
         notice = match &self.role {
-            Role::Plain => notice,
+            Role::Plain if self.calls.is_empty() => notice,
+            Role::Plain => notice.family(&self.call_lines()),
             Role::Rtc { caller } => notice.rtc(&ark(*caller)),
             Role::Mother {
                 members,
@@ -122,7 +136,8 @@ impl Draft {
             } => {
                 let codes = attributes.iter().map(|code| format!("[{code}]")).join(" ");
                 let members = members.iter().copied().map(ark).join(" ; ");
-                notice.mother(&members, &format!("GAR:AttributsFamille = {codes}"))
+                let calls = self.call_lines();
+                notice.mother(&members, &format!("{calls}GAR:AttributsFamille = {codes}"))
             }
         };
         if self.has_app() {
@@ -139,6 +154,10 @@ impl Draft {
         let toggle = |set: &mut BTreeSet<_>, code| set.remove(code) || set.insert(code);
         match (edit, &mut self.role) {
             (Edit::Reword, _) => {}
+            (Edit::Identifier(identifier), _) => self.identifier = *identifier,
+            (&Edit::Call(kind, to), _) => {
+                _ = self.calls.remove(&(kind, to)) || self.calls.insert((kind, to))
+            }
             (Edit::Break, _) => self.broken = true,
             (Edit::Mend, _) => self.broken = false,
             (Edit::Attribute(code), _) => _ = toggle(&mut self.attributes, *code),
@@ -180,10 +199,28 @@ pub struct Record {
     pub presence: Presence,
     /// Its datestamp.
     pub day: u64,
+    /// Its datestamp when it was last live.
+    live_day: u64,
+    /// It came back under an old datestamp, and has not been stamped since.
+    pub is_backdated: bool,
     pub draft: Draft,
 }
 
 impl Record {
+    /// An older listing, in the opposite state.
+    pub fn stale(&self) -> Self {
+        let presence = if self.is_live() {
+            Presence::Tombstone
+        } else {
+            Presence::Live
+        };
+        Self {
+            presence,
+            day: 0,
+            ..self.clone()
+        }
+    }
+
     pub fn is_live(&self) -> bool {
         self.presence == Presence::Live
     }
@@ -198,8 +235,19 @@ pub struct Habits {
     pub newest_first: bool,
 }
 
+/// What a repository's server has really answered since the last harvest or night began.
+#[derive(Clone, Default)]
+pub struct Answers {
+    /// It has sent the last page of a list that began at the beginning.
+    pub listed_all: bool,
+    /// The live records that it has sent.
+    pub sent: BTreeSet<usize>,
+}
+
 #[derive(Clone)]
 pub struct Publishers {
+    /// By repository.
+    pub answers: Vec<Answers>,
     pub repositories: Vec<Habits>,
     pub records: Vec<Record>,
     /// The repositories' clock. It has nothing to do with the delays that `Step::Wait` runs down.
@@ -210,6 +258,7 @@ pub struct Publishers {
 impl Publishers {
     pub fn new(repositories: Vec<Habits>) -> Self {
         Self {
+            answers: vec![Answers::default(); repositories.len()],
             repositories,
             records: Vec::new(),
             day: 10,
@@ -219,6 +268,19 @@ impl Publishers {
 
     pub fn live(&self) -> impl Iterator<Item = &Record> {
         self.records.iter().filter(|record| record.is_live())
+    }
+
+    /// The live records of a repository that are a resource's own or bear its identifier, sound or not.
+    pub fn offers(&self, repository: usize, own: Option<usize>, identifier: usize) -> Vec<&Record> {
+        let is_it = |it: &&Record| own == Some(it.number) || it.draft.identifier == identifier;
+        let records = self.live().filter(|it| it.repository == repository);
+        records.filter(is_it).collect()
+    }
+
+    pub fn was_sent(&self, record: &Record) -> bool {
+        self.answers[record.repository]
+            .sent
+            .contains(&record.number)
     }
 
     pub fn apply(&mut self, change: &Change) {
@@ -256,6 +318,19 @@ impl Publishers {
             Change::Delete { record } | Change::Drop { record } => {
                 self.records[record].presence = Presence::Absent;
             }
+            Change::TakeBack { record } => {
+                let record = &mut self.records[record];
+                (record.presence, record.day) = (Presence::Live, record.live_day);
+                record.is_backdated = true;
+            }
+            Change::Renumber { ref records } => {
+                for (&record, &next) in records.iter().tuple_windows() {
+                    self.records[record].draft = self.records[next].draft.clone();
+                    let edit = Edit::Reword;
+                    self.apply(&Change::Edit { record, edit });
+                }
+                self.records[records[records.len() - 1]].presence = Presence::Absent;
+            }
             // Only a full list can show a record that comes back under its old datestamp.
             Change::Return { record } => {
                 if self.records[record].presence == Presence::Absent
@@ -274,8 +349,11 @@ impl Publishers {
     }
 
     fn stamp(&mut self, record: usize, presence: Presence) {
-        self.records[record].presence = presence;
-        self.records[record].day = self.day;
+        let record = &mut self.records[record];
+        (record.presence, record.day, record.is_backdated) = (presence, self.day, false);
+        if record.is_live() {
+            record.live_day = self.day;
+        }
     }
 
     fn publish(&mut self, repository: usize, draft: Draft) {
@@ -285,6 +363,8 @@ impl Publishers {
             repository,
             presence: Presence::Live,
             day: self.day,
+            live_day: self.day,
+            is_backdated: false,
             draft: Draft {
                 version: self.versions,
                 ..draft

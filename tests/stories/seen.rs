@@ -14,13 +14,15 @@ pub type Codes = BTreeSet<String>;
 /// From, type and to.
 pub type Link = (Id, String, Id);
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct Row {
     pub repository: usize,
     pub record: usize,
     pub identifier: usize,
     pub version: usize,
     pub away: bool,
+    /// It is away without a tombstone.
+    pub missing: bool,
     /// Whether `notice_chemin_vignette` names a file that is there.
     pub picture: bool,
 }
@@ -44,9 +46,11 @@ pub struct Service {
     pub id: u64,
     pub order: i64,
     pub pattern: String,
+    /// The identifier in the operator's key.
+    pub key: Option<usize>,
 }
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Seen {
     pub rows: BTreeMap<Id, Row>,
     pub statuses: BTreeMap<Id, Status>,
@@ -55,6 +59,16 @@ pub struct Seen {
     pub pending: BTreeMap<(Id, bool), u64>,
     pub links: BTreeSet<Link>,
     pub files: BTreeMap<String, Service>,
+    /// The id of each notice's native variant.
+    pub variants: BTreeMap<Id, usize>,
+    /// The ids in the names of registry files and pictures.
+    pub ids_in_names: BTreeSet<Id>,
+}
+
+/// The notice that a registry file is named for. A shared file has none.
+pub fn notice_of(name: &str) -> Option<Id> {
+    let rest = name.strip_prefix("ressource")?;
+    rest.split(['-', '.']).nth(1)?.parse().ok()
 }
 
 /// The last number in a text.
@@ -77,15 +91,26 @@ fn select<const N: usize>(site: &Site, sql: &str) -> Vec<[String; N]> {
 impl Seen {
     pub fn at(site: &Site) -> Result<Self> {
         let mut seen = Self::default();
-        let notices = "SELECT notice_id_interne, entrepot_code, notice_id_oai, notice_id, notice_description, notice_supprime, notice_chemin_vignette
+        let notices = "SELECT notice_id_interne, entrepot_code, notice_id_oai, notice_id, notice_description, notice_supprime, notice_statut, notice_chemin_vignette
              FROM notice JOIN entrepot_conf ON entrepot_id = notice_id_entrepot";
-        for [id, code, record, identifier, description, away, picture] in select(site, notices) {
+        for [
+            id,
+            code,
+            record,
+            identifier,
+            description,
+            away,
+            status,
+            picture,
+        ] in select(site, notices)
+        {
             let row = Row {
                 repository: number(&code),
                 record: number(&record),
                 identifier: number(&identifier),
                 version: number(&description),
                 away: away == "1",
+                missing: status == "MISSING",
                 picture: site.path("img").join(picture).is_file(),
             };
             seen.rows.insert(number(&id), row);
@@ -136,6 +161,14 @@ impl Seen {
                 Service::read(&text).with_context(|| format!("CAS cannot read {name}"))?;
             seen.files.insert(name, service);
         }
+        let variants = "SELECT notice_oidc_id_notice, notice_oidc_id_interne FROM notice_oidc WHERE notice_oidc_deleted = 0";
+        for [id, variant] in select(site, variants) {
+            seen.variants.insert(number(&id), number(&variant));
+        }
+        let pictures = site.files("img").into_iter();
+        let pictures = pictures.filter_map(|path| path.rsplit(['/', '.']).nth(1)?.parse().ok());
+        let files = seen.files.keys().filter_map(|name| notice_of(name));
+        seen.ids_in_names = files.chain(pictures).collect();
         Ok(seen)
     }
 
@@ -155,6 +188,7 @@ impl Service {
             id: json["id"].as_u64()?,
             order: json["evaluationOrder"].as_i64()?,
             pattern: json["serviceId"].as_str()?.into(),
+            key: json["theme"].as_str().map(number),
         })
     }
 }

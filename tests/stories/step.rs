@@ -18,6 +18,10 @@ pub enum Step {
         repository: usize,
         trouble: Option<Trouble>,
     },
+    /// With `--full`.
+    FullHarvest {
+        repository: usize,
+    },
     Batch,
     /// The command, which chooses the order of the harvests.
     Night,
@@ -43,6 +47,11 @@ pub enum Step {
     },
     /// The tables become the Java harvester's, with every flag lowered, and `migrate` takes them over.
     Adoption,
+    /// The operator adds a key of their own to each resource's registry files.
+    AddKeys,
+    Backup,
+    /// The database goes back to the last backup. The registry and the pictures stay as they are.
+    Restore,
     Reset {
         repository: usize,
     },
@@ -76,6 +85,14 @@ pub enum Change {
     Return {
         record: usize,
     },
+    /// The record is live again under the datestamp that it had, which no incremental list reaches.
+    TakeBack {
+        record: usize,
+    },
+    /// The first one's notice goes, each next notice moves up one record, and the last record is dropped.
+    Renumber {
+        records: Vec<usize>,
+    },
 }
 
 #[derive(Clone, Debug)]
@@ -86,6 +103,9 @@ pub enum Edit {
     /// Adds the attribute, or takes it out if it is there.
     Attribute(&'static str),
     FamilyAttribute(&'static str),
+    Identifier(usize),
+    /// Adds an `appelante` or `appelee` link, or takes it out if it is there.
+    Call(&'static str, usize),
     Join(usize),
     Leave(usize),
     BecomeMother(usize),
@@ -114,6 +134,8 @@ pub enum Trouble {
     Repeats(usize),
     /// HTTP 500 from this request on.
     Outage(usize),
+    /// HTTP 500 in the place of the last page.
+    BreaksOff,
     Kill {
         request: usize,
         then_ms: u64,

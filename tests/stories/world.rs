@@ -6,16 +6,18 @@ use std::time::{Duration, Instant};
 
 use anyhow::Result;
 
+use super::backup::Backup;
 use super::java;
 use super::oai::Stage;
-use super::publishers::{DTR, Habits, Publishers, SIRENS, ark, code};
-use super::seen::Seen;
+use super::publishers::{Answers, DTR, Habits, Publishers, SIRENS, ark, code};
+use super::seen::{Seen, notice_of};
 use super::step::{Platforms, Protocol, Step, Trouble};
 use crate::support::http::Server;
 use crate::support::{Engine, Run, Site, wait_until};
 
 /// The dates from which delays run, as table, column and the rows concerned.
-const CLOCKS: [(&str, &str, &str); 5] = [
+const CLOCKS: [(&str, &str, &str); 6] = [
+    ("garharvest_evidence", "seen_at", "1 = 1"),
     ("notice", "notice_date_modification", "notice_supprime = 1"),
     ("garharvest_transfer", "transferred_at", "1 = 1"),
     ("demande_dcp", "date_demande", "1 = 1"),
@@ -29,11 +31,15 @@ pub struct World {
     _server: Server,
     /// How long the last batch took.
     batch_time: Duration,
+    backup: Backup,
 }
 
 impl World {
     pub fn new(engine: Engine, repositories: Vec<Habits>) -> Self {
-        let site = Site::unmigrated(engine);
+        let mut site = Site::unmigrated(engine);
+        if let Ok(binary) = std::env::var("SOAK_BINARY") {
+            site.binary = binary;
+        }
         site.set("mail.dir=mails\ndelai.maximal.moisson=0");
         site.set("mail.gestionnaire.administratif=ga@gar.example\nmail.gestionnaire.technique=gt@gar.example");
         site.run(&["migrate"]).exits(0);
@@ -69,6 +75,7 @@ impl World {
             stage,
             _server: server,
             batch_time: Duration::ZERO,
+            backup: Backup::default(),
         }
     }
 
@@ -101,6 +108,13 @@ impl World {
                 repository,
                 trouble,
             } => return Some(self.harvest(repository, trouble)),
+            Step::FullHarvest { repository } => {
+                self.next_day(None);
+                return run(&["--harvest", &code(repository), "--full"]);
+            }
+            Step::AddKeys => self.add_keys(),
+            Step::Backup => self.backup = Backup::take(&self.site.db),
+            Step::Restore => self.backup.restore(&self.site.db),
             Step::Night => {
                 self.next_day(None);
                 return run(&["night", "--json"]);
@@ -140,6 +154,7 @@ impl World {
     fn next_day(&self, trouble: Option<Trouble>) {
         let mut stage = self.stage.lock().unwrap();
         (stage.trouble, stage.requests) = (trouble, 0);
+        stage.publishers.answers.fill(Answers::default());
         // More than the day by which an incremental harvest looks back.
         stage.publishers.day += 2;
     }
@@ -169,6 +184,19 @@ impl World {
         let run = self.site.run(&["post-harvest"]);
         self.batch_time = started.elapsed();
         run
+    }
+
+    /// The key's value is the identifier of the resource that the operator meant.
+    fn add_keys(&self) {
+        let seen = self.look().unwrap();
+        for (name, _) in seen.files.iter().filter(|(_, it)| it.key.is_none()) {
+            if let Some(row) = notice_of(name).and_then(|id| seen.rows.get(&id)) {
+                let path = format!("registry/{name}");
+                let mut json: serde_json::Value = self.site.read(&path).parse().unwrap();
+                json["theme"] = ark(row.identifier).into();
+                self.site.write(&path, json.to_string());
+            }
+        }
     }
 
     fn set_platforms(&self, platforms: Platforms) {

@@ -19,6 +19,8 @@ pub struct Site {
     /// Declared under the code `pub`, with the manager `pub@manager.example`.
     pub oai: Repository,
     pub smtp: Smtp,
+    /// The program that commands run.
+    pub binary: String,
     dir: TempDir,
 }
 
@@ -54,6 +56,7 @@ impl Site {
             db: Database::new(engine, dir.path()),
             oai: Repository::start(),
             smtp: Smtp::start(),
+            binary: BINARY.into(),
             dir,
         };
         site.set(&site.db.settings());
@@ -143,7 +146,10 @@ impl Site {
 
     /// The binary started by another program, such as `prlimit`.
     pub fn wrapped(&self, wrapper: &[&str], arguments: &[&str]) -> Command {
-        let mut command = isolated(self.dir.path(), &[wrapper, &[BINARY], arguments].concat());
+        let mut command = isolated(
+            self.dir.path(),
+            &[wrapper, &[&*self.binary], arguments].concat(),
+        );
         command.env("GARHARVEST_CONF", "gar.properties");
         command
     }

@@ -2,17 +2,17 @@
 
 use itertools::Itertools;
 
-use super::{draft, harvest, url};
+use super::{CALLS, draft, harvest, url};
 use crate::stories::dice::Dice;
 use crate::stories::model::Model;
 use crate::stories::publishers::{Draft, Publishers, Record, Role};
 use crate::stories::step::{Change, Edit, Protocol, Step, Trouble, USUAL_PLATFORMS};
 
 /// Few enough for newcomers to bear the identifiers of others.
-const IDENTIFIERS: usize = 10;
+pub(super) const IDENTIFIERS: usize = 10;
 const EXTRAS: [&str; 2] = ["E_NAI", "P_DIS"];
 
-type Steps = Option<Vec<Step>>;
+pub(super) type Steps = Option<Vec<Step>>;
 type Kind = fn(&mut Draw) -> Steps;
 
 /// Each kind of event, with its weight. One that cannot happen now gives nothing.
@@ -83,6 +83,19 @@ const EVENTS: &[(usize, Kind)] = &[
     (5, |d| d.wait()),
     (3, |d| d.platforms()),
     (3, |d| d.troubled_night()),
+    (6, |d| d.edit(|it| !it.is_rtc(), call)),
+    (2, |d| d.change_identifier()),
+    (2, |d| d.put_identifier_back()),
+    (1, |d| d.renumber()),
+    (2, |d| d.come_back_rejected()),
+    (2, |d| d.take_tombstones_back()),
+    (2, |d| d.long_trouble(Trouble::Outage(1))),
+    (2, |d| d.long_trouble(Trouble::BreaksOff)),
+    (2, |d| d.long_transfer()),
+    (2, |d| d.come_back_late()),
+    (3, |_| Some(vec![Step::Backup])),
+    (2, |d| d.restore()),
+    (1, |d| d.restore_between_newcomers()),
 ];
 
 pub fn event(dice: &mut Dice, publishers: &Publishers, model: &Model) -> Vec<Step> {
@@ -114,7 +127,18 @@ fn leave(draw: &mut Draw, mother: &Draft) -> Option<Edit> {
     (members.len() > 1).then(|| Edit::Leave(draw.dice.one_of(&members)))
 }
 
-fn reissue(record: &Record, repository: usize, publisher: usize, tombstone: bool) -> Step {
+/// Mostly within the first family, where such a link is valid.
+fn call(draw: &mut Draw, _: &Draft) -> Option<Edit> {
+    let among = draw.dice.one_of(&[3, 3, IDENTIFIERS]);
+    Some(Edit::Call(draw.dice.one_of(&CALLS), draw.dice.below(among)))
+}
+
+pub(super) fn reissue(
+    record: &Record,
+    repository: usize,
+    publisher: usize,
+    tombstone: bool,
+) -> Step {
     Step::Publisher(Change::Reissue {
         record: record.number,
         repository,
@@ -123,18 +147,18 @@ fn reissue(record: &Record, repository: usize, publisher: usize, tombstone: bool
     })
 }
 
-struct Draw<'a> {
-    dice: &'a mut Dice,
-    publishers: &'a Publishers,
-    model: &'a Model,
+pub(super) struct Draw<'a> {
+    pub dice: &'a mut Dice,
+    pub publishers: &'a Publishers,
+    pub model: &'a Model,
 }
 
 impl<'a> Draw<'a> {
-    fn record(&mut self) -> Option<&'a Record> {
+    pub(super) fn record(&mut self) -> Option<&'a Record> {
         self.dice.pick(self.publishers.live())
     }
 
-    fn repository(&mut self) -> usize {
+    pub(super) fn repository(&mut self) -> usize {
         self.dice.below(self.publishers.repositories.len())
     }
 
@@ -143,7 +167,7 @@ impl<'a> Draw<'a> {
             .pick(self.model.resources.values().map(|it| it.draft.identifier))
     }
 
-    fn other_than(&mut self, identifier: usize) -> usize {
+    pub(super) fn other_than(&mut self, identifier: usize) -> usize {
         (identifier + 1 + self.dice.below(IDENTIFIERS - 1)) % IDENTIFIERS
     }
 
@@ -161,12 +185,13 @@ impl<'a> Draw<'a> {
             Trouble::Omits(at),
             Trouble::Repeats(at),
             Trouble::Outage(request),
+            Trouble::BreaksOff,
             kill,
             kill,
         ])
     }
 
-    fn batch(&mut self) -> Vec<Step> {
+    pub(super) fn batch(&mut self) -> Vec<Step> {
         let percent_done = 30 + self.dice.below(70) as u32;
         let killed = self
             .dice
@@ -176,7 +201,7 @@ impl<'a> Draw<'a> {
     }
 
     /// Jobs follow most events at once. The others pile up for a later night.
-    fn then_jobs(&mut self, mut steps: Vec<Step>, repositories: &[usize]) -> Steps {
+    pub(super) fn then_jobs(&mut self, mut steps: Vec<Step>, repositories: &[usize]) -> Steps {
         if self.dice.percent(75) {
             for &repository in repositories {
                 let trouble = self.dice.percent(25).then(|| self.trouble());
@@ -288,12 +313,13 @@ impl<'a> Draw<'a> {
         let record = self
             .dice
             .pick(self.publishers.records.iter().filter(|it| !it.is_live()))?;
-        self.change(
-            Change::Return {
-                record: record.number,
-            },
-            record.repository,
-        )
+        let (repository, record) = (record.repository, record.number);
+        let change = if self.dice.percent(30) {
+            Change::TakeBack { record }
+        } else {
+            Change::Return { record }
+        };
+        self.change(change, repository)
     }
 
     /// A resource is deleted for long enough to be purged, and another comes under its identifier.

@@ -1,6 +1,7 @@
-//! Draws the steps of a story: its opening, its switch-over and its end. `events` draws the others.
+//! Draws the steps of a story: its opening, its switch-over and its end. `events` and `mishaps` draw the others.
 
 mod events;
+mod mishaps;
 
 use itertools::Itertools;
 
@@ -9,6 +10,8 @@ use super::dice::Dice;
 use super::model::Model;
 use super::publishers::{Draft, Habits, Publishers, Record, Role, Url};
 use super::step::{Change, Edit, Step, USUAL_PLATFORMS};
+
+const CALLS: [&str; 2] = ["appelante", "appelee"];
 
 pub fn repositories(dice: &mut Dice) -> Vec<Habits> {
     let count = 2 + dice.below(2);
@@ -30,6 +33,11 @@ pub fn opening(dice: &mut Dice, publishers: &Publishers) -> Vec<Step> {
         let mut draft = draft(dice, identifier, repository % 2);
         draft.url.page = identifier;
         draft.picture = identifier == pictured;
+        if identifier < 3 && dice.percent(50) {
+            draft
+                .calls
+                .insert((dice.one_of(&CALLS), (identifier + 1) % 3));
+        }
         if identifier == 0 {
             draft.role = Role::Mother {
                 members: [1, 2].into(),
@@ -44,11 +52,6 @@ pub fn opening(dice: &mut Dice, publishers: &Publishers) -> Vec<Step> {
 /// Some edits that are harvested, and whose flags are lowered before any batch of ours has seen them.
 pub fn switch_over(dice: &mut Dice, publishers: &Publishers, model: &Model) -> Vec<Step> {
     let edit = |step: &Step| match step {
-        // The Java harvester keeps no note of the shared file that served a notice before its platform became unknown.
-        Step::Publisher(Change::Edit {
-            edit: Edit::Isni | Edit::Platform(3),
-            ..
-        }) => None,
         Step::Publisher(Change::Edit { record, .. }) => Some((*record, step.clone())),
         _ => None,
     };
@@ -71,6 +74,22 @@ pub fn repairs(publishers: &Publishers) -> Vec<Step> {
         .map(mend)
         .chain([Step::Platforms(USUAL_PLATFORMS)])
         .collect()
+}
+
+/// Every subscription and transfer ends, `--full` shows what was dropped, and the purge delay passes.
+pub fn a_year_later(publishers: &Publishers) -> Vec<Step> {
+    // The subscription lifts the hold of an adoption.
+    let year = [
+        Step::Subscribe {
+            identifier: 0,
+            days: 50,
+        },
+        Step::Wait { days: 380 },
+    ];
+    let repositories = 0..publishers.repositories.len();
+    let harvests = repositories.map(|repository| Step::FullHarvest { repository });
+    let month = [Step::Batch, Step::Wait { days: 40 }, Step::Night];
+    year.into_iter().chain(harvests).chain(month).collect()
 }
 
 pub fn night(publishers: &Publishers) -> Vec<Step> {
@@ -103,6 +122,7 @@ fn draft(dice: &mut Dice, identifier: usize, publisher: usize) -> Draft {
         attributes: more.chain(["UAI", "IDO"]).collect(),
         url: url(dice),
         role: Role::Plain,
+        calls: [].into(),
         platform: dice.one_of(&[0, 0, 0, 1, 2]),
         isni: false,
         app: dice.percent(15),

@@ -160,6 +160,37 @@ impl Model {
         valid.collect()
     }
 
+    /// The live mothers whose families it is in. `self.links` holds their members.
+    fn families_of(&self, id: Id) -> BTreeSet<Id> {
+        let resource = &self.resources[&id];
+        let is_mother = resource.is_live() && matches!(resource.draft.role, Role::Mother { .. });
+        let links = self.links.iter();
+        let memberships = links.filter(|(_, kind, to)| kind == "membre" && *to == id);
+        memberships
+            .map(|link| link.0)
+            .chain(is_mother.then_some(id))
+            .collect()
+    }
+
+    /// A caller and its callee share a family. One that is away gains no link.
+    fn valid_calls(&self, before: &BTreeSet<Link>) -> Vec<Link> {
+        let mut valid = Vec::new();
+        for (&id, resource) in self.resources.iter().filter(|(_, it)| !it.draft.is_rtc()) {
+            for &(kind, identifier) in &resource.draft.calls {
+                let Some((to, target)) = self.holder(identifier) else {
+                    continue;
+                };
+                let link = (id, kind.to_owned(), to);
+                if (resource.is_live() && target.is_live() || before.contains(&link))
+                    && !self.families_of(id).is_disjoint(&self.families_of(to))
+                {
+                    valid.push(link);
+                }
+            }
+        }
+        valid
+    }
+
     fn family_wish(&self, id: Id) -> Items {
         let resource = &self.resources[&id];
         let Role::Mother { attributes, .. } = &resource.draft.role else {
@@ -181,6 +212,7 @@ impl Model {
             .iter()
             .flat_map(|(id, it)| before.valid_links(*id, it))
             .collect();
+        self.links.extend(self.valid_calls(&before.links));
         for (&id, resource) in &mut self.resources {
             if !resource.is_live() {
                 resource.family.suspend();

@@ -66,6 +66,7 @@ impl Model {
         // Either state may have stood in a record's way while the list was read.
         let is_free = |record: &&Record| {
             record.repository == repository
+                && (!record.is_backdated || publishers.was_sent(record))
                 && !before.is_shadowed(record, trouble, publishers)
                 && [&before, &*self]
                     .iter()
@@ -86,6 +87,12 @@ impl Model {
             .filter(|(_, it)| it.repository == repository)
         {
             let was_live = before.resources.get(id).is_some_and(Resource::is_live);
+            let own = resource.own_record(publishers);
+            let is_sent = own.is_some_and(|it| it.is_live() && publishers.was_sent(it));
+            ensure!(
+                !(is_whole && is_sent && resource.is_missing),
+                "invariant 2: notice {id} is listed again, and still missing"
+            );
             if resource.is_live() {
                 ensure!(
                     !is_whole || !resource.must_go(publishers),
@@ -101,6 +108,7 @@ impl Model {
                 );
             }
         }
+        self.note_absences(repository, trouble, publishers);
         Ok(())
     }
 
@@ -123,12 +131,19 @@ impl Model {
                 "it is new, and no sound record says so"
             );
             ensure!(id > self.last_id, "its internal id was given before");
+            ensure!(
+                !self.ids_in_names.contains(&id),
+                "invariant 6: it takes the id of another's registry file or picture"
+            );
             self.last_id = id;
             let resource = Resource {
                 repository: row.repository,
                 record: Some(row.record),
                 draft: record.draft.clone(),
                 away: None,
+                is_missing: false,
+                absence: Default::default(),
+                was_given_a_picture: record.draft.picture,
                 transferred: None,
                 has_picture: row.picture,
                 grant: Default::default(),
@@ -140,7 +155,16 @@ impl Model {
         };
         let has_returned = !resource.is_live() && !row.away;
         let is_back_home = resource.record.is_none() && is_current && is_whole && !row.away;
-        if row.version != resource.draft.version || has_returned || is_back_home {
+        let is_as_stored =
+            row.version == resource.draft.version && resource.record == Some(row.record);
+        if has_returned && is_as_stored && resource.is_missing && record.is_live() {
+            // A rejected record is present too.
+            resource.away = None;
+        } else if row.version != resource.draft.version || has_returned || is_back_home {
+            ensure!(
+                record.draft.identifier == resource.draft.identifier,
+                "invariant 6: it passes to another identifier"
+            );
             ensure!(is_current, "it has changed, and no sound record says so");
             ensure!(
                 resource.may_pass_to(record, publishers),
@@ -156,6 +180,8 @@ impl Model {
         if row.away {
             resource.away.get_or_insert(0);
         }
+        resource.is_missing = row.away && row.missing;
+        resource.was_given_a_picture |= resource.draft.picture;
         resource.has_picture |= row.picture;
         // A picture that the notice no longer names may go.
         resource.has_picture &= resource.draft.picture;
@@ -229,7 +255,14 @@ impl Model {
                     || self.mothers_of(draft.identifier).count() == 0
             }
         };
-        !draft.broken && is_clear && holder.is_none_or(|it| it.is_due_to(record, publishers))
+        let is_anothers = self
+            .resources
+            .values()
+            .any(|it| it.record == Some(record.number) && it.draft.identifier != draft.identifier);
+        !draft.broken
+            && !is_anothers
+            && is_clear
+            && holder.is_none_or(|it| it.is_due_to(record, publishers))
     }
 }
 
@@ -239,7 +272,7 @@ fn trouble_spares_heirs(trouble: Option<Trouble>) -> bool {
 }
 
 impl Resource {
-    fn has_tombstone(&self, publishers: &Publishers) -> bool {
+    pub(super) fn has_tombstone(&self, publishers: &Publishers) -> bool {
         self.own_record(publishers)
             .is_some_and(|it| it.presence == Presence::Tombstone)
     }
@@ -250,6 +283,7 @@ impl Resource {
             return;
         }
         if self.record.is_none() || is_seen_away && self.has_tombstone(publishers) {
+            self.is_missing |= self.is_live();
             self.away.get_or_insert(0);
         } else {
             self.transferred = None;
@@ -260,14 +294,11 @@ impl Resource {
         self.has_tombstone(publishers) || !self.is_listed(publishers) && !self.awaits_a_record()
     }
 
-    /// A rejected record that bears its identifier may keep it present.
+    /// A rejected record that is its own or bears its identifier may keep it present.
     fn must_go(&self, publishers: &Publishers) -> bool {
         let habits = publishers.repositories[self.repository];
         let shows_absences = !habits.incremental && habits.deleted_record != "persistent";
-        let is_claimed = publishers.live().any(|it| {
-            it.repository == self.repository && it.draft.identifier == self.draft.identifier
-        });
-        !is_claimed
+        self.offers(publishers).is_empty()
             && self.transferred.is_none()
             && (self.has_tombstone(publishers) || shows_absences)
     }

@@ -3,12 +3,15 @@
 //! 1. No resource or family member holds an attribute that was not approved for that very resource.
 //! 2. A resource that was served, and that is still listed, has the same id, grant and file.
 //! 3. Each served URL resolves to its own file, and no file is left without a resource.
+//! 4. A resource that its repository offers in any form, or that has not been seen absent, is never purged.
+//! 5. One that is gone is purged in the end.
+//! 6. No registry file, operator's key or picture passes to another resource.
 
 use anyhow::{Context, Result, ensure};
 
 use super::grants::needs_approval;
 use super::{Model, Resource};
-use crate::stories::seen::{Id, Seen};
+use crate::stories::seen::{Id, Seen, notice_of};
 
 impl Model {
     pub(super) fn check(&self, seen: &Seen) -> Result<()> {
@@ -34,6 +37,9 @@ impl Model {
             "the valid links should be {:?}",
             self.links
         );
+        if self.is_restored {
+            return Ok(());
+        }
         self.check_files(seen)
     }
 
@@ -42,6 +48,10 @@ impl Model {
         for (&id, resource) in &self.resources {
             self.check_approvals(id, resource, seen)
                 .with_context(|| format!("notice {id}"))?;
+            if !seen.rows.contains_key(&id) {
+                self.check_purged(resource)
+                    .with_context(|| format!("notice {id}"))?;
+            }
             let kept = &resource.grant.status.attributes & &resource.wish();
             ensure!(
                 !resource.is_live()
@@ -90,6 +100,17 @@ impl Model {
             row.picture || !resource.has_picture || !resource.is_live(),
             "invariant 2: it has lost its picture"
         );
+        ensure!(
+            !row.picture || resource.was_given_a_picture,
+            "invariant 6: it has another's picture"
+        );
+        let files = seen.files.iter().filter(|it| notice_of(it.0) == Some(id));
+        for (name, file) in files {
+            ensure!(
+                file.key.is_none_or(|it| it == row.identifier),
+                "invariant 6: {name} has the operator's key for another resource"
+            );
+        }
         let (grant, family) = (&resource.grant, &resource.family);
         ensure!(
             seen.status(id) == grant.status,

@@ -7,14 +7,17 @@ mod families;
 mod grants;
 mod identity;
 mod invariants;
+mod purge;
 mod registry;
 
 use std::collections::{BTreeMap, BTreeSet};
+use std::rc::Rc;
 
 use anyhow::{Context, Result, ensure};
 
 use self::families::Family;
 use self::grants::Grant;
+use self::purge::Absence;
 use self::registry::Files;
 use super::publishers::{Draft, Publishers};
 use super::seen::{Id, Link, Seen};
@@ -33,9 +36,14 @@ pub struct Resource {
     pub draft: Draft,
     /// Days since it was deleted or went missing.
     away: Option<u32>,
+    /// It is away without a tombstone.
+    is_missing: bool,
+    absence: Absence,
     /// Days since it was transferred, until a record takes it over.
     transferred: Option<u32>,
     has_picture: bool,
+    /// One of its notices has named a picture that exists.
+    was_given_a_picture: bool,
     pub grant: Grant,
     family: Family,
     files: Files,
@@ -62,6 +70,13 @@ pub struct Model {
     subscriptions: Vec<(usize, u32)>,
     /// From an adoption until the first subscription.
     is_purge_held: bool,
+    /// The ids that registry files and pictures bore after the last step.
+    ids_in_names: BTreeSet<Id>,
+    /// The registry files that were there at a restore. Those of no resource are the operator's to remove.
+    leftovers: BTreeSet<String>,
+    /// From a restore until the next batch, the registry need not match the database.
+    is_restored: bool,
+    backup: Option<Rc<Model>>,
 }
 
 impl Model {
@@ -70,9 +85,12 @@ impl Model {
         resources.find(|(_, it)| it.draft.identifier == identifier)
     }
 
-    /// The end of a transfer's wait, seen after a whole night, would pass for a harvest's doing.
-    pub fn can_follow_a_night(&self) -> bool {
-        self.resources.values().all(|it| it.transferred.is_none())
+    pub fn stored_from(&self, record: usize) -> Option<&Resource> {
+        self.resources.values().find(|it| it.record == Some(record))
+    }
+
+    pub fn has_a_backup(&self) -> bool {
+        self.backup.is_some()
     }
 
     pub fn pending(&self) -> impl Iterator<Item = u64> {
@@ -94,13 +112,19 @@ impl Model {
         let succeeded = exit == Some(0);
         let mut may_fail = false;
         match *step {
-            Step::Publisher(_) => {}
+            Step::Publisher(_) | Step::AddKeys => {}
+            Step::Backup => self.backup = Some(Rc::new(self.clone())),
+            Step::Restore => self.restore(seen),
+            Step::FullHarvest { repository } => self.harvest(repository, None, publishers, seen)?,
             Step::Platforms(platforms) => self.platforms = platforms,
             Step::Subscribe { identifier, days } => {
                 self.subscriptions.push((identifier, days));
                 self.is_purge_held = false;
             }
-            Step::Adoption => self.is_purge_held = true,
+            Step::Adoption => {
+                self.is_purge_held = true;
+                self.presume_shared_files(seen);
+            }
             Step::Wait { days } => self.wait(days),
             Step::Harvest {
                 repository,
@@ -117,8 +141,9 @@ impl Model {
                         .as_str()
                         .and_then(|time| chrono::DateTime::parse_from_rfc3339(time).ok())
                 });
+                let harvested = self.before_the_batch(publishers, seen);
                 for (repository, _) in order {
-                    self.harvest(repository, None, publishers, seen)?;
+                    self.harvest(repository, None, publishers, &harvested)?;
                 }
                 self.batch(publishers, seen)?;
             }
@@ -152,6 +177,7 @@ impl Model {
                 let resource = self.resource(identifier);
                 resource.record = resource.record.filter(|_| resource.repository == to);
                 (resource.repository, resource.transferred) = (to, Some(0));
+                resource.absence = Absence::default();
             }
             Step::Reset { repository } => self.forget(|_, it| it.repository == repository, seen),
         }
@@ -159,7 +185,37 @@ impl Model {
             succeeded || may_fail && matches!(exit, None | Some(1)),
             "the command ended with {exit:?}"
         );
+        self.ids_in_names.clone_from(&seen.ids_in_names);
+        self.leftovers.retain(|name| seen.files.contains_key(name));
         self.check(seen)
+    }
+
+    /// The rows as a night's harvests left them: only its batch ends a transfer's wait.
+    fn before_the_batch(&self, publishers: &Publishers, seen: &Seen) -> Seen {
+        let mut harvested = seen.clone();
+        for (id, row) in &mut harvested.rows {
+            let has_waited_in_vain = self.resources.get(id).is_some_and(|it| {
+                it.is_live()
+                    && it.transferred.is_some_and(|days| days >= DELAY_DAYS)
+                    && (it.record.is_none() || it.has_tombstone(publishers))
+            });
+            row.away &= !(row.missing && has_waited_in_vain);
+        }
+        harvested
+    }
+
+    /// The delays go back too, since `Step::Wait` runs them down in the database.
+    fn restore(&mut self, seen: &Seen) {
+        let backup = self.backup.take().unwrap();
+        *self = Self {
+            backup: Some(backup.clone()),
+            leftovers: seen.files.keys().cloned().collect(),
+            is_restored: true,
+            ..Self::clone(&backup)
+        };
+        for (id, resource) in &mut self.resources {
+            resource.has_picture &= seen.rows.get(id).is_some_and(|row| row.picture);
+        }
     }
 
     fn resource(&mut self, identifier: usize) -> &mut Resource {
@@ -171,6 +227,7 @@ impl Model {
 
     fn wait(&mut self, days: u32) {
         for resource in self.resources.values_mut() {
+            resource.absence.is_freshly_offered = false;
             for age in [&mut resource.away, &mut resource.transferred]
                 .into_iter()
                 .flatten()
@@ -200,15 +257,7 @@ impl Model {
         for (id, resource) in &mut self.resources {
             resource.end_old_transfer(seen.rows.get(id).is_some_and(|row| row.away), publishers);
         }
-        let subscribed: BTreeSet<usize> = self.subscriptions.iter().map(|it| it.0).collect();
-        let is_purged = |id, it: &Resource| {
-            let is_due = it.away.is_some_and(|days| days > DELAY_DAYS)
-                && !subscribed.contains(&it.draft.identifier);
-            is_due && !(it.awaits_a_record() && seen.rows.contains_key(&id))
-        };
-        if !self.is_purge_held {
-            self.forget(is_purged, seen);
-        }
+        self.purge(seen)?;
         for (id, resource) in &mut self.resources {
             resource
                 .review_grant(*id, seen)

@@ -65,20 +65,37 @@ fn resolve<'a>(url: &str, seen: &'a Seen) -> Vec<&'a String> {
 }
 
 impl Resource {
+    /// A restore may leave a resource with another file than it had at the backup, or with none.
+    fn take_the_file_that_is_there(&mut self, id: Id, seen: &Seen) {
+        let shared = self
+            .files
+            .web
+            .take()
+            .filter(|it| it.name.starts_with("rpglobal"));
+        let own = ["CAS", "SAML"].map(|kind| File {
+            name: format!("ressource{kind}-{id}.json"),
+            url: None,
+        });
+        self.files.web = shared
+            .into_iter()
+            .chain(own)
+            .find(|it| seen.files.contains_key(&it.name));
+    }
+
+    fn protocol(&self, platforms: Platforms) -> Option<Protocol> {
+        let listed = platforms.get(self.draft.platform).copied().flatten();
+        listed.filter(|_| !self.draft.isni)
+    }
+
     fn web_file(&self, id: Id, platforms: Platforms, seen: &Seen) -> Option<File> {
         let draft = &self.draft;
-        let protocol = platforms
-            .get(draft.platform)
-            .copied()
-            .flatten()
-            .filter(|_| !draft.isni);
         let own = |kind| {
             (!draft.is_rtc()).then(|| File {
                 name: format!("ressource{kind}-{id}.json"),
                 url: Some(draft.url.text()),
             })
         };
-        match protocol {
+        match self.protocol(platforms) {
             Some(Protocol::Cas) => own("CAS"),
             Some(Protocol::Saml) => own("SAML"),
             Some(Protocol::Oidc) => Some(File {
@@ -106,31 +123,47 @@ impl Resource {
             return Ok(None);
         }
         let name = seen
-            .files
-            .keys()
-            .find(|name| name.starts_with(&format!("ressourceOIDC-{id}-")));
+            .variants
+            .get(&id)
+            .map(|variant| format!("ressourceOIDC-{id}-{variant}.json"));
+        let name = name.filter(|name| seen.files.contains_key(name));
         ensure!(
             name.is_some() || !self.is_live() && self.files.app.is_none(),
             "invariant 2: notice {id} has no file for its application"
         );
         Ok(name.map(|name| File {
-            name: name.clone(),
+            name,
             url: Some(app_uri(self.draft.identifier)),
         }))
     }
 }
 
 impl Model {
+    /// The Java harvester's tables do not say which shared file serves a resource without a known
+    /// platform. So one that has no file of its own counts as served by the shared file that is there.
+    pub(super) fn presume_shared_files(&mut self, seen: &Seen) {
+        let shared = seen.files.keys().find(|name| name.starts_with("rpglobal"));
+        for resource in self.resources.values_mut() {
+            if resource.protocol(self.platforms).is_none() && resource.files.web.is_none() {
+                resource.files.web = shared.cloned().map(|name| File { name, url: None });
+            }
+        }
+    }
+
     pub(super) fn review_files(&mut self, seen: &Seen) -> Result<()> {
         for (&id, resource) in &mut self.resources {
             // A resource that went away before it had a file need not be given one.
             let is_due = resource.is_live() || resource.files.web.is_some();
+            if self.is_restored {
+                resource.take_the_file_that_is_there(id, seen);
+            }
             let web = resource.web_file(id, self.platforms, seen);
             resource.files = Files {
                 web: web.filter(|it| is_due || seen.files.contains_key(&it.name)),
                 app: resource.app_file(id, seen)?,
             };
         }
+        self.is_restored = false;
         Ok(())
     }
 
@@ -158,7 +191,7 @@ impl Model {
                 );
             }
         }
-        for name in seen.files.keys() {
+        for name in seen.files.keys().filter(|it| !self.leftovers.contains(*it)) {
             let is_named = self
                 .resources
                 .values()
