@@ -227,7 +227,7 @@ impl Model {
 
     fn wait(&mut self, days: u32) {
         for resource in self.resources.values_mut() {
-            resource.absence.is_freshly_offered = false;
+            resource.absence.age();
             for age in [&mut resource.away, &mut resource.transferred]
                 .into_iter()
                 .flatten()

@@ -15,7 +15,14 @@ pub struct Absence {
     /// Its last harvest had no trouble and could have seen the absence, for which alone the purge waited.
     is_owed_a_purge: bool,
     /// It offered the resource at a harvest, and no days have passed since.
-    pub is_freshly_offered: bool,
+    is_freshly_offered: bool,
+}
+
+impl Absence {
+    /// A purge is owed on the night of the harvest, and not weeks later.
+    pub fn age(&mut self) {
+        (self.is_owed_a_purge, self.is_freshly_offered) = (false, false);
+    }
 }
 
 impl Resource {
