@@ -30,9 +30,9 @@ fn second_night(site: &Site) {
 
 /// The tables and pictures, without what differs from one site to the next. Ids do: a server skips those of a rollback.
 fn outcome(site: &Site) -> Vec<String> {
-    let digest = regex::Regex::new(r"\b[0-9a-f]{32}\|[0-9a-f]{32}\b").unwrap();
+    let digest = regex::Regex::new(r"\b([0-9a-f]{32}|now)\|[0-9a-f]{32}\b").unwrap();
     let id = regex::Regex::new(
-        r"^(notice\||notice_\w+\|\d+\||garharvest_(?:notice|thumbnail|history)\|)(\d+)|/(\d+)\.png",
+        r"^(notice\||notice_\w+\|\d+\||garharvest_(?:notice|thumbnail|history|evidence)\|)(\d+)|/(\d+)\.png",
     )
     .unwrap();
     let names = site

@@ -168,7 +168,9 @@ fn migration_keeps_every_row(gar: &Installation, schema: &Schema) {
         let after = &after[table];
         let within = |some: &[String], all: &[String]| some.iter().all(|row| all.contains(row));
         match *table {
-            "garharvest_migration" => assert!(within(before, after), "{table}: {after:?}"),
+            "garharvest_migration" | "garharvest_migration_step" => {
+                assert!(within(before, after), "{table}: {after:?}")
+            }
             // A migration may make the batch look at something again.
             "garharvest_memo" => assert!(within(after, before), "{table}: {after:?}"),
             _ => assert_eq!(after, before, "{table}"),

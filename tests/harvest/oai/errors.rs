@@ -42,6 +42,7 @@ fn no_records_match_is_not_believed_in_an_outage() {
 fn no_records_match_is_an_empty_list_under_a_4xx_too() {
     let site = Site::sqlite();
     site.serve_and_harvest(notices(1));
+    site.oai.serve([]);
     site.oai
         .spoil(0, 1, |_| error("noRecordsMatch").status(422));
     site.harvest()
