@@ -1,4 +1,4 @@
-//! A database of one test's own: an SQLite file, or a schema in a MariaDB that this process starts.
+//! A database of one test's own: an SQLite file, or a schema in a server that this process starts.
 
 use std::path::Path;
 use std::process::{Child, Command, Stdio};
@@ -13,28 +13,47 @@ use tokio::runtime::Runtime;
 #[derive(Clone, Copy, PartialEq)]
 pub enum Engine {
     Sqlite,
+    /// The server: MariaDB, or the one that `MYSQLD` names.
     MariaDb,
 }
 
 pub const PASSWORD: &str = "db-s3cret";
 
-/// The shell stops the server and removes its folder when its input closes, however the tests end.
-const SERVER: &str = r#"
-    PATH=$PATH:/usr/sbin; dir=$(mktemp -d); trap 'rm -rf "$dir"' EXIT
-    common="--no-defaults --datadir=$dir/data --tmpdir=$dir --user=$(id -un) --innodb-log-file-size=32M"
-    mariadb-install-db $common --auth-root-authentication-method=normal --skip-test-db >"$dir/log" 2>&1 || { cat "$dir/log" >&2; exit 1; }
-    mariadbd $common --bind-address=127.0.0.1 --port=$0 --socket="$dir/socket" --max-connections=500 "$@" \
-        --innodb-flush-log-at-trx-commit=2 --innodb-file-per-table=0 >"$dir/log" 2>&1 &
-    exec 2>/dev/null; read -r _; kill -9 $!; wait
-"#;
+const SERVER: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/support/server.sh");
 
-static MARIADB: LazyLock<(u16, Mutex<Child>)> = LazyLock::new(|| start_server(&[]));
+static SHARED: LazyLock<(u16, Mutex<Child>)> = LazyLock::new(|| start_server(&[]));
+
+/// Which server the tests run on. A test of a thing that only some have asks first.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Flavour {
+    MariaDb,
+    MySql5,
+    /// Or later.
+    MySql8,
+}
+
+pub fn flavour() -> Flavour {
+    static FLAVOUR: LazyLock<Flavour> = LazyLock::new(|| {
+        let Some(server) = std::env::var_os("MYSQLD").filter(|path| !path.is_empty()) else {
+            return Flavour::MariaDb;
+        };
+        let said = Command::new(server)
+            .args(["--no-defaults", "--version"])
+            .output();
+        match String::from_utf8_lossy(&said.expect("MYSQLD names a program").stdout) {
+            version if version.contains("MariaDB") => Flavour::MariaDb,
+            version if version.contains("Ver 5.") => Flavour::MySql5,
+            _ => Flavour::MySql8,
+        }
+    });
+    *FLAVOUR
+}
 
 /// A server on the port returned, which stops when the child is dropped.
 pub fn start_server(options: &[&str]) -> (u16, Mutex<Child>) {
     let port = super::unused_address().port();
     let shell = Command::new("sh")
-        .args(["-c", SERVER, &port.to_string()])
+        .args([SERVER, &port.to_string()])
         .args(options)
         .stdin(Stdio::piped())
         .stdout(Stdio::null())
@@ -43,7 +62,7 @@ pub fn start_server(options: &[&str]) -> (u16, Mutex<Child>) {
     super::wait_until(|| {
         assert!(
             shell.lock().unwrap().try_wait().unwrap().is_none(),
-            "MariaDB did not start: `make test` installs it"
+            "the database server did not start: `make test` installs MariaDB, and MYSQLD names another"
         );
         std::net::TcpStream::connect(("127.0.0.1", port)).is_ok()
     });
@@ -57,7 +76,7 @@ enum Link {
 
 pub struct Database {
     pub engine: Engine,
-    /// The schema and its account, in MariaDB.
+    /// The schema and its account, in the server.
     pub name: String,
     pub port: u16,
     link: Mutex<Link>,
@@ -109,13 +128,22 @@ impl Database {
             runtime,
         };
         if engine == Engine::MariaDb {
-            db.execute(&format!("CREATE DATABASE {name}; USE {name}; GRANT ALL ON {name}.* TO {name}@localhost IDENTIFIED BY '{PASSWORD}'"));
+            db.create_schema(&name);
+            db.execute(&format!("USE {name}"));
         }
         db
     }
 
+    /// Makes a schema on this server, and an account of the same name that owns it.
+    pub fn create_schema(&self, name: &str) {
+        self.execute(&format!(
+            "CREATE DATABASE {name}; CREATE USER {name}@localhost IDENTIFIED BY '{PASSWORD}';
+             GRANT ALL ON {name}.* TO {name}@localhost"
+        ));
+    }
+
     pub fn port() -> u16 {
-        MARIADB.0
+        SHARED.0
     }
 
     pub fn settings(&self) -> String {

@@ -18,7 +18,7 @@ pub mod smtp;
 pub mod survival;
 
 pub use self::assertions::{Has, wait_until};
-pub use self::database::{Database, Engine};
+pub use self::database::{Database, Engine, Flavour, flavour};
 pub use self::http::{Reply, unused_address};
 pub use self::notice::{Notice, notice, notices};
 pub use self::process::{BINARY, Run, capped, check, isolated, signal};

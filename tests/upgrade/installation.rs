@@ -57,8 +57,12 @@ impl Installation {
     pub fn thaw(engine: Engine, release: &Path) -> Self {
         let installation = Self::empty(engine, Path::new(BINARY));
         let site = &installation.site;
-        site.db
-            .execute(&fs::read_to_string(release.join(dump_name(engine))).unwrap());
+        let mut dump = fs::read_to_string(release.join(dump_name(engine))).unwrap();
+        // The dumps are MariaDB's, which alone gives a TEXT a literal default.
+        if flavour() != Flavour::MariaDb {
+            dump = dump.replace("text DEFAULT '',\n", "text,\n");
+        }
+        site.db.execute(&dump);
         for folder in FOLDERS {
             copy(&release.join(folder), &site.path(folder));
         }
