@@ -1,5 +1,6 @@
 //! One SMTP session, with the encryption that `mail.tls` asks for.
 
+use std::net::{IpAddr, Ipv4Addr, Ipv6Addr, SocketAddr, ToSocketAddrs, UdpSocket};
 use std::time::{Duration, Instant};
 
 use anyhow::{Result, anyhow, ensure};
@@ -73,10 +74,7 @@ impl<'a> Connector<'a> {
     }
 
     fn connect(&mut self) -> Result<Session> {
-        let Smtp {
-            host, port, tls, ..
-        } = self.smtp;
-        let name = ClientId::default();
+        let Smtp { host, tls, .. } = self.smtp;
         loop {
             let parameters = || {
                 TlsParameters::builder(host.clone())
@@ -85,10 +83,7 @@ impl<'a> Connector<'a> {
             };
             let wrapper = (*tls == Tls::Implicit).then(parameters).transpose();
             let wrapper = wrapper.map_err(without_source)?;
-            let server = (host.as_str(), *port);
-            let connection =
-                SmtpConnection::connect(server, Some(REPLY_TIMEOUT), &name, wrapper.as_ref(), None);
-            let mut connection = connection.map_err(without_source)?;
+            let (mut connection, name) = greet(self.smtp, wrapper.as_ref())?;
             if wrapper.is_some() || self.security == Security::Clear {
                 return Ok(Session(connection));
             }
@@ -107,6 +102,39 @@ impl<'a> Connector<'a> {
                 _ => (Security::Clear, Some(TlsFallback::Clear(cause))),
             };
         }
+    }
+}
+
+/// Says EHLO to the first of the server's addresses that takes a connection, and returns the name
+/// that it gave.
+fn greet(smtp: &Smtp, tls: Option<&TlsParameters>) -> Result<(SmtpConnection, ClientId)> {
+    let mut failure = anyhow!("ce nom n'a pas d'adresse");
+    for server in (smtp.host.as_str(), smtp.port).to_socket_addrs()? {
+        let name = smtp.helo.clone().unwrap_or_else(|| own_address(server));
+        match SmtpConnection::connect(server, Some(REPLY_TIMEOUT), &name, tls, None) {
+            Ok(connection) => return Ok((connection, name)),
+            // lettre has no other way to tell that nothing was reached.
+            Err(error) if error.to_string().starts_with("Connection error") => {
+                failure = without_source(error);
+            }
+            Err(error) => return Err(without_source(error)),
+        }
+    }
+    Err(failure)
+}
+
+/// The address from which this machine reaches `server`. lettre wants it before it connects, so
+/// the route is asked of a UDP socket, which sends nothing.
+fn own_address(server: SocketAddr) -> ClientId {
+    let (any, loopback): (IpAddr, IpAddr) = match server {
+        SocketAddr::V4(_) => (Ipv4Addr::UNSPECIFIED.into(), Ipv4Addr::LOCALHOST.into()),
+        SocketAddr::V6(_) => (Ipv6Addr::UNSPECIFIED.into(), Ipv6Addr::LOCALHOST.into()),
+    };
+    let routed = UdpSocket::bind((any, 0))
+        .and_then(|socket| socket.connect(server).and_then(|()| socket.local_addr()));
+    match routed.map_or(loopback, |own| own.ip().to_canonical()) {
+        IpAddr::V4(address) => ClientId::Ipv4(address),
+        IpAddr::V6(address) => ClientId::Ipv6(address),
     }
 }
 

@@ -1,10 +1,12 @@
 //! The `mail.*` directives and `notifier.tous`.
 
+use std::net::IpAddr;
 use std::path::PathBuf;
 
 use anyhow::Result;
 use lettre::Address;
 use lettre::message::Mailbox;
+use lettre::transport::smtp::extension::ClientId;
 
 use super::properties::Properties;
 use super::{data_dir, list};
@@ -29,6 +31,8 @@ pub struct Smtp {
     pub port: u16,
     pub tls: Tls,
     pub credentials: Option<(String, String)>,
+    /// The name given in EHLO. Without one, the connection's own address is given.
+    pub helo: Option<ClientId>,
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -103,7 +107,13 @@ impl Smtp {
             (_, Some(_)) => Tls::Required,
             (_, None) => Tls::Opportunistic,
         });
+        let helo = p.parsed(
+            "mail.helo",
+            "un nom d'hôte comme gar.example.org, ou une adresse comme [192.0.2.1]",
+            helo,
+        )?;
         Ok(Self {
+            helo: helo.or_else(|| qualified(&ClientId::default().to_string())),
             host,
             port: port as u16,
             tls,
@@ -112,9 +122,60 @@ impl Smtp {
     }
 }
 
+/// Reads a host name or an address into what RFC 5321 §4.1.2 allows after EHLO.
+fn helo(value: &str) -> Option<ClientId> {
+    let value = value.to_lowercase();
+    let literal = value.strip_prefix('[').and_then(|it| it.strip_suffix(']'));
+    let literal = literal.unwrap_or(&value);
+    match literal.trim_start_matches("ipv6:").parse::<IpAddr>() {
+        Ok(IpAddr::V4(address)) => return Some(ClientId::Ipv4(address)),
+        Ok(IpAddr::V6(address)) => return Some(ClientId::Ipv6(address)),
+        Err(_) => {}
+    }
+    // This gives punycode for accents, and refuses a name that ends in a number.
+    let Ok(url::Host::Domain(name)) = url::Host::parse(&value) else {
+        return None;
+    };
+    let name = name.strip_suffix('.').unwrap_or(&name);
+    let is_label = |label: &str| {
+        (1..=63).contains(&label.len())
+            && label.trim_matches('-') == label
+            && label.chars().all(|c| c.is_ascii_alphanumeric() || c == '-')
+    };
+    (name.len() <= 253 && name.split('.').all(is_label)).then(|| ClientId::Domain(name.into()))
+}
+
+/// The machine's name, if a relay that wants a qualified one would take it.
+fn qualified(host_name: &str) -> Option<ClientId> {
+    helo(host_name).filter(|id| {
+        matches!(id, ClientId::Domain(name)
+            if name.contains('.') && !name.starts_with("localhost.") && !name.ends_with(".localdomain"))
+    })
+}
+
 pub(super) fn sender(p: &Properties) -> Result<Mailbox> {
     let from = p.parsed("mail.default.from", "une adresse de courriel", |value| {
         value.parse().ok()
     })?;
     Ok(from.map_or_else(|| "garharvest@localhost".parse(), Ok)?)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn only_a_qualified_host_name_is_given() {
+        let given = ClientId::Domain("gar.example.org".into());
+        assert_eq!(qualified("gar.example.org"), Some(given));
+        for name in [
+            "gar",
+            "gar.",
+            "localhost.localdomain",
+            "a_b.example",
+            "[127.0.0.1]",
+        ] {
+            assert_eq!(qualified(name), None, "{name}");
+        }
+    }
 }

@@ -24,6 +24,7 @@ pub const KEYS: &[&str] = &[
     "mail.pass",
     "mail.dir",
     "mail.tls",
+    "mail.helo",
     "mail.header",
     "mail.footer",
     "mail.gestionnaire.administratif",

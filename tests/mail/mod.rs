@@ -1,6 +1,7 @@
 //! The mails of a harvest: who gets which, and how they reach an SMTP server.
 
 mod delivery;
+mod greeting;
 mod recipients;
 mod tls;
 
