@@ -16,3 +16,6 @@ CREATE TABLE garharvest_purge_hold (
   running INT NOT NULL,
   dropped_at DATETIME NOT NULL
 );
+
+-- The server on which the holder of a repository's lock has its named lock, which no other sees.
+ALTER TABLE garharvest_repository ADD COLUMN lock_server CHAR(32);

@@ -33,6 +33,7 @@ pub use self::db::connection::Db;
 pub use self::db::errors::is_refusal;
 pub use self::db::named_locks::NamedLock;
 pub use self::db::paging::PAGE;
+pub use self::db::patience::Patience;
 pub use self::db::transaction::Tx;
 pub use self::notices::memos::{MemoTopic, Memos};
 pub use self::notices::native_variants::Variant;

@@ -62,6 +62,8 @@ pub const NIGHT_JOBS: usize = 16;
 pub const CONNECTION_WAIT: Duration = Duration::from_secs(2 * 3600);
 /// The same, for any other command.
 pub const SHORT_CONNECTION_WAIT: Duration = Duration::from_secs(60);
+/// How long a job under way waits for a database that has stopped answering, or taking writes.
+pub const DATABASE_OUTAGE: Duration = Duration::from_secs(600);
 
 pub const SETTINGS_BYTES: usize = MIB;
 pub const TABLE_BYTES: usize = 128 * MIB;

@@ -3,6 +3,7 @@
 
 mod backups;
 mod database_servers;
+mod database_troubles;
 mod logs;
 mod readiness;
 mod start_up;

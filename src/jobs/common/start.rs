@@ -12,7 +12,7 @@ use crate::diagnostics::{Code, Fatal};
 use crate::rules::Judge;
 use crate::settings::{self, Database, Settings};
 use crate::store::repositories::declared::Repository;
-use crate::store::{Db, Mode};
+use crate::store::{Db, Mode, Patience};
 use crate::support::{RepositoryCode, limits};
 
 pub fn no_database(settings: &Settings, error: &anyhow::Error) -> Fatal {
@@ -35,12 +35,18 @@ pub fn database_in_turn(settings: &Settings, mode: Mode) -> Result<Db, Fatal> {
     open(settings, mode, limits::CONNECTION_WAIT)
 }
 
-fn open(settings: &Settings, mode: Mode, patience: Duration) -> Result<Db, Fatal> {
+fn open(settings: &Settings, mode: Mode, full: Duration) -> Result<Db, Fatal> {
     let is_sqlite = matches!(settings.database, Database::Sqlite(_));
     if mode == Mode::Migrate || (mode == Mode::ReadWrite && is_sqlite) {
         refuse_doubtful_adoption(settings)?;
     }
-    let mut db = Db::open(&settings.database, mode, patience)
+    // Jobs keep a log. Any other command has a person or a monitor waiting for its answer.
+    let outage = if logging::has_begun() {
+        limits::DATABASE_OUTAGE
+    } else {
+        Duration::ZERO
+    };
+    let mut db = Db::open(&settings.database, mode, Patience { full, outage })
         .map_err(|error| no_database(settings, &error))?;
     stray_files::reserve_ids(&mut db, settings);
     Ok(db)

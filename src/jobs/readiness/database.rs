@@ -1,5 +1,7 @@
 //! The database: reached, up to date, writable, and filled with what the rules need.
 
+use std::time::Duration;
+
 use anyhow::{Result, ensure};
 use itertools::Itertools;
 
@@ -72,8 +74,25 @@ fn usable(list: &mut Checklist, settings: &Settings) -> Option<Db> {
     if !list.item("tables", remedy, tables(&mut db)) {
         return None;
     }
+    if db.is_sqlite() {
+        return Some(db);
+    }
+    let remedy = "name a server that allows GET_LOCK; on Percona XtraDB Cluster, set pxc_strict_mode=PERMISSIVE";
+    list.item("named locks", remedy, named_locks(&mut db));
     let remedy = "name a server that takes writes, and GRANT SELECT, INSERT, UPDATE, DELETE on the database to this account";
-    (db.is_sqlite() || list.item("privileges", remedy, privileges(&mut db))).then_some(db)
+    list.item("privileges", remedy, privileges(&mut db))
+        .then_some(db)
+}
+
+/// The batch and the mails cannot go without one. The name is new, so that no job is in the way.
+fn named_locks(db: &mut Db) -> Result<Finding> {
+    let name = format!("test-{}", uuid::Uuid::new_v4());
+    let taken = db.named_lock(&name, Duration::ZERO)?;
+    ensure!(
+        taken.is_some(),
+        "GET_LOCK does not grant a lock that nobody holds"
+    );
+    Ok(Finding::Passed("the server grants them".into()))
 }
 
 fn privileges(db: &mut Db) -> Result<Finding> {

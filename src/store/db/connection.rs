@@ -13,9 +13,8 @@ use sqlx::{AssertSqlSafe, ConnectOptions, Connection, MySqlConnection, SqliteCon
 use tokio::runtime::Runtime;
 
 use crate::settings::Database;
-use crate::store::db::errors::{
-    Oversized, is_out_of_connections, is_read_only, is_transient, with_timeout,
-};
+use crate::store::db::errors::{Oversized, is_not_ready, is_read_only, is_transient, with_timeout};
+use crate::store::db::patience::{self, Patience, Wait};
 use crate::store::db::server::{self, CONNECT_TIMEOUT};
 use crate::store::db::server_info::{ServerInfo, THIS_TABLE, TableInfo};
 use crate::store::db::value::{Columns, FromRow, Row, Value, values};
@@ -23,8 +22,10 @@ use crate::support::{files, interrupt, runtime};
 
 const IN_MEMORY: &str = ":memory:";
 const STATEMENT_TIMEOUT: Duration = Duration::from_secs(600);
-/// With the back-off, about 12 seconds: enough for a server to restart.
+/// With the back-off, about 12 seconds. Waiting for a server that is down does not count.
 const RETRIES: u32 = 7;
+/// How long a job that was asked to stop still tries to connect, in order to free its lock.
+const LAST_CONNECTION: Duration = Duration::from_secs(2);
 
 enum Link {
     MySql(MySqlConnection),
@@ -48,8 +49,7 @@ pub struct Db {
     pub(in crate::store) database: Database,
     writes: bool,
     pub(in crate::store) in_transaction: bool,
-    /// How long to wait for the server to have a connection left.
-    patience: Duration,
+    patience: Patience,
     pub(in crate::store) server: ServerInfo,
     /// The named locks to take again on a new connection.
     pub(in crate::store) locks: Vec<HeldLock>,
@@ -92,7 +92,7 @@ impl Db {
     pub(in crate::store) fn connect(
         database: &Database,
         writes: bool,
-        patience: Duration,
+        patience: Patience,
     ) -> Result<Self> {
         let mut db = Self {
             link: None,
@@ -114,7 +114,11 @@ impl Db {
 
     /// An SQLite database without a file or a table.
     pub(in crate::store) fn in_memory() -> Result<Self> {
-        Self::connect(&Database::Sqlite(IN_MEMORY.into()), true, Duration::ZERO)
+        Self::connect(
+            &Database::Sqlite(IN_MEMORY.into()),
+            true,
+            Patience::default(),
+        )
     }
 
     /// The server is asked once for each table.
@@ -141,37 +145,31 @@ impl Db {
     }
 
     fn reconnect(&mut self) -> Result<()> {
-        let (started, mut pause) = (Instant::now(), Duration::from_millis(50));
+        let mut wait = Wait::new(self.patience);
         let (link, server) = loop {
-            match self
-                .runtime
-                .block_on(Self::link(&self.database, self.writes))
-            {
-                Err(error)
-                    if is_out_of_connections(&error)
-                        && started.elapsed() < self.patience
-                        && !interrupt::requested() =>
-                {
-                    if pause == Duration::from_millis(50) {
-                        tracing::warn!(
-                            "Base de données : {error:#} ; attente d'une connexion libre"
-                        );
-                    }
-                    // The jobs that cron started together must not all try again together.
-                    std::thread::sleep(
-                        pause.mul_f32(1.0 + (std::process::id() % 16) as f32 / 16.0),
-                    );
-                    pause = (pause * 2).min(Duration::from_secs(1));
-                }
+            match self.new_link() {
+                Err(error) if is_transient(&error) && wait.pause(&error) => {}
                 done => break done?,
             }
         };
+        if !self.is_sqlite() && !server.is_read_only {
+            patience::expect_server();
+        }
         (self.link, self.server) = (Some(link), server);
         // Inside a transaction nothing is retried, so a failure here opens no further connection.
         let was = std::mem::replace(&mut self.in_transaction, true);
         let retaken = self.retake_locks();
         self.in_transaction = was;
         retaken.inspect_err(|_| self.disconnect())
+    }
+
+    fn new_link(&self) -> Result<(Link, ServerInfo)> {
+        let started = Instant::now();
+        let stop = || interrupt::requested() && started.elapsed() > LAST_CONNECTION;
+        let link = interrupt::unless(stop, Self::link(&self.database, self.writes));
+        self.runtime
+            .block_on(link)
+            .context("la base ne répond pas, et un signal demande l'arrêt")?
     }
 
     async fn link(database: &Database, writes: bool) -> Result<(Link, ServerInfo)> {
@@ -208,6 +206,14 @@ impl Db {
                 && matches!(&self.database, Database::MySql(server) if server.hosts.len() > 1))
     }
 
+    /// Whether the URL now leads to another server than the one that we are connected to.
+    fn is_replaced(&self) -> bool {
+        self.new_link().is_ok_and(|(link, server)| {
+            self.close(link);
+            server.identity != self.server.identity
+        })
+    }
+
     fn run<T>(
         &mut self,
         limit: Duration,
@@ -231,21 +237,30 @@ impl Db {
         }
     }
 
-    /// Runs `work` again, on a new connection, after a deadlock or a lost connection.
+    /// Runs `work` again, on a new connection, after a deadlock or a lost connection. A job first
+    /// waits for a server that takes no writes for now.
     pub(in crate::store) fn retrying<T>(
         &mut self,
         mut work: impl FnMut(&mut Self) -> Result<T>,
     ) -> Result<T> {
-        let mut attempt = 0;
+        let (mut attempt, mut wait) = (0, Wait::new(self.patience));
         loop {
             match work(self) {
+                Err(error)
+                    if (is_read_only(&error) || is_not_ready(&error)) && wait.pause(&error) =>
+                {
+                    // The connection is kept while it may serve again, and the named locks with it.
+                    if self.is_replaced() {
+                        self.disconnect();
+                    }
+                }
                 Err(error) if self.is_worth_retrying(&error) => {
                     self.disconnect();
                     if attempt >= RETRIES || (attempt > 0 && interrupt::requested()) {
                         return Err(error);
                     }
                     tracing::warn!("Base de données : {error:#} ; nouvel essai");
-                    std::thread::sleep(Duration::from_millis(100 << attempt));
+                    patience::sleep(Duration::from_millis(100 << attempt));
                     attempt += 1;
                 }
                 done => return done,
@@ -256,11 +271,15 @@ impl Db {
     /// Closes the connection, which rolls back whatever was open on it.
     pub(in crate::store) fn disconnect(&mut self) {
         if let Some(link) = self.link.take() {
-            let close = async { either!(link, |connection, _row| connection.close().await) };
-            let _ = self
-                .runtime
-                .block_on(with_timeout(Duration::from_secs(5), close));
+            self.close(link);
         }
+    }
+
+    fn close(&self, link: Link) {
+        let close = async { either!(link, |connection, _row| connection.close().await) };
+        let _ = self
+            .runtime
+            .block_on(with_timeout(Duration::from_secs(5), close));
     }
 
     /// A statement that cannot be prepared, and may take as long as it needs.

@@ -1,5 +1,6 @@
 //! The drivers' errors, and which of them are worth another try.
 
+use std::io::ErrorKind;
 use std::time::Duration;
 
 use anyhow::{Result, anyhow};
@@ -14,7 +15,7 @@ pub async fn with_timeout<T>(
     limit: Duration,
     work: impl Future<Output = sqlx::Result<T>>,
 ) -> Result<T> {
-    let timed_out = |_| Err(sqlx::Error::Io(std::io::ErrorKind::TimedOut.into()));
+    let timed_out = |_| Err(sqlx::Error::Io(ErrorKind::TimedOut.into()));
     tokio::time::timeout(limit, work)
         .await
         .unwrap_or_else(timed_out)
@@ -59,9 +60,11 @@ fn origin(error: &anyhow::Error) -> Origin {
 pub fn is_transient(error: &anyhow::Error) -> bool {
     match origin(error) {
         // Row changed since the snapshot, lock wait, deadlock, query or
-        // connection killed, MySQL 8's idle disconnection; class 08 is the connection's own.
+        // connection killed, MySQL 8's idle disconnection; a proxy that has lost its server;
+        // class 08 is the connection's own.
         Origin::MySql { number, state } => {
             matches!(number, 1020 | 1205 | 1213 | 1317 | 1927 | 4031)
+                || matches!(number, 2002 | 2003 | 2006 | 2013 | 9001)
                 || is_out_of_connections(error)
                 || (state.starts_with("08") && number != PACKET_TOO_LARGE)
         }
@@ -70,6 +73,35 @@ pub fn is_transient(error: &anyhow::Error) -> bool {
         Origin::Wire => true,
         Origin::Other => false,
     }
+}
+
+/// Whether a failure to connect may be the TLS handshake's: anything but an address where nothing
+/// listens, or an answer of the server's other than "bad handshake".
+pub fn may_come_from_tls(error: &anyhow::Error) -> bool {
+    match error.downcast_ref() {
+        Some(Failure(sqlx::Error::Io(error))) => !matches!(
+            error.kind(),
+            ErrorKind::ConnectionRefused
+                | ErrorKind::HostUnreachable
+                | ErrorKind::NetworkUnreachable
+                | ErrorKind::NotFound
+        ),
+        _ => matches!(
+            origin(error),
+            Origin::Wire | Origin::MySql { number: 1043, .. }
+        ),
+    }
+}
+
+/// The server is shutting down, or is a node that has not joined its cluster yet.
+pub fn is_not_ready(error: &anyhow::Error) -> bool {
+    matches!(
+        origin(error),
+        Origin::MySql {
+            number: 1047 | 1053,
+            ..
+        }
+    )
 }
 
 /// The server, or the account, has no connection left.

@@ -7,13 +7,14 @@
 //!
 //! After a deadlock or a lost connection, the statement or the whole transaction is run again on a
 //! new connection, for about 12 seconds. `errors` tells those cases from the others, which go to
-//! the caller.
+//! the caller. A job also waits for a server that restarts or is read-only for a while (`patience`).
 
 pub(super) mod bulk;
 pub(super) mod connection;
 pub(super) mod errors;
 pub(super) mod named_locks;
 pub(super) mod paging;
+pub(super) mod patience;
 pub(super) mod row;
 pub(super) mod server;
 pub(super) mod server_info;

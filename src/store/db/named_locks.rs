@@ -12,7 +12,7 @@ use crate::store::db::connection::HeldLock;
 use crate::store::db::value::values;
 use crate::support::text::digest;
 
-/// HeldLock until the process dies, or until it is dropped and its `Db` is next used or dropped.
+/// It is held until the process dies, or until it is dropped and its `Db` is next used or dropped.
 pub enum NamedLock {
     Session { _held: Arc<()> },
     File { _file: File },
@@ -55,10 +55,13 @@ impl Db {
     }
 
     fn get_lock(&mut self, name: &str, wait: Duration) -> Result<bool> {
-        Ok(self.number(
-            "SELECT GET_LOCK(?, ?)",
-            &values![name, wait.as_secs() as i64],
-        )? == 1)
+        let mut ask = || {
+            let values = values![name, wait.as_secs() as i64];
+            let answer = self.first::<Option<i64>>("SELECT GET_LOCK(?, ?)", &values);
+            answer.map(Option::flatten)
+        };
+        // A server that shuts down answers NULL to those who wait. The next try finds it gone.
+        Ok(ask()?.map_or_else(ask, |answer| Ok(Some(answer)))? == Some(1))
     }
 
     /// On a new connection. The server may need a moment to see that the old one is gone.

@@ -1,5 +1,7 @@
 //! Connects to a MySQL or MariaDB server, and sets up a session that behaves the same on all.
 
+use std::io::Write;
+use std::sync::Once;
 use std::time::Duration;
 
 use anyhow::{Result, anyhow};
@@ -8,11 +10,13 @@ use sqlx::mysql::{MySqlConnectOptions, MySqlRow, MySqlSslMode};
 use sqlx::{AssertSqlSafe, ConnectOptions, Connection, MySqlConnection, Row};
 
 use crate::settings::{Host, Server, TlsMode};
-use crate::store::db::errors::{is_out_of_connections, with_timeout};
+use crate::store::db::errors::{is_out_of_connections, may_come_from_tls, with_timeout};
 use crate::store::db::server_info::{ServerInfo, VARIABLES};
 use crate::store::db::tls_tunnel::{self, Tunnel};
 
 pub const CONNECT_TIMEOUT: Duration = Duration::from_secs(15);
+/// For the second try, without TLS. It is short, so that a silent address is not waited for twice.
+const CLEAR_TIMEOUT: Duration = Duration::from_secs(5);
 
 /// These replace the server's defaults. The long `wait_timeout` keeps a job's named locks while it
 /// waits for a repository.
@@ -30,10 +34,7 @@ pub async fn connect(server: &Server, writes: bool) -> Result<(MySqlConnection, 
             failures.push((host, anyhow!("c'est un réplica")));
             continue;
         }
-        match with_timeout(CONNECT_TIMEOUT, session(server, host))
-            .await
-            .map_err(explain)
-        {
+        match negotiate(server, host).await {
             Ok((connection, info)) if info.is_read_only && writes && !is_alone => {
                 let _ = connection.close().await;
                 failures.push((host, anyhow!("il est en lecture seule")));
@@ -53,16 +54,63 @@ pub async fn connect(server: &Server, writes: bool) -> Result<(MySqlConnection, 
     with_timeout(CONNECT_TIMEOUT, async { Err(unreachable.into()) }).await
 }
 
-async fn session(server: &Server, host: &Host) -> sqlx::Result<(MySqlConnection, ServerInfo)> {
+/// Connects as the URL asks. If it only prefers TLS, a failed handshake is followed by a
+/// connection in clear text.
+async fn negotiate(server: &Server, host: &Host) -> Result<(MySqlConnection, ServerInfo)> {
+    let mode = server.tls.mode;
+    let error = match with_timeout(CONNECT_TIMEOUT, session(server, host, mode)).await {
+        Err(error) if mode != TlsMode::Disabled && may_come_from_tls(&error) => error,
+        done => return done,
+    };
+    let fault = tls_fault(&error);
+    if mode != TlsMode::Preferred {
+        return Err(error.context(match fault {
+            Some((cause, remedy)) => format!("{cause} ; {remedy}"),
+            None => "la connexion avec TLS, que l'URL exige, a échoué".into(),
+        }));
+    }
+    let cause = fault.map_or("la négociation TLS a échoué", |(cause, _)| cause);
+    let cause = format!("{cause} ({error:#})");
+    match with_timeout(CLEAR_TIMEOUT, session(server, host, TlsMode::Disabled)).await {
+        Ok(connected) => {
+            warn_once(&format!(
+                "Base de données {host} : {cause} ; connexion en clair, puisque l'URL n'exige pas TLS"
+            ));
+            Ok(connected)
+        }
+        // The server answers no better without TLS.
+        Err(clear) if may_come_from_tls(&clear) => Err(error),
+        Err(clear) => Err(clear.context(format!("{cause} ; puis, sans TLS"))),
+    }
+}
+
+/// A command that keeps no log warns on standard error.
+fn warn_once(warning: &str) {
+    static WARNED: Once = Once::new();
+    WARNED.call_once(|| {
+        if tracing::dispatcher::has_been_set() {
+            tracing::warn!("{warning}");
+        } else {
+            let _ = writeln!(std::io::stderr(), "warning: {warning}");
+        }
+    });
+}
+
+async fn session(
+    server: &Server,
+    host: &Host,
+    mode: TlsMode,
+) -> sqlx::Result<(MySqlConnection, ServerInfo)> {
+    let is_tunnelled = mode != TlsMode::Disabled && tls_tunnel::is_needed(&server.tls);
     let mut options = MySqlConnectOptions::new()
         .host(&host.name)
         .port(host.port)
         .database(&server.name)
-        .ssl_mode(match server.tls.mode {
+        .ssl_mode(match mode {
             TlsMode::Disabled => MySqlSslMode::Disabled,
             TlsMode::Preferred => MySqlSslMode::Preferred,
             TlsMode::Required => MySqlSslMode::Required,
-            _ if tls_tunnel::is_needed(&server.tls) => MySqlSslMode::Required,
+            _ if is_tunnelled => MySqlSslMode::Required,
             TlsMode::VerifyCa => MySqlSslMode::VerifyCa,
             TlsMode::VerifyIdentity => MySqlSslMode::VerifyIdentity,
         })
@@ -81,7 +129,7 @@ async fn session(server: &Server, host: &Host) -> sqlx::Result<(MySqlConnection,
     }
     let mut connection = if let Some(socket) = &server.socket {
         options.socket(socket).connect().await?
-    } else if tls_tunnel::is_needed(&server.tls) {
+    } else if is_tunnelled {
         let tunnel = Tunnel::open()?;
         let options = options.socket(tunnel.path());
         let (joined, connected) = tokio::join!(tunnel.join(host, &server.tls), options.connect());
@@ -97,26 +145,68 @@ async fn session(server: &Server, host: &Host) -> sqlx::Result<(MySqlConnection,
     Ok((connection, ServerInfo::new(&variables)))
 }
 
-/// Adds the remedy to a TLS error that a setting can mend.
-fn explain(error: anyhow::Error) -> anyhow::Error {
+/// The part of TLS that failed and its remedy. The drivers give rustls's errors only as text.
+fn tls_fault(error: &anyhow::Error) -> Option<(&'static str, &'static str)> {
+    const UPGRADE: &str = "mettez-le à jour, ou renoncez à TLS par sslMode=DISABLED";
+    const REISSUE: &str = "faites-en émettre un autre, ou renoncez à TLS par sslMode=DISABLED";
     let words = format!("{error:#}");
-    let remedy = match () {
-        () if words.contains("UnsupportedCertVersion") => {
-            "le certificat du serveur est un X.509 v1 ; faites-en émettre un v3, ou renoncez à TLS par sslMode=DISABLED"
-        }
-        () if words.contains("not valid for name") || words.contains("NotValidForName") => {
-            "le certificat du serveur ne porte pas ce nom d'hôte ; corrigez l'URL, ou mettez sslMode=VERIFY_CA"
-        }
-        () if words.contains("invalid peer certificate") => {
-            "le certificat du serveur n'est pas reconnu ; nommez son autorité, ou lui-même, par serverSslCert"
-        }
-        () if words.contains("peer is incompatible")
-            || words.contains("ProtocolVersion")
-            || words.contains("HandshakeFailure") =>
-        {
-            "le serveur n'offre ni TLS 1.2 ni TLS 1.3 avec un chiffrement actuel ; mettez-le à jour, ou renoncez à TLS par sslMode=DISABLED"
-        }
-        () => return error,
-    };
-    error.context(remedy)
+    let says = |signs: &[&str]| signs.iter().any(|sign| words.contains(sign));
+    Some(if says(&["UnsupportedCertVersion"]) {
+        (
+            "le certificat du serveur est un X.509 v1, et TLS demande un v3",
+            REISSUE,
+        )
+    } else if says(&["not valid for name", "NotValidForName"]) {
+        (
+            "le certificat du serveur ne porte pas ce nom d'hôte",
+            "corrigez l'URL, ou mettez sslMode=VERIFY_CA",
+        )
+    } else if says(&[
+        "certificate expired",
+        "Expired",
+        "not valid yet",
+        "NotValidYet",
+    ]) {
+        (
+            "le certificat du serveur est hors de ses dates de validité",
+            REISSUE,
+        )
+    } else if says(&["invalid peer certificate"]) {
+        (
+            "le certificat du serveur n'est pas reconnu",
+            "nommez son autorité, ou lui-même, par serverSslCert ; sa clé RSA doit avoir 2048 bits au moins",
+        )
+    } else if says(&["ProtocolVersion", "Tls12", "TlsVersion"]) {
+        (
+            "le serveur n'offre aucune version de TLS admise (1.2 ou 1.3)",
+            UPGRADE,
+        )
+    } else if says(&[
+        "peer is incompatible",
+        "HandshakeFailure",
+        "InsufficientSecurity",
+        "CipherSuite",
+    ]) {
+        (
+            "le serveur n'offre aucun chiffrement actuel de TLS 1.2 ou 1.3",
+            UPGRADE,
+        )
+    } else if says(&["CertificateRequired", "BadCertificate", "UnknownCA"]) {
+        (
+            "le serveur refuse le certificat TLS du client",
+            "vérifiez sslCert et sslKey",
+        )
+    } else if says(&["does not support TLS", "n'offre pas TLS"]) {
+        (
+            "TLS n'est pas activé sur le serveur",
+            "activez-le, ou mettez sslMode=DISABLED",
+        )
+    } else if says(&["corrupt message", "handshake eof", "unexpected end of file"]) {
+        (
+            "le serveur a rompu la négociation TLS, sans doute faute de version ou de chiffrement commun",
+            UPGRADE,
+        )
+    } else {
+        return None;
+    })
 }

@@ -4,6 +4,8 @@ use std::collections::{HashMap, HashSet};
 
 use anyhow::{Result, ensure};
 
+use crate::support::text::digest;
+
 type Version = [u32; 3];
 
 /// The first general release of 5.7. Before it, an index holds 767 bytes by default.
@@ -12,8 +14,20 @@ const OLDEST_MARIADB: Version = [10, 3, 0];
 
 /// The query whose rows [`ServerInfo::new`] takes.
 pub const VARIABLES: &str = "SHOW VARIABLES WHERE Variable_name IN (
+    'hostname', 'port', 'datadir', 'server_id', 'server_uuid', 'wsrep_node_address',
     'version', 'read_only', 'max_allowed_packet', 'innodb_force_primary_key',
     'sql_require_primary_key', 'innodb_large_prefix', 'innodb_file_format')";
+
+/// The variables that tell servers apart and that a restart keeps. No single one does: MariaDB has
+/// no `server_uuid`, a copied data folder keeps it, and containers share a port and a path.
+const IDENTITY: [&str; 6] = [
+    "hostname",
+    "port",
+    "datadir",
+    "server_id",
+    "server_uuid",
+    "wsrep_node_address",
+];
 
 /// The condition that picks one table of our database in `information_schema`.
 pub const THIS_TABLE: &str = "TABLE_SCHEMA = DATABASE() AND TABLE_NAME = ?";
@@ -21,6 +35,8 @@ pub const THIS_TABLE: &str = "TABLE_SCHEMA = DATABASE() AND TABLE_NAME = ?";
 /// It is read at each connection. For SQLite no variable is set.
 #[derive(Clone)]
 pub struct ServerInfo {
+    /// Which server it is. For SQLite it is empty, since all who open a file see the same locks.
+    pub identity: String,
     pub is_mariadb: bool,
     version: Version,
     pub is_read_only: bool,
@@ -49,6 +65,11 @@ impl ServerInfo {
         let name = value("version").trim_start_matches("5.5.5-");
         let mut numbers = name.split(|c: char| !c.is_ascii_digit());
         Self {
+            identity: if variables.is_empty() {
+                String::new()
+            } else {
+                digest(&IDENTITY.map(|name| value(name).as_bytes()))
+            },
             is_mariadb: name.contains("MariaDB"),
             version: [(); 3].map(|()| numbers.next().and_then(|it| it.parse().ok()).unwrap_or(0)),
             is_read_only: !matches!(value("read_only"), "" | "0" | "OFF"),

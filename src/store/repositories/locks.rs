@@ -38,6 +38,7 @@ table! {
         repository: RepositoryId = "repository_id",
         token: &'a str = "lock_token",
         watched_since: Option<NaiveDateTime> = "watched_since",
+        server: &'a str = "lock_server",
     }
 }
 
@@ -49,20 +50,30 @@ row! {
         since: Option<NaiveDateTime> = "entrepot_date_moissonnage",
         token: String = "lock_token",
         watched_since: Option<NaiveDateTime> = "watched_since",
+        server: String = "lock_server",
     }
 }
 
 impl StoredLock {
-    /// `named_lock_is_free`: nobody else has the named lock. That proves a death only if the holder took it,
-    /// which the Java harvester does not: when it takes a lock over, the dates part.
-    fn state(&self, delay: TimeDelta, named_lock_is_free: bool) -> LockState {
+    /// Whether a free named lock on `server` proves that the holder is dead. The holder must have
+    /// taken one, and on that server, since a replica or another node does not see it. The Java
+    /// harvester takes none: when it takes a lock over, the dates part.
+    fn is_watched_on(&self, server: &str) -> bool {
+        !self.token.is_empty() && self.watched_since == self.since && self.server == server
+    }
+
+    /// The date counts too, because the Java harvester takes a lock over without a token.
+    fn is(&self, lock: &Lock) -> bool {
+        self.pending
+            && self.token == lock.token
+            && self.since.is_none_or(|since| since <= lock.since)
+    }
+
+    /// `free_on` is the server on which nobody else has the named lock, if one was found so.
+    fn state(&self, delay: TimeDelta, free_on: Option<&str>) -> LockState {
         match self.since {
             _ if !self.pending => LockState::Free,
-            Some(_)
-                if named_lock_is_free
-                    && !self.token.is_empty()
-                    && self.watched_since == self.since =>
-            {
+            Some(_) if free_on.is_some_and(|server| self.is_watched_on(server)) => {
                 LockState::Abandoned
             }
             Some(since) if now() - since < delay => LockState::Held,
@@ -95,18 +106,10 @@ impl Db {
             && self
                 .repository_lock(repository, Duration::ZERO)
                 .is_ok_and(|taken| taken.is_some());
-        Ok(stored.state(delay, named_lock_is_free))
-    }
-
-    /// The date counts too, because the Java harvester takes a lock over without a token.
-    fn holds(&mut self, lock: &Lock) -> Result<bool> {
-        let StoredLock {
-            pending,
-            since,
-            token,
-            ..
-        } = self.stored_lock(lock.repository)?;
-        Ok(pending && token == lock.token && since.is_none_or(|since| since <= lock.since))
+        Ok(stored.state(
+            delay,
+            named_lock_is_free.then_some(self.server.identity.as_str()),
+        ))
     }
 
     /// [`Db::write`], failing with [`LockLost`] unless the lock is still this run's.
@@ -116,11 +119,19 @@ impl Db {
         mut work: impl FnMut(&mut Tx) -> Result<T>,
     ) -> Result<T> {
         self.write(|tx| {
-            if tx.holds(lock)? {
-                work(tx)
-            } else {
-                Err(LockLost.into())
+            let stored = tx.stored_lock(lock.repository)?;
+            if !stored.is(lock) {
+                return Err(LockLost.into());
             }
+            // After a failover, the named lock was taken again on the new server.
+            let server = tx.server.identity.clone();
+            if stored.server != server {
+                tx.execute(
+                    "UPDATE garharvest_repository SET lock_server = ? WHERE repository_id = ?",
+                    &values![&server, lock.repository],
+                )?;
+            }
+            work(tx)
         })
     }
 
@@ -146,11 +157,12 @@ impl Db {
             WHERE entrepot_id = ?";
         let found = self.write(|tx| {
             let stored = tx.stored_lock(repository)?;
+            let server = tx.server.identity.clone();
             // Our own token: the commit went through and its answer was lost.
             let found = if stored.token == lock.token {
                 LockState::Free
             } else {
-                stored.state(delay, lock.named_lock.is_some())
+                stored.state(delay, lock.named_lock.as_ref().map(|_| server.as_str()))
             };
             if found == LockState::Held {
                 return Ok(found);
@@ -165,6 +177,7 @@ impl Db {
                     repository,
                     token: &lock.token,
                     watched_since: lock.named_lock.as_ref().map(|_| lock.since),
+                    server: &server,
                 }],
             )?;
             tx.execute(take, &values![lock.since, repository])?;
@@ -176,7 +189,7 @@ impl Db {
     /// Frees the lock, unless a successor has it.
     pub fn unlock(&mut self, lock: &Lock) -> Result<()> {
         self.write(|tx| {
-            if tx.holds(lock)? {
+            if tx.stored_lock(lock.repository)?.is(lock) {
                 tx.free(lock.repository)
             } else {
                 Ok(())
@@ -192,7 +205,8 @@ impl Tx<'_> {
             &values![repository],
         )?;
         self.execute(
-            "UPDATE garharvest_repository SET lock_token = NULL, watched_since = NULL
+            "UPDATE garharvest_repository
+             SET lock_token = NULL, watched_since = NULL, lock_server = NULL
              WHERE repository_id = ?",
             &values![repository],
         )

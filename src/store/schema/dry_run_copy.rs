@@ -1,13 +1,13 @@
 //! An SQLite copy of what the post-harvest batch reads, for it to rehearse on.
 
 use std::path::Path;
-use std::time::Duration;
 
 use anyhow::Result;
 use itertools::Itertools;
 
 use crate::settings::Database;
 use crate::store::db::paging::Pages;
+use crate::store::db::patience::Patience;
 use crate::store::db::value::{Columns, FromRow, Value, values};
 use crate::store::schema::tables::{Description, Fact, TABLES};
 use crate::store::{Db, Mode, Tx};
@@ -30,7 +30,7 @@ impl Db {
         let mut copy = Self::open(
             &Database::Sqlite(path.into()),
             Mode::ReadWrite,
-            Duration::ZERO,
+            Patience::default(),
         )?;
         self.command("BEGIN")?;
         self.in_transaction = true;

@@ -3,12 +3,11 @@
 use std::fs::File;
 use std::io::Read;
 use std::path::Path;
-use std::time::Duration;
 
 use anyhow::{Result, ensure};
 
 use crate::settings::Database;
-use crate::store::Db;
+use crate::store::{Db, Patience};
 
 /// What a database is opened for.
 #[derive(Clone, Copy, PartialEq)]
@@ -24,8 +23,7 @@ pub enum Mode {
 }
 
 impl Db {
-    /// Waits as long as `patience` if the server has no connection left.
-    pub fn open(database: &Database, mode: Mode, patience: Duration) -> Result<Self> {
+    pub fn open(database: &Database, mode: Mode, patience: Patience) -> Result<Self> {
         let writes = match (database, mode) {
             (Database::Sqlite(path), Mode::Inspect) if !path.exists() => return Self::in_memory(),
             // Only a writer removes the `-wal` and `-shm` files that opening such a file makes.

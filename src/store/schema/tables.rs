@@ -72,7 +72,8 @@ pub const TABLES: &[Description] = &[
         "*code libelle categorie type_dcp description"),
     table("garharvest_counter", Only { nightly: &["UPDATE"], by_hand: &[] }, &[], "*name last_id"),
     table("garharvest_repository", Jobs, &[RemovedByReset("repository_id")],
-        "*repository_id lock_token start_point source_digest reference_digest watched_since"),
+        "*repository_id lock_token start_point source_digest reference_digest watched_since
+         lock_server"),
     table("garharvest_notice", Jobs, &[RemovedWithNotice("notice_id")],
         "*notice_id validated_digest stored_digest personal_data_type warnings"),
     table("garharvest_rejection", Jobs, &[NotCopied, RemovedByReset("repository_id")],
