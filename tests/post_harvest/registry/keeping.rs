@@ -89,8 +89,13 @@ fn an_adoption_keeps_the_shared_files_that_may_serve_a_resource_without_a_platfo
         site.write(&format!("registry/{elsewhere}"), "{}");
         declare(&site, "03", "protocole = 'CAS'");
         site.serve_and_harvest([lost, on("03", notice("b"))]);
-        site.db
-            .execute("DELETE FROM garharvest_registry_use; DELETE FROM garharvest_registry_file");
+        // As an adoption leaves them.
+        site.db.execute(
+            "DELETE FROM garharvest_registry_file; DELETE FROM garharvest_registry_use;
+             INSERT INTO garharvest_registry_use
+               SELECT noticevcard_id_notice, noticevcard_id_contact, noticevcard_plateforme_id
+               FROM notice_vcard WHERE noticevcard_role_contact = 'DTR'",
+        );
 
         site.post_harvest().says("1 without");
         site.declare("other", &site.oai);

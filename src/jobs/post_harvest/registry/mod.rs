@@ -64,8 +64,12 @@ fn carry_out(batch: &mut Batch, mut plan: Plan) -> Result<()> {
     for notice in plan
         .unserved
         .iter()
+        .filter(|it| {
+            plan.former_uses
+                .get(&it.notice)
+                .is_none_or(|key| *key == it.platform)
+        })
         .map(|it| it.notice)
-        .filter(|it| !plan.former_uses.contains_key(it))
     {
         first_uses.extend(plan.uses.get(&notice).map(|key| (notice, key.clone())));
     }

@@ -168,6 +168,8 @@ impl<'a> Needs<'a> {
         let mut file = None;
         // The platform that last served it comes last, and is the one remembered.
         let former = self.former_uses.get(&service.notice).cloned();
+        // An adoption notes each notice's own platform, whichever file served it.
+        let former = former.filter(|key| *key != service.platform);
         let former = former.or_else(|| self.presumed_use(service));
         for key in std::iter::once(&service.platform).chain(&former) {
             let covered = self.shared.iter().map(|(other, _)| other);
