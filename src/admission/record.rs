@@ -42,6 +42,8 @@ pub struct Run<'a> {
     pub has_decided: &'a dyn Fn(&str) -> bool,
     /// Whether this run has stored a record for the first time.
     pub has_created: &'a dyn Fn(&str) -> bool,
+    /// Whether a new record waits to take over this record's notice.
+    pub has_successor: &'a dyn Fn(&str) -> bool,
     /// The OAI identifiers of the predecessors whose records are known to be gone.
     pub gone: &'a HashSet<String>,
     /// The keys of the values that waiting records need. They were listed first, so they come first.
@@ -166,7 +168,7 @@ impl<'a> Decider<'a> {
         // Further down the list, the record may be live again, or a new one may take its notice over.
         let may_be_undone = match self.run.phase {
             Phase::Listing | Phase::Settling => true,
-            Phase::Broken => record.is_older(&own),
+            Phase::Broken => record.is_older(&own) || (self.run.has_successor)(record.oai_id),
             Phase::Last => false,
         };
         if may_be_undone && !own.deleted {
@@ -200,6 +202,10 @@ impl<'a> Decider<'a> {
         {
             let predecessor = predecessor.cloned();
             return Decision::Wait { predecessor };
+        }
+        // A transfer needs no such proof, but this listing may be an old one of a deleted record.
+        if predecessor.is_some() && phase == Phase::Listing {
+            return Decision::Wait { predecessor: None };
         }
         let predecessor =
             predecessor.filter(|old| old.transferred || self.run.gone.contains(&old.owner.name));

@@ -141,6 +141,13 @@ fn a_renaming_is_left_to_the_next_harvest_when_the_list_breaks_off() {
     site.oai.spoil(2, 1, |_| Reply::empty(500));
     site.harvest().exits(1).says("1 collected: 1 created");
     assert_eq!(site.notices(STATE)[0], "a|CREATED|0");
+
+    let tombstone = notice("a").deleted().dated(LATER);
+    site.oai
+        .serve([tombstone, notice("a").renamed("b"), notice("x")]);
+    site.oai.spoil(2, 1, |_| Reply::empty(500));
+    site.harvest().exits(1).says("0 deleted");
+    assert_eq!(site.notices(STATE)[0], "a|CREATED|0");
 }
 
 #[test]

@@ -109,6 +109,7 @@ fn check(cases: &[(Phase, &str, &str, &str)]) {
             phase,
             has_decided: &|oai_id| that_are("decided").contains(oai_id),
             has_created: &|oai_id| that_are("created").contains(oai_id),
+            has_successor: &|oai_id| that_are("renamed").contains(oai_id),
             gone: &that_are("gone"),
             reserved: &HashSet::from([Claim::Url("reserved".into()).key()]),
         };
@@ -165,6 +166,7 @@ fn a_deleted_record_waits_for_the_end_of_the_list() {
         (Last, "a X u", "a deleted", "mark deleted"),
         (Broken, "a X u", "a deleted", "mark deleted"),
         (Broken, "a X u", "a deleted older", "wait"),
+        (Broken, "a X u renamed", "a deleted", "wait"),
         (Last, "a X u transferred", "a deleted", "detach"),
         (Listing, "a X u created", "a deleted, b X u", "undo, create"),
     ]);
@@ -204,7 +206,9 @@ fn a_new_record_takes_over_a_notice_whose_record_is_gone() {
         (Last, "a X u", "b X v", TAKEN),
         (Listing, "a X u gone", "b X v other-publisher", TAKEN),
         (Last, "a X u gone elsewhere", "b X v", TAKEN),
-        (Listing, "a X u transferred", "b X u other-publisher", "take over a"),
+        (Listing, "a X u transferred", "b X u other-publisher", "wait"),
+        (Settling, "a X u transferred", "b X u other-publisher", "take over a"),
+        (Broken, "a X u transferred", "b X u other-publisher", "take over a"),
         (Last, "a X u gone", "b X u invalid", "reject spares-predecessor"),
         (Settling, "a X u gone, c Y v", "b X v", "wait for a"),
         (Last, "a X u gone", "b X v, c Y u", "take over a, create"),

@@ -212,6 +212,7 @@ impl<'a> Writer<'a> {
             phase: self.phase,
             has_decided: &|oai_id| self.journal.has(oai_id),
             has_created: &|oai_id| self.journal.has_created(oai_id),
+            has_successor: &|oai_id| self.predecessors.contains_key(oai_id),
             gone: &self.gone,
             reserved: &self.reserved,
         };

@@ -101,6 +101,7 @@ impl Model {
             } else if was_live {
                 let has_heir = free
                     .iter()
+                    .filter(|it| trouble != Some(Trouble::BreaksOff) || publishers.was_sent(it))
                     .any(|it| it.draft.identifier == resource.draft.identifier);
                 ensure!(
                     resource.may_go(publishers) && !(has_heir && trouble_spares_heirs(trouble)),
