@@ -3,7 +3,6 @@
 use std::io::Write;
 
 use anyhow::{Result, bail};
-use itertools::Itertools;
 
 use super::Exit;
 use crate::jobs::common::start;
@@ -50,11 +49,7 @@ pub fn run(settings: &Settings, options: &Options) -> Result<Exit> {
     }
     if !preview.obstacles.is_empty() {
         // An error is one line, and these are to be pasted into a client.
-        let _ = writeln!(
-            std::io::stderr(),
-            "{}\n",
-            preview.obstacles.iter().join("\n\n")
-        );
+        let _ = writeln!(std::io::stderr(), "{}\n", preview.remedies());
         bail!(
             "{database}: {} in the way, and nothing was changed; mend as shown above, then migrate again",
             en(preview.obstacles.len(), "obstacle~")

@@ -157,7 +157,7 @@ fn a_notice_that_the_database_refuses_is_rolled_back_alone(site: &Site) {
 }
 
 #[test]
-fn a_lost_connection_is_made_again_even_when_a_commit_went_unanswered() {
+fn a_lost_connection_is_made_again_even_when_a_commit_went_unanswered_on_mariadb() {
     let expected = undisturbed(Engine::MariaDb);
     for statement in ["COMMIT", "INSERT INTO notice_vcard", "START TRANSACTION"] {
         let site = Site::new(Engine::MariaDb);
@@ -177,13 +177,16 @@ fn a_lost_connection_is_made_again_even_when_a_commit_went_unanswered() {
 }
 
 #[test]
-fn with_the_database_gone_the_manager_is_told_all_the_same() {
+fn with_the_database_gone_the_manager_is_told_all_the_same_on_mariadb() {
     let site = Site::new(Engine::MariaDb);
     let (child, gate) = held_midway(&site);
     let user = &site.db.name;
-    site.db.execute(&format!(
-        "ALTER USER {user}@localhost ACCOUNT LOCK; KILL USER {user}"
-    ));
+    site.db
+        .execute(&format!("ALTER USER {user}@localhost ACCOUNT LOCK"));
+    let sessions = format!("SELECT ID FROM information_schema.PROCESSLIST WHERE USER = '{user}'");
+    for id in site.db.rows(&sessions) {
+        site.db.execute(&format!("KILL {id}"));
+    }
     drop(gate);
     Run::finish(child).exits(1).complains("MM-92");
     site.smtp.report().text.has("MM-92");
@@ -194,7 +197,7 @@ fn with_the_database_gone_the_manager_is_told_all_the_same() {
 }
 
 #[test]
-fn a_deadlock_is_retried() {
+fn a_deadlock_is_retried_on_mariadb() {
     let site = Site::new(Engine::MariaDb);
     site.serve_and_harvest([notice("a")]);
     site.oai.serve([notice("a").title("Neuf")]);
@@ -202,7 +205,7 @@ fn a_deadlock_is_retried() {
     let child = site.spawn(&["--harvest", "pub"]);
     gate.wait();
     // InnoDB sacrifices the lighter transaction, so this one is made heavy.
-    site.db.execute("BEGIN; INSERT INTO abonnement (id_ressource) SELECT seq FROM seq_1_to_2000; SELECT 1 FROM notice_vcard FOR UPDATE");
+    site.db.execute("BEGIN; INSERT INTO abonnement (id_ressource) SELECT a.code FROM gar_dcp_attribut a, gar_dcp_attribut b, type_id_scolomfr; SELECT 1 FROM notice_vcard FOR UPDATE");
     drop(gate);
     let waiting = format!(
         "SELECT COUNT(*) FROM information_schema.PROCESSLIST WHERE DB = '{}' AND INFO LIKE 'DELETE FROM notice_vcard%'",

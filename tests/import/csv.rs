@@ -55,14 +55,16 @@ fn each_table_is_imported_and_importing_again_updates_it(site: &Site) {
         .exits(0);
     }
     assert_eq!(
-        site.db.rows("SELECT * FROM abonnement ORDER BY 1"),
+        site.db
+            .rows("SELECT id_ressource, date_debut, date_fin FROM abonnement ORDER BY 1"),
         ["a|2026-09-01|2027-08-31", "b|2026-03-02|~"]
     );
     site.write("file.csv", "a;01/09/2026;31/12/2026");
     site.run(&["import", "abonnement", "file.csv", "--replace"])
         .exits(0);
     assert_eq!(
-        site.db.rows("SELECT * FROM abonnement"),
+        site.db
+            .rows("SELECT id_ressource, date_debut, date_fin FROM abonnement"),
         ["a|2026-09-01|2026-12-31"]
     );
     import(

@@ -93,7 +93,7 @@ on_both!(case_and_surrounding_spaces_do_not_count);
 fn case_and_surrounding_spaces_do_not_count(site: &Site) {
     withdraw(site);
     site.db
-        .execute("INSERT INTO abonnement VALUES ('\tARK:/99999/K9 ', '2020-09-01', '2099-08-31')");
+        .execute("INSERT INTO abonnement (id_ressource, date_debut, date_fin) VALUES ('\tARK:/99999/K9 ', '2020-09-01', '2099-08-31')");
     site.post_harvest().says("0 purged");
     site.run(&["show", "ark:/99999/k9", "--json"])
         .says("2099-09-01");
@@ -109,6 +109,6 @@ fn an_end_that_is_no_date_spares_its_resource() {
     let site = Site::sqlite();
     withdraw(&site);
     site.db
-        .execute("INSERT INTO abonnement VALUES ('ark:/99999/k9', '', 'juin')");
+        .execute("INSERT INTO abonnement (id_ressource, date_debut, date_fin) VALUES ('ark:/99999/k9', '', 'juin')");
     site.post_harvest().says("0 purged");
 }

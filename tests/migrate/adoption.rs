@@ -1,7 +1,7 @@
 //! The switch from the Java harvester: `migrate` adopts a database that then works, or changes
 //! nothing and prints SQL after which it does.
 
-use super::{import_subscriptions, original};
+use super::{import_subscriptions, original, paste};
 use crate::support::*;
 
 const NO_KEY: &str = "CREATE TABLE statut_ressource (notice_id_interne INT, diffusable BIT, attributs_dcp VARCHAR(255)) CHARSET=latin1";
@@ -54,7 +54,7 @@ fn a_table_that_cannot_be_adopted_is_named_with_its_column() {
         .exits(1)
         .complains("table notice has notifce_url_image where notice_url_image is expected");
     site.db
-        .execute("ALTER TABLE notice RENAME COLUMN notifce_url_image TO notice_url_image");
+        .execute("ALTER TABLE notice CHANGE notifce_url_image notice_url_image VARCHAR(1024)");
     site.run(&["migrate"]).exits(0);
 }
 
@@ -103,7 +103,9 @@ fn nights_run(site: &Site) {
 
 /// Both kinds of run name each obstacle and change nothing. What they print then mends it.
 fn mended(changes: &str, named: &[&str]) -> Site {
-    let site = original(changes);
+    let site = original(&format!(
+        "UPDATE notice SET notice_date_validation_gar = '0000-00-00'; {changes}"
+    ));
     let before = everything(&site);
     let [dry, real] = [&["migrate", "--dry-run"][..], &["migrate"]]
         .map(|arguments| site.run(arguments).exits(1).stderr);
@@ -111,8 +113,7 @@ fn mended(changes: &str, named: &[&str]) -> Site {
     for name in named {
         real.has(name);
     }
-    let (sql, _) = real.rsplit_once("\n\n").unwrap();
-    site.db.execute(sql);
+    paste(&site, &real);
     site.run(&["migrate"]).exits(0);
     site
 }
@@ -163,6 +164,12 @@ fn sqlite_is_examined_too() {
 
 #[test]
 fn what_only_widens_is_done_unasked() {
+    // Aria is MariaDB's.
+    let engine = if flavour() == Flavour::MariaDb {
+        "Aria"
+    } else {
+        "MyISAM"
+    };
     let site = original(&format!(
         "ALTER TABLE notice MODIFY notice_statut ENUM('DONE', 'CREATED') DEFAULT 'DONE' COMMENT 'l''état, CHECK (x', MODIFY notice_titre VARCHAR(10),
            MODIFY notice_date_modification TIMESTAMP NOT NULL DEFAULT CURRENT_TIMESTAMP ON UPDATE CURRENT_TIMESTAMP,
@@ -171,7 +178,7 @@ fn what_only_widens_is_done_unasked() {
          UPDATE notice SET notice_supprime = NULL, notice_description = REPEAT('é', 40000);
          ALTER TABLE entrepot_conf MODIFY entrepot_id INT UNSIGNED NOT NULL, MODIFY entrepot_statut_moissonnage ENUM('FREE', 'PENDING');
          ALTER TABLE editeur CONVERT TO CHARSET utf8mb4 COLLATE utf8mb4_unicode_ci;
-         CREATE TABLE plateforme (id SMALLINT PRIMARY KEY, id_distributeur_tech CHAR(26), id_plateforme CHAR(2), protocole ENUM('CAS'), client_id TINYTEXT) ENGINE=Aria COLLATE=utf8mb4_swedish_ci;
+         CREATE TABLE plateforme (id SMALLINT PRIMARY KEY, id_distributeur_tech CHAR(26), id_plateforme CHAR(2), protocole ENUM('CAS'), client_id TINYTEXT) ENGINE={engine} COLLATE=utf8mb4_swedish_ci;
          CREATE TABLE abonnement (id_ressource VARCHAR(99), date_debut DATETIME, date_fin TIMESTAMP NOT NULL DEFAULT 0) ENGINE=MEMORY; {NO_KEY}"
     ));
     site.run(&["migrate"]).exits(0);
@@ -216,8 +223,7 @@ fn types_that_need_reading_come_with_their_conversion() {
 fn keys_and_constraints_in_the_way_are_named() {
     let site = mended(
         &format!(
-            "ALTER TABLE notice ADD UNIQUE one_id (notice_id), ADD INDEX wide (notice_id_entrepot, notice_id_oai),
-               ADD CONSTRAINT states CHECK (notice_statut IN ('DONE', 'CREATED')), MODIFY notice_titre VARCHAR(255) CHECK (notice_titre <> 'Autre');
+            "ALTER TABLE notice ADD UNIQUE one_id (notice_id), ADD INDEX wide (notice_id_entrepot, notice_id_oai);
              CREATE TABLE affectation (ark VARCHAR(1024), d INT, CONSTRAINT to_ark FOREIGN KEY (ark) REFERENCES notice (notice_id),
                CONSTRAINT to_descriptor FOREIGN KEY (d) REFERENCES notice_descripteur (notice_desc_id_interne)) CHARSET=latin1;
              CREATE TABLE abonnement (id_ressource VARCHAR(200) PRIMARY KEY, date_debut DATE, date_fin DATE);
@@ -229,7 +235,7 @@ fn keys_and_constraints_in_the_way_are_named() {
              CREATE TABLE statut_famille (notice_id_interne INT PRIMARY KEY, membres TEXT, CONSTRAINT to_portal FOREIGN KEY (notice_id_interne) REFERENCES portail (id))"
         ),
         &[
-            "unique key one_id", "index wide", "index words", "DROP CONSTRAINT `states`", "'Autre'", "to_ark", "to_descriptor", "to_portal",
+            "unique key one_id", "index wide", "index words", "to_ark", "to_descriptor", "to_portal",
             "unique key PRIMARY", "values of entrepot_code", "several rows for one", "rows without",
         ],
     );
@@ -241,9 +247,25 @@ fn keys_and_constraints_in_the_way_are_named() {
 }
 
 #[test]
+fn checks_in_the_way_are_named() {
+    let removal = match flavour() {
+        Flavour::MariaDb => "DROP CONSTRAINT `states`",
+        Flavour::MySql8 => "DROP CHECK `states`",
+        // It keeps no CHECK.
+        Flavour::MySql5 => return,
+    };
+    let site = mended(
+        "ALTER TABLE notice ADD CONSTRAINT states CHECK (notice_statut IN ('DONE', 'CREATED')),
+           MODIFY notice_titre VARCHAR(255) CHECK (notice_titre <> 'Autre')",
+        &[removal, "'Autre'"],
+    );
+    nights_run(&site);
+}
+
+#[test]
 fn an_account_that_could_not_finish_does_not_begin() {
     mended(
-        "SET @sql = CONCAT('REVOKE CREATE, INDEX ON ', DATABASE(), '.* FROM ', DATABASE(), '@localhost'); EXECUTE IMMEDIATE @sql",
+        "SET @sql = CONCAT('REVOKE CREATE, INDEX ON ', DATABASE(), '.* FROM ', DATABASE(), '@localhost'); PREPARE revocation FROM @sql; EXECUTE revocation",
         &["lacks CREATE, INDEX"],
     );
 }

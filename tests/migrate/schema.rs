@@ -3,8 +3,9 @@
 use std::io::{Read, Write};
 use std::net::{Shutdown, TcpStream};
 
-use regex::bytes::{Captures, Regex};
+use regex::bytes::Regex;
 
+use crate::support::relay::{holds, relay};
 use crate::support::*;
 
 on_both!(reference_rows_are_filled_once);
@@ -46,13 +47,12 @@ fn sqlite_migrates_itself() {
         .says("warn  reference data: editeur is empty");
 }
 
-/// Puts before the shared MariaDB a relay that changes what it says, by texts of the same length.
-fn disguise(
-    site: &Site,
-    pattern: &str,
-    by: impl Fn(&[u8]) -> Vec<u8> + Copy + Send + Sync + 'static,
-) {
-    let pattern = Regex::new(pattern).unwrap();
+/// A site behind a relay that gives the server another version, in a text of the same length.
+fn posing_as(version: &str) -> Site {
+    let site = Site::unmigrated(Engine::MariaDb);
+    let real = site.db.one("SELECT VERSION()");
+    let pattern = Regex::new(&regex::escape(&real)).unwrap();
+    let posed = format!("{version:-<0$}", real.len());
     let (port, _) = http::listen(move |mut client| {
         let mut server = TcpStream::connect(("127.0.0.1", Database::port()))?;
         let (mut from_client, mut to_server) = (client.try_clone()?, server.try_clone()?);
@@ -62,20 +62,11 @@ fn disguise(
         });
         let mut buffer = vec![0; 1 << 16];
         while let length @ 1.. = server.read(&mut buffer)? {
-            client.write_all(
-                &pattern.replace_all(&buffer[..length], |found: &Captures| by(&found[0])),
-            )?;
+            client.write_all(&pattern.replace_all(&buffer[..length], posed.as_bytes()))?;
         }
         Ok(())
     });
     site.set(&site.db.settings_through(port));
-}
-
-fn posing_as(version: &'static str) -> Site {
-    let site = Site::unmigrated(Engine::MariaDb);
-    disguise(&site, r"1\d\.\d+\.\d+-MariaDB", move |real| {
-        format!("{version:-<0$}", real.len()).into()
-    });
     site
 }
 
@@ -83,14 +74,18 @@ fn posing_as(version: &'static str) -> Site {
 fn a_server_that_is_too_old_is_refused_by_name() {
     for (version, refusal) in [
         (
-            "5.6.51",
-            "MySQL 5.6.51 is too old: garharvest needs MySQL 5.7.9",
+            "5.6.1",
+            "MySQL 5.6.1 is too old: garharvest needs MySQL 5.7.9",
         ),
         (
             "10.2.4-MariaDB",
             "MariaDB 10.2.4 is too old: garharvest needs MariaDB 10.3.0",
         ),
     ] {
+        // MySQL's own version is too short to be replaced by one of MariaDB's.
+        if version.contains("MariaDB") && flavour() != Flavour::MariaDb {
+            continue;
+        }
         let site = posing_as(version);
         site.run(&["migrate"]).exits(1).complains(refusal);
         assert!(site.db.rows("SHOW TABLES").is_empty());
@@ -99,33 +94,53 @@ fn a_server_that_is_too_old_is_refused_by_name() {
 
 #[test]
 fn mysql_5_7_gets_no_default_on_a_text() {
-    let site = posing_as("5.7.44");
+    let site = posing_as("5.7.9");
     site.run(&["migrate"]).exits(0);
-    site.db
-        .one("SHOW CREATE TABLE notice")
-        .has("`notice_description` text DEFAULT NULL");
+    let shown = site.db.one("SHOW CREATE TABLE notice");
+    let line = shown.lines().find(|it| it.contains("`notice_description`"));
+    line.unwrap().replace("DEFAULT NULL", "").lacks("DEFAULT");
 }
 
-/// The setting is the whole server's, which other tests share: here it is only said to be on.
+/// Group Replication refuses a row for a table that has none, so each has its key from the start.
 #[test]
-fn every_table_gets_a_primary_key_where_the_server_requires_one() {
-    for before in [
-        "DO 0",
-        include_str!("../../fixtures/original.sql"),
-        "CREATE TABLE abonnement (id_ressource TEXT)",
-    ] {
-        let site = Site::unmigrated(Engine::MariaDb);
-        site.db.execute(before);
-        disguise(&site, r"innodb_force_primary_key\x03OFF", |_| {
-            b"innodb_force_primary_key\x02ON\0".into()
-        });
-        site.run(&["migrate"]).exits(0);
-        for table in site.db.rows("SHOW TABLES") {
-            site.db
-                .one(&format!("SHOW CREATE TABLE {table}"))
-                .has("PRIMARY KEY");
+fn every_table_is_created_with_a_primary_key() {
+    let site = Site::unmigrated(Engine::MariaDb);
+    let (created, creations) = std::sync::mpsc::channel();
+    relay(&site, move |bytes| {
+        if holds(bytes, "CREATE TABLE") && !holds(bytes, "SHOW ") {
+            created.send(holds(bytes, "PRIMARY KEY")).unwrap();
         }
+        false
+    });
+    site.run(&["migrate"]).exits(0);
+    let keyed: Vec<bool> = creations.try_iter().collect();
+    assert_eq!(keyed, vec![true; site.db.rows("SHOW TABLES").len()]);
+    assert_eq!(site.db.tables_without_key(), [""; 0]);
+    // MySQL 5.7 has no invisible column, so there an INSERT must name its columns.
+    if flavour() != Flavour::MySql5 {
         site.db
             .execute("INSERT INTO abonnement VALUES ('a', NULL, NULL)");
+    }
+}
+
+#[test]
+fn an_adopted_table_is_told_to_get_its_primary_key_and_keeps_its_rows() {
+    for (more, told) in [
+        ("", "ADD COLUMN garharvest_id"),
+        (", n INT AUTO_INCREMENT, KEY (n)", "ADD PRIMARY KEY (n)"),
+        (", n INT AUTO_INCREMENT PRIMARY KEY", "ADD COLUMN date_fin"),
+    ] {
+        let site = super::original(&format!(
+            "CREATE TABLE abonnement (id_ressource TEXT{more});
+             INSERT INTO abonnement (id_ressource) VALUES ('a'), ('a')"
+        ));
+        site.run(&["migrate"])
+            .exits(0)
+            .says(&format!("adopted abonnement: {told}"));
+        assert_eq!(site.db.tables_without_key(), [""; 0]);
+        assert_eq!(
+            site.db.rows("SELECT id_ressource FROM abonnement"),
+            ["a", "a"]
+        );
     }
 }

@@ -122,7 +122,7 @@ fn an_incremental_repository_is_listed_whole_only_when_that_decides_a_purge() {
     site.oai.state().deleted_record = "persistent";
     delete_a(site);
     site.db
-        .execute("INSERT INTO abonnement VALUES ('ark:/99999/a', '2020-01-01', NULL)");
+        .execute("INSERT INTO abonnement (id_ressource, date_debut, date_fin) VALUES ('ark:/99999/a', '2020-01-01', NULL)");
     assert_eq!(
         (whole_lists(site), &*waits_for(site)),
         (0, "subscription list")

@@ -26,7 +26,7 @@ fn the_purge_takes_old_deleted_notices_that_no_subscription_needs(site: &Site) {
 
     let today = chrono::Utc::now().date_naive();
     site.db.execute(&format!(
-        "INSERT INTO abonnement VALUES ('ark:/99999/expired', '2020-01-01', '2021-01-01'), ('ark:/99999/subscribed', '2020-01-01', '2021-01-01'),
+        "INSERT INTO abonnement (id_ressource, date_debut, date_fin) VALUES ('ark:/99999/expired', '2020-01-01', '2021-01-01'), ('ark:/99999/subscribed', '2020-01-01', '2021-01-01'),
            (' ARK:/99999/Subscribed ', '2021-01-01', '{today}'), ('ark:/99999/goné', '2020-01-01', NULL)"
     ));
     site.db.execute("UPDATE notice SET notice_date_modification = '2020-01-01 00:00:00' WHERE notice_id_oai <> 'oai:recent'");

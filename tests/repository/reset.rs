@@ -45,7 +45,7 @@ fn a_dry_run_lists_what_the_reset_then_removes(site: &Site) {
     site.harvest_and_post_harvest([notice("a").attributes("UAI IDO NOM"), notice("b").app(1)]);
     site.decide_all("approve");
     site.db.execute(
-        "INSERT INTO abonnement VALUES (' ARK:/99999/A', '2020-01-01', NULL), ('ark:/99999/a', '2021-01-01', NULL),
+        "INSERT INTO abonnement (id_ressource, date_debut, date_fin) VALUES (' ARK:/99999/A', '2020-01-01', NULL), ('ark:/99999/a', '2021-01-01', NULL),
            ('ark:/99999/b', '2020-01-01', '2021-01-01'), ('ark:/99999/z', '2020-01-01', NULL)",
     );
     let files = || {

@@ -111,9 +111,15 @@ fn the_named_certificate_is_verified_and_alone_trusted() {
         site.db.name
     ));
 
+    let reload = match flavour() {
+        Flavour::MariaDb => "FLUSH SSL",
+        Flavour::MySql8 => "ALTER INSTANCE RELOAD TLS",
+        // It cannot change its certificate while it runs.
+        Flavour::MySql5 => return,
+    };
     // With no extension it is X.509 v1, up to OpenSSL 3.1.
     std::fs::copy(file("bare.pem"), file("current.pem")).unwrap();
-    site.db.execute("FLUSH SSL");
+    site.db.execute(reload);
     let run = status("mysql", "localhost", "");
     assert!(
         run.code == Some(0) || run.stderr.contains("sslMode=DISABLED"),
@@ -122,7 +128,7 @@ fn the_named_certificate_is_verified_and_alone_trusted() {
     );
 
     std::fs::copy(file("self.pem"), file("current.pem")).unwrap();
-    site.db.execute("FLUSH SSL");
+    site.db.execute(reload);
     status(
         "mariadb",
         "localhost",
@@ -155,7 +161,10 @@ fn the_servers_settings_and_its_last_connection_are_worked_with() {
     let (port, _server) = start_server(&[
         "--max-allowed-packet=1M",
         "--autocommit=0",
-        "--sql-mode=ORACLE,EMPTY_STRING_IS_NULL",
+        match flavour() {
+            Flavour::MariaDb => "--sql-mode=ORACLE,EMPTY_STRING_IS_NULL",
+            _ => "--sql-mode=ANSI,NO_BACKSLASH_ESCAPES,PAD_CHAR_TO_FULL_LENGTH",
+        },
         "--wait-timeout=86400",
     ]);
     let site = Site::on(port);
@@ -182,12 +191,8 @@ fn the_servers_settings_and_its_last_connection_are_worked_with() {
 
     // The same server as a demoted primary, before one that takes writes.
     let primary = Site::new(Engine::MariaDb);
-    let name = &primary.db.name;
-    site.db.execute(&format!(
-        "CREATE DATABASE {name}; GRANT ALL ON {name}.* TO {name}@localhost IDENTIFIED BY '{}'; \
-         SET GLOBAL read_only = 1",
-        database::PASSWORD
-    ));
+    site.db.create_schema(&primary.db.name);
+    site.db.execute("SET GLOBAL read_only = 1");
     let closed = unused_address();
     point(
         &primary,

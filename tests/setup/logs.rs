@@ -86,7 +86,7 @@ fn a_launch_error_is_logged_wherever_the_folder_is_known() {
 }
 
 #[test]
-fn a_log_that_fails_midway_goes_on_to_standard_error() {
+fn a_log_that_fails_midway_goes_on_to_standard_error_on_mariadb() {
     let site = Site::new(Engine::MariaDb);
     site.oai
         .serve((0..30).map(|number| notice(&format!("n{number}")).url("x")));

@@ -92,7 +92,7 @@ fn what_cannot_be_written_fails() {
 }
 
 #[test]
-fn each_missing_privilege_is_named_and_the_least_ones_serve_a_night() {
+fn each_missing_privilege_is_named_and_the_least_ones_serve_a_night_on_mariadb() {
     let site = Site::new(Engine::MariaDb);
     site.add_platform();
     let name = &site.db.name;
@@ -132,11 +132,15 @@ fn each_missing_privilege_is_named_and_the_least_ones_serve_a_night() {
 
 /// The server's own flag would stop the tests that share it, so it is set for one account's sessions.
 #[test]
-fn a_read_only_database_fails() {
+fn a_read_only_database_fails_on_mariadb() {
     let site = Site::new(Engine::MariaDb);
     let account = &site.db.name;
+    let flag = match flavour() {
+        Flavour::MariaDb => "tx_read_only",
+        _ => "transaction_read_only",
+    };
     site.db.execute(&format!(
-        "SET GLOBAL init_connect = 'SET SESSION tx_read_only = (USER() LIKE ''{account}@%'')'"
+        "SET GLOBAL init_connect = 'SET SESSION {flag} = (USER() LIKE ''{account}@%'')'"
     ));
     let run = site.run(&["test"]);
     site.db.execute("SET GLOBAL init_connect = ''");

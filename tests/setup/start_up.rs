@@ -62,7 +62,7 @@ fn only_a_variable_with_the_exact_name_and_a_utf8_value_overrides_the_file() {
 }
 
 #[test]
-fn a_database_that_refuses_or_lacks_tables_is_mm_03() {
+fn a_database_that_refuses_or_lacks_tables_is_mm_03_on_mariadb() {
     let site = Site::unmigrated(Engine::MariaDb);
     site.harvest()
         .exits(3)

@@ -196,6 +196,14 @@ impl Database {
         self.rows(sql).into_iter().exactly_one().unwrap()
     }
 
+    /// On a server, the tables that have no primary key.
+    pub fn tables_without_key(&self) -> Vec<String> {
+        self.rows(
+            "SELECT TABLE_NAME FROM information_schema.TABLES WHERE TABLE_SCHEMA = DATABASE() AND TABLE_NAME NOT IN
+               (SELECT TABLE_NAME FROM information_schema.STATISTICS WHERE TABLE_SCHEMA = DATABASE() AND INDEX_NAME = 'PRIMARY')",
+        )
+    }
+
     /// Makes the table refuse new rows that meet `condition`, by a trigger named `refuse`.
     pub fn refuse(&self, table: &str, condition: &str) {
         let action = match self.engine {
@@ -230,14 +238,17 @@ impl Database {
 
     /// All that a run's outcome is made of: not its history, its pending mails or its settings.
     pub fn catalogue(&self) -> Vec<String> {
+        // On MySQL 5.7 the counters also hold the ids that a rollback has skipped.
+        let skips_ids = self.engine == Engine::MariaDb && flavour() == Flavour::MySql5;
         self.dump(|table| {
-            ![
-                "entrepot_conf",
-                "garharvest_run",
-                "garharvest_outbox",
-                "garharvest_repository",
-            ]
-            .contains(&table)
+            !(skips_ids && table == "garharvest_counter")
+                && ![
+                    "entrepot_conf",
+                    "garharvest_run",
+                    "garharvest_outbox",
+                    "garharvest_repository",
+                ]
+                .contains(&table)
         })
     }
 }

@@ -14,6 +14,8 @@ trap 'rm -rf "$dir"' EXIT
 base=$(dirname "$server")
 case $base in */bin | */sbin | */libexec) base=$(dirname "$base") ;; esac
 common="--datadir=$dir/data --tmpdir=$dir --user=$(id -un) --loose-innodb-log-file-size=32M"
+# The page size is fixed when the data folder is made.
+for option; do case $option in --innodb-page-size=*) common="$common $option" ;; esac; done
 
 if "$server" --no-defaults --version | grep -q MariaDB; then
     PATH=$base/scripts:$base/bin:$PATH

@@ -31,10 +31,14 @@ impl Site {
 
     /// With its database on a server of the test's own.
     pub fn on(port: u16) -> Self {
+        Self::unmigrated_on(port).migrated()
+    }
+
+    pub fn unmigrated_on(port: u16) -> Self {
         let mut site = Self::unmigrated(Engine::Sqlite);
         site.db = Database::on(Engine::MariaDb, site.dir.path(), port);
         site.set(&site.db.settings());
-        site.migrated()
+        site
     }
 
     fn migrated(self) -> Self {

@@ -45,9 +45,11 @@ pub fn rows(db: &Database, table: &str, columns: &[impl AsRef<str>]) -> Vec<Stri
 /// The statements that make this database again, with its indexes and its next ids.
 pub fn sql(db: &Database) -> String {
     let inserts = |table: &str, columns: &[String]| {
+        // Without their names, an invisible column would take no value.
+        let names = columns.join("`, `");
         rows(db, table, columns)
             .into_iter()
-            .map(|row| format!("INSERT INTO {table} VALUES ({row})"))
+            .map(|row| format!("INSERT INTO {table} (`{names}`) VALUES ({row})"))
             .collect_vec()
     };
     let mut statements = Vec::new();

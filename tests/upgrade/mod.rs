@@ -32,6 +32,24 @@ fn every_release_is_upgraded_on_mariadb() {
     releases().for_each(|release| upgrade(Engine::MariaDb, &release));
 }
 
+#[test]
+fn subscriptions_that_are_alike_all_stay_when_their_table_gets_its_key() {
+    for release in releases() {
+        let gar = Installation::thaw(Engine::MariaDb, &release);
+        let db = &gar.site.db;
+        let twice = "INSERT INTO abonnement (id_ressource) VALUES ('twice'), ('twice')";
+        db.execute(twice);
+        let was_keyless = db.tables_without_key() == ["abonnement"];
+        let dry = gar.run(&["migrate", "--dry-run"]).exits(0).stdout;
+        assert_eq!(dry.contains("ADD COLUMN garharvest_id"), was_keyless);
+        gar.run(&["migrate"]).exits(0);
+        db.execute(twice);
+        let count =
+            "SELECT COUNT(DISTINCT garharvest_id) FROM abonnement WHERE id_ressource = 'twice'";
+        assert_eq!(db.one(count), "4");
+    }
+}
+
 /// Freezes the current binary in a temporary folder, or `FREEZE_BINARY` in `FREEZE_INTO`.
 #[test]
 fn a_release_can_be_frozen() {
@@ -83,6 +101,9 @@ fn upgrade(engine: Engine, release: &Path) {
     serve_what_is_stored(&gar);
 
     migration_keeps_every_row(&gar, &schema);
+    if engine == Engine::MariaDb {
+        assert_eq!(db.tables_without_key(), [""; 0]);
+    }
     assert!(gar.files() == files, "migrate changed a file");
     let status = gar.run(&["status", FULL, "--json"]).exits(0).json();
     assert_eq!(status["runs"].as_array().unwrap().len(), 3);

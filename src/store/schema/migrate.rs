@@ -119,6 +119,7 @@ impl Db {
             |table| current == 0 || missing.contains_key(table),
             &mut preview,
         )?;
+        self.examine_keyless(&mut preview)?;
         preview.adopts = self.would_adopt()?;
         preview.has_work = true;
         let absent = missing

@@ -85,10 +85,11 @@ pub fn is_structural(statement: &str) -> bool {
         .any(|verb| statement.starts_with(verb))
 }
 
+/// Every table gets a primary key, without which Group Replication refuses its rows.
 pub fn for_mysql(statement: &str, server: &ServerInfo) -> String {
     let mut statement = server.adapted(statement);
     if statement.starts_with("CREATE TABLE") {
-        if server.requires_keys && !statement.contains("PRIMARY KEY") {
+        if !statement.contains("PRIMARY KEY") {
             statement =
                 statement.replacen("\n)", &format!(",\n  {}\n)", server.surrogate_key()), 1);
         }

@@ -6,7 +6,7 @@ use self::Fact::*;
 use self::Writer::*;
 
 /// In the order of their creation. The tables named `garharvest_*` are ours, the others the GAR's.
-/// A star marks the columns of the primary key.
+/// A star marks the columns of the primary key. On a server, a table with none gets `garharvest_id`.
 #[rustfmt::skip]
 pub const TABLES: &[Description] = &[
     table("garharvest_migration", Migrate, &[NotCopied], "*version applied_at"),

@@ -3,7 +3,7 @@
 use super::*;
 
 #[test]
-fn files_are_named_after_the_internal_ids() {
+fn files_are_named_after_the_internal_ids_on_mariadb() {
     let site = Site::new(Engine::MariaDb);
     site.add_platform();
     declare(&site, "02", "protocole = 'SAML'");

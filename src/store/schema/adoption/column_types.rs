@@ -107,6 +107,14 @@ pub fn conversion(table: &str, column: &Column, definition: &str) -> Vec<String>
     ));
     let is_binary = column.family.ends_with("binary") || column.family.ends_with("blob");
     let is_number = column.family.ends_with("int") || column.family == "decimal";
+    let is_text = is_binary || column.collation.is_some();
+    // The values pass through a short text, where they are rewritten as `value` says.
+    let rewritten = |value: String| {
+        let cut = (column.length > 64).then(|| set(format!("LEFT(TRIM({name}), 64)")));
+        let steps = [modify("VARCHAR(64)"), set(value), last.clone()];
+        cut.into_iter().chain(steps).collect::<Vec<_>>()
+    };
+    let or_unknown = |zero| if column.nullable { "NULL" } else { zero };
     match ColumnType::of(definition) {
         _ if column.is_generated() => vec![
             format!(
@@ -120,13 +128,24 @@ pub fn conversion(table: &str, column: &Column, definition: &str) -> Vec<String>
             ),
             set(format!("{name}_generated")),
         ],
-        ColumnType::Flag => vec![
-            modify("VARCHAR(10)"),
-            set(format!(
-                "COALESCE(UPPER({name}) IN ('1', 'Y', 'YES', 'T', 'TRUE', 'O', 'OUI', 'V', 'VRAI'), 0)"
-            )),
-            last,
-        ],
+        ColumnType::Flag => rewritten(format!(
+            "COALESCE(UPPER(TRIM({name})) REGEXP '^(1([.]0+)?|Y|YES|T|TRUE|O|OUI|V|VRAI)$', 0)"
+        )),
+        ColumnType::Number | ColumnType::Small if is_text => rewritten(format!(
+            "IF(TRIM({name}) REGEXP '^-?[0-9]+([.]0+)?$', TRIM({name}), {})",
+            or_unknown("0")
+        )),
+        // Adoption then mends the zero dates.
+        ColumnType::Day | ColumnType::Time if is_text => {
+            let unknown = or_unknown("'0000-00-00'");
+            let mut steps = rewritten(date_in(&format!("TRIM({name})"), unknown));
+            // With IGNORE, a day that the calendar lacks gives NULL instead of an error.
+            let impossible = format!(
+                "UPDATE IGNORE {table} SET {name} = {unknown} WHERE CAST({name} AS DATETIME) IS NULL"
+            );
+            steps.insert(steps.len() - 1, impossible);
+            steps
+        }
         // Hibernate stores a UUID as its 16 bytes, padded with zeros in a longer BINARY.
         ColumnType::Characters(36) if is_binary => {
             let hyphenate = |hex, at| format!("INSERT({hex}, {at}, 0, '-')");
@@ -150,13 +169,32 @@ pub fn conversion(table: &str, column: &Column, definition: &str) -> Vec<String>
             last,
         ],
         // Java counts milliseconds.
-        ColumnType::Day | ColumnType::Time if is_number => vec![
-            modify("VARCHAR(30)"),
-            set(format!(
-                "'1970-01-01 00:00:00' + INTERVAL IF({name} > 1e11, {name} DIV 1000, {name}) SECOND"
-            )),
-            last,
-        ],
+        ColumnType::Day | ColumnType::Time if is_number => rewritten(format!(
+            "'1970-01-01 00:00:00' + INTERVAL IF({name} > 1e11, {name} DIV 1000, {name}) SECOND"
+        )),
+        // Bytes that are not UTF-8 are read as Latin-1, and then take more room.
+        ColumnType::Characters(_) | ColumnType::Bytes(_) if is_binary => {
+            let room = (column.family == "varbinary")
+                .then(|| modify(&format!("VARBINARY({})", 2 * column.length)));
+            let recoding = format!(
+                "UPDATE IGNORE {table} SET {name} = CONVERT(CONVERT({name} USING latin1) USING utf8mb4) \
+                 WHERE NOT HEX(CONVERT({name} USING utf8mb4)) <=> HEX({name})"
+            );
+            room.into_iter().chain([recoding, last]).collect()
+        }
         _ => vec![last],
     }
+}
+
+/// The SQL that reads `text` as an ISO or a French date, with its time and without its zone.
+fn date_in(text: &str, unknown: &str) -> String {
+    const MONTH: &str = "(0[1-9]|1[0-2])";
+    const DAY: &str = "(0[1-9]|[12][0-9]|3[01])";
+    const TIME: &str = "^.{10}[T ]([01][0-9]|2[0-3]):[0-5][0-9]:[0-5][0-9]";
+    format!(
+        "COALESCE(CONCAT(CASE \
+           WHEN {text} REGEXP '^[0-9]{{4}}-{MONTH}-{DAY}' THEN LEFT({text}, 10) \
+           WHEN {text} REGEXP '^{DAY}/{MONTH}/[0-9]{{4}}' THEN CONCAT_WS('-', MID({text}, 7, 4), MID({text}, 4, 2), LEFT({text}, 2)) END, \
+         IF({text} REGEXP '{TIME}', CONCAT(' ', MID({text}, 12, 8)), '')), {unknown})"
+    )
 }

@@ -138,6 +138,12 @@ impl AdoptedTable<'_> {
         if column.converted && column.family.ends_with("text") {
             options = LITERAL_DEFAULT.replace(&options, "").into_owned();
         }
+        // MySQL refuses a primary key on a column that the same statement declares nullable.
+        let becomes_key =
+            self.ours.key("PRIMARY KEY").contains(&&*column.name) && !self.found.has_primary_key();
+        if becomes_key && column.nullable {
+            options = format!(" NOT NULL{}", options.replacen(" DEFAULT NULL", "", 1));
+        }
         if !self.is_written {
             return options;
         }

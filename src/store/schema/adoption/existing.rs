@@ -15,8 +15,8 @@ use crate::store::db::value::values;
 #[derive(Default)]
 pub struct Existing {
     pub is_view: bool,
-    /// Engine and row format.
-    pub storage: String,
+    /// It is InnoDB's, and its row format takes long indexes, now and when it is rebuilt.
+    pub takes_long_indexes: bool,
     pub collation: String,
     pub columns: Vec<Column>,
     pub indexes: Vec<Index>,
@@ -91,6 +91,10 @@ impl Column {
 }
 
 impl Existing {
+    pub fn has_primary_key(&self) -> bool {
+        self.indexes.iter().any(|index| index.name == "PRIMARY")
+    }
+
     pub fn column(&self, name: &str) -> Option<&Column> {
         self.columns.iter().find(|column| column.name == name)
     }
@@ -138,10 +142,16 @@ impl Db {
                 ..Existing::default()
             }));
         }
+        // A table that states no row format takes the server's default whenever it is rebuilt.
         let sql = format!(
-            "SELECT TABLE_TYPE = 'VIEW', CONCAT(ENGINE, ' ', ROW_FORMAT), TABLE_COLLATION FROM information_schema.TABLES WHERE {THIS_TABLE}"
+            "SELECT TABLE_TYPE = 'VIEW',
+               ENGINE = 'InnoDB' AND (ROW_FORMAT = 'Compressed'
+                 OR ROW_FORMAT = 'Dynamic' AND LOWER(CREATE_OPTIONS) LIKE '%row_format=dynamic%'),
+               TABLE_COLLATION
+             FROM information_schema.TABLES WHERE {THIS_TABLE}"
         );
-        let (is_view, storage, collation) = self.first(&sql, &values![table])?.unwrap_or_default();
+        let (is_view, takes_long_indexes, collation) =
+            self.first(&sql, &values![table])?.unwrap_or_default();
         if is_view {
             return Ok(Some(Existing {
                 is_view,
@@ -163,7 +173,7 @@ impl Db {
         let indexes = self.indexes(table)?;
         Ok(Some(Existing {
             is_view,
-            storage,
+            takes_long_indexes,
             collation,
             columns,
             indexes,

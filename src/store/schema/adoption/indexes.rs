@@ -64,13 +64,26 @@ impl AdoptedTable<'_> {
         }
         self.found.indexes = indexes;
         self.examine_room_for_our_indexes(&key);
-        if key.is_empty() && !has_primary && server.requires_keys {
-            self.changes
-                .clauses
-                .push(format!("ADD COLUMN {}", server.surrogate_key()));
-        } else if !(key.is_empty() || has_key && has_primary) {
+        if key.is_empty() {
+            self.add_surrogate_key(db, server)?;
+        } else if !(has_key && has_primary) {
             self.add_key(db, &key, has_primary)?;
         }
+        Ok(())
+    }
+
+    /// Numbers the rows of a table that has no primary key, since two of them may be alike.
+    pub fn add_surrogate_key(&mut self, db: &mut Db, server: &ServerInfo) -> Result<()> {
+        if self.found.has_primary_key() {
+            return Ok(());
+        }
+        // A table can have only one AUTO_INCREMENT column.
+        if let Some(numbered) = self.found.columns.iter().find(|it| it.is_automatic()) {
+            let name = numbered.name.clone();
+            return self.add_key(db, &[&name], false);
+        }
+        let addition = format!("ADD COLUMN {}", server.surrogate_key());
+        self.changes.clauses.push(addition);
         Ok(())
     }
 

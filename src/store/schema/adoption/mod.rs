@@ -28,6 +28,12 @@ use crate::store::schema::script::{TABLE_OPTIONS, Table, statements};
 use crate::store::schema::tables::{self, Writer};
 use crate::support::columns::TABLES;
 
+/// The session that remedies are written for. MySQL's default mode refuses to alter a table that
+/// holds a zero date. This one is still strict, so that no value is cut short.
+const REMEDY_SESSION: &str = "SET SESSION sql_mode = 'STRICT_ALL_TABLES,NO_AUTO_VALUE_ON_ZERO,NO_ENGINE_SUBSTITUTION', sql_safe_updates = 0, NAMES utf8mb4";
+/// With smaller pages, InnoDB's indexes are too short for ours.
+const PAGE_BYTES: i64 = 16_384;
+
 /// What a migration has to do, and what is in its way.
 #[derive(Default)]
 pub struct MigrationPreview {
@@ -40,6 +46,7 @@ pub struct MigrationPreview {
     pub adopts: bool,
     pub(in crate::store) has_work: bool,
     changes: Vec<Changes>,
+    is_of_server: bool,
 }
 
 pub struct Obstacle {
@@ -73,6 +80,22 @@ impl MigrationPreview {
         !self.has_work
     }
 
+    fn include(&mut self, cases: Vec<AdoptedTable>) {
+        for case in cases {
+            self.obstacles.extend(case.obstacles);
+            self.changes.push(case.changes);
+        }
+    }
+
+    /// The obstacles as SQL, to be pasted into a client.
+    pub fn remedies(&self) -> String {
+        let session = self.is_of_server.then(|| {
+            let reason = "run this first, in the same session as what follows";
+            Obstacle::new(reason.into(), [REMEDY_SESSION.into()])
+        });
+        session.iter().chain(&self.obstacles).join("\n\n")
+    }
+
     /// A line for each change to a table that was already there.
     pub fn changes(&self) -> impl Iterator<Item = String> {
         self.changes.iter().flat_map(|changes| {
@@ -91,7 +114,6 @@ impl Obstacle {
     }
 }
 
-/// As SQL, so that the whole list can be pasted into a client.
 impl fmt::Display for Obstacle {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
         write!(f, "-- {}", self.problem)?;
@@ -104,6 +126,19 @@ impl AdoptedTable<'_> {
     fn add_obstacle(&mut self, problem: String, remedy: impl IntoIterator<Item = String>) {
         let problem = format!("table {} {problem}", self.ours.name);
         self.obstacles.push(Obstacle::new(problem, remedy));
+    }
+
+    /// An obstacle's SQL may lengthen an index too, so the first that alters the table begins with this.
+    fn set_row_format(&mut self) {
+        if self.found.takes_long_indexes {
+            return;
+        }
+        self.changes.clauses.push(TABLE_OPTIONS.into());
+        let conversion = self.alter(TABLE_OPTIONS);
+        let mut remedies = self.obstacles.iter_mut().map(|it| &mut it.remedy);
+        if let Some(remedy) = remedies.find(|it| it.iter().any(|sql| sql.starts_with("ALTER"))) {
+            remedy.insert(0, conversion);
+        }
     }
 
     fn alter(&self, clause: impl fmt::Display) -> String {
@@ -135,10 +170,35 @@ impl Db {
         } else {
             self.examine_mysql(&self.server.clone(), &mut cases, preview)?;
         }
-        for case in cases {
-            preview.obstacles.extend(case.obstacles);
-            preview.changes.push(case.changes);
+        preview.include(cases);
+        Ok(())
+    }
+
+    /// Releases before version 3 left a table without a primary key. This adds the key alone, to a
+    /// table that [`Db::examine`] has passed over.
+    pub(in crate::store) fn examine_keyless(
+        &mut self,
+        preview: &mut MigrationPreview,
+    ) -> Result<()> {
+        if self.is_sqlite() {
+            return Ok(());
         }
+        let script = statements(TABLES);
+        let is_examined = |name| preview.changes.iter().any(|it| it.table == name);
+        let tables = script.iter().filter_map(|it| Table::parse(it));
+        let tables = tables
+            .filter(|table| table.key("PRIMARY KEY").is_empty() && !is_examined(table.name))
+            .collect_vec();
+        // A table that is absent, or is a view, is no concern of this step.
+        let mut cases = self.cases(&tables, &mut MigrationPreview::default())?;
+        let server = self.server.clone();
+        for case in &mut cases {
+            case.add_surrogate_key(self, &server)?;
+            if !case.changes.clauses.is_empty() {
+                case.set_row_format();
+            }
+        }
+        preview.include(cases);
         Ok(())
     }
 
@@ -195,7 +255,12 @@ impl Db {
         cases: &mut [AdoptedTable],
         preview: &mut MigrationPreview,
     ) -> Result<()> {
+        preview.is_of_server = true;
         preview.obstacles.extend(self.lacking_privileges()?);
+        if self.number("SELECT @@innodb_page_size", &[])? < PAGE_BYTES {
+            let problem = "the server's innodb_page_size is below 16k, too small for our indexes; move the database to a server with the default";
+            preview.obstacles.push(Obstacle::new(problem.into(), []));
+        }
         if server.has_short_indexes {
             preview.obstacles.push(Obstacle::new(
                 "the server limits indexes to 767 bytes; set this in its configuration file too"
@@ -216,9 +281,7 @@ impl Db {
             });
             case.examine_other_columns();
             case.mend_rows(self)?;
-            if !matches!(&*case.found.storage, "InnoDB Dynamic" | "InnoDB Compressed") {
-                case.changes.clauses.push(TABLE_OPTIONS.into());
-            }
+            case.set_row_format();
             if !case.found.collation.starts_with("utf8mb4") {
                 case.changes
                     .clauses
