@@ -1,5 +1,5 @@
 BUILD_PACKAGES := gcc libc6-dev pkg-config libxml2-dev libclang-dev ca-certificates
-TEST_PACKAGES := mariadb-server openssl util-linux bsdutils python3-rdflib
+TEST_PACKAGES := libgs-common mariadb-server openssl util-linux bsdutils python3-rdflib
 BENCH_PACKAGES := mariadb-server graphicsmagick time
 MYSQL_PACKAGES := libaio1 libnuma1 libatomic1
 # Oracle's MySQL 5.7.29 for x86-64, which this npm package holds.

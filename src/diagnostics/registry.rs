@@ -108,7 +108,7 @@ rules! {
 
     23 ThumbnailDownload Warning
     "Impossible de télécharger la vignette éditeur"
-    "The thumbnail's URL gave no PNG, JPEG or GIF within the limits, or leads to a non-public address. The notice is stored and any earlier thumbnail stays."
+    "The thumbnail's URL gave no PNG, JPEG or GIF within the limits, gave a placeholder of 2 × 2 pixels or less in place of a cover, or leads to a non-public address. The notice is stored and any earlier thumbnail stays."
     "Publiez à cette URL une image PNG, JPEG ou GIF accessible sans authentification."
 
     24 UnknownConcept Warning
@@ -405,6 +405,21 @@ rules! {
     "Plusieurs types de présentation sont donnés"
     "A resource has one presentation type. The first known code is kept."
     "Ne gardez qu'un code après GAR_Présentation."
+
+    106 VanishedSet Warning
+    "Le set moissonné ne figure pas parmi ceux de l'entrepôt"
+    "The list was empty or refused, and ListSets gives neither the configured set nor a subset of it. New and changed notices no longer arrive."
+    "Rétablissez ce set dans l'entrepôt, ou donnez son nouveau nom à l'administrateur du GAR."
+
+    107 IgnoredSet Warning
+    "L'entrepôt semble ignorer le set demandé"
+    "The list holds a live record whose `setSpec` elements are all outside the configured set. Such records are harvested like the others."
+    "Filtrez ListRecords selon l'argument set, et citez dans l'en-tête de chaque enregistrement tous ses sets."
+
+    108 EscapedTwice Warning
+    "Un texte semble échappé deux fois"
+    "A title, description, access URL, redirect URI or thumbnail URL still holds an entity such as `&amp;` or `&eacute;` once the XML is read. It is stored as it is, so users would see the entity, or reach another URL."
+    "N'échappez qu'une fois : dans le XML, écrivez &amp; et non &amp;amp;, é et non &amp;eacute; ; dans une section CDATA, n'échappez rien."
 
     110 NoDocumentType Advice
     "La notice ne donne pas de type documentaire"

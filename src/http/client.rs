@@ -5,7 +5,7 @@ use std::time::Instant;
 use anyhow::Result;
 use reqwest::header::{
     ACCEPT, ACCEPT_ENCODING, CONTENT_ENCODING, CONTENT_TYPE, COOKIE, FROM, HeaderMap, HeaderName,
-    HeaderValue, LOCATION, TRANSFER_ENCODING,
+    HeaderValue, LOCATION,
 };
 use reqwest::{ClientBuilder, Response};
 use tokio::runtime::Runtime;
@@ -14,9 +14,11 @@ use url::Url;
 use super::cookies::Cookies;
 use super::guard::Guard;
 use super::hosts::{Hosts, back_off, retry_after};
+use super::tls::BadHandshake;
 use super::{Address, Failure, ResponseExcerpt, Spool, body, excerpt, tls};
 use crate::settings::HttpSettings;
-use crate::support::{interrupt, limits, runtime};
+use crate::support::text::shorten;
+use crate::support::{interrupt, limits, runtime, urls};
 
 pub struct Client {
     pub options: HttpSettings,
@@ -54,6 +56,8 @@ pub struct Answer {
     /// Whether a length or chunked encoding marked the body's end, and not just a closed
     /// connection.
     pub is_delimited: bool,
+    /// The URL that answered, if a redirect led to it.
+    redirected_to: Option<Url>,
 }
 
 impl Answer {
@@ -63,7 +67,7 @@ impl Answer {
 }
 
 enum Hop {
-    Done(Answer),
+    Done(Box<Answer>),
     Redirect(Url),
     /// The host wants a pause first.
     Again,
@@ -81,6 +85,10 @@ impl Client {
                 .default_headers(headers.clone())
                 .tls_backend_preconfigured(tls.clone())
                 .pool_max_idle_per_host(limits::CONNECTIONS_PER_HOST)
+                .http1_allow_obsolete_multiline_headers_in_responses(true)
+                .http1_allow_spaces_after_header_name_in_responses(true)
+                .http1_ignore_invalid_headers_in_responses(true)
+                .http1_max_headers(limits::RESPONSE_HEADERS)
                 .redirect(reqwest::redirect::Policy::none());
             if options.use_proxy {
                 builder
@@ -118,8 +126,17 @@ impl Client {
     pub async fn fetch(&self, request: &Request<'_>) -> Result<Answer, Failure> {
         let (mut url, mut redirects) = (request.url.clone(), 0);
         loop {
-            match self.hop(request, &url).await? {
-                Hop::Done(answer) => return Ok(answer),
+            let hop = self.hop(request, &url).await.map_err(|failure| {
+                let is_about_target =
+                    failure.is_unanswered() || matches!(failure, Failure::NotPublic(_));
+                if redirects > 0 && is_about_target {
+                    Failure::Redirected(self.shown_target(&url), Box::new(failure))
+                } else {
+                    failure
+                }
+            });
+            match hop? {
+                Hop::Done(answer) => return Ok(*answer),
                 Hop::Redirect(_) if redirects == limits::REDIRECTS => {
                     return Err(Failure::Redirection(format!(
                         "plus de {redirects} redirections"
@@ -179,8 +196,7 @@ impl Client {
             (429 | 500.., _) => {}
             _ => host.served(),
         }
-        let is_delimited =
-            response.content_length().is_some() || headers.contains_key(TRANSFER_ENCODING);
+        let is_delimited = body::is_delimited(&response);
         let spool = Spool::new(if is_picture {
             limits::PICTURE_BYTES
         } else {
@@ -193,12 +209,13 @@ impl Client {
         let body = body::receive(response, spool, self.options.timeout)
             .await?
             .decompress(encoding.trim())?;
-        Ok(Hop::Done(Answer {
+        Ok(Hop::Done(Box::new(Answer {
             status,
             headers,
             body,
             is_delimited,
-        }))
+            redirected_to: (url != request.url).then(|| url.clone()),
+        })))
     }
 
     async fn send(&self, request: &Request<'_>, url: &Url) -> Result<Response, Failure> {
@@ -220,9 +237,16 @@ impl Client {
             builder = builder.header(COOKIE, cookies);
         }
         let limit = self.options.timeout;
-        let sent = tokio::time::timeout(limit, builder.send()).await;
+        let sending = tokio::time::timeout(limit, builder.send());
+        let (sent, wants_certificate) = tls::noting_certificate_request(sending).await;
         sent.map_err(|_| Failure::Timeout(limit.as_secs()))?
-            .map_err(Failure::of)
+            .map_err(|error| match Failure::of(error) {
+                // TLS 1.2 has no alert of its own for this, and some servers just hang up.
+                Failure::Handshake(_) | Failure::Broken if wants_certificate => {
+                    Failure::Handshake(BadHandshake::ClientCertificate)
+                }
+                failure => failure,
+            })
     }
 
     async fn for_picture(&self, url: &Url) -> Result<&reqwest::Client, Failure> {
@@ -241,7 +265,18 @@ impl Client {
             first_words: (!head.trim_ascii().is_empty())
                 .then(|| self.redact(&excerpt::words(&head))),
             is_challenge: excerpt::is_challenge(&answer.headers, &head),
+            redirected_to: answer
+                .redirected_to
+                .as_ref()
+                .map(|url| self.shown_target(url)),
         }
+    }
+
+    /// A redirect's target without its credentials, session or query, which may hold a key.
+    fn shown_target(&self, url: &Url) -> String {
+        let url = urls::redact(url.as_str());
+        let address = url.split([';', '?', '#']).next().unwrap_or_default();
+        shorten(&self.redact(address), 300).into_owned()
     }
 
     /// Masks our passwords, keys and cookies in a server's text, which may repeat them.

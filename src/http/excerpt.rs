@@ -16,6 +16,7 @@ pub struct ResponseExcerpt {
     /// `None` for an empty body.
     pub(super) first_words: Option<String>,
     pub(super) is_challenge: bool,
+    pub(super) redirected_to: Option<String>,
 }
 
 impl ResponseExcerpt {
@@ -42,6 +43,9 @@ impl std::fmt::Display for ResponseExcerpt {
             None => f.write_str(", réponse vide")?,
             Some("") => {}
             Some(words) => write!(f, ", commençant par « {} »", shorten(words, 160))?,
+        }
+        if let Some(target) = &self.redirected_to {
+            write!(f, ", après redirection vers {target}")?;
         }
         f.write_str(match self.status {
             _ if self.is_challenge => CHALLENGE,

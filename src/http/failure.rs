@@ -7,8 +7,8 @@ use itertools::Itertools;
 
 use super::ResponseExcerpt;
 use super::guard::NotPublic;
-use super::tls::BadCertificate;
-use crate::support::limits;
+use super::tls::{BadCertificate, BadHandshake};
+use crate::support::{files, limits};
 
 #[derive(Debug, thiserror::Error)]
 pub enum Failure {
@@ -28,10 +28,8 @@ pub enum Failure {
     Broken,
     #[error(transparent)]
     Certificate(BadCertificate),
-    #[error(
-        "la négociation TLS a échoué ; vérifiez que ce port sert bien https, en TLS 1.2 ou 1.3"
-    )]
-    Handshake,
+    #[error(transparent)]
+    Handshake(BadHandshake),
     #[error(
         "le serveur mandataire du GAR n'a pas ouvert la connexion ; vérifiez l'URL, puis prévenez l'administrateur du GAR"
     )]
@@ -40,6 +38,9 @@ pub enum Failure {
     NotPublic(#[from] NotPublic),
     #[error("{0} ; corrigez la redirection sur le serveur")]
     Redirection(String),
+    /// The target of a redirect, and why it gave no answer.
+    #[error("après redirection vers {0} : {1}")]
+    Redirected(String, Box<Failure>),
     #[error("{0}")]
     Status(ResponseExcerpt),
     #[error("le serveur demande d'attendre {0} s (Retry-After), au-delà de la limite de {limit} s", limit = limits::RETRY_AFTER.as_secs())]
@@ -50,7 +51,7 @@ pub enum Failure {
     Cut,
     #[error("la réponse dépasse la limite de {0} Mio")]
     TooLarge(u64),
-    #[error("la réponse ne peut être gardée dans le dossier temporaire : {0}")]
+    #[error("la réponse ne peut être gardée dans le dossier temporaire {folder} : {0}", folder = files::temporary_folder())]
     Spool(#[from] io::Error),
 }
 
@@ -79,22 +80,19 @@ impl Failure {
         known.unwrap_or(match () {
             () if words.contains("dns error") => Self::UnknownName,
             () if words.contains("tunnel error") => Self::Proxy,
+            () if words.contains("tls handshake eof") => Self::Handshake(BadHandshake::Other),
             () => Self::Broken,
         })
     }
 
     fn of_cause(cause: &(dyn Error + 'static)) -> Option<Self> {
         if let Some(error) = cause.downcast_ref::<rustls::Error>() {
-            let rustls::Error::Other(other) = error else {
-                return Some(Self::Handshake);
-            };
-            return Some(
-                other
-                    .0
-                    .downcast_ref()
-                    .copied()
-                    .map_or(Self::Handshake, Self::Certificate),
-            );
+            if let rustls::Error::Other(other) = error
+                && let Some(fault) = other.0.downcast_ref::<BadCertificate>()
+            {
+                return Some(Self::Certificate(*fault));
+            }
+            return Some(Self::Handshake(BadHandshake::of(error)));
         }
         match cause.downcast_ref::<io::Error>()?.kind() {
             ErrorKind::ConnectionRefused => Some(Self::Refused),
@@ -107,6 +105,9 @@ impl Failure {
 
     /// Whether no answer came at all.
     pub fn is_unanswered(&self) -> bool {
+        if let Self::Redirected(_, failure) = self {
+            return failure.is_unanswered();
+        }
         matches!(
             self,
             Self::UnknownName
@@ -115,7 +116,7 @@ impl Failure {
                 | Self::Timeout(_)
                 | Self::Broken
                 | Self::Certificate(_)
-                | Self::Handshake
+                | Self::Handshake(_)
                 | Self::Proxy
         )
     }
@@ -130,6 +131,7 @@ impl Failure {
     /// Whether the same request may succeed later.
     pub fn is_transient(&self) -> bool {
         match self {
+            Self::Redirected(_, failure) => failure.is_transient(),
             Self::Certificate(_) => false,
             Self::Cut => true,
             _ => self.is_unanswered() || matches!(self.status(), Some(408 | 429 | 500..)),

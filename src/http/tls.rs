@@ -1,11 +1,18 @@
 //! Verifies certificates against the system's store, which is loaded on the first https request. A
-//! refusal names the exact fault, such as a missing intermediate certificate.
+//! refusal names the exact fault, such as a missing intermediate certificate. So does a failed
+//! handshake.
 
+use std::cell::Cell;
 use std::sync::{Arc, OnceLock};
 
+use rustls::client::ResolvesClientCert;
 use rustls::client::danger::ServerCertVerifier;
 use rustls::pki_types::CertificateDer;
-use rustls::{CertificateError, ClientConfig, Error, OtherError};
+use rustls::sign::CertifiedKey;
+use rustls::{
+    AlertDescription, CertificateError, ClientConfig, Error, InvalidMessage, OtherError,
+    PeerIncompatible, SignatureScheme,
+};
 
 use crate::support::tls::{self, ServerCertificate};
 
@@ -41,6 +48,79 @@ pub enum BadCertificate {
     NoStore,
 }
 
+#[derive(Clone, Copy, Debug, thiserror::Error)]
+pub enum BadHandshake {
+    #[error("aucune version de TLS n'est commune ; activez TLS 1.2 ou 1.3 sur le serveur")]
+    Version,
+    #[error(
+        "le serveur refuse la négociation TLS, sans doute faute de suite de chiffrement commune ; activez ECDHE avec AES-GCM ou ChaCha20"
+    )]
+    Cipher,
+    #[error(
+        "ce port ne répond pas en TLS, et sert sans doute HTTP en clair ; corrigez l'URL, ou activez https sur ce port"
+    )]
+    NotTls,
+    #[error(
+        "le serveur a demandé un certificat client, que le GAR n'a pas, puis a coupé la connexion TLS ; n'en exigez pas à cette adresse"
+    )]
+    ClientCertificate,
+    #[error(
+        "le serveur refuse la négociation TLS pour ce nom (SNI) ; corrigez l'URL, ou déclarez ce nom sur le serveur"
+    )]
+    UnknownName,
+    #[error(
+        "la négociation TLS a échoué ; vérifiez que ce port sert bien https, en TLS 1.2 ou 1.3"
+    )]
+    Other,
+}
+
+impl BadHandshake {
+    pub fn of(error: &Error) -> Self {
+        use AlertDescription as Alert;
+        match error {
+            Error::AlertReceived(Alert::ProtocolVersion)
+            | Error::PeerIncompatible(
+                PeerIncompatible::ServerDoesNotSupportTls12Or13
+                | PeerIncompatible::ServerTlsVersionIsDisabledByOurConfig,
+            ) => Self::Version,
+            Error::AlertReceived(Alert::HandshakeFailure | Alert::InsufficientSecurity) => {
+                Self::Cipher
+            }
+            Error::AlertReceived(Alert::CertificateRequired) => Self::ClientCertificate,
+            Error::AlertReceived(Alert::UnrecognisedName) => Self::UnknownName,
+            Error::InvalidMessage(
+                InvalidMessage::InvalidContentType | InvalidMessage::UnknownProtocolVersion,
+            ) => Self::NotTls,
+            _ => Self::Other,
+        }
+    }
+}
+
+tokio::task_local! {
+    static CERTIFICATE_REQUESTED: Cell<bool>;
+}
+
+/// Runs a request, and also returns whether its server asked for a client certificate.
+pub async fn noting_certificate_request<T>(request: impl Future<Output = T>) -> (T, bool) {
+    let noting = async { (request.await, CERTIFICATE_REQUESTED.with(Cell::get)) };
+    CERTIFICATE_REQUESTED.scope(Cell::new(false), noting).await
+}
+
+#[derive(Debug)]
+struct NoClientCertificate;
+
+impl ResolvesClientCert for NoClientCertificate {
+    fn resolve(&self, _: &[&[u8]], _: &[SignatureScheme]) -> Option<Arc<CertifiedKey>> {
+        // A connection that the pool finishes in the background belongs to no request.
+        let _ = CERTIFICATE_REQUESTED.try_with(|requested| requested.set(true));
+        None
+    }
+
+    fn has_certs(&self) -> bool {
+        false
+    }
+}
+
 pub fn config() -> Result<ClientConfig, Error> {
     let system = OnceLock::new();
     let verifier = tls::verifier(
@@ -70,7 +150,7 @@ pub fn config() -> Result<ClientConfig, Error> {
     Ok(builder
         .dangerous()
         .with_custom_certificate_verifier(verifier)
-        .with_no_client_auth())
+        .with_client_cert_resolver(Arc::new(NoClientCertificate)))
 }
 
 fn explain(error: &Error, own: &CertificateDer, chain: &[CertificateDer]) -> BadCertificate {

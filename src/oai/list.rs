@@ -40,6 +40,8 @@ pub struct Listing {
     pub most_announced: usize,
     /// Whether the list ended with `noRecordsMatch` in answer to a token.
     pub overran: bool,
+    /// The identifier of the first record whose header puts it outside the set that was asked for.
+    pub outside_set: Option<String>,
 }
 
 impl Listing {
@@ -128,6 +130,11 @@ impl Client<'_> {
             let known = pass.identifiers.len();
             let mut page = Vec::new();
             let answer = self.request("ListRecords", &arguments, &mut |record| {
+                if pass.listing.outside_set.is_none()
+                    && query.set.as_ref().is_some_and(|set| record.is_outside(set))
+                {
+                    pass.listing.outside_set.clone_from(&record.identifier);
+                }
                 page.push(
                     record
                         .identifier

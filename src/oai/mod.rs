@@ -72,6 +72,11 @@ impl Fault {
         self.is("badArgument") || matches!(self.status(), Some(400 | 422))
     }
 
+    /// Whether this is how a repository may refuse a set that it does not have.
+    pub fn may_refuse_set(&self) -> bool {
+        matches!(self, Self::Oai { .. }) || matches!(self.status(), Some(400 | 404 | 422))
+    }
+
     fn status(&self) -> Option<u16> {
         match self {
             Self::Http(failure) => failure.status(),

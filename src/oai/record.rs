@@ -45,6 +45,13 @@ impl Record {
         self.identifier.is_none() || self.content == Content::Entangled
     }
 
+    /// Whether this live record names its sets, and none of them is within `set`.
+    pub(super) fn is_outside(&self, set: &str) -> bool {
+        self.content != Content::Deleted
+            && self.sets.iter().any(|spec| !spec.is_empty())
+            && !self.sets.iter().any(|spec| is_within(spec, set))
+    }
+
     /// The identifier, unless it is too long for any stored record to have it.
     pub fn storable_identifier(&self) -> Option<&str> {
         self.identifier

@@ -109,6 +109,7 @@ fn web_access(
         .map_or(("", location.line), |url| (url.value, url.line));
     let url = AccessUrl::parse(text);
     if url.is_some() {
+        super::escaping::check(case, "l'URL d'accès", text, line);
         case.faults.fit("notice_url_acces", text, line);
         case.claims.push((Claim::url(text), line));
     } else {

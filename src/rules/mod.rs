@@ -13,6 +13,7 @@ pub mod claims;
 mod classification;
 mod contributors;
 mod descriptors;
+mod escaping;
 mod family;
 mod free_text;
 mod identifier;

@@ -183,6 +183,7 @@ fn read_redirect_uri(case: &mut Case, property: &Property) -> Option<String> {
         );
         return None;
     }
+    super::escaping::check(case, "l'URI de redirection", uri, property.line);
     case.faults
         .fit("notice_oidc_redirect_uri", uri, property.line);
     if case

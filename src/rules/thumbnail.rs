@@ -2,7 +2,7 @@
 
 use itertools::Itertools;
 
-use super::Case;
+use super::{Case, escaping};
 use crate::diagnostics::{Code, quoted};
 
 const HAS_THUMBNAIL: &str = "scolomfr-voc-009-num-021";
@@ -26,6 +26,7 @@ pub fn read(case: &mut Case) -> Option<String> {
             };
             if let Some(url) = entries().find(|entry| is_web(entry.value)) {
                 case.faults.fit("notice_url_image", url.value, url.line);
+                escaping::check(case, "l'URL de la vignette", url.value, url.line);
                 return Some(url.value.to_owned());
             }
             let (line, value) = entries()

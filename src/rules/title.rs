@@ -3,8 +3,8 @@
 use itertools::Itertools;
 use unicode_normalization::UnicodeNormalization;
 
-use super::Case;
 use super::normalisation::Field;
+use super::{Case, escaping};
 use crate::diagnostics::{Code, quoted};
 use crate::scolomfr::notice::Text;
 
@@ -58,6 +58,7 @@ pub fn read(case: &mut Case) -> Option<Title> {
         return None;
     };
     case.faults.fit("notice_titre", &title.text, title.line);
+    escaping::check(case, "le titre", &title.text, title.line);
     Some(title)
 }
 
@@ -69,6 +70,7 @@ pub fn description(case: &mut Case) -> String {
     );
     if let Some(first) = strings.first() {
         case.faults.fit("notice_description", &text, first.line);
+        escaping::check(case, "la description", &text, first.line);
     }
     text
 }

@@ -43,6 +43,39 @@ pub fn draft(dir: &Path) -> io::Result<NamedTempFile> {
     })
 }
 
+/// Makes the missing folders of a path, open to all whatever the umask, like the [`PUBLIC`] files
+/// that they will hold. A folder that exists is left as it is.
+pub fn create_public_folder(dir: &Path) -> io::Result<()> {
+    if dir.as_os_str().is_empty() || dir.is_dir() {
+        return Ok(());
+    }
+    dir.parent().map_or(Ok(()), create_public_folder)?;
+    match fs::create_dir(dir) {
+        Err(_) if dir.is_dir() => return Ok(()),
+        created => created?,
+    }
+    let mode = dir.metadata()?.permissions().mode();
+    // A file system without modes, such as a Windows share, may refuse any change.
+    if mode & 0o755 == 0o755 {
+        return Ok(());
+    }
+    fs::set_permissions(dir, Permissions::from_mode(mode | 0o755))
+}
+
+/// Names the temporary folder in a message, with the variable that chooses it.
+pub fn temporary_folder() -> String {
+    format!("{} (TMPDIR)", std::env::temp_dir().display())
+}
+
+/// Adds the temporary folder's name to an error that it caused.
+pub fn temporary_folder_error(error: io::Error) -> io::Error {
+    let message = format!(
+        "cannot use the temporary folder {}: {error}",
+        temporary_folder()
+    );
+    io::Error::new(error.kind(), message)
+}
+
 /// Renames a draft, so that a reader sees the old file or the new one and never half of one.
 pub fn publish(draft: NamedTempFile, path: &Path, mode: u32) -> io::Result<File> {
     draft
@@ -53,7 +86,9 @@ pub fn publish(draft: NamedTempFile, path: &Path, mode: u32) -> io::Result<File>
 
 pub fn write(path: &Path, bytes: &[u8], mode: u32) -> Result<File> {
     let dir = path.parent().filter(|dir| !dir.as_os_str().is_empty());
-    draft(dir.unwrap_or(Path::new(".")))
+    dir.filter(|_| mode == PUBLIC)
+        .map_or(Ok(()), create_public_folder)
+        .and_then(|()| draft(dir.unwrap_or(Path::new("."))))
         .and_then(|mut draft| {
             draft.write_all(bytes)?;
             publish(draft, path, mode)

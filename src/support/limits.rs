@@ -23,6 +23,7 @@ pub const TRANSFER_DAYS: i64 = 30;
 /// After so long, a list no longer shows whether a repository offers a deleted resource.
 pub const EVIDENCE_DAYS: i64 = 7;
 pub const RETRY_AFTER: Duration = Duration::from_secs(600);
+pub const RESPONSE_HEADERS: usize = 1000;
 /// How long one picture host may keep a harvest waiting, in all.
 pub const THROTTLING: Duration = Duration::from_secs(1800);
 /// Pauses in a row after which a host still says 429 or 503, before its pictures start to fail.
@@ -50,6 +51,8 @@ pub const MESSAGE_CHARS: usize = 2_500;
 pub const PICTURE_BYTES: u64 = 20 * MIB as u64;
 pub const PICTURE_PIXELS: u64 = 40_000_000;
 pub const PICTURE_SIDE: u32 = 65_535;
+/// A picture with no longer side stands for one that its server lacks.
+pub const PLACEHOLDER_SIDE: u32 = 2;
 pub const CONNECTIONS_PER_HOST: usize = 8;
 
 pub const MAIL_BYTES: usize = 512 * 1024;

@@ -17,6 +17,9 @@ use crate::support::{files, limits};
 /// file, so a killed run cannot leave the two out of step.
 const STAMP: &str = "garharvest";
 
+/// A release raises this if it draws some pictures otherwise. Each thumbnail is then made again once.
+const DRAWING_VERSION: u32 = 1;
+
 pub struct Recipe {
     geometry: Geometry,
     gar_badge: RgbaImage,
@@ -38,6 +41,7 @@ impl Recipe {
         let g = settings.geometry;
         let common = digest(&[
             json(&(
+                DRAWING_VERSION,
                 g.size,
                 g.box_size,
                 g.box_at,

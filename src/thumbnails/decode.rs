@@ -8,16 +8,16 @@ use fast_image_resize::images::{TypedImage, TypedImageRef};
 use fast_image_resize::pixels::U8x4;
 use fast_image_resize::{ResizeOptions, Resizer};
 use image::metadata::Orientation;
-use image::{DynamicImage, ImageDecoder, ImageFormat, ImageReader, RgbaImage};
+use image::{DynamicImage, ImageDecoder, ImageFormat, ImageReader, Rgba, RgbaImage};
 use memchr::memmem;
 use moxcms::{ColorProfile, DataColorSpace, Layout, TransformOptions};
 
+use super::unusual_jpeg::{SCAN as JPEG_SCAN, UnusualJpeg};
 use crate::support::limits::{PICTURE_PIXELS, PICTURE_SIDE};
 
 /// Larger pictures are decoded one at a time, so that memory does not grow with the cores.
 const LARGE_PIXELS: u64 = 4_000_000;
 
-const JPEG_SCAN: &[u8] = b"\xff\xda";
 const JPEG_END: &[u8] = b"\xff\xd9";
 const PNG_END: &[u8] = b"\0\0\0\0IEND\xae\x42\x60\x82";
 
@@ -26,6 +26,18 @@ pub fn decode(bytes: &[u8], bounds: Option<(u32, u32)>) -> Result<RgbaImage> {
     // A decoder that panics on a hostile file must cost that picture only.
     std::panic::catch_unwind(|| read_unclosed(bytes, bounds))
         .unwrap_or_else(|_| Err(anyhow!("image corrompue")))
+}
+
+/// The width and height that the picture's header gives.
+pub fn dimensions(bytes: &[u8]) -> Option<(u32, u32)> {
+    let read = || {
+        ImageReader::new(Cursor::new(bytes))
+            .with_guessed_format()
+            .ok()?
+            .into_dimensions()
+            .ok()
+    };
+    std::panic::catch_unwind(read).ok()?
 }
 
 /// Browsers show a picture that lacks only its end marker. One that lacks more is refused.
@@ -77,9 +89,15 @@ fn read(bytes: &[u8], bounds: Option<(u32, u32)>) -> Result<RgbaImage> {
 
     let _lock =
         (pixels > LARGE_PIXELS).then(|| ONE_LARGE.lock().unwrap_or_else(PoisonError::into_inner));
-    let mut picture = DynamicImage::from_decoder(decoder)
-        .map_err(corrupt)?
-        .into_rgba8();
+    let unusual = UnusualJpeg::of(bytes);
+    let mut picture = match unusual {
+        Some(jpeg) => jpeg
+            .decode(bytes)
+            .map_err(|error| anyhow!("image corrompue ({error})"))?,
+        None => DynamicImage::from_decoder(decoder)
+            .map_err(corrupt)?
+            .into_rgba8(),
+    };
     // Turning and converting come after scaling, when there are few pixels left.
     if let Some((wide, high)) = bounds {
         use Orientation::{Rotate90, Rotate90FlipH, Rotate270, Rotate270FlipH};
@@ -97,11 +115,12 @@ fn read(bytes: &[u8], bounds: Option<(u32, u32)>) -> Result<RgbaImage> {
             has_alpha,
         )?;
     }
-    let mut picture = DynamicImage::from(
-        profile
-            .and_then(|profile| to_srgb(&picture, &profile))
-            .unwrap_or(picture),
-    );
+    let converted = |space| to_srgb(&picture, profile.as_deref()?, space);
+    let mut picture = DynamicImage::from(if unusual == Some(UnusualJpeg::Inks) {
+        converted(DataColorSpace::Cmyk).unwrap_or_else(|| mix_inks(picture))
+    } else {
+        converted(DataColorSpace::Rgb).unwrap_or(picture)
+    });
     picture.apply_orientation(orientation);
     Ok(picture.into_rgba8())
 }
@@ -122,11 +141,11 @@ fn scale(picture: &RgbaImage, (wide, high): (u32, u32), has_alpha: bool) -> Resu
     Ok(scaled)
 }
 
-/// `None` if the profile is not a usable RGB one; a browser then shows the values as they are.
-fn to_srgb(picture: &RgbaImage, profile: &[u8]) -> Option<RgbaImage> {
+/// `None` if the profile is not a usable one for that space; a browser then does without it.
+fn to_srgb(picture: &RgbaImage, profile: &[u8], space: DataColorSpace) -> Option<RgbaImage> {
     let profile = ColorProfile::new_from_slice(profile)
         .ok()
-        .filter(|profile| profile.color_space == DataColorSpace::Rgb)?;
+        .filter(|profile| profile.color_space == space)?;
     let transform = profile.create_transform_8bit(
         Layout::Rgba,
         &ColorProfile::new_srgb(),
@@ -134,6 +153,37 @@ fn to_srgb(picture: &RgbaImage, profile: &[u8]) -> Option<RgbaImage> {
         TransformOptions::default(),
     );
     let mut converted = picture.clone();
-    transform.ok()?.transform(picture, &mut converted).ok()?;
+    let transform = transform.ok()?;
+    transform.transform(picture, &mut converted).ok()?;
+    if space == DataColorSpace::Cmyk {
+        let mut darkest = [0; 4];
+        transform.transform(&[255; 4], &mut darkest).ok()?;
+        compensate_black_point(&mut converted, darkest[1]);
+    }
     Some(converted)
+}
+
+/// The darkest that inks can print is a grey. This shows it as black, as the cover's designer saw it.
+fn compensate_black_point(picture: &mut RgbaImage, darkest: u8) {
+    const GAMMA: f32 = 2.2;
+    let light = |level: f32| (level / 255.0).powf(GAMMA);
+    let floor = light(darkest.min(127).into());
+    let levels: [u8; 256] = std::array::from_fn(|level| {
+        let stretched = (light(level as f32) - floor).max(0.0) / (1.0 - floor);
+        (stretched.powf(GAMMA.recip()) * 255.0).round() as u8
+    });
+    for pixel in picture.pixels_mut() {
+        let [red, green, blue, _] = pixel.0.map(|level| levels[usize::from(level)]);
+        *pixel = Rgba([red, green, blue, 255]);
+    }
+}
+
+/// CMYK without a profile: each ink takes its share of the light.
+fn mix_inks(mut picture: RgbaImage) -> RgbaImage {
+    for pixel in picture.pixels_mut() {
+        let [red, green, blue, white] = pixel.0.map(|ink| u32::from(255 - ink));
+        let level = |light: u32| ((light * white + 127) / 255) as u8;
+        *pixel = Rgba([level(red), level(green), level(blue), 255]);
+    }
+    picture
 }

@@ -1,15 +1,17 @@
 //! Downloads one picture with a conditional request, and accepts it only if it is complete.
 
+use std::io::Write;
 use std::path::Path;
 
-use anyhow::{Result, anyhow};
+use anyhow::{Result, anyhow, bail};
 use image::ImageFormat;
 use reqwest::header::{CONTENT_TYPE, ETAG, IF_MODIFIED_SINCE, IF_NONE_MATCH, LAST_MODIFIED};
 use tempfile::NamedTempFile;
 
+use super::decode::{decode, dimensions};
 use crate::http::{Address, Answer, Client, Failure, Purpose, Request};
 use crate::store::thumbnails::Attempt;
-use crate::support::files;
+use crate::support::{files, limits};
 
 pub struct Picture {
     pub file: NamedTempFile,
@@ -22,14 +24,31 @@ pub struct Picture {
 
 /// Our own disk failed, which is not the publisher's to mend.
 #[derive(Debug, thiserror::Error)]
-#[error("une vignette ne peut être écrite : {0}")]
-pub struct Unwritable(pub std::io::Error);
+#[error("{0}")]
+pub struct Unwritable(String);
+
+impl Unwritable {
+    pub fn in_folder(dir: &Path) -> impl Fn(std::io::Error) -> Self {
+        move |error| {
+            Self(format!(
+                "{}: une vignette ne peut être écrite : {error}",
+                dir.display()
+            ))
+        }
+    }
+
+    fn in_temporary_folder(error: std::io::Error) -> Self {
+        Self(Failure::Spool(error).to_string())
+    }
+}
 
 /// Downloads into a draft in `dir`; `None` if the picture is still as `known` describes it.
+/// `original` is the picture that it would replace.
 pub async fn get(
     client: &Client,
     address: &Address,
     known: Option<&Attempt>,
+    original: Option<&Path>,
     dir: &Path,
 ) -> Result<Option<Picture>> {
     let validators = known.into_iter().flat_map(|known| {
@@ -53,7 +72,7 @@ pub async fn get(
             Ok(answer) if answer.status == 304 && known.is_some() => return Ok(None),
             Ok(answer) if answer.status == 200 => break answer,
             Ok(mut answer) => Failure::Status(client.excerpt(&mut answer)),
-            Err(Failure::Spool(error)) => return Err(Unwritable(error).into()),
+            Err(Failure::Spool(error)) => return Err(Unwritable::in_temporary_folder(error).into()),
             Err(failure) => failure,
         };
         // A 429 or a 503 gets here only when the client has waited all that it may.
@@ -70,18 +89,21 @@ pub async fn get(
         }
         attempt += 1;
     };
-    let Some(extension) = format_of(&mut answer).map_err(Unwritable)? else {
+    let Some(extension) = format_of(&mut answer).map_err(Unwritable::in_temporary_folder)? else {
         return Err(anyhow!(
             "le contenu n'est ni un PNG, ni un JPEG, ni un GIF ({})",
             client.excerpt(&mut answer)
         ));
     };
-    let mut file = files::draft(dir).map_err(Unwritable)?;
-    answer
+    let bytes = answer
         .body
-        .read_from(0)
-        .and_then(|body| std::io::copy(body, &mut file))
-        .map_err(Unwritable)?;
+        .head(limits::PICTURE_BYTES as usize)
+        .map_err(Unwritable::in_temporary_folder)?;
+    check_replacement(&bytes, answer.is_delimited, original)?;
+    let file = files::create_public_folder(dir)
+        .and_then(|()| files::draft(dir))
+        .and_then(|mut file| file.write_all(&bytes).map(|()| file))
+        .map_err(Unwritable::in_folder(dir))?;
     let header = |name| {
         answer
             .header(name)
@@ -104,6 +126,25 @@ pub async fn get(
         etag: header(ETAG),
         last_modified: header(LAST_MODIFIED),
     }))
+}
+
+/// Refuses a picture that may have been cut, and a placeholder that would replace a real cover.
+fn check_replacement(bytes: &[u8], is_delimited: bool, original: Option<&Path>) -> Result<()> {
+    let old = || files::read(original?, limits::PICTURE_BYTES as usize).ok();
+    // The bytes of an end marker also occur inside a GIF, and after a JPEG's own preview.
+    if !is_delimited && old().as_deref() != Some(bytes) {
+        decode(bytes, Some((1, 1)))?;
+    }
+    let is_placeholder =
+        |&(width, height): &(u32, u32)| width.max(height) <= limits::PLACEHOLDER_SIDE;
+    if let Some((width, height)) = dimensions(bytes).filter(is_placeholder)
+        && old()
+            .and_then(|old| dimensions(&old))
+            .is_some_and(|size| !is_placeholder(&size))
+    {
+        bail!("l'image ne mesure que {width} × {height} px ; la vignette précédente est conservée");
+    }
+    Ok(())
 }
 
 async fn try_once(client: &Client, request: &Request<'_>) -> Result<Answer, Failure> {

@@ -11,6 +11,7 @@ mod decode;
 pub mod download;
 mod folders;
 mod preview;
+mod unusual_jpeg;
 
 pub use self::compose::Recipe;
 pub use self::folders::{Folders, PictureKind};

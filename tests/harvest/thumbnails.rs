@@ -204,3 +204,58 @@ fn pictures_get_retries_and_content_encodings_under_their_own_limit() {
         expected
     );
 }
+
+#[test]
+fn a_placeholder_does_not_replace_a_cover() {
+    let site = Site::sqlite();
+    site.oai.serve([notice("a")]);
+    let harvest = |format, width, height| {
+        site.smtp.take();
+        serve_picture(&site, Reply::ok(picture(format, width, height, [9; 3])));
+        site.harvest().exits(0)
+    };
+    // The first two have no cover to spoil, and the others are the smallest real pictures.
+    for (width, height) in [(1, 1), (2, 2), (3, 3), (1, 3), (3, 2)] {
+        harvest(Png, width, height).says("1 downloaded");
+    }
+    for (format, width, height) in [(Gif, 1, 1), (Png, 2, 1), (Jpeg, 2, 2)] {
+        harvest(format, width, height).says("1 failed");
+        let told = site.smtp.take_for("dtr@example.org").text;
+        told.has("MM-23").has(&format!("{width} × {height} px"));
+        let kept = image::image_dimensions(site.path("img/pub/original/1.png"));
+        assert_eq!((kept.unwrap(), site.files("img").len()), ((3, 2), 1));
+    }
+}
+
+#[test]
+fn new_folders_are_as_open_as_their_pictures_and_the_operators_keep_their_mode() {
+    use std::os::unix::fs::PermissionsExt;
+    let site = Site::sqlite();
+    let run = |arguments: &[&str]| {
+        let strict = ["sh", "-c", "umask 077; exec \"$@\"", "sh"];
+        Run::of(&mut site.wrapped(&strict, arguments)).exits(0);
+    };
+    let mode = |name: &str| site.path(name).metadata().unwrap().permissions().mode() & 0o777;
+    site.set("img.root.dir=www/img");
+    for notice in [notice("a"), notice("a").mother("x", "")] {
+        site.oai.serve([notice]);
+        run(&["--harvest", "pub"]);
+        run(&["standardise", "pub"]);
+    }
+    for folder in [
+        "..",
+        "",
+        "pub",
+        "pub/original",
+        "pub/original/mere",
+        "pub/gar",
+        "pub/gar/mere",
+    ] {
+        assert_eq!(mode(&format!("www/img/{folder}")), 0o755, "{folder}");
+    }
+
+    std::fs::remove_dir_all(site.path("www/img/pub")).unwrap();
+    std::fs::set_permissions(site.path("www/img"), PermissionsExt::from_mode(0o750)).unwrap();
+    run(&["--harvest", "pub"]);
+    assert_eq!((mode("www/img"), mode("www/img/pub")), (0o750, 0o755));
+}

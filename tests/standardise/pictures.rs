@@ -183,3 +183,57 @@ fn scaling_averages_fine_detail_and_leaves_no_dark_fringe() {
     })));
     assert!((10..240).all(|x| stripes[(x, 100)][0].abs_diff(128) < 8));
 }
+
+#[track_caller]
+fn assert_near(seen: Rgba<u8>, colour: [u8; 3], margin: u8) {
+    let is_near = (0..3).all(|channel| seen[channel].abs_diff(colour[channel]) <= margin);
+    assert!(is_near && seen[3] == 255, "{seen:?} is not {colour:?}");
+}
+
+#[test]
+fn a_jpeg_looks_the_same_however_its_scans_are_laid_out() {
+    use jpeg_encoder::ColorType::{Luma, Rgb};
+    use jpeg_encoder::SamplingFactor::{F_1_1, F_1_2, F_2_1, F_2_2};
+    let (size, half) = ((51, 70), 51 * 35);
+    let halves = [BLUE.repeat(half), RED.repeat(half)].concat();
+    let greys = [[40].repeat(half), [210].repeat(half)].concat();
+    for (sampling, is_progressive) in [F_1_1, F_2_1, F_1_2, F_2_2]
+        .into_iter()
+        .cartesian_product([false, true])
+    {
+        for (data, colours, top, bottom) in
+            [(&halves, Rgb, BLUE, RED), (&greys, Luma, [40; 3], [210; 3])]
+        {
+            let thumbnail = from(jpeg(data, size, colours, |encoder| {
+                encoder.set_sampling_factor(sampling);
+                encoder.set_progressive(is_progressive);
+                // With tables of its own, this encoder writes one scan per component.
+                encoder.set_optimized_huffman_tables(!is_progressive);
+            }));
+            assert_near(thumbnail[(125, 40)], top, 6);
+            assert_near(thumbnail[(200, 240)], bottom, 6);
+        }
+    }
+}
+
+#[test]
+fn a_print_cover_is_converted_with_its_profile() {
+    use jpeg_encoder::ColorType::{Cmyk, CmykAsYcck};
+    let profile = std::fs::read("/usr/share/color/icc/ghostscript/default_cmyk.icc")
+        .expect("the profile of Debian's libgs-common");
+    let rgb_profile = moxcms::ColorProfile::new_adobe_rgb().encode().unwrap();
+    // Little CMS gives the colours of the first four. The other profiles cannot serve.
+    for (inks, colours, profile, expected) in [
+        ([255, 0, 255, 0], Cmyk, &profile[..], [0, 167, 84]),
+        ([0, 255, 0, 0], CmykAsYcck, &profile, [236, 20, 141]),
+        ([0, 0, 0, 255], Cmyk, &profile, [43, 41, 42]),
+        ([255; 4], Cmyk, &profile, [0; 3]),
+        ([255, 0, 255, 55], Cmyk, &profile[..500], [0, 200, 0]),
+        ([255, 0, 255, 55], CmykAsYcck, &rgb_profile, [0, 200, 0]),
+    ] {
+        let cover = jpeg(&inks.repeat(256), (16, 16), colours, |encoder| {
+            encoder.add_icc_profile(profile).unwrap()
+        });
+        assert_near(from(cover)[(125, 125)], expected, 10);
+    }
+}

@@ -19,7 +19,7 @@ pub fn work_folder(chosen: Option<PathBuf>) -> Result<PathBuf> {
         return Ok(tempfile::Builder::new()
             .prefix("garharvest-demo-")
             .tempdir()
-            .context("cannot make a temporary folder")?
+            .map_err(files::temporary_folder_error)?
             .keep());
     };
     ensure!(

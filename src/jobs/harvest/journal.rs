@@ -14,6 +14,7 @@ use crate::diagnostics::Diagnostic;
 use crate::jobs::common::summary::{Counts, Outcome};
 use crate::rules::claims::Owner;
 use crate::store::notices::lookup::NoticeName;
+use crate::support::files::temporary_folder;
 use crate::support::limits::MIB;
 use crate::support::text::{key, one_line, shorten};
 
@@ -155,13 +156,19 @@ impl Journal {
 
     /// Visits the last entry of each record that changed or has something to report.
     pub fn each(&mut self, mut visit: impl FnMut(Entry)) -> Result<()> {
-        const FILE: &str = "le fichier temporaire des résultats";
+        let file = || {
+            format!(
+                "le fichier des résultats, dans le dossier temporaire {}",
+                temporary_folder()
+            )
+        };
         if let Some(error) = &self.broken {
-            anyhow::bail!("{FILE} : {error}");
+            anyhow::bail!("{} : {error}", file());
         }
-        self.file.rewind().context(FILE)?;
+        self.file.rewind().with_context(file)?;
         for line in BufReader::new(self.file.get_mut()).lines() {
-            let (number, mut entry): (u32, Entry) = serde_json::from_str(&line.context(FILE)?)?;
+            let (number, mut entry): (u32, Entry) =
+                serde_json::from_str(&line.with_context(file)?)?;
             match entry
                 .outcome
                 .and(self.outcomes.get(&record_key(&entry.oai_id)))
@@ -172,7 +179,7 @@ impl Journal {
             }
             visit(entry);
         }
-        self.file.seek(SeekFrom::End(0)).context(FILE)?;
+        self.file.seek(SeekFrom::End(0)).with_context(file)?;
         Ok(())
     }
 }

@@ -6,6 +6,7 @@ use chrono::TimeDelta;
 
 use super::journal::Journal;
 use super::record_lookup::RecordLookup;
+use super::sets::SetDoubt;
 use super::writer::Writer;
 use super::{Harvest, absences, offers, pipeline, starting};
 use crate::admission::absences::may_be_marked;
@@ -20,6 +21,7 @@ use crate::support::text::plural::fr;
 /// Covers a repository that stamps records in its local time, or publishes them late.
 const OVERLAP: TimeDelta = TimeDelta::days(1);
 
+/// Returns the next starting point if the list earned one, and any doubt about the set.
 pub fn run(
     harvest: &Harvest,
     client: &Client,
@@ -27,7 +29,7 @@ pub fn run(
     lock: Option<&Lock>,
     journal: &mut Journal,
     summary: &mut Summary,
-) -> Result<Option<StartPoint>> {
+) -> Result<(Option<StartPoint>, Option<SetDoubt>)> {
     let repository = &harvest.repository;
     let identity = identify(harvest, client)?;
     let live_before = db.live_count(repository.id)? as usize;
@@ -61,6 +63,7 @@ pub fn run(
             listed = list(harvest, client, &query, &mut writer, &mut record_lookup)?;
         }
     }
+    let set_doubt = SetDoubt::of(&listed);
     let listing = listed
         .and_then(|listing| client.forbidden_error().map_or(Ok(listing), Err))
         .map_err(|error| summary.fail(diagnose(harvest, &error)))
@@ -100,7 +103,7 @@ pub fn run(
     sound.take_if(|listing| listing.is_doubtful() || summary.outcome == Ending::Failed);
     writer.record_evidence(sound.is_some() && query.from.is_none())?;
     let Some(listing) = sound else {
-        return Ok(None);
+        return Ok((None, set_doubt));
     };
     if let Some(lock) = lock.filter(|_| query.from.is_none()) {
         let is_listed = |oai_id: &str| writer.seen.get(oai_id).is_some();
@@ -112,7 +115,7 @@ pub fn run(
         .first_response
         .unwrap_or(summary.started.naive_utc())
         - OVERLAP;
-    Ok(Some(point))
+    Ok((Some(point), set_doubt))
 }
 
 /// It is asked after the incremental list, which may bring a notice back, delete one or end an offer.

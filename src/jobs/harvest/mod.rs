@@ -4,7 +4,7 @@
 //! `listing` asks for the list, from the date that `starting` gives. `pipeline` fetches and judges
 //! it. For each batch, `writer` reads what is `stored`, has `admission` decide, and writes the
 //! `effects`; a record that only the end of the list can decide is kept in `waiting`. Then come
-//! `absences`, the purge's evidence in `offers`, `pictures` and the mails of `notify`.
+//! `absences`, the purge's evidence in `offers`, `pictures`, `sets` and the mails of `notify`.
 //!
 //! A bad record is rejected, and the harvest goes on. Any other error fails the harvest: what is
 //! written stays, nothing is marked missing, and the starting point does not move.
@@ -20,6 +20,7 @@ mod pictures;
 mod pipeline;
 mod record_lookup;
 mod seen_records;
+mod sets;
 mod starting;
 mod stored;
 mod waiting;
@@ -133,7 +134,7 @@ impl Harvest<'_> {
         let mut http = http::Client::new(address, &self.settings.http)?;
         http.deadline = self.options.deadline;
         let client = oai::Client::new(&http);
-        let reached = listing::run(self, &client, db, lock, journal, summary)?;
+        let (reached, set_doubt) = listing::run(self, &client, db, lock, journal, summary)?;
         // A repository that gave nothing is down, and most likely its pictures with it.
         let is_up = summary.outcome == Ending::Complete || journal.counts().collected > 0;
         if let Some(lock) = lock.filter(|_| is_up && client.forbidden_error().is_none()) {
@@ -141,6 +142,11 @@ impl Harvest<'_> {
             fetcher.run(db, lock, &mut summary.thumbnails, |notice, fault| {
                 journal.add(&Entry::about(notice, None, vec![fault]))
             })?;
+        }
+        if let Some((doubt, set)) = set_doubt.zip(self.repository.set())
+            && let Some(warning) = doubt.warning(&client, &set)
+        {
+            summary.warn(warning);
         }
         Ok(reached)
     }

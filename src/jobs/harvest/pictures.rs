@@ -189,7 +189,7 @@ impl<'a> Fetcher<'a> {
             let known = Some(&thumbnail.last)
                 .filter(|last| original.is_some() && last.url == thumbnail.url);
             let shown = &address.url;
-            match download::get(self.client, &address, known, &dir).await {
+            match download::get(self.client, &address, known, original.as_deref(), &dir).await {
                 Ok(Some(Picture {
                     file,
                     extension,
@@ -220,9 +220,7 @@ impl<'a> Fetcher<'a> {
                         .and_then(|fault| fault.read().ok());
                     fetched.fault = earlier.filter(|fault| fault.code == Code::UntypedThumbnail);
                 }
-                Err(error) if error.is::<Unwritable>() => {
-                    return Err(error.context(dir.display().to_string()));
-                }
+                Err(error) if error.is::<Unwritable>() => return Err(error),
                 Err(error) => {
                     fetched.fault = Some(Diagnostic::new(
                         Code::ThumbnailDownload,
@@ -249,9 +247,9 @@ impl<'a> Fetcher<'a> {
         originals.iter().try_for_each(|path| files::remove(path))?;
         let path = dir.join(newest.file_name().unwrap_or_default());
         if path != newest {
-            fs::create_dir_all(dir)
+            files::create_public_folder(dir)
                 .and_then(|()| fs::rename(&newest, &path))
-                .map_err(Unwritable)?;
+                .map_err(Unwritable::in_folder(dir))?;
         }
         Ok(Some(path))
     }
@@ -260,11 +258,12 @@ impl<'a> Fetcher<'a> {
 /// Returns false if the bytes are those of the original, which then keeps its date and so is not
 /// standardised again.
 fn replace(draft: tempfile::NamedTempFile, path: &Path, original: Option<PathBuf>) -> Result<bool> {
+    let unwritable = Unwritable::in_folder(path.parent().unwrap_or(path));
     let same_path = original.as_deref() == Some(path);
-    if same_path && fs::read(path).ok() == Some(fs::read(draft.path()).map_err(Unwritable)?) {
+    if same_path && fs::read(path).ok() == Some(fs::read(draft.path()).map_err(&unwritable)?) {
         return Ok(false);
     }
-    files::publish(draft, path, files::PUBLIC).map_err(Unwritable)?;
+    files::publish(draft, path, files::PUBLIC).map_err(unwritable)?;
     original
         .filter(|_| !same_path)
         .map_or(Ok(()), |stale| files::remove(&stale))?;

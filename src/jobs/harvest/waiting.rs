@@ -7,10 +7,16 @@ use anyhow::{Context, Result};
 use tempfile::SpooledTempFile;
 
 use crate::oai::Record;
+use crate::support::files::temporary_folder;
 use crate::support::limits::MIB;
 use crate::support::text::json;
 
-const FILE: &str = "le fichier temporaire des enregistrements en attente";
+fn file_name() -> String {
+    format!(
+        "le fichier des enregistrements en attente, dans le dossier temporaire {}",
+        temporary_folder()
+    )
+}
 
 pub struct Waiting {
     file: BufWriter<SpooledTempFile>,
@@ -30,7 +36,7 @@ impl Waiting {
     /// `number` is its place in the list, by which a later listing of the record is told from it.
     pub fn push(&mut self, number: u32, record: &Record) -> Result<()> {
         self.count += 1;
-        writeln!(self.file, "{}", json(&(number, record))).context(FILE)
+        writeln!(self.file, "{}", json(&(number, record))).with_context(file_name)
     }
 
     pub fn into_records(self) -> Result<impl Iterator<Item = Result<(u32, Record)>>> {
@@ -38,10 +44,10 @@ impl Waiting {
             .file
             .into_inner()
             .map_err(|error| error.into_error())
-            .context(FILE)?;
-        file.rewind().context(FILE)?;
+            .with_context(file_name)?;
+        file.rewind().with_context(file_name)?;
         Ok(BufReader::new(file)
             .lines()
-            .map(|line| Ok(serde_json::from_str(&line.context(FILE)?)?)))
+            .map(|line| Ok(serde_json::from_str(&line.with_context(file_name)?)?)))
     }
 }

@@ -31,7 +31,8 @@ pub fn run(mut settings: Settings) -> Result<DryRun> {
     // The copies hold the platforms' secrets.
     let stage = tempfile::Builder::new()
         .permissions(PermissionsExt::from_mode(0o700))
-        .tempdir()?;
+        .tempdir()
+        .map_err(files::temporary_folder_error)?;
     let mut db = start::database(&settings, Mode::ReadOnly)?
         .copy_for_dry_run(&stage.path().join("gar.sqlite"))?;
     let registry = stage.path().join("registry");

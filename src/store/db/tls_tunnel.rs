@@ -19,6 +19,7 @@ use tokio::net::{TcpStream, UnixListener};
 use tokio_rustls::{TlsAcceptor, TlsConnector};
 
 use crate::settings::{DatabaseTls, Host, TlsMode};
+use crate::support::files::temporary_folder_error;
 use crate::support::tls::{ServerCertificate, provider, verifier};
 
 pub struct Tunnel {
@@ -37,9 +38,13 @@ pub fn is_needed(tls: &DatabaseTls) -> bool {
 impl Tunnel {
     pub fn open() -> io::Result<Self> {
         let private = std::os::unix::fs::PermissionsExt::from_mode(0o700);
-        let folder = tempfile::Builder::new().permissions(private).tempdir()?;
+        let folder = tempfile::Builder::new()
+            .permissions(private)
+            .tempdir()
+            .map_err(temporary_folder_error)?;
         Ok(Self {
-            listener: UnixListener::bind(folder.path().join("db"))?,
+            listener: UnixListener::bind(folder.path().join("db"))
+                .map_err(temporary_folder_error)?,
             folder,
         })
     }

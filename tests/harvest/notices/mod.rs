@@ -2,6 +2,7 @@
 //! ways to word them, and advice.
 
 mod advice;
+mod escaping;
 mod free_text;
 mod rules;
 mod wordings;

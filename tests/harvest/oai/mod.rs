@@ -11,4 +11,6 @@ mod missing_records;
 mod network;
 mod repeated_records;
 mod retries;
+mod servers;
+mod sets;
 mod tokens;
