@@ -42,7 +42,7 @@ pub fn compare(
         let mut bytes = vec![0; expected.plain().len() + 1];
         let length = file.read(&mut bytes)?;
         bytes.truncate(length);
-        if bytes == expected.plain() && !expected.file().holds_secret() {
+        if bytes == expected.plain() {
             return Ok(Comparison::Right);
         }
         let found = Found::finish(file, bytes)?;
@@ -67,30 +67,42 @@ pub fn ids_in<'a>(
         .collect()
 }
 
-fn put(settings: &RegistrySettings, name: &str, bytes: &[u8], access: Access) -> Result<()> {
+/// Returns whether some account may have lost the right to read the file.
+fn put(settings: &RegistrySettings, name: &str, bytes: &[u8], access: Access) -> Result<bool> {
     let path = settings.dir.join(name);
     let written = files::draft(&settings.dir).and_then(|mut draft| {
         draft.write_all(bytes)?;
-        if access.group.is_some() {
-            // This fails unless the account is in that group. The file then has the default group.
+        // Only root gives a file away, and an account gives it only to one of its own groups.
+        let is_kept =
+            access.group.is_none() || fchown(draft.as_file(), access.owner, access.group).is_ok();
+        if !is_kept {
             let _ = fchown(draft.as_file(), None, access.group);
         }
-        files::publish(draft, &path, access.mode)
+        let is_at_risk = !is_kept && !access.is_public();
+        if is_at_risk && let Ok(mut file) = std::fs::File::options().write(true).open(&path) {
+            // Writing in place is not atomic, but CAS can still read the file afterwards.
+            file.write_all(bytes)?;
+            return file.set_len(bytes.len() as u64).map(|()| false);
+        }
+        files::publish(draft, &path, access.mode).map(|_| is_at_risk)
     });
-    written
-        .map(drop)
-        .with_context(|| format!("cannot write {}", path.display()))
+    written.with_context(|| format!("cannot write {}", path.display()))
 }
 
-/// Returns the name under which an unreadable file was set aside, if one was.
-pub fn write(settings: &RegistrySettings, change: &Change) -> Result<Option<String>> {
+pub struct Written {
+    /// The name under which an unreadable file was set aside, if one was.
+    pub aside: Option<String>,
+    pub lost_owner: bool,
+}
+
+pub fn write(settings: &RegistrySettings, change: &Change) -> Result<Written> {
     let mut aside = None;
     if let Some(bytes) = &change.unreadable {
         let name = aside.insert(names::set_aside(&change.name));
-        put(settings, name, bytes, change.access)?;
+        put(settings, name, bytes, change.access.private())?;
     }
-    put(settings, &change.name, &change.json, change.access)?;
-    Ok(aside)
+    let lost_owner = put(settings, &change.name, &change.json, change.access)?;
+    Ok(Written { aside, lost_owner })
 }
 
 /// CAS unloads the id that ends a deleted file's name. Any notice's file that has this id is

@@ -7,9 +7,10 @@ use super::{Object, hjson};
 use crate::support::{files, limits};
 
 /// Who may read a file. A rewrite keeps it.
-#[derive(Clone, Copy, PartialEq)]
+#[derive(Clone, Copy)]
 pub(super) struct Access {
     pub(super) mode: u32,
+    pub(super) owner: Option<u32>,
     pub(super) group: Option<u32>,
 }
 
@@ -17,12 +18,17 @@ impl Default for Access {
     fn default() -> Self {
         Self {
             mode: files::PUBLIC,
+            owner: None,
             group: None,
         }
     }
 }
 
 impl Access {
+    pub(super) fn is_public(self) -> bool {
+        self.mode & 0o004 != 0
+    }
+
     pub(super) fn private(self) -> Self {
         let mode = if self.mode & 0o007 == 0 {
             self.mode
@@ -41,6 +47,10 @@ pub fn number(keys: &Object, key: &str) -> Option<i64> {
         .or_else(|| value.as_str()?.trim().parse().ok())
 }
 
+pub fn text<'a>(keys: &'a Object, key: &str) -> Option<&'a str> {
+    keys.get(key)?.as_str()
+}
+
 pub struct Found {
     pub(super) bytes: Vec<u8>,
     pub(super) access: Access,
@@ -50,6 +60,11 @@ impl Found {
     /// `None` if CAS could not read them either.
     pub fn keys(&self) -> Option<Object> {
         hjson::object(&self.bytes).ok()
+    }
+
+    /// Whether every account may read it.
+    pub fn is_public(&self) -> bool {
+        self.access.is_public()
     }
 
     /// Parses nothing, and so is only of use for a number that no text holds by chance.
@@ -67,6 +82,7 @@ impl Found {
         }
         let access = Access {
             mode: metadata.mode() & 0o777,
+            owner: Some(metadata.uid()),
             group: Some(metadata.gid()),
         };
         Ok(Self { bytes, access })

@@ -3,21 +3,28 @@
 //! [`Protocol`] and [`native_file`] make a [`File`], which holds the keys that we decide.
 //! [`Expected`] adds the operator's [`Templates`], and merges both with what is [`Found`] in the
 //! folder. The result is an [`Outcome`], whose [`Change`] goes to [`folder::write`]. `ids` and
-//! `patterns` keep two files from having the same id or answering the same URL. An error concerns
+//! `orders` keep two files from having the same id or answering the same URL. An error concerns
 //! one file or platform, and the caller goes on with the others.
 
+mod cautions;
 pub mod folder;
 mod found;
 mod hjson;
 pub mod ids;
+mod inherited;
 pub mod names;
+pub mod orders;
 pub mod patterns;
 mod rewrite;
 mod services;
+mod spellings;
 mod templates;
+mod typing;
 
+pub use self::cautions::{Caution, Cautions};
 pub use self::folder::remove;
-pub use self::found::{Found, number};
+pub use self::found::{Found, number, text};
+pub use self::inherited::{Classes, METADATA, metadata_exists};
 pub use self::names::ServiceKind;
 pub use self::rewrite::{Change, Expected, Outcome};
 pub use self::services::{File, Protocol, literal, native_file};

@@ -1,15 +1,13 @@
-//! Which URLs a service answers to, and which of two services that answer to one comes first.
+//! Which URLs a service answers to.
 //!
 //! CAS matches `serviceId` against the whole URL, and ignores case up to a `(?-i)`.
 
-use std::cmp::Reverse;
+use std::borrow::Cow;
 
 use itertools::Itertools;
-use percent_encoding::percent_decode_str;
-use rayon::prelude::*;
 use regex::{Regex, RegexBuilder};
 
-use super::ServiceKind;
+use super::spellings::{self, Character, escape};
 
 /// For a file that must answer to no URL.
 pub const NOTHING: &str = "^urn:garharvest:retired$";
@@ -18,7 +16,7 @@ pub const HIGHEST_ORDER: i64 = 2_000_000_000;
 pub const LAST_ORDER: i64 = i32::MAX as i64;
 
 #[derive(Default)]
-struct Parts<'a> {
+pub(super) struct Parts<'a> {
     /// With `://`.
     scheme: &'a str,
     /// With `@`.
@@ -28,16 +26,52 @@ struct Parts<'a> {
     port: &'a str,
     /// The path and the query; all of a URI that has no `://`.
     target: &'a str,
+    /// The target as it reaches CAS's patterns.
+    seen: Cow<'a, str>,
     /// With `#`.
     fragment: &'a str,
 }
 
+/// A browser resolves `.` and `..`, a client drops empty parameters, and CAS a session id.
+fn as_seen<'a>(address: &str, target: &'a str) -> Cow<'a, str> {
+    let (path, query) = target.split_once('?').unwrap_or((target, ""));
+    let is_dots = |segment: &str| {
+        let dots = [".", "..", "%2e", ".%2e", "%2e.", "%2e%2e"];
+        dots.iter().any(|it| it.eq_ignore_ascii_case(segment))
+    };
+    let resolved = path
+        .split('/')
+        .any(is_dots)
+        .then(|| url::Url::parse(address).ok());
+    let resolved = resolved.flatten();
+    let path = resolved.as_ref().map_or(path, url::Url::path);
+    let [path, query] =
+        [path, query].map(|part| part.split_once(";jsession").map_or(part, |(kept, _)| kept));
+    let query = query.split('&').filter(|it| !it.is_empty()).join("&");
+    let seen = [path, if query.is_empty() { "" } else { "?" }, &query].concat();
+    if seen == target {
+        target.into()
+    } else {
+        seen.into()
+    }
+}
+
+/// What may follow a target: one `grain` parameter.
+fn grain_after(target: &str) -> &'static str {
+    if target.contains('?') {
+        "(&grain=[^&#]*)?"
+    } else {
+        r"(\?grain=[^&#]*)?"
+    }
+}
+
 impl<'a> Parts<'a> {
-    fn of(url: &'a str) -> Self {
+    pub(super) fn of(url: &'a str) -> Self {
         let (address, fragment) = url.split_at(url.find('#').unwrap_or(url.len()));
         let Some(at) = address.find("://") else {
             return Self {
                 target: address,
+                seen: address.into(),
                 fragment,
                 ..Self::default()
             };
@@ -53,6 +87,7 @@ impl<'a> Parts<'a> {
             host,
             port,
             target,
+            seen: as_seen(address, target),
             fragment,
         }
     }
@@ -76,136 +111,95 @@ impl<'a> Parts<'a> {
         Some(host.to_string())
     }
 
-    /// A browser then sends `/`.
-    fn lacks_path(&self) -> bool {
-        self.port_of_scheme().is_some() && !self.target.starts_with('/')
+    pub(super) fn characters(&self) -> Vec<Character<'_>> {
+        spellings::characters(&self.seen, self.port_of_scheme().is_some())
     }
 
-    /// The target without the `grain` parameters that end it, and their number.
-    fn without_grains(&self) -> (&'a str, usize) {
-        let (mut target, mut count) = (self.target, 0);
-        while let Some((before, last)) = target.rsplit_once('&').or_else(|| target.split_once('?'))
+    /// The target in its common spelling without the `grain` parameters that end it, and their number.
+    pub(super) fn without_grains(&self) -> (String, usize) {
+        let (mut target, mut count) = (spellings::common(&self.characters()), 0);
+        while let Some((before, last)) = target
+            .rsplit_once('&')
+            .filter(|(before, _)| before.contains('?'))
+            .or_else(|| target.split_once('?'))
             && last.starts_with("grain=")
         {
-            (target, count) = (before, count + 1);
+            target.truncate(before.len());
+            count += 1;
         }
         (target, count)
     }
 
     /// The same for any two URLs of which one's pattern may match the other.
-    fn overlap_key(&self) -> String {
+    pub(super) fn overlap_key(&self) -> String {
         let host = self.punycode();
+        let host = host.as_deref().unwrap_or(self.host);
         let port = self.default_port().map_or(self.port, |_| "");
-        let slash = if self.lacks_path() { "/" } else { "" };
-        let target = percent_decode_str(self.without_grains().0).decode_utf8_lossy();
-        [
-            self.scheme,
-            host.as_deref().unwrap_or(self.host),
-            port,
-            slash,
-            &target,
-        ]
-        .concat()
-        .to_lowercase()
+        [self.scheme, host, port, &self.without_grains().0]
+            .concat()
+            .to_lowercase()
     }
 
-    /// In how many places the pattern accepts what could be another resource's URL.
-    fn loose_parts(&self) -> usize {
-        let others = [
+    /// In how many places the pattern accepts the lack of something that the URL has.
+    pub(super) fn loose_parts(&self) -> usize {
+        let parts = [
             !self.user.is_empty(),
             !self.host.is_ascii(),
-            self.lacks_path(),
+            self.seen != self.target,
             !self.fragment.is_empty(),
         ];
-        let encoded = self
-            .target
-            .chars()
-            .chain(self.fragment.chars())
-            .filter(|c| is_encoded(*c));
-        encoded.count() + others.into_iter().filter(|taken| *taken).count()
+        parts.into_iter().filter(|is_loose| *is_loose).count()
     }
-}
 
-/// Whether a browser may percent-encode it.
-fn is_encoded(c: char) -> bool {
-    !c.is_ascii() || matches!(c, '"' | '\'' | '<' | '>' | '`' | '{' | '}' | '^' | '|')
-}
-
-fn push_escaped(pattern: &mut String, c: char) {
-    if matches!(
-        c,
-        '\\' | '.' | '^' | '$' | '|' | '?' | '*' | '+' | '(' | ')' | '[' | ']' | '{' | '}'
-    ) {
-        pattern.push('\\');
-    }
-    pattern.push(c);
-}
-
-fn escape(text: &str) -> String {
-    let mut escaped = String::with_capacity(text.len() + 8);
-    text.chars().for_each(|c| push_escaped(&mut escaped, c));
-    escaped
-}
-
-/// Each character as it is written, or as a browser encodes it.
-fn push_spellings(pattern: &mut String, text: &str) {
-    for c in text.chars() {
-        if is_encoded(c) {
-            let upper = c
-                .to_string()
-                .bytes()
-                .map(|byte| format!("%{byte:02X}"))
-                .join("");
-            let spellings = [escape(&c.to_string()), upper.clone(), upper.to_lowercase()];
-            *pattern += &format!("({})", spellings.iter().dedup().format("|"));
-        } else {
-            push_escaped(pattern, c);
+    /// `is_fixed` tells, by their places, which [`Self::characters`] are accepted only as written.
+    pub(super) fn pattern(&self, is_fixed: impl Fn(usize) -> bool) -> String {
+        let mut pattern = String::with_capacity(self.target.len() + 128);
+        pattern.extend(["^", &escape(self.scheme)]);
+        if !self.user.is_empty() {
+            pattern.extend(["(?-i:", &escape(self.user), ")?"]);
         }
+        match self.punycode() {
+            // Java ignores the case of ASCII letters only.
+            Some(ascii) => {
+                let hosts = [self.host, &self.host.to_lowercase(), &ascii].map(escape);
+                pattern += &format!("({})", hosts.iter().dedup().format("|"));
+            }
+            None => pattern += &escape(self.host),
+        }
+        match self.default_port() {
+            Some(port) if self.port.is_empty() || self.port[1..] == *port => {
+                pattern.extend(["(:", port, ")?"])
+            }
+            Some(port) => pattern.extend(["(:", port, "|", self.port, ")?"]),
+            None => pattern += &escape(self.port),
+        }
+        let is_altered = self.seen != self.target;
+        pattern += if is_altered { "(?-i)(" } else { "(?-i)" };
+        for (place, character) in self.characters().iter().enumerate() {
+            if is_fixed(place) {
+                pattern += &escape(character.written);
+            } else {
+                character.push_spellings(&mut pattern);
+            }
+        }
+        pattern += grain_after(&self.seen);
+        if is_altered {
+            pattern.extend(["|", &escape(self.target), grain_after(self.target), ")"]);
+        }
+        if !self.fragment.is_empty() {
+            pattern.push('(');
+            for character in spellings::characters(self.fragment, false) {
+                character.push_spellings(&mut pattern);
+            }
+            pattern.push_str(")?");
+        }
+        pattern + "$"
     }
 }
 
-/// A Java regular expression for the URL as it is written and as a server sees it, with at most a
-/// `grain` parameter added.
+/// A Java regular expression for every spelling of the URL, with at most a `grain` parameter added.
 pub fn of_url(url: &str) -> String {
-    let parts = Parts::of(url);
-    let mut pattern = String::with_capacity(url.len() + 64);
-    pattern.extend(["^", &escape(parts.scheme)]);
-    if !parts.user.is_empty() {
-        pattern.extend(["(?-i:", &escape(parts.user), ")?"]);
-    }
-    match parts.punycode() {
-        // Java ignores the case of ASCII letters only.
-        Some(ascii) => {
-            let hosts = [parts.host, &parts.host.to_lowercase(), &ascii].map(escape);
-            pattern += &format!("({})", hosts.iter().dedup().format("|"));
-        }
-        None => pattern += &escape(parts.host),
-    }
-    match parts.default_port() {
-        Some(port) if parts.port.is_empty() || parts.port[1..] == *port => {
-            pattern.extend(["(:", port, ")?"])
-        }
-        Some(port) => pattern.extend(["(:", port, "|", parts.port, ")?"]),
-        None => pattern += &escape(parts.port),
-    }
-    pattern += if parts.lacks_path() {
-        "(?-i)/?"
-    } else {
-        "(?-i)"
-    };
-    push_spellings(&mut pattern, parts.target);
-    let joint = if parts.target.contains('?') {
-        "&"
-    } else {
-        r"\?"
-    };
-    pattern.extend(["(", joint, "grain=[^&#]*)?"]);
-    if !parts.fragment.is_empty() {
-        pattern.push('(');
-        push_spellings(&mut pattern, parts.fragment);
-        pattern.push_str(")?");
-    }
-    pattern + "$"
+    Parts::of(url).pattern(|_| false)
 }
 
 /// A SAML entity id compares exactly.
@@ -242,6 +236,7 @@ pub fn plain_address(pattern: &str) -> String {
                 }
             }
             '\\' => address.extend(chars.next()),
+            '[' => address.extend(chars.by_ref().take_while(|c| *c != ']').min()),
             '(' => groups.push((address.len(), None)),
             '|' => match groups.last_mut() {
                 Some((_, end)) => *end = end.or(Some(address.len())),
@@ -264,66 +259,6 @@ pub fn without_fragment(url: &str) -> &str {
     url.split_once('#').map_or(url, |(address, _)| address)
 }
 
-pub struct Contender<'a> {
-    pub address: &'a str,
-    pub kind: ServiceKind,
-    pub order: i64,
-}
-
-/// The index and `evaluationOrder` of each service that may match another's address. Such services
-/// share their orders out again, the most exact first. Access URLs come before other addresses,
-/// since an OIDC client is also known by its id. They all come before the `strays`, given by address
-/// and order, that may match too.
-pub fn assign_orders(contenders: &[Contender], strays: &[(String, i64)]) -> Vec<(usize, i64)> {
-    let strays = strays
-        .iter()
-        .map(|(address, order)| (Parts::of(address).overlap_key(), *order))
-        .into_grouping_map()
-        .min();
-    let mut families: Vec<_> = contenders
-        .par_iter()
-        .enumerate()
-        .map(|(at, one)| (Parts::of(one.address).overlap_key(), at))
-        .collect();
-    families.par_sort_unstable();
-    let mut settled = Vec::new();
-    for family in families
-        .chunk_by(|one, other| one.0 == other.0)
-        .filter(|family| family.len() > 1 || strays.contains_key(&family[0].0))
-    {
-        let members = family.iter().map(|(_, at)| *at);
-        let orders = members.clone().map(|at| contenders[at].order).sorted();
-        let ranked = members.sorted_by_cached_key(|at| {
-            let Contender {
-                address,
-                kind,
-                order,
-            } = contenders[*at];
-            let parts = Parts::of(address);
-            (
-                Reverse(parts.without_grains().1),
-                !kind.is_own(),
-                parts.loose_parts(),
-                order,
-            )
-        });
-        let (first, mut last) = (settled.len(), i64::MIN);
-        for (at, order) in ranked.zip(orders) {
-            last = order.max(last + 1);
-            settled.push((at, last));
-        }
-        if let Some(&stray) = strays.get(&family[0].0) {
-            let lowest = i64::from(i32::MIN) + family.len() as i64;
-            let mut next = stray.max(lowest);
-            for (_, order) in settled[first..].iter_mut().rev() {
-                next = (*order).min(next - 1);
-                *order = next;
-            }
-        }
-    }
-    settled
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -335,6 +270,7 @@ mod tests {
             "https://manuels.example",
             "https://u@Été.example:443/é/(a|b)+[c]*.php?x={1}&y=^$#top",
             "http://manuels.example:8080?a=1",
+            "https://manuels.example/a%2fb;jsessionid=1?q=a+b%26c&sso&",
             "app1://in",
         ] {
             assert_eq!(key(&plain_address(&of_url(url))), key(url), "{url}");

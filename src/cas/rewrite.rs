@@ -74,17 +74,21 @@ impl<'a> Expected<'a> {
     }
 
     fn seal(&self, json: &[u8]) -> Option<String> {
-        (json != self.plain).then(|| {
+        let mark = self.file.platform_mark.as_ref();
+        (json != self.plain || mark.is_some()).then(|| {
             let template = self
                 .templates
                 .of(self.file.kind)
                 .map(|(key, _)| key)
                 .join("\n");
-            digest(&[&self.plain, template.as_bytes(), json])
+            let seal = digest(&[&self.plain, template.as_bytes(), json]);
+            mark.map(|mark| format!("{seal:.15}@{mark}"))
+                .unwrap_or(seal)
         })
     }
 
-    fn access(&self, old: Option<&Found>) -> Access {
+    /// The rights of a file that is not there yet, and may replace an `old` one.
+    fn first_access(&self, old: Option<&Found>) -> Access {
         let access = old.map_or_else(Access::default, |old| old.access);
         if self.file.holds_secret() {
             access.private()
@@ -95,32 +99,30 @@ impl<'a> Expected<'a> {
 
     /// Parses nothing. `seal` is that of the last [`Outcome`].
     pub fn is_met_by(&self, found: &Found, seal: Option<&str>) -> bool {
-        self.access(Some(found)) == found.access
-            && self
-                .seal(&found.bytes)
-                .is_none_or(|now| Some(&*now) == seal)
+        self.seal(&found.bytes)
+            .is_none_or(|now| Some(&*now) == seal)
     }
 
     /// The file made from nothing.
     pub fn created(&self) -> Outcome {
-        self.written(self.plain.clone(), None, None)
+        self.written(self.plain.clone(), self.first_access(None), None)
     }
 
     /// The file made from its present content, which stays if it says the same.
     pub fn updated(&self, old: &Found) -> Outcome {
         let Ok(keys) = hjson::object(&old.bytes) else {
-            return self.written(self.plain.clone(), Some(old), Some(old.bytes.clone()));
+            return self.written(self.plain.clone(), old.access, Some(old.bytes.clone()));
         };
         let merged = pretty(&self.merge(keys.clone()));
         let is_utf8 = str::from_utf8(&old.bytes)
             .is_ok_and(|text| !text.starts_with('\u{feff}') && !text.contains('\0'));
-        if merged == pretty(&keys) && is_utf8 && self.access(Some(old)) == old.access {
+        if merged == pretty(&keys) && is_utf8 {
             return Outcome {
                 change: None,
                 seal: self.seal(&old.bytes),
             };
         }
-        self.written(merged, Some(old), None)
+        self.written(merged, old.access, None)
     }
 
     /// The file made from that of another protocol, less what it had for being of that `kind`.
@@ -131,7 +133,11 @@ impl<'a> Expected<'a> {
         });
         let mut keys = self.file.keys.clone();
         keys.extend(inherited);
-        self.written(pretty(&self.merge(keys)), Some(old), None)
+        self.written(
+            pretty(&self.merge(keys)),
+            self.first_access(Some(old)),
+            None,
+        )
     }
 
     fn merge(&self, mut keys: Object) -> Object {
@@ -149,13 +155,13 @@ impl<'a> Expected<'a> {
         keys
     }
 
-    fn written(&self, json: Vec<u8>, old: Option<&Found>, unreadable: Option<Vec<u8>>) -> Outcome {
+    fn written(&self, json: Vec<u8>, access: Access, unreadable: Option<Vec<u8>>) -> Outcome {
         Outcome {
             seal: self.seal(&json),
             change: Some(Change {
                 name: self.file.name.clone(),
                 json,
-                access: self.access(old),
+                access,
                 unreadable,
             }),
         }

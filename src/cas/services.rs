@@ -10,13 +10,26 @@ use crate::store::reference::PlatformKey;
 use crate::store::reference::{self, Platform};
 use crate::store::registry::Service;
 
+pub(super) const CAS_CLASS: &str = "org.apereo.cas.services.CasRegisteredService";
+/// Before CAS 6.6.
+pub(super) const OLD_CAS_CLASS: &str = "org.apereo.cas.services.RegexRegisteredService";
 const SAML_CLASS: &str = "org.apereo.cas.support.saml.services.SamlRegisteredService";
 const OIDC_CLASS: &str = "org.apereo.cas.services.OidcRegisteredService";
+
+pub(super) fn stock_class(kind: ServiceKind) -> &'static str {
+    match kind {
+        ServiceKind::Cas => CAS_CLASS,
+        ServiceKind::Saml | ServiceKind::GlobalSaml => SAML_CLASS,
+        ServiceKind::GlobalOidc | ServiceKind::Native => OIDC_CLASS,
+    }
+}
 
 /// Whether we decide this key in a file of that kind, if only to leave it out.
 pub(super) fn is_ours(kind: ServiceKind, key: &str) -> bool {
     match key {
         "@class" | "id" | "name" | "description" | "serviceId" | "evaluationOrder" => true,
+        // Under any but the default, `serviceId` would not be matched as a whole pattern.
+        "matchingStrategy" => true,
         "logoutUrl" => matches!(kind, ServiceKind::Cas | ServiceKind::GlobalOidc),
         "metadataLocation" => matches!(kind, ServiceKind::Saml | ServiceKind::GlobalSaml),
         "clientId"
@@ -38,6 +51,8 @@ pub struct File {
     /// The access URL, redirect URI or entity id that it answers to.
     pub address: String,
     pub keys: Object,
+    /// If it inherits its `metadataLocation`, a digest that tells for which platform.
+    pub(super) platform_mark: Option<String>,
 }
 
 /// What every service has.
@@ -52,10 +67,9 @@ struct Definition<'a> {
 
 impl Definition<'_> {
     fn into_file(self, name: String, settings: &RegistrySettings) -> File {
-        let class = match self.kind {
-            ServiceKind::Cas => &settings.cas_class,
-            ServiceKind::Saml | ServiceKind::GlobalSaml => SAML_CLASS,
-            ServiceKind::GlobalOidc | ServiceKind::Native => OIDC_CLASS,
+        let class = match (self.kind, &settings.cas_class) {
+            (ServiceKind::Cas, Some(class)) => class.as_str(),
+            (kind, _) => stock_class(kind),
         };
         let pattern = match self.kind {
             ServiceKind::GlobalSaml => patterns::of_entity(self.address),
@@ -66,6 +80,7 @@ impl Definition<'_> {
             kind: self.kind,
             address: self.address.to_owned(),
             keys: Object::with_capacity(7),
+            platform_mark: None,
         };
         file.with("@class", class)
             .with("id", self.id)
@@ -82,7 +97,7 @@ fn java_set(items: &[impl serde::Serialize]) -> Value {
 }
 
 impl File {
-    pub(super) fn holds_secret(&self) -> bool {
+    pub fn holds_secret(&self) -> bool {
         self.kind == ServiceKind::GlobalOidc
     }
 

@@ -7,7 +7,7 @@ use anyhow::{Context, Result, ensure};
 use itertools::Itertools;
 use serde_json::Value;
 
-use super::{Object, ServiceKind, hjson, services};
+use super::{Object, ServiceKind, hjson, services, typing};
 use crate::support::{files, limits};
 
 #[derive(Default)]
@@ -15,6 +15,10 @@ pub struct Templates {
     by_kind: HashMap<ServiceKind, Object>,
     /// Each key that a template holds in vain, since it is ours, with the template's name.
     pub ignored: Vec<String>,
+    /// Each key that CAS could not load if it knew it, with the template's name.
+    pub doubtful: Vec<String>,
+    /// Why CAS could not load each template that is left out.
+    refused: Vec<String>,
 }
 
 impl Templates {
@@ -57,7 +61,32 @@ impl Templates {
                 .extend(is_ours.then(|| format!("{key} ({name})")));
             !is_ours
         });
-        self.by_kind.insert(kind, keys);
+        let mut faults = Vec::new();
+        for (key, value) in &keys {
+            match typing::fault(key, value) {
+                Some(fault) if typing::is_structured(key) => faults.push(fault),
+                Some(_) => self.doubtful.push(format!("{key} ({name})")),
+                None => {}
+            }
+        }
+        if faults.is_empty() {
+            self.by_kind.insert(kind, keys);
+        } else {
+            let (path, faults) = (path.display(), faults.join(" ; "));
+            self.refused.push(format!(
+                "{path} est écarté, car CAS ne pourrait le charger : {faults}"
+            ));
+        }
+        Ok(())
+    }
+
+    /// Fails if a template was left out.
+    pub fn all_loadable(&self) -> Result<()> {
+        ensure!(
+            self.refused.is_empty(),
+            "registry.templates.dir : {}",
+            self.refused.join(" ; ")
+        );
         Ok(())
     }
 

@@ -406,6 +406,21 @@ rules! {
     "A resource has one presentation type. The first known code is kept."
     "Ne gardez qu'un code après GAR_Présentation."
 
+    103 UnmatchableAccessUrl Warning
+    "CAS ne verra pas l'URL d'accès telle qu'elle est écrite"
+    "A browser sends neither a fragment nor a user name, CAS drops `;jsessionid`, and its clients take a `ticket` parameter for their own. CAS cannot tell resources apart by these parts. The URL is stored as written."
+    "Désignez la ressource par le chemin et les paramètres de l'URL, sans fragment, nom d'utilisateur, ;jsessionid ni paramètre ticket."
+
+    104 UnmatchableRedirectUri Warning
+    "CAS n'acceptera pas l'URI de redirection telle qu'elle est écrite"
+    "CAS refuses a redirect URI that has a fragment, or a `code` or `state` parameter. A session id or a user name does not last through a redirection. The URI is stored as written."
+    "Retirez cette partie de GAR:RedirectUri, dans la notice et dans l'application."
+
+    105 ClientIdInCapitals Warning
+    "GAR:ClientId contient des majuscules"
+    "The client id is stored in lower case, and CAS compares it exactly. An application that sends the capitals is unknown to CAS."
+    "Écrivez l'identifiant en minuscules, dans la notice et dans l'application."
+
     106 VanishedSet Warning
     "Le set moissonné ne figure pas parmi ceux de l'entrepôt"
     "The list was empty or refused, and ListSets gives neither the configured set nor a subset of it. New and changed notices no longer arrive."

@@ -5,7 +5,7 @@ use super::claims::Claim;
 use super::free_text::near_miss;
 use super::resource::{Access, AccessKind, AccessUrl, Native};
 use super::title::Title;
-use super::{Case, Codes, attributes, family, native, rtc};
+use super::{Case, Codes, attributes, family, native, rtc, unmatchable};
 use crate::diagnostics::{Code, quoted};
 use crate::scolomfr::CONCEPT;
 use crate::scolomfr::notice::{Location, Text};
@@ -112,6 +112,10 @@ fn web_access(
         super::escaping::check(case, "l'URL d'accès", text, line);
         case.faults.fit("notice_url_acces", text, line);
         case.claims.push((Claim::url(text), line));
+        for obstacle in unmatchable::in_access_url(text) {
+            let detail = format!("elle contient {}", obstacle.french());
+            case.faults.add(Code::UnmatchableAccessUrl, line, detail);
+        }
     } else {
         case.faults.add(Code::BadAccessUrl, line, quoted(text));
     }

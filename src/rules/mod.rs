@@ -26,6 +26,7 @@ pub mod resource;
 mod rtc;
 mod thumbnail;
 mod title;
+pub mod unmatchable;
 mod validation_date;
 mod vcard_warnings;
 

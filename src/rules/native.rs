@@ -4,11 +4,11 @@ use std::collections::{HashMap, HashSet};
 
 use itertools::Itertools;
 
-use super::Case;
 use super::attributes::{self, Asked};
 use super::claims::Claim;
 use super::free_text::{Block, Property, codes, marker, near_miss};
 use super::resource::{CLIENT_ID, CLIENT_NAME, Native, REDIRECT_URI, absolute_uri};
+use super::{Case, unmatchable};
 use crate::diagnostics::{Code, Diagnostic, quoted};
 use crate::scolomfr::notice::{Location, Text};
 use crate::scolomfr::{Notice, tree};
@@ -194,6 +194,11 @@ fn read_redirect_uri(case: &mut Case, property: &Property) -> Option<String> {
     {
         belongs_to_platform(case, REDIRECT_URI, property);
     }
+    for obstacle in unmatchable::in_redirect_uri(uri) {
+        let detail = format!("{} contient {}", quoted(uri), obstacle.french());
+        case.faults
+            .add(Code::UnmatchableRedirectUri, property.line, detail);
+    }
     case.claims.push((Claim::redirect_uri(uri), property.line));
     Some(uri.to_owned())
 }
@@ -208,6 +213,11 @@ fn read_client_id(case: &mut Case, property: &Property) -> Option<String> {
         return None;
     };
     let id = uuid.to_string();
+    if id != property.value {
+        let detail = format!("CAS ne connaîtra que {}", quoted(&id));
+        case.faults
+            .add(Code::ClientIdInCapitals, property.line, detail);
+    }
     if case.judge.reference.platform_client_ids.contains(&id) {
         belongs_to_platform(case, CLIENT_ID, property);
     }

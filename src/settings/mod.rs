@@ -76,8 +76,9 @@ impl JudgingSettings {
 pub struct RegistrySettings {
     pub dir: PathBuf,
     pub metadata_dir: PathBuf,
+    pub is_metadata_dir_set: bool,
     pub templates_dir: Option<PathBuf>,
-    pub cas_class: String,
+    pub cas_class: Option<String>,
     pub oidc_scopes: Vec<String>,
 }
 
@@ -149,9 +150,8 @@ impl Settings {
                 dir: dir("registry.dir", "registry"),
                 metadata_dir: dir("registry.metadata.dir", "metadata"),
                 templates_dir: p.text("registry.templates.dir").map(PathBuf::from),
-                cas_class: p
-                    .text("registry.cas.class")
-                    .unwrap_or_else(|| "org.apereo.cas.services.CasRegisteredService".into()),
+                is_metadata_dir_set: p.text("registry.metadata.dir").is_some(),
+                cas_class: p.text("registry.cas.class"),
                 oidc_scopes: list(
                     p.text("registry.oidc.scopes")
                         .as_deref()

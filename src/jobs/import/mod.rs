@@ -82,6 +82,9 @@ fn load<T: Importable>(
             format!("{name}: column \"{heading}\" is not the table's and was passed over"),
         );
     }
+    for warning in imported.rows.iter().flat_map(T::warnings) {
+        complain("warning", format!("{name}: {warning}"));
+    }
     let losses = start::database(settings, Mode::ReadWrite)?
         .write(|tx| store(tx, &imported))
         .context("nothing was imported")?;

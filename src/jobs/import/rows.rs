@@ -25,6 +25,11 @@ pub trait Importable: PartialEq + Sized {
 
     /// Rows with the same key must agree.
     fn key(&self) -> String;
+
+    /// What is unlikely to work in a row that is stored all the same.
+    fn warnings(&self) -> Vec<String> {
+        Vec::new()
+    }
 }
 
 pub struct Imported<T> {

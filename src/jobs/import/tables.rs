@@ -6,6 +6,7 @@ use super::cells::Cells;
 use super::rows::{Column, Importable};
 use crate::admission::subscriptions::resource_key;
 use crate::cas;
+use crate::rules::unmatchable::{self, Obstacle};
 use crate::store::reference::{Platform, Protocol, Publisher};
 use crate::store::subscriptions::Subscription;
 use crate::support::WordEnum;
@@ -109,6 +110,17 @@ impl Importable for Platform {
 
     fn key(&self) -> String {
         format!("platform {} of {}", self.number, self.dtr)
+    }
+
+    fn warnings(&self) -> Vec<String> {
+        let uri = self.redirect_uri.as_deref();
+        let uri = uri.filter(|_| self.protocol == Some(Protocol::Oidc));
+        let warning = |obstacle: Obstacle| {
+            let (platform, found) = (self.key(), obstacle.english());
+            format!("{platform}: redirect_uri has {found}, so CAS will not match it as written")
+        };
+        let obstacles = uri.into_iter().flat_map(unmatchable::in_redirect_uri);
+        obstacles.map(warning).collect()
     }
 }
 

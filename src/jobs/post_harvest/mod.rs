@@ -15,7 +15,7 @@ mod families;
 mod link_mails;
 mod purge;
 mod recipients;
-mod registry;
+pub mod registry;
 mod requests;
 
 use std::time::Duration;

@@ -12,12 +12,13 @@ use std::path::Path;
 use anyhow::{Context, Result};
 use itertools::Itertools;
 
-use crate::cas::Templates;
-use crate::jobs::common::judging;
+use crate::cas::{Cautions, Templates};
+use crate::jobs::common::{judging, start};
 use crate::mail;
 use crate::scolomfr::{Schema, Vocabularies};
-use crate::settings::{MailSettings, Settings, Smtp, Transport};
+use crate::settings::{MailSettings, RegistrySettings, Settings, Smtp, Transport};
 use crate::store::repositories::declared::Repository;
+use crate::store::{Db, Mode};
 use crate::thumbnails::Recipe;
 
 pub enum Finding {
@@ -53,7 +54,10 @@ impl Checklist<'_> {
     }
 }
 
-pub fn examine(settings: &Settings, report: &mut dyn FnMut(Item)) {
+/// Gives what the next batch would warn of in the CAS service registry.
+type Foresee = fn(&RegistrySettings, &mut Db) -> Result<Cautions>;
+
+pub fn examine(settings: &Settings, foresee: Foresee, report: &mut dyn FnMut(Item)) {
     let list = &mut Checklist(report);
     list.item(
         "settings",
@@ -65,6 +69,10 @@ pub fn examine(settings: &Settings, report: &mut dyn FnMut(Item)) {
     }
     let repositories = database::examine(list, settings);
     inputs(list, settings);
+    // There are repositories only if the database can be read.
+    if !repositories.is_empty() {
+        service_files(list, settings, foresee);
+    }
     if let Transport::Smtp(smtp) = &settings.mail.transport {
         list.item(
             "SMTP server",
@@ -125,14 +133,41 @@ fn inputs(list: &mut Checklist, settings: &Settings) {
 
 fn templates(dir: &Path) -> Result<Finding> {
     let templates = Templates::load(Some(dir))?;
-    Ok(match (templates.count(), &templates.ignored[..]) {
-        (0, _) => Finding::Warning(format!("none in {}", dir.display())),
-        (count, []) => Finding::Passed(format!("{count} in {}", dir.display())),
-        (_, ignored) => Finding::Warning(format!(
-            "garharvest writes these keys itself: {}",
-            ignored.join(", ")
-        )),
+    templates.all_loadable()?;
+    let warnings = [
+        ("garharvest decides these keys itself", &templates.ignored),
+        (
+            "these keys lack a Java class, so CAS loads the files only if it ignores them",
+            &templates.doubtful,
+        ),
+    ];
+    let warnings = warnings
+        .iter()
+        .filter(|(_, keys)| !keys.is_empty())
+        .map(|(warning, keys)| format!("{warning}: {}", keys.join(", ")))
+        .join("; ");
+    Ok(match templates.count() {
+        0 => Finding::Warning(format!("none in {}", dir.display())),
+        count if warnings.is_empty() => Finding::Passed(format!("{count} in {}", dir.display())),
+        _ => Finding::Warning(warnings),
     })
+}
+
+fn service_files(list: &mut Checklist, settings: &Settings, foresee: Foresee) {
+    let cautions = start::database(settings, Mode::Inspect)
+        .map_err(anyhow::Error::from)
+        .and_then(|mut db| foresee(&settings.registry, &mut db));
+    match cautions {
+        Ok(cautions) => {
+            for (caution, subjects) in cautions.summaries() {
+                list.warn("registry", format!("{}: {subjects}", caution.english()));
+            }
+        }
+        Err(error) => list.warn(
+            "registry",
+            format!("its files were not examined: {error:#}"),
+        ),
+    }
 }
 
 fn relay(smtp: &Smtp, settings: &MailSettings, repositories: &[Repository]) -> Result<Finding> {

@@ -120,7 +120,7 @@ fn mode(site: &Site, name: &str) -> u32 {
 }
 
 #[test]
-fn a_files_mode_stays_unless_it_shows_a_secret() {
+fn a_files_mode_stays_and_a_secret_that_all_can_read_is_told() {
     let site = Site::sqlite();
     site.add_platform();
     declare(&site, "02", OIDC);
@@ -134,6 +134,19 @@ fn a_files_mode_stays_unless_it_shows_a_secret() {
         .unwrap();
     }
     site.harvest_and_post_harvest([notice("a").title("Neuf"), on("02", notice("b"))])
-        .says("2 written, 1 removed");
-    assert_eq!([mode(&site, CAS), mode(&site, &shared)], [0o660, 0o640]);
+        .says("1 written, 1 removed");
+    assert_eq!([mode(&site, CAS), mode(&site, &shared)], [0o660, 0o644]);
+    site.log("post-moissonnage").has("peuvent lire un secret");
+    site.db.execute(
+        &format!("UPDATE plateforme SET {OIDC}, secret = 'renewed'")
+            .replace("secret = 'oidc-s3cret', ", ""),
+    );
+    site.run(&["test"])
+        .says("can read a client secret")
+        .says("gets mode 0640");
+    site.post_harvest().says("2 written");
+    assert_eq!(
+        [mode(&site, &shared), mode(&site, &rpglobal("01"))],
+        [0o644, 0o640]
+    );
 }

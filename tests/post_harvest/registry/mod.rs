@@ -4,6 +4,7 @@
 mod examples;
 mod files;
 mod ids;
+mod inheriting;
 mod keeping;
 mod keys;
 mod matching;

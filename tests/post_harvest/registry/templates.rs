@@ -93,3 +93,65 @@ fn a_bad_template_is_named_and_changes_no_file() {
     site.run(&["post-harvest"]).exits(1).complains("nowhere");
     assert_eq!(contents(&site), before);
 }
+
+#[test]
+fn a_template_that_cas_could_not_load_is_left_out() {
+    let site = site();
+    site.serve_and_harvest([notice("a")]);
+    let template = |keys: &str| {
+        let keys = keys.replace("CLASS", r#""@class": "org.example.Policy""#);
+        site.write(
+            "templates/ressourceCAS.json",
+            format!(r#"{{"theme": "gar", {keys}}}"#),
+        );
+    };
+    for (keys, place) in [
+        (
+            r#""accessStrategy": {"enabled": true}"#,
+            "accessStrategy n'a",
+        ),
+        (r#""accessStrategy": "deny""#, "accessStrategy doit"),
+        (
+            r#""proxyPolicy": {CLASS, "a": ["UAI", "IDO"]}"#,
+            "proxyPolicy.a",
+        ),
+        (
+            r#""proxyPolicy": {CLASS, "a": {"UAI": "uai"}}"#,
+            "proxyPolicy.a",
+        ),
+        (
+            r#""environments": ["java.util.HashSet", "prod"]"#,
+            "environments",
+        ),
+        (
+            r#""contacts": ["java.util.ArrayList", [{CLASS, "a": []}]]"#,
+            "contacts[0].a",
+        ),
+    ] {
+        template(keys);
+        site.run(&["test"])
+            .exits(1)
+            .says("FAIL  registry templates")
+            .says(place);
+        site.run(&["post-harvest"]).exits(1).complains(place);
+        read(&site, CAS).has("serviceId").lacks("theme");
+    }
+    for (keys, verdict) in [
+        (
+            r#""proxyPolicy": {"a": ["java.util.ArrayList", ["UAI"]], CLASS}"#,
+            "ok  ",
+        ),
+        (
+            r#""properties": ["java.util.HashMap", {"a": {CLASS, "n": ["java.lang.Long", 1]}}]"#,
+            "ok  ",
+        ),
+        (r#""notes": ["unknown", "to CAS"]"#, "warn"),
+        (r#""matchingStrategy": {}"#, "warn"),
+    ] {
+        template(keys);
+        site.run(&["test"])
+            .says(&format!("{verdict}  registry templates"));
+        site.post_harvest();
+        read(&site, CAS).has("theme").lacks("matchingStrategy");
+    }
+}

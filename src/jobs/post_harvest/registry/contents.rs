@@ -3,6 +3,7 @@
 use anyhow::Result;
 use itertools::Itertools;
 use rayon::prelude::*;
+use serde_json::Value;
 
 use super::inventory::FileState;
 use super::kept::{self, Kept};
@@ -10,8 +11,11 @@ use super::needs::Needs;
 use super::strays;
 use crate::cas::folder::{self, Comparison};
 use crate::cas::ids::{self, Claim, Precedence};
-use crate::cas::patterns::{self, Contender};
-use crate::cas::{Expected, File, Outcome, ServiceKind, Templates, names, number};
+use crate::cas::orders::{self, Contender};
+use crate::cas::{
+    Caution, Cautions, Classes, Expected, File, METADATA, Outcome, ServiceKind, Templates,
+    metadata_exists, names, number, text,
+};
 
 /// A file that a notice needs, and how it compares with the one in the folder.
 pub struct Wanted {
@@ -19,24 +23,40 @@ pub struct Wanted {
     comparison: Result<Comparison>,
     /// Whether it has changed since the comparison.
     amended: bool,
+    caution: Option<(Caution, String)>,
 }
 
 impl Wanted {
-    pub fn compare(file: File, needs: &Needs, templates: &Templates) -> Self {
-        let (expected, seal) = (
-            Expected::new(&file, templates),
-            needs.files.seal(&file.name),
-        );
+    pub fn compare(
+        mut file: File,
+        needs: &Needs,
+        templates: &Templates,
+        classes: &Classes,
+    ) -> Self {
+        let (settings, seal) = (needs.settings, needs.files.seal(&file.name));
+        file.follow(classes, settings);
+        let mut comparison = folder::compare(settings, &Expected::new(&file, templates), seal);
+        let mut caution = None;
+        if let Ok(Comparison::Other(found)) = &comparison
+            && let Some(old) = found.keys()
+        {
+            caution = file.inherit(&old, seal, settings);
+            if Expected::new(&file, templates).is_met_by(found, seal) {
+                comparison = Ok(Comparison::Right);
+            }
+        }
         Self {
-            comparison: folder::compare(needs.settings, &expected, seal),
             file,
+            comparison,
             amended: false,
+            caution,
         }
     }
 
-    fn amend(&mut self, key: &'static str, value: i64) {
-        self.amended |= number(&self.file.keys, key) != Some(value);
-        self.file.keys.insert(key.into(), value.into());
+    fn amend(&mut self, key: &'static str, value: impl Into<Value>) {
+        let value = value.into();
+        self.amended |= self.file.keys.get(key) != Some(&value);
+        self.file.keys.insert(key.into(), value);
     }
 
     /// `None` if the file and its seal are right.
@@ -45,6 +65,7 @@ impl Wanted {
             file,
             comparison,
             amended,
+            ..
         } = self;
         if matches!(comparison, Ok(Comparison::Right)) && !amended {
             return None;
@@ -74,15 +95,46 @@ impl Wanted {
     }
 }
 
+/// What may keep CAS from using these files, or shows their secrets.
+pub fn cautions(needs: &Needs, wanted: &[Wanted]) -> Cautions {
+    let mut cautions = Cautions::default();
+    for (caution, subject) in wanted.iter().filter_map(|one| one.caution.as_ref()) {
+        cautions.add(*caution, subject);
+    }
+    let locations = wanted
+        .iter()
+        .filter_map(|one| text(&one.file.keys, METADATA));
+    for location in locations.unique().filter(|it| !metadata_exists(it)) {
+        cautions.add(Caution::MissingMetadata, location);
+    }
+    let is_public = |name: &str| matches!(folder::read(&needs.settings.dir.join(name)), Ok(Some(found)) if found.is_public());
+    let secrets = wanted.iter().filter(|one| one.file.holds_secret());
+    let (mut public, new): (Vec<_>, Vec<_>) = secrets
+        .map(|one| one.file.name.as_str())
+        .partition(|name| needs.files.is_present(name));
+    public.retain(|name| is_public(name));
+    for name in new {
+        // CAS may have read the other files only because every account can.
+        if !public.is_empty() || names::counterpart(name).is_some_and(|old| is_public(&old)) {
+            cautions.add(Caution::NewSecret, name);
+        }
+    }
+    for name in public {
+        cautions.add(Caution::PublicSecret, name);
+    }
+    cautions
+}
+
 /// What becomes of each file that may have to change, with its name. A file that gives up its id
 /// comes before the one that takes it.
 pub fn outcomes(
     needs: &Needs,
     templates: &Templates,
     mut wanted: Vec<Wanted>,
+    cautions: &mut Cautions,
 ) -> Vec<(String, Result<Outcome>)> {
     let mut kept = Kept::all(needs);
-    assign_orders(needs, &mut wanted, &mut kept);
+    assign_orders(needs, &mut wanted, &mut kept, cautions);
     assign_ids(needs, &mut wanted, &mut kept);
     let served = wanted.iter().map(|one| &*one.file.address).collect_vec();
     kept::avoid_overlaps(&mut kept, &needs.urls, &served);
@@ -109,7 +161,7 @@ pub fn outcomes(
     outcomes
 }
 
-fn assign_orders(needs: &Needs, wanted: &mut [Wanted], kept: &mut [Kept]) {
+fn assign_orders(needs: &Needs, wanted: &mut [Wanted], kept: &mut [Kept], cautions: &mut Cautions) {
     let strays = strays::orders(needs, wanted.iter().map(|one| &one.file));
     let of_wanted = wanted.iter().map(|Wanted { file, .. }| Contender {
         address: &file.address,
@@ -131,10 +183,28 @@ fn assign_orders(needs: &Needs, wanted: &mut [Wanted], kept: &mut [Kept]) {
             ))
         })
         .unzip();
-    for (at, order) in patterns::assign_orders(&of_wanted.chain(of_kept).collect_vec(), &strays) {
-        match at.checked_sub(wanted.len()) {
-            None => wanted[at].amend("evaluationOrder", order),
-            Some(at) => kept[owned[at]].order = Some(order),
+    let places = orders::assign(&of_wanted.chain(of_kept).collect_vec(), &strays);
+    for place in places {
+        let name = |at: usize| match at.checked_sub(wanted.len()) {
+            None => wanted[at].file.name.as_str(),
+            Some(at) => kept[owned[at]].name,
+        };
+        if let Some(twin) = place.twin {
+            let pair = format!("{} = {}", name(twin), name(place.contender));
+            cautions.add(Caution::SameUrl, pair);
+        }
+        match place.contender.checked_sub(wanted.len()) {
+            None => {
+                let one = &mut wanted[place.contender];
+                one.amend("evaluationOrder", place.order);
+                if let Some(pattern) = place.pattern {
+                    one.amend("serviceId", pattern);
+                }
+            }
+            Some(at) => {
+                let one = &mut kept[owned[at]];
+                (one.order, one.pattern) = (Some(place.order), place.pattern);
+            }
         }
     }
 }

@@ -16,6 +16,8 @@ pub struct Kept<'a> {
     pub keys: Object,
     /// Its place among the services whose addresses are like its own, if there are any.
     pub order: Option<i64>,
+    /// Its `serviceId`, if it must leave some spellings of its URL to another.
+    pub pattern: Option<String>,
     found: Found,
     before: Object,
 }
@@ -35,6 +37,7 @@ impl<'a> Kept<'a> {
                 before: keys.clone(),
                 keys,
                 order: None,
+                pattern: None,
                 found,
             })
         };
@@ -55,8 +58,10 @@ impl<'a> Kept<'a> {
         let Some(written) = self.keys.get("serviceId").and_then(|id| id.as_str()) else {
             return;
         };
-        let today = self.owner.map(|(_, url)| patterns::of_url(url));
+        let today = self.pattern.clone();
+        let today = today.or_else(|| self.owner.map(|(_, url)| patterns::of_url(url)));
         if today.as_deref() == Some(written) {
+            self.keys.shift_remove("matchingStrategy");
             self.set_order();
             return;
         }
@@ -86,14 +91,18 @@ impl<'a> Kept<'a> {
                 .iter()
                 .take_while(|other| other.folded.starts_with(&stem));
             if self.order.is_some() || alike.any(is_taken) {
-                self.keys.insert("serviceId".into(), today.into());
+                self.set_pattern(&today);
                 self.set_order();
             }
         } else if addresses.iter().any(is_taken) {
             // Its notice's new URL is not opened, since no known platform answers for it.
-            self.keys
-                .insert("serviceId".into(), patterns::NOTHING.into());
+            self.set_pattern(patterns::NOTHING);
         }
+    }
+
+    fn set_pattern(&mut self, pattern: &str) {
+        self.keys.insert("serviceId".into(), pattern.into());
+        self.keys.shift_remove("matchingStrategy");
     }
 
     fn set_order(&mut self) {

@@ -28,28 +28,48 @@ use rayon::prelude::*;
 
 use self::plan::{Facts, Plan};
 use super::Batch;
-use crate::cas::{Change, Templates, folder, names};
+use crate::cas::{Caution, Cautions, Change, Templates, folder, names};
 use crate::jobs::common::stop_if_asked;
-use crate::store::PAGE;
+use crate::settings::RegistrySettings;
 use crate::store::registry::{Uses, services};
+use crate::store::{Db, PAGE};
 use crate::support::files;
 
 const SUBJECT: &str = "Registre CAS";
 
 pub(super) fn run(batch: &mut Batch) -> Result<()> {
-    let (settings, db) = (&batch.settings.registry, &mut *batch.db);
-    let templates = Templates::load(settings.templates_dir.as_deref())
-        .map_err(|error| batch.settings.wrong(&error))?;
+    let all = batch.settings;
+    let settings = &all.registry;
+    let templates =
+        Templates::load(settings.templates_dir.as_deref()).map_err(|error| all.wrong(&error))?;
+    if let Err(error) = templates.all_loadable() {
+        batch.fail(SUBJECT, &error);
+    }
+    let plan = read_plan(settings, batch.db, &templates, files::sweep(&settings.dir)?)?;
+    carry_out(batch, plan)
+}
+
+/// What the next run would warn of. This changes nothing.
+pub fn foresee(settings: &RegistrySettings, db: &mut Db) -> Result<Cautions> {
+    let templates = Templates::load(settings.templates_dir.as_deref()).unwrap_or_default();
+    Ok(read_plan(settings, db, &templates, files::names(&settings.dir)?)?.cautions)
+}
+
+fn read_plan(
+    settings: &RegistrySettings,
+    db: &mut Db,
+    templates: &Templates,
+    present: Vec<String>,
+) -> Result<Plan> {
     let facts = Facts {
         variants: db.all_variants()?,
         platforms: db.platforms()?,
-        present: files::sweep(&settings.dir)?,
+        present,
         recorded: db.registry_seals()?,
         uses: db.registry_uses()?,
     };
     let mut pages = services();
-    let plan = plan::decide(settings, &templates, facts, || pages.next(db))?;
-    carry_out(batch, plan)
+    plan::decide(settings, templates, facts, || pages.next(db))
 }
 
 fn carry_out(batch: &mut Batch, mut plan: Plan) -> Result<()> {
@@ -78,7 +98,10 @@ fn carry_out(batch: &mut Batch, mut plan: Plan) -> Result<()> {
         tx.add_registry_names(&new_names)?;
         tx.set_registry_seals(&seals)
     })?;
-    let mut unfinished = write(batch, std::mem::take(&mut plan.writes))?;
+    let mut unfinished = write(batch, std::mem::take(&mut plan.writes), &mut plan.cautions)?;
+    for (caution, subjects) in plan.cautions.summaries() {
+        tracing::warn!("{SUBJECT} : {} : {subjects}", caution.french());
+    }
     unfinished.extend(plan.spare_unreplaced(&unfinished));
     // This comes before any removal, so that a killed run still knows which file serves whom.
     batch
@@ -114,7 +137,11 @@ fn carry_out(batch: &mut Batch, mut plan: Plan) -> Result<()> {
 }
 
 /// Returns the names of the files that could not be written.
-fn write(batch: &mut Batch, changes: Vec<(String, Result<Change>)>) -> Result<HashSet<String>> {
+fn write(
+    batch: &mut Batch,
+    changes: Vec<(String, Result<Change>)>,
+    cautions: &mut Cautions,
+) -> Result<HashSet<String>> {
     let settings = &batch.settings.registry;
     let mut unwritten = HashSet::new();
     for page in &changes.into_iter().chunks(PAGE) {
@@ -126,8 +153,11 @@ fn write(batch: &mut Batch, changes: Vec<(String, Result<Change>)>) -> Result<Ha
             .collect();
         for (name, written) in written {
             match written {
-                Ok(aside) => {
-                    if let Some(aside) = aside {
+                Ok(written) => {
+                    if written.lost_owner {
+                        cautions.add(Caution::LostOwner, &name);
+                    }
+                    if let Some(aside) = written.aside {
                         let subject = "Configuration d'accès illisible";
                         tracing::warn!("{subject} : {name} est conservé sous le nom {aside}");
                     }

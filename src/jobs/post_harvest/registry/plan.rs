@@ -10,7 +10,7 @@ use super::contents::{self, Wanted};
 use super::inventory::{FileState, Inventory};
 use super::needs::{Move, Needs};
 use super::unserved::Unserved;
-use crate::cas::{Change, Templates, names};
+use crate::cas::{Cautions, Change, Classes, Templates, names};
 use crate::jobs::common::stop_if_asked;
 use crate::settings::RegistrySettings;
 use crate::store::reference::Platform;
@@ -40,6 +40,7 @@ pub struct Plan {
     pub uses: Uses,
     pub variants: Vec<Variant>,
     pub unserved: Vec<Unserved>,
+    pub cautions: Cautions,
     moves: Vec<Move>,
 }
 
@@ -50,6 +51,7 @@ pub fn decide(
     facts: Facts,
     mut next_page: impl FnMut() -> Result<Option<Vec<Service>>>,
 ) -> Result<Plan> {
+    let classes = Classes::survey(settings, &facts.present);
     let files = Inventory::new(facts.present, facts.recorded);
     let mut needs = Needs::new(settings, &facts.platforms, &facts.uses, files);
     let variants = facts
@@ -66,7 +68,7 @@ pub fn decide(
         wanted.par_extend(
             files
                 .into_par_iter()
-                .map(|file| Wanted::compare(file, &needs, templates)),
+                .map(|file| Wanted::compare(file, &needs, templates, &classes)),
         );
     };
     // One page is compared with the folder while the database reads the next.
@@ -79,8 +81,9 @@ pub fn decide(
         })?;
     }
 
+    let mut cautions = contents::cautions(&needs, &wanted);
     let (mut new_seals, mut writes) = (Vec::new(), Vec::new());
-    for (name, outcome) in contents::outcomes(&needs, templates, wanted) {
+    for (name, outcome) in contents::outcomes(&needs, templates, wanted, &mut cautions) {
         if let Ok(outcome) = &outcome
             && outcome.seal.as_deref() != needs.files.seal(&name)
         {
@@ -95,6 +98,7 @@ pub fn decide(
         new_names: new_names.map(|(name, _)| name.clone()).collect(),
         new_seals,
         writes,
+        cautions,
         obsolete: obsolete
             .map(|(name, state)| (name.clone(), state.present))
             .collect(),

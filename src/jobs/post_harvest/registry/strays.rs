@@ -10,11 +10,7 @@ use rayon::prelude::*;
 
 use super::inventory::FileState;
 use super::needs::Needs;
-use crate::cas::{File, Object, ServiceKind, folder, number, patterns};
-
-fn text<'a>(keys: &'a Object, key: &str) -> Option<&'a str> {
-    keys.get(key)?.as_str()
-}
+use crate::cas::{File, Object, ServiceKind, folder, number, patterns, text};
 
 /// Each address at which CAS could pick a stray file, with that file's `evaluationOrder`.
 pub fn orders<'a>(needs: &Needs, wanted: impl Iterator<Item = &'a File>) -> Vec<(String, i64)> {

@@ -58,7 +58,8 @@ fn settings(dir: &tempfile::TempDir) -> RegistrySettings {
         dir: dir.path().into(),
         metadata_dir: "/metadata".into(),
         templates_dir: None,
-        cas_class: "Service".into(),
+        is_metadata_dir_set: true,
+        cas_class: None,
         oidc_scopes: Vec::new(),
     }
 }

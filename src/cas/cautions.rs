@@ -1,0 +1,92 @@
+//! What may close a resource and only the operator can mend. Each kind makes one line.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use itertools::Itertools;
+
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Caution {
+    MissingMetadata,
+    KeptMetadata,
+    ReplacedClass,
+    PublicSecret,
+    NewSecret,
+    LostOwner,
+    SameUrl,
+}
+
+impl Caution {
+    /// For `test`.
+    pub fn english(self) -> &'static str {
+        match self {
+            Self::MissingMetadata => {
+                "SAML metadata is missing, and CAS needs it to open the resources"
+            }
+            Self::KeptMetadata => {
+                "registry.metadata.dir lacks SAML metadata, so existing files keep their metadataLocation and new ones would not work"
+            }
+            Self::ReplacedClass => {
+                "the next batch replaces a @class; check that CAS knows the new one"
+            }
+            Self::PublicSecret => {
+                "every account can read a client secret; give the file to CAS's group, with mode 0640"
+            }
+            Self::NewSecret => {
+                "a new file holds a secret and gets mode 0640; check that CAS is in its group"
+            }
+            Self::LostOwner => "a file cannot keep its owner or group; check that CAS can read it",
+            Self::SameUrl => {
+                "resources have the same access URL but for its spelling, so a client may open one for the other"
+            }
+        }
+    }
+
+    /// For the log.
+    pub fn french(self) -> &'static str {
+        match self {
+            Self::MissingMetadata => {
+                "des métadonnées SAML manquent, sans lesquelles CAS n'ouvre pas les ressources"
+            }
+            Self::KeptMetadata => {
+                "des métadonnées SAML manquent dans registry.metadata.dir ; les fichiers existants gardent leur metadataLocation, mais un nouveau ne fonctionnerait pas"
+            }
+            Self::ReplacedClass => {
+                "une @class est remplacée ; vérifiez que CAS connaît la nouvelle"
+            }
+            Self::PublicSecret => {
+                "tous les comptes peuvent lire un secret ; donnez le fichier au groupe de CAS, avec le mode 0640"
+            }
+            Self::NewSecret => {
+                "un nouveau fichier contient un secret et reçoit le mode 0640 ; vérifiez que CAS est dans son groupe"
+            }
+            Self::LostOwner => {
+                "un fichier n'a pu garder son propriétaire ou son groupe ; vérifiez que CAS peut le lire"
+            }
+            Self::SameUrl => {
+                "des ressources ont la même URL d'accès, écrite autrement ; un client peut ouvrir l'une pour l'autre"
+            }
+        }
+    }
+}
+
+/// Each caution, with the files or values that it is about.
+#[derive(Default)]
+pub struct Cautions(BTreeMap<Caution, BTreeSet<String>>);
+
+impl Cautions {
+    pub fn add(&mut self, caution: Caution, subject: impl Into<String>) {
+        self.0.entry(caution).or_default().insert(subject.into());
+    }
+
+    /// Each caution with its first subjects, and the number of the others.
+    pub fn summaries(&self) -> impl Iterator<Item = (Caution, String)> {
+        const SHOWN: usize = 5;
+        self.0.iter().map(|(caution, subjects)| {
+            let shown = subjects.iter().take(SHOWN).join(", ");
+            match subjects.len().saturating_sub(SHOWN) {
+                0 => (*caution, shown),
+                more => (*caution, format!("{shown} (+{more})")),
+            }
+        })
+    }
+}

@@ -1,0 +1,140 @@
+//! The `@class` and `metadataLocation` that already work in the folder. They stay, unless a setting
+//! says otherwise.
+
+use std::collections::HashMap;
+use std::path::Path;
+use std::sync::LazyLock;
+
+use itertools::Itertools;
+use regex::Regex;
+
+use super::cautions::Caution;
+use super::services::{CAS_CLASS, OLD_CAS_CLASS, stock_class};
+use super::{File, Object, ServiceKind, folder, text};
+use crate::settings::RegistrySettings;
+use crate::support::text::digest;
+
+const CLASS: &str = "@class";
+pub const METADATA: &str = "metadataLocation";
+
+/// The file's class, unless it is CAS's own for another protocol.
+fn class_for(kind: ServiceKind, keys: &Object) -> Option<&str> {
+    let class = text(keys, CLASS).filter(|class| class.contains('.'))?;
+    let stock = if class == OLD_CAS_CLASS {
+        CAS_CLASS
+    } else {
+        class
+    };
+    let is_stock = ServiceKind::ALL.map(stock_class).contains(&stock);
+    (!is_stock || stock == stock_class(kind)).then_some(class)
+}
+
+/// For each kind, the class that the folder shows this CAS to know.
+pub struct Classes(HashMap<ServiceKind, String>);
+
+impl Classes {
+    /// Takes the commonest class among the first files of each kind.
+    pub fn survey(settings: &RegistrySettings, present: &[String]) -> Self {
+        const SAMPLE: usize = 25;
+        let sample = |named: Option<ServiceKind>, kind| {
+            present
+                .iter()
+                .filter(|name| name.ends_with(".json") && ServiceKind::of(name) == named)
+                .take(SAMPLE)
+                .map(|name| settings.dir.join(name))
+                .filter(|path| path.is_file())
+                .filter_map(|path| folder::read(&path).ok()??.keys())
+                .filter_map(|keys| class_for(kind, &keys).map(str::to_owned))
+                .counts()
+        };
+        let commonest = |kind| {
+            let counts = sample(Some(kind), kind).into_iter();
+            let (_, class) = counts.map(|(class, count)| (count, class)).max()?;
+            Some((kind, class))
+        };
+        let mut classes: HashMap<_, _> =
+            ServiceKind::ALL.into_iter().filter_map(commonest).collect();
+        // The operator's other services tell whether this CAS is older than 6.6.
+        let others = sample(None, ServiceKind::Cas);
+        if others.contains_key(OLD_CAS_CLASS) && !others.contains_key(CAS_CLASS) {
+            classes
+                .entry(ServiceKind::Cas)
+                .or_insert_with(|| OLD_CAS_CLASS.into());
+        }
+        Self(classes)
+    }
+}
+
+/// Whether CAS can find metadata there. What is not a local path is taken on trust.
+pub fn metadata_exists(locations: &str) -> bool {
+    let exists = |location: &str| {
+        let path = location.strip_prefix("file:").unwrap_or(location);
+        let is_local = path.starts_with('/') || !path.contains(':');
+        let decoded = percent_encoding::percent_decode_str(path).decode_utf8_lossy();
+        let is_there = |path: &str| Path::new(path).try_exists().unwrap_or(true);
+        !is_local || path.contains("${") || is_there(path) || is_there(&decoded)
+    };
+    exists(locations) || locations.split(',').map(str::trim).any(exists)
+}
+
+/// `DTR-PLATFORM.xml`, if the location ends as ours do.
+fn platform_file(location: &str) -> Option<&str> {
+    static NAME: LazyLock<Regex> = LazyLock::new(|| {
+        Regex::new(r"/([0-9]{9}_[0-9X]{16}-[0-9]{2}\.xml)$").expect("valid regex")
+    });
+    Some(NAME.captures(location)?.get(1)?.as_str())
+}
+
+impl File {
+    fn has_set_class(&self, settings: &RegistrySettings) -> bool {
+        self.kind == ServiceKind::Cas && settings.cas_class.is_some()
+    }
+
+    /// Takes the class of its neighbours.
+    pub fn follow(&mut self, classes: &Classes, settings: &RegistrySettings) {
+        if let Some(class) = classes.0.get(&self.kind)
+            && !self.has_set_class(settings)
+        {
+            self.keys.insert(CLASS.into(), class.as_str().into());
+        }
+    }
+
+    /// Takes what works in `old`, its present content, whose last seal was `seal`.
+    pub fn inherit(
+        &mut self,
+        old: &Object,
+        seal: Option<&str>,
+        settings: &RegistrySettings,
+    ) -> Option<(Caution, String)> {
+        if let Some(class) = class_for(self.kind, old) {
+            let ours = text(&self.keys, CLASS)?;
+            if self.has_set_class(settings) && class != ours {
+                return Some((Caution::ReplacedClass, format!("{class} → {ours}")));
+            }
+            self.keys.insert(CLASS.into(), class.into());
+        }
+        let ours = text(&self.keys, METADATA)?.to_owned();
+        let theirs = text(old, METADATA).filter(|it| *it != ours && !it.trim().is_empty())?;
+        // A resource that changes platform must leave the metadata of the former one.
+        let platform = platform_file(&ours).unwrap_or(&ours);
+        let mark = format!("{:.16}", digest(&[platform.as_bytes()]));
+        let last_mark = seal.and_then(|seal| seal.split_once('@'));
+        let has_moved = match last_mark {
+            Some((_, last)) => last != mark,
+            None => platform_file(theirs).is_some_and(|other| other != platform),
+        };
+        let stays = match (settings.is_metadata_dir_set, metadata_exists(&ours)) {
+            (true, true) => false,
+            // CAS may run on another machine, where the old one exists.
+            (false, false) => true,
+            _ => metadata_exists(theirs),
+        };
+        if has_moved || !stays {
+            return None;
+        }
+        self.keys.insert(METADATA.into(), theirs.into());
+        self.platform_mark = Some(mark);
+        let caution = (Caution::KeptMetadata, ours);
+        settings.is_metadata_dir_set.then_some(caution)
+    }
+}
