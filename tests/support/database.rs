@@ -241,7 +241,7 @@ impl Database {
         // On MySQL 5.7 the counters also hold the ids that a rollback has skipped.
         let skips_ids = self.engine == Engine::MariaDb && flavour() == Flavour::MySql5;
         self.dump(|table| {
-            !(skips_ids && table == "garharvest_counter")
+            (!skips_ids || table != "garharvest_counter")
                 && ![
                     "entrepot_conf",
                     "garharvest_run",
