@@ -1,4 +1,4 @@
--- What the purge must know before it removes a resource for good.
+-- What the purge must know before it removes a resource for good, and what the administrator decides.
 
 -- What a harvest last saw of a deleted notice: the live record that offers it or, if there is none,
 -- a sound list from the beginning that does not. `source` is a digest of what was listed.
@@ -19,3 +19,16 @@ CREATE TABLE garharvest_purge_hold (
 
 -- The server on which the holder of a repository's lock has its named lock, which no other sees.
 ALTER TABLE garharvest_repository ADD COLUMN lock_server CHAR(32);
+
+-- Who decided. It is null for what the program does by itself.
+ALTER TABLE garharvest_history ADD COLUMN author VARCHAR(255);
+
+-- While a resource has a row here, its `statut_ressource.diffusable` is 0. `distributable` is what
+-- that column would hold otherwise, and gets back when the suspension is lifted.
+CREATE TABLE garharvest_suspension (
+  notice_id INT NOT NULL PRIMARY KEY,
+  reason TEXT NOT NULL,
+  suspended_at DATETIME NOT NULL,
+  author VARCHAR(255),
+  distributable BOOLEAN NOT NULL
+);

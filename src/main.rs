@@ -14,6 +14,7 @@ mod mlr;
 mod oai;
 mod rules;
 mod scolomfr;
+mod serving;
 mod settings;
 mod store;
 mod support;

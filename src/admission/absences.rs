@@ -19,3 +19,8 @@ pub fn may_be_marked(is_full: bool, keeps_deletions: Option<bool>) -> bool {
 pub fn is_mass_disappearance(absent: usize, live: usize, max_percent: usize) -> bool {
     absent > FEW && absent * 100 > max_percent * live
 }
+
+/// Whether so many of the `stored` notices are withdrawn or rejected that the monitor is told.
+pub fn is_mass_loss(lost: usize, stored: usize) -> bool {
+    lost.min(stored) > 5 && lost * 2 > stored
+}

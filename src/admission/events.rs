@@ -1,11 +1,12 @@
 //! What each change adds to a resource's history.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeMap;
 
 use itertools::Itertools;
 
-use crate::grants::{Change, Grant, GrantStatus, Status, Subject};
+use crate::grants::{Change, Grant, Status, Subject};
 use crate::rules::resource::{Resource, Role};
+use crate::serving::{self, Facts, Received, Source};
 use crate::support::text::json;
 use crate::support::{NoticeId, WordEnum, word_enum};
 
@@ -25,6 +26,9 @@ word_enum! {
         Platform = "platform",
         Publisher = "publisher",
         Applications = "applications",
+        Title = "title",
+        /// The notice's text changed, and no other event says how. Only the last one is kept.
+        Edited = "edited",
         Requested = "requested",
         Approved = "approved",
         Refused = "refused",
@@ -32,8 +36,25 @@ word_enum! {
         Granted = "attributes granted",
         FamilyGranted = "family attributes",
         Members = "family members",
+        /// Its new value is the administrator's reason.
+        Suspended = "suspended",
+        Resumed = "resumed",
+        /// A grant came from a file. Its new value reads as that of `Approved` does.
+        Imported = "imported",
     }
 }
+
+impl EventKind {
+    /// Whether it tells of the notice itself, and not of what was requested or granted.
+    pub fn changes_the_notice(self) -> bool {
+        use EventKind::*;
+        matches!(self, Deleted | Missing | Returned | Renamed | Transferred)
+            || matches!(self, Url | Asked | Applications | Title | Edited)
+            || matches!(self, Dtr | Platform | Publisher)
+    }
+}
+
+const FOR_FAMILY: &str = "for its family: ";
 
 /// An empty `old` or `new` means that there is no such value.
 pub struct Event {
@@ -68,6 +89,7 @@ pub struct Tracked {
     pub publisher: String,
     /// The redirect URIs of its native applications.
     pub applications: Vec<String>,
+    pub title: String,
 }
 
 impl Tracked {
@@ -84,11 +106,12 @@ impl Tracked {
             platform: platform.unwrap_or_default(),
             publisher: id(Role::Publisher),
             applications: natives.map(|native| native.redirect_uri.clone()).collect(),
+            title: resource.title.clone(),
         }
     }
 
     /// Each value, with the kind of event that its change is.
-    fn values(self) -> [(EventKind, String); 7] {
+    fn values(self) -> [(EventKind, String); 8] {
         [
             (EventKind::Renamed, self.oai_id),
             (EventKind::Url, self.url),
@@ -97,6 +120,7 @@ impl Tracked {
             (EventKind::Platform, self.platform),
             (EventKind::Publisher, self.publisher),
             (EventKind::Applications, sorted(&self.applications)),
+            (EventKind::Title, self.title),
         ]
     }
 }
@@ -107,7 +131,8 @@ fn sorted<'a>(items: impl IntoIterator<Item = &'a String>) -> String {
 }
 
 pub fn of_new_notice(notice: NoticeId, tracked: Tracked) -> Event {
-    let present = tracked.values().into_iter().filter(|it| !it.1.is_empty());
+    let is_told = |(kind, value): &(_, String)| *kind != EventKind::Title && !value.is_empty();
+    let present = tracked.values().into_iter().filter(is_told);
     let named = present.map(|(kind, value)| match kind {
         EventKind::Renamed => ("record", value),
         _ => (kind.name(), value),
@@ -132,45 +157,49 @@ pub fn of_request(change: &Change, status: Status, remark: Option<&str>) -> Even
         Status::Refused => (EventKind::Refused, remark),
         Status::Lapsed => (EventKind::Lapsed, None),
     };
-    let whose = match change.subject {
-        Subject::Family => "for its family: ",
-        Subject::Resource => "",
-    };
     let remark = remark.map_or(String::new(), |remark| format!(" ({remark})"));
-    Event::new(change.notice, kind, "", &format!("{whose}{change}{remark}"))
+    Event::new(change.notice, kind, "", &(described(change) + &remark))
 }
 
-/// The history follows what a resource receives, which is nothing while it is not distributable.
-pub fn of_resource_grant(notice: NoticeId, old: &GrantStatus, new: &GrantStatus) -> Option<Event> {
-    let received = |held: &GrantStatus| {
-        let granted = held.grant.attributes.iter().chain(&held.extra);
-        sorted(granted.filter(|_| held.distributable))
+pub fn of_import(change: &Change) -> Event {
+    Event::new(change.notice, EventKind::Imported, "", &described(change))
+}
+
+fn described(change: &Change) -> String {
+    match change.subject {
+        Subject::Family => format!("{FOR_FAMILY}{change}"),
+        Subject::Resource => change.to_string(),
+    }
+}
+
+/// Whose request it is, from the new value of its event.
+pub fn subject_of(value: &str) -> Subject {
+    if value.starts_with(FOR_FAMILY) {
+        Subject::Family
+    } else {
+        Subject::Resource
+    }
+}
+
+/// The history follows what `serving` says that a resource receives, for itself and through all its
+/// families. That is nothing while it is not distributable.
+pub fn of_received(notice: NoticeId, old: &Facts, new: &Facts) -> Vec<Event> {
+    let answers = [old, new].map(serving::answer);
+    let event = |kind: EventKind| {
+        let is_of_kind = |one: &&Received| {
+            matches!(one.source, Source::Family(_)) == (kind == EventKind::FamilyGranted)
+        };
+        let [old, new] = answers.each_ref().map(|answer| {
+            let received = answer.received.iter().filter(is_of_kind);
+            sorted(received.map(|one| &one.code).unique())
+        });
+        Event::if_changed(notice, kind, &old, &new)
     };
-    Event::if_changed(notice, EventKind::Granted, &received(old), &received(new))
+    let kinds = [EventKind::Granted, EventKind::FamilyGranted];
+    kinds.into_iter().filter_map(event).collect()
 }
 
-/// A change of a family's grant goes in the history of its mother, and of each member whose
-/// attributes it changes. `id_of` finds the stored notice that a member's identifier names.
-pub fn of_family_grant(
-    mother: NoticeId,
-    old: &Grant,
-    new: &Grant,
-    id_of: impl Fn(&str) -> Option<NoticeId>,
-) -> Vec<Event> {
-    let granted =
-        |id, old: &str, new: &str| Event::if_changed(id, EventKind::FamilyGranted, old, new);
-    let (before, after) = (sorted(&old.attributes), sorted(&new.attributes));
-    let (old_list, new_list) = (sorted(&old.members), sorted(&new.members));
-    let of_mother = [
-        Event::if_changed(mother, EventKind::Members, &old_list, &new_list),
-        granted(mother, &before, &after),
-    ];
-    let [was, is] = [old, new].map(|grant| BTreeSet::from_iter(&grant.members));
-    let of_members = was.union(&is).map(|member| {
-        let id = id_of(member).filter(|id| *id != mother)?;
-        let before = if was.contains(member) { &*before } else { "" };
-        let after = if is.contains(member) { &*after } else { "" };
-        granted(id, before, after)
-    });
-    of_mother.into_iter().chain(of_members).flatten().collect()
+pub fn of_members(mother: NoticeId, old: &Grant, new: &Grant) -> Option<Event> {
+    let (old, new) = (sorted(&old.members), sorted(&new.members));
+    Event::if_changed(mother, EventKind::Members, &old, &new)
 }

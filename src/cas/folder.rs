@@ -70,7 +70,9 @@ pub fn ids_in<'a>(
 /// Returns whether some account may have lost the right to read the file.
 fn put(settings: &RegistrySettings, name: &str, bytes: &[u8], access: Access) -> Result<bool> {
     let path = settings.dir.join(name);
-    let written = files::draft(&settings.dir).and_then(|mut draft| {
+    let draft =
+        files::create_public_folder(&settings.dir).and_then(|()| files::draft(&settings.dir));
+    let written = draft.and_then(|mut draft| {
         draft.write_all(bytes)?;
         // Only root gives a file away, and an account gives it only to one of its own groups.
         let is_kept =

@@ -75,6 +75,7 @@ impl Found {
     /// Reads what follows `bytes`.
     pub(super) fn finish(open: std::fs::File, mut bytes: Vec<u8>) -> io::Result<Self> {
         let metadata = open.metadata()?;
+        bytes.reserve((metadata.len() as usize).min(limits::RECORD_BYTES) + 1);
         open.take(limits::RECORD_BYTES as u64)
             .read_to_end(&mut bytes)?;
         if bytes.len() >= limits::RECORD_BYTES {

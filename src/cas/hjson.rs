@@ -134,6 +134,12 @@ impl<'a> Reader<'a> {
 
     /// Respelt as a JSON string, whose escapes `serde_json` knows.
     fn quoted(&mut self) -> Option<String> {
+        // Nearly every string is one already.
+        let mut strings = serde_json::Deserializer::from_str(self.rest).into_iter();
+        if let Some(Ok(string)) = strings.next() {
+            self.rest = &self.rest[strings.byte_offset()..];
+            return Some(string);
+        }
         let mut chars = self.rest.chars();
         let quote = chars.next()?;
         let mut json = String::from('"');

@@ -1,32 +1,38 @@
 //! `check (FILE | DIR | OAI-URL)...`
 
 use std::collections::HashSet;
+use std::os::unix::fs::MetadataExt;
 use std::path::{Path, PathBuf};
 
-use anyhow::Result;
-use serde::Serialize;
+use anyhow::{Context, Result};
+use itertools::Itertools;
 
-use super::{Exit, complain, print_json};
-use crate::diagnostics::Severity;
-use crate::jobs::check::{Checked, Checker, Finding, Input, Profile};
+use super::{Exit, complain_in_french, is_closed_pipe, print_json};
+use crate::jobs::check::{Checked, Checker, Finding, Input, Outcome, Profile, report};
 use crate::jobs::common::{judging, start};
 use crate::rules::Reference;
 use crate::settings::{PartialSettings, Settings};
 use crate::store::{Db, Mode};
-use crate::support::text::plural::en;
+use crate::support::files;
+use crate::support::text::french;
+use crate::support::text::plural::fr;
 
 const PARTNER_NOTE: &str =
-    "the partner platform does not require the validation date; --partner checks as it does";
+    "La plateforme partenaires n'exige pas la date de validation : --partner vérifie comme elle.";
 
 #[derive(clap::Args)]
 pub struct Options {
-    /// A notice, a folder of notices, or a repository's URL, which may give metadataPrefix and set
+    /// A notice, a saved OAI-PMH response, a folder of them, or a repository's URL, which may give metadataPrefix and set
     #[arg(required = true, value_name = "FILE | DIR | OAI-URL")]
     inputs: Vec<PathBuf>,
 
     /// Print the result as JSON
     #[arg(long)]
     json: bool,
+
+    /// Also write the result as a page, like that of `report`
+    #[arg(long, value_name = "FILE.html")]
+    report: Option<PathBuf>,
 
     /// Check the ISO/IEC 19788-3 basic profile instead of the GAR's rules
     #[arg(long)]
@@ -41,94 +47,135 @@ pub struct Options {
     partner: bool,
 }
 
-#[derive(Default, Serialize)]
-struct Outcome {
-    checked: usize,
-    rejected: usize,
-    errors: usize,
-    warnings: usize,
-    advice: usize,
-    /// Inputs that could not be read to their end.
-    failures: Vec<String>,
-    not_applied: Vec<String>,
-    notices: Vec<Checked>,
-    #[serde(skip)]
-    lacks_validation_date: bool,
+/// A publisher reads even the error that ends the command, so it is printed here, in French.
+pub fn run(config: Option<&Path>, options: &Options) -> Result<Exit> {
+    match check(config, options) {
+        Err(error) if !is_closed_pipe(&error) => {
+            complain_in_french("erreur", french::error(&error));
+            Ok(Exit::for_error(&error))
+        }
+        result => result,
+    }
 }
 
-pub fn run(config: Option<&Path>, mut partial: PartialSettings, options: &Options) -> Result<Exit> {
+fn check(config: Option<&Path>, options: &Options) -> Result<Exit> {
+    let mut partial = PartialSettings::load(config)?;
+    for warning in &partial.warnings {
+        complain_in_french("avertissement", warning);
+    }
     let judging = &mut partial.judging;
     judging.xsd = options.xsd.clone().or(judging.xsd.take());
     judging.validity_years.take_if(|_| options.partner);
-    let mut checker = checker(
-        config,
-        &partial,
-        if options.mlr {
-            Profile::Mlr
-        } else {
-            Profile::Gar
-        },
-    )?;
-    let http = &partial.http;
-    let declared = checker
-        .db
-        .as_mut()
-        .map(Db::repositories)
-        .transpose()?
-        .unwrap_or_default();
-    let mut outcome = Outcome {
-        not_applied: checker.not_applied(),
-        ..Outcome::default()
-    };
-    let mut seen = HashSet::new();
-    for argument in &options.inputs {
-        let inputs = Input::expand(argument).unwrap_or_else(|error| {
-            outcome.fail(&error);
-            Vec::new()
+
+    let mut outcome = Outcome::default();
+    let inputs = inputs(&options.inputs, &mut outcome);
+    if let Some(page) = &options.report {
+        let files = inputs.iter().filter_map(|input| match input {
+            Input::File(path) => Some(path.clone()),
+            Input::Repository(_) => None,
         });
-        for input in inputs.iter().filter(|input| seen.insert(input.identity())) {
-            let read = input.each(http, &declared, &mut |item| {
-                checker
-                    .check(&item)?
-                    .map_or(Ok(()), |checked| outcome.add(checked, options))
-            });
-            match read {
-                Err(error) if super::is_closed_pipe(&error) => return Err(error),
-                Err(error) => outcome.fail(&error),
-                Ok(()) => {}
+        let settings = [Settings::locate(config), partial.judging.xsd.clone()];
+        if let Some(why) = refusal(page, files.chain(settings.into_iter().flatten())) {
+            complain_in_french("erreur", why);
+            return Ok(Exit::WrongUsage);
+        }
+    }
+
+    let profile = if options.mlr {
+        Profile::Mlr
+    } else {
+        Profile::Gar
+    };
+    let mut checker = checker(config, &partial, profile)?;
+    let declared = checker.db.as_mut().map(Db::repositories).transpose()?;
+    let declared = declared.unwrap_or_default();
+    for input in &inputs {
+        let read = input.each(&partial.http, &declared, &mut |item| {
+            let Some(checked) = checker.check(&item)? else {
+                return Ok(());
+            };
+            outcome.count(&checked);
+            if !options.json {
+                print_notice(&checked, profile)?;
+            }
+            if options.json || options.report.is_some() {
+                outcome.notices.push(checked);
+            }
+            Ok(())
+        });
+        match read {
+            Err(error) if is_closed_pipe(&error) => return Err(error),
+            Err(error) => fail(&mut outcome, &error),
+            Ok(notes) => {
+                for note in notes {
+                    if !options.json {
+                        say!("{}: note: {note}", input.name());
+                    }
+                    outcome.notes.push(format!("{} : {note}", input.name()));
+                }
             }
         }
     }
-    let Outcome {
-        checked,
-        rejected,
-        errors,
-        warnings,
-        advice,
-        ..
-    } = outcome;
+    if outcome.checked > 0 {
+        outcome.not_applied = checker.not_applied();
+    }
+
     if options.json {
         print_json(&outcome)?;
     } else {
-        say!(
-            "{} checked, {rejected} rejected: {}, {}{}",
-            en(checked, "notice~"),
-            en(errors, "error~"),
-            en(warnings, "warning~"),
-            if advice > 0 {
-                format!(", {}", en(advice, "piece~ of advice"))
-            } else {
-                String::new()
-            }
-        );
-        if outcome.lacks_validation_date {
-            say!("note: {PARTNER_NOTE}");
-        }
-        for rules in &outcome.not_applied {
-            say!("not applied: {rules}");
+        print_summary(&outcome)?;
+    }
+    if let Some(page) = &options.report {
+        let mut names = options.inputs.iter().map(|argument| Input::shown(argument));
+        let first = names.by_ref().take(5).join(", ");
+        let names = first + names.next().map_or("", |_| ", …");
+        write_page(page, &report::html(&names, profile, &outcome)?)?;
+        if !options.json {
+            say!("Rapport écrit dans {}", page.display());
         }
     }
-    Ok(Exit::failed_if(errors > 0 || !outcome.failures.is_empty()))
+    Ok(Exit::failed_if(
+        outcome.errors > 0 || !outcome.failures.is_empty(),
+    ))
+}
+
+/// The inputs that the arguments stand for, each once.
+fn inputs(arguments: &[PathBuf], outcome: &mut Outcome) -> Vec<Input> {
+    let mut inputs = Vec::new();
+    for argument in arguments {
+        match Input::expand(argument) {
+            Ok(found) => inputs.extend(found),
+            Err(error) => fail(outcome, &error),
+        }
+    }
+    let mut seen = HashSet::new();
+    inputs.retain(|input| seen.insert(input.identity()));
+    inputs
+}
+
+/// Why the page may not be written there. In `--report *.xml`, the shell makes a notice the page.
+fn refusal(page: &Path, mut inputs: impl Iterator<Item = PathBuf>) -> Option<String> {
+    let identity = |path: &Path| path.metadata().ok().map(|it| (it.dev(), it.ino()));
+    let why = if identity(page).is_some_and(|it| inputs.any(|input| identity(&input) == Some(it))) {
+        "c'est l'un des fichiers à lire"
+    } else if page.extension()?.eq_ignore_ascii_case("xml") {
+        "un fichier .xml peut être une notice"
+    } else {
+        return None;
+    };
+    Some(format!(
+        "le rapport ne sera pas écrit dans {} : {why} ; donnez par exemple --report rapport.html",
+        page.display()
+    ))
+}
+
+fn write_page(path: &Path, html: &str) -> Result<()> {
+    // A rename would replace a link or a device, such as /dev/stdout.
+    if path.symlink_metadata().is_ok_and(|it| !it.is_file()) {
+        let written = std::fs::write(path, html);
+        return written.with_context(|| format!("impossible d'écrire {}", path.display()));
+    }
+    files::write(path, html.as_bytes(), files::PUBLIC).map(drop)
 }
 
 /// Without a database, the reference rows are those that `migrate` would write.
@@ -155,59 +202,60 @@ fn checker(config: Option<&Path>, partial: &PartialSettings, profile: Profile) -
     Ok(Checker::new(judge, db, profile))
 }
 
-impl Outcome {
-    fn fail(&mut self, error: &anyhow::Error) {
-        complain("error", format!("{error:#}"));
-        self.failures.push(format!("{error:#}"));
-    }
+fn fail(outcome: &mut Outcome, error: &anyhow::Error) {
+    let text = french::error(error);
+    complain_in_french("erreur", &text);
+    outcome.failures.push(text);
+}
 
-    fn add(&mut self, checked: Checked, options: &Options) -> Result<()> {
-        let count = |severity| {
-            checked
-                .diagnostics
-                .iter()
-                .filter(|finding| finding.severity == severity)
-                .count()
-        };
-        self.checked += 1;
-        self.rejected += usize::from(!checked.accepted);
-        self.errors += count(Severity::Error);
-        self.warnings += count(Severity::Warning);
-        self.advice += count(Severity::Advice);
-        self.lacks_validation_date |= checked.lacks_validation_date;
-        if options.json {
-            self.notices.push(checked);
-            return Ok(());
-        }
-        let source = &checked.source;
-        if let Some(stored) = &checked.replaces {
-            say!(
-                "{source}: note: taken for a new version of the stored {stored}, \
-                 which has its identifier"
-            );
-        }
-        for (name, codes) in [
-            ("attributs lus", &checked.attributes),
-            ("attributs de famille lus", &checked.family_attributes),
-        ] {
-            if !codes.is_empty() && !options.mlr {
-                say!("{source}: note: {name} : {}", codes.join(", "));
-            }
-        }
-        for Finding {
-            code,
-            severity,
-            line,
-            message,
-            source_line,
-            remedy,
-        } in &checked.diagnostics
-        {
-            say!("{source}:{line}: {severity}[{code}]: {message}");
-            say!("{line:>6} | {source_line}");
-            say!("{:6} = {remedy}", "");
-            say!();
-        }
-        Ok(())
+fn print_notice(checked: &Checked, profile: Profile) -> Result<()> {
+    let source = &checked.source;
+    let record = checked.record_in_file();
+    let record = record.map_or(String::new(), |name| format!(" (enregistrement {name})"));
+    for note in checked.notes().filter(|_| profile == Profile::Gar) {
+        say!("{source}: note: {note}{record}");
     }
+    for Finding {
+        code,
+        severity,
+        line,
+        message,
+        source_line,
+        remedy,
+        ..
+    } in &checked.diagnostics
+    {
+        say!("{source}:{line}: {severity}[{code}]: {message}{record}");
+        if !source_line.is_empty() {
+            say!("{line:>6} | {source_line}");
+        }
+        say!("{:6} = {remedy}", "");
+        say!();
+    }
+    Ok(())
+}
+
+fn print_summary(outcome: &Outcome) -> Result<()> {
+    if outcome.checked == 0 {
+        say!("Aucune notice n'a été vérifiée.");
+        return Ok(());
+    }
+    let faults = [
+        Some(fr(outcome.errors, "erreur~")),
+        Some(fr(outcome.warnings, "avertissement~")),
+        (outcome.advice > 0).then(|| fr(outcome.advice, "conseil~")),
+    ];
+    say!(
+        "{}, {} : {}.",
+        fr(outcome.checked, "notice~ vérifiée~"),
+        fr(outcome.rejected, "rejetée~"),
+        faults.into_iter().flatten().join(", ")
+    );
+    if outcome.lacks_validation_date {
+        say!("{PARTNER_NOTE}");
+    }
+    if let Some(line) = outcome.not_applied_line() {
+        say!("{line}");
+    }
+    Ok(())
 }

@@ -5,6 +5,7 @@ use std::io::Write;
 use anyhow::Result;
 use clap::{Command, CommandFactory};
 use clap_mangen::Man;
+use clap_mangen::roff::{Roff, roman};
 
 use super::{Cli, Exit};
 
@@ -21,7 +22,7 @@ pub fn completions(shell: clap_complete::Shell) -> Result<Exit> {
     Ok(Exit::Done)
 }
 
-/// One page for everything: the program's options, then each command's.
+/// One page for everything: the program's options, each command's, then the sections of `manual.roff`.
 pub fn man() -> Result<Exit> {
     let mut command = Cli::command().disable_help_subcommand(true);
     command.build();
@@ -29,7 +30,8 @@ pub fn man() -> Result<Exit> {
     let out = &mut std::io::stdout().lock();
     page.render_title(out)?;
     page.render_name_section(out)?;
-    page.render_synopsis_section(out)?;
+    writeln!(out, ".SH SYNOPSIS\n{}", usage(&command))?;
+    page.render_description_section(out)?;
     page.render_options_section(out)?;
     writeln!(out, ".SH COMMANDS")?;
     command
@@ -37,7 +39,15 @@ pub fn man() -> Result<Exit> {
         .try_for_each(|command| section(command, out))?;
     let (_, codes) = super::EXIT_CODES.split_once('\n').unwrap_or_default();
     writeln!(out, ".SH \"EXIT STATUS\"\n.nf\n{codes}\n.fi")?;
+    out.write_all(include_bytes!("manual.roff"))?;
     Ok(Exit::Done)
+}
+
+/// The usage line of `--help`. clap_mangen's own synopsis leaves out the options' values.
+fn usage(command: &Command) -> String {
+    let usage = command.clone().render_usage().to_string();
+    let usage = usage.trim_start_matches("Usage: ");
+    Roff::new().text([roman(usage)]).to_roff()
 }
 
 fn section(command: &Command, out: &mut impl Write) -> Result<()> {
@@ -47,8 +57,7 @@ fn section(command: &Command, out: &mut impl Write) -> Result<()> {
             .try_for_each(|command| section(command, out));
     }
     let page = Man::new(command.clone());
-    let mut roff = Vec::new();
-    page.render_synopsis_section(&mut roff)?;
+    let mut roff = usage(command).into_bytes();
     page.render_description_section(&mut roff)?;
     page.render_options_section(&mut roff)?;
     writeln!(

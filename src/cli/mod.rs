@@ -15,6 +15,7 @@ macro_rules! say {
     };
 }
 
+mod author;
 mod check;
 mod dcp;
 mod demo;
@@ -22,6 +23,7 @@ mod explain;
 mod export;
 mod harvest;
 mod import;
+mod list;
 mod manual;
 mod migrate;
 mod night;
@@ -91,6 +93,8 @@ enum Command {
     Night(night::Options),
     /// Say whether a resource is served, why not, and what has happened to it
     Show(show::Options),
+    /// List resources: who receives an attribute, what is not served, what has changed
+    List(list::Options),
     /// Harvest one repository
     Harvest(harvest::Subcommand),
     /// Remove all that was harvested from a repository, and keep its configuration
@@ -116,7 +120,7 @@ enum Command {
     /// Manage the ScoLOMFR vocabularies
     #[command(subcommand)]
     Vocab(vocab::Command),
-    /// Declare, list, pause or resume repositories
+    /// Declare, change, remove, list, pause or resume repositories
     #[command(subcommand)]
     Repository(repository::Command),
     /// Apply the harvest's schema and rules to notices, before they are published
@@ -143,6 +147,7 @@ enum Command {
 pub enum Exit {
     Done = 0,
     Failed = 1,
+    WrongUsage = 2,
     CannotStart = 3,
     AlreadyRunning = 4,
 }
@@ -179,6 +184,11 @@ pub fn is_closed_pipe(error: &anyhow::Error) -> bool {
         .is_some_and(|error| error.kind() == std::io::ErrorKind::BrokenPipe)
 }
 
+/// French puts a space before the colon.
+fn complain_in_french(kind: &str, message: impl std::fmt::Display) {
+    complain(&format!("{kind} "), message);
+}
+
 fn wrong_usage(message: &str) -> ! {
     Cli::command()
         .error(ErrorKind::ArgumentConflict, message)
@@ -186,11 +196,10 @@ fn wrong_usage(message: &str) -> ! {
 }
 
 fn print_json(value: &impl serde::Serialize) -> Result<()> {
-    Ok(writeln!(
-        std::io::stdout(),
-        "{}",
-        serde_json::to_string_pretty(value)?
-    )?)
+    let mut out = std::io::BufWriter::with_capacity(1 << 16, std::io::stdout().lock());
+    serde_json::to_writer_pretty(&mut out, value).map_err(std::io::Error::from)?;
+    writeln!(out)?;
+    Ok(out.flush()?)
 }
 
 pub fn run() -> Result<Exit> {
@@ -276,6 +285,7 @@ fn dispatch(config: Option<&Path>, command: Command) -> Result<Exit> {
         Command::PostHarvest(options) => post_harvest::run(settings()?, &options),
         Command::Night(options) => night::run(&settings()?, &options),
         Command::Show(options) => show::run(&settings()?, &options),
+        Command::List(options) => list::run(&settings()?, &options),
         Command::Harvest(command) => harvest::run(&settings()?, &command.code, &command.options),
         Command::Reset(options) => reset::run(&settings()?, &options),
         Command::Notify(command) => notify::run(&settings()?, &command),
@@ -285,7 +295,7 @@ fn dispatch(config: Option<&Path>, command: Command) -> Result<Exit> {
         Command::Migrate(options) => migrate::run(&settings()?, &options),
         Command::Vocab(command) => vocab::run(&partial()?.judging.vocab_dir, command),
         Command::Repository(command) => repository::run(&settings()?, command),
-        Command::Check(options) => check::run(config, partial()?, &options),
+        Command::Check(options) => check::run(config, &options),
         Command::Explain(options) => explain::run(&options),
         Command::Status(options) => status::run(&settings()?, &options),
         Command::Report(options) => report::run(&settings()?, options),

@@ -1,13 +1,13 @@
-//! `repository (add | list | pause | resume)`
+//! `repository (add | set | remove | list | pause | resume)`
 
 use anyhow::Result;
 
 use super::{Exit, print_json};
 use crate::jobs::common::start;
-use crate::jobs::repository::{self, Declaration};
+use crate::jobs::repository::{self, Declaration, Values};
 use crate::settings::Settings;
 use crate::store::Mode;
-use crate::store::repositories::declared::Repository;
+use crate::store::repositories::declared::{Harvesting, Repository};
 use crate::support::RepositoryCode;
 use crate::support::urls;
 
@@ -15,6 +15,17 @@ use crate::support::urls;
 pub enum Command {
     /// Declare a repository, asking it for what the options leave out
     Add(Box<Addition>),
+    /// Change what the options give, and nothing else
+    Set {
+        code: String,
+        #[command(flatten)]
+        changes: Box<Changes>,
+        /// Do not try a new URL, prefix or set on the repository
+        #[arg(long)]
+        offline: bool,
+    },
+    /// Remove a repository that has no notice; `reset` removes its notices
+    Remove { code: String },
     /// List the declared repositories
     List {
         /// Print them as a JSON array
@@ -66,16 +77,69 @@ impl From<Addition> for Declaration {
     fn from(options: Addition) -> Self {
         Self {
             code: options.code,
-            url: options.url,
-            name: options.name,
-            prefix: options.prefix,
-            set: options.set,
-            incremental: options.incremental,
-            email: options.email,
-            manager: options.manager,
-            phone: options.phone,
+            values: Values {
+                url: Some(options.url),
+                name: options.name,
+                prefix: options.prefix,
+                set: options.set,
+                mode: options.incremental.then_some(Harvesting::Incremental),
+                email: options.email,
+                manager: options.manager,
+                phone: options.phone,
+            },
             replace: options.replace,
             offline: options.offline,
+        }
+    }
+}
+
+#[derive(clap::Args)]
+#[group(required = true, multiple = true)]
+pub struct Changes {
+    /// Its OAI-PMH base URL, which may hold user:password@
+    #[arg(long)]
+    url: Option<String>,
+    /// The name that reports show
+    #[arg(long)]
+    name: Option<String>,
+    /// The metadataPrefix
+    #[arg(long)]
+    prefix: Option<String>,
+    /// Harvest this set only
+    #[arg(long)]
+    set: Option<String>,
+    /// Harvest the whole repository, and no longer one set
+    #[arg(long, conflicts_with = "set")]
+    no_set: bool,
+    /// Harvest only what has changed
+    #[arg(long)]
+    incremental: bool,
+    /// Harvest everything each time
+    #[arg(long, conflicts_with = "incremental")]
+    full: bool,
+    /// Who gets the harvest reports
+    #[arg(long)]
+    email: Option<String>,
+    /// The manager's name
+    #[arg(long)]
+    manager: Option<String>,
+    /// The manager's telephone number
+    #[arg(long)]
+    phone: Option<String>,
+}
+
+impl From<Changes> for Values {
+    fn from(changes: Changes) -> Self {
+        let incremental = changes.incremental.then_some(Harvesting::Incremental);
+        Self {
+            url: changes.url,
+            name: changes.name,
+            prefix: changes.prefix,
+            set: changes.set.or(changes.no_set.then(String::new)),
+            mode: incremental.or(changes.full.then_some(Harvesting::Full)),
+            email: changes.email,
+            manager: changes.manager,
+            phone: changes.phone,
         }
     }
 }
@@ -90,6 +154,25 @@ pub fn run(settings: &Settings, command: Command) -> Result<Exit> {
                 "declared; harvest it with `garharvest --harvest {}`",
                 new.code
             );
+        }
+        Command::Set {
+            code,
+            changes,
+            offline,
+        } => {
+            let old = start::repository(settings, &mut db, &code)?;
+            show(&repository::set(
+                &mut db,
+                settings,
+                old,
+                (*changes).into(),
+                offline,
+            )?)?;
+        }
+        Command::Remove { code } => {
+            let found = start::repository(settings, &mut db, &code)?;
+            repository::remove(&mut db, settings, &found)?;
+            say!("{code}: removed");
         }
         Command::Pause { code } => {
             let id = start::repository(settings, &mut db, &code)?.id;

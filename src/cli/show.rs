@@ -1,15 +1,13 @@
 //! `show (IDENTIFIER | OAI-IDENTIFIER | URL) [--json]`
 
-use std::collections::BTreeMap;
-
 use anyhow::{Context, Result};
-use chrono::Local;
 use itertools::Itertools;
 
 use super::{Exit, print_json};
 use crate::diagnostics::Diagnostic;
+use crate::jobs::common::history::local_minute;
 use crate::jobs::common::start;
-use crate::jobs::show::{self, Explanation, HistoryEvent, Resource};
+use crate::jobs::show::{self, Explanation, Resource};
 use crate::settings::Settings;
 use crate::store::Mode;
 use crate::store::notices::details::Party;
@@ -115,38 +113,10 @@ fn print_explanation(
             }
         );
     }
-    for happening in history {
-        say!(
-            "  {}  {}{}",
-            happening.at.with_timezone(&Local).format("%Y-%m-%d %H:%M"),
-            happening.event,
-            values(happening)
-        );
+    for event in history {
+        say!("  {}  {event}", local_minute(event.at));
     }
     Ok(())
-}
-
-fn values(
-    HistoryEvent {
-        event, old, new, ..
-    }: &HistoryEvent,
-) -> String {
-    let facts = new
-        .as_ref()
-        .filter(|_| event == "appeared")
-        .and_then(|facts| serde_json::from_str::<BTreeMap<String, String>>(facts).ok());
-    match (old, new, facts) {
-        (.., Some(facts)) => format!(
-            ": {}",
-            facts
-                .iter()
-                .map(|(name, value)| format!("{name} {value}"))
-                .join("; ")
-        ),
-        (Some(old), new, _) => format!(": {old} -> {}", new.as_deref().unwrap_or("none")),
-        (None, Some(new), _) => format!(": {new}"),
-        (None, None, _) => String::new(),
-    }
 }
 
 fn faults(diagnostics: &[Diagnostic]) -> Result<()> {
@@ -193,30 +163,30 @@ fn describe(resource: &Resource) -> Result<()> {
         "Granted",
         or_none(&[&attributes.granted[..], &attributes.extra].concat()),
     )?;
+    field("Receives", or_none(&attributes.received))?;
     for (name, request) in attributes
         .pending
         .iter()
         .map(|one| ("Pending", one))
         .chain(attributes.refused.iter().map(|one| ("Refused", one)))
     {
+        let reason = String::from_iter(request.reason.iter().map(|it| format!(": {it}")));
         field(
             name,
             format!(
-                "{} ({} request {})",
+                "{} ({} request {}){reason}",
                 request.change, request.kind, request.id
             ),
         )?;
     }
-    if let Some(family) = &resource.family {
-        field(
-            "Family",
-            format!(
-                "mother {}; members: {}; attributes: {}",
-                family.mother,
-                or_none(&family.members),
-                or_none(&family.attributes)
-            ),
-        )?;
+    for family in &resource.families {
+        let granted = if family.members.is_empty() && family.attributes.is_empty() {
+            "nothing is granted through it".to_owned()
+        } else {
+            let (members, attributes) = (or_none(&family.members), or_none(&family.attributes));
+            format!("members: {members}; attributes: {attributes}")
+        };
+        field("Family", format!("mother {}; {granted}", family.mother))?;
     }
     for link in &resource.links {
         field(

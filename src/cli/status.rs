@@ -10,8 +10,8 @@ use crate::jobs::common::status::{HeldLock, Status};
 use crate::jobs::common::summary::{Ending, Summary};
 use crate::jobs::monitor;
 use crate::settings::Settings;
-use crate::store::Mode;
 use crate::store::repositories::rejections::Rejection;
+use crate::store::{Db, Mode};
 
 #[derive(clap::Args)]
 pub struct Options {
@@ -22,7 +22,7 @@ pub struct Options {
     #[arg(long)]
     json: bool,
 
-    /// Exit 1, with one line per cause, if a harvest failed or is too old, the batch is overdue, an import holds the purge, mails are stuck or files have no notice
+    /// Exit 1, with one line per cause, if a harvest failed, died, lost most of its notices or is too old, a night could not start, the batch failed or is overdue, an import holds the purge, mails are stuck or files have no notice
     #[arg(long, conflicts_with = "json")]
     check: bool,
 
@@ -66,33 +66,24 @@ pub fn run(settings: &Settings, options: &Options) -> Result<Exit> {
         }
         return Ok(Exit::failed_if(!causes.is_empty()));
     }
+    let all = Status::read(&mut db, settings, chosen.as_ref())?;
     if options.metrics {
-        let repositories = chosen.map_or_else(|| db.repositories(), |one| Ok(vec![one]))?;
-        let all: Vec<Status> = repositories
-            .iter()
-            .map(|one| Status::of(&mut db, settings, one))
-            .collect::<Result<_>>()?;
         for line in monitor::metrics::text(&mut db, settings, &all)?.lines() {
             say!("{line}");
         }
         return Ok(Exit::Done);
     }
-    let Some(repository) = chosen else {
-        let all: Vec<Status> = db
-            .repositories()?
-            .iter()
-            .map(|one| Status::of(&mut db, settings, one))
-            .collect::<Result<_>>()?;
+    let Some((repository, status)) = chosen.zip(all.first()) else {
         if options.json {
             print_json(&all.iter().map(brief).collect::<Vec<_>>())?;
         } else if all.is_empty() {
             say!("{}", repository::NONE_YET);
         } else {
             all.iter().try_for_each(|status| show(status, 1))?;
+            show_batch(&mut db, settings)?;
         }
         return Ok(Exit::Done);
     };
-    let status = Status::of(&mut db, settings, &repository)?;
     let mut rejections = db.rejections(repository.id)?;
     for rejection in &mut rejections {
         rejection
@@ -103,11 +94,12 @@ pub fn run(settings: &Settings, options: &Options) -> Result<Exit> {
         print_json(&Printed {
             runs: Some(&status.runs),
             rejections: Some(&rejections),
-            ..brief(&status)
+            ..brief(status)
         })?;
         return Ok(Exit::Done);
     }
-    show(&status, RUNS_SHOWN)?;
+    show(status, RUNS_SHOWN)?;
+    show_batch(&mut db, settings)?;
     for Rejection {
         oai_id,
         title,
@@ -145,10 +137,18 @@ fn show(status: &Status, runs: usize) -> Result<()> {
         status.rejected,
         if status.paused { ", paused" } else { "" }
     );
+    say!("  {} served, {} not served", status.served, status.unserved);
+    if let Some(loss) = status.runs.first().and_then(|run| run.loss) {
+        say!("  {}", monitor::describe_loss(&status.code, &loss));
+    }
     if status.runs.is_empty() {
         say!("  no harvest has ended yet");
     }
     for run in status.runs.iter().take(runs) {
+        if run.died {
+            say!("  {} DIED", local(&run.started));
+            continue;
+        }
         let ending = if run.outcome == Ending::Complete {
             "complete"
         } else {
@@ -163,6 +163,18 @@ fn show(status: &Status, runs: usize) -> Result<()> {
         for error in run.errors.iter().chain(&run.warnings) {
             say!("    {error}");
         }
+    }
+    Ok(())
+}
+
+fn show_batch(db: &mut Db, settings: &Settings) -> Result<()> {
+    match db.last_batch()? {
+        None => say!("post-harvest: no batch has ended yet"),
+        Some(run) if run.complete => say!("post-harvest: {} complete", local(&run.ended)),
+        Some(run) => say!("post-harvest: {} FAILED; see its log", local(&run.ended)),
+    }
+    if let Some(trouble) = monitor::night::trouble(db, settings)? {
+        say!("{trouble}");
     }
     Ok(())
 }

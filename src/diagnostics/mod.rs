@@ -4,13 +4,16 @@
 //! occurrence of a code. The rules collect a notice's diagnostics in [`Faults`], where an error
 //! rejects the notice. A [`Fatal`] diagnostic ends the job and decides its exit status.
 
+mod code_text;
 mod registry;
+mod severity;
 
 use std::fmt::{self, Display};
 
 use serde::{Deserialize, Serialize};
 
-pub use self::registry::{Code, Rule, Severity};
+pub use self::registry::Code;
+pub use self::severity::Severity;
 use crate::support::text::{one_line, shorten};
 use crate::support::{columns, limits};
 

@@ -23,6 +23,16 @@ pub struct GrantStatus {
     pub extra: Vec<String>,
 }
 
+/// As `IDC ark:/99999/a`.
+impl std::fmt::Display for Grant {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.write_str(&itertools::join(
+            self.attributes.iter().chain(&self.members),
+            " ",
+        ))
+    }
+}
+
 impl Grant {
     pub fn of_attributes(attributes: Vec<String>) -> Self {
         Self {
@@ -117,7 +127,6 @@ pub struct Request {
     /// The notice has asked for something else since.
     pub waiting: bool,
     pub asked_at: NaiveDateTime,
-    pub publisher: Option<String>,
     /// The administrator made it, for extra attributes.
     pub from_portal: bool,
     /// It took a family's grant away because the mother was deleted.

@@ -6,8 +6,10 @@
 //! It then gives [`Plan::add`] each notice's [`Demand`], with its grant and its earlier
 //! [`Request`]s. The [`Policy`] says which requests need the administrator, and the [`Plan`] is what
 //! the store then writes. [`Recipient`] shows when granted attributes start going to someone else.
+//! [`imported`] says how much of a grant that comes from a file is taken.
 
 mod grant;
+pub mod imported;
 pub mod links;
 mod plan;
 mod policy;
@@ -17,7 +19,7 @@ mod spelling;
 mod tests;
 
 pub use self::grant::{
-    Change, Grant, GrantStatus, Request, RequestType, Status, Subject, apply, minus,
+    Change, Grant, GrantStatus, Request, RequestType, Status, Subject, apply, minus, same,
     standing_refusal,
 };
 pub use self::plan::{NewRequest, Plan};

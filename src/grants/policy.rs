@@ -52,7 +52,7 @@ impl Policy<'_> {
         Some(known.find(code)?.level)
     }
 
-    pub(super) fn category(&self, grant: &Grant) -> Option<i64> {
+    pub fn category(&self, grant: &Grant) -> Option<i64> {
         grant
             .attributes
             .iter()

@@ -169,10 +169,15 @@ impl Client {
         self.hosts.of(url).failed();
     }
 
+    /// Whether the URL's host is failing, or has asked us to slow down.
+    pub fn has_trouble(&self, url: &Url) -> bool {
+        self.hosts.of(url).has_trouble()
+    }
+
     async fn hop(&self, request: &Request<'_>, url: &Url) -> Result<Hop, Failure> {
         let is_picture = request.purpose == Purpose::Picture;
         let host = self.hosts.of(url);
-        let _permit = host.acquire().await?;
+        let _permit = host.acquire(is_picture).await?;
         let response = self.send(request, url).await.inspect_err(|failure| {
             if is_picture && failure.is_unanswered() {
                 host.failed();
@@ -181,6 +186,9 @@ impl Client {
         self.cookies.keep(&response);
         let (status, headers) = (response.status().as_u16(), response.headers().clone());
         let asked = retry_after(&headers).filter(|_| !matches!(status, 200 | 304));
+        if is_picture && asked > Some(limits::RETRY_AFTER) {
+            host.bar_pictures();
+        }
         if is_picture && matches!(status, 429 | 503) {
             if host.slow_down(asked) {
                 return Ok(Hop::Again);

@@ -73,6 +73,8 @@ struct State {
     waited: Duration,
     pauses: u32,
     failures: u32,
+    /// A picture's answer has asked for a wait over the limit.
+    bars_pictures: bool,
 }
 
 impl Host {
@@ -86,10 +88,20 @@ impl Host {
             .filter(|time| *time > Instant::now())
     }
 
-    fn refusal(&self) -> Option<Failure> {
+    /// Whether it has failed since its last answer, or has asked for a wait.
+    pub fn has_trouble(&self) -> bool {
+        let (state, wait) = (self.state(), *locked(&self.shared.wait));
+        state.failures > 0 || !state.waited.is_zero() || wait.too_long.is_some()
+    }
+
+    /// What goes wrong with pictures never ends a list.
+    fn refusal(&self, is_picture: bool) -> Option<Failure> {
         let (state, Wait { too_long, .. }) = (self.state(), *locked(&self.shared.wait));
         let reason = match too_long {
-            Some(seconds) => return Some(Failure::WaitTooLong(seconds)),
+            Some(seconds) if is_picture || !state.bars_pictures => {
+                return Some(Failure::WaitTooLong(seconds));
+            }
+            _ if !is_picture => return None,
             None if state.failures >= limits::HOST_FAILURES => {
                 "ne répond plus, ou refuse tout".into()
             }
@@ -97,15 +109,15 @@ impl Host {
                 "a déjà fait attendre {} minutes",
                 limits::THROTTLING.as_secs() / 60
             ),
-            None => return None,
+            _ => return None,
         };
         Some(Failure::GivenUp(reason))
     }
 
     /// Waits for a connection, and for as long as the host has asked.
-    pub async fn acquire(&self) -> Result<Option<SemaphorePermit<'_>>, Failure> {
-        // A host that has asked us to slow down gets one request at a time.
-        let share = if self.state().waited.is_zero() {
+    pub async fn acquire(&self, is_picture: bool) -> Result<Option<SemaphorePermit<'_>>, Failure> {
+        // A host that has asked us to slow down gets one picture at a time.
+        let share = if !is_picture || self.state().waited.is_zero() {
             1
         } else {
             CONNECTIONS_PER_HOST
@@ -117,7 +129,7 @@ impl Host {
             .await
             .ok();
         loop {
-            match (self.refusal(), self.paused_until()) {
+            match (self.refusal(is_picture), self.paused_until()) {
                 (Some(refusal), _) => return Err(refusal),
                 (None, Some(time)) => tokio::time::sleep_until(time).await,
                 (None, None) => return Ok(permit),
@@ -155,6 +167,10 @@ impl Host {
             state.failures += limits::HOST_FAILURES / 4;
         }
         may_retry
+    }
+
+    pub fn bar_pictures(&self) {
+        self.state().bars_pictures = true;
     }
 
     pub fn failed(&self) {

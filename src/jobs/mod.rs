@@ -12,6 +12,7 @@ pub mod demo;
 pub mod export;
 pub mod harvest;
 pub mod import;
+pub mod list;
 pub mod monitor;
 pub mod night;
 pub mod notify;

@@ -82,26 +82,26 @@ pub static REQUIREMENTS: [Requirement; 4] = [
     Requirement {
         code: "DES0400",
         any_of: &[Element::Identifier],
-        message: "identifier is mandatory",
-        remedy: "Add general/identifier (1.1).",
+        message: "L'identifiant est obligatoire",
+        remedy: "Ajoutez general/identifier (1.1).",
     },
     Requirement {
         code: "DES1500",
         any_of: &[Element::Rights],
-        message: "rights is mandatory",
-        remedy: "Add rights/description (6.3), or cost and copyrightAndOtherRestrictions (6.1, 6.2).",
+        message: "Les droits sont obligatoires",
+        remedy: "Ajoutez rights/description (6.3), ou cost et copyrightAndOtherRestrictions (6.1, 6.2).",
     },
     Requirement {
         code: "C0001",
         any_of: &[Element::Title, Element::Subject, Element::Description],
-        message: "a title, a subject or a description is needed",
-        remedy: "Add general/title (1.2).",
+        message: "Il faut un titre, un sujet ou une description",
+        remedy: "Ajoutez general/title (1.2).",
     },
     Requirement {
         code: "C0002",
         any_of: &[Element::Creator, Element::Publisher, Element::Contributor],
-        message: "a creator, a publisher or a contributor is needed",
-        remedy: "Add lifeCycle/contribute (2.3) with a vCard that has FN or ORG.",
+        message: "Il faut un auteur, un éditeur ou un contributeur",
+        remedy: "Ajoutez lifeCycle/contribute (2.3), avec une VCard qui contient FN ou ORG.",
     },
 ];
 

@@ -239,7 +239,7 @@ impl<'a> Client<'a> {
             Some(bytes) => Window::over(&bytes[start as usize..]),
             None => Window::through(answer.body.read_from(start).map_err(Failure::Spool)?),
         };
-        page::read(window, encoding, verb, emit).map_err(|mut fault| {
+        page::read(window, encoding, verb, &mut |record, _| emit(record)).map_err(|mut fault| {
             if let Fault::Oai { message, .. } = &mut fault {
                 *message = shorten(&self.http.redact(message), 300).into_owned();
             }

@@ -28,20 +28,27 @@ pub fn find(client: &Client, answer: &mut Answer) -> Result<DocumentStart, Fault
     let mut charset = charset(answer);
     let mut head = answer.body.head(USUAL_BYTES).map_err(Failure::Spool)?;
     let first = encoding::detect(&head, charset.as_deref());
-    let is_transcoded = first != UTF_8 && !first.is_single_byte();
+    let is_transcoded = needs_transcoding(first);
     if is_transcoded {
         (answer.body, charset) = (answer.body.transcode(first)?, None);
     }
     if is_transcoded || first_tag(&head).is_none_or(|(_, is_root)| !is_root) {
         head = answer.body.head(PREAMBLE_BYTES).map_err(Failure::Spool)?;
     }
-    let Some(start) = root(&head) else {
-        return Err(not_oai(client, answer, &head));
-    };
+    in_head(&head, charset.as_deref(), is_transcoded).ok_or_else(|| not_oai(client, answer, &head))
+}
+
+pub fn needs_transcoding(encoding: &'static Encoding) -> bool {
+    encoding != UTF_8 && !encoding.is_single_byte()
+}
+
+/// Finds the root element in a response's first bytes, which are ASCII-compatible.
+pub fn in_head(head: &[u8], charset: Option<&str>, is_transcoded: bool) -> Option<DocumentStart> {
+    let start = root(head)?;
     let declaration = memchr::memmem::rfind(&head[..start], b"<?xml ")
         .filter(|_| !head.starts_with(b"\xef\xbb\xbf"));
-    let declared = encoding::detect(&head[declaration.unwrap_or(0)..], charset.as_deref());
-    Ok(DocumentStart {
+    let declared = encoding::detect(&head[declaration.unwrap_or(0)..], charset);
+    Some(DocumentStart {
         start: start as u64,
         encoding: if is_transcoded || !declared.is_single_byte() {
             UTF_8

@@ -3,7 +3,7 @@
 //! [`Client::list`] follows a [`Query`] through all its pages, passes on each [`Record`], and
 //! returns a [`Listing`] that says how complete the list was. For each response, `document_start`
 //! finds the root element, `page` walks through the tags that `tags` scans, and `record` cuts each
-//! record out.
+//! record out. `saved` reads a response in a file in the same way.
 //!
 //! A transient failure is retried, and any other ends the request with an [`Error`]. A broken
 //! record does not: its [`Content`] says what is wrong with it.
@@ -14,6 +14,7 @@ mod get;
 mod list;
 mod page;
 mod record;
+pub mod saved;
 mod tags;
 mod window;
 
@@ -45,7 +46,7 @@ pub enum Fault {
     },
     #[error("{0}")]
     Invalid(String),
-    #[error("erreur OAI-PMH {code} : {message}")]
+    #[error("erreur OAI-PMH {code}{}{message}", if message.is_empty() { "" } else { " : " })]
     Oai {
         code: String,
         message: String,

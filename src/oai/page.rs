@@ -36,12 +36,13 @@ impl Envelope {
 
 const MAX_FIELDS: usize = 4 * SETS;
 
-/// `encoding` is ASCII-compatible. `emit` returns false to stop the reading.
+/// `encoding` is ASCII-compatible. `emit` gets each record with the offset of its metadata's root, or
+/// its own if it has none, and returns false to stop the reading.
 pub fn read(
     mut window: Window,
     encoding: &'static Encoding,
     verb: &str,
-    emit: &mut dyn FnMut(Record) -> bool,
+    emit: &mut dyn FnMut(Record, usize) -> bool,
 ) -> Result<Envelope, Fault> {
     let mut page = Page {
         verb,
@@ -53,6 +54,7 @@ pub fn read(
     };
     let mut stray_reported = false;
     loop {
+        let mut offset = window.offset;
         let (bytes, last) = window.view().map_err(Failure::Spool)?;
         let Some(tag) = Tags::from(bytes, 0).next() else {
             return Err(if last {
@@ -74,7 +76,8 @@ pub fn read(
             return Err(Failure::Cut.into());
         }
         let record = if page.place == Place::List && tag.opens("record") {
-            let (record, length) = record::read(bytes, &page.scope, encoding);
+            let (record, root, length) = record::read(bytes, &page.scope, encoding);
+            offset += root;
             match length {
                 Some(length) => window.advance(length),
                 None if last => return Err(Failure::Cut.into()),
@@ -98,7 +101,7 @@ pub fn read(
             }
         };
         page.envelope.records += usize::from(record.is_some());
-        if record.is_some_and(|record| !emit(record)) {
+        if record.is_some_and(|record| !emit(record, offset)) {
             return Err(Fault::Stopped);
         }
     }

@@ -109,9 +109,13 @@ impl Scope {
     }
 }
 
-/// Reads the record whose start tag begins `bytes`. Also gives its length, unless it runs on past
-/// the end of `bytes`.
-pub fn read(bytes: &[u8], scope: &Scope, encoding: &'static Encoding) -> (Record, Option<usize>) {
+/// Reads the record whose start tag begins `bytes`. Also gives the offset of its metadata's root, or
+/// 0, and its length, unless it runs on past the end of `bytes`.
+pub fn read(
+    bytes: &[u8],
+    scope: &Scope,
+    encoding: &'static Encoding,
+) -> (Record, usize, Option<usize>) {
     let parts = Parts::find(bytes);
     let text = |tag: Tag| {
         unescape(&decode(tag.content(), encoding).text)
@@ -121,15 +125,20 @@ pub fn read(bytes: &[u8], scope: &Scope, encoding: &'static Encoding) -> (Record
     let status = parts.header.and_then(|header| header.attribute("status"));
     let written = parts.identifier.map(text).unwrap_or_default();
     let identifier = written.replace(|c| c < ' ' && !matches!(c, '\t' | '\n' | '\r'), "");
+    let mut root = 0;
     let content = match parts.length {
         _ if identifier != written => Content::BadHeader,
         Some(length) if comment_spans_records(&bytes[..length]) => Content::Entangled,
         _ if status.is_some_and(|status| status.eq_ignore_ascii_case("deleted")) => {
             Content::Deleted
         }
-        Some(length) => parts
-            .metadata(&bytes[..length], scope, encoding)
-            .unwrap_or(Content::Absent),
+        Some(length) => match parts.metadata(&bytes[..length], scope, encoding) {
+            Some((offset, content)) => {
+                root = offset;
+                content
+            }
+            None => Content::Absent,
+        },
         None => Content::TooLarge,
     };
     let record = Record {
@@ -138,7 +147,7 @@ pub fn read(bytes: &[u8], scope: &Scope, encoding: &'static Encoding) -> (Record
         sets: parts.sets.into_iter().map(text).collect(),
         content,
     };
-    (record, parts.length)
+    (record, root, parts.length)
 }
 
 /// A stray `<!--` in one notice and a `-->` in a later one join the two into well-formed XML. That
@@ -232,7 +241,7 @@ impl<'a> Parts<'a> {
         record: &[u8],
         scope: &Scope,
         encoding: &'static Encoding,
-    ) -> Option<Content> {
+    ) -> Option<(usize, Content)> {
         let metadata = self.metadata.filter(|tag| !tag.is_empty())?;
         let within = &record[..self.metadata_end.unwrap_or(record.len())];
         let root = Tags::from(within, metadata.end().min(within.len()))
@@ -250,10 +259,11 @@ impl<'a> Parts<'a> {
             .find(|c| matches!(c, '>' | '/' | '\0'..=' '))
             .unwrap_or(decoded.text.len());
         let (name, rest) = decoded.text.split_at(name_end);
-        Some(Content::Xml {
+        let content = Content::Xml {
             text: [name, &inherited, rest].concat(),
             repaired: decoded.repaired,
-        })
+        };
+        Some((root.start, content))
     }
 }
 

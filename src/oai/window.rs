@@ -10,6 +10,8 @@ pub struct Window<'a> {
     source: Option<&'a mut dyn Read>,
     buffer: Cow<'a, [u8]>,
     at: usize,
+    /// How far the view is from the response's start.
+    pub offset: usize,
 }
 
 impl<'a> Window<'a> {
@@ -18,6 +20,7 @@ impl<'a> Window<'a> {
             source: None,
             buffer: bytes.into(),
             at: 0,
+            offset: 0,
         }
     }
 
@@ -52,5 +55,6 @@ impl<'a> Window<'a> {
 
     pub fn advance(&mut self, bytes: usize) {
         self.at += bytes;
+        self.offset += bytes;
     }
 }

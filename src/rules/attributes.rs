@@ -7,6 +7,7 @@ use super::free_text::{codes, marker, near_miss};
 use super::reference::Entry;
 use crate::diagnostics::{Code, quoted};
 use crate::scolomfr::notice::{Location, Text};
+use crate::scolomfr::{Notice, tree};
 
 /// Rule 44.
 const MANDATORY: [&str; 2] = ["UAI", "IDO"];
@@ -102,4 +103,17 @@ impl Asked<'_> {
             );
         }
     }
+}
+
+/// The lists of attributes in a stored notice, as its publisher words them.
+pub fn worded_lists(xml: &str) -> Vec<String> {
+    let root = tree::parse(xml).ok();
+    let notice = root.as_ref().and_then(Notice::read);
+    let locations = notice.iter().flat_map(|notice| &notice.locations);
+    locations
+        .flat_map(|location| &location.strings)
+        .filter(|string| list(string).is_some())
+        .map(|string| string.value.to_owned())
+        .unique()
+        .collect()
 }

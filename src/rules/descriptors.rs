@@ -64,8 +64,24 @@ fn labelled(
     Some(Descriptor {
         vocabulary,
         uri: term.uri.to_owned(),
+        short_label: short_label(vocabularies, vocabulary, term.uri, &label).map(Into::into),
         label,
     })
+}
+
+/// What `notice_desc_libelle_transforme` holds. Only teaching domains and levels have one.
+pub fn short_label<'a>(
+    vocabularies: &'a Vocabularies,
+    vocabulary: Vocabulary,
+    uri: &str,
+    label: &'a str,
+) -> Option<&'a str> {
+    match (vocabulary, vocabularies.bcn(vocabulary, uri)) {
+        (Vocabulary::DocumentType | Vocabulary::LearningType, _)
+        | (Vocabulary::TeachingDomain, []) => None,
+        (_, [short]) if !short.is_empty() => Some(short),
+        _ => Some(label),
+    }
 }
 
 /// Those of a stored notice, as a harvest would store them.

@@ -33,8 +33,9 @@ mod vcard_warnings;
 use anyhow::Result;
 use chrono::NaiveDate;
 
+pub use self::attributes::worded_lists;
 use self::claims::Claim;
-pub use self::descriptors::teaching_domains;
+pub use self::descriptors::{short_label, teaching_domains};
 pub use self::native::native_settings;
 pub use self::normalisation::Normalisation;
 pub use self::reference::{Codes, Reference};

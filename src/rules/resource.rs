@@ -156,6 +156,10 @@ pub struct Descriptor {
     pub vocabulary: Vocabulary,
     pub uri: String,
     pub label: String,
+    /// It is no part of the digest, since the batch mends it when the alignment changes. The harvest
+    /// writes it all the same: that costs less than rewriting the row.
+    #[serde(skip)]
+    pub short_label: Option<String>,
 }
 
 impl Access {

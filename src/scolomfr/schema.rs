@@ -5,11 +5,12 @@ use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 use std::sync::{LazyLock, Mutex, Once, PoisonError};
 
-use anyhow::{Context, Result, anyhow};
+use anyhow::{Context, Result, anyhow, bail};
 use itertools::Itertools;
 use libxml::error::{StructuredError, XmlErrorLevel};
 use libxml::parser::{Parser, ParserOptions, XmlParseFailure};
 use libxml::schemas::{SchemaParserContext, SchemaValidationContext};
+use libxml::tree::Document;
 use regex::Regex;
 
 use super::{Flaw, schema_messages};
@@ -86,6 +87,10 @@ impl Schema {
         let path = path.canonicalize()?;
         let mut texts = BTreeMap::new();
         gather(&path, &mut texts)?;
+        // Left to compile it, libxml would print the fault itself, in English.
+        if let Err(flaw) = parse(&texts[&path])? {
+            bail!("schéma inutilisable, ligne {} : {}", flaw.line, flaw.detail);
+        }
         let versions = texts.values().flat_map(|text| SOURCE.captures_iter(text));
         let newest = versions
             .filter_map(|found| {
@@ -108,40 +113,22 @@ impl Schema {
 
     /// Every way in which `xml` is malformed or invalid. It fails only if the schema does.
     pub fn validate(&self, xml: &str) -> Result<Vec<Flaw>> {
-        let options = ParserOptions {
-            recover: false,
-            no_net: true,
-            no_error: true,
-            no_warning: true,
-            // Indentation is half the nodes of a notice.
-            no_blanks: true,
-            compact: true,
-            // The text is decoded already, whatever its declaration says.
-            ignore_enc: true,
-            ..ParserOptions::default()
+        let document = match parse(xml)? {
+            Ok(document) => document,
+            Err(flaw) => return Ok(vec![flaw]),
         };
-        let (document, errors) = match Parser::default().parse_string_with_diagnostics(xml, options)
-        {
-            Ok((document, errors)) => (Some(document), errors),
-            Err(XmlParseFailure::ParseFailed(errors)) => (None, errors),
-            Err(failure) => return Err(anyhow!("libxml : {failure}")),
-        };
-        // Only the first syntax error is reported: libxml's later ones follow from it.
-        match (errors.iter().find(|error| is_malformation(error)), document) {
-            (None, Some(document)) => self.with_compiled(|context| {
-                let errors = context
-                    .validate_document(&document)
-                    .err()
-                    .unwrap_or_default();
-                errors
-                    .iter()
-                    .take(limits::FAULTS_PER_NOTICE)
-                    .map(schema_messages::invalid)
-                    .dedup()
-                    .collect()
-            }),
-            (error, _) => Ok(vec![schema_messages::malformed(error)]),
-        }
+        self.with_compiled(|context| {
+            let errors = context
+                .validate_document(&document)
+                .err()
+                .unwrap_or_default();
+            errors
+                .iter()
+                .take(limits::FAULTS_PER_NOTICE)
+                .map(schema_messages::invalid)
+                .dedup()
+                .collect()
+        })
     }
 
     fn with_compiled<T>(&self, work: impl FnOnce(&mut SchemaValidationContext) -> T) -> Result<T> {
@@ -159,17 +146,38 @@ impl Schema {
         // before any other thread has the schema.
         SchemaValidationContext::from_parser(&mut SchemaParserContext::from_file(&self.location))
             .map_err(|errors| {
-                let first = errors
-                    .iter()
-                    .filter(|error| is_malformation(error))
-                    .find_map(|error| error.message.as_deref());
+                let first = errors.iter().find(|error| is_malformation(error));
                 anyhow!(
                     "scolomfr.xsd {} n'est pas un schéma utilisable : {}",
                     self.location,
-                    first.unwrap_or("?").trim()
+                    first.map_or("?".into(), schema_messages::unusable)
                 )
             })
     }
+}
+
+/// The document, or its first syntax error: libxml's later ones follow from it.
+fn parse(xml: &str) -> Result<Result<Document, Flaw>> {
+    let options = ParserOptions {
+        recover: false,
+        no_net: true,
+        no_error: true,
+        no_warning: true,
+        // Indentation is half the nodes of a notice.
+        no_blanks: true,
+        compact: true,
+        // The text is decoded already, whatever its declaration says.
+        ignore_enc: true,
+        ..ParserOptions::default()
+    };
+    let (document, errors) = match Parser::default().parse_string_with_diagnostics(xml, options) {
+        Ok((document, errors)) => (Some(document), errors),
+        Err(XmlParseFailure::ParseFailed(errors)) => (None, errors),
+        Err(failure) => return Err(anyhow!("libxml : {failure}")),
+    };
+    let error = errors.iter().find(|error| is_malformation(error));
+    let document = document.filter(|_| error.is_none());
+    Ok(document.ok_or_else(|| schema_messages::malformed(error)))
 }
 
 fn is_malformation(error: &StructuredError) -> bool {

@@ -9,7 +9,7 @@ use super::Flaw;
 use crate::support::text::shorten;
 
 /// A pattern for libxml's message without its namespaces, and what to say instead.
-const INVALID: [(&str, &str); 9] = [
+const INVALID: [(&str, &str); 13] = [
     (
         r"^Element '(.*?)': Duplicate key-sequence",
         "l'élément <$1> ne peut figurer qu'une fois à cet endroit",
@@ -46,6 +46,22 @@ const INVALID: [(&str, &str); 9] = [
         r"^Element '([^']*)': (?:.*?The value )?'(.*?)' is not",
         "la valeur « $2 » n'est pas admise dans <$1>",
     ),
+    (
+        r"^Element '([^']*)', attribute '([^']*)': (?:.*?The value )?'(.*?)' (?:is|does) not",
+        "la valeur « $3 » n'est pas admise pour l'attribut $2 de <$1>",
+    ),
+    (
+        r"^Element '(.*?)': The attribute '(.*?)' is required",
+        "il manque l'attribut $2 sur <$1>",
+    ),
+    (
+        r"^Element '(.*?)': Element content is not allowed",
+        "<$1> ne peut contenir que du texte, sans balise",
+    ),
+    (
+        r"^Element '(.*?)'",
+        "l'élément <$1> n'est pas conforme au schéma",
+    ),
 ];
 
 pub fn invalid(error: &StructuredError) -> Flaw {
@@ -73,26 +89,52 @@ pub fn invalid(error: &StructuredError) -> Flaw {
 }
 
 pub fn malformed(error: Option<&StructuredError>) -> Flaw {
+    const CONTROL: &str = "caractère de contrôle interdit en XML";
+    const AMPERSAND: &str = "un & s'écrit &amp;, et les entités HTML n'existent pas en XML";
     let message = error
         .and_then(|error| error.message.as_deref())
-        .unwrap_or("document illisible")
-        .trim();
-    let has = |words: &[&str]| words.iter().any(|word| message.contains(word));
-    let hint = if has(&["EntityRef", "Entity '"]) {
-        "un & s'écrit &amp;, et les entités HTML n'existent pas en XML"
-    } else if has(&[
-        "invalid Char",
-        "invalid xmlChar",
-        "out of allowed range",
-        "CData section not finished",
-    ]) {
-        "caractère de contrôle interdit en XML"
-    } else {
-        "erreur de syntaxe"
+        .unwrap_or_default();
+    let word = |rank| shorten(message.split_whitespace().nth(rank).unwrap_or("?"), 50);
+    // The numbers are those of libxml's `xmlParserErrors`.
+    let says = |words| message.contains(words);
+    let hint = match error.map_or(0, |error| error.code) {
+        _ if says("invalid xmlChar") || says("out of allowed range") => CONTROL.into(),
+        68 if says("EntityRef") => AMPERSAND.into(),
+        3 | 4 => "du texte précède le premier élément".into(),
+        5 | 86 => "du texte ou un autre élément suit la fin de la notice".into(),
+        6..=8 => "une référence &#…; est mal écrite".into(),
+        9 | 63 => CONTROL.into(),
+        22 | 23 => AMPERSAND.into(),
+        26 | 27 => format!(
+            "&{}; est inconnu, car les entités HTML n'existent pas en XML ; écrivez le caractère lui-même",
+            word(1).trim_matches('\'')
+        ),
+        38 | 68 => "une balise est mal écrite ; dans un texte, un < s'écrit &lt;".into(),
+        39..=41 | 65 => "les attributs s'écrivent nom=\"valeur\", séparés par des espaces".into(),
+        42 | 203 => "un attribut figure deux fois dans la même balise".into(),
+        45 | 80 => "un commentaire contient -- ou n'est pas fermé".into(),
+        62 => "]]> ne peut que fermer une section CDATA".into(),
+        64 => "la déclaration <?xml ?> ne peut être qu'au début du fichier".into(),
+        73 => "une balise n'est pas fermée par >".into(),
+        201 => format!("le préfixe {} n'est déclaré par aucun xmlns", word(2)),
+        _ => "erreur de syntaxe".to_owned(),
     };
     Flaw {
         line: error.map_or(1, line),
-        detail: format!("XML mal formé : {hint} ({})", shorten(message, 150)),
+        detail: format!("XML mal formé : {hint}"),
+    }
+}
+
+/// Why libxml cannot compile a schema.
+pub fn unusable(error: &StructuredError) -> String {
+    let message = error.message.as_deref().unwrap_or_default();
+    match (message.split('\'').rev().nth(1), &error.filename) {
+        _ if message.contains("not a schema document") => "ce n'est pas un fichier XSD".into(),
+        (Some(file), _) if message.contains("Failed to") => {
+            format!("{file} manque ou est illisible")
+        }
+        (_, Some(file)) => format!("erreur à la ligne {} de {file}", line(error)),
+        _ => "il est mal formé ou incomplet".into(),
     }
 }
 

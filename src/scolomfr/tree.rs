@@ -5,7 +5,7 @@
 
 use std::borrow::Cow;
 
-use quick_xml::errors::IllFormedError;
+use quick_xml::errors::{IllFormedError, SyntaxError};
 use quick_xml::escape::resolve_xml_entity;
 use quick_xml::events::attributes::Attributes;
 use quick_xml::events::{BytesRef, BytesStart, Event};
@@ -256,11 +256,29 @@ impl<'a> Declarations<'a> {
 }
 
 fn describe(error: &quick_xml::Error) -> String {
+    use quick_xml::Error::{IllFormed, Syntax};
+    // What follows a < in a text, as in `a < b` or `x<y`, is read as a tag.
+    let is_name = |name: &str| name.starts_with(char::is_alphabetic) && !name.contains('<');
     match error {
-        quick_xml::Error::IllFormed(IllFormedError::MismatchedEndTag { expected, found }) => {
+        IllFormed(IllFormedError::MismatchedEndTag { expected, .. }) if !is_name(expected) => {
+            "une balise est mal écrite ; dans un texte, un < s'écrit &lt;".into()
+        }
+        IllFormed(IllFormedError::MismatchedEndTag { expected, found }) => {
             format!("</{found}> arrive alors que <{expected}> n'est pas fermé")
         }
-        other => format!("erreur de syntaxe ({other})"),
+        IllFormed(IllFormedError::UnmatchedEndTag(name)) => {
+            format!("</{name}> ferme un élément qui n'est pas ouvert")
+        }
+        Syntax(SyntaxError::UnclosedComment) => "un commentaire n'est pas fermé par -->".into(),
+        Syntax(SyntaxError::UnclosedCData) => "une section CDATA n'est pas fermée par ]]>".into(),
+        Syntax(SyntaxError::UnclosedPI | SyntaxError::UnclosedXmlDecl) => {
+            "<? n'est pas fermé par ?>".into()
+        }
+        Syntax(SyntaxError::InvalidBangMarkup) => {
+            "<! ne commence ni un commentaire ni une section CDATA".into()
+        }
+        Syntax(_) => "une balise, ou un guillemet dans une balise, n'est pas fermé".into(),
+        _ => "erreur de syntaxe".into(),
     }
 }
 

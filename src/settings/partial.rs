@@ -20,7 +20,9 @@ impl PartialSettings {
     /// Reads the properties file, if there is one, and the environment.
     pub fn load(option: Option<&Path>) -> Result<Self, Fatal> {
         let file = Settings::locate(option);
-        let source = file.clone().unwrap_or_else(|| "environnement".into());
+        let source = file
+            .clone()
+            .unwrap_or_else(|| "options ou environnement".into());
         let wrong = |error| wrong(&source, &error);
         let p = match &file {
             Some(path) => properties(path, Some(environment()))?,

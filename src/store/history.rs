@@ -10,7 +10,8 @@ use chrono::{NaiveDateTime, TimeDelta};
 use itertools::Itertools;
 
 use crate::admission::events::{self, Event, EventKind};
-use crate::grants::{GrantStatus, Subject};
+use crate::grants::{Change, Grant, GrantStatus, Subject};
+use crate::serving::Facts;
 use crate::store::db::row::{Select, row, table};
 use crate::store::db::value::values;
 use crate::store::{Db, NoticeId, Tx, now};
@@ -25,6 +26,7 @@ table! {
         pub kind: String = "kind",
         pub old: Option<String> = "old_value",
         pub new: Option<String> = "new_value",
+        pub author: Option<String> = "author",
     }
 }
 
@@ -49,10 +51,45 @@ row! {
     }
 }
 
+impl Removed {
+    /// Why it is not served.
+    pub fn reason(&self) -> String {
+        format!(
+            "{} was purged or reset on {}",
+            self.identifier,
+            self.at.date()
+        )
+    }
+}
+
 impl Db {
+    /// Names the author of every event that this connection writes from now on.
+    pub fn act_for(&mut self, author: &str) {
+        self.author = Some(author.to_owned());
+    }
+
     /// Oldest first.
     pub fn history(&mut self, notices: &[NoticeId]) -> Result<Vec<HistoryRow>> {
         self.select_in("WHERE notice_id IN (…) ORDER BY notice_id, seq", notices)
+    }
+
+    /// The events from this time on, each resource's oldest first.
+    pub fn history_since(&mut self, time: NaiveDateTime) -> Result<Vec<HistoryRow>> {
+        self.select(
+            "WHERE happened_at >= ? ORDER BY notice_id, seq",
+            &values![time],
+        )
+    }
+
+    /// The events of these kinds, each resource's oldest first.
+    pub fn history_of_kinds(&mut self, kinds: &[EventKind]) -> Result<Vec<HistoryRow>> {
+        let kinds = kinds.iter().map(|kind| kind.name());
+        self.select_in("WHERE kind IN (…) ORDER BY notice_id, seq", kinds)
+    }
+
+    /// The resources removed from this time on, oldest first.
+    pub fn removed_since(&mut self, time: NaiveDateTime) -> Result<Vec<Removed>> {
+        self.select("WHERE removed_at >= ? ORDER BY 1", &values![time])
     }
 
     /// The removed resources that had this identifier, OAI identifier or URL, oldest first.
@@ -82,32 +119,56 @@ impl Tx<'_> {
                 kind: event.kind.name().into(),
                 old: Some(event.old).filter(|value| !value.is_empty()),
                 new: Some(event.new).filter(|value| !value.is_empty()),
+                author: self.author.clone(),
             }
         });
         self.insert(&rows.collect_vec())
     }
 
-    /// It reads the old grants, so it comes before `statuses` are written.
+    /// Has `write` store `statuses`, and records what that changes for each resource concerned.
     pub(in crate::store) fn record_grants(
         &mut self,
         subject: Subject,
         statuses: &[(NoticeId, GrantStatus)],
+        write: impl FnOnce(&mut Self) -> Result<()>,
     ) -> Result<()> {
-        let ids = statuses.iter().map(|(id, _)| *id).collect_vec();
-        let mut before = self.statuses(subject, &ids)?;
+        let mut ids = statuses.iter().map(|(id, _)| *id).collect_vec();
         let mut events = Vec::new();
-        for (id, new) in statuses {
-            let old = before.remove(id).unwrap_or_default();
-            if subject == Subject::Resource {
-                events.extend(events::of_resource_grant(*id, &old, new));
-                continue;
+        if subject == Subject::Family {
+            let before = self.statuses(subject, &ids)?;
+            let nothing = Grant::default();
+            for (id, new) in statuses {
+                let old = before.get(id).map_or(&nothing, |old| &old.grant);
+                events.extend(events::of_members(*id, old, &new.grant));
             }
-            let members = old.grant.members.iter().chain(&new.grant.members);
-            let stored = self.stored_by_identifier(members.unique().map(String::as_str))?;
-            let oldest = |member: &str| Some(stored.get(member)?.first()?.id);
-            events.extend(events::of_family_grant(*id, &old.grant, &new.grant, oldest));
+            let grants = before.values().chain(statuses.iter().map(|(_, new)| new));
+            let members = grants.flat_map(|status| &status.grant.members).unique();
+            ids.extend(self.oldest_by_identifier(members)?.into_values());
+            ids = ids.into_iter().unique().collect();
+        }
+        let before = self.grant_facts(&ids)?;
+        write(self)?;
+        let after = self.grant_facts(&ids)?;
+        for (id, old, new) in itertools::izip!(ids, before, after) {
+            events.extend(events::of_received(id, &old, &new));
         }
         self.add_events(events)
+    }
+
+    /// For each of these resources in turn, the facts that decide which attributes it receives.
+    fn grant_facts(&mut self, ids: &[NoticeId]) -> Result<Vec<Facts>> {
+        let mut statuses = self.statuses(Subject::Resource, ids)?;
+        let mut families = self.memberships()?;
+        let facts = |id: &NoticeId| Facts {
+            status: statuses.remove(id),
+            families: families.remove(id).unwrap_or_default(),
+            ..Facts::default()
+        };
+        Ok(ids.iter().map(facts).collect())
+    }
+
+    pub fn record_imports(&mut self, changes: &[Change]) -> Result<()> {
+        self.add_events(changes.iter().map(events::of_import).collect())
     }
 
     /// It reads the notices' names, so it comes before their rows are deleted.

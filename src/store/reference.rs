@@ -120,6 +120,16 @@ impl Db {
         self.attribute_codes("gar_dcp_attribut_supplementaire")
     }
 
+    /// The label of each attribute of resources and of families, by code.
+    pub fn attribute_labels(&mut self) -> Result<HashMap<String, String>> {
+        let mut labels = HashMap::new();
+        for table in ["gar_dcp_attribut", "gar_dcp_attribut_famille"] {
+            let sql = format!("SELECT TRIM(code), libelle FROM {table}");
+            labels.extend(self.rows::<(String, String)>(&sql, &[])?);
+        }
+        Ok(labels)
+    }
+
     fn attribute_codes(&mut self, table: &str) -> Result<Codes> {
         self.codes(&format!(
             "SELECT code, categorie FROM {table} ORDER BY categorie, code"

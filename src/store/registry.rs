@@ -84,12 +84,6 @@ impl Db {
         Ok(variants.map(|it| (it.notice, it.id)).collect())
     }
 
-    /// The platform whose shared file last served this notice.
-    pub fn registry_use(&mut self, notice: NoticeId) -> Result<Option<PlatformKey>> {
-        let mut rows = self.select::<UseRow>("WHERE notice_id = ?", &values![notice])?;
-        Ok(rows.pop().map(|row| row.entry().1))
-    }
-
     /// Those that the other repositories' notices name, or whose files still serve one of them.
     pub fn platforms_used_outside(
         &mut self,

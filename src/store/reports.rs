@@ -28,8 +28,7 @@ row! {
 }
 
 row! {
-    "notice n LEFT JOIN statut_ressource s ON s.notice_id_interne = n.notice_id_interne
-       LEFT JOIN garharvest_notice g ON g.notice_id = n.notice_id_interne
+    "notice n LEFT JOIN garharvest_notice g ON g.notice_id = n.notice_id_interne
        LEFT JOIN garharvest_thumbnail t ON t.notice_id = n.notice_id_interne",
     pub struct Listed {
         pub id: NoticeId = "n.notice_id_interne",
@@ -37,8 +36,6 @@ row! {
         pub identifier: String = "n.notice_id",
         pub title: String = "notice_titre",
         pub mother: bool = "notice_mere_famille",
-        /// `None` before the post-harvest batch.
-        pub distributable: Option<bool> = "diffusable",
         /// This and the next may be empty.
         pub warnings: Json<Vec<Diagnostic>> = "warnings",
         pub thumbnail_fault: Json<Diagnostic> = "fault",

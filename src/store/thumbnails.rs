@@ -5,13 +5,14 @@ use itertools::Itertools;
 
 use crate::diagnostics::Diagnostic;
 use crate::store::db::paging::Pages;
-use crate::store::db::row::{row, table};
+use crate::store::db::row::{Select, row, table};
 use crate::store::db::value::values;
 use crate::store::{Db, NoticeId, RepositoryId, Tx};
 use crate::support::Json;
 
 row! {
     "notice LEFT JOIN garharvest_thumbnail t ON t.notice_id = notice_id_interne",
+    #[derive(PartialEq)]
     pub struct Thumbnail {
         pub id: NoticeId = "notice_id_interne",
         pub url: String = "notice_url_image",
@@ -52,6 +53,23 @@ pub fn thumbnails_of(repository: RepositoryId) -> Pages<Thumbnail> {
 }
 
 impl Db {
+    /// Those of the repository's live notices that have these OAI identifiers.
+    pub fn thumbnails_of_records(
+        &mut self,
+        repository: RepositoryId,
+        oai_ids: &[String],
+    ) -> Result<Vec<Thumbnail>> {
+        // The repository is no condition, lest the planner take its index and read all its notices.
+        let sql = format!(
+            "SELECT notice_id_entrepot, {} {} WHERE notice_supprime = 0 AND notice_id_oai IN (…)",
+            Thumbnail::columns(),
+            Thumbnail::FROM
+        );
+        let rows: Vec<(RepositoryId, Thumbnail)> = self.rows_in(&sql, oai_ids)?;
+        let own = rows.into_iter().filter(|(owner, _)| *owner == repository);
+        Ok(own.map(|(_, thumbnail)| thumbnail).collect())
+    }
+
     pub fn thumbnail_count(&mut self, repository: RepositoryId) -> Result<i64> {
         self.number(
             &format!("SELECT COUNT(*) FROM notice WHERE {WITH_PICTURE}"),

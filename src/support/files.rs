@@ -1,18 +1,24 @@
 //! File operations that are bounded, atomic, and name their file when they fail.
+//!
+//! Every file and folder that outlives a job is made here, so that none of them is left to root.
 
 use std::fs::{self, File, Permissions};
 use std::io::{self, ErrorKind, Read, Write};
-use std::os::unix::fs::PermissionsExt;
+use std::os::unix::fs::{MetadataExt, OpenOptionsExt, PermissionsExt, fchown};
 use std::path::{Path, PathBuf};
+use std::sync::{Mutex, PoisonError};
 
 use anyhow::{Context, Result};
-use tempfile::NamedTempFile;
+use rustix::fs::{AtFlags, Mode, OFlags};
+use tempfile::{NamedTempFile, TempPath};
 
 use crate::support::limits::MIB;
 
 /// Web servers and CAS run under other accounts.
 pub const PUBLIC: u32 = 0o644;
 pub const OWNER_AND_GROUP: u32 = 0o640;
+pub const AS_UMASK_ALLOWS: u32 = 0o666;
+const PRIVATE: u32 = 0o600;
 
 const DRAFT_PREFIX: &str = ".garharvest-";
 
@@ -29,37 +35,106 @@ pub fn read(path: &Path, limit: usize) -> io::Result<Vec<u8>> {
     Ok(bytes)
 }
 
-/// A hidden file in `dir` that [`publish`] gives its name. Dropped, it disappears.
-pub fn draft(dir: &Path) -> io::Result<NamedTempFile> {
-    let create = || {
-        tempfile::Builder::new()
-            .prefix(DRAFT_PREFIX)
-            .suffix(".tmp")
-            .tempfile_in(dir)
+/// Gives what root has just made to the owner and group of its folder. Otherwise one job run by
+/// root would leave files that the service's account cannot write.
+///
+/// In a folder of root's that its group may write, the service is a member of that group, and
+/// `group_mode` is added for it. A failure is passed over: some file systems have no owners.
+fn give_to_folder_owner(made: &File, path: &Path, group_mode: u32) {
+    let give = || -> io::Result<()> {
+        let own = made.metadata()?;
+        if own.uid() != 0 {
+            return Ok(());
+        }
+        let dir = folder_of(path).metadata()?;
+        if (dir.uid(), dir.gid()) == (0, 0) {
+            return Ok(());
+        }
+        // The other account could swap the folder for a link meanwhile. So the owner is read from
+        // an open folder, and only if that folder holds the file.
+        let dir = open_folder(folder_of(path), OFlags::empty())?;
+        let name = path.file_name().unwrap_or_default();
+        let entry = rustix::fs::statat(&dir, name, AtFlags::SYMLINK_NOFOLLOW)?;
+        let opened = rustix::fs::fstat(made)?;
+        if (entry.st_dev, entry.st_ino) != (opened.st_dev, opened.st_ino) {
+            return Ok(());
+        }
+        let dir = dir.metadata()?;
+        fchown(made, Some(dir.uid()), Some(dir.gid()))?;
+        if dir.uid() == 0 && dir.mode() & 0o020 != 0 {
+            made.set_permissions(Permissions::from_mode(own.mode() | group_mode))?;
+        }
+        Ok(())
     };
-    create().or_else(|_| {
-        fs::create_dir_all(dir)?;
-        create()
-    })
+    let _ = give();
 }
 
-/// Makes the missing folders of a path, open to all whatever the umask, like the [`PUBLIC`] files
-/// that they will hold. A folder that exists is left as it is.
+fn folder_of(path: &Path) -> &Path {
+    let dir = path.parent().filter(|dir| !dir.as_os_str().is_empty());
+    dir.unwrap_or(Path::new("."))
+}
+
+fn open_folder(dir: &Path, flags: OFlags) -> io::Result<File> {
+    let flags = flags | OFlags::DIRECTORY | OFlags::CLOEXEC;
+    Ok(rustix::fs::open(dir, flags, Mode::empty())?.into())
+}
+
+/// Makes a file that must not exist yet, not even as a link. The umask narrows `mode`.
+pub fn create_new(path: &Path, mode: u32) -> io::Result<File> {
+    let mut options = File::options();
+    let file = options.write(true).create_new(true).mode(mode).open(path)?;
+    give_to_folder_owner(&file, path, if mode == PRIVATE { 0 } else { 0o060 });
+    Ok(file)
+}
+
+/// A hidden file in `dir`, which exists. [`publish`] gives it its name. Dropped, it disappears.
+pub fn draft(dir: &Path) -> io::Result<NamedTempFile> {
+    tempfile::Builder::new()
+        .prefix(DRAFT_PREFIX)
+        .suffix(".tmp")
+        .make_in(dir, |path| create_new(path, PRIVATE))
+}
+
+/// A [`PUBLIC`] draft of these bytes. It is closed, so that thousands can wait for their names.
+pub fn public_draft(dir: &Path, bytes: &[u8]) -> io::Result<TempPath> {
+    create_public_folder(dir)?;
+    let mut draft = draft(dir)?;
+    draft.write_all(bytes)?;
+    let file = draft.as_file();
+    file.set_permissions(Permissions::from_mode(PUBLIC))?;
+    Ok(draft.into_temp_path())
+}
+
+/// Makes the missing folders of a path. A folder that exists is left as it is.
+pub fn create_folder(dir: &Path) -> io::Result<()> {
+    create_folders(dir, 0)
+}
+
+/// The new folders are open to all whatever the umask, like the [`PUBLIC`] files that they will hold.
 pub fn create_public_folder(dir: &Path) -> io::Result<()> {
-    if dir.as_os_str().is_empty() || dir.is_dir() {
-        return Ok(());
+    create_folders(dir, 0o755)
+}
+
+fn create_folders(dir: &Path, least_mode: u32) -> io::Result<()> {
+    // No other thread may use a new folder before it has its owner.
+    static TURN: Mutex<()> = Mutex::new(());
+    let _turn = TURN.lock().unwrap_or_else(PoisonError::into_inner);
+    let is_missing = |dir: &&Path| !dir.as_os_str().is_empty() && !dir.is_dir();
+    let missing = Vec::from_iter(dir.ancestors().take_while(is_missing));
+    for dir in missing.into_iter().rev() {
+        match fs::create_dir(dir) {
+            Err(_) if dir.is_dir() => continue,
+            created => created?,
+        }
+        let made = open_folder(dir.components().as_path(), OFlags::NOFOLLOW)?;
+        let mode = made.metadata()?.mode();
+        // A file system without modes, such as a Windows share, may refuse any change.
+        if mode & least_mode != least_mode {
+            made.set_permissions(Permissions::from_mode(mode | least_mode))?;
+        }
+        give_to_folder_owner(&made, dir, 0o070);
     }
-    dir.parent().map_or(Ok(()), create_public_folder)?;
-    match fs::create_dir(dir) {
-        Err(_) if dir.is_dir() => return Ok(()),
-        created => created?,
-    }
-    let mode = dir.metadata()?.permissions().mode();
-    // A file system without modes, such as a Windows share, may refuse any change.
-    if mode & 0o755 == 0o755 {
-        return Ok(());
-    }
-    fs::set_permissions(dir, Permissions::from_mode(mode | 0o755))
+    Ok(())
 }
 
 /// Names the temporary folder in a message, with the variable that chooses it.
@@ -85,10 +160,13 @@ pub fn publish(draft: NamedTempFile, path: &Path, mode: u32) -> io::Result<File>
 }
 
 pub fn write(path: &Path, bytes: &[u8], mode: u32) -> Result<File> {
-    let dir = path.parent().filter(|dir| !dir.as_os_str().is_empty());
-    dir.filter(|_| mode == PUBLIC)
-        .map_or(Ok(()), create_public_folder)
-        .and_then(|()| draft(dir.unwrap_or(Path::new("."))))
+    let dir = folder_of(path);
+    let create = match mode {
+        PUBLIC => create_public_folder,
+        _ => create_folder,
+    };
+    create(dir)
+        .and_then(|()| draft(dir))
         .and_then(|mut draft| {
             draft.write_all(bytes)?;
             publish(draft, path, mode)
@@ -117,7 +195,7 @@ pub fn names(dir: &Path) -> Result<Vec<String>> {
         Err(error) if error.kind() == ErrorKind::NotFound => Vec::new(),
         other => other.with_context(|| format!("cannot list {}", dir.display()))?,
     };
-    names.sort();
+    names.sort_unstable();
     Ok(names)
 }
 

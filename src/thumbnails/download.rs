@@ -1,12 +1,11 @@
 //! Downloads one picture with a conditional request, and accepts it only if it is complete.
 
-use std::io::Write;
 use std::path::Path;
 
 use anyhow::{Result, anyhow, bail};
 use image::ImageFormat;
 use reqwest::header::{CONTENT_TYPE, ETAG, IF_MODIFIED_SINCE, IF_NONE_MATCH, LAST_MODIFIED};
-use tempfile::NamedTempFile;
+use tempfile::TempPath;
 
 use super::decode::{decode, dimensions};
 use crate::http::{Address, Answer, Client, Failure, Purpose, Request};
@@ -14,7 +13,9 @@ use crate::store::thumbnails::Attempt;
 use crate::support::{files, limits};
 
 pub struct Picture {
-    pub file: NamedTempFile,
+    /// It is `None` if the original has these bytes. That one then keeps its date, and so is not
+    /// standardised again.
+    pub draft: Option<TempPath>,
     pub extension: &'static str,
     /// Whether the URL or the `Content-Type` named a format at all.
     pub typed: bool,
@@ -99,11 +100,12 @@ pub async fn get(
         .body
         .head(limits::PICTURE_BYTES as usize)
         .map_err(Unwritable::in_temporary_folder)?;
-    check_replacement(&bytes, answer.is_delimited, original)?;
-    let file = files::create_public_folder(dir)
-        .and_then(|()| files::draft(dir))
-        .and_then(|mut file| file.write_all(&bytes).map(|()| file))
-        .map_err(Unwritable::in_folder(dir))?;
+    let old = original.and_then(|path| files::read(path, limits::PICTURE_BYTES as usize).ok());
+    check_replacement(&bytes, answer.is_delimited, old.as_deref())?;
+    let is_same = old.as_ref() == Some(&bytes)
+        && original.and_then(Path::extension) == Some(extension.as_ref());
+    let draft = (!is_same).then(|| files::public_draft(dir, &bytes));
+    let draft = draft.transpose().map_err(Unwritable::in_folder(dir))?;
     let header = |name| {
         answer
             .header(name)
@@ -117,7 +119,7 @@ pub async fn get(
         .and_then(|name| ImageFormat::from_mime_type(name.trim()));
     let named = [ImageFormat::from_path(address.url.path()).ok(), by_type];
     Ok(Some(Picture {
-        file,
+        draft,
         extension,
         typed: named
             .into_iter()
@@ -129,17 +131,16 @@ pub async fn get(
 }
 
 /// Refuses a picture that may have been cut, and a placeholder that would replace a real cover.
-fn check_replacement(bytes: &[u8], is_delimited: bool, original: Option<&Path>) -> Result<()> {
-    let old = || files::read(original?, limits::PICTURE_BYTES as usize).ok();
+fn check_replacement(bytes: &[u8], is_delimited: bool, old: Option<&[u8]>) -> Result<()> {
     // The bytes of an end marker also occur inside a GIF, and after a JPEG's own preview.
-    if !is_delimited && old().as_deref() != Some(bytes) {
+    if !is_delimited && old != Some(bytes) {
         decode(bytes, Some((1, 1)))?;
     }
     let is_placeholder =
         |&(width, height): &(u32, u32)| width.max(height) <= limits::PLACEHOLDER_SIDE;
     if let Some((width, height)) = dimensions(bytes).filter(is_placeholder)
-        && old()
-            .and_then(|old| dimensions(&old))
+        && old
+            .and_then(dimensions)
             .is_some_and(|size| !is_placeholder(&size))
     {
         bail!("l'image ne mesure que {width} × {height} px ; la vignette précédente est conservée");

@@ -4,6 +4,7 @@ use std::io::ErrorKind;
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result};
+use itertools::Itertools;
 
 use crate::support::{NoticeId, RepositoryCode, files};
 
@@ -87,12 +88,17 @@ impl Folders {
         self.relative("gar", kind)
     }
 
-    /// A notice's originals, in either folder and any format. There is one unless a run was killed.
+    /// A notice's originals, in either folder and any format, oldest first. There is one unless a
+    /// run was killed.
     pub fn originals_of(&self, id: NoticeId) -> Vec<PathBuf> {
         let candidates = itertools::iproduct!(PictureKind::ALL, EXTENSIONS);
         let paths = candidates
             .map(|(kind, extension)| self.originals(kind).join(format!("{id}.{extension}")));
-        paths.filter(|path| path.exists()).collect()
+        let dated = paths.filter_map(|path| Some((path.metadata().ok()?.modified().ok(), path)));
+        dated
+            .sorted_by_key(|(time, _)| *time)
+            .map(|(_, path)| path)
+            .collect()
     }
 
     /// Copies a notice's pictures, with their dates, to another repository's folders. Returns its

@@ -58,7 +58,7 @@ fn check_gives_advice_and_still_exits_0() {
         assert_eq!(codes(&site, notice, &[]), expected);
         site.run(&["check", "n.xml"])
             .exits(0)
-            .says("0 rejected: 0 errors, 0 warnings");
+            .says("0 rejetée : 0 erreur, 0 avertissement");
     }
     site.set("scolomfr.vocab.dir=vocab");
     site.write(
@@ -74,7 +74,7 @@ fn check_gives_advice_and_still_exits_0() {
     );
     site.run(&["check", "n.xml"])
         .says("advice[MM-115]")
-        .says("2 pieces of advice");
+        .says("2 conseils");
 }
 
 #[test]

@@ -3,7 +3,7 @@
 use crate::support::*;
 
 /// Fresh enough for the default validity, which applies without settings.
-fn fresh(name: &str) -> Notice {
+pub fn fresh(name: &str) -> Notice {
     notice(name).edit("2026-09-01", &chrono::Utc::now().format("%Y").to_string())
 }
 
@@ -49,7 +49,7 @@ fn a_file_gives_the_same_result_however_it_was_saved() {
     let clean = result(declared("UTF-8").into());
     clean
         .has("a.xml:92: error[MM-31]")
-        .has("1 error, 0 warnings");
+        .has("1 erreur, 0 avertissement");
     for bytes in [
         format!("\u{feff}{}", declared("UTF-8"))
             .replace('\n', "\r\n")
@@ -75,8 +75,8 @@ fn an_unreadable_input_is_named_and_the_rest_is_checked() {
     check(&site, &["absent.xml", "none", "good.xml"])
         .exits(1)
         .complains("absent.xml")
-        .complains("none holds no .xml")
-        .says("1 notice checked, 0 rejected");
+        .complains("none ne contient aucun fichier .xml")
+        .says("1 notice vérifiée, 0 rejetée");
     let entity = format!(
         "<!DOCTYPE lom [<!ENTITY x SYSTEM 'good.xml'>]>{}",
         fresh("b").title("&x;").xml
@@ -103,7 +103,7 @@ fn a_repository_is_checked_without_fetching_its_thumbnails() {
     check(&site, &[&site.oai.url()])
         .exits(1)
         .says("oai:c:5: error[MM-70]")
-        .says("2 notices checked");
+        .says("2 notices vérifiées");
     let requests = site.oai.server.take_requests();
     assert_eq!(
         requests[1].target,
@@ -122,7 +122,7 @@ fn a_repository_is_checked_without_fetching_its_thumbnails() {
     )
     .exits(1)
     .complains("MM-11")
-    .says("1 notice checked");
+    .says("1 notice vérifiée");
     assert_eq!(
         site.oai.server.requests()[0].target,
         "/oai?verb=ListRecords&metadataPrefix=x&set=y"
@@ -140,7 +140,7 @@ fn with_settings_the_gars_tables_apply_and_nothing_is_written(site: &Site) {
     );
     site.run(&["check", "a.xml"])
         .exits(0)
-        .says("new version of the stored oai:a")
+        .says("nouvelle version de la notice oai:a")
         .stdout
         .lacks("MM-74");
     site.run(&["check", "c.xml"])
@@ -156,7 +156,7 @@ fn with_settings_the_gars_tables_apply_and_nothing_is_written(site: &Site) {
         .exits(1)
         .says("oai:a:5: error[MM-71]")
         .says("oai:d:5: error[MM-70]")
-        .says("2 rejected");
+        .says("2 rejetées");
     assert_eq!((site.db.dump(|_| true), site.files("logs")), before);
 }
 

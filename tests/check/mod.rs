@@ -2,5 +2,8 @@
 //! database.
 
 mod advice;
+mod french;
 mod inputs;
 mod official_files;
+mod report;
+mod saved_responses;

@@ -53,6 +53,12 @@ fn the_released_command_lines_still_work() {
         ("dcp reject 2 --reason non", ""),
         ("dcp grant ark:/99999/a E_NAI", "E_NAI"),
         ("dcp grant ark:/99999/a P_DIS NPA --ticket T1", "NPA"),
+        ("list", "ark:/99999/a"),
+        (
+            "list manuel --repository pub --publisher 111111111 --attribute NOM --json",
+            "\"since\"",
+        ),
+        ("list --not-served --since 2020-01-01 --csv", "ark:/99999/b"),
         ("status", "pub"),
         ("status pub --config gar.properties", "pub"),
         ("status --json", "\"last_run\""),

@@ -1,9 +1,12 @@
 //! Pupils' personal data (DCP): the requests that the batch makes, and what follows when the
 //! administrator grants or refuses them with `dcp`.
 
+mod decisions;
 mod grants;
+mod imports;
 mod refusals;
 mod requests;
+mod suspensions;
 
 use crate::support::*;
 
@@ -13,4 +16,14 @@ fn mother(members: &str, attributes: &str) -> Notice {
 
 fn asking(codes: &str) -> Notice {
     notice("a").attributes(format!("UAI IDO {codes}").trim_end())
+}
+
+const A: &str = "ark:/99999/a";
+
+/// Columns of the events of one kind, in the history of the notice of that name.
+fn events(site: &Site, name: &str, kind: &str, columns: &str) -> Vec<String> {
+    site.db.rows(&format!(
+        "SELECT {columns} FROM garharvest_history h JOIN notice ON notice_id_interne = h.notice_id
+         WHERE notice_id_oai = 'oai:{name}' AND kind = '{kind}' ORDER BY seq"
+    ))
 }

@@ -67,7 +67,7 @@ fn live_notices_are_exported_with_all_fifteen_elements(site: &Site) {
     let run = site.run(&["export", "--format", "mlr"]).exits(0);
     assert_eq!(
         run.stderr,
-        "warning: not an IRI (oai:c) falls short of the profile: rights is mandatory (DES1500)\n"
+        "warning: not an IRI (oai:c) falls short of the profile: Les droits sont obligatoires (DES1500)\n"
     );
     let all = triples(site, &run.stdout).replace(&site.oai.server.url(""), "");
     all.has("ark:/99999/b -2/ed-1/en/DES1500 'Coût : payant'")
@@ -110,13 +110,13 @@ fn check_mlr_applies_the_profile_and_not_the_gars_rules() {
     site.write("broken.xml", "<lom");
     check(&site, &["--mlr", "good.xml"])
         .exits(0)
-        .says("0 errors");
+        .says("0 erreur");
     check(&site, &["--mlr", "broken.xml"])
         .exits(1)
         .says("MM-21");
     let run = check(&site, &["--mlr", "bare.xml"])
         .exits(1)
-        .says("4 errors");
+        .says("4 erreurs");
     for code in ["DES0400", "DES1500", "C0001", "C0002"] {
         run.stdout.has(&format!("bare.xml:1: error[{code}]"));
     }

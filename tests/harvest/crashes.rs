@@ -159,12 +159,17 @@ fn a_notice_that_the_database_refuses_is_rolled_back_alone(site: &Site) {
 #[test]
 fn a_lost_connection_is_made_again_even_when_a_commit_went_unanswered_on_mariadb() {
     let expected = undisturbed(Engine::MariaDb);
-    for statement in ["COMMIT", "INSERT INTO notice_vcard", "START TRANSACTION"] {
+    // One transaction may prepare the INSERT in three sizes, so a cut at every third would stop each retry.
+    for (statement, period) in [
+        ("COMMIT", 3),
+        ("INSERT INTO notice_vcard", 4),
+        ("START TRANSACTION", 3),
+    ] {
         let site = Site::new(Engine::MariaDb);
         second_night(&site);
         let seen = Arc::new(AtomicUsize::new(0));
         relay(&site, move |bytes| {
-            holds(bytes, statement) && seen.fetch_add(1, Ordering::SeqCst).is_multiple_of(3)
+            holds(bytes, statement) && seen.fetch_add(1, Ordering::SeqCst).is_multiple_of(period)
         });
         site.harvest().exits(0);
         site.log("moisson-pub").has("nouvel essai");

@@ -6,6 +6,7 @@ mod claims;
 mod concurrency;
 mod crashes;
 mod dry_run_and_json;
+mod early_pictures;
 mod examples;
 mod identity;
 mod limits;

@@ -16,12 +16,12 @@ fn explain_needs_no_settings_and_takes_any_spelling() {
     for spelling in ["MM-25", "mm25", "25"] {
         alone(&["explain", spelling])
             .exits(0)
-            .says("MM-25 (error)")
-            .says("To mend it");
+            .says("MM-25 (erreur)")
+            .says("Pour corriger");
     }
     alone(&["explain", "MM-12"])
         .exits(2)
-        .complains("no code MM-12");
+        .complains("erreur : le code MM-12 n'existe pas");
 }
 
 #[test]
@@ -63,6 +63,7 @@ fn completions_and_the_manual_page_cover_the_commands() {
         .exits(0)
         .says(".TH garharvest 1")
         .says(".SS \"garharvest dcp grant\"")
+        .says("\\-\\-to <CODE>")
         .says("EXIT STATUS");
 }
 
@@ -89,7 +90,7 @@ fn explain_knows_the_mlr_codes_and_a_name_falls_back_on_the_organisation() {
     let site = Site::sqlite();
     site.run(&["explain", "des0400"])
         .exits(0)
-        .says("identifier is mandatory");
+        .says("L'identifiant est obligatoire");
     site.run(&["explain"]).says("C0002");
     site.serve_and_harvest([notice("a").edit("FN:Éditeur", "FN:")]);
     site.run(&["export", "--format", "mlr"])

@@ -18,8 +18,8 @@ fn the_originals_tables_and_rows_are_adopted() {
     assert_eq!(site.db.rows("SELECT nom FROM type_id_scolomfr"), ["ARK"]);
     assert_eq!(site.notices("notice_titre"), ["a|Été", "gone|Parti"]);
     let types = "SELECT COLUMN_TYPE FROM information_schema.COLUMNS WHERE TABLE_SCHEMA = DATABASE()
-        AND COLUMN_NAME IN ('notice_contenu', 'notice_description', 'noticeliaisonvalide_type') ORDER BY COLUMN_NAME";
-    assert_eq!(site.db.rows(types), ["varchar(9)", "mediumtext", "text"]);
+        AND COLUMN_NAME IN ('notice_contenu', 'notice_description', 'noticeliaisonvalide_type') ORDER BY 1";
+    assert_eq!(site.db.rows(types), ["mediumtext", "text", "varchar(9)"]);
 
     // The adopted collation ignores case; identifiers and URLs must not.
     site.serve_and_harvest([

@@ -103,7 +103,7 @@ on_both!(a_harvest_beside_the_batch_loses_no_change_and_a_second_batch_is_refuse
 fn a_harvest_beside_the_batch_loses_no_change_and_a_second_batch_is_refused(site: &Site) {
     site.add_platform();
     site.serve_and_harvest([notice("a").app(1)]);
-    // The batch stops at this pipe, having read the notice and not yet lowered the variant's flag.
+    // The batch stops at this pipe, having read the notice for its files and lowered no flag yet.
     std::fs::create_dir(site.path("registry")).unwrap();
     let pipe = site.path("registry/ressourceCAS-1.json");
     assert!(
@@ -127,9 +127,11 @@ fn a_harvest_beside_the_batch_loses_no_change_and_a_second_batch_is_refused(site
         site.notices(
             "notice_statut, notice_dcp_modifie, (SELECT notice_oidc_updated FROM notice_oidc)"
         ),
-        ["a|CREATED|1|1"]
+        ["a|DONE|0|1"]
     );
-    site.post_harvest().says("1 approved").says("2 written");
+    site.run(&["list"]).says("UAI IDO PRO");
+    site.post_harvest().says("2 written");
+    site.read("registry/ressourceCAS-1.json").has("Neuf");
 }
 on_both!(one_notice_that_the_database_refuses_does_not_stop_the_batch);
 

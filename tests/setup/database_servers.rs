@@ -49,6 +49,10 @@ fn the_named_certificate_is_verified_and_alone_trusted() {
         &format!("--ssl-ca={}", file("ca.pem")),
     ]);
     let site = Site::on(port);
+    // A 5.7 that is built with yaSSL cannot load these keys, and starts without TLS.
+    if flavour() == Flavour::MySql5 && site.db.one("SELECT @@have_ssl") != "YES" {
+        return;
+    }
     // The machine trusts the server's authority, which must not count when another is named.
     let status = |scheme, host: &str, query: &str| {
         point(

@@ -97,3 +97,19 @@ fn a_log_that_fails_midway_goes_on_to_standard_error_on_mariadb() {
         .complains("Moisson terminée");
     site.log("moisson-pub").has("Lancement");
 }
+
+#[test]
+fn the_log_names_the_notices_that_were_created_or_updated() {
+    let site = Site::sqlite();
+    site.set("log.level=info");
+    site.serve_and_harvest([notice("same"), notice("changed")]);
+    site.serve_and_harvest([
+        notice("same"),
+        notice("changed").title("Autre"),
+        notice("new"),
+    ]);
+    site.log("moisson-pub")
+        .has("Notice créée : oai:new | ark:/99999/new | Manuel new")
+        .has("Notice mise à jour : oai:changed | ark:/99999/changed | Autre")
+        .lacks("oai:same");
+}

@@ -94,9 +94,10 @@ fn the_report_is_self_contained_and_keeps_text_as_text(site: &Site) {
     html.has("MM-31 · rejet")
         .has("un espace s")
         .has("MM-83 · avertissement");
+    let (_, catalogue) = html.split_once("id=\"catalogue\"").unwrap();
+    catalogue.lacks("Manuel gone");
     html.lacks("<script>alert")
         .lacks("s3cret")
-        .lacks("Manuel gone")
         .lacks("<link")
         .lacks("url(");
     assert_eq!(
@@ -113,4 +114,83 @@ fn the_report_is_self_contained_and_keeps_text_as_text(site: &Site) {
     std::fs::read_to_string(site.path("out/r.html"))
         .unwrap()
         .has("</html>");
+}
+
+on_both!(status_shows_the_last_batch);
+
+fn status_shows_the_last_batch(site: &Site) {
+    let status = || site.run(&["status"]).exits(0).stdout;
+    site.add_platform();
+    site.serve_and_harvest([notice("a")]);
+    status()
+        .has("0 served, 1 not served")
+        .has("post-harvest: no batch has ended yet");
+    site.post_harvest();
+    assert!(
+        status()
+            .has("1 served, 0 not served")
+            .ends_with(" complete\n")
+    );
+    site.write("taken", "");
+    site.set("registry.dir=taken/registry");
+    site.run(&["post-harvest"]).exits(1);
+    assert!(status().ends_with(" FAILED; see its log\n"));
+}
+
+on_both!(the_report_says_why_a_resource_is_not_served);
+
+fn the_report_says_why_a_resource_is_not_served(site: &Site) {
+    site.add_platform();
+    site.harvest_and_post_harvest([
+        notice("served"),
+        notice("refused").attributes("UAI IDO NOM"),
+        notice("pending").attributes("UAI IDO DIV"),
+        notice("elsewhere").edit("PLATEFORME-ID=01", "PLATEFORME-ID=07"),
+    ]);
+    let reason = "Usage <u>non</u> motivé";
+    site.run(&["dcp", "reject", &site.pending()[0], "--reason", reason])
+        .exits(0);
+    let html = site.run(&["report", "pub"]).exits(0).stdout;
+    html.has("<b>1</b> servie<")
+        .has("<b>3</b> non servies<")
+        .lacks("diffusable")
+        .lacks("<u>");
+    let section = |words: &str| {
+        let mut sections = html.split("<section").skip(1);
+        let found = sections
+            .find(|section| section.contains(words))
+            .expect(words);
+        found.split("</section>").next().unwrap()
+    };
+    section("a été refusée : Usage")
+        .has(" motivé")
+        .has("99999/refused");
+    section("attend la décision").has("99999/pending");
+    section("la plateforme 07").has("99999/elsewhere");
+    assert_eq!(html.matches(">Non servie<").count(), 3);
+}
+
+on_both!(the_report_tells_of_withdrawals_and_of_refusals_to_served_resources);
+
+fn the_report_tells_of_withdrawals_and_of_refusals_to_served_resources(site: &Site) {
+    site.add_platform();
+    site.harvest_and_post_harvest(["a", "gone", "m"].map(notice));
+    site.harvest_and_post_harvest([
+        notice("a").attributes("UAI IDO NOM"),
+        notice("gone").deleted(),
+        notice("m").mother("@a", "GAR:AttributsFamille = [IDC]"),
+    ]);
+    let report = || site.run(&["report", "pub"]).exits(0).stdout;
+    assert_eq!(report().matches("attend la décision").count(), 2);
+    for (request, reason) in site.pending().iter().zip(["Sans objet", "Sans usage"]) {
+        site.run(&["dcp", "reject", request, "--reason", reason])
+            .exits(0);
+    }
+    report()
+        .has("<b>2</b> servies<")
+        .has("<b>1</b> non servie<")
+        .has("la notice est supprimée dans")
+        .has("(+NOM) a été refusée : Sans objet")
+        .has("pour sa famille, ")
+        .has("a été refusée : Sans usage");
 }

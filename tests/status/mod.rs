@@ -1,5 +1,6 @@
-//! The commands that tell what happened: `status`, `report` and `show`.
+//! The commands that tell what happened: `status`, `report`, `show` and `list`.
 
 mod history_and_report;
+mod list;
 mod monitoring;
 mod show;

@@ -65,7 +65,7 @@ fn the_first_line_says_why_a_resource_is_not_served_and_what_to_do(site: &Site) 
         .has("Served: in an earlier version")
         .has("MM-31");
     site.harvest_and_post_harvest([notice("b")]);
-    first_line(site, A).has("Not served: its record has been missing from pub since");
+    first_line(site, A).has("Not served: its record has been missing from its repository since");
     site.run(&["show", A]).says("Purge       from 20");
     site.db.execute(&format!(
         "INSERT INTO abonnement (id_ressource) VALUES ('{A}')"
@@ -161,6 +161,7 @@ fn a_member_shows_all_that_is_known_of_it() {
         .exits(0)
         .stdout
         .replace(&site.oai.server.url(""), "");
+    let text = regex::Regex::new(", by .*").unwrap().replace_all(&text, "");
     let dates = regex::Regex::new(r"\d{4}-\d\d-\d\d \d\d:\d\d").unwrap();
     insta::assert_snapshot!(
         dates

@@ -6,6 +6,7 @@ use anyhow::{Result, ensure};
 use itertools::Itertools;
 use serde_json::Value;
 
+use super::model::Answer;
 use super::seen::{Id, Seen};
 
 fn text(value: &Value) -> String {
@@ -13,7 +14,7 @@ fn text(value: &Value) -> String {
 }
 
 /// `story` is what `show` says. After an adoption, only what has changed since is known.
-pub fn explains(story: &Value, id: Id, seen: &Seen) -> Result<()> {
+pub fn explains(story: &Value, id: Id, answer: &Answer, seen: &Seen) -> Result<()> {
     let mut known = BTreeMap::<String, String>::new();
     for event in story["history"].as_array().into_iter().flatten() {
         let (kind, old, new) = (
@@ -34,16 +35,16 @@ pub fn explains(story: &Value, id: Id, seen: &Seen) -> Result<()> {
                 known.clear();
                 continue;
             }
-            "requested" | "approved" | "refused" | "lapsed" => continue,
+            "edited" | "requested" | "approved" | "refused" | "lapsed" | "suspended"
+            | "resumed" => continue,
             "deleted" | "missing" => ("away", String::new(), "yes".into()),
             "returned" => ("away", "yes".into(), String::new()),
             "renamed" => ("record", old, new),
             name => (name, old, new),
         };
         let before = known.insert(name.into(), new);
-        // A member of several families receives from each.
         ensure!(
-            name == "family attributes" || before.is_none_or(|before| before == old),
+            before.is_none_or(|before| before == old),
             "{event} does not follow from the events before it"
         );
     }
@@ -65,6 +66,7 @@ pub fn explains(story: &Value, id: Id, seen: &Seen) -> Result<()> {
                 .join(" "),
         ),
         ("attributes granted", granted.sorted().join(" ")),
+        ("family attributes", answer.of_families.iter().join(" ")),
         ("dtr", text(&resource["dtr"]["id"])),
         ("publisher", text(&resource["publisher"]["id"])),
         ("platform", text(&resource["platform"]["number"])),

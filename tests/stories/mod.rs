@@ -10,6 +10,7 @@ mod history;
 mod java;
 mod model;
 mod oai;
+mod outputs;
 mod publishers;
 mod seen;
 mod step;
@@ -19,7 +20,7 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::Mutex;
 use std::time::Instant;
 
-use anyhow::{Context, Result, anyhow, ensure};
+use anyhow::{Result, anyhow, ensure};
 use itertools::Itertools;
 
 use self::dice::Dice;
@@ -71,12 +72,7 @@ impl Story {
         });
         let changes = changes.collect_vec().join("\n");
         ensure!(changes.is_empty(), "the third night changed:\n{changes}");
-        let seen = self.world.look()?;
-        for (id, row) in &seen.rows {
-            let story = self.world.show(row.identifier);
-            history::explains(&story, *id, &seen)
-                .with_context(|| format!("the history of notice {id}: {story:#}"))?;
-        }
+        outputs::check(&self.world, &self.model, || true)?;
         let publishers = self.world.publishers();
         self.chapter("a year later", draw::a_year_later(&publishers), told)?;
         self.model.check_nothing_lingers(&publishers)
@@ -105,6 +101,9 @@ fn unfold(seed: u64, steps: u64, told: &mut Vec<String>) -> Result<()> {
         story.chapter(&format!("step {number}"), steps, told)?;
         if dice.percent(15) {
             story.play(Step::Night, told)?;
+        }
+        if dice.percent(15) && story.model.knows_the_answers() {
+            outputs::check(&story.world, &story.model, || dice.percent(50))?;
         }
     }
     story.ending(told)

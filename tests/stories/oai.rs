@@ -123,9 +123,7 @@ impl Stage {
         let page = records.iter().take(end).skip(offset);
         let answers = &mut self.publishers.answers[repository];
         answers.listed_all |= from.is_empty() && end >= records.len();
-        answers
-            .sent
-            .extend(page.clone().filter(|it| it.is_live()).map(|it| it.number));
+        answers.sent.extend(page.clone().map(|it| it.number));
         if offset >= records.len() {
             return Some(error("noRecordsMatch"));
         }

@@ -240,7 +240,7 @@ pub struct Habits {
 pub struct Answers {
     /// It has sent the last page of a list that began at the beginning.
     pub listed_all: bool,
-    /// The live records that it has sent.
+    /// The records that it has sent, tombstones included.
     pub sent: BTreeSet<usize>,
 }
 
@@ -281,6 +281,11 @@ impl Publishers {
         self.answers[record.repository]
             .sent
             .contains(&record.number)
+    }
+
+    /// Whether a whole harvest has seen a live record. An incremental one may miss a backdated record.
+    pub fn is_shown(&self, record: &Record) -> bool {
+        !record.is_backdated || self.was_sent(record)
     }
 
     pub fn apply(&mut self, change: &Change) {

@@ -41,6 +41,12 @@ pub enum Step {
         identifier: usize,
         extra: &'static str,
     },
+    Suspend {
+        identifier: usize,
+    },
+    Resume {
+        identifier: usize,
+    },
     Transfer {
         identifier: usize,
         to: usize,

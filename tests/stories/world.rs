@@ -139,6 +139,10 @@ impl World {
             Step::Revoke { identifier, extra } => {
                 return run(&["dcp", "revoke", &ark(identifier), extra]);
             }
+            Step::Suspend { identifier } => {
+                return run(&["dcp", "suspend", &ark(identifier), "--reason", "Fuite"]);
+            }
+            Step::Resume { identifier } => return run(&["dcp", "resume", &ark(identifier)]),
             Step::Transfer { identifier, to } => {
                 return run(&["transfer", &ark(identifier), "--to", &code(to)]);
             }
@@ -159,11 +163,9 @@ impl World {
         stage.publishers.day += 2;
     }
 
-    pub fn show(&self, identifier: usize) -> serde_json::Value {
-        self.site
-            .run(&["show", &ark(identifier), "--json"])
-            .exits(0)
-            .json()
+    /// The output of a command that only reads.
+    pub fn ask(&self, arguments: &[&str]) -> String {
+        self.site.run(arguments).exits(0).stdout
     }
 
     fn harvest(&self, repository: usize, trouble: Option<Trouble>) -> Run {

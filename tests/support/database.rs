@@ -49,6 +49,12 @@ pub fn flavour() -> Flavour {
     *FLAVOUR
 }
 
+/// MySQL 8 adds the character set, which the collation implies, to a column that it has restored.
+pub fn plain_collations(definitions: &str) -> String {
+    let implied = regex::Regex::new(r" CHARACTER SET \w+ COLLATE ").unwrap();
+    implied.replace_all(definitions, " COLLATE ").into_owned()
+}
+
 /// A server on the port returned, which stops when the child is dropped.
 pub fn start_server(options: &[&str]) -> (u16, Mutex<Child>) {
     let port = super::unused_address().port();

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use itertools::Itertools;
 
-use crate::support::{Database, Engine};
+use crate::support::{Database, Engine, database::plain_collations};
 
 /// The columns of each table.
 pub type Schema = BTreeMap<String, Vec<String>>;
@@ -73,7 +73,7 @@ fn definition(db: &Database, table: &str) -> Vec<String> {
         )),
         Engine::MariaDb => {
             let shown = db.one(&format!("SHOW CREATE TABLE {table}"));
-            vec![shown.split_once('|').unwrap().1.into()]
+            vec![plain_collations(shown.split_once('|').unwrap().1)]
         }
     }
 }

@@ -4,6 +4,7 @@ use super::{resource, web, words};
 use crate::admission::events::{self, Event, Tracked};
 use crate::grants::{Change, Grant, GrantStatus, Status, Subject};
 use crate::rules::resource::{Contact, Role};
+use crate::serving::{Facts, Family};
 use crate::support::NoticeId;
 
 fn describe(events: impl IntoIterator<Item = Event>) -> String {
@@ -94,46 +95,44 @@ fn a_request_is_described_with_its_answer() {
 
 #[test]
 fn a_resource_s_history_follows_what_it_receives() {
-    let held = |(distributable, attributes, extra)| GrantStatus {
-        grant: Grant::of_attributes(words(attributes)),
-        distributable,
-        extra: words(extra),
+    // The last item is the attributes of each of its families.
+    let facts = |(distributable, attributes, extra, families): (bool, &str, &str, &str)| Facts {
+        status: Some(GrantStatus {
+            grant: Grant::of_attributes(words(attributes)),
+            distributable,
+            extra: words(extra),
+        }),
+        families: Vec::from_iter(families.split_terminator(',').map(|list| Family {
+            mother: NoticeId(2),
+            identifier: String::new(),
+            attributes: words(list),
+        })),
+        ..Facts::default()
     };
     #[rustfmt::skip]
     let cases = [
-        ((false, "", ""), (false, "UAI", ""), ""),
-        ((false, "UAI", ""), (true, "UAI", ""), "1 attributes granted: >UAI"),
-        ((true, "UAI", ""), (true, "UAI", "NOM"), "1 attributes granted: UAI>NOM UAI"),
+        ((false, "", "", ""), (false, "UAI", "", "IDC"), ""),
+        ((false, "UAI", "", "IDC"), (true, "UAI", "", "IDC"),
+            "1 attributes granted: >UAI, 1 family attributes: >IDC"),
+        ((true, "UAI", "", ""), (true, "UAI", "NOM", ""), "1 attributes granted: UAI>NOM UAI"),
+        ((true, "", "", "LRA"), (true, "", "", "LRA,IDC"), "1 family attributes: LRA>IDC LRA"),
+        ((true, "", "", "IDC,IDC"), (true, "", "", "IDC"), ""),
+        ((true, "", "", "IDC"), (true, "", "", ""), "1 family attributes: IDC>"),
     ];
     for (old, new, expected) in cases {
-        assert_eq!(
-            describe(events::of_resource_grant(
-                NoticeId(1),
-                &held(old),
-                &held(new)
-            )),
-            expected
-        );
+        let found = events::of_received(NoticeId(1), &facts(old), &facts(new));
+        assert_eq!(describe(found), expected);
     }
 }
 
 #[test]
-fn a_family_s_grant_is_in_the_history_of_each_member_that_it_changes() {
-    let grant = |(attributes, members)| Grant {
-        attributes: words(attributes),
+fn another_order_of_members_is_no_event() {
+    let grant = |members| Grant {
+        attributes: Vec::new(),
         members: words(members),
     };
-    // Notice 1 is the mother, and no stored notice is `x`.
-    #[rustfmt::skip]
-    let cases = [
-        (("IDC", "2 3"), ("IDC", "3 2"), ""),
-        (("", "1 2 x"), ("IDC", "1 2 x"), "1 family attributes: >IDC, 2 family attributes: >IDC"),
-        (("IDC", "2 3"), ("IDC", "3 4"),
-            "1 family members: 2 3>3 4, 2 family attributes: IDC>, 4 family attributes: >IDC"),
-    ];
-    for (old, new, expected) in cases {
-        let found =
-            events::of_family_grant(NoticeId(1), &grant(old), &grant(new), |it| it.parse().ok());
+    for (new, expected) in [("3 2", ""), ("3 4", "1 family members: 2 3>3 4")] {
+        let found = events::of_members(NoticeId(1), &grant("2 3"), &grant(new));
         assert_eq!(describe(found), expected);
     }
 }

@@ -2,7 +2,9 @@ use chrono::TimeDelta;
 use itertools::Itertools;
 
 use super::{identifier, noon};
-use crate::admission::absences::{are_doubtful, is_mass_disappearance, may_be_marked};
+use crate::admission::absences::{
+    are_doubtful, is_mass_disappearance, is_mass_loss, may_be_marked,
+};
 use crate::admission::offers::identifiers;
 use crate::admission::purge::{Candidate, Evidence, Purge, needs_a_list, waits};
 use crate::rules::Judgement;
@@ -127,4 +129,19 @@ fn a_damaged_record_offers_each_identifier_that_can_be_seen_in_it() {
         ..Judgement::default()
     };
     assert_eq!(identifiers(&read, "<entry>member</entry>"), ["own"]);
+}
+
+#[test]
+fn a_mass_loss_is_more_than_five_notices_and_more_than_half() {
+    for (lost, stored, expected) in [
+        (5, 5, false),
+        (6, 6, true),
+        (6, 12, false),
+        (6, 11, true),
+        (7, 12, true),
+        (30, 0, false),
+        (30, 5, false),
+    ] {
+        assert_eq!(is_mass_loss(lost, stored), expected, "{lost} of {stored}");
+    }
 }

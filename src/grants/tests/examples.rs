@@ -25,7 +25,6 @@ fn approved(added: &Grant) -> Request {
         status: Status::Approved,
         waiting: false,
         asked_at: Default::default(),
-        publisher: None,
         from_portal: false,
         suspends: false,
         withdrawn: Grant::default(),

@@ -19,7 +19,7 @@ const STATUSES: [(&str, Status); 5] = [
     ("lapsed", Status::Lapsed),
 ];
 
-fn known() -> Codes {
+pub(super) fn known() -> Codes {
     let levels = [
         ("UAI", 1),
         ("IDO", 1),
@@ -33,7 +33,7 @@ fn known() -> Codes {
 }
 
 /// The items of `text` that follow `sign`.
-fn signed(text: &str, sign: &str) -> Grant {
+pub(super) fn signed(text: &str, sign: &str) -> Grant {
     let items = text
         .split_whitespace()
         .filter_map(|it| it.strip_prefix(sign));
@@ -44,12 +44,8 @@ fn signed(text: &str, sign: &str) -> Grant {
     }
 }
 
-fn written(grant: &Grant) -> String {
-    grant.attributes.iter().chain(&grant.members).join(" ")
-}
-
 /// `none` is no status at all. `off:` starts one that is not distributable, and `/` its extras.
-fn status(text: &str) -> Option<GrantStatus> {
+pub(super) fn status(text: &str) -> Option<GrantStatus> {
     let (grant, extra) = text.split_once('/').unwrap_or((text, ""));
     (text != "none").then(|| GrantStatus {
         grant: signed(grant.trim_start_matches("off:"), ""),
@@ -58,7 +54,7 @@ fn status(text: &str) -> Option<GrantStatus> {
     })
 }
 
-fn requests(list: &str) -> Vec<Request> {
+pub(super) fn requests(list: &str) -> Vec<Request> {
     let request = |(text, id): (&str, i64)| Request {
         id: RequestId(id),
         change: Change {
@@ -71,7 +67,6 @@ fn requests(list: &str) -> Vec<Request> {
         status: STATUSES.iter().find(|it| text.contains(it.0)).unwrap().1,
         waiting: text.contains("waiting"),
         asked_at: Default::default(),
-        publisher: None,
         from_portal: text.contains("portal"),
         suspends: text.contains("suspends"),
         withdrawn: signed(text, "~"),
@@ -88,11 +83,11 @@ fn describe(plan: &Plan) -> String {
     let withdrawn = plan
         .withdrawals
         .iter()
-        .map(|(id, _, part)| format!("{id} withdraws {}", written(part)));
+        .map(|(id, _, part)| format!("{id} withdraws {part}"));
     let held = plan.statuses.iter().map(|(_, held)| {
         let off = if held.distributable { "" } else { "off:" };
         let extra = held.extra.iter().map(|it| format!("/{it}")).join("");
-        format!("holds [{off}{}{extra}]", written(&held.grant))
+        format!("holds [{off}{}{extra}]", held.grant)
     });
     made.chain(withdrawn)
         .chain(plan.lapsed.iter().map(|id| format!("{id} lapses")))
@@ -255,7 +250,7 @@ fn an_approval_changes_only_what_its_request_names() {
         &signed("UAI DIV @a", ""),
         &requests("approved +NOM +UAI -DIV")[0].change,
     );
-    assert_eq!(written(&granted), "UAI NOM @a");
+    assert_eq!(granted.to_string(), "UAI NOM @a");
 }
 
 #[test]

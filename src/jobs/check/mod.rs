@@ -2,49 +2,26 @@
 //!
 //! [`Input::expand`] turns an argument into files or a repository, and [`Input::each`] gives their
 //! records as [`Item`]s. [`Checker::check`] judges each one, also against those before it and the
-//! stored notices, and returns a [`Checked`]. Nothing is written. A notice's faults are results;
-//! an error means that an input or the database could not be read.
+//! stored notices, and returns a [`Checked`]. An [`Outcome`] adds them up, and `report` makes a page
+//! of it. Nothing is written. A notice's faults are results; an error means that an input or the
+//! database could not be read. Publishers read all of it, so it is in French.
 
+mod outcome;
+pub mod report;
 mod source;
 
 use anyhow::Result;
-use serde::Serialize;
 
+pub use self::outcome::{Checked, Finding, Outcome};
 pub use self::source::{Input, Item};
 use crate::diagnostics::{Diagnostic, Severity};
 use crate::jobs::common::judging;
+use crate::jobs::common::report::Heading;
 use crate::mlr;
 use crate::rules::claims::{self, Claim, Claims, Owner};
 use crate::rules::{Judge, Judgement, Validation};
 use crate::store::Db;
 use crate::support::text::{one_line, shorten};
-
-/// A fault as a compiler would show it.
-#[derive(Serialize)]
-pub struct Finding {
-    pub code: String,
-    pub severity: Severity,
-    pub line: u32,
-    pub message: String,
-    pub source_line: String,
-    pub remedy: &'static str,
-}
-
-#[derive(Serialize)]
-pub struct Checked {
-    /// The file, or the OAI identifier.
-    pub source: String,
-    pub identifier: Option<String>,
-    pub accepted: bool,
-    /// The codes that were read, in the notice's order.
-    pub attributes: Vec<String>,
-    pub family_attributes: Vec<String>,
-    /// The stored notice that was taken for an earlier version of this one.
-    pub replaces: Option<String>,
-    pub diagnostics: Vec<Finding>,
-    #[serde(skip)]
-    pub lacks_validation_date: bool,
-}
 
 /// What notices are checked against.
 #[derive(Clone, Copy, PartialEq)]
@@ -75,18 +52,19 @@ impl Checker {
     pub fn check(&mut self, item: &Item) -> Result<Option<Checked>> {
         let xml = item.record.xml();
         let lines: Vec<&str> = xml.lines().collect();
-        let finding = |code, severity, line: Option<u32>, message, remedy| {
+        let finding = |heading: Heading, line: Option<u32>, message| {
             let line = line.unwrap_or(1);
             let source = lines
                 .get((line as usize).saturating_sub(1))
                 .map_or("", |text| text.trim());
             Finding {
-                code,
-                severity,
-                line,
+                code: heading.code,
+                severity: heading.severity,
+                line: item.first_line + line.saturating_sub(1),
                 message,
                 source_line: one_line(&shorten(source, 200)).into_owned(),
-                remedy,
+                remedy: heading.remedy,
+                standard_message: heading.message,
             }
         };
         let Some(mut judgement) = judging::record(&self.judge, &item.record, Validation::Required)?
@@ -100,37 +78,29 @@ impl Checker {
             Some(Ok(description)) => description
                 .unmet_requirements()
                 .map(|rule| {
-                    finding(
-                        rule.code.into(),
-                        Severity::Error,
-                        Some(description.line),
-                        rule.message.into(),
-                        rule.remedy,
-                    )
+                    let heading = Heading {
+                        severity: Severity::Error,
+                        code: rule.code.into(),
+                        message: rule.message,
+                        remedy: rule.remedy,
+                    };
+                    finding(heading, Some(description.line), rule.message.into())
                 })
                 .collect(),
             // What is no notice at all gets the harvest's own complaint, with `--mlr` too.
             _ => {
                 replaces = self.add_clashes(item, &mut judgement)?;
                 lacks_validation_date = judgement.lacks_validation_date;
-                let convert = |d: Diagnostic| {
-                    finding(
-                        d.code.to_string(),
-                        d.severity(),
-                        d.line,
-                        d.message,
-                        d.code.rule().remedy,
-                    )
-                };
+                let convert = |d: Diagnostic| finding(d.code.into(), d.line, d.message);
                 judgement.diagnostics.into_iter().map(convert).collect()
             }
         };
         Ok(Some(Checked {
-            source: item
-                .record
-                .identifier
-                .clone()
-                .unwrap_or_else(|| "(no identifier)".into()),
+            source: (item.file.clone())
+                .or(item.record.identifier.clone())
+                .unwrap_or_else(|| "(sans identifiant)".into()),
+            record: (item.record.identifier.clone())
+                .filter(|name| item.file.as_ref() != Some(name)),
             identifier: judgement.identifier.map(|identifier| identifier.entry),
             accepted: diagnostics
                 .iter()
@@ -139,6 +109,7 @@ impl Checker {
             family_attributes: judgement.family_attributes,
             replaces,
             diagnostics,
+            title: judgement.title,
             lacks_validation_date,
         }))
     }
@@ -191,21 +162,21 @@ impl Checker {
             return rules;
         }
         if self.db.is_none() {
-            rules.extend([
-                "MM-74, and MM-75 for publishers: they need the GAR's list of member publishers"
+            rules.push(
+                "MM-54, MM-71, MM-74 et en partie MM-25, MM-51, MM-70, MM-75 (sans la base du GAR)"
                     .into(),
-                "MM-54: it needs the GAR's platforms".into(),
-                "MM-25, MM-51, MM-70 and MM-71 against the notices that the GAR has stored".into(),
-            ]);
+            );
         }
-        let missing = self.judge.vocabularies.missing_concepts();
-        rules.extend(missing.map(|missing| {
-            format!("MM-24 for vocabularies {missing}: see `garharvest vocab import`")
-        }));
-        if !self.judge.vocabularies.has_alignment() {
-            rules.push("MM-115: it needs the BCN alignment; see `garharvest vocab import`".into());
+        let vocabularies = &self.judge.vocabularies;
+        let codes = [
+            vocabularies.missing_concepts().map(|_| "MM-24"),
+            (!vocabularies.has_alignment()).then_some("MM-115"),
+        ];
+        let codes = itertools::join(codes.into_iter().flatten(), ", ");
+        if !codes.is_empty() {
+            rules.push(format!("{codes} (vocabulaires non importés)"));
         }
-        rules.push("MM-23 and MM-84: no thumbnail is downloaded".into());
+        rules.push("MM-23, MM-84 (vignettes non téléchargées)".into());
         rules
     }
 }

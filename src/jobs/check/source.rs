@@ -1,20 +1,23 @@
-//! Where `check` gets its notices: a file as people save it, or an OAI-PMH repository.
+//! Where `check` gets its notices: a notice or an OAI-PMH response in a file, or a repository.
 
-use std::io::ErrorKind;
+use std::fs::File;
+use std::io::Read;
 use std::path::{Path, PathBuf};
 use std::sync::LazyLock;
 
-use anyhow::{Context, Result, ensure};
+use anyhow::{Context, Result, bail, ensure};
 use regex::{Captures, Regex};
 
 use crate::diagnostics::{Code, Diagnostic, Fatal};
-use crate::http::{self, Address};
+use crate::http::{self, Address, Failure};
 use crate::jobs::common::discovery;
-use crate::jobs::common::logging::complain;
-use crate::oai::{Client, Content, Event, Query, Record};
+use crate::oai::saved::{self, Kind};
+use crate::oai::{self, Client, Content, Event, Query, Record};
 use crate::settings::HttpSettings;
 use crate::store::repositories::declared::Repository;
 use crate::support::text::encoding::{Decoded, decode_file};
+use crate::support::text::plural::fr;
+use crate::support::text::shorten;
 use crate::support::{RepositoryId, files, limits, urls};
 
 pub enum Input {
@@ -26,9 +29,24 @@ pub struct Item {
     pub record: Record,
     /// The id of the declared repository that it comes from; else a number of its own, below 1.
     pub repository: RepositoryId,
+    /// This is `None` for a record that a repository sent.
+    pub file: Option<String>,
+    /// The line of the file on which the record's XML begins, or 1.
+    pub first_line: u32,
 }
 
+type Visit<'a> = &'a mut dyn FnMut(Item) -> Result<()>;
+
 impl Item {
+    fn in_file(name: &str, record: Record, first_line: u32) -> Self {
+        Self {
+            record,
+            repository: RepositoryId(0),
+            file: Some(name.to_owned()),
+            first_line,
+        }
+    }
+
     pub fn is_declared(&self) -> bool {
         self.repository.0 > 0
     }
@@ -38,14 +56,14 @@ impl Input {
     /// A folder stands for the `.xml` files below it.
     pub fn expand(argument: &Path) -> Result<Vec<Self>> {
         let text = argument.to_string_lossy();
-        if ["http://", "https://"]
-            .iter()
-            .any(|scheme| text.to_lowercase().starts_with(scheme))
-        {
+        if is_url(&text) {
             return Ok(vec![Self::Repository(Address::parse(&text)?)]);
         }
         let found = files::find(argument, &["xml"])?;
-        ensure!(!found.is_empty(), "{text} holds no .xml file");
+        ensure!(
+            !found.is_empty(),
+            "le dossier {text} ne contient aucun fichier .xml"
+        );
         Ok(found.into_iter().map(Self::File).collect())
     }
 
@@ -62,46 +80,124 @@ impl Input {
         }
     }
 
+    pub fn name(&self) -> String {
+        match self {
+            Self::File(path) => path.display().to_string(),
+            Self::Repository(address) => urls::shown(address.url.as_str()),
+        }
+    }
+
+    /// An argument as it may be shown, without a URL's secrets.
+    pub fn shown(argument: &Path) -> String {
+        let text = argument.to_string_lossy();
+        if is_url(&text) {
+            urls::shown(&text)
+        } else {
+            text.into_owned()
+        }
+    }
+
+    /// Returns the notes on the input as a whole.
     pub fn each(
         &self,
         http: &HttpSettings,
         declared: &[Repository],
-        visit: &mut dyn FnMut(Item) -> Result<()>,
-    ) -> Result<()> {
+        visit: Visit,
+    ) -> Result<Vec<String>> {
         match self {
-            Self::File(path) => visit(Item {
-                record: file(path)?,
-                repository: RepositoryId(0),
-            }),
+            Self::File(path) => file(path, visit),
             Self::Repository(address) => list(address, http, declared, visit),
         }
     }
 }
 
-fn file(path: &Path) -> Result<Record> {
+fn is_url(text: &str) -> bool {
+    ["http://", "https://"]
+        .iter()
+        .any(|scheme| text.to_lowercase().starts_with(scheme))
+}
+
+fn file(path: &Path, visit: Visit) -> Result<Vec<String>> {
+    let name = path.display().to_string();
+    let unreadable = || format!("impossible de lire {name}");
+    // The file is opened once, since it may be a pipe.
+    let file = File::open(path).with_context(unreadable)?;
+    let mut bytes = Vec::new();
+    let read = |bytes: &mut Vec<u8>, limit: u64| {
+        let mut rest = (&file).take(limit + 1 - bytes.len() as u64);
+        rest.read_to_end(bytes).with_context(unreadable)
+    };
+    read(&mut bytes, limits::RECORD_BYTES as u64)?;
+    match saved::kind(&bytes) {
+        Kind::Response => {
+            read(&mut bytes, limits::PAGE_BYTES)?;
+            response(&name, &bytes, visit)
+        }
+        Kind::Html => bail!(
+            "{name} est une page HTML, et non une notice ou une réponse OAI-PMH ; \
+             enregistrez le XML tel que l'entrepôt l'envoie, ou donnez l'URL de l'entrepôt"
+        ),
+        Kind::Other => {
+            let record = Record {
+                identifier: Some(name.clone()),
+                datestamp: None,
+                sets: Vec::new(),
+                content: notice(&bytes),
+            };
+            visit(Item::in_file(&name, record, 1)).map(|()| Vec::new())
+        }
+    }
+}
+
+fn notice(bytes: &[u8]) -> Content {
     static DECLARATION: LazyLock<Regex> =
         LazyLock::new(|| Regex::new(r"^\s*<\?xml\s[^>]*\?>").expect("valid regex"));
-    let content = match files::read(path, limits::RECORD_BYTES) {
-        Err(error) if error.kind() == ErrorKind::FileTooLarge => Content::TooLarge,
-        read => {
-            let Decoded { text, repaired } =
-                decode_file(&read.with_context(|| format!("cannot read {}", path.display()))?);
-            // A harvest never sees the declaration, nor blank lines before it. Line numbers stay.
-            let text = DECLARATION.replace(&text, |found: &Captures| {
-                "\n".repeat(found[0].matches('\n').count())
-            });
-            Content::Xml {
-                text: text.into_owned(),
-                repaired,
-            }
-        }
+    if bytes.len() > limits::RECORD_BYTES {
+        return Content::TooLarge;
+    }
+    let Decoded { text, repaired } = decode_file(bytes);
+    // A harvest never sees the declaration, nor blank lines before it. Line numbers stay.
+    let text = DECLARATION.replace(&text, |found: &Captures| {
+        "\n".repeat(found[0].matches('\n').count())
+    });
+    Content::Xml {
+        text: text.into_owned(),
+        repaired,
+    }
+}
+
+fn response(name: &str, bytes: &[u8], visit: Visit) -> Result<Vec<String>> {
+    let (mut visited, mut deleted) = (Ok(()), 0);
+    let read = if bytes.len() as u64 > limits::PAGE_BYTES {
+        Err(Failure::TooLarge(limits::PAGE_BYTES / limits::MIB as u64).into())
+    } else {
+        saved::read(bytes, &mut |record, line| {
+            deleted += usize::from(record.content == Content::Deleted);
+            visited = visit(Item::in_file(name, record, line));
+            visited.is_ok()
+        })
     };
-    Ok(Record {
-        identifier: Some(path.display().to_string()),
-        datestamp: None,
-        sets: Vec::new(),
-        content,
-    })
+    visited?;
+    let saved = read.map_err(|fault| {
+        let url = name.to_owned();
+        Fatal(discovery::diagnose("", &oai::Error { url, fault }))
+    })?;
+    let notes = [
+        (!saved.preamble.is_empty()).then(|| {
+            let text = shorten(&saved.preamble, 100);
+            format!("texte ignoré avant la réponse : « {text} »")
+        }),
+        (deleted > 0).then(|| {
+            let records = fr(deleted, "enregistrement~ supprimé~");
+            format!("{records}, sans notice à vérifier")
+        }),
+        saved.goes_on.then(|| {
+            "la liste continue après cette page (resumptionToken) ; \
+             pour tout vérifier, donnez toutes les pages ou l'URL de l'entrepôt"
+                .into()
+        }),
+    ];
+    Ok(notes.into_iter().flatten().collect())
 }
 
 /// `metadataPrefix` and `set` come from the URL, else from the repository's declaration, else the
@@ -110,8 +206,8 @@ fn list(
     address: &Address,
     http: &HttpSettings,
     declared: &[Repository],
-    visit: &mut dyn FnMut(Item) -> Result<()>,
-) -> Result<()> {
+    visit: Visit,
+) -> Result<Vec<String>> {
     let http = http::Client::new(address.clone(), http)?;
     let client = Client::new(&http);
     let argument = |name| urls::pasted(address.url.as_str(), name);
@@ -127,7 +223,13 @@ fn list(
     });
     let prefix = match argument("metadataPrefix").or(known.map(Repository::metadata_prefix)) {
         Some(prefix) => prefix,
-        None => discovery::prefix(&client).context("add ?metadataPrefix=PREFIX to the URL")?,
+        None => discovery::prefix(&client).map_err(|error| match error.downcast_ref() {
+            Some(Fatal(Diagnostic {
+                code: Code::Network,
+                ..
+            })) => error,
+            _ => error.context("format des notices inconnu (ajoutez ?metadataPrefix=… à l'URL)"),
+        })?,
     };
     let query = Query {
         prefix,
@@ -144,20 +246,23 @@ fn list(
     let mut visited = Ok(());
     let listing = client.list(&query, &mut |event| {
         if let Event::Record(record) = event {
-            visited = visit(Item { record, repository });
+            visited = visit(Item {
+                record,
+                repository,
+                file: None,
+                first_line: 1,
+            });
         }
         visited.is_ok()
     });
     visited?;
     let listing = listing.map_err(|error| Fatal(discovery::diagnose("", &error)))?;
-    if listing.is_doubtful() {
-        complain("warning", Diagnostic::new(Code::DoubtfulList, &listing));
-    }
     ensure!(
         listing.received > 0,
-        "{} lists no record in the format {}",
+        "{} ne donne aucun enregistrement au format {}",
         urls::shown(address.url.as_str()),
         query.prefix
     );
-    Ok(())
+    let doubt = || Diagnostic::new(Code::DoubtfulList, &listing).to_string();
+    Ok(Vec::from_iter(listing.is_doubtful().then(doubt)))
 }

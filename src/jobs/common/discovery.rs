@@ -58,7 +58,7 @@ fn lom_prefix(formats: &[(String, String)]) -> Result<String> {
         .filter(|format| likelihood(format).2);
     best.map(|(prefix, _)| prefix.clone()).with_context(|| {
         format!(
-            "the repository offers no LOM format, only: {}",
+            "l'entrepôt n'offre aucun format LOM, seulement : {}",
             prefixes(formats)
         )
     })

@@ -4,7 +4,9 @@ use std::time::Duration;
 
 use anyhow::Result;
 
+use super::summary::{Ending, Loss, Summary};
 use super::{catch_signals, failure};
+use crate::admission::absences::is_mass_loss;
 use crate::diagnostics::{Code, Diagnostic, Fatal};
 use crate::settings::Settings;
 use crate::store::repositories::declared::{Lock, LockState, Repository};
@@ -17,16 +19,37 @@ pub fn repository(db: &mut Db, settings: &Settings, repository: &Repository) -> 
         .lock(repository.id, settings.lock_delay)
         .map_err(|error| Fatal(failure(&error)))?;
     let (lock, found) = taken.ok_or_else(|| Fatal::new(Code::AlreadyRunning, ""))?;
-    let since = repository.last_attempt.unwrap_or_default();
-    match found {
-        LockState::Expired => tracing::warn!(
-            "La moisson commencée le {since} UTC a dépassé delai.maximal.moisson ; son verrou est repris"
-        ),
-        LockState::Abandoned => tracing::warn!(
-            "La moisson commencée le {since} UTC a disparu sans rendre son verrou ; son verrou est repris"
-        ),
-        LockState::Free | LockState::Held => {}
-    }
+    let fate = match found {
+        LockState::Expired => "a dépassé delai.maximal.moisson",
+        LockState::Abandoned => "a disparu sans rendre son verrou",
+        LockState::Free | LockState::Held => return Ok(lock),
+    };
+    let since = repository.last_attempt.unwrap_or(lock.since);
+    tracing::warn!("La moisson commencée le {since} UTC {fate} ; son verrou est repris");
+    // The lock was the only sign of that harvest, of which the monitor tells until another ends.
+    db.write_locked(&lock, |tx| {
+        let withdrawn = tx.withdrawn_since(repository.id, since)? as usize;
+        let stored = withdrawn + tx.live_count(repository.id)? as usize;
+        let own_loss = is_mass_loss(withdrawn, stored).then_some(Loss {
+            at: since.and_utc(),
+            stored,
+            withdrawn,
+            rejected: 0,
+        });
+        let run = Summary {
+            outcome: Ending::Failed,
+            errors: vec![Diagnostic::new(Code::Interrupted, format!("elle {fate}"))],
+            died: true,
+            loss: Summary::last_loss(tx, repository.id)?.or(own_loss),
+            ..Summary::new(
+                &repository.code,
+                !repository.is_incremental(),
+                since.and_utc(),
+            )
+        };
+        tx.record_run(repository.id, &run)
+    })
+    .map_err(|error| Fatal(failure(&error)))?;
     Ok(lock)
 }
 

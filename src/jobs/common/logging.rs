@@ -4,7 +4,7 @@
 //! their lines apart. Any other event, from whatever thread, goes to the log of the process.
 
 use std::fmt::{Debug, Write as _};
-use std::fs::{self, File};
+use std::fs::File;
 use std::io::{self, ErrorKind, Write};
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, MutexGuard, Once, PoisonError};
@@ -19,6 +19,7 @@ use tracing_subscriber::registry::{LookupSpan, Registry};
 
 use crate::settings::Settings;
 use crate::support::RepositoryCode;
+use crate::support::files;
 use crate::support::text::one_line;
 
 struct Sink {
@@ -110,6 +111,15 @@ impl LogName {
 
     pub fn notify() -> Self {
         Self::job("notification")
+    }
+
+    /// The job's last log in `dir`.
+    pub fn newest(&self, dir: &Path) -> Option<PathBuf> {
+        let prefix = format!("{}-", self.stem);
+        let entries = dir.read_dir().ok()?.flatten();
+        let names = entries.filter_map(|entry| entry.file_name().into_string().ok());
+        let own = names.filter(|name| name.starts_with(&prefix) && name.ends_with(".log"));
+        own.max().map(|name| dir.join(name))
     }
 
     fn job(name: &str) -> Self {
@@ -214,12 +224,12 @@ pub fn complain(kind: &str, message: impl std::fmt::Display) {
 }
 
 fn create(dir: &Path, stem: &str) -> io::Result<(PathBuf, File)> {
-    fs::create_dir_all(dir)?;
+    files::create_folder(dir)?;
     let stem = format!("{stem}-{}", Local::now().format("%Y%m%d-%H%M%S"));
     let mut path = dir.join(format!("{stem}.log"));
     let mut run = 1;
     loop {
-        match File::create_new(&path) {
+        match files::create_new(&path, files::AS_UMASK_ALLOWS) {
             Err(error) if error.kind() == ErrorKind::AlreadyExists => run += 1,
             other => return Ok((path, other?)),
         }

@@ -5,10 +5,13 @@
 //! the queued mails. [`failure`] turns an error that ends the job into a diagnostic with an MM
 //! code.
 
+pub mod answers;
 pub mod discovery;
 mod errors;
+mod families;
 pub mod file_removal;
 mod halving;
+pub mod history;
 pub mod judging;
 pub mod locks;
 pub mod logging;
@@ -16,6 +19,7 @@ mod mailer;
 mod notice_removal;
 pub mod progress;
 mod purge_facts;
+pub mod report;
 mod signals;
 pub mod start;
 pub mod status;
@@ -23,6 +27,7 @@ pub mod stray_files;
 pub mod summary;
 
 pub use self::errors::{failure, fault_lines};
+pub use self::families::Families;
 pub use self::halving::{Halves, Part};
 pub use self::mailer::Mailer;
 pub use self::notice_removal::remove_notices;

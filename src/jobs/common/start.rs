@@ -15,6 +15,9 @@ use crate::store::repositories::declared::Repository;
 use crate::store::{Db, Mode, Patience};
 use crate::support::{RepositoryCode, limits};
 
+/// In a log, these words come before the error that kept the job from starting.
+pub const REFUSAL: &str = "Erreur au lancement : ";
+
 pub fn no_database(settings: &Settings, error: &anyhow::Error) -> Fatal {
     Fatal::new(
         Code::NoDatabase,
@@ -103,7 +106,7 @@ pub fn refusal(error: &anyhow::Error) -> Option<Code> {
 pub fn logged<T>(job: impl FnOnce() -> Result<T>) -> Result<T> {
     job().inspect_err(|error| match refusal(error) {
         None => tracing::error!("{}", failure(error)),
-        Some(_) => tracing::error!("Erreur au lancement : {error:#}"),
+        Some(_) => tracing::error!("{REFUSAL}{error:#}"),
     })
 }
 
@@ -114,6 +117,6 @@ pub fn log_early_refusal(config: Option<&Path>, name: &LogName, error: &anyhow::
         && let Some(dir) = settings::log_dir(config)
     {
         let _log = logging::open_for_errors(&dir, name);
-        tracing::error!("Erreur au lancement : {error:#}");
+        tracing::error!("{REFUSAL}{error:#}");
     }
 }

@@ -2,8 +2,10 @@
 
 use anyhow::Result;
 use chrono::{DateTime, Utc};
+use itertools::Itertools;
 use serde::Serialize;
 
+use super::answers::{self, Answered, Scope};
 use super::summary::Summary;
 use crate::settings::Settings;
 use crate::store::Db;
@@ -18,8 +20,11 @@ pub struct Status {
     pub lock: Option<HeldLock>,
     /// Whether `night` skips the repository.
     pub paused: bool,
-    pub live: i64,
+    pub live: usize,
     pub rejected: i64,
+    /// This and the next count the stored resources, as `list` does: a deleted one is not served.
+    pub served: usize,
+    pub unserved: usize,
     /// The summaries of its harvests, newest first.
     #[serde(skip)]
     pub runs: Vec<Summary>,
@@ -32,20 +37,61 @@ pub struct HeldLock {
     pub expired: bool,
 }
 
+impl HeldLock {
+    pub fn of(db: &mut Db, settings: &Settings, repository: &Repository) -> Result<Option<Self>> {
+        if !repository.is_locked() {
+            return Ok(None);
+        }
+        let state = db.lock_state(repository.id, settings.lock_delay)?;
+        Ok((state != LockState::Free).then(|| Self {
+            since: repository.last_attempt.map(|since| since.and_utc()),
+            expired: state != LockState::Held,
+        }))
+    }
+}
+
+/// Whether a harvest has died or outlasted its lock, and none has ended since.
+pub fn has_died(lock: Option<&HeldLock>, last_run: Option<&Summary>) -> bool {
+    lock.is_some_and(|lock| lock.expired) || last_run.is_some_and(|run| run.died)
+}
+
 impl Status {
-    pub fn of(db: &mut Db, settings: &Settings, repository: &Repository) -> Result<Self> {
-        let since = repository.last_attempt;
-        let expired = repository.is_locked()
-            && db.lock_state(repository.id, settings.lock_delay)? != LockState::Held;
+    pub fn has_died(&self) -> bool {
+        has_died(self.lock.as_ref(), self.runs.first())
+    }
+
+    /// That of the one repository, or else of each.
+    pub fn read(db: &mut Db, settings: &Settings, only: Option<&Repository>) -> Result<Vec<Self>> {
+        let (scope, repositories) = match only {
+            Some(one) => (Scope::Repository(one.id), vec![one.clone()]),
+            None => (Scope::All, db.repositories()?),
+        };
+        let answers = answers::read(db, settings, scope)?.into_iter();
+        let mut answers = answers.into_group_map_by(|one| one.notice.repository);
+        let status = |one: &Repository| {
+            let own = answers.remove(&one.id).unwrap_or_default();
+            Self::of(db, settings, one, &own)
+        };
+        repositories.iter().map(status).collect()
+    }
+
+    /// `answers` are those of the repository's resources.
+    pub fn of(
+        db: &mut Db,
+        settings: &Settings,
+        repository: &Repository,
+        answers: &[Answered],
+    ) -> Result<Self> {
+        let live = answers.iter().filter(|one| !one.notice.deleted).count();
+        let served = answers.iter().filter(|one| one.answer.is_served()).count();
         Ok(Self {
+            served,
+            unserved: answers.len() - served,
             code: repository.code.clone(),
             name: repository.name.clone(),
-            lock: repository.is_locked().then(|| HeldLock {
-                since: since.map(|since| since.and_utc()),
-                expired,
-            }),
+            lock: HeldLock::of(db, settings, repository)?,
             paused: db.paused()?.contains(&repository.id),
-            live: db.live_count(repository.id)?,
+            live,
             rejected: db.rejection_count(repository.id)?,
             runs: db
                 .runs(repository.id)?

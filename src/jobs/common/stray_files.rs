@@ -23,21 +23,32 @@ struct NumberedFile {
 }
 
 /// The names in a folder, without those of its folders. The listing tells them apart at no cost.
-fn file_names(dir: &Path) -> Result<Vec<String>> {
+/// A folder of more than `most` entries gives none.
+fn file_names(dir: &Path, most: usize) -> Result<Vec<String>> {
     let listed = dir.read_dir().and_then(|entries| {
         entries
             .filter_ok(|entry| !entry.file_type().is_ok_and(|kind| kind.is_dir()))
+            .take(most.saturating_add(1))
             .map_ok(|entry| entry.file_name().to_string_lossy().into_owned())
             .collect()
     });
-    listed.with_context(|| format!("cannot list {}", dir.display()))
+    let names: Vec<_> = listed.with_context(|| format!("cannot list {}", dir.display()))?;
+    Ok(if names.len() > most {
+        Vec::new()
+    } else {
+        names
+    })
 }
 
 /// Lists the files whose names bear an id. Also returns why some folders could not be listed.
-fn numbered_files(registry: &Path, pictures: &Path) -> (Vec<NumberedFile>, Vec<Error>) {
+fn numbered_files(
+    registry: &Path,
+    pictures: &Path,
+    most: usize,
+) -> (Vec<NumberedFile>, Vec<Error>) {
     let (mut found, mut failures) = (Vec::new(), Vec::new());
     let mut list = |dir: &Path| {
-        let listed = dir.is_dir().then(|| file_names(dir)).transpose();
+        let listed = dir.is_dir().then(|| file_names(dir, most)).transpose();
         let listed = listed.map_err(|error| failures.push(error));
         listed.ok().flatten().unwrap_or_default()
     };
@@ -70,7 +81,7 @@ pub fn reserve_ids(db: &mut Db, settings: &Settings) {
         settings.pictures.root.clone(),
     );
     db.avoid_ids(move || {
-        let (found, failures) = numbered_files(&registry, &pictures);
+        let (found, failures) = numbered_files(&registry, &pictures, usize::MAX);
         for error in failures {
             tracing::warn!("Les numéros des fichiers d'un dossier sont inconnus : {error:#}");
         }
@@ -81,11 +92,15 @@ pub fn reserve_ids(db: &mut Db, settings: &Settings) {
     });
 }
 
-/// One line that counts the stray files and names the first, if there are any.
-pub fn report(db: &mut Db, settings: &Settings) -> Result<Option<String>> {
+/// One line that counts the stray files and names the first, if there are any. It passes over a
+/// folder of more than `most` files.
+pub fn report(db: &mut Db, settings: &Settings, most: usize) -> Result<Option<String>> {
     // A harvest writes rows before files, and a purge forgets a leftover after its files are gone.
     // Reading in this order thus raises no false alarm while either runs.
-    let (mut strays, _) = numbered_files(&settings.registry.dir, &settings.pictures.root);
+    let (mut strays, _) = numbered_files(&settings.registry.dir, &settings.pictures.root, most);
+    if strays.is_empty() {
+        return Ok(None);
+    }
     let (notices, variants) = (db.all_notice_ids()?, db.all_variant_ids()?);
     strays.retain(|file| match file.variant {
         Some(variant) => !variants.contains(&(file.notice, variant)),

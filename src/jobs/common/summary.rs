@@ -1,9 +1,11 @@
 //! What a harvest came to. It is kept in the run history and printed by `--json`.
 
+use anyhow::Result;
 use chrono::{DateTime, Utc};
 use serde::{Deserialize, Serialize};
 
 use crate::diagnostics::Diagnostic;
+use crate::store::{Db, RepositoryId};
 use crate::support::text::plural::fr;
 
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
@@ -90,9 +92,46 @@ pub struct Summary {
     /// What was amiss with the list itself.
     #[serde(default)]
     pub warnings: Vec<Diagnostic>,
+    /// The harvest never ended, and the job that took its lock over wrote this, without counts.
+    #[serde(default)]
+    pub died: bool,
+    /// The loss of this harvest, or that of an earlier one which is not made good yet.
+    #[serde(default)]
+    pub loss: Option<Loss>,
+}
+
+/// One harvest withdrew or rejected most of the `stored` live notices.
+#[derive(Clone, Copy, Serialize, Deserialize)]
+pub struct Loss {
+    pub at: DateTime<Utc>,
+    pub stored: usize,
+    pub withdrawn: usize,
+    pub rejected: usize,
 }
 
 impl Summary {
+    pub fn new(repository: &str, full: bool, started: DateTime<Utc>) -> Self {
+        Self {
+            repository: repository.into(),
+            full,
+            started,
+            ended: started,
+            outcome: Ending::Complete,
+            counts: Counts::default(),
+            thumbnails: ThumbnailCounts::default(),
+            errors: Vec::new(),
+            warnings: Vec::new(),
+            died: false,
+            loss: None,
+        }
+    }
+
+    /// The loss that the repository's last harvest left.
+    pub fn last_loss(db: &mut Db, repository: RepositoryId) -> Result<Option<Loss>> {
+        let runs = db.runs::<Self>(repository)?;
+        Ok(runs.first().and_then(|run| run.read().ok()?.loss))
+    }
+
     pub fn fail(&mut self, error: Diagnostic) {
         error.log("Moisson en échec");
         self.outcome = Ending::Failed;

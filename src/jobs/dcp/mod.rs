@@ -1,14 +1,20 @@
 //! `dcp`: the administrator's decisions, which the original system takes in the GAR's portal.
 //!
-//! [`decide`] answers a pending request. [`grant`] and [`revoke`] change a resource's extra
-//! attributes. Each writes in one transaction, so an error changes nothing. The registry follows at
-//! the next post-harvest batch.
+//! [`pending`] tells what each request rests on, and [`decide`] answers one. [`grant`] and [`revoke`]
+//! change a resource's extra attributes. [`suspend`] and [`resume`] stop it and let it go again. Each
+//! writes in one transaction, so an error changes nothing. The registry follows at the next
+//! post-harvest batch.
+
+pub mod pending;
 
 use anyhow::{Context, Result, bail, ensure};
 use itertools::Itertools;
 
 use crate::admission::StoredNotice;
-use crate::grants::{Change, Grant, GrantStatus, NewRequest, Status, Subject, apply, minus};
+use crate::grants::{
+    Change, Grant, GrantStatus, NewRequest, Policy, Requester, Status, Subject, apply, minus,
+};
+use crate::jobs::common::Families;
 use crate::rules::resource::RTC_CATEGORY;
 use crate::store::grants::requests::Source;
 use crate::store::{Db, NoticeId, RequestId, Tx};
@@ -19,8 +25,21 @@ pub enum Verdict {
     Refuse,
 }
 
-/// Approves or refuses a pending request, and returns what it asked for.
-pub fn decide(db: &mut Db, id: RequestId, verdict: Verdict, reply: Option<&str>) -> Result<Change> {
+pub struct Decided {
+    /// It is `Lapsed` if nothing was left to approve.
+    pub status: Status,
+    pub change: Change,
+    /// What a family no longer asks for, and so has not been given.
+    pub left_out: Grant,
+}
+
+/// Approves or refuses a pending request.
+pub fn decide(
+    db: &mut Db,
+    id: RequestId,
+    verdict: Verdict,
+    reply: Option<&str>,
+) -> Result<Decided> {
     db.write(|tx| {
         let unknown = || format!("there is no request {id}; see `garharvest dcp list`");
         let request = tx.request(id)?.with_context(unknown)?;
@@ -28,32 +47,120 @@ pub fn decide(db: &mut Db, id: RequestId, verdict: Verdict, reply: Option<&str>)
             request.is_pending(),
             "request {id} has already been decided"
         );
-        let change = request.change;
-        if verdict == Verdict::Refuse {
-            tx.answer(&[id], Status::Refused, reply)?;
-            return Ok(change);
-        }
-        let is_rtc = tx.due(&[change.notice])?.iter().any(|notice| notice.rtc);
-        let suits_rtc =
-            change.subject == Subject::Resource && change.category <= Some(RTC_CATEGORY);
-        ensure!(
-            !is_rtc || suits_rtc,
-            "the resource has since become an RTC, which cannot have these attributes; \
-             the next post-harvest closes request {id}"
-        );
-        let held = tx
-            .statuses(change.subject, &[change.notice])?
-            .remove(&change.notice)
-            .unwrap_or_default();
-        let held = GrantStatus {
-            grant: apply(&held.grant, &change),
-            distributable: true,
-            ..held
+        let mut decided = Decided {
+            status: Status::Refused,
+            change: request.change,
+            left_out: Grant::default(),
         };
-        tx.set_statuses(change.subject, &[(change.notice, held)])?;
-        tx.answer(&[id], Status::Approved, reply)?;
-        Ok(change)
+        if verdict == Verdict::Approve {
+            approve(tx, id, &mut decided)?;
+        }
+        tx.answer(&[id], decided.status, reply)?;
+        Ok(decided)
     })
+}
+
+fn approve(tx: &mut Tx, id: RequestId, decided: &mut Decided) -> Result<()> {
+    let Change {
+        notice,
+        subject,
+        category,
+        ..
+    } = decided.change;
+    let is_rtc = tx.due(&[notice])?.iter().any(|notice| notice.rtc);
+    let suits_rtc = subject == Subject::Resource && category <= Some(RTC_CATEGORY);
+    ensure!(
+        !is_rtc || suits_rtc,
+        "the resource has since become an RTC, which cannot have these attributes; \
+         the next post-harvest closes request {id}"
+    );
+    let held = tx.granted(subject, &[notice])?.remove(&notice);
+    let mut held = held.unwrap_or_default();
+    decided.status = Status::Approved;
+    if subject == Subject::Family {
+        follow_the_family(tx, id, &mut held.grant, decided)?;
+    }
+    held.grant = apply(&held.grant, &decided.change);
+    held.distributable = true;
+    tx.set_statuses(subject, &[(notice, held)])
+}
+
+/// Takes out of a family's grant, and of its request, what its mother no longer asks for. The batch
+/// may not have seen that yet.
+fn follow_the_family(
+    tx: &mut Tx,
+    id: RequestId,
+    held: &mut Grant,
+    decided: &mut Decided,
+) -> Result<()> {
+    let change = &mut decided.change;
+    let demand = Families::demands_now(tx)?.remove(&change.notice);
+    let Some(demand) = demand.filter(|demand| demand.by == Requester::Mother) else {
+        bail!("the family has since been dissolved; the next post-harvest closes request {id}");
+    };
+    let gone = minus(held, &demand.asked);
+    decided.left_out = gone.plus(&minus(&change.added, &demand.asked));
+    if !gone.is_empty() {
+        *held = minus(held, &gone);
+        let removal = NewRequest {
+            change: Change {
+                added: Grant::default(),
+                removed: gone,
+                category: None,
+                ..change.clone()
+            },
+            status: Status::ApprovedAutomatically,
+            suspends: false,
+        };
+        tx.add_requests(&[removal], Source::Harvest, None)?;
+    }
+    change.added = change.added.within(&demand.asked);
+    if change.added.is_empty() {
+        decided.status = Status::Lapsed;
+        return Ok(());
+    }
+    let known = &tx.reference()?.family_attributes;
+    change.category = Policy::Families { known }.category(&change.added);
+    tx.narrow_request(id, change)
+}
+
+/// Stops a resource from being distributable. A deleted one may still be served, so it can be stopped.
+pub fn suspend(db: &mut Db, identifier: &str, reason: &str) -> Result<()> {
+    db.write(|tx| {
+        let ids = bearers(tx, identifier)?;
+        ids.into_iter().try_for_each(|id| tx.suspend(id, reason))
+    })
+}
+
+pub enum Resumed {
+    Distributable,
+    /// Its attributes have yet to be approved.
+    NotApproved,
+    NotSuspended,
+}
+
+pub fn resume(db: &mut Db, identifier: &str) -> Result<Resumed> {
+    db.write(|tx| {
+        let ids = bearers(tx, identifier)?;
+        let lifted: Vec<bool> = ids.iter().map(|id| tx.lift_suspension(*id)).try_collect()?;
+        let statuses = tx.statuses(Subject::Resource, &ids)?;
+        Ok(if !lifted.contains(&true) {
+            Resumed::NotSuspended
+        } else if statuses.values().any(|status| status.distributable) {
+            Resumed::Distributable
+        } else {
+            Resumed::NotApproved
+        })
+    })
+}
+
+/// The resources that have this identifier. Only an adopted database can have several.
+fn bearers(tx: &mut Tx, identifier: &str) -> Result<Vec<NoticeId>> {
+    let mut found = tx.stored_by_identifier([identifier].into_iter())?;
+    let found = found
+        .remove(identifier)
+        .with_context(|| format!("no resource has the identifier {identifier}"))?;
+    Ok(found.iter().map(|notice| notice.id).collect())
 }
 
 /// Grants extra attributes, which no notice can ask for. Returns all that the resource then has.
@@ -135,7 +242,7 @@ fn resource(
         Err(_) => bail!("several resources have the identifier {identifier}"),
     };
     let held = tx
-        .statuses(Subject::Resource, &[notice.id])?
+        .granted(Subject::Resource, &[notice.id])?
         .remove(&notice.id);
     let held = held.with_context(|| {
         format!("{identifier} has no status yet; run `garharvest post-harvest` first")

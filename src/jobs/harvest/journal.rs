@@ -65,13 +65,17 @@ impl Entry {
 
     fn log(&self) {
         let oai_id = shorten(&self.oai_id, 1024);
+        if self.outcome.is_some_and(|it| it != Outcome::Missing) {
+            tracing::debug!("Traitement de l'enregistrement {oai_id}");
+        }
         match self.outcome {
+            Some(Outcome::Created) => tracing::info!("Notice créée : {}", self.name()),
+            Some(Outcome::Updated) => tracing::info!("Notice mise à jour : {}", self.name()),
             Some(Outcome::Missing) => tracing::info!(
                 "Notice absente de l'entrepôt, marquée MISSING : {}",
                 self.name()
             ),
-            Some(_) => tracing::debug!("Traitement de l'enregistrement {oai_id}"),
-            None => {}
+            _ => {}
         }
         for diagnostic in &self.diagnostics {
             diagnostic.log(self.name());
@@ -80,6 +84,10 @@ impl Entry {
 }
 
 pub struct Journal {
+    /// How many live notices the repository had before its list.
+    pub live_before: usize,
+    /// How many of them were marked deleted. Other deleted records had no live notice.
+    pub marked_deleted: usize,
     /// The outcome of each record, and the number of the entry that stands for it.
     outcomes: HashMap<[u8; 16], (Outcome, u32)>,
     entries: u32,
@@ -95,6 +103,8 @@ fn record_key(oai_id: &str) -> [u8; 16] {
 impl Journal {
     pub fn new() -> Self {
         Self {
+            live_before: 0,
+            marked_deleted: 0,
             outcomes: HashMap::new(),
             entries: 0,
             file: BufWriter::new(SpooledTempFile::new(2 * MIB)),
@@ -106,6 +116,13 @@ impl Journal {
         matches!(
             self.outcomes.get(&record_key(oai_id)),
             Some((Outcome::Created, _))
+        )
+    }
+
+    pub fn has_rejected(&self, oai_id: &str) -> bool {
+        matches!(
+            self.outcomes.get(&record_key(oai_id)),
+            Some((Outcome::Rejected, _))
         )
     }
 

@@ -29,6 +29,12 @@ impl Judged {
         self.record.identifier.as_deref().unwrap_or_default()
     }
 
+    /// Whether its notice is accepted, and names a picture.
+    pub fn has_picture(&self) -> bool {
+        let resource = self.judgement.as_ref().and_then(|it| it.resource.as_ref());
+        resource.is_some_and(|resource| resource.thumbnail_url.is_some())
+    }
+
     pub fn incoming(&self) -> Incoming<'_> {
         Incoming {
             oai_id: self.oai_id(),

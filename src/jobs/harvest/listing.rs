@@ -4,7 +4,6 @@
 use anyhow::Result;
 use chrono::TimeDelta;
 
-use super::journal::Journal;
 use super::record_lookup::RecordLookup;
 use super::sets::SetDoubt;
 use super::writer::Writer;
@@ -14,8 +13,7 @@ use crate::diagnostics::{Code, Diagnostic, Fatal};
 use crate::jobs::common::summary::{Ending, Summary};
 use crate::jobs::common::{discovery, stop_if_asked};
 use crate::oai::{self, Client, Identity, Listing, Query};
-use crate::store::Db;
-use crate::store::repositories::declared::{Lock, StartPoint};
+use crate::store::repositories::declared::StartPoint;
 use crate::support::text::plural::fr;
 
 /// Covers a repository that stamps records in its local time, or publishes them late.
@@ -25,27 +23,25 @@ const OVERLAP: TimeDelta = TimeDelta::days(1);
 pub fn run(
     harvest: &Harvest,
     client: &Client,
-    db: &mut Db,
-    lock: Option<&Lock>,
-    journal: &mut Journal,
+    mut writer: Writer,
     summary: &mut Summary,
 ) -> Result<(Option<StartPoint>, Option<SetDoubt>)> {
     let repository = &harvest.repository;
     let identity = identify(harvest, client)?;
-    let live_before = db.live_count(repository.id)? as usize;
-    let mut point = starting::fresh_point(harvest, db.removed_count()?);
+    let live_before = writer.db.live_count(repository.id)? as usize;
+    writer.journal.live_before = live_before;
+    let mut point = starting::fresh_point(harvest, writer.db.removed_count()?);
     let mut query = Query {
         prefix: repository.metadata_prefix(),
         set: repository.set(),
         from: if summary.full {
             None
         } else {
-            starting::start(harvest, db, &point)?
+            starting::start(harvest, writer.db, &point)?
         },
         seconds: repository.takes_seconds() && identity.takes_seconds != Some(false),
     };
 
-    let mut writer = Writer::new(db, harvest, lock, journal);
     let mut record_lookup = RecordLookup::new(client, &query);
     let mut listed = list(harvest, client, &query, &mut writer, &mut record_lookup)?;
     if let Some((listing, from)) = listed.as_ref().ok().zip(query.from) {
@@ -105,7 +101,7 @@ pub fn run(
     let Some(listing) = sound else {
         return Ok((None, set_doubt));
     };
-    if let Some(lock) = lock.filter(|_| query.from.is_none()) {
+    if let Some(lock) = writer.lock.filter(|_| query.from.is_none()) {
         let is_listed = |oai_id: &str| writer.seen.get(oai_id).is_some();
         writer
             .db

@@ -3,17 +3,20 @@
 //! [`Harvest::run`] is the entry, and returns a summary with a [`Journal`] of each record's outcome.
 //! `listing` asks for the list, from the date that `starting` gives. `pipeline` fetches and judges
 //! it. For each batch, `writer` reads what is `stored`, has `admission` decide, and writes the
-//! `effects`; a record that only the end of the list can decide is kept in `waiting`. Then come
-//! `absences`, the purge's evidence in `offers`, `pictures`, `sets` and the mails of `notify`.
+//! `effects`; a record that only the end of the list can decide is kept in `waiting`, and
+//! `early_pictures` starts the downloads. Then come `absences`, the purge's evidence in `offers`,
+//! `pictures`, `sets`, `losses` and the mails of `notify`.
 //!
 //! A bad record is rejected, and the harvest goes on. Any other error fails the harvest: what is
 //! written stays, nothing is marked missing, and the starting point does not move.
 
 mod absences;
+mod early_pictures;
 mod effects;
 mod journal;
 mod judged;
 mod listing;
+mod losses;
 mod notify;
 mod offers;
 mod pictures;
@@ -31,7 +34,9 @@ use std::time::Instant;
 use anyhow::Result;
 use chrono::Utc;
 
+use self::early_pictures::EarlyPictures;
 pub use self::journal::{Entry, Journal};
+use self::writer::Writer;
 use crate::diagnostics::{Code, Diagnostic, Fatal};
 use crate::http::{self, Address};
 use crate::jobs::common::summary::{Ending, Summary};
@@ -90,17 +95,8 @@ impl Harvest<'_> {
             .transpose()?;
         self.judge.vocabularies.log_missing();
         let mut journal = Journal::new();
-        let mut summary = Summary {
-            repository: self.code.to_string(),
-            full: self.options.full || !self.repository.is_incremental(),
-            started: Utc::now(),
-            ended: Utc::now(),
-            outcome: Ending::Complete,
-            counts: Default::default(),
-            thumbnails: Default::default(),
-            errors: Vec::new(),
-            warnings: Vec::new(),
-        };
+        let full = self.options.full || !self.repository.is_incremental();
+        let mut summary = Summary::new(&self.repository.code, full, Utc::now());
         let reached = self
             .collect(db, lock.as_ref(), &mut journal, &mut summary)
             .unwrap_or_else(|error| {
@@ -108,6 +104,11 @@ impl Harvest<'_> {
                 None
             });
         summary.counts = journal.counts();
+        if let Err(error) = losses::assess(self, db, &journal, &mut summary)
+            && summary.outcome == Ending::Complete
+        {
+            summary.fail(failure(&error));
+        }
         summary.ended = Utc::now();
         let unsent = match lock {
             Some(lock) => self.close(db, lock, reached, &mut journal, &mut summary),
@@ -134,12 +135,21 @@ impl Harvest<'_> {
         let mut http = http::Client::new(address, &self.settings.http)?;
         http.deadline = self.options.deadline;
         let client = oai::Client::new(&http);
-        let (reached, set_doubt) = listing::run(self, &client, db, lock, journal, summary)?;
+        let fetcher = pictures::Fetcher::new(self.settings, self.code, &http);
+        let is_forbidden = || client.forbidden_error().is_some();
+        let ((reached, set_doubt), early) =
+            EarlyPictures::during(&fetcher, is_forbidden, |early| {
+                listing::run(
+                    self,
+                    &client,
+                    Writer::new(db, self, lock, journal, early),
+                    summary,
+                )
+            })?;
         // A repository that gave nothing is down, and most likely its pictures with it.
         let is_up = summary.outcome == Ending::Complete || journal.counts().collected > 0;
-        if let Some(lock) = lock.filter(|_| is_up && client.forbidden_error().is_none()) {
-            let fetcher = pictures::Fetcher::new(self.settings, self.code, &http);
-            fetcher.run(db, lock, &mut summary.thumbnails, |notice, fault| {
+        if let Some(lock) = lock.filter(|_| is_up && !is_forbidden()) {
+            fetcher.run(db, lock, early, &mut summary.thumbnails, |notice, fault| {
                 journal.add(&Entry::about(notice, None, vec![fault]))
             })?;
         }

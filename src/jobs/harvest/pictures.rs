@@ -1,5 +1,7 @@
 //! Brings the originals of a repository's live notices up to date, at the end of its harvest.
+//! `early_pictures` has made many of the downloads by then.
 
+use std::collections::HashMap;
 use std::fs;
 use std::path::{Path, PathBuf};
 
@@ -21,11 +23,17 @@ use crate::thumbnails::download::{self, Picture, Unwritable};
 use crate::thumbnails::{Folders, PictureKind};
 
 /// Downloads at once, over all hosts.
-const AT_ONCE: usize = 32;
+pub const AT_ONCE: usize = 32;
+
+/// It is `None` if the server says that the picture has not changed.
+pub type Download = Result<Option<Picture>>;
+
+/// Each download, with the row for which it was made.
+pub type Downloads = HashMap<NoticeId, (Thumbnail, Download)>;
 
 pub struct Fetcher<'a> {
-    client: &'a Client,
-    folders: Folders,
+    pub client: &'a Client,
+    pub folders: Folders,
 }
 
 struct Fetched<'a> {
@@ -49,6 +57,7 @@ impl<'a> Fetcher<'a> {
         &self,
         db: &mut Db,
         lock: &Lock,
+        mut early: Downloads,
         counts: &mut ThumbnailCounts,
         mut report: impl FnMut(&NoticeName, Diagnostic),
     ) -> Result<()> {
@@ -57,11 +66,6 @@ impl<'a> Fetcher<'a> {
             return Ok(());
         }
         let bar = progress::bar("Thumbnails", total as u64);
-        db.write_locked(lock, |_| {
-            PictureKind::ALL
-                .into_iter()
-                .try_for_each(|kind| files::sweep(&self.folders.originals(kind)).map(drop))
-        })?;
         let mut pages = thumbnails_of(lock.repository);
         while let Some(page) = pages.next(db)? {
             let (withdrawn, page): (Vec<_>, Vec<_>) = page
@@ -69,7 +73,11 @@ impl<'a> Fetcher<'a> {
                 .partition(|thumbnail| thumbnail.url.is_empty());
             self.move_and_remove(db, lock, &withdrawn, &page)?;
             let fetches = stream::iter(&page)
-                .map(|thumbnail| self.fetch(thumbnail))
+                .map(|thumbnail| {
+                    let early = early.remove(&thumbnail.id);
+                    let early = early.filter(|(then, _)| then == thumbnail);
+                    self.fetch(thumbnail, early.map(|(_, download)| download))
+                })
                 .buffer_unordered(AT_ONCE);
             let all = fetches.inspect(|_| bar.inc(1)).try_collect::<Vec<_>>();
             let mut fetched = self
@@ -104,7 +112,11 @@ impl<'a> Fetcher<'a> {
                 }
             }
         }
-        Ok(())
+        db.write_locked(lock, |_| {
+            PictureKind::ALL
+                .into_iter()
+                .try_for_each(|kind| files::sweep(&self.folders.originals(kind)).map(drop))
+        })
     }
 
     /// Does what needs no download. A picture that its notice no longer names is removed, and that
@@ -175,7 +187,24 @@ impl<'a> Fetcher<'a> {
         })
     }
 
-    async fn fetch<'w>(&self, thumbnail: &'w Thumbnail) -> Result<Fetched<'w>> {
+    /// It changes no file but a draft.
+    pub async fn download(
+        &self,
+        thumbnail: &Thumbnail,
+        address: &Address,
+        original: Option<&Path>,
+    ) -> Download {
+        let dir = self.folders.originals(PictureKind::of(thumbnail.mother));
+        let known =
+            Some(&thumbnail.last).filter(|last| original.is_some() && last.url == thumbnail.url);
+        download::get(self.client, address, known, original, &dir).await
+    }
+
+    async fn fetch<'w>(
+        &self,
+        thumbnail: &'w Thumbnail,
+        early: Option<Download>,
+    ) -> Result<Fetched<'w>> {
         let dir = self.folders.originals(PictureKind::of(thumbnail.mother));
         let original = self.keep_newest_original(thumbnail.id, &dir)?;
         let mut fetched = Fetched {
@@ -185,23 +214,32 @@ impl<'a> Fetcher<'a> {
             downloaded: false,
             has_original: original.is_some(),
         };
-        if let Some(address) = thumbnail.url.parse().ok().and_then(Address::new) {
-            let known = Some(&thumbnail.last)
-                .filter(|last| original.is_some() && last.url == thumbnail.url);
+        if let Some(address) = address_of(thumbnail) {
             let shown = &address.url;
-            match download::get(self.client, &address, known, original.as_deref(), &dir).await {
+            let download = match early {
+                Some(download) => download,
+                None => {
+                    self.download(thumbnail, &address, original.as_deref())
+                        .await
+                }
+            };
+            match download {
                 Ok(Some(Picture {
-                    file,
+                    draft,
                     extension,
                     typed,
                     etag,
                     last_modified,
                 })) => {
-                    fetched.downloaded = replace(
-                        file,
-                        &dir.join(format!("{}.{extension}", thumbnail.id)),
-                        original,
-                    )?;
+                    if let Some(draft) = draft {
+                        let path = dir.join(format!("{}.{extension}", thumbnail.id));
+                        draft
+                            .persist(&path)
+                            .map_err(|it| Unwritable::in_folder(&dir)(it.error))?;
+                        let stale = original.filter(|original| *original != path);
+                        stale.map_or(Ok(()), |stale| files::remove(&stale))?;
+                        fetched.downloaded = true;
+                    }
                     fetched.has_original = true;
                     fetched.attempt = Attempt {
                         url: thumbnail.url.clone(),
@@ -236,11 +274,6 @@ impl<'a> Fetcher<'a> {
     /// Leaves a notice its newest original only, in `dir`: it may have become or ceased to be a mother.
     fn keep_newest_original(&self, id: NoticeId, dir: &Path) -> Result<Option<PathBuf>> {
         let mut originals = self.folders.originals_of(id);
-        originals.sort_by_key(|path| {
-            path.metadata()
-                .and_then(|metadata| metadata.modified())
-                .ok()
-        });
         let Some(newest) = originals.pop() else {
             return Ok(None);
         };
@@ -255,17 +288,6 @@ impl<'a> Fetcher<'a> {
     }
 }
 
-/// Returns false if the bytes are those of the original, which then keeps its date and so is not
-/// standardised again.
-fn replace(draft: tempfile::NamedTempFile, path: &Path, original: Option<PathBuf>) -> Result<bool> {
-    let unwritable = Unwritable::in_folder(path.parent().unwrap_or(path));
-    let same_path = original.as_deref() == Some(path);
-    if same_path && fs::read(path).ok() == Some(fs::read(draft.path()).map_err(&unwritable)?) {
-        return Ok(false);
-    }
-    files::publish(draft, path, files::PUBLIC).map_err(unwritable)?;
-    original
-        .filter(|_| !same_path)
-        .map_or(Ok(()), |stale| files::remove(&stale))?;
-    Ok(true)
+pub fn address_of(thumbnail: &Thumbnail) -> Option<Address> {
+    thumbnail.url.parse().ok().and_then(Address::new)
 }

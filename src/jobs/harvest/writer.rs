@@ -5,6 +5,7 @@ use std::collections::{BTreeMap, HashSet};
 use anyhow::Result;
 use itertools::Itertools;
 
+use super::early_pictures::EarlyPictures;
 use super::effects::carry_out;
 use super::journal::{Entry, Journal};
 use super::judged::{Judged, judge_batch};
@@ -32,6 +33,7 @@ pub struct Writer<'a> {
     /// `None` in a dry run.
     pub lock: Option<&'a Lock>,
     pub journal: &'a mut Journal,
+    pictures: &'a mut EarlyPictures,
     pub seen: SeenRecords,
     offers: Offers,
     /// In a dry run, what the notices accepted so far would hold.
@@ -56,6 +58,7 @@ impl<'a> Writer<'a> {
         harvest: &'a Harvest,
         lock: Option<&'a Lock>,
         journal: &'a mut Journal,
+        pictures: &'a mut EarlyPictures,
     ) -> Self {
         Self {
             db,
@@ -63,6 +66,7 @@ impl<'a> Writer<'a> {
             schema_version: &harvest.judge.schema.version,
             lock,
             journal,
+            pictures,
             seen: SeenRecords::default(),
             offers: Offers::default(),
             dry_run_claims: Claims::default(),
@@ -79,6 +83,10 @@ impl<'a> Writer<'a> {
 
     /// Takes records in the order of the list. A repeated record starts a new transaction.
     pub fn take(&mut self, batch: Vec<Judged>) -> Result<()> {
+        let illustrated = batch
+            .iter()
+            .filter(|it| self.lock.is_some() && it.has_picture());
+        let illustrated = illustrated.map(|it| it.oai_id().to_owned()).collect_vec();
         let (mut run, mut names) = (Vec::new(), HashSet::new());
         for judged in batch {
             let name = judged.record.identifier.clone();
@@ -91,7 +99,8 @@ impl<'a> Writer<'a> {
                 run.push(judged);
             }
         }
-        self.apply(run)
+        self.apply(run)?;
+        self.pictures.ask(self.db, self.repository.id, &illustrated)
     }
 
     /// Decides the records that waited for the end of the list. `is_gone` is asked about each stored
@@ -261,10 +270,13 @@ impl<'a> Writer<'a> {
             Decision::Create => Outcome::Created,
             Decision::Update(_) => Outcome::Updated,
             Decision::Unchanged(_) => Outcome::Unchanged,
-            Decision::MarkDeleted(_)
-            | Decision::Detach(_)
-            | Decision::UndoCreation(_)
-            | Decision::AlreadyGone => Outcome::Deleted,
+            Decision::MarkDeleted(_) => {
+                self.journal.marked_deleted += 1;
+                Outcome::Deleted
+            }
+            Decision::Detach(_) | Decision::UndoCreation(_) | Decision::AlreadyGone => {
+                Outcome::Deleted
+            }
         };
         let judgement = judged.judgement.as_ref();
         let warnings = judgement.map_or(Vec::new(), |it| it.diagnostics_with(Vec::new()));

@@ -21,7 +21,7 @@ pub struct Cell<'a> {
 pub struct Cells<'a>(pub Vec<Cell<'a>>);
 
 impl Cells<'_> {
-    fn raw(&self, column: &str) -> &str {
+    pub fn raw(&self, column: &str) -> &str {
         self.cell(column).map_or("", |cell| cell.value)
     }
 

@@ -1,11 +1,14 @@
-//! `import`: the administrator's CSV files of publishers, platforms and subscriptions.
+//! `import`: the administrator's CSV files of publishers, platforms, subscriptions and grants.
 //!
 //! [`run`] decodes the file (`charset`), finds its columns and reads its rows (`rows`, with each
 //! table's own checks in `tables`), then stores them in one transaction. If any row is wrong, the
-//! faults are reported with their lines and nothing is stored.
+//! faults are reported with their lines and nothing is stored. [`grants`] does the same for the files
+//! whose rows name stored resources.
 
 mod cells;
 mod charset;
+mod grant_rows;
+pub mod grants;
 mod mangling;
 mod rows;
 mod subscriptions;
@@ -13,7 +16,7 @@ mod tables;
 
 use std::path::Path;
 
-use anyhow::{Context, Result, bail};
+use anyhow::{Context, Result, anyhow, bail};
 
 use self::rows::{Importable, Imported};
 use self::subscriptions::Losses;
@@ -56,6 +59,22 @@ fn load<T: Importable>(
     complain: Complain,
     store: impl Fn(&mut Tx, &Imported<T>) -> Result<Losses>,
 ) -> Result<(usize, Losses)> {
+    let imported = read(file, complain)?;
+    let losses = start::database(settings, Mode::ReadWrite)?
+        .write(|tx| store(tx, &imported))
+        .context("nothing was imported")?;
+    Ok((imported.rows.len(), losses))
+}
+
+/// Reports the faults of a file, and returns the error that ends the import.
+fn refuse(file: &Path, errors: &[String], complain: Complain) -> anyhow::Error {
+    for error in errors {
+        complain("error", format!("{}: {error}", file.display()));
+    }
+    anyhow!("nothing was imported")
+}
+
+fn read<T: Importable>(file: &Path, complain: Complain) -> Result<Imported<T>> {
     let name = file.display();
     let bytes =
         files::read(file, limits::TABLE_BYTES).with_context(|| format!("cannot read {name}"))?;
@@ -67,15 +86,8 @@ fn load<T: Importable>(
         let advice = "if its accents come out wrong, save it as CSV UTF-8";
         complain("warning", format!("{name}: read as {encoding}; {advice}"));
     }
-    let imported = match rows::read::<T>(&decoded.text) {
-        Ok(imported) => imported,
-        Err(errors) => {
-            errors
-                .iter()
-                .for_each(|error| complain("error", format!("{name}: {error}")));
-            bail!("nothing was imported");
-        }
-    };
+    let imported =
+        rows::read::<T>(&decoded.text).map_err(|errors| refuse(file, &errors, complain))?;
     for heading in &imported.ignored {
         complain(
             "warning",
@@ -85,8 +97,5 @@ fn load<T: Importable>(
     for warning in imported.rows.iter().flat_map(T::warnings) {
         complain("warning", format!("{name}: {warning}"));
     }
-    let losses = start::database(settings, Mode::ReadWrite)?
-        .write(|tx| store(tx, &imported))
-        .context("nothing was imported")?;
-    Ok((imported.rows.len(), losses))
+    Ok(imported)
 }

@@ -10,7 +10,7 @@ use super::mangling::Mangled;
 use crate::support::text::fold;
 use crate::support::text::table::{self, Row};
 
-const ERRORS_SHOWN: usize = 20;
+pub const ERRORS_SHOWN: usize = 20;
 
 pub struct Column {
     /// As in the database, then as people write it.
@@ -26,6 +26,11 @@ pub trait Importable: PartialEq + Sized {
     /// Rows with the same key must agree.
     fn key(&self) -> String;
 
+    /// Whether a title, or a row split at the wrong separator, could read as this.
+    fn may_be_a_title(&self) -> bool {
+        false
+    }
+
     /// What is unlikely to work in a row that is stored all the same.
     fn warnings(&self) -> Vec<String> {
         Vec::new()
@@ -34,6 +39,8 @@ pub trait Importable: PartialEq + Sized {
 
 pub struct Imported<T> {
     pub rows: Vec<T>,
+    /// The line of each row.
+    pub lines: Vec<u64>,
     /// The headings of columns that were passed over.
     pub ignored: Vec<String>,
     /// The table's columns that the file does not have.
@@ -49,7 +56,7 @@ pub fn read<T: Importable>(text: &str) -> Result<Imported<T>, Vec<String>> {
         let row = row.map_err(|error| vec![format!("{error:#}")])?;
         let read = layout.cells::<T>(&row).and_then(|cells| T::read(&cells));
         match read {
-            Ok(_) if row.line < layout.first_line => {
+            Ok(item) if row.line + 1 < layout.first_line && !item.may_be_a_title() => {
                 errors.push(format!("line {}: data above the row of headings", row.line))
             }
             _ if row.line < layout.first_line => {}
@@ -80,6 +87,7 @@ pub fn read<T: Importable>(text: &str) -> Result<Imported<T>, Vec<String>> {
     if errors.is_empty() {
         Ok(Imported {
             rows,
+            lines: seen.into_values().map(|(line, _)| line).sorted().collect(),
             ignored: layout.ignored,
             absent: absent.collect(),
         })
@@ -170,7 +178,7 @@ impl Layout {
             first.is_some_and(|row| {
                 let read = layout.cells::<T>(&row).and_then(|cells| T::read(&cells));
                 // Such a row is data, whose fault is then reported with its column.
-                read.map_or_else(|error| error.is::<Mangled>(), |_| true)
+                read.map_or_else(|error| error.is::<Mangled>(), |item| !item.may_be_a_title())
             })
         };
         table::SEPARATORS

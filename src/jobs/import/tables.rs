@@ -11,14 +11,14 @@ use crate::store::reference::{Platform, Protocol, Publisher};
 use crate::store::subscriptions::Subscription;
 use crate::support::WordEnum;
 
-const fn required(names: &'static [&'static str]) -> Column {
+pub const fn required(names: &'static [&'static str]) -> Column {
     Column {
         names,
         required: true,
     }
 }
 
-const fn optional(names: &'static [&'static str]) -> Column {
+pub const fn optional(names: &'static [&'static str]) -> Column {
     Column {
         names,
         required: false,

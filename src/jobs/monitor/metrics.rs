@@ -4,6 +4,7 @@ use std::fmt::Write;
 
 use anyhow::Result;
 
+use super::night::{self, Trouble};
 use crate::jobs::common::status::Status;
 use crate::jobs::common::summary::{Ending, Summary};
 use crate::settings::Settings;
@@ -15,10 +16,18 @@ fn last(status: &Status, read: fn(&Summary) -> f64) -> Option<f64> {
     status.runs.first().map(read)
 }
 
-const BY_REPOSITORY: [(&str, &str, Reading); 8] = [
+const BY_REPOSITORY: [(&str, &str, Reading); 12] = [
     ("notices", "Live notices.", |status| {
         Some(status.live as f64)
     }),
+    ("served_resources", "Resources that are served.", |status| {
+        Some(status.served as f64)
+    }),
+    (
+        "unserved_resources",
+        "Stored resources that are not served, deleted ones included.",
+        |status| Some(status.unserved as f64),
+    ),
     (
         "rejected_records",
         "Records that are now rejected.",
@@ -41,7 +50,20 @@ const BY_REPOSITORY: [(&str, &str, Reading); 8] = [
     (
         "last_harvest_success",
         "1 if the last harvest was complete.",
-        |status| last(status, |run| (run.outcome == Ending::Complete).into()),
+        |status| {
+            let complete = status.runs.first()?.outcome == Ending::Complete;
+            Some((complete && !status.has_died()).into())
+        },
+    ),
+    (
+        "harvest_died",
+        "1 if a harvest died or outlasted its lock, and none has ended since.",
+        |status| Some(status.has_died().into()),
+    ),
+    (
+        "catalogue_lost",
+        "1 if a harvest withdrew or rejected most of the notices, and they are not back.",
+        |status| last(status, |run| run.loss.is_some().into()),
     ),
     (
         "last_harvest_timestamp_seconds",
@@ -96,7 +118,18 @@ pub fn text(db: &mut Db, settings: &Settings, statuses: &[Status]) -> Result<Str
         )?;
     }
     let (batch, (waiting, stuck)) = (db.last_batch()?, db.waiting_mails()?);
+    let night = night::trouble(db, settings)?;
     for (name, help, value) in [
+        (
+            "night_could_not_start",
+            "1 if the last night could not start, until a harvest and a batch have ended.",
+            Some(matches!(night, Some(Trouble::CouldNotStart(_))).into()),
+        ),
+        (
+            "night_failed",
+            "1 if the last night could not start, died, or could not write its log.",
+            Some(night.is_some().into()),
+        ),
         (
             "last_batch_success",
             "1 if the last post-harvest batch had no error.",

@@ -1,18 +1,21 @@
 //! What a monitoring system asks for.
 //!
 //! [`causes`] lists what is wrong, for `status --check`, and [`metrics::text`] gives figures in
-//! Prometheus's text format. Both only read.
+//! Prometheus's text format. Both only read. `night` finds what went wrong with a night as a whole.
 
 pub mod metrics;
+pub mod night;
 
 use anyhow::Result;
-use chrono::{DateTime, Utc};
+use chrono::{DateTime, Local, Utc};
 
 use crate::admission::subscriptions::Hold;
+use crate::jobs::common::status::{HeldLock, has_died};
 use crate::jobs::common::stray_files;
-use crate::jobs::common::summary::{Ending, Summary};
+use crate::jobs::common::summary::{Ending, Loss, Summary};
 use crate::settings::Settings;
 use crate::store::Db;
+use crate::support::limits;
 use crate::support::text::plural::en;
 
 /// One line for each cause of alarm.
@@ -30,14 +33,21 @@ pub fn causes(db: &mut Db, settings: &Settings, only: Option<&str>) -> Result<Ve
         .filter(|one| !paused.contains(&one.id) && only.is_none_or(|code| one.code == code));
     for repository in watched {
         let code = &repository.code;
-        let Some(run) = runs.get(&repository.id).map(|run| run.read()).transpose()? else {
+        let run = runs.get(&repository.id).map(|run| run.read()).transpose()?;
+        let lock = HeldLock::of(db, settings, &repository)?;
+        if has_died(lock.as_ref(), run.as_ref()) {
+            causes.push(format!(
+                "{code}: the last harvest died, or outlasted delai.maximal.moisson"
+            ));
+        }
+        let Some(run) = run else {
             causes.push(format!("{code}: no harvest has ended yet"));
             continue;
         };
         let started = repository
             .last_attempt
             .map_or(run.ended, |time| time.and_utc().min(run.ended));
-        if run.outcome == Ending::Failed {
+        if run.outcome == Ending::Failed && !run.died {
             causes.push(format!(
                 "{code}: the last harvest failed: {}",
                 run.errors
@@ -46,9 +56,14 @@ pub fn causes(db: &mut Db, settings: &Settings, only: Option<&str>) -> Result<Ve
                     .unwrap_or_default()
             ));
         }
+        causes.extend(
+            run.loss
+                .map(|loss| format!("{code}: {}", describe_loss(code, &loss))),
+        );
         causes
             .extend(age(started).map(|age| format!("{code}: the last harvest is too old: {age}")));
     }
+    causes.extend(night::trouble(db, settings)?.map(|trouble| trouble.to_string()));
     match db.last_batch()? {
         None if runs.is_empty() => {}
         None => causes.push("the post-harvest batch is overdue: it has not run yet".into()),
@@ -72,6 +87,27 @@ pub fn causes(db: &mut Db, settings: &Settings, only: Option<&str>) -> Result<Ve
             en(stuck, "mail is|mails are")
         )
     }));
-    causes.extend(stray_files::report(db, settings)?);
+    causes.extend(stray_files::report(
+        db,
+        settings,
+        limits::FILES_LISTED_AT_ONCE,
+    )?);
     Ok(causes)
+}
+
+pub fn describe_loss(code: &str, loss: &Loss) -> String {
+    let remedy = if loss.rejected > loss.withdrawn {
+        format!("their publisher must mend what `garharvest report {code}` shows")
+    } else {
+        format!(
+            "if they are not to come back, run `garharvest harvest {code} --allow-mass-missing`"
+        )
+    };
+    format!(
+        "of {} notices, the harvest of {} withdrew {} and rejected {}; {remedy}",
+        loss.stored,
+        loss.at.with_timezone(&Local).date_naive(),
+        loss.withdrawn,
+        loss.rejected
+    )
 }

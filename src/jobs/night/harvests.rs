@@ -1,4 +1,5 @@
 //! The harvests of a night, each on its own thread, with its own connection, lock, log and mails.
+//! That thread then makes the repository's thumbnails, while slower repositories are still read.
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::path::PathBuf;
@@ -15,10 +16,13 @@ use crate::jobs::common::logging::{self, LogName};
 use crate::jobs::common::summary::{Ending, Summary};
 use crate::jobs::common::{failure, progress, start};
 use crate::jobs::harvest::{Harvest, Harvested, Options};
+use crate::jobs::standardise::{self, Standardised};
 use crate::rules::Judge;
 use crate::settings::Settings;
 use crate::store::Mode;
+use crate::store::repositories::monitoring::NightStart;
 use crate::support::{interrupt, word_enum};
+use crate::thumbnails::{Folders, Recipe};
 
 word_enum! {
     #[derive(Serialize)]
@@ -42,15 +46,26 @@ pub struct RepositoryResult {
     pub log: Option<PathBuf>,
 }
 
+#[derive(Default, Serialize)]
+pub struct Thumbnails {
+    pub made: usize,
+    pub current: usize,
+    pub removed: usize,
+    pub failed: usize,
+}
+
 /// The duration assumed for a repository that was never harvested, which may be the longest of all.
 const UNKNOWN_SECONDS: f64 = 1e6;
 
 pub fn run(
     settings: &Settings,
+    night: &NightStart,
+    recipe: Option<&Recipe>,
     jobs: usize,
     inspect: &mut dyn FnMut(&mut Harvested),
-) -> Result<Vec<RepositoryResult>> {
-    let (judge, mut results, mut schedule) = prepare(settings)?;
+) -> Result<(Vec<RepositoryResult>, Thumbnails)> {
+    let mut thumbnails = Thumbnails::default();
+    let (judge, mut results, mut schedule) = prepare(settings, night)?;
     let bar = progress::bar(
         "Repositories",
         results
@@ -71,15 +86,16 @@ pub fn run(
                 let (code, ended, judge) = (results[at].code.clone(), ended.clone(), &judge);
                 thread::Builder::new().spawn_scoped(scope, move || {
                     let log = logging::open_span(settings, &LogName::harvest(&code));
-                    let work = || {
-                        catch_unwind(AssertUnwindSafe(|| harvest(settings, judge, &code)))
-                            .unwrap_or_else(|_| Err(anyhow!("erreur interne")))
-                    };
-                    let _ = ended.send((at, server, start::logged(work), log.path.clone()));
+                    let result =
+                        start::logged(|| without_panic(|| harvest(settings, judge, &code)));
+                    let path = log.path.clone();
+                    drop(log);
+                    let made = without_panic(|| make_thumbnails(settings, recipe, &code));
+                    let _ = ended.send((at, server, result, path, made));
                 })?;
                 running += 1;
             }
-            let Some((at, server, result, log)) =
+            let Some((at, server, result, log, made)) =
                 (running > 0).then(|| endings.recv()).transpose()?
             else {
                 return anyhow::Ok(());
@@ -90,6 +106,16 @@ pub fn run(
             let entry = &mut results[at];
             entry.log = log;
             entry.conclude(result, inspect);
+            match made {
+                Ok((done, errors)) => {
+                    thumbnails.made += done.made;
+                    thumbnails.current += done.current;
+                    thumbnails.removed += done.removed;
+                    thumbnails.failed += done.failures.len();
+                    entry.errors.extend(errors);
+                }
+                Err(error) => entry.errors.push(failure(&error)),
+            }
             tracing::info!(
                 "Moisson de {} {}",
                 entry.code,
@@ -101,12 +127,37 @@ pub fn run(
             );
         }
     })?;
-    Ok(results)
+    Ok((results, thumbnails))
 }
 
-/// Reads what the night needs and closes the connection, so that only the harvests hold one.
-fn prepare(settings: &Settings) -> Result<(Judge, Vec<RepositoryResult>, Schedule<usize>)> {
+fn without_panic<T>(work: impl FnOnce() -> Result<T>) -> Result<T> {
+    catch_unwind(AssertUnwindSafe(work)).unwrap_or_else(|_| Err(anyhow!("erreur interne")))
+}
+
+fn make_thumbnails(
+    settings: &Settings,
+    recipe: Option<&Recipe>,
+    code: &str,
+) -> Result<(Standardised, Vec<Diagnostic>)> {
+    let has_pictures = |code: &_| Folders::new(&settings.pictures.root, code).exist();
+    match recipe.zip(code.parse().ok().filter(has_pictures)) {
+        Some((recipe, code)) if !interrupt::requested() => {
+            standardise::run(settings, recipe, &code)
+        }
+        _ => Ok(Default::default()),
+    }
+}
+
+/// Records the night's start, reads what it needs and closes the connection, so that only the harvests hold one.
+fn prepare(
+    settings: &Settings,
+    night: &NightStart,
+) -> Result<(Judge, Vec<RepositoryResult>, Schedule<usize>)> {
     let mut db = start::database_in_turn(settings, Mode::ReadWrite)?;
+    db.write(|tx| tx.record_night(night))
+        .unwrap_or_else(|error| {
+            tracing::warn!("Le début de la nuit n'est pas enregistré : {error:#}")
+        });
     let judge = start::judge(settings, &mut db)?;
     let (runs, paused) = (db.last_runs::<Summary>()?, db.paused()?);
     let (mut results, mut tasks) = (Vec::new(), Vec::new());
@@ -115,10 +166,14 @@ fn prepare(settings: &Settings) -> Result<(Judge, Vec<RepositoryResult>, Schedul
         let last = runs.get(&repository.id).and_then(|run| run.read().ok());
         let server =
             url::Url::parse(repository.url.trim()).map(|url| url.origin().ascii_serialization());
-        tasks.extend((!is_paused).then(|| Task {
-            server: server.unwrap_or_default(),
-            seconds: last.map_or(UNKNOWN_SECONDS, |run| run.seconds()),
-            item: results.len(),
+        tasks.extend((!is_paused).then(|| {
+            Task {
+                server: server.unwrap_or_default(),
+                seconds: last
+                    .filter(|run| !run.died)
+                    .map_or(UNKNOWN_SECONDS, |run| run.seconds()),
+                item: results.len(),
+            }
         }));
         results.push(RepositoryResult {
             code: repository.code,

@@ -1,4 +1,4 @@
-//! `night`: every harvest, many at a time; then the thumbnails, the batch and the mails.
+//! `night`: every harvest and its thumbnails, many at a time; then the batch and the mails.
 //!
 //! [`run`] returns a [`Night`], with one [`RepositoryResult`] per repository. `harvests` runs the
 //! harvests on threads, in the order that `schedule` chooses. A harvest or a later step that fails
@@ -7,22 +7,25 @@
 mod harvests;
 mod schedule;
 
+use std::fs::File;
+
 use anyhow::Result;
 use chrono::{DateTime, Utc};
 use serde::Serialize;
 
-pub use self::harvests::{Outcome, RepositoryResult};
+pub use self::harvests::{RepositoryResult, Thumbnails};
 use crate::diagnostics::Diagnostic;
 use crate::jobs::common::logging::{self, LogName};
 use crate::jobs::common::summary::Ending;
 use crate::jobs::common::{Mailer, catch_signals, failure, start, stop_if_asked};
 use crate::jobs::harvest::Harvested;
 use crate::jobs::notify::pending;
-use crate::jobs::{post_harvest, standardise};
+use crate::jobs::post_harvest;
 use crate::settings::Settings;
 use crate::store::Mode;
+use crate::store::repositories::monitoring::NightStart;
 use crate::support::interrupt;
-use crate::thumbnails::{Folders, Recipe};
+use crate::thumbnails::Recipe;
 
 #[derive(Serialize)]
 pub struct Night {
@@ -37,34 +40,41 @@ pub struct Night {
     pub errors: Vec<Diagnostic>,
 }
 
-#[derive(Default, Serialize)]
-pub struct Thumbnails {
-    pub made: usize,
-    pub current: usize,
-    pub removed: usize,
-    pub failed: usize,
-}
-
 /// Runs the night. `inspect` is called with each harvest as it ends.
 pub fn run(
     settings: &Settings,
     jobs: usize,
     inspect: &mut dyn FnMut(&mut Harvested),
 ) -> Result<Night> {
-    let _log = logging::open(settings, &LogName::night());
+    let log = logging::open(settings, &LogName::night());
     catch_signals()?;
     let started = Utc::now();
-    let repositories = start::logged(|| harvests::run(settings, jobs, inspect))?;
+    // The monitor tells a running night from a dead one by this lock: a night keeps no connection.
+    let path = log.path.as_ref().and_then(|path| path.canonicalize().ok());
+    let _running = path.as_ref().and_then(|path| {
+        let file = File::options().append(true).open(path).ok()?;
+        file.try_lock().ok().map(|()| file)
+    });
+    let start = NightStart {
+        at: started,
+        log: path.map(|path| path.display().to_string()),
+    };
+    let recipe = Recipe::load(&settings.pictures).map_err(|error| settings.wrong(&error));
+    let (repositories, thumbnails) =
+        start::logged(|| harvests::run(settings, &start, recipe.as_ref().ok(), jobs, inspect))?;
     let mut night = Night {
         started,
         ended: started,
         outcome: Ending::Complete,
         repositories,
-        thumbnails: Thumbnails::default(),
+        thumbnails,
         post_harvest: None,
         errors: Vec::new(),
     };
-    for step in [Night::standardise, Night::run_batch, Night::send_mails] {
+    if let Err(error) = recipe {
+        night.fail(&error.into());
+    }
+    for step in [Night::run_batch, Night::send_mails] {
         let done = stop_if_asked()
             .map_err(Into::into)
             .and_then(|()| step(&mut night, settings));
@@ -109,36 +119,6 @@ impl Night {
         let diagnostic = failure(error);
         diagnostic.log("Nuit");
         self.errors.push(diagnostic);
-    }
-
-    fn standardise(&mut self, settings: &Settings) -> Result<()> {
-        let recipe = Recipe::load(&settings.pictures).map_err(|error| settings.wrong(&error))?;
-        for entry in self
-            .repositories
-            .iter_mut()
-            .filter(|entry| entry.outcome != Outcome::Paused)
-        {
-            stop_if_asked()?;
-            let Some(code) = entry
-                .code
-                .parse()
-                .ok()
-                .filter(|code| Folders::new(&settings.pictures.root, code).exist())
-            else {
-                continue;
-            };
-            match standardise::run(settings, &recipe, &code) {
-                Ok((done, errors)) => {
-                    self.thumbnails.made += done.made;
-                    self.thumbnails.current += done.current;
-                    self.thumbnails.removed += done.removed;
-                    self.thumbnails.failed += done.failures.len();
-                    entry.errors.extend(errors);
-                }
-                Err(error) => entry.errors.push(failure(&error)),
-            }
-        }
-        Ok(())
     }
 
     fn run_batch(&mut self, settings: &Settings) -> Result<()> {

@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use anyhow::Result;
 use itertools::Itertools;
 
-use crate::rules::teaching_domains;
+use crate::rules::{short_label, teaching_domains};
 use crate::scolomfr::Vocabularies;
 use crate::scolomfr::vocabulary::Vocabulary;
 use crate::store::notices::batch_queue::StoredDescriptor;
@@ -83,9 +83,11 @@ pub fn trim_and_label(
         .partition(|d| is_domain(d) && trimmed.contains(&d.notice));
     tx.remove_descriptors(&removed.iter().map(|descriptor| descriptor.id).collect_vec())?;
 
-    let labelled = kept
-        .into_iter()
-        .map(|descriptor| (short_label(descriptor, vocabularies), descriptor));
+    let labelled = kept.into_iter().map(|it| {
+        let vocabulary = Vocabulary::from_number(&it.vocabulary);
+        let label = |vocabulary| short_label(vocabularies, vocabulary, &it.uri, &it.label);
+        (vocabulary.and_then(label), it)
+    });
     let changed =
         labelled.filter(|(label, descriptor)| *label != descriptor.transformed.as_deref());
     for (label, ids) in changed
@@ -95,16 +97,4 @@ pub fn trim_and_label(
         tx.set_transformed_label(label, &ids)?;
     }
     Ok(trimmed.len())
-}
-
-fn short_label<'a>(
-    descriptor: &'a StoredDescriptor,
-    vocabularies: &'a Vocabularies,
-) -> Option<&'a str> {
-    let vocabulary = Vocabulary::from_number(&descriptor.vocabulary)?;
-    match vocabularies.bcn(vocabulary, &descriptor.uri) {
-        [short] if !short.is_empty() => Some(short),
-        [] if vocabulary == Vocabulary::TeachingDomain => None,
-        _ => Some(&descriptor.label),
-    }
 }

@@ -6,10 +6,10 @@ use anyhow::Result;
 use itertools::Itertools;
 
 use super::{Batch, link_mails, requests};
-use crate::grants::links::{self, Checked, LinkedNotice};
-use crate::grants::{Demand, Grant, Policy, Requester, Subject};
-use crate::rules::resource::Link;
-use crate::store::{MemoTopic, Memos, NoticeId, Tx};
+use crate::grants::Policy;
+use crate::grants::links::Checked;
+use crate::jobs::common::Families;
+use crate::store::{MemoTopic, Memos, NoticeId};
 use crate::support::text::digest_of;
 
 pub(super) fn run(batch: &mut Batch) -> Result<()> {
@@ -21,14 +21,8 @@ pub(super) fn run(batch: &mut Batch) -> Result<()> {
         ..
     } = batch;
     let (added, removed, invalid, counts) = db.write(|tx| {
-        let (declared, relatives) = tx.family_graph()?;
-        let heads = tx.family_mothers()?;
-        let (before, suspended) = (tx.valid_links()?, suspended_members(tx, &heads)?);
-        let checked = links::check(&declared, &relatives, |notice, link, target| {
-            before.contains(&(notice, link, target.id))
-                || (link == Link::Member
-                    && suspended.contains(&(notice, target.identifier.clone())))
-        });
+        let families = Families::read(tx)?;
+        let (relatives, checked) = (&families.relatives, families.check());
         let (added, removed) = tx.set_valid_links(&checked.valid)?;
 
         // A DTR is reported when its notice's links or their faults change, not every night.
@@ -61,7 +55,7 @@ pub(super) fn run(batch: &mut Batch) -> Result<()> {
         let policy = Policy::Families {
             known: &reference.family_attributes,
         };
-        let counts = requests::make(tx, &policy, &demands(&heads, &relatives, &checked))?;
+        let counts = requests::make(tx, &policy, &families.demands(&checked))?;
         Ok((
             added,
             removed,
@@ -83,48 +77,5 @@ fn fault_digests(checked: &Checked) -> Memos {
         .invalid
         .iter()
         .map(|(id, invalid)| (*id, digest_of(invalid)))
-        .collect()
-}
-
-/// Mothers and the members that each had when she was deleted. Those links went with the family.
-fn suspended_members(tx: &mut Tx, heads: &[NoticeId]) -> Result<HashSet<(NoticeId, String)>> {
-    let requests = tx.requests(Subject::Family, heads)?.into_values().flatten();
-    Ok(requests
-        .flat_map(|request| {
-            std::iter::repeat(request.change.notice).zip(request.suspended().members)
-        })
-        .collect())
-}
-
-/// A family asks for its mother's attributes, for its valid members.
-fn demands(heads: &[NoticeId], relatives: &[LinkedNotice], checked: &Checked) -> Vec<Demand> {
-    let nothing = |notice, by| Demand {
-        notice,
-        asked: Grant::default(),
-        by,
-    };
-    let of_mother = |mother: &LinkedNotice| {
-        if mother.deleted {
-            return nothing(mother.id, Requester::AbsentMother);
-        }
-        let members = checked.members.get(&mother.id).into_iter().flatten();
-        let asked = Grant {
-            attributes: mother.family_attributes.iter().cloned().sorted().collect(),
-            members: members.map(|member| member.to_string()).sorted().collect(),
-        };
-        Demand {
-            notice: mother.id,
-            asked,
-            by: Requester::Mother,
-        }
-    };
-    let mothers = relatives
-        .iter()
-        .filter(|relative| relative.mother)
-        .map(of_mother);
-    let former = heads.iter().map(|id| nothing(*id, Requester::FormerMother));
-    mothers
-        .chain(former)
-        .unique_by(|demand| demand.notice)
         .collect()
 }

@@ -1,7 +1,9 @@
 //! The post-harvest batch: from a harvested notice to a resource that schools can open.
 //!
-//! [`run`] takes the batch's lock and runs five steps: descriptors and attribute requests, `purge`,
-//! `families`, `recipients` and `registry`. It then delivers the mails and returns a [`Summary`].
+//! [`run`] takes the batch's lock and runs `purge`. It writes the `registry` while it runs three more
+//! steps: descriptors and attribute requests, `families` and `recipients`. It then delivers the mails
+//! and returns a [`Summary`].
+//!
 //! A step's error goes into the summary, and the next step still runs. [`dry_run`] does the same
 //! on a copy.
 //!
@@ -20,7 +22,7 @@ mod requests;
 
 use std::time::Duration;
 
-use anyhow::Result;
+use anyhow::{Context, Result};
 use itertools::Itertools;
 
 use crate::diagnostics::Diagnostic;
@@ -63,8 +65,6 @@ struct Batch<'a> {
     summary: Summary,
 }
 
-type Step<'a> = &'a dyn Fn(&mut Batch) -> Result<()>;
-
 /// With its log and its own connection.
 pub fn run(settings: &Settings) -> Result<Summary> {
     let _log = logging::open(settings, &LogName::post_harvest());
@@ -92,24 +92,21 @@ fn run_on(settings: &Settings, db: &mut Db) -> Result<Summary> {
         mailer: Mailer::new(&settings.mail),
         summary: Summary::default(),
     };
-    // The purge comes early, so that families and the registry do without what it removes.
-    let steps: [Step; 5] = [
-        &|batch| batch.treat_notices(&vocabularies),
-        &purge::run,
-        &families::run,
-        &recipients::run,
-        &registry::run,
-    ];
-    for step in steps {
-        if let Err(error) = stop_if_asked()
-            .map_err(Into::into)
-            .and_then(|()| step(&mut batch))
-        {
-            batch.fail("Post-moissonnage", &error);
-        }
-        if interrupt::requested() && !batch.summary.errors.is_empty() {
-            break;
-        }
+    // The purge comes first, so that families and the registry do without what it removes.
+    batch.step(purge::run);
+    let mut plan = batch.step(registry::prepare);
+    let changes = plan.as_mut().map(|plan| std::mem::take(&mut plan.writes));
+    // The files are written while the other steps wait for the database.
+    let written = std::thread::scope(|scope| {
+        let files =
+            scope.spawn(|| registry::write(&settings.registry, changes.unwrap_or_default()));
+        batch.step(|batch| batch.treat_notices(&vocabularies));
+        batch.step(families::run);
+        batch.step(recipients::run);
+        files.join().ok().context("the registry's thread panicked")
+    });
+    if let Some(plan) = plan {
+        batch.step(|batch| registry::finish(batch, plan, written??));
     }
     let run = BatchRun {
         ended: chrono::Utc::now(),
@@ -140,6 +137,18 @@ fn run_on(settings: &Settings, db: &mut Db) -> Result<Summary> {
 }
 
 impl Batch<'_> {
+    /// Once a signal has stopped one step, no other runs.
+    fn step<T>(&mut self, work: impl FnOnce(&mut Self) -> Result<T>) -> Option<T> {
+        if interrupt::requested() && !self.summary.errors.is_empty() {
+            return None;
+        }
+        let done = stop_if_asked()
+            .map_err(Into::into)
+            .and_then(|()| work(self));
+        done.inspect_err(|error| self.fail("Post-moissonnage", error))
+            .ok()
+    }
+
     fn fail(&mut self, subject: &str, error: &anyhow::Error) {
         let diagnostic = failure(error);
         diagnostic.log(subject);
@@ -169,6 +178,7 @@ impl Batch<'_> {
     /// Descriptors and attribute requests. A new alignment or threshold concerns every notice.
     fn treat_notices(&mut self, vocabularies: &Vocabularies) -> Result<()> {
         let settings = self.settings;
+        self.db.write(|tx| tx.enforce_suspensions())?;
         let alignment = Memos::from([(
             MemoTopic::NO_NOTICE,
             digest_of(&(

@@ -26,7 +26,7 @@ impl std::ops::AddAssign for RequestCounts {
 pub fn make(tx: &mut Tx, policy: &Policy, demands: &[Demand]) -> Result<RequestCounts> {
     let subject = policy.subject();
     let ids = demands.iter().map(|demand| demand.notice).collect_vec();
-    let (statuses, requests) = (tx.statuses(subject, &ids)?, tx.requests(subject, &ids)?);
+    let (statuses, requests) = (tx.granted(subject, &ids)?, tx.requests(subject, &ids)?);
     let mut plan = Plan::default();
     for demand in demands {
         let earlier = requests.get(&demand.notice).map_or(&[][..], Vec::as_slice);

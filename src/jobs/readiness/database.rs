@@ -129,7 +129,7 @@ fn contents(list: &mut Checklist, db: &mut Db, settings: &Settings) -> Result<Ve
     for clash in clashes(db)? {
         list.warn("identity", clash);
     }
-    if let Some(strays) = stray_files::report(db, settings)? {
+    if let Some(strays) = stray_files::report(db, settings, usize::MAX)? {
         list.warn("files", strays);
     }
     db.repositories()

@@ -1,7 +1,8 @@
 //! `report`: a self-contained HTML page, in French, on the state of a publisher's repository.
 //!
-//! [`html`] reads the stored rejections and notices, groups their faults by code, makes a card for
-//! each notice, and fills `report.html`. A picture that cannot be read is left out.
+//! [`html`] reads the stored rejections and notices, groups the unserved resources by reason,
+//! and fills `report.html`, which extends the page of `common::report`.
+//! A picture that cannot be read is left out.
 
 use std::collections::{BTreeMap, HashSet};
 
@@ -12,13 +13,18 @@ use chrono::Local;
 use itertools::Itertools;
 use rayon::prelude::*;
 
-use crate::diagnostics::{Code, Diagnostic, Severity};
+use crate::diagnostics::Diagnostic;
+use crate::grants::Subject;
+use crate::jobs::common::answers::{self, Answered, Scope};
+use crate::jobs::common::report::{Card, Contents, Fault, Picture};
 use crate::jobs::common::status::Status;
 use crate::jobs::common::summary::{Ending, Summary};
+use crate::serving::Obstacle;
 use crate::settings::Settings;
-use crate::store::Db;
+use crate::store::notices::overview::Overview;
 use crate::store::reports::Listed;
 use crate::store::repositories::declared::Repository;
+use crate::store::{Db, NoticeId};
 use crate::support::RepositoryCode;
 use crate::support::text::plural::fr;
 use crate::thumbnails::{Folders, PictureKind, preview};
@@ -31,58 +37,13 @@ const MANY: usize = 400;
 struct Page<'a> {
     status: &'a Status,
     url: String,
-    date: String,
     last_run: Option<&'a Summary>,
-    warned: usize,
-    distributable: usize,
-    groups: Vec<Group<'a>>,
-    cards: Vec<Card<'a>>,
-    compact: bool,
+    /// The resources that are not served, then those that lack attributes for which they ask.
+    lacks: [(&'static str, ByReason<'a>); 2],
+    contents: Contents<'a>,
 }
 
-/// The occurrences of one code.
-struct Group<'a> {
-    code: Code,
-    notices: usize,
-    faults: Vec<Fault<'a>>,
-}
-
-struct Fault<'a> {
-    oai_id: &'a str,
-    title: &'a str,
-    diagnostic: Diagnostic,
-}
-
-struct Card<'a> {
-    notice: &'a Listed,
-    /// A JPEG in base 64.
-    picture: Option<String>,
-    /// Whether the notice's latest version is rejected, so that this earlier one stays.
-    outdated: bool,
-}
-
-impl Group<'_> {
-    /// Its CSS class, and its name for the reader.
-    fn weight(&self) -> (Severity, &'static str) {
-        match self.code.rule().severity {
-            Severity::Error => (Severity::Error, "rejet"),
-            Severity::Advice => (Severity::Advice, "conseil"),
-            _ => (Severity::Warning, "avertissement"),
-        }
-    }
-}
-
-impl Fault<'_> {
-    /// The part of the message after its code's standard text, which the group's heading already
-    /// shows.
-    fn detail(&self) -> &str {
-        let Diagnostic { code, message, .. } = &self.diagnostic;
-        message
-            .strip_prefix(code.rule().message)
-            .and_then(|rest| rest.strip_prefix(" : ").or(rest.is_empty().then_some("")))
-            .unwrap_or(message)
-    }
-}
+type ByReason<'a> = BTreeMap<String, Vec<&'a Overview>>;
 
 pub fn html(
     db: &mut Db,
@@ -90,7 +51,10 @@ pub fn html(
     code: &RepositoryCode,
     repository: &Repository,
 ) -> Result<String> {
-    let status = Status::of(db, settings, repository)?;
+    let answers = answers::read(db, settings, Scope::Repository(repository.id))?;
+    let status = Status::of(db, settings, repository, &answers)?;
+    let served = answers.iter().filter(|one| one.answer.is_served());
+    let served: HashSet<NoticeId> = served.map(|one| one.notice.id).collect();
     let rejections = db.rejections(repository.id)?;
     let mut notices = db.catalogue(repository.id)?;
     notices.sort_by_cached_key(|notice| crate::support::text::fold(&notice.title));
@@ -102,17 +66,8 @@ pub fn html(
     let mut faults = Vec::new();
     for rejection in &rejections {
         let title = rejection.title.as_deref().unwrap_or_default();
-        faults.extend(
-            rejection
-                .diagnostics
-                .iter()
-                .cloned()
-                .map(|diagnostic| Fault {
-                    oai_id: &rejection.oai_id,
-                    title,
-                    diagnostic,
-                }),
-        );
+        let all = rejection.diagnostics.iter().cloned();
+        faults.extend(all.map(|diagnostic| fault(&rejection.oai_id, title, diagnostic)));
     }
     for notice in notices
         .iter()
@@ -122,83 +77,90 @@ pub fn html(
         let all = warnings
             .into_iter()
             .chain(notice.thumbnail_fault.read().ok());
-        faults.extend(all.map(|diagnostic| Fault {
-            oai_id: &notice.oai_id,
-            title: &notice.title,
-            diagnostic,
-        }));
+        faults.extend(all.map(|diagnostic| fault(&notice.oai_id, &notice.title, diagnostic)));
     }
-    faults.retain(|fault| fault.diagnostic.severity() != Severity::Note);
 
     let folders = Folders::new(&settings.pictures.root, code);
-    let compact = notices.len() > MANY;
-    let card = |notice| {
-        card(
-            notice,
-            &folders,
-            if compact { (93, 75) } else { (248, 200) },
-            &rejected,
-        )
+    let (layout, size) = if notices.len() > MANY {
+        ("compact", (93, 75))
+    } else {
+        ("", (248, 200))
     };
+    let cards = notices.par_iter().map(|notice| {
+        let marks = [
+            rejected
+                .contains(notice.oai_id.as_str())
+                .then_some("Mise à jour rejetée"),
+            (!served.contains(&notice.id)).then_some("Non servie"),
+        ];
+        Card {
+            picture: picture(notice, &folders, size).map_or(Picture::Missing, Picture::Jpeg),
+            title: &notice.title,
+            lines: vec![notice.identifier.clone()],
+            marks: marks.into_iter().flatten().collect(),
+        }
+    });
     let page = Page {
         url: crate::support::urls::shown(&repository.url),
-        date: Local::now().format("%d/%m/%Y à %H:%M").to_string(),
         last_run: status.runs.first(),
-        warned: faults
-            .iter()
-            .filter(|fault| !fault.diagnostic.is_advice())
-            .map(|fault| fault.oai_id)
-            .filter(|oai_id| !rejected.contains(oai_id))
-            .unique()
-            .count(),
-        distributable: notices
-            .iter()
-            .filter(|notice| notice.distributable == Some(true))
-            .count(),
-        groups: groups(faults),
-        cards: notices.par_iter().map(card).collect(),
+        lacks: [
+            ("Ressources non servies", unserved(&answers)),
+            ("Attributs non accordés", ungranted(db, &answers)?),
+        ],
+        contents: Contents::new(faults, cards.collect(), layout),
         status: &status,
-        compact,
     };
     Ok(page.render()?)
 }
 
-/// Groups the faults by code, with errors first.
-fn groups(faults: Vec<Fault>) -> Vec<Group> {
-    let mut by_code = BTreeMap::<_, Vec<Fault>>::new();
-    for fault in faults {
-        by_code
-            .entry((fault.diagnostic.severity(), fault.diagnostic.code))
-            .or_default()
-            .push(fault);
-    }
-    let count = |faults: &[Fault]| faults.iter().map(|fault| fault.oai_id).dedup().count();
-    by_code
-        .into_iter()
-        .map(|((_, code), faults)| Group {
-            code,
-            notices: count(&faults),
-            faults,
-        })
-        .collect()
+fn unserved(answers: &[Answered]) -> ByReason<'_> {
+    let reason = |one: &Answered| one.answer.obstacle.as_ref().map(Obstacle::french);
+    let reasons = answers
+        .iter()
+        .filter_map(|one| Some((reason(one)?, &one.notice)));
+    reasons.into_group_map().into_iter().collect()
 }
 
-/// Makes a notice's card, with the GAR's thumbnail or, failing that, the publisher's picture.
-fn card<'a>(
-    notice: &'a Listed,
-    folders: &Folders,
-    size: (u32, u32),
-    rejected: &HashSet<&str>,
-) -> Card<'a> {
+/// The pending and refused requests of families, and of resources that already hold a grant.
+fn ungranted<'a>(db: &mut Db, answers: &'a [Answered]) -> Result<ByReason<'a>> {
+    let mut by_reason = ByReason::new();
+    for (subject, whose) in [
+        (Subject::Resource, ""),
+        (Subject::Family, "pour sa famille, "),
+    ] {
+        let notices = answers.iter().map(|one| &one.notice);
+        let notices = notices
+            .filter(|it| !it.deleted && (it.distributable || subject == Subject::Family))
+            .collect_vec();
+        let ids = notices.iter().map(|notice| notice.id).collect_vec();
+        let requests = answers::open_requests(db, subject, &ids)?;
+        for notice in notices {
+            if let Some(request) = requests.get(&notice.id) {
+                let reason = format!("{whose}{}", request.french());
+                by_reason.entry(reason).or_default().push(notice);
+            }
+        }
+    }
+    Ok(by_reason)
+}
+
+fn fault<'a>(oai_id: &str, title: &'a str, diagnostic: Diagnostic) -> Fault<'a> {
+    Fault {
+        heading: diagnostic.code.into(),
+        notice: oai_id.to_owned(),
+        title,
+        line: diagnostic.line,
+        message: diagnostic.message,
+        source_line: "",
+    }
+}
+
+/// The GAR's thumbnail or, failing that, the publisher's picture.
+fn picture(notice: &Listed, folders: &Folders, size: (u32, u32)) -> Option<String> {
     let standardised = folders
         .standardised(PictureKind::of(notice.mother))
         .join(format!("{}.png", notice.id));
     let jpeg = preview(&standardised, size)
-        .or_else(|| preview(folders.originals_of(notice.id).first()?, size));
-    let picture = jpeg.map(|jpeg| base64::engine::general_purpose::STANDARD.encode(jpeg));
-    Card {
-        notice,
-        picture,
-        outdated: rejected.contains(notice.oai_id.as_str()),
-    }
+        .or_else(|| preview(folders.originals_of(notice.id).last()?, size));
+    jpeg.map(|jpeg| base64::engine::general_purpose::STANDARD.encode(jpeg))
 }

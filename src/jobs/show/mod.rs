@@ -1,19 +1,19 @@
 //! `show`: whether a resource is served, why not, and its history.
 //!
 //! [`explain`] looks a name up and returns an [`Explanation`]. `resource` gathers the stored facts,
-//! and `verdict` draws the conclusion from them. Nothing is written.
+//! with the answer of `serving`, and `verdict` words it. Nothing is written.
 
 mod resource;
 mod verdict;
 
 use anyhow::Result;
-use chrono::{DateTime, Utc};
 use itertools::Itertools;
 use serde::Serialize;
 
 pub use self::resource::Resource;
 use self::verdict::Verdict;
 use crate::diagnostics::Diagnostic;
+use crate::jobs::common::history::HistoryEvent;
 use crate::settings::Settings;
 use crate::store::Db;
 
@@ -39,14 +39,6 @@ pub struct Rejected {
     pub identifier: Option<String>,
     pub title: Option<String>,
     pub diagnostics: Vec<Diagnostic>,
-}
-
-#[derive(Serialize)]
-pub struct HistoryEvent {
-    pub at: DateTime<Utc>,
-    pub event: String,
-    pub old: Option<String>,
-    pub new: Option<String>,
 }
 
 /// Returns `None` if nothing is known under that identifier, OAI identifier or URL.
@@ -97,12 +89,7 @@ pub fn explain(db: &mut Db, settings: &Settings, name: &str) -> Result<Option<Ex
         .map(|one| one.notice)
         .chain(resource.as_ref().map(|one| one.id))
         .collect_vec();
-    let history = db.history(&ids)?.into_iter().map(|event| HistoryEvent {
-        at: event.at.and_utc(),
-        event: event.kind,
-        old: event.old,
-        new: event.new,
-    });
+    let history = db.history(&ids)?.into_iter().map(HistoryEvent::from);
     let Some(verdict) = Verdict::of(resource.as_ref(), &rejected, removed.last()) else {
         return Ok(None);
     };

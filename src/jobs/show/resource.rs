@@ -1,14 +1,16 @@
 //! A stored resource as it stands, gathered from its tables and its files.
 
-use anyhow::Result;
+use anyhow::{Context, Result};
 use chrono::{DateTime, NaiveDate, Utc};
 use itertools::Itertools;
 use serde::Serialize;
 
-use crate::cas::{Protocol, names};
+use crate::cas::names;
 use crate::diagnostics::Diagnostic;
 use crate::grants::{GrantStatus, Request, Subject, standing_refusal};
+use crate::jobs::common::answers::{self, Answered, Scope};
 use crate::jobs::common::{PurgeFacts, PurgeWait};
+use crate::serving::Obstacle;
 use crate::settings::Settings;
 use crate::store::notices::details::{Party, Profile};
 use crate::store::reference::PlatformKey;
@@ -29,11 +31,15 @@ pub struct Resource {
     /// Warnings and advice.
     pub diagnostics: Vec<Diagnostic>,
     pub attributes: Attributes,
+    /// The first of `families`.
     pub family: Option<Family>,
+    pub families: Vec<Family>,
     pub links: Vec<Link>,
     pub platform: Platform,
     pub picture: Picture,
     pub withdrawal: Option<Withdrawal>,
+    #[serde(skip)]
+    pub obstacle: Option<Obstacle>,
 }
 
 #[derive(Serialize)]
@@ -41,6 +47,8 @@ pub struct Attributes {
     pub asked: Vec<String>,
     pub granted: Vec<String>,
     pub extra: Vec<String>,
+    /// What it receives now: its own, the extra ones, and those of all its families.
+    pub received: Vec<String>,
     /// `None` before the post-harvest batch.
     pub distributable: Option<bool>,
     pub pending: Vec<RequestSummary>,
@@ -53,9 +61,11 @@ pub struct RequestSummary {
     pub id: RequestId,
     pub kind: &'static str,
     pub change: String,
+    /// The reason given for a refusal.
+    pub reason: Option<String>,
 }
 
-#[derive(Serialize)]
+#[derive(Clone, Serialize)]
 pub struct Family {
     pub mother: String,
     pub members: Vec<String>,
@@ -79,9 +89,6 @@ pub struct Platform {
     pub fault: Option<String>,
     /// The resource's files that exist in the registry.
     pub files: Vec<String>,
-    /// Whether one of these files gives access to the resource, or it is an RTC that needs none.
-    #[serde(skip)]
-    pub opens: bool,
 }
 
 #[derive(Serialize)]
@@ -120,17 +127,24 @@ impl Resource {
                 target,
                 valid,
             });
-        let mother = db
-            .mother_of(id)?
-            .unwrap_or((id, profile.identifier.clone()));
+        let answered = answers::read(db, settings, Scope::One(id))?.pop();
+        let answered = answered.context("the resource has just been removed")?;
+        // A family may name it and not be granted yet.
+        let mut mothers = db.mothers_of(id)?;
+        let granted = answered.facts.families.iter();
+        mothers.extend(granted.map(|family| (family.mother, family.identifier.clone())));
+        let mothers = mothers.into_iter().sorted().dedup().collect_vec();
+        let families = families(db, &answered, &mothers)?;
         Ok(Self {
             id,
             publisher: db.party(id, "EDI")?,
             dtr: db.party(id, "DTR")?,
-            attributes: attributes(db, &profile, mother.0)?,
-            family: family(db, &profile, mother)?,
-            platform: platform(db, settings, &profile)?,
-            withdrawal: withdrawal(db, settings, &profile)?,
+            attributes: attributes(db, &profile, &answered, &mothers)?,
+            family: families.first().cloned(),
+            families,
+            platform: platform(db, settings, &profile, &answered)?,
+            withdrawal: withdrawal(db, settings, &answered)?,
+            obstacle: answered.answer.obstacle,
             links: links.collect(),
             picture: Picture {
                 url: profile.picture_url,
@@ -148,22 +162,27 @@ impl Resource {
     }
 }
 
-fn attributes(db: &mut Db, profile: &Profile, mother: NoticeId) -> Result<Attributes> {
-    let held = db
-        .statuses(Subject::Resource, &[profile.id])?
-        .remove(&profile.id);
+fn attributes(
+    db: &mut Db,
+    profile: &Profile,
+    answered: &Answered,
+    mothers: &[(NoticeId, String)],
+) -> Result<Attributes> {
+    let held = answered.facts.status.clone();
     let own = db
         .requests(Subject::Resource, &[profile.id])?
         .into_values()
         .concat();
-    let common = db
-        .requests(Subject::Family, &[mother])?
-        .into_values()
-        .concat();
+    let mothers = mothers.iter().map(|(id, _)| *id).chain([profile.id]);
+    let common = db.requests(Subject::Family, &mothers.unique().collect_vec())?;
+    let common = common.into_values().flatten();
+    let common = common.sorted_by_key(|request| request.id).collect_vec();
+    let replies = db.refusal_replies(own.iter().chain(&common))?;
     let summarise = |request: &Request| RequestSummary {
         id: request.id,
         kind: request.change.subject.name(),
         change: request.change.to_string(),
+        reason: replies.get(&request.id).cloned(),
     };
     let distributable = held.as_ref().map(|held| held.distributable);
     let GrantStatus { grant, extra, .. } = held.unwrap_or_default();
@@ -171,6 +190,7 @@ fn attributes(db: &mut Db, profile: &Profile, mother: NoticeId) -> Result<Attrib
         asked: split(&profile.attributes),
         granted: grant.attributes,
         extra,
+        received: answered.answer.attributes(),
         distributable,
         pending: own
             .iter()
@@ -182,78 +202,54 @@ fn attributes(db: &mut Db, profile: &Profile, mother: NoticeId) -> Result<Attrib
     })
 }
 
-fn family(
+fn families(
     db: &mut Db,
-    profile: &Profile,
-    (id, mother): (NoticeId, String),
-) -> Result<Option<Family>> {
-    let held = db.statuses(Subject::Family, &[id])?.remove(&id);
-    if held.is_none() && id == profile.id {
-        return Ok(None);
-    }
-    let grant = held.unwrap_or_default().grant;
-    let is_admitted = id == profile.id || grant.members.contains(&profile.identifier);
-    Ok(Some(Family {
-        mother,
-        attributes: if is_admitted {
-            grant.attributes
-        } else {
-            Vec::new()
-        },
-        members: grant.members,
-    }))
+    answered: &Answered,
+    mothers: &[(NoticeId, String)],
+) -> Result<Vec<Family>> {
+    let ids = mothers.iter().map(|(id, _)| *id).collect_vec();
+    let mut held = db.statuses(Subject::Family, &ids)?;
+    let family = |(id, mother): &(NoticeId, String)| {
+        let granted = answered.facts.families.iter().find(|it| it.mother == *id);
+        Family {
+            mother: mother.clone(),
+            members: held.remove(id).unwrap_or_default().grant.members,
+            attributes: granted.map(|it| it.attributes.clone()).unwrap_or_default(),
+        }
+    };
+    Ok(mothers.iter().map(family).collect())
 }
 
-fn platform(db: &mut Db, settings: &Settings, profile: &Profile) -> Result<Platform> {
+fn platform(
+    db: &mut Db,
+    settings: &Settings,
+    profile: &Profile,
+    answered: &Answered,
+) -> Result<Platform> {
     let key = profile.platform.clone();
-    let row = db
-        .platforms()?
-        .into_iter()
-        .find(|row| PlatformKey::of(row) == key);
-    let protocol = row
-        .as_ref()
-        .map(|row| Protocol::of(row, &settings.registry));
-    let is_there = |name: &String| settings.registry.dir.join(name).is_file();
-    let shared = db
-        .registry_use(profile.id)?
-        .and_then(|used| names::shared(&used));
-    let web = names::web(profile.id)
-        .into_iter()
-        .chain(shared.into_iter().flatten())
-        .filter(is_there)
-        .collect_vec();
-    let needs_none = profile.rtc
-        && matches!(
-            protocol,
-            Some(Ok(Protocol::Cas { .. } | Protocol::Saml { .. }))
-        );
-    let natives = db
-        .variants(&[profile.id])?
-        .iter()
-        .map(names::native)
-        .filter(is_there)
-        .collect_vec();
+    let mut rows = db.platforms()?.into_iter();
+    let row = rows.rfind(|row| PlatformKey::of(row) == key);
+    let variants = db.variants(&[profile.id])?;
+    let natives = variants.iter().map(names::native);
+    let natives = natives.filter(|name| settings.registry.dir.join(name).is_file());
+    let fault = answered.facts.platform.as_ref();
     Ok(Platform {
         key,
         protocol: row.and_then(|row| row.protocol).map(WordEnum::name),
-        fault: protocol.map_or(
-            Some("it is not in the table plateforme".into()),
-            |protocol| protocol.err().map(|error| format!("{error:#}")),
-        ),
-        opens: needs_none || !web.is_empty(),
-        files: [web, natives].concat(),
+        fault: fault.map(|fault| fault.explanation().to_owned()),
+        files: answered.files.iter().cloned().chain(natives).collect(),
     })
 }
 
-fn withdrawal(db: &mut Db, settings: &Settings, profile: &Profile) -> Result<Option<Withdrawal>> {
-    if !profile.deleted {
+fn withdrawal(db: &mut Db, settings: &Settings, answered: &Answered) -> Result<Option<Withdrawal>> {
+    let Some(withdrawal) = &answered.facts.withdrawal else {
         return Ok(None);
-    }
+    };
     let mut facts = PurgeFacts::read(db, settings)?;
-    let notice = facts.candidates(db, &[profile.id])?.pop();
+    let notice = facts.candidates(db, &[answered.notice.id])?.pop();
     Ok(notice.map(|notice| Withdrawal {
-        missing: profile.status.eq_ignore_ascii_case("MISSING"),
-        since: profile.modified.and_utc(),
+        missing: withdrawal.missing,
+        since: withdrawal.since.and_utc(),
         purge: notice.first_day(&facts.purge),
         waiting: facts.wait_of(&notice),
     }))

@@ -4,8 +4,8 @@ use itertools::Itertools;
 use serde::Serialize;
 
 use super::{Rejected, Resource};
+use crate::serving::OpenRequest;
 use crate::store::history::Removed;
-use crate::support::RequestId;
 
 #[derive(Serialize)]
 pub struct Verdict {
@@ -24,25 +24,18 @@ impl Verdict {
         removed: Option<&Removed>,
     ) -> Option<Self> {
         let (served, cause) = match (resource, rejected.first(), removed) {
-            (Some(resource), ..) => match why_not_served(resource) {
-                Some(cause) => (false, Some(cause)),
+            (Some(resource), ..) => match &resource.obstacle {
+                Some(obstacle) => {
+                    let remedy = obstacle.remedy(&resource.identifier);
+                    (false, Some((obstacle.to_string(), remedy)))
+                }
                 None => (true, needs_attention(resource, rejected)),
             },
             (None, Some(record), _) => (false, Some(rejection("its record is rejected", record))),
             (None, None, Some(removed)) => {
-                let reason = format!(
-                    "{} was purged or reset on {}",
-                    removed.identifier,
-                    removed.at.date()
-                );
-                (
-                    false,
-                    Some((
-                        reason,
-                        "its publisher must list it again, and its attributes be approved anew"
-                            .into(),
-                    )),
-                )
+                let remedy =
+                    "its publisher must list it again, and its attributes be approved anew";
+                (false, Some((removed.reason(), remedy.into())))
             }
             (None, None, None) => return None,
         };
@@ -72,73 +65,6 @@ fn rejection(what: &str, record: &Rejected) -> Cause {
     )
 }
 
-fn decision(id: RequestId) -> String {
-    format!("run `garharvest dcp approve {id}`, or `dcp reject {id}`")
-}
-
-fn why_not_served(resource: &Resource) -> Option<Cause> {
-    const BATCH: &str = "run `garharvest post-harvest`";
-    let Resource {
-        attributes,
-        platform,
-        repository,
-        ..
-    } = resource;
-    if let Some(withdrawal) = &resource.withdrawal {
-        let (how, day) = (
-            if withdrawal.missing {
-                "has been missing from"
-            } else {
-                "has been deleted in"
-            },
-            withdrawal.since.date_naive(),
-        );
-        let rest = if platform.opens && attributes.distributable == Some(true) {
-            "; existing subscriptions still open it until it is purged"
-        } else {
-            ""
-        };
-        return Some((
-            format!("its record {how} {repository} since {day}{rest}"),
-            "its publisher must list it again".into(),
-        ));
-    }
-    let pending = attributes
-        .pending
-        .iter()
-        .find(|request| request.kind == "resource");
-    Some(
-        match (
-            attributes.distributable,
-            pending,
-            &attributes.refused,
-            &platform.fault,
-        ) {
-            (Some(true), ..) if platform.opens => return None,
-            (Some(true), _, _, Some(fault)) => (
-                format!(
-                    "its platform {} of DTR {} is unknown or unusable ({fault})",
-                    platform.key.number, platform.key.dtr
-                ),
-                format!("declare it with `garharvest import plateforme`, then {BATCH}"),
-            ),
-            (Some(true), ..) => ("its registry file is not written".into(), BATCH.into()),
-            (_, Some(request), ..) => (
-                format!("request {} is pending, for {}", request.id, request.change),
-                decision(request.id),
-            ),
-            (_, _, Some(request), _) => (
-                format!("request {} was refused, for {}", request.id, request.change),
-                "its publisher must ask for other attributes".into(),
-            ),
-            _ => (
-                "the post-harvest batch has not treated it yet".into(),
-                BATCH.into(),
-            ),
-        },
-    )
-}
-
 fn needs_attention(resource: &Resource, rejected: &[Rejected]) -> Option<Cause> {
     let own = rejected
         .iter()
@@ -151,9 +77,12 @@ fn needs_attention(resource: &Resource, rejected: &[Rejected]) -> Option<Cause> 
     });
     outdated.or_else(|| {
         let request = resource.attributes.pending.first()?;
-        Some((
-            format!("request {} is pending, for {}", request.id, request.change),
-            decision(request.id),
-        ))
+        let request = OpenRequest {
+            id: request.id,
+            change: request.change.clone(),
+            refused: false,
+            reply: None,
+        };
+        Some((request.to_string(), request.remedy()))
     })
 }

@@ -58,7 +58,7 @@ pub fn run(
     recipe: &Recipe,
     code: &RepositoryCode,
 ) -> Result<(Standardised, Vec<Diagnostic>)> {
-    let _log = logging::open(settings, &LogName::standardise(code));
+    let _log = logging::open_span(settings, &LogName::standardise(code));
     start::logged(|| {
         let folders = Folders::new(&settings.pictures.root, code);
         if !folders.exist() {
@@ -113,9 +113,10 @@ fn refresh_all(folders: &Folders, recipe: &Recipe) -> Result<Standardised> {
     };
     let originals = originals(folders)?;
     let bar = progress::bar("Standardising", originals.len() as u64);
+    let log = tracing::Span::current();
     let outcomes = originals
         .par_iter()
-        .map(|(stem, original)| refresh(folders, recipe, stem, original))
+        .map(|(stem, original)| log.in_scope(|| refresh(folders, recipe, stem, original)))
         .inspect(|_| bar.inc(1));
     for outcome in outcomes.collect::<Vec<_>>() {
         match outcome {

@@ -7,10 +7,15 @@ use crate::testing::{seeded, survives_mutants};
 
 fn records(page: &[u8]) -> (Vec<Record>, Result<Envelope, Fault>) {
     let mut records = Vec::new();
-    let envelope = read(Window::over(page), UTF_8, "ListRecords", &mut |record| {
-        records.push(record);
-        true
-    });
+    let envelope = read(
+        Window::over(page),
+        UTF_8,
+        "ListRecords",
+        &mut |record, _| {
+            records.push(record);
+            true
+        },
+    );
     (records, envelope)
 }
 
@@ -135,7 +140,7 @@ fn mutants_of_a_page_are_survived() {
     ];
     survives_mutants(&samples, |bytes| {
         for verb in ["ListRecords", "GetRecord", "Identify"] {
-            let _ = read(Window::over(bytes), UTF_8, verb, &mut |_| true);
+            let _ = read(Window::over(bytes), UTF_8, verb, &mut |_, _| true);
         }
     });
 }

@@ -1,8 +1,6 @@
 //! One connection to either kind of database, which is made again when it breaks.
 
 use std::collections::HashMap;
-use std::fs::File;
-use std::os::unix::fs::OpenOptionsExt;
 use std::path::Path;
 use std::sync::Weak;
 use std::time::{Duration, Instant};
@@ -54,6 +52,8 @@ pub struct Db {
     /// The named locks to take again on a new connection.
     pub(in crate::store) locks: Vec<HeldLock>,
     pub(in crate::store) reserved_ids: Option<ReservedIds>,
+    /// The person for whom this connection writes. A job of the night has none.
+    pub(in crate::store) author: Option<String>,
 }
 
 /// The same code for both drivers, whose types share no usable trait.
@@ -104,6 +104,7 @@ impl Db {
             server: ServerInfo::new(&HashMap::new()),
             locks: Vec::new(),
             reserved_ids: None,
+            author: None,
         };
         if let (Database::Sqlite(path), true) = (database, writes) {
             create_private(path);
@@ -343,14 +344,10 @@ impl Db {
 }
 
 /// The file will hold secrets, and SQLite would let everyone read it. A failure here is one that
-/// SQLite then meets and reports.
+/// SQLite then meets and reports. SQLite gives its `-wal` and `-shm` files this one's mode and owner.
 fn create_private(path: &Path) {
     if path != Path::new(IN_MEMORY) {
-        let _ = File::options()
-            .write(true)
-            .create_new(true)
-            .mode(files::OWNER_AND_GROUP)
-            .open(path);
+        let _ = files::create_new(path, files::OWNER_AND_GROUP);
     }
 }
 

@@ -1,6 +1,7 @@
 //! Locks that die with their process: a server's named locks, or locked files beside an SQLite database.
 
 use std::fs::{File, TryLockError};
+use std::io::ErrorKind;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
@@ -10,6 +11,7 @@ use crate::settings::Database;
 use crate::store::Db;
 use crate::store::db::connection::HeldLock;
 use crate::store::db::value::values;
+use crate::support::files;
 use crate::support::text::digest;
 
 /// It is held until the process dies, or until it is dropped and its `Db` is next used or dropped.
@@ -40,7 +42,13 @@ impl Db {
                 return Ok(Some(NamedLock::Session { _held: held }));
             }
         };
-        let file = File::create(&path).with_context(|| format!("cannot create {path}"))?;
+        let file = match files::create_new(path.as_ref(), files::AS_UMASK_ALLOWS) {
+            Err(error) if error.kind() == ErrorKind::AlreadyExists => {
+                File::options().write(true).open(&path)
+            }
+            created => created,
+        };
+        let file = file.with_context(|| format!("cannot create {path}"))?;
         let deadline = Instant::now() + wait;
         loop {
             match file.try_lock() {

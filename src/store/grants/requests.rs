@@ -74,7 +74,6 @@ row! {
         status = "statut" => |status: Option<Status>| status.unwrap_or(Status::Lapsed),
         waiting = "demande_en_attente",
         asked_at = "date_demande",
-        publisher = "id_editeur",
         from_portal = "source" => |source: Option<Source>| source == Some(Source::Portal),
         suspends = "CASE WHEN statut = 'VALIDE_AUTOMATIQUEMENT' THEN reponse END"
             => |reply: String| reply == SUSPENDED,
@@ -317,12 +316,38 @@ impl Tx<'_> {
         self.execute_in(sql, &values![status.name(), now(), reply], requests)
     }
 
+    /// Leaves in a pending request only what is still to be approved.
+    pub fn narrow_request(&mut self, id: RequestId, change: &Change) -> Result<()> {
+        self.execute(
+            "UPDATE demande_dcp SET attributs_ajoutes = ?, membres_ajoutes = ?, categorie_gar = ?
+             WHERE id = ?",
+            &values![
+                &change.added.attributes.join("|"),
+                &change.added.members.join(BETWEEN_MEMBERS),
+                change.category,
+                id
+            ],
+        )
+    }
+
+    /// `statuses` are as [`Db::granted`] returns them. A suspended resource stays undistributable.
     pub fn set_statuses(
         &mut self,
         subject: Subject,
         statuses: &[(NoticeId, GrantStatus)],
     ) -> Result<()> {
-        self.record_grants(subject, statuses)?;
+        if statuses.is_empty() {
+            return Ok(());
+        }
+        let statuses = &self.apply_suspensions(subject, statuses)?;
+        self.record_grants(subject, statuses, |tx| tx.write_statuses(subject, statuses))
+    }
+
+    fn write_statuses(
+        &mut self,
+        subject: Subject,
+        statuses: &[(NoticeId, GrantStatus)],
+    ) -> Result<()> {
         if subject == Subject::Family {
             let rows = statuses
                 .iter()

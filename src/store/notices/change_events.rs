@@ -5,17 +5,20 @@ use std::collections::HashMap;
 use anyhow::Result;
 use itertools::Itertools;
 
-use crate::admission::events::{self, Tracked};
+use crate::admission::events::{self, Event, EventKind, Tracked};
 use crate::store::db::row::row;
+use crate::store::db::value::values;
 use crate::store::notices::lookup::PUBLISHER;
 use crate::store::reference::PlatformKey;
 use crate::store::{AcceptedNotice, NoticeId, Tx};
+use crate::support::WordEnum;
 
 row! {
     "notice LEFT JOIN notice_vcard
        ON noticevcard_id_notice = notice_id_interne AND noticevcard_role_contact = 'DTR'",
     struct OldValues {
         id: NoticeId = "notice_id_interne",
+        title: String = "notice_titre",
         url: String = "notice_url_acces",
         platform: PlatformKey = PlatformKey::columns(),
         publisher: String = PUBLISHER,
@@ -42,7 +45,7 @@ impl Tx<'_> {
         let mut applications = variants
             .map(|variant| (variant.notice, variant.redirect_uri))
             .into_group_map();
-        let mut events = Vec::new();
+        let (mut events, mut edited) = (Vec::new(), Vec::new());
         for &(id, accepted) in old {
             let Some((stored, row)) = accepted.stored.zip(rows.remove(&id)) else {
                 continue;
@@ -55,10 +58,24 @@ impl Tx<'_> {
                 platform: row.platform.number,
                 publisher: row.publisher,
                 applications: applications.remove(&id).unwrap_or_default(),
+                title: row.title,
             };
             let after = Tracked::of(accepted.oai_id, accepted.resource);
-            events.extend(events::of_update(id, stored.deleted, before, after));
+            let changes = events::of_update(id, stored.deleted, before, after);
+            // An adopted notice has no digest, and a new vocabulary leaves it as it is.
+            let digest = &stored.validated_digest;
+            if changes.is_empty() && !digest.is_empty() && digest != accepted.validated_digest {
+                edited.push(id);
+                events.push(Event::new(id, EventKind::Edited, "", ""));
+            }
+            events.extend(changes);
         }
+        // Some repositories make a notice's text anew every night.
+        self.execute_in(
+            "DELETE FROM garharvest_history WHERE kind = ? AND notice_id IN (…)",
+            &values![EventKind::Edited.name()],
+            &edited,
+        )?;
         self.add_events(events)
     }
 }

@@ -1,7 +1,6 @@
 //! All that is stored about one resource.
 
 use anyhow::Result;
-use chrono::NaiveDateTime;
 use itertools::Itertools;
 
 use crate::diagnostics::Diagnostic;
@@ -24,9 +23,7 @@ row! {
         pub identifier: String = "n.notice_id",
         pub title: String = "notice_titre",
         pub url: String = "notice_url_acces",
-        pub status: String = "notice_statut",
         pub deleted: bool = "notice_supprime",
-        pub modified: NaiveDateTime = "notice_date_modification",
         pub rtc: bool = "notice_rtc",
         pub attributes: String = "notice_attributs_dcp",
         pub picture_url: Option<String> = "notice_url_image",
@@ -94,12 +91,12 @@ impl Db {
             .collect())
     }
 
-    /// The id and identifier of the mother whose valid link names it.
-    pub fn mother_of(&mut self, notice: NoticeId) -> Result<Option<(NoticeId, String)>> {
+    /// The id and identifier of each mother whose valid link names it.
+    pub fn mothers_of(&mut self, notice: NoticeId) -> Result<Vec<(NoticeId, String)>> {
         let sql = "SELECT notice_id_interne, notice_id
             FROM notice_liaison_valide
             JOIN notice ON notice_id_interne = noticeliaisonvalide_id_notice
             WHERE noticeliaisonvalide_type = 'membre' AND noticeliaisonvalide_id_lie = ?";
-        self.first(sql, &values![notice])
+        self.rows(sql, &values![notice])
     }
 }

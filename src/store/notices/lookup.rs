@@ -72,7 +72,6 @@ row! {
         pub title: String = "notice_titre",
         pub dtr_addresses: String = "noticevcard_courriel_contact",
         pub manager_addresses: String = "entrepot_courriel_gestionnaire",
-        pub deleted: bool = "notice_supprime",
     }
 }
 

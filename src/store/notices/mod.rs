@@ -2,7 +2,8 @@
 //!
 //! A harvest finds what is stored with `lookup` and `claims`, then saves a batch with `writing`, which
 //! uses `rows`, `native_variants` and `change_events`. The post-harvest batch reads its work from
-//! `batch_queue`, and keeps in `memos` what it must remember. `details` serves `show`, `transfers`
+//! `batch_queue`, and keeps in `memos` what it must remember. `details` serves `show`, `overview`
+//! every command that tells whether resources are served, `transfers`
 //! serves `transfer`, `removal` serves the purge and `--reset`, and `evidence` the purge.
 
 pub mod batch_queue;
@@ -13,6 +14,7 @@ pub(super) mod evidence;
 pub mod lookup;
 pub(super) mod memos;
 pub(super) mod native_variants;
+pub mod overview;
 pub(super) mod removal;
 pub(super) mod rows;
 pub(super) mod transfers;

@@ -5,6 +5,7 @@ use chrono::NaiveDateTime;
 
 use crate::admission::purge::Candidate;
 use crate::admission::subscriptions::Subscriptions;
+use crate::grants::{GrantStatus, Subject};
 use crate::store::db::row::{row, table};
 use crate::store::db::value::values;
 use crate::store::schema::tables;
@@ -99,6 +100,11 @@ impl Tx<'_> {
     }
 
     pub fn remove_notices(&mut self, ids: &[NoticeId]) -> Result<()> {
+        // The members of a removed mother's family may stay, and their histories must tell.
+        let mut mothers = Vec::from_iter(self.statuses(Subject::Family, ids)?.into_keys());
+        mothers.sort();
+        let ended = mothers.into_iter().map(|id| (id, GrantStatus::default()));
+        self.set_statuses(Subject::Family, &Vec::from_iter(ended))?;
         self.record_removals(ids)?;
         tables::removed_with_notice().try_for_each(|(table, column)| {
             self.execute_in(

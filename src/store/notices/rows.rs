@@ -59,6 +59,7 @@ table! {
         pub vocabulary: &'a str = "notice_desc_id_voc",
         pub uri: &'a str = "notice_desc_uri_concept",
         pub label: &'a str = "notice_desc_term_pref_concept",
+        pub short_label: Option<&'a str> = "notice_desc_libelle_transforme",
     }
 }
 
@@ -71,6 +72,7 @@ impl<'a> DescriptorRow<'a> {
             vocabulary: descriptor.vocabulary.number(),
             uri: &descriptor.uri,
             label: &descriptor.label,
+            short_label: descriptor.short_label.as_deref(),
         }
     }
 }

@@ -166,15 +166,27 @@ impl Tx<'_> {
         self.insert_automatic(std::slice::from_ref(new))
     }
 
-    /// Its lock stays as it is.
-    pub fn replace_repository(&mut self, id: RepositoryId, new: &Repository) -> Result<()> {
-        let is_declared = |column: &str| {
-            !matches!(
-                column,
-                "entrepot_statut_moissonnage" | "entrepot_date_moissonnage"
-            )
-        };
-        self.update(&Repository { id, ..new.clone() }, is_declared)
+    /// Writes the columns that `is_given` accepts. Its lock stays as it is.
+    pub fn change_repository(
+        &mut self,
+        id: RepositoryId,
+        new: &Repository,
+        is_given: impl Fn(&str) -> bool,
+    ) -> Result<()> {
+        const LOCK: [&str; 2] = ["entrepot_statut_moissonnage", "entrepot_date_moissonnage"];
+        self.update(&Repository { id, ..new.clone() }, |column: &str| {
+            is_given(column) && !LOCK.contains(&column)
+        })
+    }
+
+    /// It leaves no row that a later repository with the same id would inherit.
+    pub fn remove_repository(&mut self, repository: RepositoryId) -> Result<()> {
+        self.forget_harvests(repository)?;
+        self.resume(repository)?;
+        self.execute(
+            "DELETE FROM entrepot_conf WHERE entrepot_id = ?",
+            &values![repository],
+        )
     }
 
     pub fn set_start_point(

@@ -100,16 +100,15 @@ impl Db {
     }
 
     pub fn lock_state(&mut self, repository: RepositoryId, delay: TimeDelta) -> Result<LockState> {
-        let stored = self.stored_lock(repository)?;
+        if !self.stored_lock(repository)?.pending {
+            return Ok(LockState::Free);
+        }
         // A server or an account that gives no named locks tells nothing.
-        let named_lock_is_free = stored.pending
-            && self
-                .repository_lock(repository, Duration::ZERO)
-                .is_ok_and(|taken| taken.is_some());
-        Ok(stored.state(
-            delay,
-            named_lock_is_free.then_some(self.server.identity.as_str()),
-        ))
+        let named_lock = self.repository_lock(repository, Duration::ZERO);
+        let named_lock = named_lock.ok().flatten();
+        // It is read again under the named lock, so that a harvest that has just ended does not look dead.
+        let stored = self.stored_lock(repository)?;
+        Ok(stored.state(delay, named_lock.map(|_| self.server.identity.as_str())))
     }
 
     /// [`Db::write`], failing with [`LockLost`] unless the lock is still this run's.

@@ -11,7 +11,7 @@ use self::Writer::*;
 pub const TABLES: &[Description] = &[
     table("garharvest_migration", Migrate, &[NotCopied], "*version applied_at"),
     table("garharvest_migration_step", Migrate, &[NotCopied], "*version done shape"),
-    table("entrepot_conf", Only { nightly: &["UPDATE"], by_hand: &["INSERT"] }, &[],
+    table("entrepot_conf", Only { nightly: &["UPDATE"], by_hand: &["INSERT", "DELETE"] }, &[],
         "*entrepot_id entrepot_code entrepot_nom entrepot_url entrepot_metadataprefix_oai
          entrepot_set_oai entrepot_type_moissonnage entrepot_date_moissonnage
          entrepot_courriel_gestionnaire entrepot_nom_gestionnaire entrepot_telephone_gestionnaire
@@ -98,7 +98,7 @@ pub const TABLES: &[Description] = &[
         "*notice_id dtr platform"),
     table("garharvest_pause", Jobs, &[Outlives("repository_id")], "*repository_id"),
     table("garharvest_history", Jobs, &[NotCopied, Outlives("notice_id")],
-        "*notice_id *seq happened_at kind old_value new_value"),
+        "*notice_id *seq happened_at kind old_value new_value author"),
     table("garharvest_removed", Jobs, &[NotCopied, Outlives("notice_id")],
         "*notice_id identifier oai_id url removed_at"),
     table("garharvest_leftover", Jobs, &[Outlives("notice_id")],
@@ -107,6 +107,8 @@ pub const TABLES: &[Description] = &[
         "*notice_id seen_at source offered_by"),
     table("garharvest_purge_hold", Only { nightly: &[], by_hand: &["INSERT", "DELETE"] }, &[],
         "*resource_key running dropped_at"),
+    table("garharvest_suspension", Jobs, &[RemovedWithNotice("notice_id")],
+        "*notice_id reason suspended_at author distributable"),
 ];
 
 pub struct Description {

@@ -90,18 +90,23 @@ fn repair(bytes: &[u8]) -> String {
     text
 }
 
+/// Turns every kind of line end into `\n`. The bytes are ASCII-compatible.
+pub fn with_line_feeds(bytes: &[u8]) -> Cow<'_, [u8]> {
+    static LINE_END: LazyLock<Regex> =
+        LazyLock::new(|| Regex::new(r"\r\r\n|\r\n?").expect("valid regex"));
+    if bytes.contains(&b'\r') {
+        LINE_END.replace_all(bytes, &b"\n"[..])
+    } else {
+        bytes.into()
+    }
+}
+
 /// A whole file, without its byte-order mark and with `\n` line ends.
 pub fn decode_file(bytes: &[u8]) -> Decoded<'static> {
     let Decoded { text, repaired } = decode(bytes, detect(bytes, None));
-    let mut text = text.trim_start_matches('\u{feff}').to_owned();
-    if text.contains('\r') {
-        text = text
-            .replace("\r\r\n", "\n")
-            .replace("\r\n", "\n")
-            .replace('\r', "\n");
-    }
+    let text = with_line_feeds(text.trim_start_matches('\u{feff}').as_bytes());
     Decoded {
-        text: text.into(),
+        text: String::from_utf8_lossy(&text).into_owned().into(),
         repaired,
     }
 }

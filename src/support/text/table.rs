@@ -3,6 +3,8 @@
 use anyhow::{Context, Result};
 use itertools::Itertools;
 
+use super::{fold, one_line};
+
 pub struct Row {
     pub line: u64,
     pub cells: Vec<String>,
@@ -61,4 +63,36 @@ pub fn find_start(text: &str, recognised: impl Fn(&[String]) -> bool) -> Option<
         let mut first = rows(text, separator).take(TITLE_ROWS).flatten();
         Some((separator, first.find(|row| recognised(&row.cells))?))
     })
+}
+
+/// A cell that a spreadsheet takes for text: an apostrophe comes before what it would read as a
+/// formula, a number, a date or a truth value.
+pub fn text_cell(text: &str) -> String {
+    const MONTHS: &str = "janvier fevrier mars avril mai juin juillet aout septembre octobre \
+        novembre decembre january february march april may june july august september october \
+        november december";
+    let folded = fold(text);
+    let is_part_of_value = |word: &str| match word {
+        "" | "t" | "am" | "pm" => true,
+        "e" => !folded.ends_with('e'),
+        _ => word.len() >= 3 && MONTHS.split(' ').any(|month| month.starts_with(word)),
+    };
+    let mut words = folded.split(|c: char| !c.is_alphabetic());
+    let is_value = folded.contains(|c: char| c.is_ascii_digit()) && words.all(is_part_of_value);
+    let is_read = is_value
+        || folded.starts_with(['=', '+', '-', '@'])
+        || ["vrai", "faux", "true", "false"].contains(&&*folded);
+    [if is_read { "'" } else { "" }, &one_line(text)].concat()
+}
+
+/// CSV as a French spreadsheet opens it: UTF-8 with a byte order mark, `;` and CRLF.
+pub fn for_spreadsheet(rows: &[Vec<String>]) -> Result<Vec<u8>> {
+    let mut writer = csv::WriterBuilder::new()
+        .delimiter(b';')
+        .terminator(csv::Terminator::CRLF)
+        // Some spreadsheets would split a cell at its commas too.
+        .quote_style(csv::QuoteStyle::Always)
+        .from_writer(Vec::from("\u{feff}"));
+    rows.iter().try_for_each(|row| writer.write_record(row))?;
+    Ok(writer.into_inner().map_err(|error| error.into_error())?)
 }

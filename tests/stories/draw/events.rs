@@ -6,11 +6,10 @@ use super::{CALLS, draft, harvest, url};
 use crate::stories::dice::Dice;
 use crate::stories::model::Model;
 use crate::stories::publishers::{Draft, Publishers, Record, Role};
-use crate::stories::step::{Change, Edit, Protocol, Step, Trouble, USUAL_PLATFORMS};
+use crate::stories::step::{Change, Edit, Step, Trouble};
 
 /// Few enough for newcomers to bear the identifiers of others.
 pub(super) const IDENTIFIERS: usize = 10;
-const EXTRAS: [&str; 2] = ["E_NAI", "P_DIS"];
 
 pub(super) type Steps = Option<Vec<Step>>;
 type Kind = fn(&mut Draw) -> Steps;
@@ -78,6 +77,8 @@ const EVENTS: &[(usize, Kind)] = &[
     (16, |d| d.decide()),
     (4, |d| d.grant()),
     (3, |d| d.revoke()),
+    (4, |d| d.suspend()),
+    (4, |d| d.resume()),
     (3, |d| d.subscribe()),
     (2, |d| d.reset()),
     (5, |d| d.wait()),
@@ -160,11 +161,6 @@ impl<'a> Draw<'a> {
 
     pub(super) fn repository(&mut self) -> usize {
         self.dice.below(self.publishers.repositories.len())
-    }
-
-    fn stored(&mut self) -> Option<usize> {
-        self.dice
-            .pick(self.model.resources.values().map(|it| it.draft.identifier))
     }
 
     pub(super) fn other_than(&mut self, identifier: usize) -> usize {
@@ -276,20 +272,6 @@ impl<'a> Draw<'a> {
     }
 
     /// A transfer that comes late, or for which no record may ever come.
-    fn transfer(&mut self) -> Steps {
-        let identifier = self.stored()?;
-        let from = self.model.holder(identifier)?.1.repository;
-        let mut rivals = self
-            .publishers
-            .live()
-            .filter(|it| it.draft.identifier == identifier && it.repository != from);
-        let to = rivals
-            .next()
-            .map_or_else(|| self.repository(), |it| it.repository);
-        (to != from).then_some(())?;
-        self.then_jobs(vec![Step::Transfer { identifier, to }], &[from, to])
-    }
-
     fn withdraw(&mut self, change: fn(usize) -> Change) -> Steps {
         let record = self.record()?;
         self.change(change(record.number), record.repository)
@@ -345,63 +327,9 @@ impl<'a> Draw<'a> {
         )
     }
 
-    fn decide(&mut self) -> Steps {
-        let request = self.dice.pick(self.model.pending())?;
-        let approve = self.dice.percent(65);
-        self.then_jobs(vec![Step::Decide { request, approve }], &[])
-    }
-
-    fn grant(&mut self) -> Steps {
-        Some(vec![Step::Grant {
-            identifier: self.stored()?,
-            extra: self.dice.one_of(&EXTRAS),
-        }])
-    }
-
-    fn revoke(&mut self) -> Steps {
-        let granted = self.model.resources.values().cartesian_product(EXTRAS);
-        let (resource, extra) = self
-            .dice
-            .pick(granted.filter(|(it, extra)| it.grant.status.extras.contains(*extra)))?;
-        Some(vec![Step::Revoke {
-            identifier: resource.draft.identifier,
-            extra,
-        }])
-    }
-
-    /// Waits are multiples of 20 days, so that no delay or subscription ends on the day of a step.
-    fn subscribe(&mut self) -> Steps {
-        Some(vec![Step::Subscribe {
-            identifier: self.stored()?,
-            days: self.dice.one_of(&[50, 370]),
-        }])
-    }
-
     fn wait(&mut self) -> Steps {
         let (days, repository) = (self.dice.one_of(&[20, 40]), self.repository());
         self.then_jobs(vec![Step::Wait { days }], &[repository])
-    }
-
-    fn reset(&mut self) -> Steps {
-        let repository = self.repository();
-        self.then_jobs(vec![Step::Reset { repository }], &[repository])
-    }
-
-    fn platforms(&mut self) -> Steps {
-        let mut platforms = USUAL_PLATFORMS;
-        match self.dice.below(3) {
-            0 => platforms = [None; 3],
-            1 => {
-                platforms[self.dice.below(3)] = self.dice.one_of(&[
-                    None,
-                    Some(Protocol::Cas),
-                    Some(Protocol::Saml),
-                    Some(Protocol::Oidc),
-                ])
-            }
-            _ => {}
-        }
-        self.then_jobs(vec![Step::Platforms(platforms)], &[])
     }
 
     fn troubled_night(&mut self) -> Steps {

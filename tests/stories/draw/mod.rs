@@ -1,5 +1,6 @@
-//! Draws the steps of a story: its opening, its switch-over and its end. `events` and `mishaps` draw the others.
+//! Draws the steps of a story: its opening, its switch-over and its end. Its modules draw the others.
 
+mod administrator;
 mod events;
 mod mishaps;
 

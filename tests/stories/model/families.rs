@@ -107,19 +107,15 @@ impl Family {
         Ok(())
     }
 
-    /// What the mother has stopped asking for since the request may be left out of an approval.
+    /// What the mother has stopped asking for since the request is left out of an approval.
     fn decide(&mut self, approve: bool, wish: &Items, held: Items) -> Result<()> {
         let request = self.request.take().unwrap();
         if !approve {
             self.refused = Some(request);
             return Ok(());
         }
-        let most = &self.held | &request.added;
-        let least = &self.held | &(&request.added & wish);
-        ensure!(
-            held.is_superset(&least) && held.is_subset(&most),
-            "it should hold at least {least:?} and at most {most:?}"
-        );
+        let due = &(&self.held | &request.added) & wish;
+        ensure!(held == due, "it should hold {due:?}");
         self.approved.extend(request.wish);
         self.held = held;
         Ok(())

@@ -27,6 +27,13 @@ impl Grant {
 }
 
 impl Resource {
+    /// What its row of `statut_ressource` should hold.
+    pub(super) fn status(&self) -> Status {
+        let mut status = self.grant.status.clone();
+        status.distributable &= !self.is_suspended;
+        status
+    }
+
     pub(super) fn wish(&self) -> Codes {
         let asked = self
             .draft
@@ -44,7 +51,7 @@ impl Resource {
 
     pub(super) fn review_grant(&mut self, id: Id, seen: &Seen) -> Result<()> {
         let (status, pending) = (seen.status(id), seen.pending.get(&(id, false)).copied());
-        let is_untouched = status == self.grant.status && pending == self.grant.pending();
+        let is_untouched = status == self.status() && pending == self.grant.pending();
         if !self.is_live() && is_untouched {
             return Ok(());
         }
@@ -79,8 +86,7 @@ impl Resource {
                 gained.iter().all(|code| CATEGORY_1.contains(&&**code)),
                 "invariant 1: an RTC gains {gained:?}"
             );
-            (grant.status.distributable, grant.status.attributes) =
-                (seen.distributable, seen.attributes);
+            (grant.status.distributable, grant.status.attributes) = (true, seen.attributes);
         } else {
             (grant.status.distributable, grant.status.attributes) = (true, list);
         }

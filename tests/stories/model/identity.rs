@@ -56,8 +56,9 @@ impl Model {
             .values_mut()
             .filter(|it| is_whole && it.repository == repository)
         {
+            let own = resource.own_record(publishers);
             if resource.transferred.is_some()
-                && resource.is_live()
+                && (resource.is_live() || own.is_some_and(|it| publishers.was_sent(it)))
                 && resource.has_tombstone(publishers)
             {
                 resource.record = None;
@@ -66,7 +67,7 @@ impl Model {
         // Either state may have stood in a record's way while the list was read.
         let is_free = |record: &&Record| {
             record.repository == repository
-                && (!record.is_backdated || publishers.was_sent(record))
+                && publishers.is_shown(record)
                 && !before.is_shadowed(record, trouble, publishers)
                 && [&before, &*self]
                     .iter()
@@ -148,6 +149,7 @@ impl Model {
                 transferred: None,
                 has_picture: row.picture,
                 grant: Default::default(),
+                is_suspended: false,
                 family: Default::default(),
                 files: Default::default(),
             };
@@ -155,7 +157,8 @@ impl Model {
             return Ok(());
         };
         let has_returned = !resource.is_live() && !row.away;
-        let is_back_home = resource.record.is_none() && is_current && is_whole && !row.away;
+        let is_read = is_whole && publishers.is_shown(record);
+        let is_back_home = resource.record.is_none() && is_current && is_read && !row.away;
         let is_as_stored =
             row.version == resource.draft.version && resource.record == Some(row.record);
         if has_returned && is_as_stored && resource.is_missing && record.is_live() {

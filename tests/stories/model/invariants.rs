@@ -113,9 +113,9 @@ impl Model {
         }
         let (grant, family) = (&resource.grant, &resource.family);
         ensure!(
-            seen.status(id) == grant.status,
+            seen.status(id) == resource.status(),
             "invariant 2: it should have {:?}",
-            grant.status
+            resource.status()
         );
         ensure!(
             self.seen_family(id, seen)? == family.held,

@@ -3,6 +3,7 @@
 //! Where the rules leave the product a choice, as after a kill, the model checks that what it sees
 //! is one of the allowed outcomes and goes on from there. Elsewhere it dictates the outcome.
 
+mod answers;
 mod families;
 mod grants;
 mod identity;
@@ -15,6 +16,7 @@ use std::rc::Rc;
 
 use anyhow::{Context, Result, ensure};
 
+pub use self::answers::Answer;
 use self::families::Family;
 use self::grants::Grant;
 use self::purge::Absence;
@@ -44,7 +46,9 @@ pub struct Resource {
     has_picture: bool,
     /// One of its notices has named a picture that exists.
     was_given_a_picture: bool,
+    /// What it has been granted, which a suspension hides and leaves whole.
     pub grant: Grant,
+    pub is_suspended: bool,
     family: Family,
     files: Files,
 }
@@ -149,7 +153,8 @@ impl Model {
             }
             Step::Batch => self.batch(publishers, seen)?,
             Step::KilledBatch { .. } => return self.check_midway(seen),
-            // Between a harvest and its batch, what a new RTC had asked for can no longer be approved.
+            // Between a harvest and its batch, what a new RTC or a dissolved family had asked for
+            // can no longer be approved.
             Step::Decide {
                 request,
                 approve: true,
@@ -157,10 +162,12 @@ impl Model {
                 let is_its = |it: &Resource| {
                     [it.grant.pending(), it.family.pending()].contains(&Some(request))
                 };
-                may_fail = self
-                    .resources
-                    .values()
-                    .any(|it| is_its(it) && it.draft.is_rtc());
+                let is_dissolved = |it: &Resource| {
+                    let is_mother = matches!(it.draft.role, super::publishers::Role::Mother { .. });
+                    it.family.pending() == Some(request) && !(it.is_live() && is_mother)
+                };
+                let mut resources = self.resources.values();
+                may_fail = resources.any(|it| is_its(it) && it.draft.is_rtc() || is_dissolved(it));
             }
             Step::Decide { request, approve } => self.decide(request, approve, seen)?,
             Step::Grant { identifier, extra } => {
@@ -173,6 +180,8 @@ impl Model {
             Step::Revoke { identifier, extra } => {
                 _ = self.resource(identifier).grant.status.extras.remove(extra)
             }
+            Step::Suspend { identifier } => self.resource(identifier).is_suspended = true,
+            Step::Resume { identifier } => self.resource(identifier).is_suspended = false,
             Step::Transfer { identifier, to } => {
                 let resource = self.resource(identifier);
                 resource.record = resource.record.filter(|_| resource.repository == to);

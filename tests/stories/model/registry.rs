@@ -9,7 +9,7 @@ use regex::{Regex, RegexBuilder};
 
 use super::{Model, Resource};
 use crate::stories::publishers::{DTR, app_uri};
-use crate::stories::seen::{Id, Seen};
+use crate::stories::seen::{Id, Seen, notice_of};
 use crate::stories::step::{Platforms, Protocol};
 
 #[derive(Clone, Debug, PartialEq)]
@@ -23,6 +23,8 @@ struct File {
 pub struct Files {
     web: Option<File>,
     app: Option<File>,
+    /// While its platform is unknown: a shared file that counts as opening it, whatever `web` is.
+    shared: Option<String>,
 }
 
 impl Files {
@@ -33,6 +35,10 @@ impl Files {
 
 fn shared_name(platform: usize) -> String {
     format!("rpglobal-{DTR}-0{platform}.json")
+}
+
+fn any_shared_file(seen: &Seen) -> Option<&String> {
+    seen.files.keys().find(|name| name.starts_with("rpglobal"))
 }
 
 /// As CAS does it: the whole URL, in any case unless the pattern says otherwise.
@@ -87,6 +93,26 @@ impl Resource {
         listed.filter(|_| !self.draft.isni)
     }
 
+    /// Whether CAS would open it: by a file of its own that its URL resolves to, or by a shared file.
+    pub(super) fn opens(&self, id: Id, platforms: Platforms, seen: &Seen) -> bool {
+        let protocol = self.protocol(platforms);
+        let current = (protocol == Some(Protocol::Oidc)).then(|| shared_name(self.draft.platform));
+        let former = self.files.web.as_ref().map(|file| file.name.clone());
+        let mut shared = current
+            .into_iter()
+            .chain(former)
+            .chain(self.files.shared.clone());
+        if shared.any(|name| name.starts_with("rpglobal") && seen.files.contains_key(&name)) {
+            return true;
+        }
+        if self.draft.is_rtc() {
+            return matches!(protocol, Some(Protocol::Cas | Protocol::Saml));
+        }
+        let url = self.draft.url.text();
+        let found = resolve(url.split('#').next().unwrap(), seen);
+        found.into_iter().any(|name| notice_of(name) == Some(id))
+    }
+
     fn web_file(&self, id: Id, platforms: Platforms, seen: &Seen) -> Option<File> {
         let draft = &self.draft;
         let own = |kind| {
@@ -117,6 +143,17 @@ impl Resource {
         }
     }
 
+    /// The shared file that is named for its unknown platform, or that was before. After a restore,
+    /// the product may also take a shared file that it has no note of for a Java harvester's.
+    fn shared_file(&self, id: Id, is_restored: bool, seen: &Seen) -> Option<String> {
+        let former = self.files.shared.clone();
+        let named = (!self.draft.isni).then(|| shared_name(self.draft.platform));
+        let presumed = any_shared_file(seen)
+            .filter(|_| is_restored && seen.users_of_shared_files.contains(&id));
+        let mut names = former.into_iter().chain(named).chain(presumed.cloned());
+        names.find(|name| seen.files.contains_key(name))
+    }
+
     /// The variant's id is the product's to choose, once.
     fn app_file(&self, id: Id, seen: &Seen) -> Result<Option<File>> {
         if !self.draft.has_app() {
@@ -142,7 +179,7 @@ impl Model {
     /// The Java harvester's tables do not say which shared file serves a resource without a known
     /// platform. So one that has no file of its own counts as served by the shared file that is there.
     pub(super) fn presume_shared_files(&mut self, seen: &Seen) {
-        let shared = seen.files.keys().find(|name| name.starts_with("rpglobal"));
+        let shared = any_shared_file(seen);
         for resource in self.resources.values_mut() {
             if resource.protocol(self.platforms).is_none() && resource.files.web.is_none() {
                 resource.files.web = shared.cloned().map(|name| File { name, url: None });
@@ -158,7 +195,10 @@ impl Model {
                 resource.take_the_file_that_is_there(id, seen);
             }
             let web = resource.web_file(id, self.platforms, seen);
+            let is_unknown = resource.protocol(self.platforms).is_none();
+            let shared = resource.shared_file(id, self.is_restored, seen);
             resource.files = Files {
+                shared: shared.filter(|_| is_unknown),
                 web: web.filter(|it| is_due || seen.files.contains_key(&it.name)),
                 app: resource.app_file(id, seen)?,
             };

@@ -13,9 +13,12 @@ use crate::cas::folder::{self, Comparison};
 use crate::cas::ids::{self, Claim, Precedence};
 use crate::cas::orders::{self, Contender};
 use crate::cas::{
-    Caution, Cautions, Classes, Expected, File, METADATA, Outcome, ServiceKind, Templates,
+    Caution, Cautions, Classes, Expected, File, Found, METADATA, Outcome, ServiceKind, Templates,
     metadata_exists, names, number, text,
 };
+
+/// It is most of a file, so that of a file that is right does not stay in memory.
+const DESCRIPTION: &str = "description";
 
 /// A file that a notice needs, and how it compares with the one in the folder.
 pub struct Wanted {
@@ -45,6 +48,9 @@ impl Wanted {
                 comparison = Ok(Comparison::Right);
             }
         }
+        if matches!(comparison, Ok(Comparison::Right)) {
+            file.keys.insert(DESCRIPTION.into(), Value::Null);
+        }
         Self {
             file,
             comparison,
@@ -62,7 +68,7 @@ impl Wanted {
     /// `None` if the file and its seal are right.
     fn outcome(self, needs: &Needs, templates: &Templates) -> Option<(String, Result<Outcome>)> {
         let Self {
-            file,
+            mut file,
             comparison,
             amended,
             ..
@@ -70,16 +76,22 @@ impl Wanted {
         if matches!(comparison, Ok(Comparison::Right)) && !amended {
             return None;
         }
+        let read = |name: &str| folder::read(&needs.settings.dir.join(name));
+        let found = comparison.and_then(|comparison| match comparison {
+            Comparison::Right => {
+                let found = read(&file.name)?;
+                let keys = found.as_ref().and_then(Found::keys);
+                let description = keys.and_then(|mut keys| keys.remove(DESCRIPTION));
+                file.keys[DESCRIPTION] = description.unwrap_or_default();
+                Ok(found)
+            }
+            Comparison::Absent => Ok(None),
+            Comparison::Other(found) => Ok(Some(found)),
+        });
         let (expected, seal) = (
             Expected::new(&file, templates),
             needs.files.seal(&file.name),
         );
-        let read = |name: &str| folder::read(&needs.settings.dir.join(name));
-        let found = comparison.and_then(|comparison| match comparison {
-            Comparison::Right => read(&file.name),
-            Comparison::Absent => Ok(None),
-            Comparison::Other(found) => Ok(Some(found)),
-        });
         let outcome = match found {
             Ok(Some(found)) if expected.is_met_by(&found, seal) => return None,
             Ok(Some(found)) => Ok(expected.updated(&found)),

@@ -2,8 +2,8 @@
 //!
 //! [`plan::decide`] reads the notices and the folder, and returns a [`Plan`]. On the way, `needs`
 //! marks in the `inventory` which files each notice needs, and `contents` works out what they must
-//! hold. [`carry_out`] then records the names, writes the files and removes the obsolete ones, in
-//! that order. A file that cannot be written or removed is reported and stops no other, and the
+//! hold. [`prepare`] records the names, [`write`] writes the files, and [`finish`] removes the obsolete
+//! ones. A file that cannot be written or removed is reported and stops no other, and the
 //! files that it was to replace stay.
 //!
 //! Files are compared on every run, so an edit of `plateforme` by SQL is followed and a lost file
@@ -24,20 +24,19 @@ use std::collections::HashSet;
 
 use anyhow::Result;
 use itertools::Itertools;
-use rayon::prelude::*;
 
 use self::plan::{Facts, Plan};
 use super::Batch;
 use crate::cas::{Caution, Cautions, Change, Templates, folder, names};
 use crate::jobs::common::stop_if_asked;
 use crate::settings::RegistrySettings;
+use crate::store::Db;
 use crate::store::registry::{Uses, services};
-use crate::store::{Db, PAGE};
 use crate::support::files;
 
 const SUBJECT: &str = "Registre CAS";
 
-pub(super) fn run(batch: &mut Batch) -> Result<()> {
+pub(super) fn prepare(batch: &mut Batch) -> Result<Plan> {
     let all = batch.settings;
     let settings = &all.registry;
     let templates =
@@ -46,7 +45,7 @@ pub(super) fn run(batch: &mut Batch) -> Result<()> {
         batch.fail(SUBJECT, &error);
     }
     let plan = read_plan(settings, batch.db, &templates, files::sweep(&settings.dir)?)?;
-    carry_out(batch, plan)
+    record(batch.db, &plan).map(|()| plan)
 }
 
 /// What the next run would warn of. This changes nothing.
@@ -72,7 +71,7 @@ fn read_plan(
     plan::decide(settings, templates, facts, || pages.next(db))
 }
 
-fn carry_out(batch: &mut Batch, mut plan: Plan) -> Result<()> {
+fn record(db: &mut Db, plan: &Plan) -> Result<()> {
     // A name is recorded before its file exists, so that no kill leaves a file that nobody owns.
     let new_names = plan.new_names.iter().map(String::as_str).collect_vec();
     let seals = plan.new_seals.iter();
@@ -93,12 +92,53 @@ fn carry_out(batch: &mut Batch, mut plan: Plan) -> Result<()> {
     {
         first_uses.extend(plan.uses.get(&notice).map(|key| (notice, key.clone())));
     }
-    batch.db.write(|tx| {
+    db.write(|tx| {
         tx.change_registry_uses(&Uses::new(), &first_uses)?;
         tx.add_registry_names(&new_names)?;
         tx.set_registry_seals(&seals)
-    })?;
-    let mut unfinished = write(batch, std::mem::take(&mut plan.writes), &mut plan.cautions)?;
+    })
+}
+
+/// Returns each file's name, and whether some account may have lost the right to read it.
+pub(super) fn write(
+    settings: &RegistrySettings,
+    changes: Vec<(String, Result<Change>)>,
+) -> Result<Vec<(String, Result<bool>)>> {
+    let one = |(name, change): (String, Result<Change>)| {
+        stop_if_asked()?;
+        let written = change.and_then(|change| folder::write(settings, &change));
+        if let Ok(written) = &written {
+            if let Some(aside) = &written.aside {
+                let subject = "Configuration d'accès illisible";
+                tracing::warn!("{subject} : {name} est conservé sous le nom {aside}");
+            }
+            tracing::info!("Configuration d'accès écrite : {name}");
+        }
+        Ok((name, written.map(|written| written.lost_owner)))
+    };
+    changes.into_iter().map(one).collect()
+}
+
+pub(super) fn finish(
+    batch: &mut Batch,
+    mut plan: Plan,
+    written: Vec<(String, Result<bool>)>,
+) -> Result<()> {
+    let mut unfinished = HashSet::new();
+    for (name, written) in written {
+        match written {
+            Ok(lost_owner) => {
+                batch.summary.files_written += 1;
+                if lost_owner {
+                    plan.cautions.add(Caution::LostOwner, &name);
+                }
+            }
+            Err(error) => {
+                batch.fail(SUBJECT, &error);
+                unfinished.insert(name);
+            }
+        }
+    }
     for (caution, subjects) in plan.cautions.summaries() {
         tracing::warn!("{SUBJECT} : {} : {subjects}", caution.french());
     }
@@ -134,42 +174,4 @@ fn carry_out(batch: &mut Batch, mut plan: Plan) -> Result<()> {
     })?;
     batch.summary.without_platform = plan.unserved.len();
     unserved::notify(batch, &plan.unserved)
-}
-
-/// Returns the names of the files that could not be written.
-fn write(
-    batch: &mut Batch,
-    changes: Vec<(String, Result<Change>)>,
-    cautions: &mut Cautions,
-) -> Result<HashSet<String>> {
-    let settings = &batch.settings.registry;
-    let mut unwritten = HashSet::new();
-    for page in &changes.into_iter().chunks(PAGE) {
-        stop_if_asked()?;
-        let written: Vec<_> = page
-            .collect_vec()
-            .into_par_iter()
-            .map(|(name, change)| (name, change.and_then(|it| folder::write(settings, &it))))
-            .collect();
-        for (name, written) in written {
-            match written {
-                Ok(written) => {
-                    if written.lost_owner {
-                        cautions.add(Caution::LostOwner, &name);
-                    }
-                    if let Some(aside) = written.aside {
-                        let subject = "Configuration d'accès illisible";
-                        tracing::warn!("{subject} : {name} est conservé sous le nom {aside}");
-                    }
-                    tracing::info!("Configuration d'accès écrite : {name}");
-                    batch.summary.files_written += 1;
-                }
-                Err(error) => {
-                    batch.fail(SUBJECT, &error);
-                    unwritten.insert(name);
-                }
-            }
-        }
-    }
-    Ok(unwritten)
 }

@@ -1,0 +1,188 @@
+//! `list [WORD] [--repository CODE] [--publisher SIREN] [--attribute CODE] [--not-served]
+//! [--since DATE] [--json | --csv]`
+
+use std::io::Write;
+
+use anyhow::Result;
+use chrono::{DateTime, Datelike, Local, NaiveDate, NaiveDateTime};
+use itertools::Itertools;
+use rayon::prelude::*;
+
+use super::Exit;
+use crate::jobs::common::history::local_minute;
+use crate::jobs::common::start;
+use crate::jobs::list::{self, Filters, Line, Origin};
+use crate::rules::resource::siren;
+use crate::settings::Settings;
+use crate::store::Mode;
+use crate::support::text::table::{for_spreadsheet, text_cell};
+use crate::support::text::{json, one_line, shorten, without_spaces};
+
+/// A table cuts longer titles. A longer cell of another column shifts only its own line.
+const WIDEST: usize = 50;
+
+#[derive(clap::Args)]
+pub struct Options {
+    /// Text to find in the title or the identifier, whatever its case and accents
+    pub word: Option<String>,
+
+    /// Only the resources of this repository
+    #[arg(long, value_name = "CODE")]
+    pub repository: Option<String>,
+
+    /// Only those of this publisher
+    #[arg(long, value_name = "SIREN", value_parser = publisher)]
+    pub publisher: Option<String>,
+
+    /// Only those that receive this attribute now, with since when and on whose decision
+    #[arg(long, value_name = "CODE")]
+    pub attribute: Option<String>,
+
+    /// Only those that are not served
+    #[arg(long)]
+    pub not_served: bool,
+
+    /// Only those that have changed since this day or time, with their changes
+    #[arg(long, value_name = "DATE", value_parser = moment)]
+    pub since: Option<NaiveDateTime>,
+
+    /// Print a JSON array
+    #[arg(long, conflicts_with = "csv")]
+    pub json: bool,
+
+    /// Print CSV for a French spreadsheet
+    #[arg(long)]
+    pub csv: bool,
+}
+
+/// It takes the spaces that people write, and the `SIREN_ISNI` that `show` prints.
+fn publisher(text: &str) -> Result<String, &'static str> {
+    let id = without_spaces(text);
+    let digits = siren(&id);
+    let is_siren = digits.len() == 9 && digits.bytes().all(|byte| byte.is_ascii_digit());
+    is_siren
+        .then(|| digits.to_owned())
+        .ok_or("a SIREN has nine digits")
+}
+
+/// Returns the time in UTC. One without a zone is local, and a day starts at midnight.
+fn moment(text: &str) -> Result<NaiveDateTime, &'static str> {
+    let text = text.trim();
+    let local = || {
+        let times = ["%Y-%m-%d %H:%M:%S", "%Y-%m-%d %H:%M"].into_iter();
+        let times = times.map(|form| NaiveDateTime::parse_from_str(&text.replace('T', " "), form));
+        let days = ["%Y-%m-%d", "%d/%m/%Y"].into_iter();
+        let days = days.map(|form| NaiveDate::parse_from_str(text, form).map(NaiveDateTime::from));
+        let time = times.chain(days).flatten().next()?;
+        Some(time.and_local_timezone(Local).earliest()?.naive_utc())
+    };
+    let zoned = DateTime::parse_from_rfc3339(text).map(|time| time.naive_utc());
+    let time = zoned.ok().or_else(local);
+    time.filter(|time| (1900..=9999).contains(&time.year()))
+        .ok_or("write a day as 2025-09-01 or 01/09/2025, or a time as \"2025-09-01 08:30\"")
+}
+
+pub fn run(settings: &Settings, options: &Options) -> Result<Exit> {
+    let mut db = start::database(settings, Mode::ReadWrite)?;
+    let repository = options.repository.as_ref();
+    let repository = repository.map(|code| start::repository(settings, &mut db, code));
+    let attribute = options.attribute.as_deref();
+    let filters = Filters {
+        word: options.word.as_deref(),
+        repository: repository.transpose()?.map(|repository| repository.id),
+        publisher: options.publisher.as_deref(),
+        attribute: attribute.map(|code| code.trim_matches([' ', '[', ']'])),
+        not_served: options.not_served,
+        since: options.since,
+    };
+    let lines = list::select(&mut db, settings, &filters)?;
+    if options.json {
+        let objects: Vec<_> = lines.par_iter().map(json).collect();
+        writeln!(std::io::stdout(), "[{}]", objects.join(",\n"))?;
+    } else if options.csv {
+        std::io::stdout().write_all(&for_spreadsheet(&cells(options, &lines))?)?;
+    } else if lines.is_empty() {
+        say!("no resource matches");
+    } else {
+        std::io::stdout().write_all(aligned(&cells(options, &lines)).as_bytes())?;
+    }
+    Ok(Exit::Done)
+}
+
+type Cell = fn(&Line) -> Option<String>;
+
+/// The row of headings, then a row for each line.
+fn cells(options: &Options, lines: &[Line]) -> Vec<Vec<String>> {
+    let (wide, traced) = (options.csv, options.attribute.is_some());
+    let columns: [(&str, bool, Cell); 12] = [
+        ("identifier", true, |it| Some(it.identifier.clone())),
+        ("title", true, |it| it.title.clone()),
+        ("repository", true, |it| it.repository.clone()),
+        ("publisher", wide, |it| {
+            let party = it.publisher.as_ref()?;
+            Some(std::iter::once(&party.id).chain(&party.name).join(" "))
+        }),
+        ("url", wide, |it| it.url.clone()),
+        ("served", true, |it| {
+            Some(if it.served { "yes" } else { "no" }.into())
+        }),
+        ("attributes", true, |it| Some(it.attributes.join(" "))),
+        ("since", traced, |it| {
+            let since = it.attribute.as_ref()?.since;
+            Some(since.map_or("unknown".into(), local_minute))
+        }),
+        ("decided by", traced, |it| it.attribute.as_ref().map(author)),
+        ("source", traced, |it| {
+            let Origin { source, mother, .. } = it.attribute.as_ref()?;
+            let mother = String::from_iter(mother.iter().map(|it| format!(" of {it}")));
+            Some(format!("{source}{mother}"))
+        }),
+        ("reason", true, |it| it.reason.clone()),
+        ("changes", options.since.is_some(), |it| {
+            let changes = it.changes.iter();
+            let mut changes = changes.map(|event| format!("{} {event}", local_minute(event.at)));
+            Some(changes.join(" | "))
+        }),
+    ];
+    let columns = || columns.iter().filter(|(_, is_shown, _)| *is_shown);
+    let written = |name: &str, text: String| match (options.csv, name) {
+        // This one is a date.
+        (true, "since") => text,
+        (true, _) => text_cell(&text),
+        (false, "title") => shorten(&one_line(&text), WIDEST - 1).into_owned(),
+        (false, _) => one_line(&text).into_owned(),
+    };
+    let rows = lines.par_iter().map(|line| {
+        let cells = columns().map(|(name, _, cell)| written(name, cell(line).unwrap_or_default()));
+        cells.collect_vec()
+    });
+    let headings = columns().map(|(name, ..)| name.to_string()).collect_vec();
+    rayon::iter::once(headings).chain(rows).collect()
+}
+
+fn author(origin: &Origin) -> String {
+    match &origin.author {
+        Some(author) => author.clone(),
+        None if origin.automatic => "automatic".into(),
+        None => "unknown".into(),
+    }
+}
+
+fn aligned(rows: &[Vec<String>]) -> String {
+    let width = |at: usize| {
+        let lengths = rows.iter().map(|row| row[at].chars().count());
+        lengths.max().unwrap_or_default().min(WIDEST)
+    };
+    let widths = (0..rows.first().map_or(0, Vec::len))
+        .map(width)
+        .collect_vec();
+    let mut text = String::new();
+    for row in rows {
+        let cells = row.iter().zip(&widths);
+        let line = cells
+            .map(|(cell, &width)| format!("{cell:width$}"))
+            .join("  ");
+        text.extend([line.trim_end(), "\n"]);
+    }
+    text
+}

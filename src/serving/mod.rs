@@ -1,0 +1,173 @@
+//! Whether a resource is served, why not, and which attributes it receives. Values in, values out.
+//!
+//! `jobs::common::answers` reads each resource's [`Facts`] from the tables and the registry's
+//! folder, and [`answer`] draws the [`Answer`] from them. Every command that tells of a resource
+//! takes it from there, so that no two of them disagree.
+
+mod obstacle;
+#[cfg(test)]
+mod tests;
+
+use chrono::NaiveDateTime;
+use itertools::Itertools;
+
+pub use self::obstacle::Obstacle;
+use crate::grants::GrantStatus;
+use crate::support::{NoticeId, RequestId};
+
+#[derive(Default)]
+pub struct Facts {
+    pub withdrawal: Option<Withdrawal>,
+    /// This is `None` until the batch has treated the resource.
+    pub status: Option<GrantStatus>,
+    /// The administrator's reason for suspending it.
+    pub suspension: Option<String>,
+    /// What its own requests have come to. It matters only while it is not distributable.
+    pub request: Option<OpenRequest>,
+    /// What is wrong with its platform, if anything.
+    pub platform: Option<PlatformFault>,
+    pub registry: Registry,
+    /// The families whose grant names it, as their mother or as a member.
+    pub families: Vec<Family>,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Withdrawal {
+    /// Whether the record vanished from its repository, rather than being marked deleted.
+    pub missing: bool,
+    pub since: NaiveDateTime,
+}
+
+/// A request that is pending, or whose refusal still stands.
+#[derive(Clone, Debug, PartialEq)]
+pub struct OpenRequest {
+    pub id: RequestId,
+    /// As `+NOM -DIV`.
+    pub change: String,
+    pub refused: bool,
+    /// The administrator's reason for a refusal.
+    pub reply: Option<String>,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct PlatformFault {
+    pub dtr: String,
+    pub number: String,
+    /// What is wrong with its row, in French. It is `None` if the platform has no row.
+    pub cause: Option<String>,
+}
+
+/// What CAS finds in the registry's folder for a resource. A fault names the file.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub enum Registry {
+    /// A file answers for it, or it is an RTC that needs none.
+    Opens,
+    #[default]
+    Absent,
+    Unreadable(String),
+    /// Its file was written for another address.
+    Outdated(String),
+    /// Another file matches its URL and comes before its own.
+    Taken(String),
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Family {
+    pub mother: NoticeId,
+    pub identifier: String,
+    pub attributes: Vec<String>,
+}
+
+#[derive(Debug, PartialEq)]
+pub struct Answer {
+    /// This is `None` if the resource is served.
+    pub obstacle: Option<Obstacle>,
+    /// What CAS hands over to whoever opens the resource. A code comes once for each of its sources.
+    pub received: Vec<Received>,
+}
+
+#[derive(Debug, PartialEq)]
+pub struct Received {
+    pub code: String,
+    pub source: Source,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Source {
+    /// Its notice asked for it.
+    Own,
+    /// The administrator added it.
+    Extra,
+    /// The family of this mother has it.
+    Family(NoticeId),
+}
+
+impl Answer {
+    pub fn is_served(&self) -> bool {
+        self.obstacle.is_none()
+    }
+
+    /// The codes that it receives, each once.
+    pub fn attributes(&self) -> Vec<String> {
+        let codes = self.received.iter().map(|one| &one.code);
+        codes.unique().cloned().collect()
+    }
+}
+
+pub fn answer(facts: &Facts) -> Answer {
+    let held = facts.status.as_ref();
+    let held = held.filter(|held| held.distributable && facts.suspension.is_none());
+    Answer {
+        obstacle: obstacle(facts, held.is_some()),
+        received: held.map_or_else(Vec::new, |held| received(held, &facts.families)),
+    }
+}
+
+/// The registry plays no part: a deleted notice's subscribers, a native application and a file for
+/// a former URL all get the attributes of a resource that is distributable.
+fn received(held: &GrantStatus, families: &[Family]) -> Vec<Received> {
+    let of_families = families
+        .iter()
+        .map(|family| (&family.attributes, Source::Family(family.mother)));
+    [
+        (&held.grant.attributes, Source::Own),
+        (&held.extra, Source::Extra),
+    ]
+    .into_iter()
+    .chain(of_families)
+    .flat_map(|(codes, source)| {
+        let codes = codes.iter().cloned();
+        codes.map(move |code| Received { code, source })
+    })
+    .collect()
+}
+
+fn obstacle(facts: &Facts, is_distributable: bool) -> Option<Obstacle> {
+    let opens = facts.registry == Registry::Opens;
+    if let Some(withdrawal) = facts.withdrawal.clone() {
+        return Some(Obstacle::Withdrawn {
+            withdrawal,
+            still_opens: opens && is_distributable,
+        });
+    }
+    if let Some(reason) = facts.suspension.clone() {
+        return Some(Obstacle::Suspended { reason });
+    }
+    if !is_distributable {
+        return Some(match (facts.request.clone(), &facts.status) {
+            (Some(request), _) if request.refused => Obstacle::Refused(request),
+            (Some(request), _) => Obstacle::Pending(request),
+            (None, Some(_)) => Obstacle::NotDistributable,
+            (None, None) => Obstacle::Untreated,
+        });
+    }
+    // A file that is kept for an unknown platform still serves. No batch mends any other.
+    Some(match (facts.registry.clone(), facts.platform.clone()) {
+        (Registry::Opens, _) => return None,
+        (_, Some(fault)) => Obstacle::Platform(fault),
+        (Registry::Absent, None) => Obstacle::NoFile,
+        (Registry::Unreadable(file), None) => Obstacle::UnreadableFile { file },
+        (Registry::Outdated(file), None) => Obstacle::OutdatedFile { file },
+        (Registry::Taken(file), None) => Obstacle::UrlTaken { file },
+    })
+}

@@ -1,0 +1,87 @@
+//! What `show`, `list`, `report`, `status` and the metrics tell, which must be the model's answers.
+
+use anyhow::{Context, Result, ensure};
+use itertools::Itertools;
+use serde_json::Value;
+
+use super::history;
+use super::model::{Answer, Model};
+use super::publishers::{ark, code};
+use super::seen::Codes;
+use super::world::World;
+
+/// One run of `show` is needed for each resource, so it is asked about those that `is_shown` takes.
+pub fn check(world: &World, model: &Model, mut is_shown: impl FnMut() -> bool) -> Result<()> {
+    let seen = world.look()?;
+    let list: Vec<Value> = serde_json::from_str(&world.ask(&["list", "--json"]))?;
+    let mut answers = Vec::new();
+    for (&id, row) in &seen.rows {
+        let (identifier, answer) = (ark(row.identifier), model.answer(id, &seen));
+        let line = list.iter().find(|line| line["identifier"] == identifier);
+        let line = line.with_context(|| format!("`list` lacks {identifier}"))?;
+        agrees(&line["served"], &line["attributes"], &answer)
+            .with_context(|| format!("`list` says {line:#}\n{seen}"))?;
+        if is_shown() {
+            let story: Value = serde_json::from_str(&world.ask(&["show", &identifier, "--json"]))?;
+            let received = &story["resource"]["attributes"]["received"];
+            agrees(&story["served"], received, &answer)
+                .and_then(|()| history::explains(&story, id, &answer, &seen))
+                .with_context(|| format!("`show` says {story:#}\n{seen}"))?;
+        }
+        answers.push((row.repository, identifier, answer));
+    }
+    ensure!(
+        list.len() == answers.len(),
+        "`list` has other resources: {list:?}"
+    );
+
+    let statuses: Vec<Value> = serde_json::from_str(&world.ask(&["status", "--json"]))?;
+    let metrics = world.ask(&["status", "--metrics"]);
+    for (repository, status) in statuses.iter().enumerate() {
+        let own = answers.iter().filter(|it| it.0 == repository);
+        let (served, unserved): (Vec<_>, Vec<_>) = own.partition(|it| it.2.served);
+        let code = code(repository);
+        let report = world.ask(&["report", &code]);
+        for (name, words, count) in [
+            ("served", "servie", served.len()),
+            ("unserved", "non servie", unserved.len()),
+        ] {
+            let gauge = format!("garharvest_{name}_resources{{repository=\"{code}\"}} {count}\n");
+            ensure!(
+                status[name] == count,
+                "{count} are {name}, and `status` says {status}"
+            );
+            ensure!(metrics.contains(&gauge), "no {gauge} in {metrics}");
+            ensure!(
+                report.contains(&format!("<b>{count}</b> {words}")),
+                "the report of {code} should count {count} {name}"
+            );
+        }
+        let mut parts = report.split("<h2");
+        let reasons = parts.find(|part| part.starts_with(">Ressources non servies"));
+        let named = reasons.unwrap_or_default().split("<code>").skip(1);
+        let named = named
+            .filter_map(|rest| rest.split('<').next())
+            .sorted()
+            .collect_vec();
+        let expected = unserved
+            .iter()
+            .map(|it| it.1.as_str())
+            .sorted()
+            .collect_vec();
+        ensure!(
+            named == expected,
+            "the report of {code} says why {named:?} are not served, instead of {expected:?}"
+        );
+    }
+    Ok(())
+}
+
+fn agrees(served: &Value, attributes: &Value, answer: &Answer) -> Result<()> {
+    let attributes: Codes = serde_json::from_value(attributes.clone())?;
+    ensure!(
+        *served == answer.served && attributes == answer.attributes,
+        "the model's answer is {answer:?}"
+    );
+    Ok(())
+}
