@@ -1,8 +1,13 @@
-"""The benchmark's notices: about 15 KB each, with 4 vCards and 17 descriptors."""
+"""The benchmark's notices: about 15 KB each, with 4 vCards and 17 descriptors. And their covers."""
 
 import hashlib
+import io
+import random
 import re
+from functools import cache
 from pathlib import Path
+
+from PIL import Image, ImageFilter
 
 FIXTURE = Path(__file__).parent.parent / "fixtures" / "notice.xml"
 CONCEPT = "http://data.education.fr/voc/scolomfr/concept/"
@@ -23,8 +28,9 @@ def repeat(xml: str, name: str, inside: str, values: list[str]) -> str:
     return xml.replace(one, "".join(one.replace(inside, value) for value in values))
 
 
-def variant(number: int, pictures: str | None) -> bytes:
-    """A notice named `sample`. It has a thumbnail only if `pictures` says where."""
+@cache
+def variant(number: int, has_picture: bool) -> bytes:
+    """A notice named `sample`."""
     xml = FIXTURE.read_text().split("\n", 1)[1].strip()
     xml = xml.replace("Un manuel imaginaire, pour l'été.", SENTENCE * 26)
     xml = repeat(xml, "lom:keyword", "fractions", [f"notion {number}-{n}" for n in range(22)])
@@ -47,20 +53,35 @@ def variant(number: int, pictures: str | None) -> bytes:
     address = "ADR:;;1 rue des Écoles;Ville;00000;;France\nTEL:00 00 00 00 00\nREV:2024-06-01\n"
     xml = xml.replace("END:VCARD", address + "END:VCARD")
     xml = xml.replace("<lom:string>", '<lom:string language="fre">')
-    if pictures is None:
+    if not has_picture:
         xml = xml.replace(element(xml, "lom:relation", "sample"), "")
     return (
         "<record><header><identifier>oai:bench:sample</identifier>"
         "<datestamp>2025-03-01</datestamp></header>"
-        f"<metadata>{xml.replace('https://pictures.invalid', pictures or '')}</metadata></record>"
+        f"<metadata>{xml}</metadata></record>"
     ).encode()
 
 
 class Catalogue:
     def __init__(self, pictures: str | None) -> None:
-        self.variants = [variant(number, pictures).split(b"sample") for number in range(100)]
+        """Its notices name a picture only if `pictures` says where."""
+        texts = [variant(number, pictures is not None) for number in range(100)]
+        texts = [it.replace(b"https://pictures.invalid", (pictures or "").encode()) for it in texts]
+        self.variants = [text.split(b"sample") for text in texts]
 
     def record(self, number: int) -> bytes:
         # Names come in no order, as real ARKs do: sorted ones would flatter the indexes.
         name = hashlib.md5(b"%d" % number).hexdigest()[:16].encode()
         return name.join(self.variants[number % len(self.variants)])
+
+
+def photograph(size: tuple[int, int], seed: int) -> bytes:
+    """A JPEG with detail at several scales, so that it costs what a real cover does."""
+    noise = random.Random(seed)
+    layers = [
+        Image.frombytes("RGB", (side, side), noise.randbytes(3 * side * side)).resize(size)
+        for side in (12, 400)
+    ]
+    file = io.BytesIO()
+    Image.blend(layers[0], layers[1], 0.3).filter(ImageFilter.SMOOTH).save(file, "JPEG", quality=85)
+    return file.getvalue()

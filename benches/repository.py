@@ -17,14 +17,16 @@ PICTURE_LATENCY = 0.05
 class Repository(ThreadingHTTPServer):
     request_queue_size = 64
 
-    def __init__(self, picture: bytes, catalogues: list[Catalogue] | None = None) -> None:
+    def __init__(self, picture: bytes, first: int = 0) -> None:
         super().__init__(("127.0.0.1", 0), Handler)
         self.origin = f"http://127.0.0.1:{self.server_port}"
-        self.catalogues = catalogues or [Catalogue(None), Catalogue(f"{self.origin}/img")]
-        self.first = 0
+        self.catalogues = [Catalogue(None), Catalogue(f"{self.origin}/img")]
+        self.first = first
         self.picture = picture
         self.picture_statuses: Counter[int] = Counter()
         self.waited = 0.0
+        self.under_way: set[object] = set()
+        self.most_at_once = 0
         threading.Thread(target=self.serve_forever, daemon=True).start()
 
     def url(self, count: int, page: int = 100, latency_ms: int = 0, pictures: bool = False) -> str:
@@ -32,9 +34,7 @@ class Repository(ThreadingHTTPServer):
 
     def neighbour(self, first: int) -> "Repository":
         """Another server, whose notices are numbered from `first`."""
-        other = Repository(self.picture, self.catalogues)
-        other.first = first
-        return other
+        return Repository(self.picture, first)
 
 
 class Handler(BaseHTTPRequestHandler):
@@ -43,6 +43,8 @@ class Handler(BaseHTTPRequestHandler):
     server: Repository
 
     def do_GET(self) -> None:
+        self.server.under_way.add(self)
+        self.server.most_at_once = max(self.server.most_at_once, len(self.server.under_way))
         url = urlsplit(self.path)
         if url.path.startswith("/img/"):
             time.sleep(PICTURE_LATENCY)
@@ -73,6 +75,7 @@ class Handler(BaseHTTPRequestHandler):
         self.reply(200, b"".join([*parts, b"</OAI-PMH>"]))
 
     def reply(self, status: int, body: bytes) -> None:
+        self.server.under_way.remove(self)
         self.send_response(status)
         self.send_header("ETag", '"1"')
         self.send_header("Content-Length", str(len(body)))

@@ -6,6 +6,8 @@ import shutil
 import socket
 import subprocess
 import time
+from collections import deque
+from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -17,6 +19,8 @@ ROOT = Path(__file__).resolve().parent.parent
 OFFICIAL = ROOT.parent / "shared" / "scolomfr" / "xsd-3.1" / "scolomfr.xsd"
 XSD = OFFICIAL if OFFICIAL.exists() else ROOT / "schemas" / "scolomfr.xsd"
 BINARY = Path(os.environ.get("CARGO_TARGET_DIR", ROOT / "target")) / "release" / "garharvest"
+# What follows the name of a case in the lines about BINARY.
+OURS = ""
 
 
 @dataclass
@@ -27,8 +31,10 @@ class Timing:
 
 
 class Rig:
-    def __init__(self, folder: Path) -> None:
+    def __init__(self, folder: Path, beside: list[Path]) -> None:
         self.folder = folder
+        self.turns = deque([*beside, BINARY])
+        self.binary = BINARY
         self.site = folder / "site"
         self.environment = {"PATH": os.environ["PATH"] + ":/usr/sbin", "HOME": str(folder)}
         with socket.socket() as probe:
@@ -70,9 +76,29 @@ class Rig:
         return Timing(seconds, int(memory.read_text()) / 1024, done.stdout.decode())
 
     def garharvest(self, *arguments: object, says: str = "") -> Timing:
-        timing = self.time(BINARY, "--config", self.site / "gar.properties", *arguments)
+        timing = self.time(self.binary, "--config", self.site / "gar.properties", *arguments)
         assert says in timing.output, timing.output
         return timing
+
+    def in_turns(self, command: str = "post-harvest") -> Iterator[str]:
+        """Runs each binary that has this command in turn, and yields their labels.
+
+        Each round starts with another binary, since a run's time depends on the run before.
+        """
+        for binary in self.turns:
+            if subprocess.run([binary, command, "--help"], capture_output=True).returncode == 0:
+                self.binary = binary
+                yield OURS if binary == BINARY else f" ({binary.name})"
+        self.turns.rotate()
+        self.binary = BINARY
+
+    def statements(self) -> int:
+        """How many the server has run so far."""
+        count = self.sql(
+            "SELECT VARIABLE_VALUE FROM information_schema.GLOBAL_STATUS"
+            " WHERE VARIABLE_NAME = 'QUESTIONS'"
+        )
+        return int(str(count))
 
     def settle(self) -> None:
         """Lets InnoDB's purge and the disk finish with the last run, as they would overnight."""
