@@ -35,6 +35,7 @@ mod layers;
 mod mail;
 mod migrate;
 mod night;
+mod package;
 mod post_harvest;
 mod repository;
 mod setup;

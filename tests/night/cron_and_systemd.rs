@@ -5,7 +5,10 @@ use crate::support::*;
 #[test]
 fn systemd_prunes_the_logs_as_cron_does() {
     let service = include_str!("../../config/systemd/garharvest-prune-logs.service");
-    let command = service.split_once("ExecStart=/usr/bin/").unwrap().1;
+    let mut lines = service.lines();
+    let command = lines
+        .find_map(|line| line.strip_prefix("ExecStart=/usr/bin/"))
+        .unwrap();
     include_str!("../../config/crontab").has(command);
 
     let site = Site::sqlite();

@@ -24,6 +24,8 @@ if "$server" --no-defaults --version | grep -q MariaDB; then
 else
     # As MariaDB does, it offers no TLS unless a test asks, so that a relay can read what passes.
     common="$common --secure-file-priv=NULL --loose-auto-generate-certs=OFF --loose-mysqlx=OFF"
+    # conda-forge's 5.7 looks for its messages in the wrong folder, and says "Unknown error" for each.
+    [ -d "$base/share/mysql/english" ] && common="$common --lc-messages-dir=$base/share/mysql"
     "$server" --no-defaults --basedir="$base" $common --initialize-insecure
 fi >"$dir/log" 2>&1 || { cat "$dir/log" >&2; exit 1; }
 
