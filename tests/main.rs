@@ -28,6 +28,7 @@ mod check;
 mod compatibility;
 mod dcp;
 mod export;
+mod guides;
 mod harvest;
 mod help;
 mod import;

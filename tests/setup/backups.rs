@@ -1,50 +1,35 @@
-//! Backing up and restoring, by the manual's own commands, and what files outlive a restore.
+//! What files outlive a restore. `tests/guides/` runs the manual's own backup and restore.
 
 use serde_json::Value;
 
 use crate::support::*;
 
-/// Runs the manual's commands that begin so, on this site's database and folders.
+/// Runs a script in the site's folder, where `$CLIENT` and `$DB` reach its database.
 #[track_caller]
-fn follow_manual(site: &Site, beginnings: &[&str]) {
-    let manual = include_str!("../../docs/operating.md");
-    let (_, section) = manual.split_once("## Backing up").unwrap();
+fn shell(site: &Site, script: &str) {
     let client = format!("--no-defaults -h127.0.0.1 -P{} -uroot", site.db.port);
-    for beginning in beginnings {
-        let mut lines = section.lines().filter_map(|line| line.strip_prefix("    "));
-        let line = lines.find(|line| line.starts_with(beginning)).unwrap();
-        let script = line
-            .replace("mysqldump ", &format!("mariadb-dump {client} "))
-            .replace("mysql ", &format!("mariadb {client} "));
-        let mut shell = isolated(&site.path(""), &["sh", "-ec", &script]);
-        shell.envs([
-            ("DB", &*site.db.name),
-            ("IMG", "img"),
-            ("REGISTRY", "registry"),
-            ("VOCAB", "vocab"),
-            ("GARHARVEST_CONF", "gar.properties"),
-        ]);
-        Run::of(&mut shell).exits(0);
-    }
+    let mut shell = isolated(&site.path(""), &["sh", "-ec", script]);
+    Run::of(shell.env("CLIENT", client).env("DB", &site.db.name)).exits(0);
 }
 
 fn back_up(site: &Site) {
-    site.run(&["vocab", "import", VOCABULARY]).exits(0);
-    follow_manual(site, &["mkdir"]);
+    shell(site, "mkdir backup; cp -a img registry backup");
     match site.db.engine {
-        Engine::MariaDb => follow_manual(site, &["mysqldump"]),
+        Engine::MariaDb => shell(
+            site,
+            "mariadb-dump $CLIENT --add-drop-database --databases $DB > backup/gar.sql",
+        ),
         Engine::Sqlite => site.db.execute(&format!(
             "VACUUM INTO '{}'",
             site.path("backup/gar.sqlite").display()
         )),
     }
-    follow_manual(site, &["cp -a"]);
 }
 
 fn restore_database(site: &Site) {
     match site.db.engine {
         Engine::MariaDb => {
-            follow_manual(site, &["mysql -e"]);
+            shell(site, "mariadb $CLIENT < backup/gar.sql");
             site.db.execute(&format!("USE {}", site.db.name));
         }
         // The test's own connection keeps the first file open.
@@ -69,7 +54,10 @@ fn a_whole_backup_brings_back_the_site_as_it_was(site: &Site) {
     let before = files();
     back_up(site);
     night(site, [notice("a"), notice("x").app(1)]);
-    follow_manual(site, &["mv"]);
+    shell(
+        site,
+        "rm -r img registry; cp -a backup/img backup/registry .",
+    );
     restore_database(site);
     assert_eq!(files(), before);
     site.run(&["status"]).exits(0).says("1 live");
