@@ -23,6 +23,11 @@ ALTER TABLE garharvest_repository ADD COLUMN lock_server CHAR(32);
 -- Who decided. It is null for what the program does by itself.
 ALTER TABLE garharvest_history ADD COLUMN author VARCHAR(255);
 
+-- What `list` finds a removed resource by. They are null for one that version 2 removed.
+ALTER TABLE garharvest_removed ADD COLUMN title TEXT;
+ALTER TABLE garharvest_removed ADD COLUMN repository_code VARCHAR(255);
+ALTER TABLE garharvest_removed ADD COLUMN publisher_id VARCHAR(255);
+
 -- While a resource has a row here, its `statut_ressource.diffusable` is 0. `distributable` is what
 -- that column would hold otherwise, and gets back when the suspension is lifted.
 CREATE TABLE garharvest_suspension (

@@ -38,6 +38,9 @@ table! {
         oai_id: String = "oai_id",
         url: String = "url",
         pub at: NaiveDateTime = "removed_at",
+        pub title: Option<String> = "title",
+        pub repository: Option<String> = "repository_code",
+        pub publisher: Option<String> = "publisher_id",
     }
 }
 
@@ -48,6 +51,11 @@ row! {
         identifier: String = "notice_id",
         oai_id: String = "notice_id_oai",
         url: String = "notice_url_acces",
+        title: String = "notice_titre",
+        repository: Option<String> =
+            "(SELECT entrepot_code FROM entrepot_conf WHERE entrepot_id = notice_id_entrepot)",
+        publisher: Option<String> = "(SELECT MIN(noticevcard_id_contact) FROM notice_vcard
+            WHERE noticevcard_id_notice = notice_id_interne AND noticevcard_role_contact = 'EDI')",
     }
 }
 
@@ -182,6 +190,9 @@ impl Tx<'_> {
                 oai_id: row.oai_id,
                 url: urls::usual(&row.url),
                 at: now(),
+                title: Some(row.title),
+                repository: row.repository,
+                publisher: row.publisher,
             })
             .collect_vec();
         self.upsert(1, &rows)?;

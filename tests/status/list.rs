@@ -205,6 +205,36 @@ fn since_tells_what_changed_and_how(site: &Site) {
     );
 }
 
+on_both!(since_finds_a_removed_resource_by_every_filter);
+
+fn since_finds_a_removed_resource_by_every_filter(site: &Site) {
+    site.harvest_and_post_harvest([notice("a").title("Géométrie"), notice("b")]);
+    let publisher = lines(site, "")[0]["publisher"]["id"].clone();
+    let by_publisher = format!("--publisher {}", publisher.as_str().unwrap());
+    site.run(&["reset", "pub"]).exits(0);
+    let add = ["repository", "add", "other", &site.oai.url()];
+    site.run(&add).exits(0);
+    let removed = |filters: &str| names(site, &format!("--since 2024-03-01 {filters}"));
+    for (filters, expected) in [
+        ("--repository pub", "a b"),
+        ("--repository other", ""),
+        (&by_publisher, "a b"),
+        ("--publisher 999999999", ""),
+        ("geometrie --repository pub --not-served", "a"),
+        ("--attribute UAI", ""),
+    ] {
+        assert_eq!(removed(filters), expected, "{filters}");
+    }
+    assert_eq!(names(site, "--repository pub"), "");
+
+    // This is how version 2 recorded a removal.
+    site.db.execute(
+        "UPDATE garharvest_removed SET title = NULL, repository_code = NULL, publisher_id = NULL",
+    );
+    assert_eq!(removed(""), "a b");
+    assert_eq!(removed("--repository pub"), "");
+}
+
 on_both!(since_tells_of_a_new_title_and_of_the_last_other_edit);
 
 fn since_tells_of_a_new_title_and_of_the_last_other_edit(site: &Site) {

@@ -34,7 +34,7 @@ pub struct Filters<'a> {
     pub since: Option<NaiveDateTime>,
 }
 
-/// Of a removed resource, only the identifier and the history are known.
+/// A removed resource has no URL, and its publisher has no name.
 #[derive(Default, Serialize)]
 pub struct Line {
     pub identifier: String,
@@ -76,6 +76,7 @@ pub fn select(db: &mut Db, settings: &Settings, filters: &Filters) -> Result<Vec
     let codes: HashMap<_, _> = repositories.map(|one| (one.id, one.code)).collect();
     let events = events.into_iter().flatten();
     let events = events.map(|row| (row.notice, HistoryEvent::from(row)));
+    let is_asked = |party: &Party| filters.publisher.is_none_or(|it| it == siren(&party.id));
     let (mut events, mut removed) = (events.into_group_map(), HashMap::new());
     if let Some(time) = filters.since {
         for one in db.removed_since(time)? {
@@ -83,7 +84,10 @@ pub fn select(db: &mut Db, settings: &Settings, filters: &Filters) -> Result<Vec
             let changes = events.remove(&one.notice);
             line.changes.extend(changes.unwrap_or_default());
             (line.cause, line.reason) = (Some("removed"), Some(one.reason()));
-            line.identifier = one.identifier;
+            let publisher = one.publisher.map(|id| Party { id, name: None });
+            line.publisher = publisher.filter(is_asked);
+            (line.identifier, line.title) = (one.identifier, one.title);
+            line.repository = one.repository;
         }
     }
 
@@ -91,7 +95,6 @@ pub fn select(db: &mut Db, settings: &Settings, filters: &Filters) -> Result<Vec
     for resource in resources {
         let attribute = histories.as_ref().and_then(|it| it.origin(&resource));
         let Answered { notice, answer, .. } = resource;
-        let is_asked = |party: &Party| filters.publisher.is_none_or(|it| it == siren(&party.id));
         let mut parties = publishers.remove(&notice.id).into_iter().flatten();
         // As in `show`, its history begins with that of the removed resource that it replaces.
         let mut changes = removed
@@ -113,9 +116,9 @@ pub fn select(db: &mut Db, settings: &Settings, filters: &Filters) -> Result<Vec
             changes,
         });
     }
-    if filters.repository.is_none() {
-        lines.extend(removed.into_values());
-    }
+    let asked = filters.repository.and_then(|id| codes.get(&id));
+    let removed = removed.into_values();
+    lines.extend(removed.filter(|line| asked.is_none() || asked == line.repository.as_ref()));
     let word = filters.word.map(searchable);
     lines.retain(|line| {
         let mut texts = line.title.iter().chain([&line.identifier]);

@@ -100,7 +100,7 @@ pub const TABLES: &[Description] = &[
     table("garharvest_history", Jobs, &[NotCopied, Outlives("notice_id")],
         "*notice_id *seq happened_at kind old_value new_value author"),
     table("garharvest_removed", Jobs, &[NotCopied, Outlives("notice_id")],
-        "*notice_id identifier oai_id url removed_at"),
+        "*notice_id identifier oai_id url removed_at title repository_code publisher_id"),
     table("garharvest_leftover", Jobs, &[Outlives("notice_id")],
         "*notice_id repository_code registry_files"),
     table("garharvest_evidence", Jobs, &[RemovedWithNotice("notice_id")],
