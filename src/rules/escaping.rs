@@ -20,7 +20,9 @@ pub fn check(case: &mut Case, place: &str, text: &str, line: u32) {
         )
         .expect("valid regex")
     });
-    if text.contains('&')
+    // An unknown entity is an XML error, and looks here like one that was escaped twice.
+    if !case.has_unknown_entity
+        && text.contains('&')
         && let Some(entity) = ENTITY.find(text)
     {
         let detail = format!("{} dans {place}", quoted(entity.as_str()));

@@ -126,6 +126,7 @@ struct Case<'a> {
     /// The OAI identifier or file name, which some messages repeat.
     name: &'a str,
     notice: &'a Notice<'a>,
+    has_unknown_entity: bool,
     faults: &'a mut Faults,
     claims: Vec<(Claim, u32)>,
     attributes: Vec<String>,
@@ -167,6 +168,7 @@ impl Judge {
             judge: self,
             name,
             notice: &notice,
+            has_unknown_entity: parsed.has_unknown_entity,
             faults: &mut faults,
             claims: Vec::new(),
             attributes: Vec::new(),

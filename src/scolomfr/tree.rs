@@ -29,6 +29,8 @@ pub struct Tree<'a> {
     nodes: Vec<Node<'a>>,
     /// The offset of each line end.
     breaks: Vec<usize>,
+    /// A text holds an entity that XML does not know, such as `&nbsp;`. It is kept as written.
+    pub has_unknown_entity: bool,
 }
 
 pub struct Node<'a> {
@@ -125,6 +127,7 @@ pub fn parse(xml: &str) -> Result<Tree<'_>, Unreadable> {
     let mut tree = Tree {
         nodes: Vec::with_capacity((xml.len() / USUAL_BYTES_PER_ELEMENT).min(limits::XML_ELEMENTS)),
         breaks: memchr::memchr_iter(b'\n', xml.as_bytes()).collect(),
+        has_unknown_entity: false,
     };
     // Each open element, with the number of declarations that were in force before its own.
     let mut open: Vec<(usize, usize)> = Vec::new();
@@ -180,7 +183,12 @@ pub fn parse(xml: &str) -> Result<Tree<'_>, Unreadable> {
             Event::Text(_) if leaf.is_none() => continue,
             Event::Text(text) => (Some(text.xml10_content()), false),
             Event::CData(text) => (Some(text.xml10_content()), false),
-            Event::GeneralRef(reference) => (Some(resolve(&reference)), false),
+            Event::GeneralRef(reference) => {
+                let resolved = resolve(&reference);
+                tree.has_unknown_entity |= resolved.is_none();
+                let as_written = || format!("&{};", &*reference).into();
+                (Some(resolved.unwrap_or_else(as_written)), false)
+            }
             Event::DocType(_) => {
                 return Err(Unreadable::Malformed(flaw(
                     "une notice ne peut pas déclarer de DTD (<!DOCTYPE>)".into(),
@@ -251,7 +259,15 @@ impl<'a> Declarations<'a> {
             .iter()
             .rev()
             .find(|(declared, _)| *declared == prefix);
-        declared.map_or(Namespace::Other, |(_, namespace)| *namespace)
+        // libxml reports a prefix that is not declared. The usual ones are read as they are meant,
+        // so that the rules do not report their elements as missing too.
+        match (declared, prefix) {
+            (Some((_, namespace)), _) => *namespace,
+            (None, "lom") => Namespace::Lom,
+            (None, "lomfr") => Namespace::LomFr,
+            (None, "scolomfr") => Namespace::ScoLomFr,
+            (None, _) => Namespace::Other,
+        }
     }
 }
 
@@ -320,11 +336,10 @@ fn known(uri: &str) -> Namespace {
 }
 
 /// Only XML's own five entities and character references are ever resolved.
-fn resolve<'a>(reference: &BytesRef) -> Cow<'a, str> {
-    match (reference.resolve_char_ref(), resolve_xml_entity(reference)) {
-        (Ok(Some(c)), _) => c.to_string().into(),
-        (_, Some(text)) => text.into(),
-        _ => format!("&{};", &**reference).into(),
+fn resolve<'a>(reference: &BytesRef) -> Option<Cow<'a, str>> {
+    match reference.resolve_char_ref() {
+        Ok(Some(c)) => Some(c.to_string().into()),
+        _ => resolve_xml_entity(reference).map(Cow::from),
     }
 }
 

@@ -106,3 +106,27 @@ fn check_shows_the_attributes_that_it_read() {
     site.run(&["check", &url])
         .says("oai:a: note: attributs lus : UAI, IDO, PRO");
 }
+
+#[test]
+fn an_xml_error_draws_no_second_fault_that_is_untrue() {
+    let site = Site::sqlite();
+    let undeclared = |prefix: &str| Notice {
+        xml: notice("a")
+            .xml
+            .replace(&format!("xmlns:{prefix}="), "xmlns:unused="),
+        ..notice("a")
+    };
+    let cases = [
+        (notice("a").title("Lire&nbsp;et dire"), "&nbsp; est inconnu"),
+        (notice("a").title("&Eacute;crire"), "&Eacute; est inconnu"),
+        (undeclared("lom"), "le préfixe lom n'est déclaré"),
+        (undeclared("lomfr"), "le préfixe lomfr n'est déclaré"),
+        (undeclared("scolomfr"), "le préfixe scolomfr n'est déclaré"),
+    ];
+    for (notice, cause) in cases {
+        assert_eq!(codes(&site, notice, &[]), "MM-21", "{cause}");
+        site.run(&["check", "n.xml"]).exits(1).says(cause);
+    }
+    let twice = notice("a").title("Lire&amp;nbsp;et dire");
+    assert_eq!(codes(&site, twice, &[]), "MM-108");
+}
