@@ -55,6 +55,7 @@ impl EventKind {
 }
 
 const FOR_FAMILY: &str = "for its family: ";
+const AUTOMATICALLY: &str = "automatically";
 
 /// An empty `old` or `new` means that there is no such value.
 pub struct Event {
@@ -153,7 +154,7 @@ pub fn of_request(change: &Change, status: Status, remark: Option<&str>) -> Even
     let (kind, remark) = match status {
         Status::Pending => (EventKind::Requested, remark),
         Status::Approved => (EventKind::Approved, remark),
-        Status::ApprovedAutomatically => (EventKind::Approved, Some("automatically")),
+        Status::ApprovedAutomatically => (EventKind::Approved, Some(AUTOMATICALLY)),
         Status::Refused => (EventKind::Refused, remark),
         Status::Lapsed => (EventKind::Lapsed, None),
     };
@@ -179,6 +180,20 @@ pub fn subject_of(value: &str) -> Subject {
     } else {
         Subject::Resource
     }
+}
+
+/// The attributes and members that an approval or an import added for `subject`, from its new value.
+pub fn added_for(subject: Subject, value: &str) -> impl Iterator<Item = &str> {
+    let change = match subject {
+        Subject::Family => value.strip_prefix(FOR_FAMILY).unwrap_or_default(),
+        Subject::Resource => value,
+    };
+    change.split(' ').map_while(|item| item.strip_prefix('+'))
+}
+
+/// Whether an approval's new value says that it was automatic.
+pub fn says_automatic(value: &str) -> bool {
+    value.ends_with(&format!(" ({AUTOMATICALLY})"))
 }
 
 /// The history follows what `serving` says that a resource receives, for itself and through all its

@@ -1,10 +1,10 @@
 //! `status [CODE]`
 
 use anyhow::Result;
-use chrono::{DateTime, Local, Utc};
 use serde::Serialize;
 
 use super::{Exit, print_json, repository};
+use crate::jobs::common::history::local_minute;
 use crate::jobs::common::start;
 use crate::jobs::common::status::{HeldLock, Status};
 use crate::jobs::common::summary::{Ending, Summary};
@@ -127,7 +127,7 @@ fn show(status: &Status, runs: usize) -> Result<()> {
         Some(HeldLock {
             since: Some(since),
             expired: false,
-        }) => format!("PENDING since {}", local(since)),
+        }) => format!("PENDING since {}", local_minute(*since)),
         Some(_) => "PENDING and expired: its harvest died, and the next takes over".into(),
     };
     say!(
@@ -146,7 +146,7 @@ fn show(status: &Status, runs: usize) -> Result<()> {
     }
     for run in status.runs.iter().take(runs) {
         if run.died {
-            say!("  {} DIED", local(&run.started));
+            say!("  {} DIED", local_minute(run.started));
             continue;
         }
         let ending = if run.outcome == Ending::Complete {
@@ -156,7 +156,7 @@ fn show(status: &Status, runs: usize) -> Result<()> {
         };
         say!(
             "  {} {ending} in {:.1} s. {}",
-            local(&run.started),
+            local_minute(run.started),
             run.seconds(),
             run.counts
         );
@@ -170,15 +170,14 @@ fn show(status: &Status, runs: usize) -> Result<()> {
 fn show_batch(db: &mut Db, settings: &Settings) -> Result<()> {
     match db.last_batch()? {
         None => say!("post-harvest: no batch has ended yet"),
-        Some(run) if run.complete => say!("post-harvest: {} complete", local(&run.ended)),
-        Some(run) => say!("post-harvest: {} FAILED; see its log", local(&run.ended)),
+        Some(run) if run.complete => say!("post-harvest: {} complete", local_minute(run.ended)),
+        Some(run) => say!(
+            "post-harvest: {} FAILED; see its log",
+            local_minute(run.ended)
+        ),
     }
     if let Some(trouble) = monitor::night::trouble(db, settings)? {
         say!("{trouble}");
     }
     Ok(())
-}
-
-fn local(time: &DateTime<Utc>) -> impl std::fmt::Display {
-    time.with_timezone(&Local).format("%Y-%m-%d %H:%M")
 }

@@ -7,7 +7,8 @@ use chrono::{DateTime, NaiveDateTime, Utc};
 use itertools::Itertools;
 use serde::Serialize;
 
-use crate::admission::events::EventKind;
+use crate::admission::events::{self, EventKind};
+use crate::grants::Subject;
 use crate::jobs::common::answers::Answered;
 use crate::serving::{Received, Source};
 use crate::store::history::HistoryRow;
@@ -68,8 +69,7 @@ impl<'a> Histories<'a> {
             since: since.map(|time| time.and_utc()),
             author: decision.and_then(|row| row.author.clone()),
             automatic: decision.is_some_and(|row| {
-                let text = row.new.as_deref().unwrap_or_default();
-                row.author.is_none() && text.ends_with(" (automatically)")
+                row.author.is_none() && row.new.as_deref().is_some_and(events::says_automatic)
             }),
         })
     }
@@ -101,18 +101,16 @@ impl<'a> Histories<'a> {
 
     /// The last approval or import that added the attribute or, to its family, the resource.
     fn decision(&self, resource: &Answered, source: Source) -> Option<&HistoryRow> {
-        let (notice, prefix, member) = match source {
-            Source::Own | Source::Extra => (resource.notice.id, "", None),
+        let (notice, subject, member) = match source {
+            Source::Own | Source::Extra => (resource.notice.id, Subject::Resource, None),
             Source::Family(mother) => {
                 let member = &*resource.notice.identifier;
-                (mother, "for its family: ", Some(member))
+                (mother, Subject::Family, Some(member))
             }
         };
         let kinds = [EventKind::Approved, EventKind::Imported].map(WordEnum::name);
         self.newest_first(notice).find(|row| {
-            let change = row.new.as_deref().and_then(|it| it.strip_prefix(prefix));
-            let items = change.unwrap_or_default().split(' ');
-            let mut added = items.map_while(|item| item.strip_prefix('+'));
+            let mut added = events::added_for(subject, row.new.as_deref().unwrap_or_default());
             kinds.contains(&&*row.kind)
                 && added.any(|item| item.eq_ignore_ascii_case(self.code) || member == Some(item))
         })
