@@ -50,3 +50,11 @@ pub fn assign(claims: &[Claim], mut taken: HashSet<i64>) -> Vec<(usize, i64)> {
     });
     moved.collect()
 }
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn a_spare_id_is_the_one_that_releases_wrote() {
+        assert_eq!(super::spare("ressourceOIDC-1-1.json"), 900_460_013_153_207);
+    }
+}

@@ -220,3 +220,21 @@ pub fn changed_identifier(stored: &Identifier, judgement: &Judgement) -> Option<
     (*claim != Claim::identifier(stored))
         .then(|| Diagnostic::new(Code::IdentifierChanged, detail).at(*line))
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_spelling_has_the_key_that_releases_stored() {
+        let claims =
+            [Claim::url, Claim::redirect_uri].map(|claim| claim("https://A.example:443/x"));
+        assert_eq!(
+            claims.map(|claim| claim.key()),
+            [
+                "700ddfc03fc6cedd213d2ed75850bab2",
+                "e9a34f704f8bd55059e0043f872ca5e7"
+            ]
+        );
+    }
+}

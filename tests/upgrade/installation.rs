@@ -75,6 +75,8 @@ impl Installation {
         for (table, date) in [
             ("garharvest_transfer", "transferred_at"),
             ("garharvest_removed", "removed_at"),
+            ("garharvest_evidence", "seen_at"),
+            ("garharvest_purge_hold", "dropped_at"),
         ] {
             if tables.contains_key(table) {
                 let sql = format!("UPDATE {table} SET {date} = CURRENT_TIMESTAMP");

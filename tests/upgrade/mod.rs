@@ -1,11 +1,13 @@
 //! What each release stored, in `fixtures/releases`, is taken over whole by the current binary.
 
+mod digests;
 mod dump;
 mod installation;
 mod kills;
 mod rereading;
 mod story;
 mod version1;
+mod version3;
 
 use std::collections::BTreeMap;
 use std::fs;
@@ -133,7 +135,7 @@ fn upgrade(engine: Engine, release: &Path) {
 fn holds_the_story(db: &Database) {
     let of_notices = |columns: &str, table: &str, condition: &str| {
         let rows = db.rows(&format!(
-            "SELECT SUBSTR(notice_id_oai, 5), {columns} FROM {table} JOIN notice USING (notice_id_interne) WHERE notice_id_oai NOT LIKE 'oai:v2-%' AND ({condition})"
+            "SELECT SUBSTR(notice_id_oai, 5), {columns} FROM {table} JOIN notice USING (notice_id_interne) WHERE notice_id_oai NOT LIKE 'oai:v_-%' AND ({condition})"
         ));
         rows.into_iter().sorted().collect_vec()
     };
@@ -240,14 +242,17 @@ fn lasting(db: &Database, schema: &Schema) -> BTreeMap<&'static str, Vec<String>
         ),
         ("editeur", "", &[]),
         ("entrepot_conf", "", &["entrepot_date_moissonnage"]),
+        ("garharvest_evidence", "", &["seen_at"]),
         ("garharvest_history", "notice_id", &[]),
         ("garharvest_pause", "", &[]),
+        ("garharvest_purge_hold", "", &[]),
         ("garharvest_recipient", "", &[]),
         ("garharvest_registry_file", "", &[]),
         ("garharvest_registry_use", "", &[]),
         ("garharvest_rejection", "oai_id", &["faults"]),
         ("garharvest_removed", "", &[]),
         ("garharvest_spelling", "", &[]),
+        ("garharvest_suspension", "", &[]),
         ("garharvest_transfer", "", &[]),
         ("notice", "notice_id_interne", &[]),
         ("notice_descripteur", "", &["notice_desc_id_interne"]),

@@ -10,6 +10,11 @@ fn upgraded(engine: Engine) -> Installation {
     gar.rejuvenate();
     gar.run(&["migrate"]).exits(0);
     story::serve(&gar, 2);
+    let is_later = |notice: &Notice| notice.name.starts_with("v3-");
+    gar.repository(FULL)
+        .state()
+        .notices
+        .retain(|it| !is_later(it));
     gar.repository(INCREMENTAL).state().now = story::LAST_NIGHT;
     gar
 }

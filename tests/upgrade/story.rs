@@ -1,6 +1,7 @@
 //! The nights that a release is taken through before it is frozen.
 //!
 //! A name that begins with `v2-` joined the story with version 2 of the tables, and 6d16126 lacks it.
+//! Those that begin with `v3-` joined it with version 3.
 //! One that begins with `v2-wronged-` is a notice that 28459d3 treats wrongly, and an upgrade changes.
 
 use super::installation::{FULL, INCREMENTAL, Installation, PAUSED};
@@ -10,16 +11,27 @@ use crate::support::*;
 const DTR: &str = "222222222_0000000000000000";
 /// The registry file to which the operator adds a key.
 pub const THEMED: &str = "registry/ressourceCAS-1.json";
+/// The SAML metadata that the operator names in the file of `v3-metadata`.
+const OWN_METADATA: &str = "https://sp.example/metadata";
 /// The incremental repository's clock on the last night.
 pub const LAST_NIGHT: &str = "2025-03-20T01:02:03Z";
 /// The starting point that the last night leaves.
 pub const START: &str = "2025-03-19T01:02:03Z";
 
+/// The subscriptions that stay to the end.
+const SUBSCRIPTIONS: &str = "ark:/99999/orphan;2024-09-01;
+ark:/99999/v2-absent-mother;2024-09-01;
+ark:/99999/v3-offered;2024-09-01;";
+
 /// The records of the FULL repository that every release is right to reject.
-pub fn rejected() -> [Notice; 2] {
+pub fn rejected() -> [Notice; 3] {
     [
         notice("rejected").url("x"),
         notice("v2-rival").url_of("native"),
+        Notice {
+            name: "v3-offer".into(),
+            ..notice("v3-offered").url("x")
+        },
     ]
 }
 
@@ -95,8 +107,10 @@ fn full_list(night: usize) -> Vec<Notice> {
     ];
     list.extend((night == 0).then(|| notice("orphan")));
     list.extend(since_version_2(night));
+    list.extend(since_version_3(night));
     list.extend(wronged(FULL, night));
-    list.extend(rejected());
+    let rejected = rejected().into_iter();
+    list.extend(rejected.filter(|notice| night == 2 || notice.name != "v3-offer"));
     list
 }
 
@@ -119,6 +133,17 @@ fn since_version_2(night: usize) -> Vec<Notice> {
     list.extend(["v2-a", "v2-b", "v2-c", "v2-d", "v2-e"].map(notice));
     list.extend((night == 0).then(|| notice("v2-absent-mother").mother("@v2-e", IDC)));
     list.extend((night < 2).then(|| notice("v2-moved")));
+    list
+}
+
+fn since_version_3(night: usize) -> Vec<Notice> {
+    let mut list = vec![
+        notice("v3-suspended"),
+        notice("v3-imported").attributes("UAI IDO NOM"),
+        on_platform("v3-metadata", "03"),
+        notice("v3-unsubscribed"),
+    ];
+    list.extend((night == 0).then(|| notice("v3-offered")));
     list
 }
 
@@ -153,10 +178,7 @@ fn set_up(gar: &Installation) {
     for (table, content) in [
         ("editeur", "111111111;Éditeur;Technique"),
         ("plateforme", &platforms),
-        (
-            "abonnement",
-            "ark:/99999/orphan;2024-09-01;\nark:/99999/v2-absent-mother;2024-09-01;",
-        ),
+        ("abonnement", SUBSCRIPTIONS),
     ] {
         gar.site.write("table.csv", content);
         gar.run(&["import", table, "table.csv"]).exits(0);
@@ -173,6 +195,35 @@ fn set_up(gar: &Installation) {
         )
         .exits(0);
     }
+}
+
+/// What the administrator and the operator do that only version 3 can store.
+fn steps_of_version_3(gar: &Installation) {
+    let suspension = "dcp suspend ark:/99999/v3-suspended --reason Fuite --by administration";
+    gar.run(&Vec::from_iter(suspension.split(' '))).exits(0);
+    gar.site
+        .write("table.csv", "ark:/99999/v3-imported;1;UAI|IDO|NOM;");
+    gar.run(&["import", "statut_ressource", "table.csv"])
+        .exits(0);
+    let id = "SELECT notice_id_interne FROM notice WHERE notice_id_oai = 'oai:v3-metadata'";
+    let file = format!("registry/ressourceSAML-{}.json", gar.site.db.one(id));
+    let ours = format!("/cas/metadata/{DTR}-03.xml");
+    gar.site
+        .write(&file, gar.site.read(&file).replace(&ours, OWN_METADATA));
+}
+
+/// An import drops four subscriptions of seven. Without a purge delay, no hold would be stored.
+fn hold_the_purge(gar: &Installation) {
+    gar.site.set("purge.delai.jours=30");
+    let dropped =
+        [2020, 2021, 2022, 2023].map(|year| format!("ark:/99999/v3-unsubscribed;{year}-09-01;"));
+    for rows in [&dropped.join("\n"), ""] {
+        gar.site
+            .write("table.csv", format!("{SUBSCRIPTIONS}\n{rows}"));
+        gar.run(&["import", "abonnement", "table.csv", "--replace"])
+            .exits(0);
+    }
+    gar.site.set("purge.delai.jours=0");
 }
 
 pub fn tell(gar: &Installation) {
@@ -214,8 +265,10 @@ pub fn tell(gar: &Installation) {
         .read(THEMED)
         .replacen('{', r#"{"theme": "own","#, 1);
     gar.site.write(THEMED, themed);
+    steps_of_version_3(gar);
 
     run_night(gar, 2);
+    hold_the_purge(gar);
     gar.run(&["notify", "pending"]).exits(0);
     gar.site.smtp.state().down = true;
     gar.run(&["notify", "orphans"]).exits(1);

@@ -20,16 +20,21 @@ pub enum NamedLock {
     File { _file: File },
 }
 
+/// A lock's name on a server, whose databases share one set of names.
+fn on_server(database: &str, name: &str) -> String {
+    format!(
+        "garharvest.{}",
+        digest(&[database.as_bytes(), name.as_bytes()])
+    )
+}
+
 impl Db {
     /// Takes the lock of that name for this database; `None` if it is still held after `wait`.
     pub fn named_lock(&mut self, name: &str, wait: Duration) -> Result<Option<NamedLock>> {
         let path = match &self.database {
             Database::Sqlite(path) => format!("{}-{name}.lock", path.display()),
             Database::MySql(server) => {
-                let name = format!(
-                    "garharvest.{}",
-                    digest(&[server.name.as_bytes(), name.as_bytes()])
-                );
+                let name = on_server(&server.name, name);
                 if !self.get_lock(&name, wait)? {
                     return Ok(None);
                 }
@@ -95,5 +100,17 @@ impl Db {
         dropped
             .iter()
             .try_for_each(|held| self.execute("DO RELEASE_LOCK(?)", &values![&held.name]))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    /// Otherwise a job of an earlier release would not keep this one's out.
+    #[test]
+    fn a_lock_has_the_name_that_releases_gave_it() {
+        assert_eq!(
+            super::on_server("gar", "post-harvest"),
+            "garharvest.59bafaaec28d3da8592257282c0311bd"
+        );
     }
 }

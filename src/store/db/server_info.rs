@@ -147,4 +147,22 @@ mod tests {
                 .any(works)
         );
     }
+
+    #[test]
+    fn a_server_has_the_identity_that_releases_stored() {
+        let variables = [
+            "hostname=db1",
+            "port=3306",
+            "datadir=/var/lib/mysql/",
+            "server_id=1",
+            "server_uuid=u",
+            "wsrep_node_address=n",
+        ];
+        let variables = variables.map(|it| it.split_once('=').unwrap());
+        let variables = variables.map(|(name, value)| (name.into(), value.into()));
+        assert_eq!(
+            ServerInfo::new(&variables.into()).identity,
+            "18a374442b9804c4d33226cc5e4bdb02"
+        );
+    }
 }

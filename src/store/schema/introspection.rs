@@ -42,8 +42,7 @@ impl Db {
             );
             lines.extend(self.rows::<String>(&sql, &values![table])?);
         }
-        lines.sort();
-        Ok(digest_of(&lines))
+        Ok(shape_of(lines))
     }
 
     pub fn has_rows(&mut self, table: &'static str) -> Result<bool> {
@@ -77,5 +76,23 @@ impl Db {
             format!("SELECT AUTO_INCREMENT FROM information_schema.TABLES WHERE {THIS_TABLE}")
         };
         Ok((self.number(&sql, &values![table])? - 1).max(0))
+    }
+}
+
+fn shape_of(mut lines: Vec<String>) -> String {
+    lines.sort();
+    digest_of(&lines)
+}
+
+#[cfg(test)]
+mod tests {
+    /// A migration that was killed may be ended by a later release.
+    #[test]
+    fn a_shape_is_the_one_that_releases_stored() {
+        let lines = ["PRIMARY 1 id 0", "1 id int NO"].map(String::from);
+        assert_eq!(
+            super::shape_of(lines.into()),
+            "d6208d95d6a30eac7d1c8fa7b3b81f69"
+        );
     }
 }

@@ -2,6 +2,7 @@
 
 use anyhow::Result;
 use askama::Template;
+use chrono::NaiveDate;
 use itertools::Itertools;
 
 use crate::jobs::post_harvest::Batch;
@@ -48,7 +49,7 @@ pub(super) fn notify(batch: &mut Batch, unserved: &[Unserved]) -> Result<()> {
     let today = chrono::Local::now().date_naive();
     let memos: Memos = unserved
         .iter()
-        .map(|one| (one.notice, digest_of(&(today, &one.platform, &one.cause))))
+        .map(|one| (one.notice, memo(one, today)))
         .collect();
     let managers = [
         &settings.mail.technicians[..],
@@ -80,11 +81,37 @@ pub(super) fn notify(batch: &mut Batch, unserved: &[Unserved]) -> Result<()> {
     })
 }
 
+/// What is remembered of a mail, so that the same one is not sent twice in a day.
+fn memo(unserved: &Unserved, day: NaiveDate) -> String {
+    digest_of(&(day, &unserved.platform, &unserved.cause))
+}
+
 fn mail((address, resources): (lettre::Address, Excerpt)) -> Mail {
     Mail {
         to: vec![address],
         subject: "[GAR] Plateforme inconnue : configuration d’accès impossible".into(),
         text: Body { resources }.to_string(),
         ..Mail::default()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_memo_of_a_mail_is_the_one_that_releases_stored() {
+        let unserved = Unserved {
+            notice: NoticeId(1),
+            platform: PlatformKey {
+                dtr: "D".into(),
+                number: "01".into(),
+            },
+            cause: Some("secret est vide".into()),
+        };
+        assert_eq!(
+            memo(&unserved, "2025-03-01".parse().unwrap()),
+            "e498f3f22025936a23ca999a2bb27163"
+        );
     }
 }
