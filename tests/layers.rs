@@ -91,6 +91,7 @@ fn reexports(sources: &Sources) -> BTreeMap<Module, Module> {
 
 fn faults(sources: &Sources) -> BTreeSet<String> {
     let layer = |name: &String| LAYERS.iter().position(|layer| layer.contains(&&**name));
+    let is_shared = |name: &str| ["runtime", "views"].contains(&name);
     let reexports = reexports(sources);
     let mut faults = BTreeSet::new();
     // Between modules that have the same parent, at any depth.
@@ -116,7 +117,7 @@ fn faults(sources: &Sources) -> BTreeSet<String> {
             let calls_jobs = ["jobs::night", "jobs::demo"].contains(&&*a);
             if layer(&from[0]) < layer(&to[0]) {
                 faults.insert(format!("{a} goes up to {b}"));
-            } else if shared == 1 && to[0] == "jobs" && to[1] != "common" && !calls_jobs {
+            } else if shared == 1 && to[0] == "jobs" && !is_shared(&to[1]) && !calls_jobs {
                 faults.insert(format!("{a} calls the job {b}"));
             }
             imports.insert((a, b));

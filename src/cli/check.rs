@@ -9,7 +9,7 @@ use itertools::Itertools;
 
 use super::{Exit, complain_in_french, is_closed_pipe, print_json};
 use crate::jobs::check::{Checked, Checker, Finding, Input, Outcome, Profile, report};
-use crate::jobs::common::{judging, start};
+use crate::jobs::runtime::{judging, start};
 use crate::rules::Reference;
 use crate::settings::{PartialSettings, Settings};
 use crate::store::{Db, Mode};

@@ -6,10 +6,10 @@ use anyhow::Result;
 
 use super::{Exit, print_json};
 use crate::diagnostics::Diagnostic;
-use crate::jobs::common::logging::{self, LogName};
-use crate::jobs::common::start;
-use crate::jobs::common::summary::{Ending, Outcome, Summary, ThumbnailCounts};
 use crate::jobs::harvest::{self, Entry, Harvest, Harvested};
+use crate::jobs::runtime::logging::{self, LogName};
+use crate::jobs::runtime::start;
+use crate::jobs::views::summary::{Ending, Outcome, Summary, ThumbnailCounts};
 use crate::settings::Settings;
 use crate::store::Mode;
 

@@ -9,9 +9,9 @@ use itertools::Itertools;
 use rayon::prelude::*;
 
 use super::Exit;
-use crate::jobs::common::history::local_minute;
-use crate::jobs::common::start;
 use crate::jobs::list::{self, Filters, Line, Origin};
+use crate::jobs::runtime::start;
+use crate::jobs::views::history::local_minute;
 use crate::rules::resource::siren;
 use crate::settings::Settings;
 use crate::store::Mode;

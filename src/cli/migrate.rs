@@ -5,7 +5,7 @@ use std::io::Write;
 use anyhow::{Result, bail};
 
 use super::Exit;
-use crate::jobs::common::start;
+use crate::jobs::runtime::start;
 use crate::settings::Settings;
 use crate::store::Mode;
 use crate::support::text::plural::en;

@@ -48,9 +48,9 @@ use clap::error::ErrorKind;
 use clap::{CommandFactory, Parser, Subcommand};
 
 use crate::diagnostics::{Code, Diagnostic};
-use crate::jobs::common::logging::LogName;
-pub use crate::jobs::common::logging::complain;
-use crate::jobs::common::start;
+use crate::jobs::runtime::logging::LogName;
+pub use crate::jobs::runtime::logging::complain;
+use crate::jobs::runtime::start;
 use crate::settings::{PartialSettings, Settings};
 
 const EXIT_CODES: &str = "Exit status:

@@ -3,8 +3,8 @@
 use anyhow::Result;
 
 use super::{Exit, complain, post_harvest, print_json};
-use crate::jobs::common::summary::{Counts, Ending};
 use crate::jobs::night::{self, Night, RepositoryResult, Thumbnails};
+use crate::jobs::views::summary::{Counts, Ending};
 use crate::settings::Settings;
 use crate::support::WordEnum;
 use crate::support::limits::NIGHT_JOBS;

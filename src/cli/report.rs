@@ -6,8 +6,8 @@ use std::path::PathBuf;
 use anyhow::Result;
 
 use super::Exit;
-use crate::jobs::common::start;
 use crate::jobs::report;
+use crate::jobs::runtime::start;
 use crate::settings::Settings;
 use crate::store::Mode;
 use crate::support::files;

@@ -3,8 +3,8 @@
 use anyhow::Result;
 
 use super::{Exit, print_json};
-use crate::jobs::common::start;
 use crate::jobs::repository::{self, Declaration, Values};
+use crate::jobs::runtime::start;
 use crate::settings::Settings;
 use crate::store::Mode;
 use crate::store::repositories::declared::{Harvesting, Repository};

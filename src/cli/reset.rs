@@ -4,9 +4,9 @@ use anyhow::Result;
 use itertools::Itertools;
 
 use super::Exit;
-use crate::jobs::common::logging::{self, LogName};
-use crate::jobs::common::start;
 use crate::jobs::reset::{self, Plan};
+use crate::jobs::runtime::logging::{self, LogName};
+use crate::jobs::runtime::start;
 use crate::settings::Settings;
 use crate::store::Mode;
 use crate::support::text::plural::en;

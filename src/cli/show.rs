@@ -5,9 +5,9 @@ use itertools::Itertools;
 
 use super::{Exit, print_json};
 use crate::diagnostics::Diagnostic;
-use crate::jobs::common::history::local_minute;
-use crate::jobs::common::start;
+use crate::jobs::runtime::start;
 use crate::jobs::show::{self, Explanation, Resource};
+use crate::jobs::views::history::local_minute;
 use crate::settings::Settings;
 use crate::store::Mode;
 use crate::store::notices::details::Party;

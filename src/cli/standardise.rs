@@ -3,7 +3,7 @@
 use anyhow::Result;
 
 use super::{Exit, complain};
-use crate::jobs::common::start;
+use crate::jobs::runtime::start;
 use crate::jobs::standardise::{self, Standardised};
 use crate::settings::Settings;
 use crate::support::{RepositoryCode, files};

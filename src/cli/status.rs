@@ -4,11 +4,11 @@ use anyhow::Result;
 use serde::Serialize;
 
 use super::{Exit, print_json, repository};
-use crate::jobs::common::history::local_minute;
-use crate::jobs::common::start;
-use crate::jobs::common::status::{HeldLock, Status};
-use crate::jobs::common::summary::{Ending, Summary};
 use crate::jobs::monitor;
+use crate::jobs::runtime::start;
+use crate::jobs::views::history::local_minute;
+use crate::jobs::views::status::{HeldLock, Status};
+use crate::jobs::views::summary::{Ending, Summary};
 use crate::settings::Settings;
 use crate::store::repositories::rejections::Rejection;
 use crate::store::{Db, Mode};

@@ -3,8 +3,8 @@
 use anyhow::Result;
 
 use super::Exit;
-use crate::jobs::common::logging::{self, LogName};
-use crate::jobs::common::start;
+use crate::jobs::runtime::logging::{self, LogName};
+use crate::jobs::runtime::start;
 use crate::jobs::transfer;
 use crate::settings::Settings;
 use crate::store::Mode;

@@ -2,11 +2,10 @@
 //!
 //! `cli/` turns the arguments into typed values, calls a job and prints what it returns. A job
 //! reads from the store or the network, asks the Decisions layer what to do, and writes the result.
-//! What jobs share is in `common`. An error that ends a job is returned to `cli/`; the fault of one
-//! record is only reported.
+//! What jobs share is in `runtime` and `views`. An error that ends a job is returned to `cli/`; the
+//! fault of one record is only reported.
 
 pub mod check;
-pub mod common;
 pub mod dcp;
 pub mod demo;
 pub mod export;
@@ -21,7 +20,9 @@ pub mod readiness;
 pub mod report;
 pub mod repository;
 pub mod reset;
+pub mod runtime;
 pub mod show;
 pub mod standardise;
 pub mod transfer;
+pub mod views;
 pub mod vocab;

@@ -1,6 +1,6 @@
 //! Whether a resource is served, why not, and which attributes it receives. Values in, values out.
 //!
-//! `jobs::common::answers` reads each resource's [`Facts`] from the tables and the registry's
+//! `jobs::views::answers` reads each resource's [`Facts`] from the tables and the registry's
 //! folder, and [`answer`] draws the [`Answer`] from them. Every command that tells of a resource
 //! takes it from there, so that no two of them disagree.
 

@@ -4,7 +4,7 @@ use anyhow::Result;
 use askama::Template;
 
 use super::{Checked, Outcome, Profile};
-use crate::jobs::common::report::{Card, Contents, Fault, Heading, Picture};
+use crate::jobs::views::report::{Card, Contents, Fault, Heading, Picture};
 
 #[derive(Template)]
 #[template(config = "src/askama.toml", path = "jobs/check/report.html")]

@@ -10,7 +10,7 @@ use regex::{Captures, Regex};
 
 use crate::diagnostics::{Code, Diagnostic, Fatal};
 use crate::http::{self, Address, Failure};
-use crate::jobs::common::discovery;
+use crate::jobs::runtime::discovery;
 use crate::oai::saved::{self, Kind};
 use crate::oai::{self, Client, Content, Event, Query, Record};
 use crate::settings::HttpSettings;

@@ -14,7 +14,7 @@ use crate::admission::StoredNotice;
 use crate::grants::{
     Change, Grant, GrantStatus, NewRequest, Policy, Requester, Status, Subject, apply, minus,
 };
-use crate::jobs::common::Families;
+use crate::jobs::views::Families;
 use crate::rules::resource::RTC_CATEGORY;
 use crate::store::grants::requests::Source;
 use crate::store::{Db, NoticeId, RequestId, Tx};

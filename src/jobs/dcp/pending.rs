@@ -11,7 +11,7 @@ use crate::admission::StoredNotice;
 use crate::admission::events::{self, EventKind};
 use crate::diagnostics::Diagnostic;
 use crate::grants::{Change, Grant, Request, Subject, apply, minus, same};
-use crate::jobs::common::Families;
+use crate::jobs::views::Families;
 use crate::rules::{Reference, worded_lists};
 use crate::store::history::HistoryRow;
 use crate::store::{Db, NoticeId, RequestId};

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context, Result, ensure};
 
 use super::{ADMIN_EMAIL, NAME, SIREN};
-use crate::jobs::common::start;
+use crate::jobs::runtime::start;
 use crate::settings::Settings;
 use crate::store::Mode;
 use crate::store::reference::{Platform, Protocol, Publisher};

@@ -8,7 +8,7 @@ use std::io::Write;
 use anyhow::Result;
 use itertools::Itertools;
 
-use crate::jobs::common::{Complain, start};
+use crate::jobs::runtime::{Complain, start};
 use crate::mlr::{Description, Turtle};
 use crate::scolomfr::Vocabularies;
 use crate::settings::Settings;

@@ -14,7 +14,7 @@ use tokio::sync::Semaphore;
 use tokio::sync::mpsc::{UnboundedReceiver, UnboundedSender, unbounded_channel};
 
 use super::pictures::{AT_ONCE, Download, Downloads, Fetcher, address_of};
-use crate::jobs::common::{logging, progress};
+use crate::jobs::runtime::{logging, progress};
 use crate::store::thumbnails::Thumbnail;
 use crate::store::{Db, NoticeId, RepositoryId};
 use crate::support::limits::CONNECTIONS_PER_HOST;

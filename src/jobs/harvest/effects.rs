@@ -5,7 +5,7 @@ use anyhow::Result;
 use super::judged::Judged;
 use crate::admission::StoredNotice;
 use crate::admission::record::{Decision, Reasons};
-use crate::jobs::common::remove_notices;
+use crate::jobs::runtime::remove_notices;
 use crate::rules::claims::Claim;
 use crate::store::repositories::rejections::Rejection;
 use crate::store::{self, AcceptedNotice, RepositoryId, Tx};

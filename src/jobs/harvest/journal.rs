@@ -11,7 +11,7 @@ use serde::{Deserialize, Serialize};
 use tempfile::SpooledTempFile;
 
 use crate::diagnostics::Diagnostic;
-use crate::jobs::common::summary::{Counts, Outcome};
+use crate::jobs::views::summary::{Counts, Outcome};
 use crate::rules::claims::Owner;
 use crate::store::notices::lookup::NoticeName;
 use crate::support::files::temporary_folder;

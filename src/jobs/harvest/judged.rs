@@ -8,7 +8,7 @@ use rayon::prelude::*;
 use super::Harvest;
 use crate::admission::record::Incoming;
 use crate::diagnostics::Diagnostic;
-use crate::jobs::common::judging;
+use crate::jobs::runtime::judging;
 use crate::oai::Record;
 use crate::rules::{Judgement, Validation};
 use crate::support::Json;

@@ -7,7 +7,7 @@ use anyhow::Result;
 use super::{Harvest, Journal};
 use crate::admission::absences::is_mass_loss;
 use crate::diagnostics::{Code, Diagnostic};
-use crate::jobs::common::summary::{Loss, Summary};
+use crate::jobs::views::summary::{Loss, Summary};
 use crate::store::{Db, RepositoryId};
 use crate::support::text::plural::fr;
 

@@ -11,8 +11,8 @@ use itertools::Itertools;
 
 use crate::diagnostics::{Code, Diagnostic};
 use crate::http::{Address, Client};
-use crate::jobs::common::summary::ThumbnailCounts;
-use crate::jobs::common::{progress, stop_if_asked};
+use crate::jobs::runtime::{progress, stop_if_asked};
+use crate::jobs::views::summary::ThumbnailCounts;
 use crate::settings::Settings;
 use crate::store::notices::lookup::NoticeName;
 use crate::store::repositories::declared::Lock;

@@ -11,7 +11,7 @@ use rayon::{ThreadPool, ThreadPoolBuildError, ThreadPoolBuilder};
 use super::Harvest;
 use super::judged::{Judged, judge_one};
 use super::writer::Writer;
-use crate::jobs::common::{logging, progress};
+use crate::jobs::runtime::{logging, progress};
 use crate::oai::{self, Client, Event, Listing, Query, Record};
 use crate::support::interrupt;
 use crate::support::limits::MIB;

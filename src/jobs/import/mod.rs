@@ -20,7 +20,7 @@ use anyhow::{Context, Result, anyhow, bail};
 
 use self::rows::{Importable, Imported};
 use self::subscriptions::Losses;
-use crate::jobs::common::{Complain, start};
+use crate::jobs::runtime::{Complain, start};
 use crate::settings::Settings;
 use crate::store::{Mode, Tx};
 use crate::support::{files, limits};

@@ -15,8 +15,8 @@ use serde::Serialize;
 
 use self::origin::Histories;
 pub use self::origin::Origin;
-use crate::jobs::common::answers::{self, Answered, Scope};
-use crate::jobs::common::history::HistoryEvent;
+use crate::jobs::views::answers::{self, Answered, Scope};
+use crate::jobs::views::history::HistoryEvent;
 use crate::rules::resource::siren;
 use crate::settings::Settings;
 use crate::store::notices::details::Party;

@@ -9,7 +9,7 @@ use serde::Serialize;
 
 use crate::admission::events::{self, EventKind};
 use crate::grants::Subject;
-use crate::jobs::common::answers::Answered;
+use crate::jobs::views::answers::Answered;
 use crate::serving::{Received, Source};
 use crate::store::history::HistoryRow;
 use crate::store::{Db, NoticeId};

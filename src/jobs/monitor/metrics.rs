@@ -5,8 +5,8 @@ use std::fmt::Write;
 use anyhow::Result;
 
 use super::night::{self, Trouble};
-use crate::jobs::common::status::Status;
-use crate::jobs::common::summary::{Ending, Summary};
+use crate::jobs::views::status::Status;
+use crate::jobs::views::summary::{Ending, Summary};
 use crate::settings::Settings;
 use crate::store::Db;
 

@@ -10,9 +10,9 @@ use anyhow::Result;
 use chrono::{DateTime, Local, Utc};
 
 use crate::admission::subscriptions::Hold;
-use crate::jobs::common::status::{HeldLock, has_died};
-use crate::jobs::common::stray_files;
-use crate::jobs::common::summary::{Ending, Loss, Summary};
+use crate::jobs::views::status::{HeldLock, has_died};
+use crate::jobs::views::stray_files;
+use crate::jobs::views::summary::{Ending, Loss, Summary};
 use crate::settings::Settings;
 use crate::store::Db;
 use crate::support::limits;

@@ -9,9 +9,9 @@ use std::fs::{File, TryLockError};
 use anyhow::Result;
 use chrono::{DateTime, Utc};
 
-use crate::jobs::common::logging::LogName;
-use crate::jobs::common::start::REFUSAL;
-use crate::jobs::common::summary::Summary;
+use crate::jobs::runtime::logging::LogName;
+use crate::jobs::runtime::start::REFUSAL;
+use crate::jobs::views::summary::Summary;
 use crate::settings::Settings;
 use crate::store::Db;
 use crate::store::repositories::monitoring::NightStart;

@@ -12,11 +12,11 @@ use serde::Serialize;
 
 use super::schedule::{Schedule, Task};
 use crate::diagnostics::{Code, Diagnostic};
-use crate::jobs::common::logging::{self, LogName};
-use crate::jobs::common::summary::{Ending, Summary};
-use crate::jobs::common::{failure, progress, start};
 use crate::jobs::harvest::{Harvest, Harvested, Options};
+use crate::jobs::runtime::logging::{self, LogName};
+use crate::jobs::runtime::{failure, progress, start};
 use crate::jobs::standardise::{self, Standardised};
+use crate::jobs::views::summary::{Ending, Summary};
 use crate::rules::Judge;
 use crate::settings::Settings;
 use crate::store::Mode;

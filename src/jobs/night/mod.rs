@@ -15,12 +15,12 @@ use serde::Serialize;
 
 pub use self::harvests::{RepositoryResult, Thumbnails};
 use crate::diagnostics::Diagnostic;
-use crate::jobs::common::logging::{self, LogName};
-use crate::jobs::common::summary::Ending;
-use crate::jobs::common::{Mailer, catch_signals, failure, start, stop_if_asked};
 use crate::jobs::harvest::Harvested;
 use crate::jobs::notify::pending;
 use crate::jobs::post_harvest;
+use crate::jobs::runtime::logging::{self, LogName};
+use crate::jobs::runtime::{Mailer, catch_signals, failure, start, stop_if_asked};
+use crate::jobs::views::summary::Ending;
 use crate::settings::Settings;
 use crate::store::Mode;
 use crate::store::repositories::monitoring::NightStart;

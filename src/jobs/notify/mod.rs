@@ -11,8 +11,8 @@ use anyhow::{Result, anyhow};
 
 pub use self::pending::Reminder;
 use crate::diagnostics::Diagnostic;
-use crate::jobs::common::logging::{self, LogName};
-use crate::jobs::common::{Mailer, start};
+use crate::jobs::runtime::logging::{self, LogName};
+use crate::jobs::runtime::{Mailer, start};
 use crate::settings::Settings;
 use crate::store::{Db, Mode};
 

@@ -7,7 +7,7 @@ use askama::Template;
 use itertools::Itertools;
 
 use crate::cas::names;
-use crate::jobs::common::file_removal;
+use crate::jobs::runtime::file_removal;
 use crate::mail::Mail;
 use crate::settings::Settings;
 use crate::store::Db;

@@ -6,7 +6,7 @@ use chrono::TimeDelta;
 use itertools::Itertools;
 
 use crate::grants::{Request, Subject};
-use crate::jobs::common::Mailer;
+use crate::jobs::runtime::Mailer;
 use crate::mail::{Excerpt, Mail};
 use crate::settings::Settings;
 use crate::store::{self, Db, MemoTopic, Memos};

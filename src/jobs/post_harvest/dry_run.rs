@@ -9,7 +9,8 @@ use itertools::Itertools;
 
 use super::Summary;
 use crate::grants::Request;
-use crate::jobs::common::{PurgeFacts, PurgeWait, start};
+use crate::jobs::runtime::start;
+use crate::jobs::views::{PurgeFacts, PurgeWait};
 use crate::settings::{Settings, Transport};
 use crate::store::notices::lookup::NoticeName;
 use crate::store::{Mode, RequestId};

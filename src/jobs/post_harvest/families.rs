@@ -8,7 +8,7 @@ use itertools::Itertools;
 use super::{Batch, link_mails, requests};
 use crate::grants::Policy;
 use crate::grants::links::Checked;
-use crate::jobs::common::Families;
+use crate::jobs::views::Families;
 use crate::store::{MemoTopic, Memos, NoticeId};
 use crate::support::text::digest_of;
 

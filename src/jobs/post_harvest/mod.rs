@@ -27,8 +27,8 @@ use itertools::Itertools;
 
 use crate::diagnostics::Diagnostic;
 use crate::grants::{Demand, Grant, Policy, Requester};
-use crate::jobs::common::logging::{self, LogName};
-use crate::jobs::common::{
+use crate::jobs::runtime::logging::{self, LogName};
+use crate::jobs::runtime::{
     Halves, Mailer, Part, catch_signals, failure, locks, progress, start, stop_if_asked,
 };
 use crate::rules::Reference;

@@ -6,7 +6,8 @@ use anyhow::{Result, ensure};
 use itertools::Itertools;
 
 use super::{Checklist, Finding, folders};
-use crate::jobs::common::{start, stray_files};
+use crate::jobs::runtime::start;
+use crate::jobs::views::stray_files;
 use crate::settings::{Database, Settings};
 use crate::store::repositories::declared::Repository;
 use crate::store::{Db, Mode};

@@ -13,7 +13,7 @@ use anyhow::{Context, Result};
 use itertools::Itertools;
 
 use crate::cas::{Cautions, Templates};
-use crate::jobs::common::{judging, start};
+use crate::jobs::runtime::{judging, start};
 use crate::mail;
 use crate::scolomfr::{Schema, Vocabularies};
 use crate::settings::{MailSettings, RegistrySettings, Settings, Smtp, Transport};

@@ -1,7 +1,7 @@
 //! `report`: a self-contained HTML page, in French, on the state of a publisher's repository.
 //!
 //! [`html`] reads the stored rejections and notices, groups the unserved resources by reason,
-//! and fills `report.html`, which extends the page of `common::report`.
+//! and fills `report.html`, which extends the page of `views::report`.
 //! A picture that cannot be read is left out.
 
 use std::collections::{BTreeMap, HashSet};
@@ -15,10 +15,10 @@ use rayon::prelude::*;
 
 use crate::diagnostics::Diagnostic;
 use crate::grants::Subject;
-use crate::jobs::common::answers::{self, Answered, Scope};
-use crate::jobs::common::report::{Card, Contents, Fault, Picture};
-use crate::jobs::common::status::Status;
-use crate::jobs::common::summary::{Ending, Summary};
+use crate::jobs::views::answers::{self, Answered, Scope};
+use crate::jobs::views::report::{Card, Contents, Fault, Picture};
+use crate::jobs::views::status::Status;
+use crate::jobs::views::summary::{Ending, Summary};
 use crate::serving::Obstacle;
 use crate::settings::Settings;
 use crate::store::notices::overview::Overview;

@@ -8,8 +8,8 @@ use anyhow::{Context, Result, bail, ensure};
 
 use crate::diagnostics::Fatal;
 use crate::http::{self, Address};
-use crate::jobs::common::logging::complain;
-use crate::jobs::common::{discovery, locks};
+use crate::jobs::runtime::logging::complain;
+use crate::jobs::runtime::{discovery, locks};
 use crate::mail::addresses;
 use crate::oai::{Client, Identity};
 use crate::settings::Settings;

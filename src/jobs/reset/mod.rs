@@ -13,7 +13,7 @@ use itertools::Itertools;
 
 pub use self::plan::Plan;
 use crate::cas;
-use crate::jobs::common::{file_removal, locks, stop_if_asked};
+use crate::jobs::runtime::{file_removal, locks, stop_if_asked};
 use crate::settings::Settings;
 use crate::store::repositories::declared::{Lock, Repository};
 use crate::store::{self, Db, PAGE, Tx};

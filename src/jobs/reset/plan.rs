@@ -6,7 +6,7 @@ use anyhow::Result;
 use itertools::{Itertools, chain};
 
 use crate::grants::Subject;
-use crate::jobs::common::file_removal;
+use crate::jobs::runtime::file_removal;
 use crate::settings::Settings;
 use crate::store::{self, Db, NoticeId, RepositoryId};
 use crate::support::RepositoryCode;

@@ -13,7 +13,7 @@ use serde::Serialize;
 pub use self::resource::Resource;
 use self::verdict::Verdict;
 use crate::diagnostics::Diagnostic;
-use crate::jobs::common::history::HistoryEvent;
+use crate::jobs::views::history::HistoryEvent;
 use crate::settings::Settings;
 use crate::store::Db;
 

@@ -15,8 +15,8 @@ use askama::Template;
 use rayon::prelude::*;
 
 use crate::diagnostics::{Code, Diagnostic};
-use crate::jobs::common::logging::{self, LogName};
-use crate::jobs::common::{Mailer, fault_lines, progress, start};
+use crate::jobs::runtime::logging::{self, LogName};
+use crate::jobs::runtime::{Mailer, fault_lines, progress, start};
 use crate::mail::{Excerpt, Mail, Mailboxes, addresses};
 use crate::settings::Settings;
 use crate::store::repositories::declared::Repository;

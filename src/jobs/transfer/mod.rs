@@ -11,7 +11,7 @@ use itertools::Itertools;
 
 use crate::admission::StoredNotice;
 use crate::diagnostics::{Code, Fatal};
-use crate::jobs::common::{locks, start};
+use crate::jobs::runtime::{locks, start};
 use crate::settings::Settings;
 use crate::store::repositories::declared::{LockState, Repository};
 use crate::store::{Db, Tx};

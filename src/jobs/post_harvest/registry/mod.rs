@@ -28,7 +28,7 @@ use itertools::Itertools;
 use self::plan::{Facts, Plan};
 use super::Batch;
 use crate::cas::{Caution, Cautions, Change, Templates, folder, names};
-use crate::jobs::common::stop_if_asked;
+use crate::jobs::runtime::stop_if_asked;
 use crate::settings::RegistrySettings;
 use crate::store::Db;
 use crate::store::registry::{Uses, services};

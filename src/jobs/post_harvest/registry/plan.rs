@@ -11,7 +11,7 @@ use super::inventory::{FileState, Inventory};
 use super::needs::{Move, Needs};
 use super::unserved::Unserved;
 use crate::cas::{Cautions, Change, Classes, Templates, names};
-use crate::jobs::common::stop_if_asked;
+use crate::jobs::runtime::stop_if_asked;
 use crate::settings::RegistrySettings;
 use crate::store::reference::Platform;
 use crate::store::registry::{Seals, Service, Uses};

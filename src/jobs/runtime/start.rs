@@ -7,8 +7,9 @@ use std::time::Duration;
 use anyhow::{Result, anyhow};
 
 use super::logging::{self, LogName};
-use super::{failure, judging, stray_files};
+use super::{failure, judging};
 use crate::diagnostics::{Code, Fatal};
+use crate::jobs::views::stray_files;
 use crate::rules::Judge;
 use crate::settings::{self, Database, Settings};
 use crate::store::repositories::declared::Repository;

@@ -4,10 +4,10 @@ use std::time::Duration;
 
 use anyhow::Result;
 
-use super::summary::{Ending, Loss, Summary};
 use super::{catch_signals, failure};
 use crate::admission::absences::is_mass_loss;
 use crate::diagnostics::{Code, Diagnostic, Fatal};
+use crate::jobs::views::summary::{Ending, Loss, Summary};
 use crate::settings::Settings;
 use crate::store::repositories::declared::{Lock, LockState, Repository};
 use crate::store::{Db, NamedLock};
