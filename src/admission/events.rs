@@ -6,7 +6,7 @@ use itertools::Itertools;
 
 use crate::grants::{Change, Grant, Status, Subject};
 use crate::rules::resource::{Resource, Role};
-use crate::serving::{self, Facts, Received, Source};
+use crate::serving::{self, Received, ResourceFacts, Source};
 use crate::support::text::json;
 use crate::support::{NoticeId, WordEnum, word_enum};
 
@@ -198,7 +198,7 @@ pub fn says_automatic(value: &str) -> bool {
 
 /// The history follows what `serving` says that a resource receives, for itself and through all its
 /// families. That is nothing while it is not distributable.
-pub fn of_received(notice: NoticeId, old: &Facts, new: &Facts) -> Vec<Event> {
+pub fn of_received(notice: NoticeId, old: &ResourceFacts, new: &ResourceFacts) -> Vec<Event> {
     let answers = [old, new].map(serving::answer);
     let event = |kind: EventKind| {
         let is_of_kind = |one: &&Received| {

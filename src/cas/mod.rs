@@ -2,7 +2,7 @@
 //!
 //! [`Protocol`] and [`native_file`] make a [`File`], which holds the keys that we decide.
 //! [`Expected`] adds the operator's [`Templates`], and merges both with what is [`Found`] in the
-//! folder. The result is an [`Outcome`], whose [`Change`] goes to [`folder::write`]. `ids` and
+//! folder. The result is an [`Rewrite`], whose [`Change`] goes to [`folder::write`]. `ids` and
 //! `orders` keep two files from having the same id or answering the same URL. An error concerns
 //! one file or platform, and the caller goes on with the others.
 
@@ -28,7 +28,7 @@ pub use self::found::{Found, number, text};
 pub use self::inherited::{Classes, METADATA, metadata_exists};
 pub use self::lookup::Lookup;
 pub use self::names::ServiceKind;
-pub use self::rewrite::{Change, Expected, Outcome};
+pub use self::rewrite::{Change, Expected, Rewrite};
 pub use self::services::{File, Protocol, literal, native_file};
 pub use self::templates::Templates;
 

@@ -38,7 +38,7 @@ impl Change {
     }
 }
 
-pub struct Outcome {
+pub struct Rewrite {
     pub change: Option<Change>,
     /// A digest by which the next run knows, without parsing, that the file is still right. A file
     /// that holds only our keys and the template's needs none.
@@ -97,19 +97,19 @@ impl<'a> Expected<'a> {
         }
     }
 
-    /// Parses nothing. `seal` is that of the last [`Outcome`].
+    /// Parses nothing. `seal` is that of the last [`Rewrite`].
     pub fn is_met_by(&self, found: &Found, seal: Option<&str>) -> bool {
         self.seal(&found.bytes)
             .is_none_or(|now| Some(&*now) == seal)
     }
 
     /// The file made from nothing.
-    pub fn created(&self) -> Outcome {
+    pub fn created(&self) -> Rewrite {
         self.written(self.plain.clone(), self.first_access(None), None)
     }
 
     /// The file made from its present content, which stays if it says the same.
-    pub fn updated(&self, old: &Found) -> Outcome {
+    pub fn updated(&self, old: &Found) -> Rewrite {
         let Ok(keys) = hjson::object(&old.bytes) else {
             return self.written(self.plain.clone(), old.access, Some(old.bytes.clone()));
         };
@@ -117,7 +117,7 @@ impl<'a> Expected<'a> {
         let is_utf8 = str::from_utf8(&old.bytes)
             .is_ok_and(|text| !text.starts_with('\u{feff}') && !text.contains('\0'));
         if merged == pretty(&keys) && is_utf8 {
-            return Outcome {
+            return Rewrite {
                 change: None,
                 seal: self.seal(&old.bytes),
             };
@@ -126,7 +126,7 @@ impl<'a> Expected<'a> {
     }
 
     /// The file made from that of another protocol, less what it had for being of that `kind`.
-    pub fn converted(&self, kind: ServiceKind, old: &Found) -> Outcome {
+    pub fn converted(&self, kind: ServiceKind, old: &Found) -> Rewrite {
         let mut inherited = hjson::object(&old.bytes).unwrap_or_default();
         inherited.retain(|key, _| {
             !services::is_ours(kind, key) && self.templates.of(kind).all(|(given, _)| given != key)
@@ -155,8 +155,8 @@ impl<'a> Expected<'a> {
         keys
     }
 
-    fn written(&self, json: Vec<u8>, access: Access, unreadable: Option<Vec<u8>>) -> Outcome {
-        Outcome {
+    fn written(&self, json: Vec<u8>, access: Access, unreadable: Option<Vec<u8>>) -> Rewrite {
+        Rewrite {
             seal: self.seal(&json),
             change: Some(Change {
                 name: self.file.name.clone(),

@@ -8,7 +8,7 @@ use anyhow::{Context, Result};
 use itertools::Itertools;
 
 use super::{Exit, complain_in_french, is_closed_pipe, print_json};
-use crate::jobs::check::{Checked, Checker, Finding, Input, Outcome, Profile, report};
+use crate::jobs::check::{CheckOutcome, Checked, Checker, Finding, Input, Profile, report};
 use crate::jobs::runtime::{judging, start};
 use crate::rules::Reference;
 use crate::settings::{PartialSettings, Settings};
@@ -67,7 +67,7 @@ fn check(config: Option<&Path>, options: &Options) -> Result<Exit> {
     judging.xsd = options.xsd.clone().or(judging.xsd.take());
     judging.validity_years.take_if(|_| options.partner);
 
-    let mut outcome = Outcome::default();
+    let mut outcome = CheckOutcome::default();
     let inputs = inputs(&options.inputs, &mut outcome);
     if let Some(page) = &options.report {
         let files = inputs.iter().filter_map(|input| match input {
@@ -140,7 +140,7 @@ fn check(config: Option<&Path>, options: &Options) -> Result<Exit> {
 }
 
 /// The inputs that the arguments stand for, each once.
-fn inputs(arguments: &[PathBuf], outcome: &mut Outcome) -> Vec<Input> {
+fn inputs(arguments: &[PathBuf], outcome: &mut CheckOutcome) -> Vec<Input> {
     let mut inputs = Vec::new();
     for argument in arguments {
         match Input::expand(argument) {
@@ -202,7 +202,7 @@ fn checker(config: Option<&Path>, partial: &PartialSettings, profile: Profile) -
     Ok(Checker::new(judge, db, profile))
 }
 
-fn fail(outcome: &mut Outcome, error: &anyhow::Error) {
+fn fail(outcome: &mut CheckOutcome, error: &anyhow::Error) {
     let text = french::error(error);
     complain_in_french("erreur", &text);
     outcome.failures.push(text);
@@ -235,7 +235,7 @@ fn print_notice(checked: &Checked, profile: Profile) -> Result<()> {
     Ok(())
 }
 
-fn print_summary(outcome: &Outcome) -> Result<()> {
+fn print_summary(outcome: &CheckOutcome) -> Result<()> {
     if outcome.checked == 0 {
         say!("Aucune notice n'a été vérifiée.");
         return Ok(());

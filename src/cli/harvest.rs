@@ -6,10 +6,10 @@ use anyhow::Result;
 
 use super::{Exit, print_json};
 use crate::diagnostics::Diagnostic;
-use crate::jobs::harvest::{self, Entry, Harvest, Harvested};
+use crate::jobs::harvest::{self, Entry, Harvest, Harvested, RecordOutcome};
 use crate::jobs::runtime::logging::{self, LogName};
 use crate::jobs::runtime::start;
-use crate::jobs::views::summary::{Ending, Outcome, Summary, ThumbnailCounts};
+use crate::jobs::views::summary::{Ending, HarvestSummary, ThumbnailCounts};
 use crate::settings::Settings;
 use crate::store::Mode;
 
@@ -168,13 +168,13 @@ fn as_json(
         oai_id: String,
         identifier: Option<String>,
         title: Option<String>,
-        outcome: Option<Outcome>,
+        outcome: Option<RecordOutcome>,
         diagnostics: Vec<Diagnostic>,
     }
     #[derive(serde::Serialize)]
     struct Printed<'a> {
         #[serde(flatten)]
-        summary: &'a Summary,
+        summary: &'a HarvestSummary,
         dry_run: bool,
         unsent_mails: &'a [Diagnostic],
         records: Vec<Record>,

@@ -4,7 +4,7 @@ use anyhow::Result;
 
 use super::Exit;
 use crate::jobs::post_harvest::dry_run::{self, DryRun};
-use crate::jobs::post_harvest::{self, Summary};
+use crate::jobs::post_harvest::{self, BatchSummary};
 use crate::settings::Settings;
 use crate::support::WordEnum;
 
@@ -27,7 +27,7 @@ pub fn run(settings: Settings, options: &Options) -> Result<Exit> {
     Ok(Exit::after(summary.errors.iter().take(ERRORS_SHOWN)))
 }
 
-fn show_dry_run(settings: Settings) -> Result<Summary> {
+fn show_dry_run(settings: Settings) -> Result<BatchSummary> {
     let DryRun {
         summary,
         requests,
@@ -63,7 +63,7 @@ fn show_dry_run(settings: Settings) -> Result<Summary> {
     Ok(summary)
 }
 
-pub fn summarise(s: &Summary) -> Result<()> {
+pub fn summarise(s: &BatchSummary) -> Result<()> {
     say!(
         "notices: {} processed, {} stripped of their teaching domains, {} purged",
         s.notices,

@@ -4,7 +4,7 @@ use anyhow::Result;
 use itertools::Itertools;
 
 use super::Exit;
-use crate::jobs::reset::{self, Plan};
+use crate::jobs::reset::{self, ResetPlan};
 use crate::jobs::runtime::logging::{self, LogName};
 use crate::jobs::runtime::start;
 use crate::settings::Settings;
@@ -26,7 +26,7 @@ pub fn run(settings: &Settings, options: &Options) -> Result<Exit> {
     if options.dry_run {
         let mut db = start::database(settings, Mode::ReadOnly)?;
         let repository = start::repository(settings, &mut db, &code)?;
-        let plan = Plan::of(&mut db, settings, &code, repository.id)?;
+        let plan = ResetPlan::of(&mut db, settings, &code, repository.id)?;
         list(&plan)?;
         say!(
             "{code}: dry run; {} would be removed, {}",
@@ -49,7 +49,7 @@ pub fn run(settings: &Settings, options: &Options) -> Result<Exit> {
     Ok(Exit::Done)
 }
 
-fn list(plan: &Plan) -> Result<()> {
+fn list(plan: &ResetPlan) -> Result<()> {
     for notice in &plan.notices {
         let subscribed =
             (notice.subscriptions > 0).then(|| en(notice.subscriptions, "running subscription~"));
@@ -67,7 +67,7 @@ fn list(plan: &Plan) -> Result<()> {
     Ok(())
 }
 
-fn losses(Plan { notices, files }: &Plan) -> String {
+fn losses(ResetPlan { notices, files }: &ResetPlan) -> String {
     let attributes: usize = notices.iter().map(|notice| notice.attributes.len()).sum();
     let subscriptions: usize = notices.iter().map(|notice| notice.subscriptions).sum();
     format!(

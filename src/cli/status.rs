@@ -8,7 +8,7 @@ use crate::jobs::monitor;
 use crate::jobs::runtime::start;
 use crate::jobs::views::history::local_minute;
 use crate::jobs::views::status::{HeldLock, Status};
-use crate::jobs::views::summary::{Ending, Summary};
+use crate::jobs::views::summary::{Ending, HarvestSummary};
 use crate::settings::Settings;
 use crate::store::repositories::rejections::Rejection;
 use crate::store::{Db, Mode};
@@ -35,9 +35,9 @@ pub struct Options {
 struct Printed<'a> {
     #[serde(flatten)]
     status: &'a Status,
-    last_run: Option<&'a Summary>,
+    last_run: Option<&'a HarvestSummary>,
     #[serde(skip_serializing_if = "Option::is_none")]
-    runs: Option<&'a [Summary]>,
+    runs: Option<&'a [HarvestSummary]>,
     #[serde(skip_serializing_if = "Option::is_none")]
     rejections: Option<&'a [Rejection]>,
 }

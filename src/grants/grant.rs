@@ -130,15 +130,15 @@ pub struct Request {
     /// The administrator made it, for extra attributes.
     pub from_portal: bool,
     /// It took a family's grant away because the mother was deleted.
-    pub suspends: bool,
-    /// The part of a suspension that no longer counts. A refusal ends as soon as this holds anything.
+    pub for_absence: bool,
+    /// The part of what a mother's absence took that will not be given back. A refusal ends as soon as this holds anything.
     pub withdrawn: Grant,
 }
 
 impl Request {
     /// What a family gets back when its mother returns.
-    pub fn suspended(&self) -> Grant {
-        if self.suspends {
+    pub fn lost_by_absence(&self) -> Grant {
+        if self.for_absence {
             minus(&self.change.removed, &self.withdrawn)
         } else {
             Grant::default()

@@ -3,8 +3,8 @@
 //!
 //! A [`Grant`] is the attributes that a resource or a family may receive. The post-harvest batch
 //! calls [`links::check`] to learn which declared links are valid, and so who is in each family.
-//! It then gives [`Plan::add`] each notice's [`Demand`], with its grant and its earlier
-//! [`Request`]s. The [`Policy`] says which requests need the administrator, and the [`Plan`] is what
+//! It then gives [`GrantPlan::add`] each notice's [`Demand`], with its grant and its earlier
+//! [`Request`]s. The [`Policy`] says which requests need the administrator, and the [`GrantPlan`] is what
 //! the store then writes. [`Recipient`] shows when granted attributes start going to someone else.
 //! [`imported`] says how much of a grant that comes from a file is taken.
 
@@ -22,6 +22,6 @@ pub use self::grant::{
     Change, Grant, GrantStatus, Request, RequestType, Status, Subject, apply, minus, same,
     standing_refusal,
 };
-pub use self::plan::{NewRequest, Plan};
+pub use self::plan::{GrantPlan, NewRequest};
 pub use self::policy::{Demand, Policy, Requester};
 pub use self::recipient::Recipient;

@@ -11,13 +11,13 @@ use crate::support::{NoticeId, RequestId};
 pub struct NewRequest {
     pub change: Change,
     pub status: Status,
-    /// See [`Request::suspends`].
-    pub suspends: bool,
+    /// See [`Request::for_absence`].
+    pub for_absence: bool,
 }
 
 /// What to write for some resources or families.
 #[derive(Default)]
-pub struct Plan {
+pub struct GrantPlan {
     pub requests: Vec<NewRequest>,
     /// The statuses that change, by notice.
     pub statuses: Vec<(NoticeId, GrantStatus)>,
@@ -30,7 +30,7 @@ pub struct Plan {
 
 /// One resource or family, as its requests are decided.
 struct Case<'a> {
-    plan: &'a mut Plan,
+    plan: &'a mut GrantPlan,
     policy: &'a Policy<'a>,
     notice: NoticeId,
     /// The grant as it is stored, which `held` starts from.
@@ -39,7 +39,7 @@ struct Case<'a> {
     requests: &'a [Request],
 }
 
-impl Plan {
+impl GrantPlan {
     /// `held` is `None` before a first status. `requests` are all of its earlier ones.
     pub fn add(
         &mut self,
@@ -71,7 +71,7 @@ impl Plan {
                 case.end_refusal(refusal);
             }
             for request in requests {
-                case.withdraw(request, request.suspended().within(members));
+                case.withdraw(request, request.lost_by_absence().within(members));
                 if request.is_pending() && names_one(request) {
                     case.plan.lapsed.push(request.id);
                 }
@@ -129,10 +129,10 @@ impl Case<'_> {
             .extend(pending.take_if(|_| lapses).map(|request| request.id));
         if demand.by == Requester::AbsentMother {
             if let Some(removal) = self.remove(self.held.grant.clone()) {
-                removal.suspends = true;
+                removal.for_absence = true;
             }
         } else {
-            self.end_suspensions(&asked);
+            self.end_absences(&asked);
             match (pending, standing_refusal(self.requests)) {
                 (Some(pending), _) => return self.wait_behind(pending, &asked),
                 (None, Some(refusal)) if self.was_made_for(refusal, &asked) => {
@@ -152,11 +152,11 @@ impl Case<'_> {
     }
 
     /// A mother who is back gets what she held and still asks for.
-    fn end_suspensions(&mut self, asked: &Grant) {
+    fn end_absences(&mut self, asked: &Grant) {
         for request in self.requests {
-            let suspended = request.suspended();
-            let restored = minus(&suspended.within(asked), &self.held.grant);
-            self.withdraw(request, suspended);
+            let lost = request.lost_by_absence();
+            let restored = minus(&lost.within(asked), &self.held.grant);
+            self.withdraw(request, lost);
             if !restored.is_empty() {
                 self.approve(restored, Grant::default());
             }
@@ -277,7 +277,7 @@ impl Case<'_> {
         self.plan.requests.push(NewRequest {
             change,
             status,
-            suspends: false,
+            for_absence: false,
         });
     }
 

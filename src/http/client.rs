@@ -49,7 +49,7 @@ pub struct Request<'a> {
     pub headers: &'a [(HeaderName, &'a str)],
 }
 
-pub struct Answer {
+pub struct HttpAnswer {
     pub status: u16,
     headers: HeaderMap,
     pub body: Spool,
@@ -60,14 +60,14 @@ pub struct Answer {
     redirected_to: Option<Url>,
 }
 
-impl Answer {
+impl HttpAnswer {
     pub fn header(&self, name: HeaderName) -> Option<&str> {
         Some(self.headers.get(name)?.to_str().ok()?.trim())
     }
 }
 
 enum Hop {
-    Done(Box<Answer>),
+    Done(Box<HttpAnswer>),
     Redirect(Url),
     /// The host wants a pause first.
     Again,
@@ -123,7 +123,7 @@ impl Client {
     }
 
     /// Makes one attempt and follows its redirects. An error status is returned as an answer.
-    pub async fn fetch(&self, request: &Request<'_>) -> Result<Answer, Failure> {
+    pub async fn fetch(&self, request: &Request<'_>) -> Result<HttpAnswer, Failure> {
         let (mut url, mut redirects) = (request.url.clone(), 0);
         loop {
             let hop = self.hop(request, &url).await.map_err(|failure| {
@@ -217,7 +217,7 @@ impl Client {
         let body = body::receive(response, spool, self.options.timeout)
             .await?
             .decompress(encoding.trim())?;
-        Ok(Hop::Done(Box::new(Answer {
+        Ok(Hop::Done(Box::new(HttpAnswer {
             status,
             headers,
             body,
@@ -265,7 +265,7 @@ impl Client {
         Ok(&self.guarded)
     }
 
-    pub fn excerpt(&self, answer: &mut Answer) -> ResponseExcerpt {
+    pub fn excerpt(&self, answer: &mut HttpAnswer) -> ResponseExcerpt {
         let head = answer.body.head(64 * 1024).unwrap_or_default();
         ResponseExcerpt {
             status: answer.status,

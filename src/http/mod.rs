@@ -1,6 +1,6 @@
 //! The HTTP client of one run, for both the repository and the picture hosts.
 //!
-//! [`Client::fetch`] takes a [`Request`] and returns an [`Answer`], whose body is complete and
+//! [`Client::fetch`] takes a [`Request`] and returns an [`HttpAnswer`], whose body is complete and
 //! decompressed in a [`Spool`]. The client follows redirects itself, so that each hop waits as its
 //! host has asked (`hosts`), is checked for private addresses (`guard`) and gets only its own
 //! credentials and cookies.
@@ -20,7 +20,7 @@ mod spool;
 mod tls;
 
 pub use self::address::Address;
-pub use self::client::{Answer, Client, Purpose, Request};
+pub use self::client::{Client, HttpAnswer, Purpose, Request};
 pub use self::excerpt::{ResponseExcerpt, words};
 pub use self::failure::Failure;
 pub use self::spool::Spool;

@@ -12,7 +12,7 @@ use super::page::{self, Envelope};
 use super::record::is_within;
 use super::window::Window;
 use super::{Error, Fault, Record};
-use crate::http::{self, Answer, Failure, Purpose, Request, ResponseExcerpt};
+use crate::http::{self, Failure, HttpAnswer, Purpose, Request, ResponseExcerpt};
 use crate::support::text::shorten;
 use crate::support::{limits, urls};
 
@@ -220,7 +220,7 @@ impl<'a> Client<'a> {
 
     fn read(
         &self,
-        answer: &mut Answer,
+        answer: &mut HttpAnswer,
         verb: &str,
         emit: &mut dyn FnMut(Record) -> bool,
     ) -> Result<Envelope, Fault> {

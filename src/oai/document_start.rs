@@ -8,7 +8,7 @@ use reqwest::header::CONTENT_TYPE;
 
 use super::Fault;
 use super::tags::Tags;
-use crate::http::{self, Answer, Client, Failure};
+use crate::http::{self, Client, Failure, HttpAnswer};
 use crate::support::limits::PREAMBLE_BYTES;
 use crate::support::text::encoding;
 
@@ -23,7 +23,7 @@ pub struct DocumentStart {
 
 /// Finds the root element. A body in a multi-byte encoding such as UTF-16 is first converted to
 /// UTF-8.
-pub fn find(client: &Client, answer: &mut Answer) -> Result<DocumentStart, Fault> {
+pub fn find(client: &Client, answer: &mut HttpAnswer) -> Result<DocumentStart, Fault> {
     const USUAL_BYTES: usize = 2048;
     let mut charset = charset(answer);
     let mut head = answer.body.head(USUAL_BYTES).map_err(Failure::Spool)?;
@@ -75,7 +75,7 @@ fn root(head: &[u8]) -> Option<usize> {
     }
 }
 
-fn not_oai(client: &Client, answer: &mut Answer, head: &[u8]) -> Fault {
+fn not_oai(client: &Client, answer: &mut HttpAnswer, head: &[u8]) -> Fault {
     let text = head.trim_ascii().to_ascii_lowercase();
     let holds = |part: &[u8]| memchr::memmem::find(&text, part).is_some();
     let is_mere_start =
@@ -96,7 +96,7 @@ fn not_oai(client: &Client, answer: &mut Answer, head: &[u8]) -> Fault {
     }
 }
 
-fn charset(answer: &Answer) -> Option<String> {
+fn charset(answer: &HttpAnswer) -> Option<String> {
     let content_type = answer.header(CONTENT_TYPE)?.to_lowercase();
     let (_, rest) = content_type.split_once("charset=")?;
     Some(rest.split(';').next()?.trim_matches(['"', ' ']).to_owned())

@@ -3,7 +3,7 @@
 use super::record::is_within;
 use super::{Client, Content, Error, Query, Record};
 
-pub enum Answer {
+pub enum RecordAnswer {
     /// The repository answered `idDoesNotExist`, or marked the record deleted.
     Gone,
     /// A record that the query would list.
@@ -13,7 +13,7 @@ pub enum Answer {
 }
 
 impl Client<'_> {
-    pub fn get(&self, query: &Query, identifier: &str) -> Result<Answer, Error> {
+    pub fn get(&self, query: &Query, identifier: &str) -> Result<RecordAnswer, Error> {
         let arguments = [
             ("metadataPrefix", query.prefix.clone()),
             ("identifier", identifier.to_owned()),
@@ -26,18 +26,18 @@ impl Client<'_> {
             true
         });
         match (answered, found) {
-            (Err(error), _) if error.fault.is("idDoesNotExist") => Ok(Answer::Gone),
+            (Err(error), _) if error.fault.is("idDoesNotExist") => Ok(RecordAnswer::Gone),
             (Err(error), _) => Err(error),
             (Ok(_), None) => Err(self.invalid(
                 "GetRecord",
                 &arguments,
                 "la réponse ne contient pas l'enregistrement demandé".into(),
             )),
-            (Ok(_), Some(record)) if record.content == Content::Deleted => Ok(Answer::Gone),
+            (Ok(_), Some(record)) if record.content == Content::Deleted => Ok(RecordAnswer::Gone),
             (Ok(_), Some(record)) if is_in(&record, query.set.as_deref()) => {
-                Ok(Answer::Live(record))
+                Ok(RecordAnswer::Live(record))
             }
-            (Ok(_), Some(_)) => Ok(Answer::Elsewhere),
+            (Ok(_), Some(_)) => Ok(RecordAnswer::Elsewhere),
         }
     }
 }

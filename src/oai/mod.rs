@@ -21,7 +21,7 @@ mod window;
 use chrono::NaiveDateTime;
 
 pub use self::client::{Client, Identity};
-pub use self::get::Answer;
+pub use self::get::RecordAnswer;
 pub use self::list::{Event, Listing, Query};
 pub use self::record::{Content, Record};
 use crate::http::{Failure, ResponseExcerpt};

@@ -133,7 +133,7 @@ enum Place {
     Start,
     Root,
     List,
-    Answer,
+    HttpAnswer,
     Answered,
 }
 
@@ -165,7 +165,7 @@ impl Page<'_> {
             }
             Place::Start => {}
             _ if tag.closes("OAI-PMH") => return Step::End,
-            _ if tag.opens("error") && self.place != Place::Answer => {
+            _ if tag.opens("error") && self.place != Place::HttpAnswer => {
                 let code = shorten(&tag.attribute("code").unwrap_or_default(), 50).into_owned();
                 // Among several errors, "no records" must not hide a real one.
                 if self
@@ -181,7 +181,7 @@ impl Page<'_> {
                 }
             }
             // Some servers write the token after the list instead of at its end.
-            Place::List | Place::Answer | Place::Answered if tag.opens("resumptionToken") => {
+            Place::List | Place::HttpAnswer | Place::Answered if tag.opens("resumptionToken") => {
                 self.envelope.token = token(&text());
                 self.envelope.complete_list_size = tag
                     .attribute("completeListSize")
@@ -195,11 +195,13 @@ impl Page<'_> {
                 self.place = match (tag.is_empty(), self.verb) {
                     (true, _) => Place::Answered,
                     (false, "ListRecords" | "GetRecord") => Place::List,
-                    (false, _) => Place::Answer,
+                    (false, _) => Place::HttpAnswer,
                 };
             }
-            Place::List | Place::Answer if tag.closes(self.verb) => self.place = Place::Answered,
-            Place::Answer if !tag.closing && self.envelope.fields.len() < MAX_FIELDS => {
+            Place::List | Place::HttpAnswer if tag.closes(self.verb) => {
+                self.place = Place::Answered
+            }
+            Place::HttpAnswer if !tag.closing && self.envelope.fields.len() < MAX_FIELDS => {
                 self.envelope
                     .fields
                     .push((name(), shorten(text().trim(), 1000).into_owned()));

@@ -1,7 +1,7 @@
 //! Whether a resource is served, why not, and which attributes it receives. Values in, values out.
 //!
-//! `jobs::views::answers` reads each resource's [`Facts`] from the tables and the registry's
-//! folder, and [`answer`] draws the [`Answer`] from them. Every command that tells of a resource
+//! `jobs::views::answers` reads each resource's [`ResourceFacts`] from the tables and the registry's
+//! folder, and [`answer`] draws the [`ResourceAnswer`] from them. Every command that tells of a resource
 //! takes it from there, so that no two of them disagree.
 
 mod obstacle;
@@ -16,7 +16,7 @@ use crate::grants::GrantStatus;
 use crate::support::{NoticeId, RequestId};
 
 #[derive(Default)]
-pub struct Facts {
+pub struct ResourceFacts {
     pub withdrawal: Option<Withdrawal>,
     /// This is `None` until the batch has treated the resource.
     pub status: Option<GrantStatus>,
@@ -79,7 +79,7 @@ pub struct Family {
 }
 
 #[derive(Debug, PartialEq)]
-pub struct Answer {
+pub struct ResourceAnswer {
     /// This is `None` if the resource is served.
     pub obstacle: Option<Obstacle>,
     /// What CAS hands over to whoever opens the resource. A code comes once for each of its sources.
@@ -102,7 +102,7 @@ pub enum Source {
     Family(NoticeId),
 }
 
-impl Answer {
+impl ResourceAnswer {
     pub fn is_served(&self) -> bool {
         self.obstacle.is_none()
     }
@@ -114,10 +114,10 @@ impl Answer {
     }
 }
 
-pub fn answer(facts: &Facts) -> Answer {
+pub fn answer(facts: &ResourceFacts) -> ResourceAnswer {
     let held = facts.status.as_ref();
     let held = held.filter(|held| held.distributable && facts.suspension.is_none());
-    Answer {
+    ResourceAnswer {
         obstacle: obstacle(facts, held.is_some()),
         received: held.map_or_else(Vec::new, |held| received(held, &facts.families)),
     }
@@ -142,7 +142,7 @@ fn received(held: &GrantStatus, families: &[Family]) -> Vec<Received> {
     .collect()
 }
 
-fn obstacle(facts: &Facts, is_distributable: bool) -> Option<Obstacle> {
+fn obstacle(facts: &ResourceFacts, is_distributable: bool) -> Option<Obstacle> {
     let opens = facts.registry == Registry::Opens;
     if let Some(withdrawal) = facts.withdrawal.clone() {
         return Some(Obstacle::Withdrawn {

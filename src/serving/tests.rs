@@ -1,7 +1,7 @@
 use super::*;
 use crate::grants::Grant;
 
-type Edit = fn(&mut Facts);
+type Edit = fn(&mut ResourceFacts);
 
 fn codes(list: &str) -> Vec<String> {
     list.split_whitespace().map(Into::into).collect()
@@ -15,8 +15,8 @@ fn family(mother: i64, attributes: &str) -> Family {
     }
 }
 
-fn served() -> Facts {
-    Facts {
+fn served() -> ResourceFacts {
+    ResourceFacts {
         status: Some(GrantStatus {
             grant: Grant::of_attributes(codes("UAI LRA")),
             distributable: true,
@@ -24,15 +24,15 @@ fn served() -> Facts {
         }),
         registry: Registry::Opens,
         families: vec![family(1, "LRA"), family(2, "IDC LRA")],
-        ..Facts::default()
+        ..ResourceFacts::default()
     }
 }
 
-fn block(facts: &mut Facts) {
+fn block(facts: &mut ResourceFacts) {
     facts.status.as_mut().unwrap().distributable = false;
 }
 
-fn ask(facts: &mut Facts, refused: bool) {
+fn ask(facts: &mut ResourceFacts, refused: bool) {
     facts.request = Some(OpenRequest {
         id: RequestId(7),
         change: "+NOM".into(),
@@ -41,7 +41,7 @@ fn ask(facts: &mut Facts, refused: bool) {
     });
 }
 
-fn lose_platform(facts: &mut Facts) {
+fn lose_platform(facts: &mut ResourceFacts) {
     facts.platform = Some(PlatformFault {
         dtr: "222222222".into(),
         number: "07".into(),
@@ -49,7 +49,7 @@ fn lose_platform(facts: &mut Facts) {
     });
 }
 
-fn withdraw(facts: &mut Facts, missing: bool) {
+fn withdraw(facts: &mut ResourceFacts, missing: bool) {
     let since = NaiveDateTime::default();
     facts.withdrawal = Some(Withdrawal { missing, since });
 }

@@ -11,7 +11,7 @@ use itertools::Itertools;
 
 use crate::admission::events::{self, Event, EventKind};
 use crate::grants::{Change, Grant, GrantStatus, Subject};
-use crate::serving::Facts;
+use crate::serving::ResourceFacts;
 use crate::store::db::row::{Select, row, table};
 use crate::store::db::value::values;
 use crate::store::{Db, NoticeId, Tx, now};
@@ -164,13 +164,13 @@ impl Tx<'_> {
     }
 
     /// For each of these resources in turn, the facts that decide which attributes it receives.
-    fn grant_facts(&mut self, ids: &[NoticeId]) -> Result<Vec<Facts>> {
+    fn grant_facts(&mut self, ids: &[NoticeId]) -> Result<Vec<ResourceFacts>> {
         let mut statuses = self.statuses(Subject::Resource, ids)?;
         let mut families = self.memberships()?;
-        let facts = |id: &NoticeId| Facts {
+        let facts = |id: &NoticeId| ResourceFacts {
             status: statuses.remove(id),
             families: families.remove(id).unwrap_or_default(),
-            ..Facts::default()
+            ..ResourceFacts::default()
         };
         Ok(ids.iter().map(facts).collect())
     }

@@ -8,7 +8,7 @@ use reqwest::header::{CONTENT_TYPE, ETAG, IF_MODIFIED_SINCE, IF_NONE_MATCH, LAST
 use tempfile::TempPath;
 
 use super::decode::{decode, dimensions};
-use crate::http::{Address, Answer, Client, Failure, Purpose, Request};
+use crate::http::{Address, Client, Failure, HttpAnswer, Purpose, Request};
 use crate::store::thumbnails::Attempt;
 use crate::support::{files, limits};
 
@@ -148,7 +148,7 @@ fn check_replacement(bytes: &[u8], is_delimited: bool, old: Option<&[u8]>) -> Re
     Ok(())
 }
 
-async fn try_once(client: &Client, request: &Request<'_>) -> Result<Answer, Failure> {
+async fn try_once(client: &Client, request: &Request<'_>) -> Result<HttpAnswer, Failure> {
     let mut answer = client.fetch(request).await?;
     // A body that ends with its connection shows no other sign of having been cut.
     if !answer.is_delimited
@@ -163,7 +163,7 @@ async fn try_once(client: &Client, request: &Request<'_>) -> Result<Answer, Fail
     Ok(answer)
 }
 
-fn format_of(answer: &mut Answer) -> std::io::Result<Option<&'static str>> {
+fn format_of(answer: &mut HttpAnswer) -> std::io::Result<Option<&'static str>> {
     Ok(image::guess_format(&answer.body.head(16)?)
         .ok()
         .and_then(extension))

@@ -4,7 +4,7 @@ use super::{resource, web, words};
 use crate::admission::events::{self, Event, Tracked};
 use crate::grants::{Change, Grant, GrantStatus, Status, Subject};
 use crate::rules::resource::{Contact, Role};
-use crate::serving::{Facts, Family};
+use crate::serving::{Family, ResourceFacts};
 use crate::support::NoticeId;
 
 fn describe(events: impl IntoIterator<Item = Event>) -> String {
@@ -96,19 +96,20 @@ fn a_request_is_described_with_its_answer() {
 #[test]
 fn a_resource_s_history_follows_what_it_receives() {
     // The last item is the attributes of each of its families.
-    let facts = |(distributable, attributes, extra, families): (bool, &str, &str, &str)| Facts {
-        status: Some(GrantStatus {
-            grant: Grant::of_attributes(words(attributes)),
-            distributable,
-            extra: words(extra),
-        }),
-        families: Vec::from_iter(families.split_terminator(',').map(|list| Family {
-            mother: NoticeId(2),
-            identifier: String::new(),
-            attributes: words(list),
-        })),
-        ..Facts::default()
-    };
+    let facts =
+        |(distributable, attributes, extra, families): (bool, &str, &str, &str)| ResourceFacts {
+            status: Some(GrantStatus {
+                grant: Grant::of_attributes(words(attributes)),
+                distributable,
+                extra: words(extra),
+            }),
+            families: Vec::from_iter(families.split_terminator(',').map(|list| Family {
+                mother: NoticeId(2),
+                identifier: String::new(),
+                attributes: words(list),
+            })),
+            ..ResourceFacts::default()
+        };
     #[rustfmt::skip]
     let cases = [
         ((false, "", "", ""), (false, "UAI", "", "IDC"), ""),

@@ -26,7 +26,7 @@ fn approved(added: &Grant) -> Request {
         waiting: false,
         asked_at: Default::default(),
         from_portal: false,
-        suspends: false,
+        for_absence: false,
         withdrawn: Grant::default(),
     }
 }
@@ -61,7 +61,7 @@ fn the_worked_examples_give_their_requests() {
         (Some("IDO PRE UAI"), "IDO UAI PRO", Both, Automatic, Some(2), Some("IDO UAI PRO")),
     ];
     for (held, asked, kind, status, category, granted) in examples {
-        let mut plan = Plan::default();
+        let mut plan = GrantPlan::default();
         let demand = Demand {
             notice: NoticeId(1),
             asked: grant(asked),

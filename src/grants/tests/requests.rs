@@ -6,7 +6,7 @@ use itertools::Itertools;
 use crate::grants::Requester::{self, AbsentMother, FormerMother, Mother, Resource, Rtc};
 use crate::grants::spelling::respell;
 use crate::grants::{
-    Change, Demand, Grant, GrantStatus, Plan, Policy, Request, Status, Subject, apply,
+    Change, Demand, Grant, GrantPlan, GrantStatus, Policy, Request, Status, Subject, apply,
 };
 use crate::rules::Codes;
 use crate::support::{NoticeId, RequestId};
@@ -68,17 +68,17 @@ pub(super) fn requests(list: &str) -> Vec<Request> {
         waiting: text.contains("waiting"),
         asked_at: Default::default(),
         from_portal: text.contains("portal"),
-        suspends: text.contains("suspends"),
+        for_absence: text.contains("absence"),
         withdrawn: signed(text, "~"),
     };
     list.split_terminator(',').zip(1..).map(request).collect()
 }
 
-fn describe(plan: &Plan) -> String {
+fn describe(plan: &GrantPlan) -> String {
     let made = plan.requests.iter().map(|made| {
         let status = STATUSES.iter().find(|it| it.1 == made.status).unwrap().0;
-        let suspends = if made.suspends { " suspends" } else { "" };
-        format!("{status} {}{suspends}", made.change)
+        let cause = if made.for_absence { " absence" } else { "" };
+        format!("{status} {}{cause}", made.change)
     });
     let withdrawn = plan
         .withdrawals
@@ -117,7 +117,7 @@ fn check(cases: &[(Requester, &str, &str, &str, &str)]) {
             asked: signed(asked, ""),
             by,
         };
-        let mut plan = Plan::default();
+        let mut plan = GrantPlan::default();
         plan.add(&policy, &demand, status(held).as_ref(), &requests(earlier));
         assert_eq!(
             describe(&plan),
@@ -208,15 +208,15 @@ fn what_leaves_a_family_leaves_at_once_and_what_joins_it_may_need_approval() {
 
 #[test]
 #[rustfmt::skip]
-fn a_family_is_suspended_while_its_mother_is_deleted() {
-    const SUSPENDED: &str = "approved +IDC +@a +@b, auto -IDC -@a -@b suspends";
+fn a_family_loses_its_grant_while_its_mother_is_deleted() {
+    const MOTHER_ABSENT: &str = "approved +IDC +@a +@b, auto -IDC -@a -@b absence";
     check(&[
-        (AbsentMother, "IDC @a", "approved +IDC +@a, pending +@b", "", "auto -IDC -@a suspends, 2 lapses, holds []"),
-        (AbsentMother, "", SUSPENDED, "", ""),
-        (Mother, "", SUSPENDED, "IDC @a", "auto +IDC +@a, 2 withdraws IDC @a @b, holds [IDC @a]"),
-        (Mother, "", SUSPENDED, "IDC @a @c", "auto +IDC +@a, pending +@c, 2 withdraws IDC @a @b, holds [IDC @a]"),
-        (FormerMother, "", SUSPENDED, "", "2 withdraws IDC @a @b"),
-        (Mother, "", "auto -IDC -@a ~IDC ~@a suspends", "IDC @a", "pending +IDC +@a"),
+        (AbsentMother, "IDC @a", "approved +IDC +@a, pending +@b", "", "auto -IDC -@a absence, 2 lapses, holds []"),
+        (AbsentMother, "", MOTHER_ABSENT, "", ""),
+        (Mother, "", MOTHER_ABSENT, "IDC @a", "auto +IDC +@a, 2 withdraws IDC @a @b, holds [IDC @a]"),
+        (Mother, "", MOTHER_ABSENT, "IDC @a @c", "auto +IDC +@a, pending +@c, 2 withdraws IDC @a @b, holds [IDC @a]"),
+        (FormerMother, "", MOTHER_ABSENT, "", "2 withdraws IDC @a @b"),
+        (Mother, "", "auto -IDC -@a ~IDC ~@a absence", "IDC @a", "pending +IDC +@a"),
         (Mother, "", "auto -IDC -@a", "IDC @a", "pending +IDC +@a"),
     ]);
 }
@@ -230,9 +230,9 @@ fn a_member_that_is_removed_for_good_leaves_no_trace_in_its_family() {
         ("IDC @a", "approved +@x, pending +@b", ""),
         ("IDC @a", "refused +@x +@b", "1 withdraws @x @b"),
         ("IDC @a", "refused +@b", ""),
-        ("", "auto -IDC -@a -@x ~@a suspends", "1 withdraws @a @x"),
+        ("", "auto -IDC -@a -@x ~@a absence", "1 withdraws @a @x"),
     ] {
-        let (mut plan, removed) = (Plan::default(), signed("@x", ""));
+        let (mut plan, removed) = (GrantPlan::default(), signed("@x", ""));
         plan.remove_members(
             &policy,
             NoticeId(1),

@@ -2,7 +2,7 @@
 //!
 //! [`Input::expand`] turns an argument into files or a repository, and [`Input::each`] gives their
 //! records as [`Item`]s. [`Checker::check`] judges each one, also against those before it and the
-//! stored notices, and returns a [`Checked`]. An [`Outcome`] adds them up, and `report` makes a page
+//! stored notices, and returns a [`Checked`]. An [`CheckOutcome`] adds them up, and `report` makes a page
 //! of it. Nothing is written. A notice's faults are results; an error means that an input or the
 //! database could not be read. Publishers read all of it, so it is in French.
 
@@ -12,7 +12,7 @@ mod source;
 
 use anyhow::Result;
 
-pub use self::outcome::{Checked, Finding, Outcome};
+pub use self::outcome::{CheckOutcome, Checked, Finding};
 pub use self::source::{Input, Item};
 use crate::diagnostics::{Diagnostic, Severity};
 use crate::jobs::runtime::judging;

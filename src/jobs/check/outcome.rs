@@ -40,7 +40,7 @@ pub struct Checked {
 }
 
 #[derive(Default, Serialize)]
-pub struct Outcome {
+pub struct CheckOutcome {
     pub checked: usize,
     pub rejected: usize,
     pub errors: usize,
@@ -79,7 +79,7 @@ impl Checked {
     }
 }
 
-impl Outcome {
+impl CheckOutcome {
     pub fn count(&mut self, checked: &Checked) {
         let count = |severity| {
             let all = checked.diagnostics.iter();

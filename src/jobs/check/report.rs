@@ -3,7 +3,7 @@
 use anyhow::Result;
 use askama::Template;
 
-use super::{Checked, Outcome, Profile};
+use super::{CheckOutcome, Checked, Profile};
 use crate::jobs::views::report::{Card, Contents, Fault, Heading, Picture};
 
 #[derive(Template)]
@@ -11,12 +11,12 @@ use crate::jobs::views::report::{Card, Contents, Fault, Heading, Picture};
 struct Page<'a> {
     inputs: &'a str,
     rules: &'static str,
-    outcome: &'a Outcome,
+    outcome: &'a CheckOutcome,
     contents: Contents<'a>,
 }
 
 /// `inputs` names what was checked, without any secret.
-pub fn html(inputs: &str, profile: Profile, outcome: &Outcome) -> Result<String> {
+pub fn html(inputs: &str, profile: Profile, outcome: &CheckOutcome) -> Result<String> {
     let faults = outcome.notices.iter().flat_map(faults).collect();
     let cards = outcome.notices.iter().map(card).collect();
     let page = Page {

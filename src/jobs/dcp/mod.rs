@@ -110,7 +110,7 @@ fn follow_the_family(
                 ..change.clone()
             },
             status: Status::ApprovedAutomatically,
-            suspends: false,
+            for_absence: false,
         };
         tx.add_requests(&[removal], Source::Harvest, None)?;
     }
@@ -279,7 +279,7 @@ fn change_extras(
         &[NewRequest {
             change,
             status: Status::Approved,
-            suspends: false,
+            for_absence: false,
         }],
         Source::Portal,
         ticket,

@@ -75,7 +75,7 @@ pub struct NoticeChange {
 }
 
 /// What is read once for all the requests.
-struct Facts {
+struct RequestFacts {
     reference: Reference,
     labels: HashMap<String, String>,
     family_wishes: HashMap<NoticeId, Grant>,
@@ -86,7 +86,7 @@ struct Facts {
 pub fn list(db: &mut Db) -> Result<Vec<Pending>> {
     let requests = db.pending_requests()?;
     let (demands, suspensions) = (Families::demands_now(db)?, db.suspensions()?);
-    let facts = Facts {
+    let facts = RequestFacts {
         reference: db.reference()?,
         labels: db.attribute_labels()?,
         family_wishes: demands.into_iter().map(|(id, it)| (id, it.asked)).collect(),
@@ -100,7 +100,7 @@ pub fn list(db: &mut Db) -> Result<Vec<Pending>> {
 }
 
 impl Pending {
-    fn read(db: &mut Db, facts: &Facts, request: Request) -> Result<Self> {
+    fn read(db: &mut Db, facts: &RequestFacts, request: Request) -> Result<Self> {
         let Change {
             notice: id,
             subject,

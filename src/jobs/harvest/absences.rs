@@ -5,14 +5,15 @@ use itertools::Itertools;
 
 use super::journal::Entry;
 use super::judged::judge_batch;
+use super::outcome::RecordOutcome;
 use super::record_lookup::RecordLookup;
 use super::writer::Writer;
 use super::{Harvest, offers};
 use crate::admission::absences::{are_doubtful, is_mass_disappearance};
 use crate::diagnostics::{Code, Diagnostic};
 use crate::jobs::runtime::stop_if_asked;
-use crate::jobs::views::summary::{Outcome, Summary};
-use crate::oai::{Answer, Listing, Record};
+use crate::jobs::views::summary::HarvestSummary;
+use crate::oai::{Listing, Record, RecordAnswer};
 use crate::store::{NoticeId, PAGE};
 use crate::support::limits;
 use crate::support::text::digest_of;
@@ -43,7 +44,7 @@ pub fn examine(
     (listing, live): (&Listing, usize),
     record_lookup: &mut RecordLookup,
     writer: &mut Writer,
-    summary: &mut Summary,
+    summary: &mut HarvestSummary,
 ) -> Result<Absences> {
     let is_absent = |oai_id: &str| !writer.seen.is_in_last_list(oai_id);
     let mut absent = writer.db.live_records(harvest.repository.id, is_absent)?;
@@ -74,9 +75,9 @@ pub fn examine(
     for (id, oai_id) in absent.into_iter().take(limits::RECORD_LOOKUPS).sorted() {
         stop_if_asked()?;
         match record_lookup.ask(&oai_id) {
-            Some(Answer::Gone) => found.gone.push(id),
-            Some(Answer::Live(record)) => take(record, writer)?,
-            Some(Answer::Elsewhere) | None => found.unconfirmed += 1,
+            Some(RecordAnswer::Gone) => found.gone.push(id),
+            Some(RecordAnswer::Live(record)) => take(record, writer)?,
+            Some(RecordAnswer::Elsewhere) | None => found.unconfirmed += 1,
         }
     }
     if is_empty
@@ -107,7 +108,7 @@ pub fn mark(
     Absences { gone, unasked, .. }: &Absences,
     live: usize,
     writer: &mut Writer,
-    summary: &mut Summary,
+    summary: &mut HarvestSummary,
 ) -> Result<()> {
     // The unasked count too, or a mass disappearance would pass the guard a slice each night.
     let count = if gone.is_empty() {
@@ -130,9 +131,11 @@ pub fn mark(
     for ids in gone.chunks(PAGE) {
         let named = writer.db.notice_names(ids.iter().copied())?;
         for notice in ids.iter().filter_map(|id| named.get(id)) {
-            writer
-                .journal
-                .add(&Entry::about(notice, Some(Outcome::Missing), Vec::new()));
+            writer.journal.add(&Entry::about(
+                notice,
+                Some(RecordOutcome::Missing),
+                Vec::new(),
+            ));
         }
     }
     Ok(())

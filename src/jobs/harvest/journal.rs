@@ -10,8 +10,9 @@ use anyhow::{Context, Result};
 use serde::{Deserialize, Serialize};
 use tempfile::SpooledTempFile;
 
+use super::outcome::RecordOutcome;
 use crate::diagnostics::Diagnostic;
-use crate::jobs::views::summary::{Counts, Outcome};
+use crate::jobs::views::summary::Counts;
 use crate::rules::claims::Owner;
 use crate::store::notices::lookup::NoticeName;
 use crate::support::files::temporary_folder;
@@ -24,7 +25,7 @@ pub struct Entry {
     pub identifier: Option<String>,
     pub title: Option<String>,
     /// `None` for a remark on a stored notice, such as a failed thumbnail.
-    pub outcome: Option<Outcome>,
+    pub outcome: Option<RecordOutcome>,
     pub diagnostics: Vec<Diagnostic>,
     /// The addresses are separated by commas.
     pub dtr_addresses: String,
@@ -35,7 +36,7 @@ pub struct Entry {
 impl Entry {
     pub fn about(
         notice: &NoticeName,
-        outcome: Option<Outcome>,
+        outcome: Option<RecordOutcome>,
         diagnostics: Vec<Diagnostic>,
     ) -> Self {
         Self {
@@ -65,13 +66,13 @@ impl Entry {
 
     fn log(&self) {
         let oai_id = shorten(&self.oai_id, 1024);
-        if self.outcome.is_some_and(|it| it != Outcome::Missing) {
+        if self.outcome.is_some_and(|it| it != RecordOutcome::Missing) {
             tracing::debug!("Traitement de l'enregistrement {oai_id}");
         }
         match self.outcome {
-            Some(Outcome::Created) => tracing::info!("Notice créée : {}", self.name()),
-            Some(Outcome::Updated) => tracing::info!("Notice mise à jour : {}", self.name()),
-            Some(Outcome::Missing) => tracing::info!(
+            Some(RecordOutcome::Created) => tracing::info!("Notice créée : {}", self.name()),
+            Some(RecordOutcome::Updated) => tracing::info!("Notice mise à jour : {}", self.name()),
+            Some(RecordOutcome::Missing) => tracing::info!(
                 "Notice absente de l'entrepôt, marquée MISSING : {}",
                 self.name()
             ),
@@ -89,7 +90,7 @@ pub struct Journal {
     /// How many of them were marked deleted. Other deleted records had no live notice.
     pub marked_deleted: usize,
     /// The outcome of each record, and the number of the entry that stands for it.
-    outcomes: HashMap<[u8; 16], (Outcome, u32)>,
+    outcomes: HashMap<[u8; 16], (RecordOutcome, u32)>,
     entries: u32,
     file: BufWriter<SpooledTempFile>,
     /// Once the file has failed, as on a full disk, the counts go on without it.
@@ -115,14 +116,14 @@ impl Journal {
     pub fn has_created(&self, oai_id: &str) -> bool {
         matches!(
             self.outcomes.get(&record_key(oai_id)),
-            Some((Outcome::Created, _))
+            Some((RecordOutcome::Created, _))
         )
     }
 
     pub fn has_rejected(&self, oai_id: &str) -> bool {
         matches!(
             self.outcomes.get(&record_key(oai_id)),
-            Some((Outcome::Rejected, _))
+            Some((RecordOutcome::Rejected, _))
         )
     }
 
@@ -138,14 +139,14 @@ impl Journal {
             if !matches!(
                 (*total, outcome),
                 (
-                    Outcome::Created | Outcome::Updated,
-                    Outcome::Unchanged | Outcome::Updated
+                    RecordOutcome::Created | RecordOutcome::Updated,
+                    RecordOutcome::Unchanged | RecordOutcome::Updated
                 )
             ) {
                 *total = outcome;
             }
             *number = self.entries;
-            if *total == Outcome::Unchanged && entry.diagnostics.is_empty() {
+            if *total == RecordOutcome::Unchanged && entry.diagnostics.is_empty() {
                 return;
             }
         }

@@ -11,7 +11,7 @@ use super::{Harvest, absences, offers, pipeline, starting};
 use crate::admission::absences::may_be_marked;
 use crate::diagnostics::{Code, Diagnostic, Fatal};
 use crate::jobs::runtime::{discovery, stop_if_asked};
-use crate::jobs::views::summary::{Ending, Summary};
+use crate::jobs::views::summary::{Ending, HarvestSummary};
 use crate::oai::{self, Client, Identity, Listing, Query};
 use crate::store::repositories::declared::StartPoint;
 use crate::support::text::plural::fr;
@@ -24,7 +24,7 @@ pub fn run(
     harvest: &Harvest,
     client: &Client,
     mut writer: Writer,
-    summary: &mut Summary,
+    summary: &mut HarvestSummary,
 ) -> Result<(Option<StartPoint>, Option<SetDoubt>)> {
     let repository = &harvest.repository;
     let identity = identify(harvest, client)?;

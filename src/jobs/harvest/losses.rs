@@ -7,7 +7,7 @@ use anyhow::Result;
 use super::{Harvest, Journal};
 use crate::admission::absences::is_mass_loss;
 use crate::diagnostics::{Code, Diagnostic};
-use crate::jobs::views::summary::{Loss, Summary};
+use crate::jobs::views::summary::{HarvestSummary, Loss};
 use crate::store::{Db, RepositoryId};
 use crate::support::text::plural::fr;
 
@@ -17,11 +17,11 @@ pub fn assess(
     harvest: &Harvest,
     db: &mut Db,
     journal: &Journal,
-    summary: &mut Summary,
+    summary: &mut HarvestSummary,
 ) -> Result<()> {
     let repository = harvest.repository.id;
     if !harvest.options.allow_mass_missing
-        && let Some(earlier) = Summary::last_loss(db, repository)?
+        && let Some(earlier) = HarvestSummary::last_loss(db, repository)?
         && lasts(db, repository, &earlier)?
     {
         summary.loss = Some(earlier);

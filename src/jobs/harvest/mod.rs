@@ -19,6 +19,7 @@ mod listing;
 mod losses;
 mod notify;
 mod offers;
+mod outcome;
 mod pictures;
 mod pipeline;
 mod record_lookup;
@@ -36,11 +37,12 @@ use chrono::Utc;
 
 use self::early_pictures::EarlyPictures;
 pub use self::journal::{Entry, Journal};
+pub use self::outcome::RecordOutcome;
 use self::writer::Writer;
 use crate::diagnostics::{Code, Diagnostic, Fatal};
 use crate::http::{self, Address};
 use crate::jobs::runtime::{Mailer, failure, locks};
-use crate::jobs::views::summary::{Ending, Summary};
+use crate::jobs::views::summary::{Ending, HarvestSummary};
 use crate::oai;
 use crate::rules::Judge;
 use crate::settings::Settings;
@@ -68,7 +70,7 @@ pub struct Harvest<'a> {
 }
 
 pub struct Harvested {
-    pub summary: Summary,
+    pub summary: HarvestSummary,
     pub journal: Journal,
     /// MM-95 for each mail of this run that has not left.
     pub unsent: Vec<Diagnostic>,
@@ -96,7 +98,7 @@ impl Harvest<'_> {
         self.judge.vocabularies.log_missing();
         let mut journal = Journal::new();
         let full = self.options.full || !self.repository.is_incremental();
-        let mut summary = Summary::new(&self.repository.code, full, Utc::now());
+        let mut summary = HarvestSummary::new(&self.repository.code, full, Utc::now());
         let reached = self
             .collect(db, lock.as_ref(), &mut journal, &mut summary)
             .unwrap_or_else(|error| {
@@ -128,7 +130,7 @@ impl Harvest<'_> {
         db: &mut Db,
         lock: Option<&Lock>,
         journal: &mut Journal,
-        summary: &mut Summary,
+        summary: &mut HarvestSummary,
     ) -> Result<Option<StartPoint>> {
         let address = Address::parse(&self.repository.url)
             .map_err(|error| Fatal::new(Code::Network, format!("{} : {error}", self.code)))?;
@@ -168,7 +170,7 @@ impl Harvest<'_> {
         lock: Lock,
         reached: Option<StartPoint>,
         journal: &mut Journal,
-        summary: &mut Summary,
+        summary: &mut HarvestSummary,
     ) -> Vec<Diagnostic> {
         let mut mailer = Mailer::new(&self.settings.mail);
         mailer.only_own = self.options.only_own_mails;

@@ -8,9 +8,10 @@ use lettre::Address;
 
 use super::Harvest;
 use super::journal::{Entry, Journal};
+use super::outcome::RecordOutcome;
 use crate::diagnostics::{Code, Diagnostic, Severity};
 use crate::jobs::runtime::fault_lines;
-use crate::jobs::views::summary::{Counts, Ending, Outcome, Summary};
+use crate::jobs::views::summary::{Counts, Ending, HarvestSummary};
 use crate::mail::{Excerpt, Mail, Mailboxes, addresses};
 use crate::store::Db;
 use crate::support::text::one_line;
@@ -60,7 +61,7 @@ pub fn mails(
     harvest: &Harvest,
     db: &mut Db,
     journal: &mut Journal,
-    summary: &mut Summary,
+    summary: &mut HarvestSummary,
 ) -> Result<Vec<Mail>> {
     let managers = addresses(&harvest.repository.manager_email);
     let mut builder = MailBuilder {
@@ -88,7 +89,7 @@ pub fn mails(
 impl MailBuilder<'_> {
     fn add_journal(&mut self, db: &mut Db, journal: &mut Journal) -> Result<()> {
         // Rejections come first, so that a mail that is cut short loses only warnings.
-        let is_rejected = |entry: &Entry| entry.outcome == Some(Outcome::Rejected);
+        let is_rejected = |entry: &Entry| entry.outcome == Some(RecordOutcome::Rejected);
         if journal.counts().rejected > 0 {
             journal.each(|entry| {
                 if is_rejected(&entry) {
@@ -209,7 +210,7 @@ impl MailBuilder<'_> {
         Ok(())
     }
 
-    fn into_mails(self, summary: &Summary) -> Result<Vec<Mail>> {
+    fn into_mails(self, summary: &HarvestSummary) -> Result<Vec<Mail>> {
         let Harvest {
             settings,
             repository,

@@ -14,7 +14,7 @@ use crate::admission::record::Decision;
 use crate::admission::{offers, purge};
 use crate::jobs::runtime::stop_if_asked;
 use crate::jobs::views::PurgeFacts;
-use crate::oai::{Answer, Content, Record};
+use crate::oai::{Content, Record, RecordAnswer};
 use crate::store::repositories::declared::{Lock, Repository};
 use crate::store::{self, Db, NoticeId, PAGE, Tx};
 use crate::support::limits;
@@ -156,7 +156,7 @@ pub fn hidden_by_an_empty_list(
     let due = awaiting_a_list(harvest, db)?.into_iter();
     for notice in db.notice_names(due.take(limits::RECORD_LOOKUPS))?.values() {
         stop_if_asked()?;
-        if let Some(Answer::Live(record)) = record_lookup.ask(&notice.oai_id) {
+        if let Some(RecordAnswer::Live(record)) = record_lookup.ask(&notice.oai_id) {
             return Ok(Some(record));
         }
     }

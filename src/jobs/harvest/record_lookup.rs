@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 
-use crate::oai::{Answer, Client, Query};
+use crate::oai::{Client, Query, RecordAnswer};
 use crate::support::limits;
 
 pub struct RecordLookup<'a> {
@@ -25,9 +25,9 @@ impl<'a> RecordLookup<'a> {
     }
 
     /// Returns `None` when the repository gives no usable answer.
-    pub fn ask(&mut self, oai_id: &str) -> Option<Answer> {
+    pub fn ask(&mut self, oai_id: &str) -> Option<RecordAnswer> {
         if self.known.get(oai_id) == Some(&true) {
-            return Some(Answer::Gone);
+            return Some(RecordAnswer::Gone);
         }
         if self.failures >= limits::FAILED_RECORD_LOOKUPS {
             return None;
@@ -41,13 +41,15 @@ impl<'a> RecordLookup<'a> {
         } else {
             self.failures + 1
         };
-        self.known
-            .insert(oai_id.to_owned(), matches!(answer, Some(Answer::Gone)));
+        self.known.insert(
+            oai_id.to_owned(),
+            matches!(answer, Some(RecordAnswer::Gone)),
+        );
         answer
     }
 
     pub fn is_gone(&mut self, oai_id: &str) -> bool {
         let known = self.known.get(oai_id).copied();
-        known.unwrap_or_else(|| matches!(self.ask(oai_id), Some(Answer::Gone)))
+        known.unwrap_or_else(|| matches!(self.ask(oai_id), Some(RecordAnswer::Gone)))
     }
 }

@@ -10,13 +10,13 @@ use super::effects::carry_out;
 use super::journal::{Entry, Journal};
 use super::judged::{Judged, judge_batch};
 use super::offers::{self, Offers};
+use super::outcome::RecordOutcome;
 use super::seen_records::SeenRecords;
 use super::waiting::Waiting;
 use super::{Harvest, stored};
 use crate::admission::record::{self, Decision, Phase, Run};
 use crate::diagnostics::{Code, Diagnostic};
 use crate::jobs::runtime::{Halves, Part, stop_if_asked};
-use crate::jobs::views::summary::Outcome;
 use crate::rules::claims::{Claims, Owner};
 use crate::store::repositories::declared::{Lock, Repository};
 use crate::store::{Db, NoticeId};
@@ -254,7 +254,7 @@ impl<'a> Writer<'a> {
             Decision::Reject(reasons) => {
                 self.taken_over.extend(reasons.predecessor);
                 let holder = reasons.identifier_holder;
-                self.report(judged, Outcome::Rejected, reasons.diagnostics, holder);
+                self.report(judged, RecordOutcome::Rejected, reasons.diagnostics, holder);
                 return Ok(());
             }
             Decision::TakeOver(old) => {
@@ -265,17 +265,17 @@ impl<'a> Writer<'a> {
                     old.identifier,
                     old.owner.name
                 );
-                Outcome::Updated
+                RecordOutcome::Updated
             }
-            Decision::Create => Outcome::Created,
-            Decision::Update(_) => Outcome::Updated,
-            Decision::Unchanged(_) => Outcome::Unchanged,
+            Decision::Create => RecordOutcome::Created,
+            Decision::Update(_) => RecordOutcome::Updated,
+            Decision::Unchanged(_) => RecordOutcome::Unchanged,
             Decision::MarkDeleted(_) => {
                 self.journal.marked_deleted += 1;
-                Outcome::Deleted
+                RecordOutcome::Deleted
             }
             Decision::Detach(_) | Decision::UndoCreation(_) | Decision::AlreadyGone => {
-                Outcome::Deleted
+                RecordOutcome::Deleted
             }
         };
         let judgement = judged.judgement.as_ref();
@@ -287,7 +287,7 @@ impl<'a> Writer<'a> {
     fn report(
         &mut self,
         judged: Judged,
-        outcome: Outcome,
+        outcome: RecordOutcome,
         mut diagnostics: Vec<Diagnostic>,
         holder: Option<Owner>,
     ) {
@@ -312,7 +312,7 @@ impl<'a> Writer<'a> {
             holder,
             oai_id: oai_id.clone(),
         });
-        if outcome == Outcome::Rejected {
+        if outcome == RecordOutcome::Rejected {
             let identifier = judgement
                 .identifier
                 .map_or("identifiant inconnu".into(), |identifier| {

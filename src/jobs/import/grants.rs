@@ -12,7 +12,9 @@ use super::{read, refuse};
 use crate::admission::StoredNotice;
 use crate::admission::events::EventKind;
 use crate::grants::imported::{self, Known, Left, Offer};
-use crate::grants::{Change, Demand, Grant, GrantStatus, Plan, Policy, Requester, Subject, minus};
+use crate::grants::{
+    Change, Demand, Grant, GrantPlan, GrantStatus, Policy, Requester, Subject, minus,
+};
 use crate::jobs::runtime::{Complain, start};
 use crate::jobs::views::Families;
 use crate::rules::Codes;
@@ -25,7 +27,7 @@ use crate::support::text::shorten;
 const SUSPENSION_REASON: &str = "Ressource non diffusable lors de la reprise";
 
 #[derive(Default)]
-pub struct Summary {
+pub struct ImportSummary {
     /// The rows that changed something.
     pub imported: usize,
     pub unchanged: usize,
@@ -55,7 +57,7 @@ pub fn run(
     file: &Path,
     author: &str,
     complain: Complain,
-) -> Result<Summary> {
+) -> Result<ImportSummary> {
     let sheet = match subject {
         Subject::Resource => Sheet::read(file, complain, |ResourceRow(row)| row)?,
         Subject::Family => Sheet::read(file, complain, |FamilyRow(row)| row)?,
@@ -184,7 +186,7 @@ fn spelt(codes: &[String], known: &Codes) -> Result<Vec<String>> {
     codes.iter().unique().map(find).collect()
 }
 
-fn store(tx: &mut Tx, policy: &Policy, rows: &[Resolved]) -> Result<Summary> {
+fn store(tx: &mut Tx, policy: &Policy, rows: &[Resolved]) -> Result<ImportSummary> {
     let subject = policy.subject();
     let ids = rows.iter().map(|row| row.notice.id).collect_vec();
     let (statuses, requests) = (tx.granted(subject, &ids)?, tx.requests(subject, &ids)?);
@@ -192,7 +194,7 @@ fn store(tx: &mut Tx, policy: &Policy, rows: &[Resolved]) -> Result<Summary> {
         Subject::Family => (Families::demands_now(tx)?, HashMap::new(), HashSet::new()),
         Subject::Resource => (HashMap::new(), tx.suspensions()?, resumed(tx, &ids)?),
     };
-    let (mut summary, mut plan) = (Summary::default(), Plan::default());
+    let (mut summary, mut plan) = (ImportSummary::default(), GrantPlan::default());
     let (mut changes, mut to_suspend) = (Vec::new(), Vec::new());
     let nothing = GrantStatus {
         distributable: subject == Subject::Family,

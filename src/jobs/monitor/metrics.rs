@@ -6,13 +6,13 @@ use anyhow::Result;
 
 use super::night::{self, Trouble};
 use crate::jobs::views::status::Status;
-use crate::jobs::views::summary::{Ending, Summary};
+use crate::jobs::views::summary::{Ending, HarvestSummary};
 use crate::settings::Settings;
 use crate::store::Db;
 
 type Reading = fn(&Status) -> Option<f64>;
 
-fn last(status: &Status, read: fn(&Summary) -> f64) -> Option<f64> {
+fn last(status: &Status, read: fn(&HarvestSummary) -> f64) -> Option<f64> {
     status.runs.first().map(read)
 }
 
@@ -73,7 +73,7 @@ const BY_REPOSITORY: [(&str, &str, Reading); 12] = [
     (
         "last_harvest_duration_seconds",
         "How long the last harvest took.",
-        |status| last(status, Summary::seconds),
+        |status| last(status, HarvestSummary::seconds),
     ),
     (
         "last_success_timestamp_seconds",

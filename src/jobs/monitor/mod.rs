@@ -12,7 +12,7 @@ use chrono::{DateTime, Local, Utc};
 use crate::admission::subscriptions::Hold;
 use crate::jobs::views::status::{HeldLock, has_died};
 use crate::jobs::views::stray_files;
-use crate::jobs::views::summary::{Ending, Loss, Summary};
+use crate::jobs::views::summary::{Ending, HarvestSummary, Loss};
 use crate::settings::Settings;
 use crate::store::Db;
 use crate::support::limits;
@@ -20,7 +20,7 @@ use crate::support::text::plural::en;
 
 /// One line for each cause of alarm.
 pub fn causes(db: &mut Db, settings: &Settings, only: Option<&str>) -> Result<Vec<String>> {
-    let (runs, paused) = (db.last_runs::<Summary>()?, db.paused()?);
+    let (runs, paused) = (db.last_runs::<HarvestSummary>()?, db.paused()?);
     let age = |time: DateTime<Utc>| {
         Some(Utc::now() - time)
             .filter(|age| *age >= settings.overdue_after)

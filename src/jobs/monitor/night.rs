@@ -11,7 +11,7 @@ use chrono::{DateTime, Utc};
 
 use crate::jobs::runtime::logging::LogName;
 use crate::jobs::runtime::start::REFUSAL;
-use crate::jobs::views::summary::Summary;
+use crate::jobs::views::summary::HarvestSummary;
 use crate::settings::Settings;
 use crate::store::Db;
 use crate::store::repositories::monitoring::NightStart;
@@ -42,7 +42,7 @@ pub fn trouble(db: &mut Db, settings: &Settings) -> Result<Option<Trouble>> {
     let over = starts.iter().find(|start| is_over(start, settings));
     let batch = db.last_batch()?;
     let is_since_batch = |time| batch.as_ref().is_none_or(|batch| batch.ended < time);
-    let runs = db.last_runs::<Summary>()?;
+    let runs = db.last_runs::<HarvestSummary>()?;
     let harvested = runs
         .values()
         .filter_map(|run| Some(run.read().ok()?.ended))

@@ -16,7 +16,7 @@ use crate::jobs::harvest::{Harvest, Harvested, Options};
 use crate::jobs::runtime::logging::{self, LogName};
 use crate::jobs::runtime::{failure, progress, start};
 use crate::jobs::standardise::{self, Standardised};
-use crate::jobs::views::summary::{Ending, Summary};
+use crate::jobs::views::summary::{Ending, HarvestSummary};
 use crate::rules::Judge;
 use crate::settings::Settings;
 use crate::store::Mode;
@@ -27,7 +27,7 @@ use crate::thumbnails::{Folders, Recipe};
 word_enum! {
     #[derive(Serialize)]
     #[serde(rename_all = "lowercase")]
-    pub enum Outcome {
+    pub enum RepositoryOutcome {
         Complete = "complete",
         Failed = "failed",
         Locked = "locked",
@@ -40,8 +40,8 @@ word_enum! {
 #[derive(Serialize)]
 pub struct RepositoryResult {
     pub code: String,
-    pub outcome: Outcome,
-    pub harvest: Option<Summary>,
+    pub outcome: RepositoryOutcome,
+    pub harvest: Option<HarvestSummary>,
     pub errors: Vec<Diagnostic>,
     pub log: Option<PathBuf>,
 }
@@ -70,7 +70,7 @@ pub fn run(
         "Repositories",
         results
             .iter()
-            .filter(|entry| entry.outcome != Outcome::Paused)
+            .filter(|entry| entry.outcome != RepositoryOutcome::Paused)
             .count() as u64,
     );
     let (ended, endings) = mpsc::channel();
@@ -119,7 +119,7 @@ pub fn run(
             tracing::info!(
                 "Moisson de {} {}",
                 entry.code,
-                if entry.outcome == Outcome::Complete {
+                if entry.outcome == RepositoryOutcome::Complete {
                     "terminée"
                 } else {
                     "en échec"
@@ -159,7 +159,7 @@ fn prepare(
             tracing::warn!("Le début de la nuit n'est pas enregistré : {error:#}")
         });
     let judge = start::judge(settings, &mut db)?;
-    let (runs, paused) = (db.last_runs::<Summary>()?, db.paused()?);
+    let (runs, paused) = (db.last_runs::<HarvestSummary>()?, db.paused()?);
     let (mut results, mut tasks) = (Vec::new(), Vec::new());
     for repository in db.repositories()? {
         let is_paused = paused.contains(&repository.id);
@@ -178,9 +178,9 @@ fn prepare(
         results.push(RepositoryResult {
             code: repository.code,
             outcome: if is_paused {
-                Outcome::Paused
+                RepositoryOutcome::Paused
             } else {
-                Outcome::Skipped
+                RepositoryOutcome::Skipped
             },
             harvest: None,
             errors: Vec::new(),
@@ -224,9 +224,9 @@ impl RepositoryResult {
                     summary, unsent, ..
                 } = harvested;
                 self.outcome = if summary.outcome == Ending::Complete {
-                    Outcome::Complete
+                    RepositoryOutcome::Complete
                 } else {
-                    Outcome::Failed
+                    RepositoryOutcome::Failed
                 };
                 self.errors = [summary.errors.clone(), unsent].concat();
                 self.harvest = Some(summary);
@@ -234,9 +234,9 @@ impl RepositoryResult {
             Err(error) => {
                 let error = failure(&error);
                 self.outcome = if error.code == Code::AlreadyRunning {
-                    Outcome::Locked
+                    RepositoryOutcome::Locked
                 } else {
-                    Outcome::Failed
+                    RepositoryOutcome::Failed
                 };
                 self.errors.push(error);
             }

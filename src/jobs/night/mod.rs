@@ -35,7 +35,7 @@ pub struct Night {
     pub repositories: Vec<RepositoryResult>,
     pub thumbnails: Thumbnails,
     /// This is `None` if the batch did not run.
-    pub post_harvest: Option<post_harvest::Summary>,
+    pub post_harvest: Option<post_harvest::BatchSummary>,
     /// The errors that belong neither to a repository nor to the batch.
     pub errors: Vec<Diagnostic>,
 }

@@ -7,7 +7,7 @@ use std::path::Path;
 use anyhow::{Context, Result};
 use itertools::Itertools;
 
-use super::Summary;
+use super::BatchSummary;
 use crate::grants::Request;
 use crate::jobs::runtime::start;
 use crate::jobs::views::{PurgeFacts, PurgeWait};
@@ -18,7 +18,7 @@ use crate::support::files;
 use crate::support::text::key;
 
 pub struct DryRun {
-    pub summary: Summary,
+    pub summary: BatchSummary,
     /// Each with its resource's identifier.
     pub requests: Vec<(String, Request)>,
     pub purged: Vec<NoticeName>,

@@ -2,7 +2,7 @@
 //!
 //! [`run`] takes the batch's lock and runs `purge`. It writes the `registry` while it runs three more
 //! steps: descriptors and attribute requests, `families` and `recipients`. It then delivers the mails
-//! and returns a [`Summary`].
+//! and returns a [`BatchSummary`].
 //!
 //! A step's error goes into the summary, and the next step still runs. [`dry_run`] does the same
 //! on a copy.
@@ -42,7 +42,7 @@ use crate::support::text::digest_of;
 use crate::support::text::plural::fr;
 
 #[derive(Default, serde::Serialize)]
-pub struct Summary {
+pub struct BatchSummary {
     pub notices: usize,
     /// Notices that lost their teaching domains.
     pub trimmed: usize,
@@ -62,11 +62,11 @@ struct Batch<'a> {
     db: &'a mut Db,
     reference: Reference,
     mailer: Mailer<'a>,
-    summary: Summary,
+    summary: BatchSummary,
 }
 
 /// With its log and its own connection.
-pub fn run(settings: &Settings) -> Result<Summary> {
+pub fn run(settings: &Settings) -> Result<BatchSummary> {
     let _log = logging::open(settings, &LogName::post_harvest());
     start::logged(|| {
         run_on(
@@ -76,7 +76,7 @@ pub fn run(settings: &Settings) -> Result<Summary> {
     })
 }
 
-fn run_on(settings: &Settings, db: &mut Db) -> Result<Summary> {
+fn run_on(settings: &Settings, db: &mut Db) -> Result<BatchSummary> {
     let vocabularies =
         Vocabularies::load(&settings.judging.vocab_dir).map_err(|error| settings.wrong(&error))?;
     // MySQL takes a moment to notice that the holder was killed.
@@ -90,7 +90,7 @@ fn run_on(settings: &Settings, db: &mut Db) -> Result<Summary> {
         db,
         reference,
         mailer: Mailer::new(&settings.mail),
-        summary: Summary::default(),
+        summary: BatchSummary::default(),
     };
     // The purge comes first, so that families and the registry do without what it removes.
     batch.step(purge::run);

@@ -151,7 +151,7 @@ impl Approvals {
                 let coming = if request.is_pending() {
                     grant.plus(&request.change.added)
                 } else {
-                    request.suspended()
+                    request.lost_by_absence()
                 };
                 approvals.expected.extend(
                     family_ids(mother, &coming)

@@ -3,7 +3,7 @@
 use anyhow::Result;
 use itertools::Itertools;
 
-use crate::grants::{Demand, NewRequest, Plan, Policy, Status};
+use crate::grants::{Demand, GrantPlan, NewRequest, Policy, Status};
 use crate::store::Tx;
 
 #[derive(Clone, Copy, Default, serde::Serialize)]
@@ -27,7 +27,7 @@ pub fn make(tx: &mut Tx, policy: &Policy, demands: &[Demand]) -> Result<RequestC
     let subject = policy.subject();
     let ids = demands.iter().map(|demand| demand.notice).collect_vec();
     let (statuses, requests) = (tx.granted(subject, &ids)?, tx.requests(subject, &ids)?);
-    let mut plan = Plan::default();
+    let mut plan = GrantPlan::default();
     for demand in demands {
         let earlier = requests.get(&demand.notice).map_or(&[][..], Vec::as_slice);
         plan.add(policy, demand, statuses.get(&demand.notice), earlier);

@@ -18,7 +18,7 @@ use crate::grants::Subject;
 use crate::jobs::views::answers::{self, Answered, Scope};
 use crate::jobs::views::report::{Card, Contents, Fault, Picture};
 use crate::jobs::views::status::Status;
-use crate::jobs::views::summary::{Ending, Summary};
+use crate::jobs::views::summary::{Ending, HarvestSummary};
 use crate::serving::Obstacle;
 use crate::settings::Settings;
 use crate::store::notices::overview::Overview;
@@ -37,7 +37,7 @@ const MANY: usize = 400;
 struct Page<'a> {
     status: &'a Status,
     url: String,
-    last_run: Option<&'a Summary>,
+    last_run: Option<&'a HarvestSummary>,
     /// The resources that are not served, then those that lack attributes for which they ask.
     lacks: [(&'static str, ByReason<'a>); 2],
     contents: Contents<'a>,

@@ -1,6 +1,6 @@
 //! `--reset`: removes all that was harvested from a repository, and keeps its configuration.
 //!
-//! A [`Plan`] says what would go, and a dry run prints it. [`reset`] takes the locks, makes the plan,
+//! A [`ResetPlan`] says what would go, and a dry run prints it. [`reset`] takes the locks, makes the plan,
 //! removes its rows in one transaction, and then removes the files. If the database refuses to delete
 //! a row, nothing is removed.
 
@@ -11,7 +11,7 @@ use std::time::Duration;
 use anyhow::Result;
 use itertools::Itertools;
 
-pub use self::plan::Plan;
+pub use self::plan::ResetPlan;
 use crate::cas;
 use crate::jobs::runtime::{file_removal, locks, stop_if_asked};
 use crate::settings::Settings;
@@ -27,14 +27,14 @@ pub fn reset(
     settings: &Settings,
     code: &RepositoryCode,
     repository: &Repository,
-) -> Result<Plan> {
+) -> Result<ResetPlan> {
     let _batch = locks::batch(db, Duration::from_secs(60))?;
     let (lock, plan) = db
         .write(|tx| {
             // The lock is taken inside the transaction, so that a rollback also restores the date
             // of the last harvest.
             let lock = locks::repository(tx, settings, repository)?;
-            let plan = Plan::of(tx, settings, code, repository.id)?;
+            let plan = ResetPlan::of(tx, settings, code, repository.id)?;
             remove_rows(tx, code, &lock, &plan).map(|()| (lock, plan))
         })
         .map_err(|error| {
@@ -52,7 +52,7 @@ pub fn reset(
     Ok(plan)
 }
 
-fn remove_rows(tx: &mut Tx, code: &RepositoryCode, lock: &Lock, plan: &Plan) -> Result<()> {
+fn remove_rows(tx: &mut Tx, code: &RepositoryCode, lock: &Lock, plan: &ResetPlan) -> Result<()> {
     // Without a start point, the harvest that follows an interrupted reset brings everything back.
     tx.set_start_point(lock.repository, None)?;
     plan.notices.chunks(PAGE).try_for_each(|page| {

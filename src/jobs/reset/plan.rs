@@ -12,7 +12,7 @@ use crate::store::{self, Db, NoticeId, RepositoryId};
 use crate::support::RepositoryCode;
 use crate::thumbnails::Folders;
 
-pub struct Plan {
+pub struct ResetPlan {
     /// The deleted ones too.
     pub notices: Vec<Removal>,
     /// The registry files and pictures that exist and would go.
@@ -28,7 +28,7 @@ pub struct Removal {
     pub attributes: Vec<String>,
 }
 
-impl Plan {
+impl ResetPlan {
     pub fn of(
         db: &mut Db,
         settings: &Settings,

@@ -7,7 +7,7 @@ use anyhow::Result;
 use super::{catch_signals, failure};
 use crate::admission::absences::is_mass_loss;
 use crate::diagnostics::{Code, Diagnostic, Fatal};
-use crate::jobs::views::summary::{Ending, Loss, Summary};
+use crate::jobs::views::summary::{Ending, HarvestSummary, Loss};
 use crate::settings::Settings;
 use crate::store::repositories::declared::{Lock, LockState, Repository};
 use crate::store::{Db, NamedLock};
@@ -36,12 +36,12 @@ pub fn repository(db: &mut Db, settings: &Settings, repository: &Repository) -> 
             withdrawn,
             rejected: 0,
         });
-        let run = Summary {
+        let run = HarvestSummary {
             outcome: Ending::Failed,
             errors: vec![Diagnostic::new(Code::Interrupted, format!("elle {fate}"))],
             died: true,
-            loss: Summary::last_loss(tx, repository.id)?.or(own_loss),
-            ..Summary::new(
+            loss: HarvestSummary::last_loss(tx, repository.id)?.or(own_loss),
+            ..HarvestSummary::new(
                 &repository.code,
                 !repository.is_incremental(),
                 since.and_utc(),

@@ -3,7 +3,7 @@
 use anyhow::Result;
 use itertools::Itertools;
 
-use crate::grants::{Grant, Plan, Policy, Subject};
+use crate::grants::{Grant, GrantPlan, Policy, Subject};
 use crate::rules::Codes;
 use crate::store::{NoticeId, Tx};
 
@@ -40,7 +40,7 @@ pub fn remove_notices(tx: &mut Tx, ids: &[NoticeId]) -> Result<()> {
     let policy = Policy::Families {
         known: &Codes::new(Vec::new()),
     };
-    let mut plan = Plan::default();
+    let mut plan = GrantPlan::default();
     for mother in mothers {
         let earlier = requests.get(&mother).map_or(&[][..], Vec::as_slice);
         plan.remove_members(&policy, mother, &members, statuses.get(&mother), earlier);

@@ -12,7 +12,9 @@ use rayon::prelude::*;
 
 use crate::cas::{Lookup, Protocol, names};
 use crate::grants::{Request, Subject, standing_refusal};
-use crate::serving::{self, Answer, Facts, OpenRequest, PlatformFault, Registry, Withdrawal};
+use crate::serving::{
+    self, OpenRequest, PlatformFault, Registry, ResourceAnswer, ResourceFacts, Withdrawal,
+};
 use crate::settings::Settings;
 use crate::store::notices::overview::Overview;
 pub use crate::store::notices::overview::Scope;
@@ -21,8 +23,8 @@ use crate::store::{Db, NoticeId};
 
 pub struct Answered {
     pub notice: Overview,
-    pub facts: Facts,
-    pub answer: Answer,
+    pub facts: ResourceFacts,
+    pub answer: ResourceAnswer,
     /// The files of the folder that are named for its web access, right or not.
     pub files: Vec<String>,
 }
@@ -80,7 +82,7 @@ pub fn read_with<T>(
     };
     let answered = |notice: Overview| {
         let (registry, files) = access.registry(&notice);
-        let facts = Facts {
+        let facts = ResourceFacts {
             withdrawal: notice.deleted.then_some(Withdrawal {
                 missing: notice.missing,
                 since: notice.modified,

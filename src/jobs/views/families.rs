@@ -17,7 +17,7 @@ pub struct Families {
     heads: Vec<NoticeId>,
     valid_before: BTreeSet<Valid>,
     /// Mothers and the members that each had when she was deleted. Those links went with the family.
-    suspended: HashSet<(NoticeId, String)>,
+    members_before_absence: HashSet<(NoticeId, String)>,
 }
 
 impl Families {
@@ -28,15 +28,15 @@ impl Families {
             .requests(Subject::Family, &heads)?
             .into_values()
             .flatten();
-        let suspended = requests.flat_map(|request| {
-            std::iter::repeat(request.change.notice).zip(request.suspended().members)
+        let members_before_absence = requests.flat_map(|request| {
+            std::iter::repeat(request.change.notice).zip(request.lost_by_absence().members)
         });
         Ok(Self {
             relatives,
             declared,
             heads,
             valid_before: db.valid_links()?,
-            suspended: suspended.collect(),
+            members_before_absence: members_before_absence.collect(),
         })
     }
 
@@ -52,7 +52,7 @@ impl Families {
             self.valid_before.contains(&(notice, link, target.id))
                 || (link == Link::Member
                     && self
-                        .suspended
+                        .members_before_absence
                         .contains(&(notice, target.identifier.clone())))
         })
     }

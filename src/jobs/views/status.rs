@@ -6,7 +6,7 @@ use itertools::Itertools;
 use serde::Serialize;
 
 use super::answers::{self, Answered, Scope};
-use super::summary::Summary;
+use super::summary::HarvestSummary;
 use crate::settings::Settings;
 use crate::store::Db;
 use crate::store::repositories::declared::{LockState, Repository};
@@ -27,7 +27,7 @@ pub struct Status {
     pub unserved: usize,
     /// The summaries of its harvests, newest first.
     #[serde(skip)]
-    pub runs: Vec<Summary>,
+    pub runs: Vec<HarvestSummary>,
 }
 
 #[derive(Serialize)]
@@ -51,7 +51,7 @@ impl HeldLock {
 }
 
 /// Whether a harvest has died or outlasted its lock, and none has ended since.
-pub fn has_died(lock: Option<&HeldLock>, last_run: Option<&Summary>) -> bool {
+pub fn has_died(lock: Option<&HeldLock>, last_run: Option<&HarvestSummary>) -> bool {
     lock.is_some_and(|lock| lock.expired) || last_run.is_some_and(|run| run.died)
 }
 

@@ -6,18 +6,6 @@ use serde::{Deserialize, Serialize};
 
 use crate::diagnostics::Diagnostic;
 use crate::store::{Db, RepositoryId};
-use crate::support::text::plural::fr;
-
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "lowercase")]
-pub enum Outcome {
-    Created,
-    Updated,
-    Unchanged,
-    Deleted,
-    Rejected,
-    Missing,
-}
 
 /// Each listed record is in `collected` and in one other count. Missing notices were not listed.
 #[derive(Clone, Copy, Default, Serialize, Deserialize)]
@@ -29,20 +17,6 @@ pub struct Counts {
     pub deleted: usize,
     pub rejected: usize,
     pub missing: usize,
-}
-
-impl Counts {
-    pub fn add(&mut self, outcome: Outcome) {
-        self.collected += usize::from(outcome != Outcome::Missing);
-        *match outcome {
-            Outcome::Created => &mut self.created,
-            Outcome::Updated => &mut self.updated,
-            Outcome::Unchanged => &mut self.unchanged,
-            Outcome::Deleted => &mut self.deleted,
-            Outcome::Rejected => &mut self.rejected,
-            Outcome::Missing => &mut self.missing,
-        } += 1;
-    }
 }
 
 impl std::fmt::Display for Counts {
@@ -78,7 +52,7 @@ pub enum Ending {
 }
 
 #[derive(Serialize, Deserialize)]
-pub struct Summary {
+pub struct HarvestSummary {
     pub repository: String,
     /// Whether the whole list was asked for by the settings or by `--full`.
     pub full: bool,
@@ -109,7 +83,7 @@ pub struct Loss {
     pub rejected: usize,
 }
 
-impl Summary {
+impl HarvestSummary {
     pub fn new(repository: &str, full: bool, started: DateTime<Utc>) -> Self {
         Self {
             repository: repository.into(),
@@ -132,40 +106,7 @@ impl Summary {
         Ok(runs.first().and_then(|run| run.read().ok()?.loss))
     }
 
-    pub fn fail(&mut self, error: Diagnostic) {
-        error.log("Moisson en échec");
-        self.outcome = Ending::Failed;
-        self.errors.push(error);
-    }
-
-    pub fn warn(&mut self, warning: Diagnostic) {
-        warning.log("Moisson");
-        self.warnings.push(warning);
-    }
-
     pub fn seconds(&self) -> f64 {
         (self.ended - self.started).as_seconds_f64()
-    }
-
-    pub fn log(&self) {
-        let Counts {
-            collected,
-            created,
-            updated,
-            unchanged,
-            deleted,
-            rejected,
-            missing,
-        } = self.counts;
-        tracing::info!(
-            "Moisson terminée : durée totale {:.3} s, {}, {}, {}, {updated} mis à jour, {}, {}, {}",
-            self.seconds(),
-            fr(collected, "enregistrement~ collecté~"),
-            fr(rejected, "rejeté~"),
-            fr(created, "créé~"),
-            fr(deleted, "supprimé~"),
-            fr(unchanged, "inchangé~"),
-            fr(missing, "manquant~")
-        );
     }
 }

@@ -8,7 +8,7 @@ use itertools::Itertools;
 
 use crate::admission::events;
 use crate::grants::{
-    Change, Grant, GrantStatus, NewRequest, Plan, Request, RequestType, Status, Subject,
+    Change, Grant, GrantPlan, GrantStatus, NewRequest, Request, RequestType, Status, Subject,
 };
 use crate::store::db::row::{Select, row, table, word_column};
 use crate::store::db::value::{Columns, FromRow, values};
@@ -43,8 +43,8 @@ fn grant(attributes: &str, members: &str) -> Grant {
 
 /// The stored reply of the request that empties the grant of a deleted mother. Released rows have
 /// no other mark of such a request, so this is a stored word and is never reworded. Only this
-/// file reads it; other code asks [`Request::suspends`].
-const SUSPENDED: &str = "La mère de famille est supprimée";
+/// file reads it; other code asks [`Request::for_absence`].
+const MOTHER_ABSENT: &str = "La mère de famille est supprimée";
 
 word_enum! {
     pub enum Source {
@@ -75,8 +75,8 @@ row! {
         waiting = "demande_en_attente",
         asked_at = "date_demande",
         from_portal = "source" => |source: Option<Source>| source == Some(Source::Portal),
-        suspends = "CASE WHEN statut = 'VALIDE_AUTOMATIQUEMENT' THEN reponse END"
-            => |reply: String| reply == SUSPENDED,
+        for_absence = "CASE WHEN statut = 'VALIDE_AUTOMATIQUEMENT' THEN reponse END"
+            => |reply: String| reply == MOTHER_ABSENT,
         withdrawn = grant_columns("w.attributes", "w.members"),
     }
 }
@@ -225,7 +225,7 @@ impl Db {
 }
 
 impl Tx<'_> {
-    pub fn carry_out(&mut self, subject: Subject, plan: &Plan) -> Result<()> {
+    pub fn carry_out(&mut self, subject: Subject, plan: &GrantPlan) -> Result<()> {
         self.answer(
             &plan.lapsed,
             Status::Lapsed,
@@ -271,7 +271,7 @@ impl Tx<'_> {
             |&NewRequest {
                  ref change,
                  status,
-                 suspends,
+                 for_absence,
              }| {
                 let origin = origins.get(&change.notice);
                 RequestRow {
@@ -291,7 +291,7 @@ impl Tx<'_> {
                     asked_at: now,
                     answered_at: (status != Status::Pending).then_some(now),
                     ticket,
-                    reply: suspends.then_some(SUSPENDED),
+                    reply: for_absence.then_some(MOTHER_ABSENT),
                 }
             },
         );
@@ -371,8 +371,8 @@ impl Tx<'_> {
 #[cfg(test)]
 mod tests {
     #[test]
-    fn a_suspension_has_the_mark_that_releases_stored() {
+    fn a_mothers_absence_has_the_mark_that_releases_stored() {
         let released = include_str!("../../../fixtures/releases/28459d3/sqlite.sql");
-        assert!(released.contains(&format!("'{}'", super::SUSPENDED)));
+        assert!(released.contains(&format!("'{}'", super::MOTHER_ABSENT)));
     }
 }

@@ -29,7 +29,7 @@ struct Request {
 pub struct Family {
     pub held: Items,
     /// What the mother held when she went away.
-    suspended: Items,
+    lost_by_absence: Items,
     /// IDC, and the members for whom the administrator approved it.
     approved: Items,
     request: Option<Request>,
@@ -54,7 +54,11 @@ impl Family {
         self.request
             .take_if(|it| pending != Some(it.id) && !it.added.iter().all(stays));
         let asked = self.request.iter_mut().map(|it| &mut it.added);
-        for items in asked.chain([&mut self.held, &mut self.suspended, &mut self.approved]) {
+        for items in asked.chain([
+            &mut self.held,
+            &mut self.lost_by_absence,
+            &mut self.approved,
+        ]) {
             items.retain(stays);
         }
     }
@@ -69,13 +73,13 @@ impl Family {
         Ok(())
     }
 
-    fn suspend(&mut self) {
-        self.suspended.append(&mut self.held);
+    fn lose_mother(&mut self) {
+        self.lost_by_absence.append(&mut self.held);
         self.request = None;
     }
 
     fn review(&mut self, wish: &Items, held: Items, pending: Option<u64>) -> Result<()> {
-        let kept = &(&self.held | &std::mem::take(&mut self.suspended)) & wish;
+        let kept = &(&self.held | &std::mem::take(&mut self.lost_by_absence)) & wish;
         ensure!(
             held.is_superset(&kept),
             "invariant 2: it has lost {:?}",
@@ -149,7 +153,7 @@ impl Model {
         let valid = targets.filter_map(|(to, target)| {
             let link = (id, kind.to_owned(), to);
             let is_old = self.links.contains(&link)
-                || kind == "membre" && resource.family.suspended.contains(&Item::Member(to));
+                || kind == "membre" && resource.family.lost_by_absence.contains(&Item::Member(to));
             (!target.draft.is_rtc() && (is_old || resource.is_live() && target.is_live()))
                 .then_some(link)
         });
@@ -211,7 +215,7 @@ impl Model {
         self.links.extend(self.valid_calls(&before.links));
         for (&id, resource) in &mut self.resources {
             if !resource.is_live() {
-                resource.family.suspend();
+                resource.family.lose_mother();
                 continue;
             }
             let pending = seen.pending.get(&(id, true)).copied();

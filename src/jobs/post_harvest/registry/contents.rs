@@ -13,7 +13,7 @@ use crate::cas::folder::{self, Comparison};
 use crate::cas::ids::{self, Claim, Precedence};
 use crate::cas::orders::{self, Contender};
 use crate::cas::{
-    Caution, Cautions, Classes, Expected, File, Found, METADATA, Outcome, ServiceKind, Templates,
+    Caution, Cautions, Classes, Expected, File, Found, METADATA, Rewrite, ServiceKind, Templates,
     metadata_exists, names, number, text,
 };
 
@@ -66,7 +66,7 @@ impl Wanted {
     }
 
     /// `None` if the file and its seal are right.
-    fn outcome(self, needs: &Needs, templates: &Templates) -> Option<(String, Result<Outcome>)> {
+    fn outcome(self, needs: &Needs, templates: &Templates) -> Option<(String, Result<Rewrite>)> {
         let Self {
             mut file,
             comparison,
@@ -144,7 +144,7 @@ pub fn outcomes(
     templates: &Templates,
     mut wanted: Vec<Wanted>,
     cautions: &mut Cautions,
-) -> Vec<(String, Result<Outcome>)> {
+) -> Vec<(String, Result<Rewrite>)> {
     let mut kept = Kept::all(needs);
     assign_orders(needs, &mut wanted, &mut kept, cautions);
     assign_ids(needs, &mut wanted, &mut kept);
@@ -157,7 +157,7 @@ pub fn outcomes(
         .map(|change| {
             (
                 change.name.clone(),
-                Ok(Outcome {
+                Ok(Rewrite {
                     change: Some(change),
                     seal: None,
                 }),

@@ -1,6 +1,6 @@
 //! The CAS service registry, made to match the notices and platforms on every run.
 //!
-//! [`plan::decide`] reads the notices and the folder, and returns a [`Plan`]. On the way, `needs`
+//! [`plan::decide`] reads the notices and the folder, and returns a [`RegistryPlan`]. On the way, `needs`
 //! marks in the `inventory` which files each notice needs, and `contents` works out what they must
 //! hold. [`prepare`] records the names, [`write`] writes the files, and [`finish`] removes the obsolete
 //! ones. A file that cannot be written or removed is reported and stops no other, and the
@@ -25,7 +25,7 @@ use std::collections::HashSet;
 use anyhow::Result;
 use itertools::Itertools;
 
-use self::plan::{Facts, Plan};
+use self::plan::{RegistryFacts, RegistryPlan};
 use super::Batch;
 use crate::cas::{Caution, Cautions, Change, Templates, folder, names};
 use crate::jobs::runtime::stop_if_asked;
@@ -36,7 +36,7 @@ use crate::support::files;
 
 const SUBJECT: &str = "Registre CAS";
 
-pub(super) fn prepare(batch: &mut Batch) -> Result<Plan> {
+pub(super) fn prepare(batch: &mut Batch) -> Result<RegistryPlan> {
     let all = batch.settings;
     let settings = &all.registry;
     let templates =
@@ -59,8 +59,8 @@ fn read_plan(
     db: &mut Db,
     templates: &Templates,
     present: Vec<String>,
-) -> Result<Plan> {
-    let facts = Facts {
+) -> Result<RegistryPlan> {
+    let facts = RegistryFacts {
         variants: db.all_variants()?,
         platforms: db.platforms()?,
         present,
@@ -71,7 +71,7 @@ fn read_plan(
     plan::decide(settings, templates, facts, || pages.next(db))
 }
 
-fn record(db: &mut Db, plan: &Plan) -> Result<()> {
+fn record(db: &mut Db, plan: &RegistryPlan) -> Result<()> {
     // A name is recorded before its file exists, so that no kill leaves a file that nobody owns.
     let new_names = plan.new_names.iter().map(String::as_str).collect_vec();
     let seals = plan.new_seals.iter();
@@ -121,7 +121,7 @@ pub(super) fn write(
 
 pub(super) fn finish(
     batch: &mut Batch,
-    mut plan: Plan,
+    mut plan: RegistryPlan,
     written: Vec<(String, Result<bool>)>,
 ) -> Result<()> {
     let mut unfinished = HashSet::new();

@@ -19,7 +19,7 @@ use crate::store::{NoticeId, Variant};
 
 /// What is known before the notices are read.
 #[derive(Default)]
-pub struct Facts {
+pub struct RegistryFacts {
     pub variants: Vec<Variant>,
     pub platforms: Vec<Platform>,
     /// The names in the folder.
@@ -28,7 +28,7 @@ pub struct Facts {
     pub uses: Uses,
 }
 
-pub struct Plan {
+pub struct RegistryPlan {
     /// Our files that the database does not list yet.
     pub new_names: Vec<String>,
     pub new_seals: Vec<(String, Option<String>)>,
@@ -48,9 +48,9 @@ pub struct Plan {
 pub fn decide(
     settings: &RegistrySettings,
     templates: &Templates,
-    facts: Facts,
+    facts: RegistryFacts,
     mut next_page: impl FnMut() -> Result<Option<Vec<Service>>>,
-) -> Result<Plan> {
+) -> Result<RegistryPlan> {
     let classes = Classes::survey(settings, &facts.present);
     let files = Inventory::new(facts.present, facts.recorded);
     let mut needs = Needs::new(settings, &facts.platforms, &facts.uses, files);
@@ -94,7 +94,7 @@ pub fn decide(
     }
     let new_names = needs.files.select(FileState::must_be_recorded);
     let obsolete = needs.files.select(FileState::is_obsolete);
-    Ok(Plan {
+    Ok(RegistryPlan {
         new_names: new_names.map(|(name, _)| name.clone()).collect(),
         new_seals,
         writes,
@@ -110,7 +110,7 @@ pub fn decide(
     })
 }
 
-impl Plan {
+impl RegistryPlan {
     /// Spares the files whose replacement is `unwritten`, so that their notices go on using them.
     /// Returns their names.
     pub fn spare_unreplaced(&mut self, unwritten: &HashSet<String>) -> HashSet<String> {

@@ -4,7 +4,7 @@ use std::collections::HashSet;
 
 use itertools::Itertools;
 
-use super::plan::{Facts, Plan, decide};
+use super::plan::{RegistryFacts, RegistryPlan, decide};
 use crate::cas::{Templates, folder};
 use crate::settings::RegistrySettings;
 use crate::store::reference::PlatformKey;
@@ -64,7 +64,7 @@ fn settings(dir: &tempfile::TempDir) -> RegistrySettings {
     }
 }
 
-fn plan(settings: &RegistrySettings, given: &str, present: &str, recorded: &str) -> Plan {
+fn plan(settings: &RegistrySettings, given: &str, present: &str, recorded: &str) -> RegistryPlan {
     let is = |word| given.split(' ').contains(&word);
     let key = |number: &str| PlatformKey {
         dtr: "D".into(),
@@ -91,7 +91,7 @@ fn plan(settings: &RegistrySettings, given: &str, present: &str, recorded: &str)
         updated: false,
         deleted: id == 2,
     };
-    let facts = Facts {
+    let facts = RegistryFacts {
         variants: [1, 2]
             .into_iter()
             .filter(|_| is("app"))
@@ -123,7 +123,7 @@ fn plan(settings: &RegistrySettings, given: &str, present: &str, recorded: &str)
     plan
 }
 
-fn steps(plan: &Plan) -> String {
+fn steps(plan: &RegistryPlan) -> String {
     let step = |verb: &str, name: &str| {
         let (alias, _) = FILES.iter().find(|file| file.1 == name).unwrap();
         format!("{verb} {alias}")
