@@ -6,6 +6,7 @@
 //!
 //! - [`record::decide`] says what becomes of each record of a batch: created, updated, rejected...
 //! - [`flags::after_harvest`] gives the flags that tell the post-harvest batch what to look at.
+//! - [`variants::changes`] does the same for a notice's native variants.
 //! - [`events`] says what each change adds to the resource's history.
 //! - [`absences`] says whether a list is to be believed about the notices that it lacks.
 //! - [`offers`] says which resources a record that is not accepted may still stand for.
@@ -22,5 +23,6 @@ mod stored;
 pub mod subscriptions;
 #[cfg(test)]
 mod tests;
+pub mod variants;
 
 pub use self::stored::StoredNotice;

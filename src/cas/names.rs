@@ -1,6 +1,6 @@
 //! The kinds of service, and the names of their files.
 
-use crate::store::Variant;
+use crate::admission::variants::Variant;
 use crate::store::reference::PlatformKey;
 use crate::support::NoticeId;
 use crate::support::files::id_in_name;

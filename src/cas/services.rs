@@ -4,8 +4,8 @@ use anyhow::{Context, Result, bail, ensure};
 use serde_json::{Value, json};
 
 use super::{Object, ServiceKind, names, patterns};
+use crate::admission::variants::Variant;
 use crate::settings::RegistrySettings;
-use crate::store::Variant;
 use crate::store::reference::PlatformKey;
 use crate::store::reference::{self, Platform};
 use crate::store::registry::Service;

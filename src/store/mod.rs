@@ -36,7 +36,6 @@ pub use self::db::paging::PAGE;
 pub use self::db::patience::Patience;
 pub use self::db::transaction::Tx;
 pub use self::notices::memos::{MemoTopic, Memos};
-pub use self::notices::native_variants::Variant;
 pub use self::notices::removal::Leftover;
 pub use self::notices::writing::AcceptedNotice;
 pub use self::schema::adoption::MigrationPreview;

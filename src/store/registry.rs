@@ -5,11 +5,12 @@ use std::collections::{HashMap, HashSet};
 use anyhow::Result;
 use itertools::Itertools;
 
+use crate::admission::variants::Variant;
 use crate::store::db::paging::Pages;
 use crate::store::db::row::{Select, row, table};
 use crate::store::db::value::values;
 use crate::store::reference::PlatformKey;
-use crate::store::{Db, NoticeId, RepositoryId, Tx, Variant};
+use crate::store::{Db, NoticeId, RepositoryId, Tx};
 
 row! {
     "notice

@@ -1,13 +1,13 @@
-//! The subscriptions, and what holds the purge while they are in doubt.
+//! The subscriptions, and what is noted of their imports.
 //!
 //! Identifiers are matched in memory, since no collation compares them alike on every database.
 
 use anyhow::Result;
-use chrono::{NaiveDate, NaiveDateTime, TimeDelta};
+use chrono::{NaiveDate, NaiveDateTime};
 
-use crate::admission::subscriptions::{Hold, LargeDrop, Subscriptions, resource_key};
+use crate::admission::subscriptions::{LargeDrop, Subscriptions, resource_key};
 use crate::store::db::row::{row, table};
-use crate::store::{Db, MemoTopic, Memos, Tx, now};
+use crate::store::{Db, MemoTopic, Memos, Tx};
 use crate::support::datestamp;
 
 table! {
@@ -89,24 +89,14 @@ impl Db {
         }))
     }
 
-    /// `delay` is the purge's.
-    pub fn purge_hold(&mut self, delay: TimeDelta) -> Result<Option<Hold>> {
-        // After an adoption, an empty `abonnement` means that nobody has filled it yet, and not that
-        // no school needs the deleted notices.
-        if !self.memos(MemoTopic::PurgeHeld)?.is_empty() && !self.has_rows("abonnement")? {
-            return Ok(Some(Hold::SinceAdoption));
-        }
-        let Some(drop) = self.large_drop()? else {
-            return Ok(None);
-        };
-        Ok(drop
-            .shortfall(&self.subscriptions()?, now(), delay)
-            .map(Hold::AfterDrop))
+    /// Whether no subscriptions have been imported since the database was adopted.
+    pub fn awaits_subscriptions(&mut self) -> Result<bool> {
+        Ok(!self.memos(MemoTopic::PurgeHeld)?.is_empty())
     }
 }
 
 impl Tx<'_> {
-    pub(in crate::store) fn hold_purge(&mut self) -> Result<()> {
+    pub(in crate::store) fn await_subscriptions(&mut self) -> Result<()> {
         self.remember(
             MemoTopic::PurgeHeld,
             &Memos::from([(MemoTopic::NO_NOTICE, String::new())]),
@@ -128,7 +118,7 @@ impl Tx<'_> {
         self.execute("DELETE FROM abonnement", &[])
     }
 
-    /// Also ends the hold that an adoption began.
+    /// Also ends the wait that an adoption began.
     pub fn add_subscriptions(&mut self, subscriptions: &[Subscription]) -> Result<()> {
         self.remember(MemoTopic::PurgeHeld, &Memos::new())?;
         self.insert(subscriptions)

@@ -30,8 +30,9 @@ pub struct Absences {
 }
 
 impl Absences {
-    /// Whether the list was right to lack them. Those that are marked make room for the unasked the
-    /// next night. If none can be marked, the sample must speak for all.
+    /// Whether GetRecord has confirmed these absences. One harvest asks about a limited number. If
+    /// those are then marked missing, the next harvest can ask about the others, so they must wait.
+    /// If none may be marked, the others would never get their turn, and the sample is enough.
     pub fn are_settled(&self, may_be_marked: bool) -> bool {
         self.unconfirmed == 0 && (self.unasked == 0 || !may_be_marked)
     }

@@ -1,10 +1,14 @@
 //! What a batch of decisions writes.
 
+use std::collections::HashSet;
+
 use anyhow::Result;
+use itertools::Itertools;
 
 use super::judged::Judged;
-use crate::admission::StoredNotice;
+use crate::admission::flags::{self, Links};
 use crate::admission::record::{Decision, Reasons};
+use crate::admission::{StoredNotice, variants};
 use crate::jobs::runtime::remove_notices;
 use crate::rules::claims::Claim;
 use crate::store::repositories::rejections::Rejection;
@@ -58,12 +62,38 @@ pub fn carry_out(
         rejections.push((oai_id, rejection));
     }
     remove_notices(tx, &undone)?;
-    tx.write_notices(repository, &changed)?;
+    write_notices(tx, repository, &changed)?;
     tx.end_transfers(&ended_transfers)?;
     tx.detach(&detached)?;
     tx.update_digests(&rechecked)?;
     tx.mark_deleted(&deleted)?;
     tx.set_rejections(repository, &rejections)
+}
+
+/// Writes notices with the flags that tell the batch what has changed in them.
+fn write_notices(tx: &mut Tx, repository: RepositoryId, notices: &[AcceptedNotice]) -> Result<()> {
+    let stored = || notices.iter().filter_map(|new| Some((new.stored?, new)));
+    let mut relocated = HashSet::new();
+    for (old, new) in stored().filter(|(_, new)| !new.resource.access.natives().is_empty()) {
+        relocated.extend(variants::relocated(&tx.stored_xml(old.id)?, new.xml));
+    }
+    let linking = stored().filter(|(old, _)| old.rtc || !old.family_block.is_empty());
+    let (old_links, none) = (
+        tx.declared_links(linking.map(|(old, _)| old.id))?,
+        Links::new(),
+    );
+    let old_variants = tx.variants(&stored().map(|(old, _)| old.id).collect_vec())?;
+
+    let flagged = notices.iter().map(|new| {
+        let links = new.stored.and_then(|old| old_links.get(&old.id));
+        let flags = flags::after_harvest(&new.resource.access, new.stored, links.unwrap_or(&none));
+        (new, flags)
+    });
+    let written = tx.write_notices(repository, &flagged.collect_vec())?;
+    let natives = written
+        .iter()
+        .map(|(id, new)| (*id, new.resource.access.natives()));
+    tx.write_variants(&variants::changes(natives, &old_variants, &relocated))
 }
 
 fn accepted<'a>(

@@ -5,6 +5,7 @@ use std::fmt::Write;
 use anyhow::Result;
 
 use super::night::{self, Trouble};
+use crate::jobs::views::purge_hold;
 use crate::jobs::views::status::Status;
 use crate::jobs::views::summary::{Ending, HarvestSummary};
 use crate::settings::Settings;
@@ -148,7 +149,7 @@ pub fn text(db: &mut Db, settings: &Settings, statuses: &[Status]) -> Result<Str
         (
             "purge_held",
             "1 if nothing is purged, because subscriptions are unknown or an import dropped most of them.",
-            Some(db.purge_hold(settings.purge_delay)?.is_some().into()),
+            Some(purge_hold(db, settings)?.is_some().into()),
         ),
         ("waiting_mails", "Mails not yet sent.", Some(waiting as f64)),
         (

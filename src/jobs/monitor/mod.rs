@@ -10,6 +10,7 @@ use anyhow::Result;
 use chrono::{DateTime, Local, Utc};
 
 use crate::admission::subscriptions::Hold;
+use crate::jobs::views::purge_hold;
 use crate::jobs::views::status::{HeldLock, has_died};
 use crate::jobs::views::stray_files;
 use crate::jobs::views::summary::{Ending, HarvestSummary, Loss};
@@ -77,7 +78,7 @@ pub fn causes(db: &mut Db, settings: &Settings, only: Option<&str>) -> Result<Ve
                 }));
         }
     }
-    if let Some(Hold::AfterDrop(shortfall)) = db.purge_hold(settings.purge_delay)? {
+    if let Some(Hold::AfterDrop(shortfall)) = purge_hold(db, settings)? {
         causes.push(shortfall.to_string());
     }
     let (_, stuck) = db.waiting_mails()?;

@@ -1,7 +1,7 @@
 //! The files that go with notices, for the purge and `--reset`.
 //!
 //! Another service's foreign key may refuse the rows, so files go only after the commit. Their names
-//! are committed with the removal, for the next run to finish what a kill has left.
+//! are stored in the same transaction, so that the next run can remove them if this one is killed.
 
 use std::collections::HashMap;
 

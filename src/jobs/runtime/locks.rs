@@ -26,7 +26,8 @@ pub fn repository(db: &mut Db, settings: &Settings, repository: &Repository) -> 
     };
     let since = repository.last_attempt.unwrap_or(lock.since);
     tracing::warn!("La moisson commencée le {since} UTC {fate} ; son verrou est repris");
-    // The lock was the only sign of that harvest, of which the monitor tells until another ends.
+    // The dead harvest left nothing but its lock. It is recorded as a failed run, so that the monitor
+    // goes on reporting it until another harvest ends.
     db.write_locked(&lock, |tx| {
         let withdrawn = tx.withdrawn_since(repository.id, since)? as usize;
         let stored = withdrawn + tx.live_count(repository.id)? as usize;

@@ -19,7 +19,7 @@ pub fn remove_notices(tx: &mut Tx, ids: &[NoticeId]) -> Result<()> {
     if mothers.is_empty() {
         return Ok(());
     }
-    // When two notices have one identifier, the member is the older.
+    // When two notices have one identifier, the family's member is the older notice.
     let survivors = tx.stored_by_identifier(named.values().map(|notice| &*notice.identifier))?;
     let removed_members = named.into_values().filter(|notice| {
         survivors

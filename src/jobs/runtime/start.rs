@@ -34,7 +34,7 @@ pub fn database(settings: &Settings, mode: Mode) -> Result<Db, Fatal> {
     open(settings, mode, limits::SHORT_CONNECTION_WAIT)
 }
 
-/// For a job of the night, which waits its turn however many cron has started with it.
+/// For a job of the night. Cron may start many at once, so it waits long for a free connection.
 pub fn database_in_turn(settings: &Settings, mode: Mode) -> Result<Db, Fatal> {
     open(settings, mode, limits::CONNECTION_WAIT)
 }

@@ -15,4 +15,4 @@ pub mod stray_files;
 pub mod summary;
 
 pub use self::families::Families;
-pub use self::purge_facts::{PurgeFacts, PurgeWait};
+pub use self::purge_facts::{PurgeFacts, PurgeWait, purge_hold};

@@ -13,6 +13,20 @@ use crate::store::{self, Db, NoticeId};
 use crate::support::WordEnum;
 use crate::support::text::one_line;
 
+/// Why no notice may be purged now, if that is so.
+pub fn purge_hold(db: &mut Db, settings: &Settings) -> Result<Option<Hold>> {
+    // After an adoption, an empty `abonnement` means that nobody has filled it yet, and not that
+    // no school needs the deleted notices.
+    if db.awaits_subscriptions()? && !db.has_rows("abonnement")? {
+        return Ok(Some(Hold::SinceAdoption));
+    }
+    let Some(drop) = db.large_drop()? else {
+        return Ok(None);
+    };
+    let shortfall = drop.shortfall(&db.subscriptions()?, store::now(), settings.purge_delay);
+    Ok(shortfall.map(Hold::AfterDrop))
+}
+
 pub struct PurgeFacts {
     pub purge: Purge,
     pub hold: Option<Hold>,
@@ -23,7 +37,7 @@ impl PurgeFacts {
     pub fn read(db: &mut Db, settings: &Settings) -> Result<Self> {
         // In this order, an import that comes between the two reads cannot escape both.
         let subscriptions = db.subscriptions()?;
-        let hold = db.purge_hold(settings.purge_delay)?;
+        let hold = purge_hold(db, settings)?;
         Ok(Self {
             subscriptions,
             hold,

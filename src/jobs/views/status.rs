@@ -22,7 +22,7 @@ pub struct Status {
     pub paused: bool,
     pub live: usize,
     pub rejected: i64,
-    /// This and the next count the stored resources, as `list` does: a deleted one is not served.
+    /// `served` and `unserved` add up to the stored resources, as in `list`. A deleted one is not served.
     pub served: usize,
     pub unserved: usize,
     /// The summaries of its harvests, newest first.
@@ -60,7 +60,7 @@ impl Status {
         has_died(self.lock.as_ref(), self.runs.first())
     }
 
-    /// That of the one repository, or else of each.
+    /// The status of the repository `only`, or else of every repository.
     pub fn read(db: &mut Db, settings: &Settings, only: Option<&Repository>) -> Result<Vec<Self>> {
         let (scope, repositories) = match only {
             Some(one) => (Scope::Repository(one.id), vec![one.clone()]),

@@ -22,8 +22,8 @@ struct NumberedFile {
     variant: Option<i64>,
 }
 
-/// The names in a folder, without those of its folders. The listing tells them apart at no cost.
-/// A folder of more than `most` entries gives none.
+/// The names of the files in a folder, without its sub-folders. If there are more than `most`, the
+/// result is empty.
 fn file_names(dir: &Path, most: usize) -> Result<Vec<String>> {
     let listed = dir.read_dir().and_then(|entries| {
         entries
@@ -73,8 +73,8 @@ fn numbered_files(
     (found, failures)
 }
 
-/// Keeps `db` from giving an id that a file bears. The folders are listed once, and only if `db`
-/// comes to number a notice or a variant: any later file bears an id that the database has given.
+/// Keeps `db` from giving a new notice or variant an id that is in a file's name. The folders are
+/// listed when the first id is needed. Once is enough, since any later file is named for a stored row.
 pub fn reserve_ids(db: &mut Db, settings: &Settings) {
     let (registry, pictures) = (
         settings.registry.dir.clone(),

@@ -69,7 +69,7 @@ pub struct HarvestSummary {
     /// The harvest never ended, and the job that took its lock over wrote this, without counts.
     #[serde(default)]
     pub died: bool,
-    /// The loss of this harvest, or that of an earlier one which is not made good yet.
+    /// The loss of this harvest, or that of an earlier one whose notices have not come back yet.
     #[serde(default)]
     pub loss: Option<Loss>,
 }

@@ -136,8 +136,13 @@ macro_rules! word_column {
 }
 pub(in crate::store) use word_column;
 
-/// A row to write. One that borrows nothing can be read too, by [`Db::select`].
+/// A row to write. One that borrows nothing can be read too, by [`Db::select`]. The `impl` form
+/// describes a struct of a lower layer.
 macro_rules! table {
+    ($table:tt, impl $name:ident { $($field:ident = $column:literal,)* }) => {
+        $crate::store::db::row::row! { $table, impl $name { $($field = $column,)* } }
+        $crate::store::db::row::table!(@write $table, $name, $($field $column)*);
+    };
     ($table:tt, $(#[$meta:meta])* $visibility:vis struct $name:ident<$life:lifetime> {
         $($(#[$about:meta])* $seen:vis $field:ident: $type:ty = $column:literal,)*
     }) => {

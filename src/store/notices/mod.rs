@@ -1,7 +1,7 @@
 //! Queries on notices and their rows in other tables.
 //!
-//! A harvest finds what is stored with `lookup` and `claims`, then saves a batch with `writing`, which
-//! uses `rows`, `native_variants` and `change_events`. The post-harvest batch reads its work from
+//! A harvest finds what is stored with `lookup` and `claims`, then saves a batch with `native_variants`
+//! and `writing`, which uses `rows` and `change_events`. The post-harvest batch reads its work from
 //! `batch_queue`, and keeps in `memos` what it must remember. `details` serves `show`, `overview`
 //! every command that tells whether resources are served, `transfers`
 //! serves `transfer`, `removal` serves the purge and `--reset`, and `evidence` the purge.

@@ -7,7 +7,7 @@ use chrono::NaiveDateTime;
 use itertools::Itertools;
 
 use crate::admission::StoredNotice;
-use crate::admission::flags::{self, Links};
+use crate::admission::flags::{Flags, Links};
 use crate::diagnostics::Diagnostic;
 use crate::rules::resource::Resource;
 use crate::store::db::value::values;
@@ -30,40 +30,33 @@ pub struct AcceptedNotice<'a> {
 }
 
 impl Tx<'_> {
-    /// Writes new, changed and returning notices.
-    pub fn write_notices(
+    /// Writes new, changed and returning notices, but not their native variants. Returns each with
+    /// its id.
+    pub fn write_notices<'a>(
         &mut self,
         repository: RepositoryId,
-        notices: &[AcceptedNotice],
-    ) -> Result<()> {
-        let old_ids = notices
-            .iter()
-            .filter_map(|accepted| Some(accepted.stored?.id))
-            .collect_vec();
-
-        let moved = self.changed_native_locations(notices)?;
-        let old_links = self.declared_links(notices)?;
-        let old = notices
-            .iter()
-            .filter_map(|accepted| Some((accepted.stored?.id, accepted)))
-            .collect_vec();
+        notices: &[(&'a AcceptedNotice<'a>, Flags)],
+    ) -> Result<Vec<(NoticeId, &'a AcceptedNotice<'a>)>> {
+        let (mut old, mut old_rows) = (Vec::new(), Vec::new());
+        let (mut new, mut new_rows) = (Vec::new(), Vec::new());
+        for (accepted, flags) in notices {
+            if let Some(stored) = accepted.stored {
+                old.push((stored.id, *accepted));
+                old_rows.push(notice_row(repository, stored.id, accepted, flags));
+            } else {
+                new.push(*accepted);
+                new_rows.push(notice_row(repository, NoticeId(0), accepted, flags));
+            }
+        }
+        let old_ids = old.iter().map(|(id, _)| *id).collect_vec();
         self.record_updates(&old)?;
         self.keep_former_recipients(
             &old.iter()
                 .map(|&(id, accepted)| (id, accepted.resource))
                 .collect_vec(),
         )?;
-        let rows = old
-            .iter()
-            .map(|&(id, accepted)| notice_row(repository, id, accepted, old_links.get(&id)));
-        self.upsert(1, &rows.collect_vec())?;
-        let mut numbered = self.insert_notices(
-            repository,
-            notices
-                .iter()
-                .filter(|accepted| accepted.stored.is_none())
-                .collect(),
-        )?;
+        self.upsert(1, &old_rows)?;
+        let mut numbered = self.insert_notices(repository, new, &new_rows)?;
         self.record_new_notices(&numbered)?;
         numbered.extend(old);
 
@@ -80,11 +73,8 @@ impl Tx<'_> {
                 .iter()
                 .map(|(id, accepted)| (*id, &accepted.resource.access)),
         )?;
-        let natives = numbered
-            .iter()
-            .map(|(id, accepted)| (*id, accepted.resource.access.natives()));
-        self.merge_variants(natives, &old_ids, &moved)?;
-        self.write_digests(&numbered)
+        self.write_digests(&numbered)?;
+        Ok(numbered)
     }
 
     /// Returns each notice with the id that it was given.
@@ -92,16 +82,13 @@ impl Tx<'_> {
         &mut self,
         repository: RepositoryId,
         new: Vec<&'a AcceptedNotice<'a>>,
+        rows: &[NoticeRow],
     ) -> Result<Vec<(NoticeId, &'a AcceptedNotice<'a>)>> {
         if new.is_empty() {
             return Ok(Vec::new());
         }
         let before = self.highest::<NoticeRow>()?;
-        self.insert_numbered(
-            &new.iter()
-                .map(|accepted| notice_row(repository, NoticeId(0), accepted, None))
-                .collect_vec(),
-        )?;
+        self.insert_numbered(rows)?;
         // The sum keeps the planner on the primary key: the repository's index would read all its notices.
         let sql = "SELECT notice_id_oai, notice_id_interne FROM notice
             WHERE notice_id_interne > ? AND notice_id_entrepot + 0 = ?";
@@ -139,19 +126,22 @@ impl Tx<'_> {
         self.upsert(1, &rows.collect_vec())
     }
 
-    fn declared_links(&mut self, notices: &[AcceptedNotice]) -> Result<HashMap<NoticeId, Links>> {
-        let linking = notices
-            .iter()
-            .filter_map(|accepted| accepted.stored)
-            .filter(|old| old.rtc || !old.family_block.is_empty())
-            .map(|old| old.id);
+    pub fn declared_links(
+        &mut self,
+        notices: impl Iterator<Item = NoticeId>,
+    ) -> Result<HashMap<NoticeId, Links>> {
         let sql = "SELECT notice_liaison_id_notice, notice_liaison_type, notice_liaison_id_lie
             FROM notice_liaison WHERE notice_liaison_id_notice IN (…)";
         Ok(self
-            .rows_in::<(NoticeId, (String, String))>(sql, linking)?
+            .rows_in::<(NoticeId, (String, String))>(sql, notices)?
             .into_iter()
             .into_grouping_map()
             .collect())
+    }
+
+    pub fn stored_xml(&mut self, notice: NoticeId) -> Result<String> {
+        let sql = "SELECT notice_contenu FROM notice WHERE notice_id_interne = ?";
+        Ok(self.first(sql, &values![notice])?.unwrap_or_default())
     }
 
     fn insert_parts(&mut self, notices: &[(NoticeId, &AcceptedNotice)]) -> Result<()> {
@@ -192,12 +182,11 @@ fn notice_row<'a>(
     repository: RepositoryId,
     id: NoticeId,
     accepted: &AcceptedNotice<'a>,
-    old_links: Option<&Links>,
+    flags: &Flags,
 ) -> NoticeRow<'a> {
     let resource = accepted.resource;
     let access = &resource.access;
     let family = access.family();
-    let flags = flags::after_harvest(access, accepted.stored, old_links.unwrap_or(&Links::new()));
     NoticeRow {
         id,
         repository,

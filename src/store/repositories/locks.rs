@@ -57,7 +57,8 @@ row! {
 impl StoredLock {
     /// Whether a free named lock on `server` proves that the holder is dead. The holder must have
     /// taken one, and on that server, since a replica or another node does not see it. The Java
-    /// harvester takes none: when it takes a lock over, the dates part.
+    /// harvester takes none. If it takes our lock over, it changes `since` and not `watched_since`,
+    /// so the two dates differ.
     fn is_watched_on(&self, server: &str) -> bool {
         !self.token.is_empty() && self.watched_since == self.since && self.server == server
     }

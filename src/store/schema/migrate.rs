@@ -161,7 +161,7 @@ impl Db {
         if current == 0 {
             self.create_version1_tables(|_| true)?;
             if preview.adopts {
-                self.write(|tx| tx.hold_purge())?;
+                self.write(|tx| tx.await_subscriptions())?;
             }
             self.record_version(1)?;
         } else if current == 1 {

@@ -7,12 +7,13 @@ use itertools::Itertools;
 
 use super::inventory::{Inventory, Owner};
 use super::unserved::Unserved;
+use crate::admission::variants::Variant;
 use crate::cas::{File, Protocol, ServiceKind, names, native_file};
 use crate::settings::RegistrySettings;
+use crate::store::NoticeId;
 use crate::store::reference::Platform;
 use crate::store::reference::PlatformKey;
 use crate::store::registry::{Service, Uses};
-use crate::store::{NoticeId, Variant};
 
 /// A notice's web access that moves from some files to another.
 pub struct Move {

@@ -10,12 +10,13 @@ use super::contents::{self, Wanted};
 use super::inventory::{FileState, Inventory};
 use super::needs::{Move, Needs};
 use super::unserved::Unserved;
+use crate::admission::variants::Variant;
 use crate::cas::{Cautions, Change, Classes, Templates, names};
 use crate::jobs::runtime::stop_if_asked;
 use crate::settings::RegistrySettings;
+use crate::store::NoticeId;
 use crate::store::reference::Platform;
 use crate::store::registry::{Seals, Service, Uses};
-use crate::store::{NoticeId, Variant};
 
 /// What is known before the notices are read.
 #[derive(Default)]

@@ -5,12 +5,13 @@ use std::collections::HashSet;
 use itertools::Itertools;
 
 use super::plan::{RegistryFacts, RegistryPlan, decide};
+use crate::admission::variants::Variant;
 use crate::cas::{Templates, folder};
 use crate::settings::RegistrySettings;
+use crate::store::NoticeId;
 use crate::store::reference::PlatformKey;
 use crate::store::reference::{Platform, Protocol};
 use crate::store::registry::Service;
-use crate::store::{NoticeId, Variant};
 
 const FILES: [(&str, &str); 7] = [
     ("cas", "ressourceCAS-7.json"),
