@@ -12,6 +12,7 @@ mod jobs;
 mod mail;
 mod mlr;
 mod oai;
+mod registry;
 mod rules;
 mod scolomfr;
 mod serving;

@@ -7,8 +7,10 @@ use std::path::Path;
 
 use anyhow::{Context, Result};
 
-use super::found::{Access, Found, number};
-use super::{Change, Expected, names};
+use super::found::{Access, Found};
+use super::{Change, Expected};
+use crate::registry::names;
+use crate::registry::number;
 use crate::settings::RegistrySettings;
 use crate::support::files;
 

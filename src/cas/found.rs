@@ -3,7 +3,8 @@
 use std::io::{self, ErrorKind, Read};
 use std::os::unix::fs::MetadataExt;
 
-use super::{Object, hjson};
+use super::hjson;
+use crate::registry::Object;
 use crate::support::{files, limits};
 
 /// Who may read a file. A rewrite keeps it.
@@ -37,18 +38,6 @@ impl Access {
         };
         Self { mode, ..self }
     }
-}
-
-/// The value of a numeric key. CAS takes a number in quotes too.
-pub fn number(keys: &Object, key: &str) -> Option<i64> {
-    let value = keys.get(key)?;
-    value
-        .as_i64()
-        .or_else(|| value.as_str()?.trim().parse().ok())
-}
-
-pub fn text<'a>(keys: &'a Object, key: &str) -> Option<&'a str> {
-    keys.get(key)?.as_str()
 }
 
 pub struct Found {

@@ -5,7 +5,7 @@
 use anyhow::{Result, anyhow};
 use serde_json::Value;
 
-use super::Object;
+use crate::registry::Object;
 use crate::support::text::encoding::decode_file;
 
 const DEPTH: usize = 64;

@@ -8,9 +8,10 @@ use std::sync::LazyLock;
 use itertools::Itertools;
 use regex::Regex;
 
-use super::cautions::Caution;
-use super::services::{CAS_CLASS, OLD_CAS_CLASS, stock_class};
-use super::{File, Object, ServiceKind, folder, text};
+use super::folder;
+use crate::registry::Caution;
+use crate::registry::services::{CAS_CLASS, OLD_CAS_CLASS, stock_class};
+use crate::registry::{Object, ServiceFile, ServiceKind, text};
 use crate::settings::RegistrySettings;
 use crate::support::text::digest;
 
@@ -85,7 +86,7 @@ fn platform_file(location: &str) -> Option<&str> {
     Some(NAME.captures(location)?.get(1)?.as_str())
 }
 
-impl File {
+impl ServiceFile {
     fn has_set_class(&self, settings: &RegistrySettings) -> bool {
         self.kind == ServiceKind::Cas && settings.cas_class.is_some()
     }

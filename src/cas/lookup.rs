@@ -11,8 +11,10 @@ use itertools::Itertools;
 use rayon::prelude::*;
 use regex::Regex;
 
-use super::patterns::{self, Parts};
-use super::{File, Object, folder, names, number, spellings, text};
+use super::folder;
+use crate::registry::matching::patterns::{self, Parts};
+use crate::registry::matching::spellings;
+use crate::registry::{Object, ServiceFile, names, number, text};
 use crate::serving::Registry;
 use crate::support::{NoticeId, files, limits};
 
@@ -219,7 +221,7 @@ impl Lookup {
     }
 
     /// Whether a platform's shared file is there for its entity id, or its client and redirect URI.
-    pub fn shared(&self, file: &File) -> Registry {
+    pub fn shared(&self, file: &ServiceFile) -> Registry {
         self.judge(&file.name, |service| {
             service.client_id.as_deref() == text(&file.keys, "clientId")
                 && service.opens(&file.address)

@@ -5,7 +5,8 @@ use serde::Serializer;
 use serde_json::Value;
 
 use super::found::{Access, Found};
-use super::{File, Object, ServiceKind, Templates, hjson, services};
+use super::{Templates, hjson};
+use crate::registry::{Object, ServiceFile, ServiceKind, services};
 use crate::support::text::digest;
 
 /// The text of a file that holds these keys.
@@ -47,14 +48,14 @@ pub struct Rewrite {
 
 /// A file with its kind's template.
 pub struct Expected<'a> {
-    file: &'a File,
+    file: &'a ServiceFile,
     templates: &'a Templates,
     /// The file when it has no other key.
     plain: Vec<u8>,
 }
 
 impl<'a> Expected<'a> {
-    pub fn new(file: &'a File, templates: &'a Templates) -> Self {
+    pub fn new(file: &'a ServiceFile, templates: &'a Templates) -> Self {
         let added = templates
             .of(file.kind)
             .filter(|(_, value)| !value.is_null());
@@ -65,7 +66,7 @@ impl<'a> Expected<'a> {
         }
     }
 
-    pub(super) fn file(&self) -> &File {
+    pub(super) fn file(&self) -> &ServiceFile {
         self.file
     }
 
@@ -141,7 +142,7 @@ impl<'a> Expected<'a> {
     }
 
     fn merge(&self, mut keys: Object) -> Object {
-        let File {
+        let ServiceFile {
             kind, keys: ours, ..
         } = self.file;
         keys.retain(|key, _| !services::is_ours(*kind, key) || ours.contains_key(key));

@@ -7,7 +7,8 @@ use anyhow::{Context, Result, ensure};
 use itertools::Itertools;
 use serde_json::Value;
 
-use super::{Object, ServiceKind, hjson, services, typing};
+use super::hjson;
+use crate::registry::{Object, ServiceKind, services, typing};
 use crate::support::{files, limits};
 
 #[derive(Default)]

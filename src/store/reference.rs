@@ -6,12 +6,13 @@ use std::collections::{HashMap, HashSet};
 use anyhow::{Result, ensure};
 use itertools::Itertools;
 
+use crate::registry::{Platform, PlatformKey, Protocol};
 use crate::rules::{Codes, Reference};
 use crate::store::db::row::{row, table, word_column};
 use crate::store::db::value::values;
 use crate::store::{Db, Tx};
 use crate::support::text::without_spaces;
-use crate::support::{urls, word_enum};
+use crate::support::urls;
 
 table! {
     "editeur",
@@ -23,67 +24,27 @@ table! {
     }
 }
 
-word_enum! {
-    pub enum Protocol {
-        Cas = "CAS",
-        Saml = "SAML",
-        Oidc = "OIDC",
-    }
-}
-
 word_column!(Protocol);
 
 table! {
     "plateforme",
-    #[derive(Clone, Default, PartialEq)]
-    pub struct Platform {
-        pub id: i64 = "id",
-        /// `SIREN_ISNI`.
-        pub dtr: String = "id_distributeur_tech",
-        /// Two digits.
-        pub number: String = "id_plateforme",
-        /// `None` for a word that is no protocol.
-        pub protocol: Option<Protocol> = "protocole",
-        pub logout_url: Option<String> = "logout_url",
-        pub global_sp: Option<String> = "sp_global",
-        pub client_id: Option<String> = "client_id",
-        pub secret: Option<String> = "secret",
-        pub redirect_uri: Option<String> = "redirect_uri",
+    impl Platform {
+        id = "id",
+        dtr = "id_distributeur_tech",
+        number = "id_plateforme",
+        protocol = "protocole",
+        logout_url = "logout_url",
+        global_sp = "sp_global",
+        client_id = "client_id",
+        secret = "secret",
+        redirect_uri = "redirect_uri",
     }
 }
 
 row! {
-    #[derive(Clone, PartialEq, Eq, Hash, serde::Serialize)]
-    pub struct PlatformKey {
-        pub dtr: String = "noticevcard_id_contact",
-        pub number: String = "COALESCE(NULLIF(noticevcard_plateforme_id, ''), '00')",
-    }
-}
-
-impl PlatformKey {
-    const ANY: &str = "*";
-
-    /// Stands for every platform of the same DTR, whatever its ISNI.
-    pub fn any_of_its_dtr(&self) -> Self {
-        Self {
-            dtr: self.siren().into(),
-            number: Self::ANY.into(),
-        }
-    }
-
-    pub fn covers(&self, other: &Self) -> bool {
-        self == other || self.number == Self::ANY && self.siren() == other.siren()
-    }
-
-    fn siren(&self) -> &str {
-        self.dtr.split('_').next().unwrap_or_default()
-    }
-
-    pub fn of(platform: &Platform) -> Self {
-        Self {
-            dtr: platform.dtr.clone(),
-            number: platform.number.clone(),
-        }
+    impl PlatformKey {
+        dtr = "noticevcard_id_contact",
+        number = "COALESCE(NULLIF(noticevcard_plateforme_id, ''), '00')",
     }
 }
 

@@ -6,24 +6,25 @@ use anyhow::Result;
 use itertools::Itertools;
 
 use crate::admission::variants::Variant;
+use crate::registry::PlatformKey;
+use crate::registry::RegistryNotice;
 use crate::store::db::paging::Pages;
 use crate::store::db::row::{Select, row, table};
 use crate::store::db::value::values;
-use crate::store::reference::PlatformKey;
 use crate::store::{Db, NoticeId, RepositoryId, Tx};
 
 row! {
     "notice
        LEFT JOIN notice_vcard
          ON noticevcard_id_notice = notice_id_interne AND noticevcard_role_contact = 'DTR'",
-    pub struct Service {
-        pub notice: NoticeId = "notice_id_interne",
-        pub title: String = "notice_titre",
-        pub description: String = "notice_description",
-        pub url: String = "notice_url_acces",
-        pub rtc: bool = "notice_rtc",
-        pub deleted: bool = "notice_supprime",
-        pub platform: PlatformKey = PlatformKey::columns(),
+    impl RegistryNotice {
+        notice = "notice_id_interne",
+        title = "notice_titre",
+        description = "notice_description",
+        url = "notice_url_acces",
+        rtc = "notice_rtc",
+        deleted = "notice_supprime",
+        platform = PlatformKey::columns(),
     }
 }
 
@@ -69,7 +70,7 @@ impl UseRow {
 }
 
 /// Every notice, deleted ones included.
-pub fn services() -> Pages<Service> {
+pub fn services() -> Pages<RegistryNotice> {
     Pages::new("notice_id_interne", "1 = 1", &[])
 }
 

@@ -3,11 +3,11 @@
 use anyhow::Result;
 
 use crate::diagnostics::Diagnostic;
+use crate::registry::PlatformKey;
 use crate::store::db::paging::Pages;
 use crate::store::db::row::row;
 use crate::store::db::value::values;
 use crate::store::notices::lookup::PUBLISHER;
-use crate::store::reference::PlatformKey;
 use crate::store::{Db, NoticeId, RepositoryId};
 use crate::support::Json;
 

@@ -199,13 +199,6 @@ pub fn names(dir: &Path) -> Result<Vec<String>> {
     Ok(names)
 }
 
-/// The id that is this part of a file's name, if it is written as we write one.
-pub fn id_in_name(part: &str) -> Option<i64> {
-    part.parse()
-        .ok()
-        .filter(|_| !part.starts_with(['0', '+', '-']))
-}
-
 /// Removes the drafts of a killed run and gives the other [`names`]. The caller holds the lock that
 /// makes `dir` its own.
 pub fn sweep(dir: &Path) -> Result<Vec<String>> {

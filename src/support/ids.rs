@@ -37,3 +37,10 @@ ids! {
     /// `demande_dcp.id`: a request for attributes.
     RequestId,
 }
+
+/// The id that is this part of a file's name, if it is written as we write one.
+pub fn id_in_name(part: &str) -> Option<i64> {
+    part.parse()
+        .ok()
+        .filter(|_| !part.starts_with(['0', '+', '-']))
+}

@@ -20,7 +20,7 @@ mod word_enum;
 use tokio::runtime::Runtime;
 
 pub use self::code::RepositoryCode;
-pub use self::ids::{NoticeId, RepositoryId, RequestId};
+pub use self::ids::{NoticeId, RepositoryId, RequestId, id_in_name};
 pub use self::json::Json;
 pub use self::time::datestamp;
 pub(crate) use self::word_enum::{WordEnum, word_enum};

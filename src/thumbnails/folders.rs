@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context, Result};
 use itertools::Itertools;
 
-use crate::support::{NoticeId, RepositoryCode, files};
+use crate::support::{NoticeId, RepositoryCode, files, id_in_name};
 
 const EXTENSIONS: [&str; 4] = ["png", "jpg", "jpeg", "gif"];
 
@@ -80,7 +80,7 @@ impl Folders {
 
     /// The notice that a picture is named for. `standardise` takes an original of any extension.
     pub fn notice_of(name: &str) -> Option<NoticeId> {
-        files::id_in_name(name.rsplit_once('.')?.0).map(NoticeId)
+        id_in_name(name.rsplit_once('.')?.0).map(NoticeId)
     }
 
     /// The folder that `notice_chemin_vignette` names.

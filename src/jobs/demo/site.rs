@@ -6,9 +6,10 @@ use anyhow::{Context, Result, ensure};
 
 use super::{ADMIN_EMAIL, NAME, SIREN};
 use crate::jobs::runtime::start;
+use crate::registry::{Platform, Protocol};
 use crate::settings::Settings;
 use crate::store::Mode;
-use crate::store::reference::{Platform, Protocol, Publisher};
+use crate::store::reference::Publisher;
 use crate::store::repositories::declared::Repository;
 use crate::support::files;
 

@@ -5,9 +5,10 @@ use anyhow::{Context, Result, ensure};
 use super::cells::Cells;
 use super::rows::{Column, Importable};
 use crate::admission::subscriptions::resource_key;
-use crate::cas;
+use crate::registry;
+use crate::registry::{Platform, Protocol};
 use crate::rules::unmatchable::{self, Obstacle};
-use crate::store::reference::{Platform, Protocol, Publisher};
+use crate::store::reference::Publisher;
 use crate::store::subscriptions::Subscription;
 use crate::support::WordEnum;
 
@@ -103,7 +104,7 @@ impl Importable for Platform {
             }
         }
         let evaluated =
-            cas::literal("secret", platform.secret.as_deref().unwrap_or_default()).is_err();
+            registry::literal("secret", platform.secret.as_deref().unwrap_or_default()).is_err();
         ensure!(!evaluated, "secret holds ${{, which CAS would evaluate");
         Ok(platform)
     }

@@ -6,9 +6,9 @@ use anyhow::Result;
 use askama::Template;
 use itertools::Itertools;
 
-use crate::cas::names;
 use crate::jobs::runtime::file_removal;
 use crate::mail::Mail;
+use crate::registry::names;
 use crate::settings::Settings;
 use crate::store::Db;
 use crate::store::reports::Orphan;

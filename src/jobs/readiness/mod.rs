@@ -12,9 +12,10 @@ use std::path::Path;
 use anyhow::{Context, Result};
 use itertools::Itertools;
 
-use crate::cas::{Cautions, Templates};
+use crate::cas::Templates;
 use crate::jobs::runtime::{judging, start};
 use crate::mail;
+use crate::registry::Cautions;
 use crate::scolomfr::{Schema, Vocabularies};
 use crate::settings::{MailSettings, RegistrySettings, Settings, Smtp, Transport};
 use crate::store::repositories::declared::Repository;

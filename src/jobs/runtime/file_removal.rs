@@ -9,9 +9,10 @@ use anyhow::{Error, Result};
 use itertools::Itertools;
 
 use super::remove_notices;
-use crate::cas::{ServiceKind, names, remove};
+use crate::cas::remove;
+use crate::registry::PlatformKey;
+use crate::registry::{ServiceKind, names};
 use crate::settings::Settings;
-use crate::store::reference::PlatformKey;
 use crate::store::{Db, Leftover, NoticeId, RepositoryId, Tx, split};
 use crate::thumbnails::Folders;
 

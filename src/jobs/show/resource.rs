@@ -5,15 +5,15 @@ use chrono::{DateTime, NaiveDate, Utc};
 use itertools::Itertools;
 use serde::Serialize;
 
-use crate::cas::names;
 use crate::diagnostics::Diagnostic;
 use crate::grants::{GrantStatus, Request, Subject, standing_refusal};
 use crate::jobs::views::answers::{self, Answered, Scope};
 use crate::jobs::views::{PurgeFacts, PurgeWait};
+use crate::registry::PlatformKey;
+use crate::registry::names;
 use crate::serving::Obstacle;
 use crate::settings::Settings;
 use crate::store::notices::details::{Party, Profile};
-use crate::store::reference::PlatformKey;
 use crate::store::{Db, NoticeId, RequestId, split};
 use crate::support::WordEnum;
 

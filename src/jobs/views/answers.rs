@@ -10,15 +10,16 @@ use anyhow::Result;
 use itertools::Itertools;
 use rayon::prelude::*;
 
-use crate::cas::{Lookup, Protocol, names};
+use crate::cas::Lookup;
 use crate::grants::{Request, Subject, standing_refusal};
+use crate::registry::PlatformKey;
+use crate::registry::{PlatformSetup, names};
 use crate::serving::{
     self, OpenRequest, PlatformFault, Registry, ResourceAnswer, ResourceFacts, Withdrawal,
 };
 use crate::settings::Settings;
 use crate::store::notices::overview::Overview;
 pub use crate::store::notices::overview::Scope;
-use crate::store::reference::PlatformKey;
 use crate::store::{Db, NoticeId};
 
 pub struct Answered {
@@ -72,7 +73,12 @@ pub fn read_with<T>(
     let access = Access {
         platforms: platforms
             .iter()
-            .map(|row| (PlatformKey::of(row), Protocol::of(row, &settings.registry)))
+            .map(|row| {
+                (
+                    PlatformKey::of(row),
+                    PlatformSetup::of(row, &settings.registry),
+                )
+            })
             .collect(),
         shared: shared
             .filter_map(|name| Some((names::platform_of(name)?, name)))
@@ -129,7 +135,7 @@ pub fn open_requests(
 /// The platforms and the files through which resources are opened.
 struct Access<'a> {
     folder: &'a Lookup,
-    platforms: HashMap<PlatformKey, Result<Protocol>>,
+    platforms: HashMap<PlatformKey, Result<PlatformSetup>>,
     /// The shared files of the folder, each after the platform that it is named for.
     shared: Vec<(PlatformKey, &'a String)>,
 }
@@ -156,7 +162,7 @@ impl Access<'_> {
         let mut found = Vec::new();
         let mut current = None;
         match self.platforms.get(&notice.platform) {
-            Some(Ok(Protocol::Shared(file))) => {
+            Some(Ok(PlatformSetup::Shared(file))) => {
                 current = Some(&file.name);
                 found.push(self.folder.shared(file));
             }

@@ -8,7 +8,7 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context, Error, Result};
 use itertools::Itertools;
 
-use crate::cas::names;
+use crate::registry::names;
 use crate::settings::Settings;
 use crate::store::{Db, IdsInFiles, NoticeId};
 use crate::support::text::one_line;

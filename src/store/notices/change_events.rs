@@ -6,10 +6,10 @@ use anyhow::Result;
 use itertools::Itertools;
 
 use crate::admission::events::{self, Event, EventKind, Tracked};
+use crate::registry::PlatformKey;
 use crate::store::db::row::row;
 use crate::store::db::value::values;
 use crate::store::notices::lookup::PUBLISHER;
-use crate::store::reference::PlatformKey;
 use crate::store::{AcceptedNotice, NoticeId, Tx};
 use crate::support::WordEnum;
 

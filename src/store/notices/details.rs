@@ -4,10 +4,10 @@ use anyhow::Result;
 use itertools::Itertools;
 
 use crate::diagnostics::Diagnostic;
+use crate::registry::PlatformKey;
 use crate::rules::claims::{Claim, Claims};
 use crate::store::db::row::{Select, row};
 use crate::store::db::value::values;
-use crate::store::reference::PlatformKey;
 use crate::store::{Db, NoticeId, RepositoryId};
 use crate::support::Json;
 

@@ -7,11 +7,11 @@ use chrono::NaiveDateTime;
 use itertools::Itertools;
 
 use crate::grants::{Grant, GrantStatus, Request, Status};
+use crate::registry::PlatformKey;
 use crate::serving::Family;
 use crate::store::db::row::{Select, row};
 use crate::store::db::value::values;
 use crate::store::notices::details::Party;
-use crate::store::reference::PlatformKey;
 use crate::store::{Db, NoticeId, RepositoryId, RequestId, split};
 
 /// Which resources to read, deleted ones included.

@@ -10,19 +10,17 @@ use super::kept::{self, Kept};
 use super::needs::Needs;
 use super::strays;
 use crate::cas::folder::{self, Comparison};
-use crate::cas::ids::{self, Claim, Precedence};
-use crate::cas::orders::{self, Contender};
-use crate::cas::{
-    Caution, Cautions, Classes, Expected, File, Found, METADATA, Rewrite, ServiceKind, Templates,
-    metadata_exists, names, number, text,
-};
+use crate::cas::{Classes, Expected, Found, METADATA, Rewrite, Templates, metadata_exists};
+use crate::registry::matching::ids::{self, Claim, Precedence};
+use crate::registry::matching::orders::{self, Contender};
+use crate::registry::{Caution, Cautions, ServiceFile, ServiceKind, names, number, text};
 
 /// It is most of a file, so that of a file that is right does not stay in memory.
 const DESCRIPTION: &str = "description";
 
 /// A file that a notice needs, and how it compares with the one in the folder.
 pub struct Wanted {
-    file: File,
+    file: ServiceFile,
     comparison: Result<Comparison>,
     /// Whether it has changed since the comparison.
     amended: bool,
@@ -31,7 +29,7 @@ pub struct Wanted {
 
 impl Wanted {
     pub fn compare(
-        mut file: File,
+        mut file: ServiceFile,
         needs: &Needs,
         templates: &Templates,
         classes: &Classes,

@@ -7,7 +7,9 @@ use rayon::prelude::*;
 
 use super::inventory::{FileState, Need, Owner};
 use super::needs::Needs;
-use crate::cas::{Change, Found, Object, folder, patterns};
+use crate::cas::{Change, Found, folder};
+use crate::registry::Object;
+use crate::registry::matching::patterns;
 use crate::support::NoticeId;
 
 pub struct Kept<'a> {

@@ -27,8 +27,9 @@ use itertools::Itertools;
 
 use self::plan::{RegistryFacts, RegistryPlan};
 use super::Batch;
-use crate::cas::{Caution, Cautions, Change, Templates, folder, names};
+use crate::cas::{Change, Templates, folder};
 use crate::jobs::runtime::stop_if_asked;
+use crate::registry::{Caution, Cautions, names};
 use crate::settings::RegistrySettings;
 use crate::store::Db;
 use crate::store::registry::{Uses, services};

@@ -8,12 +8,13 @@ use itertools::Itertools;
 use super::inventory::{Inventory, Owner};
 use super::unserved::Unserved;
 use crate::admission::variants::Variant;
-use crate::cas::{File, Protocol, ServiceKind, names, native_file};
+use crate::registry::Platform;
+use crate::registry::PlatformKey;
+use crate::registry::RegistryNotice;
+use crate::registry::{PlatformSetup, ServiceFile, ServiceKind, names, native_file};
 use crate::settings::RegistrySettings;
 use crate::store::NoticeId;
-use crate::store::reference::Platform;
-use crate::store::reference::PlatformKey;
-use crate::store::registry::{Service, Uses};
+use crate::store::registry::Uses;
 
 /// A notice's web access that moves from some files to another.
 pub struct Move {
@@ -24,7 +25,7 @@ pub struct Move {
 
 pub struct Needs<'a> {
     pub settings: &'a RegistrySettings,
-    platforms: HashMap<PlatformKey, Result<Protocol>>,
+    platforms: HashMap<PlatformKey, Result<PlatformSetup>>,
     former_uses: &'a Uses,
     /// The platforms whose shared files are in the folder, each with whether that file is just adopted.
     shared: Vec<(PlatformKey, bool)>,
@@ -44,7 +45,12 @@ impl<'a> Needs<'a> {
     ) -> Self {
         let platforms: HashMap<_, _> = platforms
             .iter()
-            .map(|platform| (PlatformKey::of(platform), Protocol::of(platform, settings)))
+            .map(|platform| {
+                (
+                    PlatformKey::of(platform),
+                    PlatformSetup::of(platform, settings),
+                )
+            })
             .collect();
         let keys = platforms.keys().chain(former_uses.values()).unique();
         for name in keys.filter_map(names::shared).flatten() {
@@ -68,7 +74,7 @@ impl<'a> Needs<'a> {
     }
 
     /// Returns the files that the notice needs and no earlier one has asked for.
-    pub fn add(&mut self, service: &Service, variants: &[&Variant]) -> Vec<File> {
+    pub fn add(&mut self, service: &RegistryNotice, variants: &[&Variant]) -> Vec<ServiceFile> {
         let own = names::own(service.notice, variants.iter().copied());
         own.iter().for_each(|name| self.files.adopt(name));
         if !service.rtc {
@@ -86,7 +92,7 @@ impl<'a> Needs<'a> {
         wanted
     }
 
-    fn web_file(&mut self, service: &Service, own: Vec<String>) -> Option<File> {
+    fn web_file(&mut self, service: &RegistryNotice, own: Vec<String>) -> Option<ServiceFile> {
         let protocol = match self.platforms.get(&service.platform) {
             Some(Ok(protocol)) => protocol,
             unusable => {
@@ -107,7 +113,7 @@ impl<'a> Needs<'a> {
         }
         let own_file = protocol.own_file(service, self.settings);
         let file = match protocol {
-            Protocol::Shared(file) => {
+            PlatformSetup::Shared(file) => {
                 self.uses.insert(service.notice, service.platform.clone());
                 file
             }
@@ -127,14 +133,14 @@ impl<'a> Needs<'a> {
         }
         let is_first = self.files.want(&file.name);
         match protocol {
-            Protocol::Shared(file) => is_first.then(|| file.clone()),
+            PlatformSetup::Shared(file) => is_first.then(|| file.clone()),
             _ => own_file.filter(|_| is_first),
         }
     }
 
     /// The Java harvester keeps no note of the shared file that serves a notice. So a notice that
     /// no file is named for may be served by any adopted file of its DTR.
-    fn presumed_use(&self, service: &Service) -> Option<PlatformKey> {
+    fn presumed_use(&self, service: &RegistryNotice) -> Option<PlatformKey> {
         let shared = names::shared(&service.platform).into_iter().flatten();
         let mut named = names::web(service.notice).into_iter().chain(shared);
         if named.any(|name| self.files.has_existed(&name)) {
@@ -152,7 +158,11 @@ impl<'a> Needs<'a> {
     }
 
     /// A slip in a vCard or in `plateforme` must not close a resource: it keeps what served it.
-    fn without_platform(&mut self, service: &Service, cause: Option<String>) -> Option<File> {
+    fn without_platform(
+        &mut self,
+        service: &RegistryNotice,
+        cause: Option<String>,
+    ) -> Option<ServiceFile> {
         if !service.deleted {
             self.unserved.push(Unserved {
                 notice: service.notice,
@@ -182,7 +192,7 @@ impl<'a> Needs<'a> {
             let has_existed = shared.iter().any(|name| self.files.has_existed(name));
             shared.retain(|name| self.files.is_present(name));
             match self.platforms.get(key) {
-                Some(Ok(Protocol::Shared(current))) if has_existed => {
+                Some(Ok(PlatformSetup::Shared(current))) if has_existed => {
                     shared.retain(|name| *name != current.name);
                     self.moves.push(Move {
                         notice: service.notice,

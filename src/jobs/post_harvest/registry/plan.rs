@@ -11,12 +11,14 @@ use super::inventory::{FileState, Inventory};
 use super::needs::{Move, Needs};
 use super::unserved::Unserved;
 use crate::admission::variants::Variant;
-use crate::cas::{Cautions, Change, Classes, Templates, names};
+use crate::cas::{Change, Classes, Templates};
 use crate::jobs::runtime::stop_if_asked;
+use crate::registry::Platform;
+use crate::registry::RegistryNotice;
+use crate::registry::{Cautions, names};
 use crate::settings::RegistrySettings;
 use crate::store::NoticeId;
-use crate::store::reference::Platform;
-use crate::store::registry::{Seals, Service, Uses};
+use crate::store::registry::{Seals, Uses};
 
 /// What is known before the notices are read.
 #[derive(Default)]
@@ -50,7 +52,7 @@ pub fn decide(
     settings: &RegistrySettings,
     templates: &Templates,
     facts: RegistryFacts,
-    mut next_page: impl FnMut() -> Result<Option<Vec<Service>>>,
+    mut next_page: impl FnMut() -> Result<Option<Vec<RegistryNotice>>>,
 ) -> Result<RegistryPlan> {
     let classes = Classes::survey(settings, &facts.present);
     let files = Inventory::new(facts.present, facts.recorded);
@@ -60,7 +62,7 @@ pub fn decide(
         .iter()
         .into_group_map_by(|variant| variant.notice);
     let mut wanted = Vec::new();
-    let mut compare = |page: &[Service]| {
+    let mut compare = |page: &[RegistryNotice]| {
         let mut files = Vec::new();
         for service in page {
             let variants = variants.get(&service.notice).map_or(&[][..], Vec::as_slice);

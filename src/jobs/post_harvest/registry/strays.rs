@@ -10,10 +10,15 @@ use rayon::prelude::*;
 
 use super::inventory::FileState;
 use super::needs::Needs;
-use crate::cas::{File, Object, ServiceKind, folder, number, patterns, text};
+use crate::cas::folder;
+use crate::registry::matching::patterns;
+use crate::registry::{Object, ServiceFile, ServiceKind, number, text};
 
 /// Each address at which CAS could pick a stray file, with that file's `evaluationOrder`.
-pub fn orders<'a>(needs: &Needs, wanted: impl Iterator<Item = &'a File>) -> Vec<(String, i64)> {
+pub fn orders<'a>(
+    needs: &Needs,
+    wanted: impl Iterator<Item = &'a ServiceFile>,
+) -> Vec<(String, i64)> {
     let foreign = needs.files.select(FileState::is_foreign);
     let names = foreign
         .map(|(name, _)| name)

@@ -7,11 +7,11 @@ use itertools::Itertools;
 use super::plan::{RegistryFacts, RegistryPlan, decide};
 use crate::admission::variants::Variant;
 use crate::cas::{Templates, folder};
+use crate::registry::PlatformKey;
+use crate::registry::RegistryNotice;
+use crate::registry::{Platform, Protocol};
 use crate::settings::RegistrySettings;
 use crate::store::NoticeId;
-use crate::store::reference::PlatformKey;
-use crate::store::reference::{Platform, Protocol};
-use crate::store::registry::Service;
 
 const FILES: [(&str, &str); 7] = [
     ("cas", "ressourceCAS-7.json"),
@@ -106,7 +106,7 @@ fn plan(settings: &RegistrySettings, given: &str, present: &str, recorded: &str)
             .into_iter()
             .collect(),
     };
-    let mut page = Some(vec![Service {
+    let mut page = Some(vec![RegistryNotice {
         notice: NoticeId(7),
         title: "Atlas".into(),
         description: String::new(),

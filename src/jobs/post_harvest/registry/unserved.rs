@@ -7,8 +7,8 @@ use itertools::Itertools;
 
 use crate::jobs::post_harvest::Batch;
 use crate::mail::{Excerpt, Mail, Mailboxes, addresses};
+use crate::registry::PlatformKey;
 use crate::store::notices::lookup::NoticeName;
-use crate::store::reference::PlatformKey;
 use crate::store::{MemoTopic, Memos, NoticeId};
 use crate::support::text::{digest_of, one_line};
 

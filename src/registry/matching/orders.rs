@@ -6,9 +6,9 @@ use std::collections::HashMap;
 use itertools::Itertools;
 use rayon::prelude::*;
 
-use super::ServiceKind;
 use super::patterns::Parts;
 use super::spellings;
+use crate::registry::ServiceKind;
 
 pub struct Contender<'a> {
     pub address: &'a str,

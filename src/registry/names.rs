@@ -1,9 +1,8 @@
 //! The kinds of service, and the names of their files.
 
+use super::PlatformKey;
 use crate::admission::variants::Variant;
-use crate::store::reference::PlatformKey;
-use crate::support::NoticeId;
-use crate::support::files::id_in_name;
+use crate::support::{NoticeId, id_in_name};
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub enum ServiceKind {

@@ -3,20 +3,18 @@
 use anyhow::{Context, Result, bail, ensure};
 use serde_json::{Value, json};
 
-use super::{Object, ServiceKind, names, patterns};
+use super::matching::patterns;
+use super::{Object, Platform, PlatformKey, Protocol, RegistryNotice, ServiceKind, names};
 use crate::admission::variants::Variant;
 use crate::settings::RegistrySettings;
-use crate::store::reference::PlatformKey;
-use crate::store::reference::{self, Platform};
-use crate::store::registry::Service;
 
-pub(super) const CAS_CLASS: &str = "org.apereo.cas.services.CasRegisteredService";
+pub const CAS_CLASS: &str = "org.apereo.cas.services.CasRegisteredService";
 /// Before CAS 6.6.
-pub(super) const OLD_CAS_CLASS: &str = "org.apereo.cas.services.RegexRegisteredService";
+pub const OLD_CAS_CLASS: &str = "org.apereo.cas.services.RegexRegisteredService";
 const SAML_CLASS: &str = "org.apereo.cas.support.saml.services.SamlRegisteredService";
 const OIDC_CLASS: &str = "org.apereo.cas.services.OidcRegisteredService";
 
-pub(super) fn stock_class(kind: ServiceKind) -> &'static str {
+pub fn stock_class(kind: ServiceKind) -> &'static str {
     match kind {
         ServiceKind::Cas => CAS_CLASS,
         ServiceKind::Saml | ServiceKind::GlobalSaml => SAML_CLASS,
@@ -25,7 +23,7 @@ pub(super) fn stock_class(kind: ServiceKind) -> &'static str {
 }
 
 /// Whether we decide this key in a file of that kind, if only to leave it out.
-pub(super) fn is_ours(kind: ServiceKind, key: &str) -> bool {
+pub fn is_ours(kind: ServiceKind, key: &str) -> bool {
     match key {
         "@class" | "id" | "name" | "description" | "serviceId" | "evaluationOrder" => true,
         // Under any but the default, `serviceId` would not be matched as a whole pattern.
@@ -45,14 +43,14 @@ pub(super) fn is_ours(kind: ServiceKind, key: &str) -> bool {
 }
 
 #[derive(Clone)]
-pub struct File {
+pub struct ServiceFile {
     pub name: String,
     pub kind: ServiceKind,
     /// The access URL, redirect URI or entity id that it answers to.
     pub address: String,
     pub keys: Object,
     /// If it inherits its `metadataLocation`, a digest that tells for which platform.
-    pub(super) platform_mark: Option<String>,
+    pub platform_mark: Option<String>,
 }
 
 /// What every service has.
@@ -66,7 +64,7 @@ struct Definition<'a> {
 }
 
 impl Definition<'_> {
-    fn into_file(self, name: String, settings: &RegistrySettings) -> File {
+    fn into_file(self, name: String, settings: &RegistrySettings) -> ServiceFile {
         let class = match (self.kind, &settings.cas_class) {
             (ServiceKind::Cas, Some(class)) => class.as_str(),
             (kind, _) => stock_class(kind),
@@ -75,7 +73,7 @@ impl Definition<'_> {
             ServiceKind::GlobalSaml => patterns::of_entity(self.address),
             _ => patterns::of_url(self.address),
         };
-        let file = File {
+        let file = ServiceFile {
             name,
             kind: self.kind,
             address: self.address.to_owned(),
@@ -96,7 +94,7 @@ fn java_set(items: &[impl serde::Serialize]) -> Value {
     json!(["java.util.HashSet", items])
 }
 
-impl File {
+impl ServiceFile {
     pub fn holds_secret(&self) -> bool {
         self.kind == ServiceKind::GlobalOidc
     }
@@ -122,7 +120,7 @@ impl File {
 }
 
 /// How a platform's resources are opened.
-pub enum Protocol {
+pub enum PlatformSetup {
     Cas {
         logout_url: Option<String>,
     },
@@ -130,7 +128,7 @@ pub enum Protocol {
         metadata: String,
     },
     /// One file for all of them: a global SAML SP, or OIDC.
-    Shared(File),
+    Shared(ServiceFile),
 }
 
 fn given(value: &Option<String>) -> Option<&str> {
@@ -140,7 +138,7 @@ fn given(value: &Option<String>) -> Option<&str> {
         .filter(|value| !value.is_empty())
 }
 
-impl Protocol {
+impl PlatformSetup {
     /// The error is in French, for a mail, and never quotes the secret.
     pub fn of(platform: &Platform, settings: &RegistrySettings) -> Result<Self> {
         let Platform {
@@ -163,8 +161,8 @@ impl Protocol {
         // CAS splits this value on commas.
         let logout_url = given(&platform.logout_url).map(|url| url.replace(',', "%2C"));
         match platform.protocol {
-            Some(reference::Protocol::Cas) => Ok(Self::Cas { logout_url }),
-            Some(reference::Protocol::Saml) => {
+            Some(Protocol::Cas) => Ok(Self::Cas { logout_url }),
+            Some(Protocol::Saml) => {
                 let metadata =
                     std::path::absolute(settings.metadata_dir.join(format!("{name}.xml")))?
                         .display()
@@ -176,7 +174,7 @@ impl Protocol {
                 let file = shared(ServiceKind::GlobalSaml, entity).into_file(saml_name, settings);
                 Ok(Self::Shared(file.with("metadataLocation", metadata)))
             }
-            Some(reference::Protocol::Oidc) => {
+            Some(Protocol::Oidc) => {
                 let required =
                     |column, value| given(value).with_context(|| format!("{column} est vide"));
                 // CAS would take a blank secret as no check at all.
@@ -200,7 +198,11 @@ impl Protocol {
     }
 
     /// The file of one resource. There is none on a shared platform, nor for an RTC.
-    pub fn own_file(&self, service: &Service, settings: &RegistrySettings) -> Option<File> {
+    pub fn own_file(
+        &self,
+        service: &RegistryNotice,
+        settings: &RegistrySettings,
+    ) -> Option<ServiceFile> {
         let (kind, key, value) = match self {
             _ if service.rtc => return None,
             Self::Shared(_) => return None,
@@ -228,7 +230,11 @@ impl Protocol {
 }
 
 /// A native application is a public client: it has no secret.
-pub fn native_file(service: &Service, variant: &Variant, settings: &RegistrySettings) -> File {
+pub fn native_file(
+    service: &RegistryNotice,
+    variant: &Variant,
+    settings: &RegistrySettings,
+) -> ServiceFile {
     let definition = Definition {
         kind: ServiceKind::Native,
         // The digits 100000, then those of the variant's id.
