@@ -15,6 +15,13 @@ const LAYERS: [&[&str]; 5] = [
     &["cli", "main"],
 ];
 
+/// What reaches the disk, the clock or the environment, none of which the Decisions layer may do.
+const IMPURE: &str = r"(?x)
+    ^use\s.*\b(fs|files|env|process|net|path)\b
+  | \b(fs|files|env|process|net|tempfile|Instant|SystemTime|Local)::
+  | \b(now|today|elapsed|absolute|canonicalize)\( | ::load\(
+  | \.(exists|try_exists|is_file|is_dir|is_symlink|read_dir|read_link|metadata|symlink_metadata)\(\)";
+
 type Module = Vec<String>;
 type Sources = BTreeMap<Module, String>;
 
@@ -34,12 +41,17 @@ fn read(dir: &Path, parent: &[String], sources: &mut Sources) {
     }
 }
 
+/// A file without its inline module of tests.
+fn without_tests(source: &str) -> &str {
+    source.split("#[cfg(test)]\nmod tests {").next().unwrap()
+}
+
 /// Every path of a file that starts from `crate`, `super` or `self`, made absolute.
 fn paths(module: &[String], source: &str) -> Vec<Module> {
     static TOKEN: std::sync::LazyLock<Regex> =
         std::sync::LazyLock::new(|| Regex::new(r"//.*|\w+|::|\S").unwrap());
     // In an inline module of tests, `super` is the file itself.
-    let source = source.split("#[cfg(test)]\nmod tests {").next().unwrap();
+    let source = without_tests(source);
     let mut tokens = TOKEN
         .find_iter(source)
         .map(|token| token.as_str())
@@ -87,6 +99,21 @@ fn reexports(sources: &Sources) -> BTreeMap<Module, Module> {
         }
     }
     all
+}
+
+/// How a module of the Decisions layer reaches outside.
+fn impurities(sources: &Sources) -> Vec<String> {
+    let impure = Regex::new(IMPURE).unwrap();
+    let mut found = Vec::new();
+    for (module, source) in sources {
+        if LAYERS[1].contains(&&*module[0]) && !module.iter().any(|name| name == "tests") {
+            let code = without_tests(source).lines();
+            let code = code.filter(|line| !line.trim_start().starts_with("//"));
+            let lines = code.filter(|line| impure.is_match(line));
+            found.extend(lines.map(|line| format!("{}: {}", module.join("::"), line.trim())));
+        }
+    }
+    found
 }
 
 fn faults(sources: &Sources) -> BTreeSet<String> {
@@ -150,6 +177,33 @@ fn no_import_goes_up_a_layer_or_closes_a_circle() {
         sources.keys().filter(is_loose).flatten().collect_vec(),
         ["main", "testing"]
     );
+}
+
+#[test]
+fn no_decision_touches_the_disk_or_the_clock() {
+    let mut sources = Sources::new();
+    read(
+        Path::new(concat!(env!("CARGO_MANIFEST_DIR"), "/src")),
+        &[],
+        &mut sources,
+    );
+    assert_eq!(impurities(&sources), [""; 0]);
+
+    for line in [
+        "use std::fs;",
+        "use std::{fs::File, io};",
+        "use crate::support::{files, limits};",
+        "let names = files::names(dir)?;",
+        "settings.dir.join(name).exists()",
+        "std::path::absolute(dir)",
+        "chrono::Utc::now()",
+        "started.elapsed()",
+        "Vocabularies::load(dir)",
+    ] {
+        let in_module = |name: &str| impurities(&[(vec![name.into()], line.into())].into());
+        assert_eq!(in_module("registry"), [format!("registry: {line}")]);
+        assert_eq!(in_module("cas"), [""; 0]);
+    }
 }
 
 #[test]

@@ -3,21 +3,10 @@
 
 use std::collections::{HashMap, HashSet};
 
+use crate::registry::Variant;
 use crate::rules::native_settings;
 use crate::rules::resource::Native;
 use crate::support::NoticeId;
-
-/// A stored native variant. Its id is 0 until it is first written.
-#[derive(PartialEq, Eq, Hash)]
-pub struct Variant {
-    pub id: i64,
-    pub notice: NoticeId,
-    pub client_id: String,
-    pub redirect_uri: String,
-    pub client_name: String,
-    pub updated: bool,
-    pub deleted: bool,
-}
 
 #[derive(Default)]
 pub struct VariantChanges {

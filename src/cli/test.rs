@@ -3,13 +3,12 @@
 use anyhow::Result;
 
 use super::Exit;
-use crate::jobs::post_harvest::registry;
 use crate::jobs::readiness::{self, Finding, Item};
 use crate::settings::Settings;
 
 pub fn run(settings: &Settings) -> Result<Exit> {
     let (mut failed, mut said) = (false, Ok(()));
-    readiness::examine(settings, registry::foresee, &mut |item| {
+    readiness::examine(settings, &mut |item| {
         failed |= item.finding.is_err();
         if said.is_ok() {
             said = say(item);

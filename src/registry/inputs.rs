@@ -1,4 +1,7 @@
-//! What the registry is made from: the platforms, and a few columns of each notice.
+//! What the registry is made from: the platforms, a few columns of each notice, and what earlier
+//! batches recorded.
+
+use std::collections::HashMap;
 
 use crate::support::{NoticeId, word_enum};
 
@@ -67,4 +70,37 @@ pub struct RegistryNotice {
     pub rtc: bool,
     pub deleted: bool,
     pub platform: PlatformKey,
+}
+
+/// A stored native variant. Its id is 0 until it is first written.
+#[derive(PartialEq, Eq, Hash)]
+pub struct Variant {
+    pub id: i64,
+    pub notice: NoticeId,
+    pub client_id: String,
+    pub redirect_uri: String,
+    pub client_name: String,
+    pub updated: bool,
+    pub deleted: bool,
+}
+
+/// What the database holds about one of our files.
+#[derive(Clone, Default, PartialEq)]
+pub struct FileRecord {
+    /// A digest by which the file is known to be right without being parsed. A file that holds only
+    /// our keys and its template's needs none.
+    pub seal: Option<String>,
+}
+
+/// Our files, by name.
+pub type Records = HashMap<String, FileRecord>;
+
+/// For each notice that a shared file serves, that file's platform.
+pub type Uses = HashMap<NoticeId, PlatformKey>;
+
+#[derive(Default)]
+pub struct RegistryTables {
+    pub platforms: Vec<Platform>,
+    pub records: Records,
+    pub uses: Uses,
 }

@@ -1,7 +1,6 @@
 //! The kinds of service, and the names of their files.
 
-use super::PlatformKey;
-use crate::admission::variants::Variant;
+use super::{PlatformKey, Variant};
 use crate::support::{NoticeId, id_in_name};
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -31,6 +30,10 @@ impl ServiceKind {
             Self::GlobalOidc => "rpglobal",
             Self::Native => "ressourceOIDC",
         }
+    }
+
+    pub fn template_name(self) -> String {
+        format!("{}.json", self.stem())
     }
 
     pub fn of(name: &str) -> Option<Self> {
@@ -100,13 +103,11 @@ pub fn platform_of(name: &str) -> Option<PlatformKey> {
     shared(&key).map(|_| key)
 }
 
-/// The same file's name under the other protocol.
-pub fn counterpart(name: &str) -> Option<String> {
+/// The same file's kind and name under the other protocol.
+pub fn counterpart(name: &str) -> Option<(ServiceKind, String)> {
     let (_, rest) = name.split_once('-')?;
-    Some(format!(
-        "{}-{rest}",
-        ServiceKind::of(name)?.counterpart()?.stem()
-    ))
+    let kind = ServiceKind::of(name)?.counterpart()?;
+    Some((kind, format!("{}-{rest}", kind.stem())))
 }
 
 /// Where the content of a file that could not be read is put. CAS passes over such a name.

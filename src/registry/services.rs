@@ -4,8 +4,7 @@ use anyhow::{Context, Result, bail, ensure};
 use serde_json::{Value, json};
 
 use super::matching::patterns;
-use super::{Object, Platform, PlatformKey, Protocol, RegistryNotice, ServiceKind, names};
-use crate::admission::variants::Variant;
+use super::{Object, Platform, PlatformKey, Protocol, RegistryNotice, ServiceKind, Variant, names};
 use crate::settings::RegistrySettings;
 
 pub const CAS_CLASS: &str = "org.apereo.cas.services.CasRegisteredService";
@@ -163,10 +162,8 @@ impl PlatformSetup {
         match platform.protocol {
             Some(Protocol::Cas) => Ok(Self::Cas { logout_url }),
             Some(Protocol::Saml) => {
-                let metadata =
-                    std::path::absolute(settings.metadata_dir.join(format!("{name}.xml")))?
-                        .display()
-                        .to_string();
+                let metadata = settings.metadata_dir.join(format!("{name}.xml"));
+                let metadata = metadata.display().to_string();
                 literal("registry.metadata.dir", &metadata)?;
                 let Some(entity) = given(&platform.global_sp) else {
                     return Ok(Self::Saml { metadata });

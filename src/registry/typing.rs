@@ -49,7 +49,7 @@ pub fn fault(key: &str, value: &Value) -> Option<String> {
 
 fn untyped(path: &str, value: &Value) -> Option<String> {
     let content = match value {
-        Value::Object(keys) if super::text(keys, "@class").is_some_and(is_class) => value,
+        Value::Object(keys) if super::keys::text(keys, "@class").is_some_and(is_class) => value,
         Value::Object(_) => return Some(format!("{path} n'a pas de \"@class\" valide")),
         Value::Array(items) => match &items[..] {
             [Value::String(class), content] if is_class(class) && holds(class, content) => content,

@@ -13,6 +13,7 @@ use itertools::Itertools;
 
 pub use self::obstacle::Obstacle;
 use crate::grants::GrantStatus;
+use crate::registry::Opening;
 use crate::support::{NoticeId, RequestId};
 
 #[derive(Default)]
@@ -26,7 +27,7 @@ pub struct ResourceFacts {
     pub request: Option<OpenRequest>,
     /// What is wrong with its platform, if anything.
     pub platform: Option<PlatformFault>,
-    pub registry: Registry,
+    pub opening: Opening,
     /// The families whose grant names it, as their mother or as a member.
     pub families: Vec<Family>,
 }
@@ -55,20 +56,6 @@ pub struct PlatformFault {
     pub number: String,
     /// What is wrong with its row, in French. It is `None` if the platform has no row.
     pub cause: Option<String>,
-}
-
-/// What CAS finds in the registry's folder for a resource. A fault names the file.
-#[derive(Clone, Debug, Default, PartialEq)]
-pub enum Registry {
-    /// A file answers for it, or it is an RTC that needs none.
-    Opens,
-    #[default]
-    Absent,
-    Unreadable(String),
-    /// Its file was written for another address.
-    Outdated(String),
-    /// Another file matches its URL and comes before its own.
-    Taken(String),
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -143,7 +130,7 @@ fn received(held: &GrantStatus, families: &[Family]) -> Vec<Received> {
 }
 
 fn obstacle(facts: &ResourceFacts, is_distributable: bool) -> Option<Obstacle> {
-    let opens = facts.registry == Registry::Opens;
+    let opens = facts.opening == Opening::Opens;
     if let Some(withdrawal) = facts.withdrawal.clone() {
         return Some(Obstacle::Withdrawn {
             withdrawal,
@@ -162,12 +149,12 @@ fn obstacle(facts: &ResourceFacts, is_distributable: bool) -> Option<Obstacle> {
         });
     }
     // A file that is kept for an unknown platform still serves. No batch mends any other.
-    Some(match (facts.registry.clone(), facts.platform.clone()) {
-        (Registry::Opens, _) => return None,
+    Some(match (facts.opening.clone(), facts.platform.clone()) {
+        (Opening::Opens, _) => return None,
         (_, Some(fault)) => Obstacle::Platform(fault),
-        (Registry::Absent, None) => Obstacle::NoFile,
-        (Registry::Unreadable(file), None) => Obstacle::UnreadableFile { file },
-        (Registry::Outdated(file), None) => Obstacle::OutdatedFile { file },
-        (Registry::Taken(file), None) => Obstacle::UrlTaken { file },
+        (Opening::Absent, None) => Obstacle::NoFile,
+        (Opening::Unreadable(file), None) => Obstacle::UnreadableFile { file },
+        (Opening::Outdated(file), None) => Obstacle::OutdatedFile { file },
+        (Opening::Taken(file), None) => Obstacle::UrlTaken { file },
     })
 }

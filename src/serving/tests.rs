@@ -22,7 +22,7 @@ fn served() -> ResourceFacts {
             distributable: true,
             extra: codes("E_NAI"),
         }),
-        registry: Registry::Opens,
+        opening: Opening::Opens,
         families: vec![family(1, "LRA"), family(2, "IDC LRA")],
         ..ResourceFacts::default()
     }
@@ -69,11 +69,11 @@ fn each_state_has_its_obstacle_and_its_attributes() {
         (|it| it.suspension = Some("Fuite".into()), "suspended", ""),
         (|it| { block(it); ask(it, false); it.suspension = Some("Fuite".into()) }, "suspended", ""),
         (lose_platform, "", ALL),
-        (|it| { lose_platform(it); it.registry = Registry::Outdated("f".into()) }, "platform", ALL),
-        (|it| it.registry = Registry::Absent, "no_file", ALL),
-        (|it| it.registry = Registry::Unreadable("f".into()), "unreadable_file", ALL),
-        (|it| it.registry = Registry::Outdated("f".into()), "outdated_file", ALL),
-        (|it| it.registry = Registry::Taken("f".into()), "url_taken", ALL),
+        (|it| { lose_platform(it); it.opening = Opening::Outdated("f".into()) }, "platform", ALL),
+        (|it| it.opening = Opening::Absent, "no_file", ALL),
+        (|it| it.opening = Opening::Unreadable("f".into()), "unreadable_file", ALL),
+        (|it| it.opening = Opening::Outdated("f".into()), "outdated_file", ALL),
+        (|it| it.opening = Opening::Taken("f".into()), "url_taken", ALL),
         (|it| withdraw(it, false), "deleted", ALL),
         (|it| { block(it); withdraw(it, true) }, "missing", ""),
     ];

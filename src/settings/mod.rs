@@ -75,6 +75,7 @@ impl JudgingSettings {
 
 pub struct RegistrySettings {
     pub dir: PathBuf,
+    /// An absolute path, since CAS reads it in the files.
     pub metadata_dir: PathBuf,
     pub is_metadata_dir_set: bool,
     pub templates_dir: Option<PathBuf>,
@@ -113,6 +114,7 @@ impl Settings {
             .extend(database_conflict.iter().map(|it| it.message.clone()));
         let mail = MailSettings::read(&mut p)?;
         let dir = |key, name| p.text(key).map_or_else(|| data_dir(name), PathBuf::from);
+        let metadata_dir = dir("registry.metadata.dir", "metadata");
 
         let categories = p.parsed(
             "dcp.categories.auto",
@@ -148,7 +150,7 @@ impl Settings {
             pictures: PictureSettings::read(&p, dir("img.root.dir", "vignettes"))?,
             registry: RegistrySettings {
                 dir: dir("registry.dir", "registry"),
-                metadata_dir: dir("registry.metadata.dir", "metadata"),
+                metadata_dir: std::path::absolute(&metadata_dir).unwrap_or(metadata_dir),
                 templates_dir: p.text("registry.templates.dir").map(PathBuf::from),
                 is_metadata_dir_set: p.text("registry.metadata.dir").is_some(),
                 cas_class: p.text("registry.cas.class"),

@@ -1,17 +1,14 @@
 //! What the CAS service registry is made from, and the names of the files that are ours in it.
 
-use std::collections::{HashMap, HashSet};
+use std::collections::{BTreeMap, HashSet};
 
 use anyhow::Result;
 use itertools::Itertools;
 
-use crate::admission::variants::Variant;
-use crate::registry::PlatformKey;
-use crate::registry::RegistryNotice;
+use crate::registry::{FileRecord, PlatformKey, RegistryNotice, RegistryTables, Uses, Variant};
 use crate::store::db::paging::Pages;
-use crate::store::db::row::{Select, row, table};
-use crate::store::db::value::values;
-use crate::store::{Db, NoticeId, RepositoryId, Tx};
+use crate::store::db::row::{row, table};
+use crate::store::{Db, NoticeId, Tx};
 
 row! {
     "notice
@@ -28,12 +25,6 @@ row! {
     }
 }
 
-/// Our files by name, each with its seal if it has one.
-pub type Seals = HashMap<String, Option<String>>;
-
-/// For each notice that a shared file serves, that file's platform.
-pub type Uses = HashMap<NoticeId, PlatformKey>;
-
 table! {
     "garharvest_registry_use",
     struct UseRow {
@@ -45,27 +36,9 @@ table! {
 
 table! {
     "garharvest_registry_file",
-    struct SealRow<'a> {
-        name: &'a str = "name",
-        seal: Option<&'a str> = "seal",
-    }
-}
-
-table! {
-    "garharvest_registry_file",
-    struct FileRow<'a> {
-        name: &'a str = "name",
-    }
-}
-
-impl UseRow {
-    fn entry(self) -> (NoticeId, PlatformKey) {
-        let Self {
-            notice,
-            dtr,
-            number,
-        } = self;
-        (notice, PlatformKey { dtr, number })
+    struct FileRow {
+        name: String = "name",
+        seal: Option<String> = "seal",
     }
 }
 
@@ -86,37 +59,19 @@ impl Db {
         Ok(variants.map(|it| (it.notice, it.id)).collect())
     }
 
-    /// Those that the other repositories' notices name, or whose files still serve one of them.
-    pub fn platforms_used_outside(
-        &mut self,
-        repository: RepositoryId,
-    ) -> Result<HashSet<PlatformKey>> {
-        let sql = format!(
-            "SELECT DISTINCT {} FROM notice_vcard
-             JOIN notice ON notice_id_interne = noticevcard_id_notice
-             WHERE noticevcard_role_contact = 'DTR' AND notice_id_entrepot <> ?",
-            PlatformKey::columns()
-        );
-        let served = "SELECT DISTINCT dtr, platform FROM garharvest_registry_use u
-            JOIN notice ON notice_id_interne = u.notice_id WHERE notice_id_entrepot <> ?";
-        let mut used = HashSet::from_iter(self.rows(&sql, &values![repository])?);
-        used.extend(self.rows::<PlatformKey>(served, &values![repository])?);
-        Ok(used)
-    }
-
-    pub fn registry_seals(&mut self) -> Result<Seals> {
-        Ok(self
-            .rows("SELECT name, seal FROM garharvest_registry_file", &[])?
-            .into_iter()
-            .collect())
-    }
-
-    pub fn registry_uses(&mut self) -> Result<Uses> {
-        Ok(self
-            .select("", &[])?
-            .into_iter()
-            .map(UseRow::entry)
-            .collect())
+    pub fn registry_tables(&mut self) -> Result<RegistryTables> {
+        let (files, uses) = (self.select("", &[])?, self.select("", &[])?);
+        let record = |FileRow { name, seal }| (name, FileRecord { seal });
+        let usage = |UseRow {
+                         notice,
+                         dtr,
+                         number,
+                     }| (notice, PlatformKey { dtr, number });
+        Ok(RegistryTables {
+            platforms: self.platforms()?,
+            records: files.into_iter().map(record).collect(),
+            uses: uses.into_iter().map(usage).collect(),
+        })
     }
 }
 
@@ -140,18 +95,12 @@ impl Tx<'_> {
         self.upsert(1, rows.as_slice())
     }
 
-    pub fn set_registry_seals(&mut self, seals: &[(&str, Option<&str>)]) -> Result<()> {
-        self.upsert(
-            1,
-            &seals
-                .iter()
-                .map(|&(name, seal)| SealRow { name, seal })
-                .collect_vec(),
-        )
-    }
-
-    pub fn add_registry_names(&mut self, names: &[&str]) -> Result<()> {
-        self.upsert(1, &names.iter().map(|name| FileRow { name }).collect_vec())
+    pub fn record_registry_files(&mut self, records: &BTreeMap<String, FileRecord>) -> Result<()> {
+        let rows = records.iter().map(|(name, record)| FileRow {
+            name: name.clone(),
+            seal: record.seal.clone(),
+        });
+        self.upsert(1, &rows.collect_vec())
     }
 
     pub fn remove_registry_names(&mut self, names: &[String]) -> Result<()> {

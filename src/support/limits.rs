@@ -73,8 +73,7 @@ pub const TABLE_BYTES: usize = 128 * MIB;
 /// How long a resource's history outlives it.
 pub const HISTORY_DAYS: i64 = 1096;
 pub const RUNS_KEPT: usize = 30;
-/// `show` and `status --check` answer at once, so they list and read no more of a folder than this.
+/// `status --check` answers at once, so it looks for files without a notice in no larger folder.
 pub const FILES_LISTED_AT_ONCE: usize = 30_000;
-pub const FILES_READ_AT_ONCE: usize = 1_000;
 /// How many of the files that have no notice `test` and `status --check` name.
 pub const STRAY_FILES_NAMED: usize = 20;

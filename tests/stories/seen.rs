@@ -59,7 +59,6 @@ pub struct Seen {
     pub pending: BTreeMap<(Id, bool), u64>,
     pub links: BTreeSet<Link>,
     pub files: BTreeMap<String, Service>,
-    pub users_of_shared_files: BTreeSet<Id>,
     /// The id of each notice's native variant.
     pub variants: BTreeMap<Id, usize>,
     /// The ids in the names of registry files and pictures.
@@ -145,9 +144,6 @@ impl Seen {
                 .pending
                 .insert((number(&id), family == "1"), request.parse()?);
             ensure!(other.is_none(), "notice {id} has two pending requests");
-        }
-        for [id] in select(site, "SELECT notice_id FROM garharvest_registry_use") {
-            seen.users_of_shared_files.insert(number(&id));
         }
         for [from, kind, to] in select(
             site,

@@ -7,8 +7,8 @@ use askama::Template;
 use itertools::Itertools;
 
 use crate::jobs::runtime::file_removal;
+use crate::jobs::views::registry;
 use crate::mail::Mail;
-use crate::registry::names;
 use crate::settings::Settings;
 use crate::store::Db;
 use crate::store::reports::Orphan;
@@ -65,6 +65,7 @@ pub fn mail(db: &mut Db, settings: &Settings) -> Result<(Mail, usize)> {
 fn csv(db: &mut Db, settings: &Settings, orphans: &[Orphan]) -> Result<(String, usize)> {
     let own_names =
         file_removal::names_of(db, &orphans.iter().map(|orphan| orphan.id).collect_vec())?;
+    let lookup = registry::lookup(db, &settings.registry)?;
     let mut writer = csv::WriterBuilder::new()
         .delimiter(b';')
         .terminator(csv::Terminator::CRLF)
@@ -75,13 +76,11 @@ fn csv(db: &mut Db, settings: &Settings, orphans: &[Orphan]) -> Result<(String, 
         if writer.get_ref().len() > limits::ATTACHMENT_BYTES {
             break;
         }
-        let names = own_names[&orphan.id]
+        let own = own_names[&orphan.id]
             .iter()
-            .cloned()
-            .chain(names::shared(&orphan.platform).into_iter().flatten());
-        let files = names
-            .filter(|name| settings.registry.dir.join(name).exists())
-            .join(", ");
+            .filter(|name| lookup.snapshot.has(name));
+        let files = lookup.files(orphan.id, &orphan.platform);
+        let files = own.chain(&files).unique().join(", ");
         let repository = format!("{} - {}", orphan.repository_code, orphan.repository_name);
         let cells = [
             &orphan.oai_id,

@@ -17,8 +17,9 @@ mod families;
 mod link_mails;
 mod purge;
 mod recipients;
-pub mod registry;
+mod registry;
 mod requests;
+mod unserved;
 
 use std::time::Duration;
 
@@ -99,13 +100,13 @@ fn run_on(settings: &Settings, db: &mut Db) -> Result<BatchSummary> {
     // The files are written while the other steps wait for the database.
     let written = std::thread::scope(|scope| {
         let files =
-            scope.spawn(|| registry::write(&settings.registry, changes.unwrap_or_default()));
+            scope.spawn(|| changes.map(|changes| registry::write(&settings.registry, changes)));
         batch.step(|batch| batch.treat_notices(&vocabularies));
         batch.step(families::run);
         batch.step(recipients::run);
         files.join().ok().context("the registry's thread panicked")
     });
-    if let Some(plan) = plan {
+    if let Some((plan, written)) = plan.zip(written.transpose()) {
         batch.step(|batch| registry::finish(batch, plan, written??));
     }
     let run = BatchRun {

@@ -12,14 +12,14 @@ use std::path::Path;
 use anyhow::{Context, Result};
 use itertools::Itertools;
 
-use crate::cas::Templates;
+use crate::cas;
 use crate::jobs::runtime::{judging, start};
+use crate::jobs::views::registry;
 use crate::mail;
-use crate::registry::Cautions;
 use crate::scolomfr::{Schema, Vocabularies};
-use crate::settings::{MailSettings, RegistrySettings, Settings, Smtp, Transport};
+use crate::settings::{MailSettings, Settings, Smtp, Transport};
+use crate::store::Mode;
 use crate::store::repositories::declared::Repository;
-use crate::store::{Db, Mode};
 use crate::thumbnails::Recipe;
 
 pub enum Finding {
@@ -55,10 +55,7 @@ impl Checklist<'_> {
     }
 }
 
-/// Gives what the next batch would warn of in the CAS service registry.
-type Foresee = fn(&RegistrySettings, &mut Db) -> Result<Cautions>;
-
-pub fn examine(settings: &Settings, foresee: Foresee, report: &mut dyn FnMut(Item)) {
+pub fn examine(settings: &Settings, report: &mut dyn FnMut(Item)) {
     let list = &mut Checklist(report);
     list.item(
         "settings",
@@ -72,7 +69,7 @@ pub fn examine(settings: &Settings, foresee: Foresee, report: &mut dyn FnMut(Ite
     inputs(list, settings);
     // There are repositories only if the database can be read.
     if !repositories.is_empty() {
-        service_files(list, settings, foresee);
+        service_files(list, settings);
     }
     if let Transport::Smtp(smtp) = &settings.mail.transport {
         list.item(
@@ -133,7 +130,7 @@ fn inputs(list: &mut Checklist, settings: &Settings) {
 }
 
 fn templates(dir: &Path) -> Result<Finding> {
-    let templates = Templates::load(Some(dir))?;
+    let templates = cas::load_templates(Some(dir))?;
     templates.all_loadable()?;
     let warnings = [
         ("garharvest decides these keys itself", &templates.ignored),
@@ -154,11 +151,14 @@ fn templates(dir: &Path) -> Result<Finding> {
     })
 }
 
-fn service_files(list: &mut Checklist, settings: &Settings, foresee: Foresee) {
-    let cautions = start::database(settings, Mode::Inspect)
+/// What the next batch would warn of in the CAS service registry.
+fn service_files(list: &mut Checklist, settings: &Settings) {
+    let templates =
+        cas::load_templates(settings.registry.templates_dir.as_deref()).unwrap_or_default();
+    let plan = start::database(settings, Mode::Inspect)
         .map_err(anyhow::Error::from)
-        .and_then(|mut db| foresee(&settings.registry, &mut db));
-    match cautions {
+        .and_then(|mut db| registry::plan(&mut db, &settings.registry, &templates, || Ok(())));
+    match plan.map(|plan| plan.cautions) {
         Ok(cautions) => {
             for (caution, subjects) in cautions.summaries() {
                 list.warn("registry", format!("{}: {subjects}", caution.english()));

@@ -14,6 +14,7 @@ use itertools::Itertools;
 pub use self::plan::ResetPlan;
 use crate::cas;
 use crate::jobs::runtime::{file_removal, locks, stop_if_asked};
+use crate::jobs::views::registry;
 use crate::settings::Settings;
 use crate::store::repositories::declared::{Lock, Repository};
 use crate::store::{self, Db, PAGE, Tx};
@@ -72,7 +73,8 @@ fn remove_files(
         return Err(failure);
     }
     db.write_locked(lock, |tx| {
-        let shared = file_removal::unused_platform_files(tx, lock.repository)?;
+        let lookup = registry::lookup(tx, &settings.registry)?;
+        let shared = plan::unused_shared_files(tx, &lookup, lock.repository)?;
         cas::remove(&settings.registry, &shared)?;
         tx.remove_registry_names(&shared)?;
         Folders::new(&settings.pictures.root, code).remove_all()?;

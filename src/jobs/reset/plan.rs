@@ -7,7 +7,10 @@ use itertools::{Itertools, chain};
 
 use crate::grants::Subject;
 use crate::jobs::runtime::file_removal;
+use crate::jobs::views::registry;
+use crate::registry::Lookup;
 use crate::settings::Settings;
+use crate::store::notices::overview::Scope;
 use crate::store::{self, Db, NoticeId, RepositoryId};
 use crate::support::RepositoryCode;
 use crate::thumbnails::Folders;
@@ -54,11 +57,12 @@ impl ResetPlan {
         };
 
         let own = file_removal::names_of(db, &ids)?.into_values().flatten();
-        let shared = file_removal::unused_platform_files(db, repository)?;
-        let registry = chain(own, shared)
-            .unique()
-            .map(|name| settings.registry.dir.join(name));
-        let mut files = registry.filter(|path| path.exists()).collect_vec();
+        let lookup = registry::lookup(db, &settings.registry)?;
+        let shared = unused_shared_files(db, &lookup, repository)?;
+        let present = chain(own, shared).filter(|name| lookup.snapshot.has(name));
+        let mut files = present
+            .map(|name| settings.registry.dir.join(name))
+            .collect_vec();
         add_files_below(
             &Folders::new(&settings.pictures.root, code).top(),
             &mut files,
@@ -69,6 +73,17 @@ impl ResetPlan {
             files,
         })
     }
+}
+
+/// The names of the shared files that serve no resource outside this repository.
+pub fn unused_shared_files(
+    db: &mut Db,
+    lookup: &Lookup,
+    repository: RepositoryId,
+) -> Result<Vec<String>> {
+    let resources = db.overviews(Scope::All)?;
+    let others = resources.iter().filter(|one| one.repository != repository);
+    Ok(lookup.unused_shared_files(others.map(|one| (one.id, &one.platform))))
 }
 
 fn add_files_below(folder: &Path, files: &mut Vec<PathBuf>) {

@@ -10,10 +10,9 @@ use itertools::Itertools;
 
 use super::remove_notices;
 use crate::cas::remove;
-use crate::registry::PlatformKey;
-use crate::registry::{ServiceKind, names};
+use crate::registry::names;
 use crate::settings::Settings;
-use crate::store::{Db, Leftover, NoticeId, RepositoryId, Tx, split};
+use crate::store::{Db, Leftover, NoticeId, Tx, split};
 use crate::thumbnails::Folders;
 
 /// For each notice, the names that its own files can have.
@@ -64,24 +63,4 @@ pub fn sweep(db: &mut Db, settings: &Settings) -> Result<Vec<Error>> {
         })?;
     }
     Ok(failures)
-}
-
-/// The names of the shared files that serve no notice outside this repository, whether or not their
-/// platform still has a row.
-pub fn unused_platform_files(db: &mut Db, repository: RepositoryId) -> Result<Vec<String>> {
-    let used = db.platforms_used_outside(repository)?;
-    let is_used = |key: PlatformKey| used.iter().any(|it| it.covers(&key));
-    let platforms = db.platforms()?;
-    let declared = platforms
-        .iter()
-        .filter_map(|platform| names::shared(&PlatformKey::of(platform)))
-        .flatten();
-    let recorded = db
-        .registry_seals()?
-        .into_keys()
-        .filter(|name| ServiceKind::of(name).is_some_and(ServiceKind::is_shared));
-    Ok(declared
-        .chain(recorded)
-        .filter(|name| !names::platform_of(name).is_some_and(is_used))
-        .collect())
 }

@@ -14,6 +14,7 @@ pub use self::resource::Resource;
 use self::verdict::Verdict;
 use crate::diagnostics::Diagnostic;
 use crate::jobs::views::history::HistoryEvent;
+use crate::jobs::views::registry;
 use crate::settings::Settings;
 use crate::store::Db;
 
@@ -54,7 +55,10 @@ pub fn explain(db: &mut Db, settings: &Settings, name: &str) -> Result<Option<Ex
     let mut profiles = db.profiles(name)?.into_iter();
     let resource = profiles
         .next()
-        .map(|profile| Resource::read(db, settings, code(profile.repository), profile))
+        .map(|profile| {
+            let (openings, ()) = registry::openings(db, &settings.registry, |_| Ok(()))?;
+            Resource::read(db, settings, &openings, code(profile.repository), profile)
+        })
         .transpose()?;
 
     let names = resource

@@ -7,10 +7,9 @@ use serde::Serialize;
 
 use crate::diagnostics::Diagnostic;
 use crate::grants::{GrantStatus, Request, Subject, standing_refusal};
-use crate::jobs::views::answers::{self, Answered, Scope};
+use crate::jobs::views::answers::{Answered, Scope, Unanswered};
 use crate::jobs::views::{PurgeFacts, PurgeWait};
-use crate::registry::PlatformKey;
-use crate::registry::names;
+use crate::registry::{Lookup, Openings, PlatformKey, names};
 use crate::serving::Obstacle;
 use crate::settings::Settings;
 use crate::store::notices::details::{Party, Profile};
@@ -113,6 +112,7 @@ impl Resource {
     pub(super) fn read(
         db: &mut Db,
         settings: &Settings,
+        openings: &Openings,
         repository: String,
         profile: Profile,
     ) -> Result<Self> {
@@ -127,7 +127,7 @@ impl Resource {
                 target,
                 valid,
             });
-        let answered = answers::read(db, settings, Scope::One(id))?.pop();
+        let answered = Unanswered::read(db, Scope::One(id))?.answer(openings).pop();
         let answered = answered.context("the resource has just been removed")?;
         // A family may name it and not be granted yet.
         let mut mothers = db.mothers_of(id)?;
@@ -142,7 +142,7 @@ impl Resource {
             attributes: attributes(db, &profile, &answered, &mothers)?,
             family: families.first().cloned(),
             families,
-            platform: platform(db, settings, &profile, &answered)?,
+            platform: platform(db, &openings.lookup, &profile, &answered)?,
             withdrawal: withdrawal(db, settings, &answered)?,
             obstacle: answered.answer.obstacle,
             links: links.collect(),
@@ -222,7 +222,7 @@ fn families(
 
 fn platform(
     db: &mut Db,
-    settings: &Settings,
+    lookup: &Lookup,
     profile: &Profile,
     answered: &Answered,
 ) -> Result<Platform> {
@@ -231,13 +231,14 @@ fn platform(
     let row = rows.rfind(|row| PlatformKey::of(row) == key);
     let variants = db.variants(&[profile.id])?;
     let natives = variants.iter().map(names::native);
-    let natives = natives.filter(|name| settings.registry.dir.join(name).is_file());
+    let natives = natives.filter(|name| lookup.snapshot.has(name));
+    let files = lookup.files(profile.id, &key).into_iter().chain(natives);
     let fault = answered.facts.platform.as_ref();
     Ok(Platform {
         key,
         protocol: row.and_then(|row| row.protocol).map(WordEnum::name),
         fault: fault.map(|fault| fault.explanation().to_owned()),
-        files: answered.files.iter().cloned().chain(natives).collect(),
+        files: files.collect(),
     })
 }
 

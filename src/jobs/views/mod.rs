@@ -1,14 +1,16 @@
 //! What several commands read. Nothing here writes, locks or mails.
 //!
-//! `answers` says whether resources are served, `status` how a repository stands, and `summary` what
-//! its harvests came to. [`Families`] and [`PurgeFacts`] gather what two decisions need, so that the
-//! batch and the commands that foretell it agree. `history` words a resource's events, `report` is
+//! `registry` reads CAS's folder, and `answers` says whether resources are served. `status` says how a
+//! repository stands, and `summary` what its harvests came to.
+//! [`Families`] and [`PurgeFacts`] gather what two decisions need, so that the batch
+//! and the commands that foretell it agree. `history` words a resource's events, `report` is
 //! the page that publishers get, and `stray_files` finds the files that have no notice.
 
 pub mod answers;
 mod families;
 pub mod history;
 mod purge_facts;
+pub mod registry;
 pub mod report;
 pub mod status;
 pub mod stray_files;

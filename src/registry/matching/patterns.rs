@@ -16,7 +16,7 @@ pub const HIGHEST_ORDER: i64 = 2_000_000_000;
 pub const LAST_ORDER: i64 = i32::MAX as i64;
 
 #[derive(Default)]
-pub struct Parts<'a> {
+pub(super) struct Parts<'a> {
     /// With `://`.
     scheme: &'a str,
     /// With `@`.
@@ -66,7 +66,7 @@ fn grain_after(target: &str) -> &'static str {
 }
 
 impl<'a> Parts<'a> {
-    pub fn of(url: &'a str) -> Self {
+    pub(super) fn of(url: &'a str) -> Self {
         let (address, fragment) = url.split_at(url.find('#').unwrap_or(url.len()));
         let Some(at) = address.find("://") else {
             return Self {
@@ -111,12 +111,12 @@ impl<'a> Parts<'a> {
         Some(host.to_string())
     }
 
-    pub fn characters(&self) -> Vec<Character<'_>> {
+    pub(super) fn characters(&self) -> Vec<Character<'_>> {
         spellings::characters(&self.seen, self.port_of_scheme().is_some())
     }
 
     /// The target in its common spelling without the `grain` parameters that end it, and their number.
-    pub fn without_grains(&self) -> (String, usize) {
+    pub(super) fn without_grains(&self) -> (String, usize) {
         let (mut target, mut count) = (spellings::common(&self.characters()), 0);
         while let Some((before, last)) = target
             .rsplit_once('&')
@@ -131,7 +131,7 @@ impl<'a> Parts<'a> {
     }
 
     /// The same for any two URLs of which one's pattern may match the other.
-    pub fn overlap_key(&self) -> String {
+    pub(super) fn overlap_key(&self) -> String {
         let host = self.punycode();
         let host = host.as_deref().unwrap_or(self.host);
         let port = self.default_port().map_or(self.port, |_| "");
@@ -141,7 +141,7 @@ impl<'a> Parts<'a> {
     }
 
     /// In how many places the pattern accepts the lack of something that the URL has.
-    pub fn loose_parts(&self) -> usize {
+    pub(super) fn loose_parts(&self) -> usize {
         let parts = [
             !self.user.is_empty(),
             !self.host.is_ascii(),
@@ -152,7 +152,7 @@ impl<'a> Parts<'a> {
     }
 
     /// `is_fixed` tells, by their places, which [`Self::characters`] are accepted only as written.
-    pub fn pattern(&self, is_fixed: impl Fn(usize) -> bool) -> String {
+    pub(super) fn pattern(&self, is_fixed: impl Fn(usize) -> bool) -> String {
         let mut pattern = String::with_capacity(self.target.len() + 128);
         pattern.extend(["^", &escape(self.scheme)]);
         if !self.user.is_empty() {

@@ -2,7 +2,8 @@
 
 use anyhow::Result;
 
-use crate::admission::variants::{Variant, VariantChanges};
+use crate::admission::variants::VariantChanges;
+use crate::registry::Variant;
 use crate::store::db::row::table;
 use crate::store::{Db, NoticeId, Tx};
 

@@ -27,8 +27,7 @@ row! {
        LEFT JOIN notice_vcard
          ON noticevcard_id_notice = n.notice_id_interne AND noticevcard_role_contact = 'DTR'
        LEFT JOIN statut_ressource s ON s.notice_id_interne = n.notice_id_interne
-       LEFT JOIN garharvest_suspension p ON p.notice_id = n.notice_id_interne
-       LEFT JOIN garharvest_registry_use u ON u.notice_id = n.notice_id_interne",
+       LEFT JOIN garharvest_suspension p ON p.notice_id = n.notice_id_interne",
     pub struct Overview {
         pub id: NoticeId = "n.notice_id_interne",
         pub repository: RepositoryId = "notice_id_entrepot",
@@ -40,8 +39,6 @@ row! {
         pub missing: bool = "COALESCE(UPPER(notice_statut), '') = 'MISSING'",
         pub modified: NaiveDateTime = "notice_date_modification",
         pub platform: PlatformKey = PlatformKey::columns(),
-        /// The platform whose shared file served it at the last batch; empty if none did.
-        pub last_platform: PlatformKey = "u.dtr, u.platform",
         pub suspension: Option<String> = "p.reason",
         has_status: bool = "s.notice_id_interne IS NOT NULL",
         pub distributable: bool = "COALESCE(s.diffusable, 0) <> 0",

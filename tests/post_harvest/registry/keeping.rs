@@ -2,13 +2,6 @@
 
 use super::*;
 
-fn with_isni(notice: Notice) -> Notice {
-    notice.edit(
-        "NOTE:X-PLATEFORME-ID",
-        "NOTE:ISNI=0000000121464380\nNOTE:X-PLATEFORME-ID",
-    )
-}
-
 /// `a` and its application on CAS, `b` on OIDC, `c` on a global SAML SP.
 fn three(site: &Site) -> [Notice; 3] {
     site.add_platform();
@@ -63,49 +56,6 @@ fn a_shared_file_follows_its_platform_until_its_last_resource_is_served_otherwis
     declare(site, "09", "protocole = 'CAS'");
     site.post_harvest();
     assert_eq!(site.files("registry"), ["ressourceCAS-1.json"]);
-}
-
-#[test]
-fn an_adoption_keeps_the_shared_files_that_may_serve_a_resource_without_a_platform() {
-    let elsewhere = "rpglobal-333333333_0000000000000000-01.json";
-    for (lost, numbers) in [
-        (with_isni(notice("a")), &["01"][..]),
-        (on("09", notice("a")), &["01"]),
-        (on("09", notice("a")), &["01", "02"]),
-    ] {
-        let site = Site::sqlite();
-        for number in numbers {
-            declare(&site, number, OIDC);
-        }
-        site.harvest_and_post_harvest([notice("a"), on("02", notice("b"))]);
-        let before = contents(&site);
-        declare(
-            &site,
-            "07",
-            &format!(
-                "{OIDC}, id_distributeur_tech = '333333333_0000000000000000', id_plateforme = '01'"
-            ),
-        );
-        site.write(&format!("registry/{elsewhere}"), "{}");
-        declare(&site, "03", "protocole = 'CAS'");
-        site.serve_and_harvest([lost, on("03", notice("b"))]);
-        // As an adoption leaves them.
-        site.db.execute(
-            "DELETE FROM garharvest_registry_file; DELETE FROM garharvest_registry_use;
-             INSERT INTO garharvest_registry_use
-               SELECT noticevcard_id_notice, noticevcard_id_contact, noticevcard_plateforme_id
-               FROM notice_vcard WHERE noticevcard_role_contact = 'DTR'",
-        );
-
-        site.post_harvest().says("1 without");
-        site.declare("other", &site.oai);
-        site.run(&["--reset", "other"]).exits(0);
-        is_settled(&site);
-        assert_eq!(contents(&site)[1..], before);
-
-        site.harvest_and_post_harvest([on("03", notice("a")), on("03", notice("b"))]);
-        assert_eq!(site.files("registry"), [CAS, "ressourceCAS-2.json"]);
-    }
 }
 
 #[test]

@@ -1,6 +1,7 @@
 //! The files of the CAS service registry. `files` has the ordinary life of a file; the other
 //! modules each take one difficulty. [`cas_finds`] picks a service for a URL as CAS would.
 
+mod adopted;
 mod examples;
 mod files;
 mod ids;
@@ -89,4 +90,11 @@ fn platform(site: &Site, assignments: &str) -> Run {
     site.db
         .execute(&format!("UPDATE plateforme SET {assignments}"));
     site.post_harvest()
+}
+
+fn with_isni(notice: Notice) -> Notice {
+    notice.edit(
+        "NOTE:X-PLATEFORME-ID",
+        "NOTE:ISNI=0000000121464380\nNOTE:X-PLATEFORME-ID",
+    )
 }

@@ -39,7 +39,7 @@ impl Model {
         Answer {
             served: resource.is_live()
                 && status.distributable
-                && resource.opens(id, self.platforms, seen),
+                && (resource.opens(id, self.platforms, seen) || self.presumed_file(id).is_some()),
             attributes: received.cloned().collect(),
             of_families,
         }

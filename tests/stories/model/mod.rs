@@ -76,6 +76,12 @@ pub struct Model {
     is_purge_held: bool,
     /// The ids that registry files and pictures bore after the last step.
     ids_in_names: BTreeSet<Id>,
+    /// The registry files after the last step.
+    files: BTreeSet<String>,
+    /// The shared files that a batch has taken for its own.
+    noted_files: BTreeSet<String>,
+    /// From an adoption until the next batch, the shared files of the platforms that resources named.
+    adopted_files: BTreeSet<String>,
     /// The registry files that were there at a restore. Those of no resource are the operator's to remove.
     leftovers: BTreeSet<String>,
     /// From a restore until the next batch, the registry need not match the database.
@@ -127,7 +133,7 @@ impl Model {
             }
             Step::Adoption => {
                 self.is_purge_held = true;
-                self.presume_shared_files(seen);
+                self.forget_noted_files();
             }
             Step::Wait { days } => self.wait(days),
             Step::Harvest {
@@ -188,13 +194,18 @@ impl Model {
                 (resource.repository, resource.transferred) = (to, Some(0));
                 resource.absence = Absence::default();
             }
-            Step::Reset { repository } => self.forget(|_, it| it.repository == repository, seen),
+            Step::Reset { repository } => {
+                self.forget(|_, it| it.repository == repository, seen);
+                self.noted_files
+                    .retain(|name| seen.files.contains_key(name));
+            }
         }
         ensure!(
             succeeded || may_fail && matches!(exit, None | Some(1)),
             "the command ended with {exit:?}"
         );
         self.ids_in_names.clone_from(&seen.ids_in_names);
+        self.files = seen.files.keys().cloned().collect();
         self.leftovers.retain(|name| seen.files.contains_key(name));
         self.check(seen)
     }

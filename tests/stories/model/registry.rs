@@ -37,8 +37,8 @@ fn shared_name(platform: usize) -> String {
     format!("rpglobal-{DTR}-0{platform}.json")
 }
 
-fn any_shared_file(seen: &Seen) -> Option<&String> {
-    seen.files.keys().find(|name| name.starts_with("rpglobal"))
+fn own_names(id: Id) -> [String; 2] {
+    ["CAS", "SAML"].map(|kind| format!("ressource{kind}-{id}.json"))
 }
 
 /// As CAS does it: the whole URL, in any case unless the pattern says otherwise.
@@ -58,11 +58,12 @@ fn matches(pattern: &str, url: &str) -> bool {
         .is_match(url)
 }
 
-fn resolve<'a>(url: &str, seen: &'a Seen) -> Vec<&'a String> {
+/// Of the files whose names begin with `kind`.
+fn resolve<'a>(url: &str, kind: &str, seen: &'a Seen) -> Vec<&'a String> {
     let matching = seen
         .files
         .iter()
-        .filter(|(_, it)| matches(&it.pattern, url));
+        .filter(|(name, it)| name.starts_with(kind) && matches(&it.pattern, url));
     matching
         .min_set_by_key(|(_, it)| it.order)
         .into_iter()
@@ -78,10 +79,7 @@ impl Resource {
             .web
             .take()
             .filter(|it| it.name.starts_with("rpglobal"));
-        let own = ["CAS", "SAML"].map(|kind| File {
-            name: format!("ressource{kind}-{id}.json"),
-            url: None,
-        });
+        let own = own_names(id).map(|name| File { name, url: None });
         self.files.web = shared
             .into_iter()
             .chain(own)
@@ -96,7 +94,9 @@ impl Resource {
     /// Whether CAS would open it: by a file of its own that its URL resolves to, or by a shared file.
     pub(super) fn opens(&self, id: Id, platforms: Platforms, seen: &Seen) -> bool {
         let protocol = self.protocol(platforms);
-        let current = (protocol == Some(Protocol::Oidc)).then(|| shared_name(self.draft.platform));
+        let current = self
+            .named_file()
+            .filter(|_| matches!(protocol, None | Some(Protocol::Oidc)));
         let former = self.files.web.as_ref().map(|file| file.name.clone());
         let mut shared = current
             .into_iter()
@@ -109,8 +109,13 @@ impl Resource {
             return matches!(protocol, Some(Protocol::Cas | Protocol::Saml));
         }
         let url = self.draft.url.text();
-        let found = resolve(url.split('#').next().unwrap(), seen);
-        found.into_iter().any(|name| notice_of(name) == Some(id))
+        let url = url.split('#').next().unwrap();
+        // A service of another protocol is not in the way.
+        let found = ["ressourceCAS", "ressourceSAML"].map(|kind| resolve(url, kind, seen));
+        found
+            .concat()
+            .into_iter()
+            .any(|name| notice_of(name) == Some(id))
     }
 
     fn web_file(&self, id: Id, platforms: Platforms, seen: &Seen) -> Option<File> {
@@ -143,14 +148,19 @@ impl Resource {
         }
     }
 
-    /// The shared file that is named for its unknown platform, or that was before. After a restore,
-    /// the product may also take a shared file that it has no note of for a Java harvester's.
-    fn shared_file(&self, id: Id, is_restored: bool, seen: &Seen) -> Option<String> {
-        let former = self.files.shared.clone();
-        let named = (!self.draft.isni).then(|| shared_name(self.draft.platform));
-        let presumed = any_shared_file(seen)
-            .filter(|_| is_restored && seen.users_of_shared_files.contains(&id));
-        let mut names = former.into_iter().chain(named).chain(presumed.cloned());
+    /// The name that its platform's shared file would have.
+    fn named_file(&self) -> Option<String> {
+        (!self.draft.isni).then(|| shared_name(self.draft.platform))
+    }
+
+    /// The shared file that is named for its unknown platform, or that was before.
+    fn shared_file(&self, seen: &Seen) -> Option<String> {
+        let mut names = self
+            .files
+            .shared
+            .clone()
+            .into_iter()
+            .chain(self.named_file());
         names.find(|name| seen.files.contains_key(name))
     }
 
@@ -176,33 +186,61 @@ impl Resource {
 }
 
 impl Model {
-    /// The Java harvester's tables do not say which shared file serves a resource without a known
-    /// platform. So one that has no file of its own counts as served by the shared file that is there.
-    pub(super) fn presume_shared_files(&mut self, seen: &Seen) {
-        let shared = any_shared_file(seen);
-        for resource in self.resources.values_mut() {
-            if resource.protocol(self.platforms).is_none() && resource.files.web.is_none() {
-                resource.files.web = shared.cloned().map(|name| File { name, url: None });
-            }
-        }
+    /// Whether the tables know the platform that a shared file is named for.
+    fn is_known(&self, name: &String) -> bool {
+        let mut declared = self.platforms.iter().positions(Option::is_some);
+        declared.any(|it| shared_name(it) == *name) || self.adopted_files.contains(name)
+    }
+
+    /// The Java harvester's tables name each resource's platform, and not the file that serves it.
+    pub(super) fn forget_noted_files(&mut self) {
+        self.noted_files.clear();
+        let named = self.resources.values().filter_map(Resource::named_file);
+        self.adopted_files = named.collect();
+    }
+
+    /// A resource that has no known platform and no file counts as served by a shared file that no
+    /// batch has noted, as after an adoption or a restore.
+    pub(super) fn presumed_file(&self, id: Id) -> Option<String> {
+        let resource = &self.resources[&id];
+        let mut named = own_names(id).into_iter().chain(resource.named_file());
+        let has_a_file = resource.files.web.is_some()
+            || resource.files.shared.is_some()
+            || named.any(|name| self.files.contains(&name) || self.noted_files.contains(&name));
+        let mut unnoted = self.files.difference(&self.noted_files);
+        let presumed = unnoted.find(|name| self.is_known(name)).cloned();
+        presumed.filter(|_| !has_a_file && resource.protocol(self.platforms).is_none())
     }
 
     pub(super) fn review_files(&mut self, seen: &Seen) -> Result<()> {
-        for (&id, resource) in &mut self.resources {
+        let presumed = Vec::from_iter(self.resources.keys().map(|id| self.presumed_file(*id)));
+        for ((&id, resource), presumed) in self.resources.iter_mut().zip(presumed) {
             // A resource that went away before it had a file need not be given one.
-            let is_due = resource.is_live() || resource.files.web.is_some();
+            let is_due = resource.is_live() || resource.files.web.is_some() || presumed.is_some();
             if self.is_restored {
                 resource.take_the_file_that_is_there(id, seen);
             }
+            if let Some(name) = presumed {
+                resource.files.web = Some(File { name, url: None });
+            }
             let web = resource.web_file(id, self.platforms, seen);
             let is_unknown = resource.protocol(self.platforms).is_none();
-            let shared = resource.shared_file(id, self.is_restored, seen);
+            let shared = resource.shared_file(seen);
             resource.files = Files {
                 shared: shared.filter(|_| is_unknown),
                 web: web.filter(|it| is_due || seen.files.contains_key(&it.name)),
                 app: resource.app_file(id, seen)?,
             };
         }
+        let used = self.resources.values().flat_map(|it| {
+            let web = it.files.web.iter().map(|file| &file.name);
+            web.chain(&it.files.shared)
+        });
+        self.noted_files = used
+            .filter(|name| name.starts_with("rpglobal"))
+            .cloned()
+            .collect();
+        self.adopted_files.clear();
         self.is_restored = false;
         Ok(())
     }
@@ -224,7 +262,7 @@ impl Model {
                 ));
             }
             for url in urls {
-                let found = resolve(&url, seen);
+                let found = resolve(&url, "", seen);
                 ensure!(
                     found == [name],
                     "invariant 3: {url} resolves to {found:?}, not to {name}"

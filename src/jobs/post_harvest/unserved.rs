@@ -5,19 +5,12 @@ use askama::Template;
 use chrono::NaiveDate;
 use itertools::Itertools;
 
-use crate::jobs::post_harvest::Batch;
+use super::Batch;
 use crate::mail::{Excerpt, Mail, Mailboxes, addresses};
-use crate::registry::PlatformKey;
+use crate::registry::plan::Unserved;
 use crate::store::notices::lookup::NoticeName;
-use crate::store::{MemoTopic, Memos, NoticeId};
+use crate::store::{MemoTopic, Memos};
 use crate::support::text::{digest_of, one_line};
-
-pub struct Unserved {
-    pub notice: NoticeId,
-    pub platform: PlatformKey,
-    /// What is wrong with the platform's row, if there is one.
-    pub cause: Option<String>,
-}
 
 #[derive(Template)]
 #[template(
@@ -98,6 +91,8 @@ fn mail((address, resources): (lettre::Address, Excerpt)) -> Mail {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::registry::PlatformKey;
+    use crate::support::NoticeId;
 
     #[test]
     fn the_memo_of_a_mail_is_the_one_that_releases_stored() {

@@ -4,9 +4,8 @@ use itertools::Itertools;
 use serde::Serializer;
 use serde_json::Value;
 
-use super::found::{Access, Found};
-use super::{Templates, hjson};
-use crate::registry::{Object, ServiceFile, ServiceKind, services};
+use crate::registry::services::{self, ServiceFile};
+use crate::registry::{Content, Object, Rights, ServiceKind, Templates};
 use crate::support::text::digest;
 
 /// The text of a file that holds these keys.
@@ -19,30 +18,29 @@ fn pretty<'a>(keys: impl IntoIterator<Item = (&'a String, &'a Value)>) -> Vec<u8
     json
 }
 
-pub struct Change {
+pub struct FileChange {
     pub name: String,
-    pub(super) json: Vec<u8>,
-    pub(super) access: Access,
-    /// The old content, if it is no object.
-    pub(super) unreadable: Option<Vec<u8>>,
+    pub json: Vec<u8>,
+    pub rights: Rights,
+    /// The old content, if it is malformed and must be set aside.
+    pub unreadable: Option<Vec<u8>>,
 }
 
-impl Change {
-    /// Other keys for a file that is there.
-    pub fn of(name: &str, keys: &Object, old: &Found) -> Self {
+impl FileChange {
+    /// Gives these keys to a file that is there.
+    pub fn of(name: &str, keys: &Object, old: &Content) -> Self {
         Self {
             name: name.to_owned(),
             json: pretty(keys),
-            access: old.access,
+            rights: old.rights,
             unreadable: None,
         }
     }
 }
 
 pub struct Rewrite {
-    pub change: Option<Change>,
-    /// A digest by which the next run knows, without parsing, that the file is still right. A file
-    /// that holds only our keys and the template's needs none.
+    pub change: Option<FileChange>,
+    /// What to store as the seal of the file's record.
     pub seal: Option<String>,
 }
 
@@ -66,14 +64,6 @@ impl<'a> Expected<'a> {
         }
     }
 
-    pub(super) fn file(&self) -> &ServiceFile {
-        self.file
-    }
-
-    pub(super) fn plain(&self) -> &[u8] {
-        &self.plain
-    }
-
     fn seal(&self, json: &[u8]) -> Option<String> {
         let mark = self.file.platform_mark.as_ref();
         (json != self.plain || mark.is_some()).then(|| {
@@ -89,46 +79,47 @@ impl<'a> Expected<'a> {
     }
 
     /// The rights of a file that is not there yet, and may replace an `old` one.
-    fn first_access(&self, old: Option<&Found>) -> Access {
-        let access = old.map_or_else(Access::default, |old| old.access);
+    fn first_rights(&self, old: Option<&Content>) -> Rights {
+        let rights = old.map_or(Rights::OF_NEW_FILE, |old| old.rights);
         if self.file.holds_secret() {
-            access.private()
+            rights.private()
         } else {
-            access
+            rights
         }
     }
 
-    /// Parses nothing. `seal` is that of the last [`Rewrite`].
-    pub fn is_met_by(&self, found: &Found, seal: Option<&str>) -> bool {
-        self.seal(&found.bytes)
-            .is_none_or(|now| Some(&*now) == seal)
+    /// Whether a file that holds `bytes` is right, given the `seal` in its record.
+    pub fn is_met_by(&self, bytes: &[u8], seal: Option<&str>) -> bool {
+        self.seal(bytes).is_none_or(|now| Some(&*now) == seal)
     }
 
     /// The file made from nothing.
     pub fn created(&self) -> Rewrite {
-        self.written(self.plain.clone(), self.first_access(None), None)
+        self.written(self.plain.clone(), self.first_rights(None), None)
     }
 
-    /// The file made from its present content, which stays if it says the same.
-    pub fn updated(&self, old: &Found) -> Rewrite {
-        let Ok(keys) = hjson::object(&old.bytes) else {
-            return self.written(self.plain.clone(), old.access, Some(old.bytes.clone()));
+    /// The file made from its present content, which stays if it says the same. A malformed file has
+    /// no `keys`.
+    pub fn updated(&self, old: &Content, keys: Option<&Object>) -> Rewrite {
+        let Some(keys) = keys else {
+            return self.written(self.plain.clone(), old.rights, Some(old.bytes.clone()));
         };
         let merged = pretty(&self.merge(keys.clone()));
         let is_utf8 = str::from_utf8(&old.bytes)
             .is_ok_and(|text| !text.starts_with('\u{feff}') && !text.contains('\0'));
-        if merged == pretty(&keys) && is_utf8 {
+        if merged == pretty(keys) && is_utf8 {
             return Rewrite {
                 change: None,
                 seal: self.seal(&old.bytes),
             };
         }
-        self.written(merged, old.access, None)
+        self.written(merged, old.rights, None)
     }
 
-    /// The file made from that of another protocol, less what it had for being of that `kind`.
-    pub fn converted(&self, kind: ServiceKind, old: &Found) -> Rewrite {
-        let mut inherited = hjson::object(&old.bytes).unwrap_or_default();
+    /// The file made from one of another `kind`, after a change of protocol. Only the operator's own
+    /// keys pass from one to the other.
+    pub fn converted(&self, kind: ServiceKind, old: &Content, keys: Option<&Object>) -> Rewrite {
+        let mut inherited = keys.cloned().unwrap_or_default();
         inherited.retain(|key, _| {
             !services::is_ours(kind, key) && self.templates.of(kind).all(|(given, _)| given != key)
         });
@@ -136,7 +127,7 @@ impl<'a> Expected<'a> {
         keys.extend(inherited);
         self.written(
             pretty(&self.merge(keys)),
-            self.first_access(Some(old)),
+            self.first_rights(Some(old)),
             None,
         )
     }
@@ -156,13 +147,13 @@ impl<'a> Expected<'a> {
         keys
     }
 
-    fn written(&self, json: Vec<u8>, access: Access, unreadable: Option<Vec<u8>>) -> Rewrite {
+    fn written(&self, json: Vec<u8>, rights: Rights, unreadable: Option<Vec<u8>>) -> Rewrite {
         Rewrite {
             seal: self.seal(&json),
-            change: Some(Change {
+            change: Some(FileChange {
                 name: self.file.name.clone(),
                 json,
-                access,
+                rights,
                 unreadable,
             }),
         }

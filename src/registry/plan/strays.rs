@@ -8,21 +8,20 @@ use std::collections::HashMap;
 use itertools::Itertools;
 use rayon::prelude::*;
 
-use super::inventory::FileState;
-use super::needs::Needs;
-use crate::cas::folder;
+use crate::registry::keys::{number, text};
 use crate::registry::matching::patterns;
-use crate::registry::{Object, ServiceFile, ServiceKind, number, text};
+use crate::registry::services::ServiceFile;
+use crate::registry::{Object, ServiceKind, Snapshot};
 
 /// Each address at which CAS could pick a stray file, with that file's `evaluationOrder`.
 pub fn orders<'a>(
-    needs: &Needs,
+    snapshot: &Snapshot,
+    foreign: &[&String],
     wanted: impl Iterator<Item = &'a ServiceFile>,
 ) -> Vec<(String, i64)> {
-    let foreign = needs.files.select(FileState::is_foreign);
     let names = foreign
-        .map(|(name, _)| name)
-        .filter(|name| ServiceKind::of(name).is_some() && name.ends_with(".json"))
+        .iter()
+        .filter(|name| ServiceKind::of(name).is_some())
         .collect_vec();
     if names.is_empty() {
         return Vec::new();
@@ -31,16 +30,17 @@ pub fn orders<'a>(
     let clients: HashMap<_, _> = wanted
         .filter_map(|file| Some((text(&file.keys, "clientId")?, &file.address)))
         .collect();
-    let read = |name: &String| folder::read(&needs.settings.dir.join(name)).ok()??.keys();
-    let places = |keys: Object| {
-        let order = number(&keys, "evaluationOrder").unwrap_or_default();
-        let client = text(&keys, "clientId").and_then(|id| clients.get(id));
+    let places = |keys: &Object| {
+        let order = number(keys, "evaluationOrder").unwrap_or_default();
+        let client = text(keys, "clientId").and_then(|id| clients.get(id));
         let addresses = [
-            text(&keys, "serviceId").map(patterns::plain_address),
+            text(keys, "serviceId").map(patterns::plain_address),
             client.map(ToString::to_string),
         ];
         addresses.into_iter().flatten().map(move |it| (it, order))
     };
-    let strays = names.into_par_iter().filter_map(read);
+    let strays = names
+        .into_par_iter()
+        .filter_map(|name| snapshot.entry(name).keys());
     strays.flat_map_iter(places).collect()
 }

@@ -1,59 +1,54 @@
-//! The files that stay without a usable platform. They change only so as to harm no other service.
+//! The files that stay without a usable platform. One is changed only if it would answer in
+//! another service's place.
 
 use std::collections::HashSet;
 
 use itertools::Itertools;
 use rayon::prelude::*;
 
-use super::inventory::{FileState, Need, Owner};
+use super::inventory::NoticeUrl;
 use super::needs::Needs;
-use crate::cas::{Change, Found, folder};
-use crate::registry::Object;
+use super::rewrite::FileChange;
 use crate::registry::matching::patterns;
+use crate::registry::snapshot::FileEntry;
+use crate::registry::{Content, Object};
 use crate::support::NoticeId;
 
 pub struct Kept<'a> {
     pub name: &'a str,
-    pub owner: Option<&'a Owner>,
+    pub owner: Option<&'a NoticeUrl>,
     pub keys: Object,
     /// Its place among the services whose addresses are like its own, if there are any.
     pub order: Option<i64>,
     /// Its `serviceId`, if it must leave some spellings of its URL to another.
     pub pattern: Option<String>,
-    found: Found,
-    before: Object,
+    content: &'a Content,
+    before: &'a Object,
 }
 
 impl<'a> Kept<'a> {
     /// A file that cannot be read is left out, and so is never changed.
     pub fn all(needs: &'a Needs) -> Vec<Self> {
-        let read = |(name, state): (&'a String, &'a FileState)| {
-            let Need::Kept(owner) = &state.need else {
+        let read = |(name, owner): (&'a String, _)| {
+            let FileEntry::Parsed(content, before) = needs.lookup.snapshot.entry(name) else {
                 return None;
             };
-            let found = folder::read(&needs.settings.dir.join(name)).ok()??;
-            let keys = found.keys()?;
             Some(Self {
                 name,
-                owner: owner.as_ref(),
-                before: keys.clone(),
-                keys,
+                owner,
+                keys: before.clone(),
                 order: None,
                 pattern: None,
-                found,
+                content,
+                before,
             })
         };
-        let kept = needs
-            .files
-            .select(|state| matches!(state.need, Need::Kept(_)));
-        kept.collect_vec()
-            .into_par_iter()
-            .filter_map(read)
-            .collect()
+        let kept = needs.files.kept().collect_vec();
+        kept.into_par_iter().filter_map(read).collect()
     }
 
-    pub fn change(&self) -> Option<Change> {
-        (self.keys != self.before).then(|| Change::of(self.name, &self.keys, &self.found))
+    pub fn change(&self) -> Option<FileChange> {
+        (self.keys != *self.before).then(|| FileChange::of(self.name, &self.keys, self.content))
     }
 
     fn avoid_overlaps(&mut self, addresses: &[Address]) {
@@ -97,7 +92,8 @@ impl<'a> Kept<'a> {
                 self.set_order();
             }
         } else if addresses.iter().any(is_taken) {
-            // Its notice's new URL is not opened, since no known platform answers for it.
+            // It still matches its notice's former URL, which another notice now has. It is not given
+            // the new URL, since no known platform says how to open that.
             self.set_pattern(patterns::NOTHING);
         }
     }
@@ -125,7 +121,7 @@ struct Address<'a> {
 
 /// Stops each kept file from answering in another service's place. `served` holds the addresses
 /// of the wanted files.
-pub fn avoid_overlaps(kept: &mut [Kept], urls: &[Owner], served: &[&str]) {
+pub fn avoid_overlaps(kept: &mut [Kept], urls: &[NoticeUrl], served: &[&str]) {
     if kept.is_empty() {
         return;
     }

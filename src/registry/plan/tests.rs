@@ -1,17 +1,17 @@
 //! The plan for one notice, by a table of cases.
 
-use std::collections::HashSet;
+use std::collections::{HashMap, HashSet};
+use std::io;
 
 use itertools::Itertools;
 
-use super::plan::{RegistryFacts, RegistryPlan, decide};
-use crate::admission::variants::Variant;
-use crate::cas::{Templates, folder};
-use crate::registry::PlatformKey;
-use crate::registry::RegistryNotice;
-use crate::registry::{Platform, Protocol};
+use super::{RegistryPlan, decide};
+use crate::registry::{
+    Content, FileRecord, Folder, Lookup, Object, Platform, PlatformKey, Protocol, RegistryNotice,
+    RegistryTables, Rights, ServiceKind, Snapshot, Templates, Variant,
+};
 use crate::settings::RegistrySettings;
-use crate::store::NoticeId;
+use crate::support::NoticeId;
 
 const FILES: [(&str, &str); 7] = [
     ("cas", "ressourceCAS-7.json"),
@@ -25,7 +25,7 @@ const FILES: [(&str, &str); 7] = [
 
 /// What is true of notice 7, the files in the folder, the recorded files, and the plan.
 #[rustfmt::skip]
-const CASES: [[&str; 4]; 21] = [
+const CASES: [[&str; 4]; 26] = [
     ["CAS", "", "", "record cas, write cas"],
     ["CAS", "cas", "", "record cas, write cas"],
     ["CAS", "", "cas", "write cas"],
@@ -47,6 +47,12 @@ const CASES: [[&str; 4]; 21] = [
     ["", "cas", "", "record cas, unserved"],
     ["deleted", "cas", "cas", ""],
     ["moved", "former-sp", "former-sp", "use 01, unserved"],
+    // Its platform is unknown, and another of its DTR has a shared file.
+    ["SAML global lost", "sp", "", "record sp, presume 00, write sp, use 00, unserved"],
+    ["SAML global lost unwritable", "sp", "", "record sp, presume 00, write sp, use 00, unserved"],
+    ["SAML global lost moved", "sp", "", "record sp, presume 00, write sp, use 00, unserved"],
+    ["SAML global lost", "sp", "sp", "remove sp, unserved"],
+    ["SAML global lost", "sp cas", "", "record cas, record sp, remove sp, unserved"],
 ];
 
 fn file_names(aliases: &str) -> impl Iterator<Item = String> {
@@ -54,18 +60,36 @@ fn file_names(aliases: &str) -> impl Iterator<Item = String> {
     aliases.split_whitespace().map(name)
 }
 
-fn settings(dir: &tempfile::TempDir) -> RegistrySettings {
-    RegistrySettings {
-        dir: dir.path().into(),
+/// A folder in memory.
+#[derive(Clone, Default)]
+struct Files(HashMap<String, Vec<u8>>);
+
+impl Folder for Files {
+    fn read(&self, name: &str) -> io::Result<Content> {
+        Ok(Content {
+            bytes: self.0[name].clone(),
+            rights: Rights::OF_NEW_FILE,
+        })
+    }
+
+    fn parse(&self, bytes: &[u8]) -> Option<Object> {
+        serde_json::from_slice(bytes).ok()
+    }
+
+    fn has_metadata(&self, _: &str) -> bool {
+        true
+    }
+}
+
+fn plan(given: &str, files: &Files, recorded: &str, templates: &Templates) -> RegistryPlan {
+    let settings = RegistrySettings {
+        dir: "/registry".into(),
         metadata_dir: "/metadata".into(),
         templates_dir: None,
         is_metadata_dir_set: true,
         cas_class: None,
         oidc_scopes: Vec::new(),
-    }
-}
-
-fn plan(settings: &RegistrySettings, given: &str, present: &str, recorded: &str) -> RegistryPlan {
+    };
     let is = |word| given.split(' ').contains(&word);
     let key = |number: &str| PlatformKey {
         dtr: "D".into(),
@@ -92,15 +116,12 @@ fn plan(settings: &RegistrySettings, given: &str, present: &str, recorded: &str)
         updated: false,
         deleted: id == 2,
     };
-    let facts = RegistryFacts {
-        variants: [1, 2]
-            .into_iter()
-            .filter(|_| is("app"))
-            .map(variant)
-            .collect(),
+    let variants = [1, 2].into_iter().filter(|_| is("app")).map(variant);
+    let tables = RegistryTables {
         platforms: Vec::from_iter((is("CAS") || is("SAML")).then_some(platform)),
-        present: file_names(present).collect(),
-        recorded: file_names(recorded).map(|name| (name, None)).collect(),
+        records: file_names(recorded)
+            .map(|name| (name, FileRecord::default()))
+            .collect(),
         uses: is("moved")
             .then(|| (NoticeId(7), key("01")))
             .into_iter()
@@ -113,11 +134,12 @@ fn plan(settings: &RegistrySettings, given: &str, present: &str, recorded: &str)
         url: "https://example.org/atlas".into(),
         rtc: is("rtc"),
         deleted: is("deleted"),
-        platform: key("00"),
+        platform: key(if is("lost") { "09" } else { "00" }),
     }]);
     let next_page = || Ok(page.take());
-    let templates = Templates::load(settings.templates_dir.as_deref()).unwrap();
-    let mut plan = decide(settings, &templates, facts, next_page).unwrap();
+    let snapshot = Snapshot::new(files.clone(), files.0.keys().cloned().collect());
+    let lookup = Lookup::new(&settings, snapshot, tables);
+    let mut plan = decide(&lookup, templates, variants.collect(), next_page).unwrap();
     if is("unwritable") {
         plan.spare_unreplaced(&HashSet::from_iter(file_names("app saml sp")));
     }
@@ -130,7 +152,12 @@ fn steps(plan: &RegistryPlan) -> String {
         format!("{verb} {alias}")
     };
     let removal = |present| if present { "remove" } else { "forget" };
-    let mut steps = Vec::from_iter(plan.new_names.iter().map(|name| step("record", name)));
+    let mut steps = Vec::from_iter(plan.records.keys().map(|name| step("record", name)));
+    let presumed = plan
+        .last_uses
+        .values()
+        .filter(|_| plan.last_uses != plan.stored_uses);
+    steps.extend(presumed.map(|key| format!("presume {}", key.number)));
     steps.extend(plan.writes.iter().map(|(name, _)| step("write", name)));
     steps.extend(
         plan.obsolete
@@ -145,36 +172,34 @@ fn steps(plan: &RegistryPlan) -> String {
 #[test]
 fn each_state_of_the_registry_has_its_plan() {
     for [given, present, recorded, expected] in CASES {
-        let dir = tempfile::tempdir().unwrap();
-        for name in file_names(present) {
-            std::fs::write(dir.path().join(name), "{}").unwrap();
-        }
-        let plan = plan(&settings(&dir), given, present, recorded);
-        assert_eq!(steps(&plan), expected, "{given} / {present} / {recorded}");
-        assert_eq!(
-            dir.path().read_dir().unwrap().count(),
-            file_names(present).count()
+        let files = Files(
+            file_names(present)
+                .map(|name| (name, "{}".into()))
+                .collect(),
         );
+        let plan = plan(given, &files, recorded, &Templates::default());
+        assert_eq!(steps(&plan), expected, "{given} / {present} / {recorded}");
     }
 }
 
 #[test]
 fn a_file_is_written_again_only_if_a_template_orders_its_keys_otherwise() {
-    let (dir, templates) = (tempfile::tempdir().unwrap(), tempfile::tempdir().unwrap());
-    let settings = RegistrySettings {
-        templates_dir: Some(templates.path().into()),
-        ..settings(&dir)
-    };
-    for (template, expected) in [
-        ("a: {x: 1, y: 2}", "write cas"),
-        ("a: {x: 1, y: 2}", ""),
-        ("a: {y: 2, x: 1}", "write cas"),
+    let mut files = Files::default();
+    for (template, writes) in [
+        (r#"{"a": {"x": 1, "y": 2}}"#, 1),
+        (r#"{"a": {"x": 1, "y": 2}}"#, 0),
+        (r#"{"a": {"y": 2, "x": 1}}"#, 1),
     ] {
-        std::fs::write(templates.path().join("ressourceCAS.json"), template).unwrap();
-        let plan = plan(&settings, "CAS", "", "cas");
-        assert_eq!(steps(&plan), expected, "{template}");
-        for (_, change) in plan.writes {
-            folder::write(&settings, &change.unwrap()).unwrap();
+        let mut templates = Templates::default();
+        templates.add(
+            ServiceKind::Cas,
+            serde_json::from_str(template).unwrap(),
+            "",
+        );
+        let plan = plan("CAS", &files, "cas", &templates);
+        assert_eq!(plan.writes.len(), writes, "{template}");
+        for (name, change) in plan.writes {
+            files.0.insert(name, change.unwrap().json);
         }
     }
 }

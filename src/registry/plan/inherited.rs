@@ -2,16 +2,14 @@
 //! says otherwise.
 
 use std::collections::HashMap;
-use std::path::Path;
 use std::sync::LazyLock;
 
 use itertools::Itertools;
 use regex::Regex;
 
-use super::folder;
-use crate::registry::Caution;
-use crate::registry::services::{CAS_CLASS, OLD_CAS_CLASS, stock_class};
-use crate::registry::{Object, ServiceFile, ServiceKind, text};
+use crate::registry::keys::text;
+use crate::registry::services::{CAS_CLASS, OLD_CAS_CLASS, ServiceFile, stock_class};
+use crate::registry::{Caution, Lookup, Object, ServiceKind};
 use crate::settings::RegistrySettings;
 use crate::support::text::digest;
 
@@ -35,17 +33,15 @@ pub struct Classes(HashMap<ServiceKind, String>);
 
 impl Classes {
     /// Takes the commonest class among the first files of each kind.
-    pub fn survey(settings: &RegistrySettings, present: &[String]) -> Self {
+    pub fn survey(Lookup { snapshot, .. }: &Lookup) -> Self {
         const SAMPLE: usize = 25;
         let sample = |named: Option<ServiceKind>, kind| {
-            present
-                .iter()
-                .filter(|name| name.ends_with(".json") && ServiceKind::of(name) == named)
-                .take(SAMPLE)
-                .map(|name| settings.dir.join(name))
-                .filter(|path| path.is_file())
-                .filter_map(|path| folder::read(&path).ok()??.keys())
-                .filter_map(|keys| class_for(kind, &keys).map(str::to_owned))
+            snapshot
+                .names()
+                .filter(|name| ServiceKind::of(name) == named)
+                .k_smallest(SAMPLE)
+                .filter_map(|name| class_for(kind, snapshot.entry(name).keys()?))
+                .map(str::to_owned)
                 .counts()
         };
         let commonest = |kind| {
@@ -64,18 +60,6 @@ impl Classes {
         }
         Self(classes)
     }
-}
-
-/// Whether CAS can find metadata there. What is not a local path is taken on trust.
-pub fn metadata_exists(locations: &str) -> bool {
-    let exists = |location: &str| {
-        let path = location.strip_prefix("file:").unwrap_or(location);
-        let is_local = path.starts_with('/') || !path.contains(':');
-        let decoded = percent_encoding::percent_decode_str(path).decode_utf8_lossy();
-        let is_there = |path: &str| Path::new(path).try_exists().unwrap_or(true);
-        !is_local || path.contains("${") || is_there(path) || is_there(&decoded)
-    };
-    exists(locations) || locations.split(',').map(str::trim).any(exists)
 }
 
 /// `DTR-PLATFORM.xml`, if the location ends as ours do.
@@ -105,7 +89,9 @@ impl ServiceFile {
         &mut self,
         old: &Object,
         seal: Option<&str>,
-        settings: &RegistrySettings,
+        Lookup {
+            settings, snapshot, ..
+        }: &Lookup,
     ) -> Option<(Caution, String)> {
         if let Some(class) = class_for(self.kind, old) {
             let ours = text(&self.keys, CLASS)?;
@@ -124,11 +110,11 @@ impl ServiceFile {
             Some((_, last)) => last != mark,
             None => platform_file(theirs).is_some_and(|other| other != platform),
         };
-        let stays = match (settings.is_metadata_dir_set, metadata_exists(&ours)) {
+        let stays = match (settings.is_metadata_dir_set, snapshot.has_metadata(&ours)) {
             (true, true) => false,
             // CAS may run on another machine, where the old one exists.
             (false, false) => true,
-            _ => metadata_exists(theirs),
+            _ => snapshot.has_metadata(theirs),
         };
         if has_moved || !stays {
             return None;

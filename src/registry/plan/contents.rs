@@ -5,24 +5,25 @@ use itertools::Itertools;
 use rayon::prelude::*;
 use serde_json::Value;
 
-use super::inventory::FileState;
+use super::inherited::{Classes, METADATA};
 use super::kept::{self, Kept};
 use super::needs::Needs;
+use super::rewrite::{Expected, Rewrite};
 use super::strays;
-use crate::cas::folder::{self, Comparison};
-use crate::cas::{Classes, Expected, Found, METADATA, Rewrite, Templates, metadata_exists};
+use crate::registry::keys::{number, text};
 use crate::registry::matching::ids::{self, Claim, Precedence};
 use crate::registry::matching::orders::{self, Contender};
-use crate::registry::{Caution, Cautions, ServiceFile, ServiceKind, names, number, text};
+use crate::registry::services::ServiceFile;
+use crate::registry::{Caution, Cautions, Lookup, ServiceKind, Snapshot, Templates, names};
 
-/// It is most of a file, so that of a file that is right does not stay in memory.
+/// This key makes up most of a file. To save memory, it is dropped once the file is known to be right.
 const DESCRIPTION: &str = "description";
 
 /// A file that a notice needs, and how it compares with the one in the folder.
 pub struct Wanted {
     file: ServiceFile,
-    comparison: Result<Comparison>,
-    /// Whether it has changed since the comparison.
+    is_right: bool,
+    /// Whether its id, order or pattern has changed since the comparison.
     amended: bool,
     caution: Option<(Caution, String)>,
 }
@@ -30,28 +31,27 @@ pub struct Wanted {
 impl Wanted {
     pub fn compare(
         mut file: ServiceFile,
-        needs: &Needs,
+        lookup: &Lookup,
         templates: &Templates,
         classes: &Classes,
     ) -> Self {
-        let (settings, seal) = (needs.settings, needs.files.seal(&file.name));
-        file.follow(classes, settings);
-        let mut comparison = folder::compare(settings, &Expected::new(&file, templates), seal);
-        let mut caution = None;
-        if let Ok(Comparison::Other(found)) = &comparison
-            && let Some(old) = found.keys()
-        {
-            caution = file.inherit(&old, seal, settings);
-            if Expected::new(&file, templates).is_met_by(found, seal) {
-                comparison = Ok(Comparison::Right);
-            }
+        let seal = lookup.seal(&file.name);
+        let is_met = |file: &ServiceFile| {
+            let is_met_by = |bytes: &[u8]| Expected::new(file, templates).is_met_by(bytes, seal);
+            lookup.snapshot.passes(&file.name, is_met_by)
+        };
+        file.follow(classes, lookup.settings);
+        let (mut is_right, mut caution) = (is_met(&file), None);
+        if !is_right && let Some(old) = lookup.snapshot.entry(&file.name).keys() {
+            caution = file.inherit(old, seal, lookup);
+            is_right = is_met(&file);
         }
-        if matches!(comparison, Ok(Comparison::Right)) {
+        if is_right {
             file.keys.insert(DESCRIPTION.into(), Value::Null);
         }
         Self {
             file,
-            comparison,
+            is_right,
             amended: false,
             caution,
         }
@@ -64,49 +64,40 @@ impl Wanted {
     }
 
     /// `None` if the file and its seal are right.
-    fn outcome(self, needs: &Needs, templates: &Templates) -> Option<(String, Result<Rewrite>)> {
-        let Self {
-            mut file,
-            comparison,
-            amended,
-            ..
-        } = self;
-        if matches!(comparison, Ok(Comparison::Right)) && !amended {
+    fn rewrite(self, lookup: &Lookup, templates: &Templates) -> Option<(String, Result<Rewrite>)> {
+        if self.is_right && !self.amended {
             return None;
         }
-        let read = |name: &str| folder::read(&needs.settings.dir.join(name));
-        let found = comparison.and_then(|comparison| match comparison {
-            Comparison::Right => {
-                let found = read(&file.name)?;
-                let keys = found.as_ref().and_then(Found::keys);
-                let description = keys.and_then(|mut keys| keys.remove(DESCRIPTION));
-                file.keys[DESCRIPTION] = description.unwrap_or_default();
-                Ok(found)
+        let mut file = self.file;
+        let entry = lookup.snapshot.entry(&file.name);
+        if self.is_right {
+            let description = entry.keys().and_then(|keys| keys.get(DESCRIPTION));
+            file.keys[DESCRIPTION] = description.cloned().unwrap_or_default();
+        }
+        let expected = Expected::new(&file, templates);
+        let rewrite = match entry.content() {
+            Ok(Some(old)) if expected.is_met_by(&old.bytes, lookup.seal(&file.name)) => {
+                return None;
             }
-            Comparison::Absent => Ok(None),
-            Comparison::Other(found) => Ok(Some(found)),
-        });
-        let (expected, seal) = (
-            Expected::new(&file, templates),
-            needs.files.seal(&file.name),
-        );
-        let outcome = match found {
-            Ok(Some(found)) if expected.is_met_by(&found, seal) => return None,
-            Ok(Some(found)) => Ok(expected.updated(&found)),
-            Ok(None) => match file.kind.counterpart().zip(names::counterpart(&file.name)) {
-                Some((kind, name)) if needs.files.is_present(&name) => read(&name).map(|old| {
-                    old.map_or_else(|| expected.created(), |old| expected.converted(kind, &old))
-                }),
-                _ => Ok(expected.created()),
+            Ok(Some(old)) => Ok(expected.updated(old, entry.keys())),
+            Ok(None) => match names::counterpart(&file.name) {
+                Some((kind, name)) => {
+                    let entry = lookup.snapshot.entry(&name);
+                    entry.content().map(|old| match old {
+                        Some(old) => expected.converted(kind, old, entry.keys()),
+                        None => expected.created(),
+                    })
+                }
+                None => Ok(expected.created()),
             },
             Err(error) => Err(error),
         };
-        Some((file.name, outcome))
+        Some((file.name, rewrite))
     }
 }
 
 /// What may keep CAS from using these files, or shows their secrets.
-pub fn cautions(needs: &Needs, wanted: &[Wanted]) -> Cautions {
+pub fn cautions(snapshot: &Snapshot, wanted: &[Wanted]) -> Cautions {
     let mut cautions = Cautions::default();
     for (caution, subject) in wanted.iter().filter_map(|one| one.caution.as_ref()) {
         cautions.add(*caution, subject);
@@ -114,18 +105,21 @@ pub fn cautions(needs: &Needs, wanted: &[Wanted]) -> Cautions {
     let locations = wanted
         .iter()
         .filter_map(|one| text(&one.file.keys, METADATA));
-    for location in locations.unique().filter(|it| !metadata_exists(it)) {
+    for location in locations.unique().filter(|it| !snapshot.has_metadata(it)) {
         cautions.add(Caution::MissingMetadata, location);
     }
-    let is_public = |name: &str| matches!(folder::read(&needs.settings.dir.join(name)), Ok(Some(found)) if found.is_public());
+    let is_public = |name: &str| {
+        let content = snapshot.entry(name).content();
+        matches!(content, Ok(Some(content)) if content.rights.is_public())
+    };
     let secrets = wanted.iter().filter(|one| one.file.holds_secret());
     let (mut public, new): (Vec<_>, Vec<_>) = secrets
         .map(|one| one.file.name.as_str())
-        .partition(|name| needs.files.is_present(name));
+        .partition(|name| snapshot.has(name));
     public.retain(|name| is_public(name));
     for name in new {
         // CAS may have read the other files only because every account can.
-        if !public.is_empty() || names::counterpart(name).is_some_and(|old| is_public(&old)) {
+        if !public.is_empty() || names::counterpart(name).is_some_and(|(_, old)| is_public(&old)) {
             cautions.add(Caution::NewSecret, name);
         }
     }
@@ -137,19 +131,21 @@ pub fn cautions(needs: &Needs, wanted: &[Wanted]) -> Cautions {
 
 /// What becomes of each file that may have to change, with its name. A file that gives up its id
 /// comes before the one that takes it.
-pub fn outcomes(
+pub fn rewrites(
     needs: &Needs,
     templates: &Templates,
     mut wanted: Vec<Wanted>,
     cautions: &mut Cautions,
 ) -> Vec<(String, Result<Rewrite>)> {
     let mut kept = Kept::all(needs);
-    assign_orders(needs, &mut wanted, &mut kept, cautions);
-    assign_ids(needs, &mut wanted, &mut kept);
+    let (snapshot, foreign) = (&needs.lookup.snapshot, needs.files.foreign());
+    let strays = strays::orders(snapshot, &foreign, wanted.iter().map(|one| &one.file));
+    assign_orders(&mut wanted, &mut kept, &strays, cautions);
+    assign_ids(snapshot, &foreign, &mut wanted, &mut kept);
     let served = wanted.iter().map(|one| &*one.file.address).collect_vec();
     kept::avoid_overlaps(&mut kept, &needs.urls, &served);
 
-    let mut outcomes = kept
+    let mut rewrites = kept
         .iter()
         .filter_map(Kept::change)
         .map(|change| {
@@ -163,16 +159,20 @@ pub fn outcomes(
         })
         .collect_vec();
     wanted.sort_by_key(|one| !one.amended);
-    outcomes.par_extend(
+    rewrites.par_extend(
         wanted
             .into_par_iter()
-            .filter_map(|one| one.outcome(needs, templates)),
+            .filter_map(|one| one.rewrite(needs.lookup, templates)),
     );
-    outcomes
+    rewrites
 }
 
-fn assign_orders(needs: &Needs, wanted: &mut [Wanted], kept: &mut [Kept], cautions: &mut Cautions) {
-    let strays = strays::orders(needs, wanted.iter().map(|one| &one.file));
+fn assign_orders(
+    wanted: &mut [Wanted],
+    kept: &mut [Kept],
+    strays: &[(String, i64)],
+    cautions: &mut Cautions,
+) {
     let of_wanted = wanted.iter().map(|Wanted { file, .. }| Contender {
         address: &file.address,
         kind: file.kind,
@@ -193,7 +193,7 @@ fn assign_orders(needs: &Needs, wanted: &mut [Wanted], kept: &mut [Kept], cautio
             ))
         })
         .unzip();
-    let places = orders::assign(&of_wanted.chain(of_kept).collect_vec(), &strays);
+    let places = orders::assign(&of_wanted.chain(of_kept).collect_vec(), strays);
     for place in places {
         let name = |at: usize| match at.checked_sub(wanted.len()) {
             None => wanted[at].file.name.as_str(),
@@ -219,29 +219,23 @@ fn assign_orders(needs: &Needs, wanted: &mut [Wanted], kept: &mut [Kept], cautio
     }
 }
 
-fn assign_ids(needs: &Needs, wanted: &mut [Wanted], kept: &mut [Kept]) {
-    // A file that had to take its spare id does not go back.
-    for one in wanted.iter_mut() {
-        if let Ok(Comparison::Other(found)) = &one.comparison
-            && let spare = ids::spare(&one.file.name)
-            && found.mentions(spare)
-        {
-            one.amend("id", spare);
+fn assign_ids(snapshot: &Snapshot, foreign: &[&String], wanted: &mut [Wanted], kept: &mut [Kept]) {
+    let id_in = |name: &str| number(snapshot.entry(name).keys()?, "id");
+    // A file that once had to take its spare id keeps it.
+    for one in wanted.iter_mut().filter(|one| !one.is_right) {
+        if let Some(id) = id_in(&one.file.name).filter(|id| *id == ids::spare(&one.file.name)) {
+            one.amend("id", id);
         }
     }
-    let of_wanted = wanted.iter().map(
-        |Wanted {
-             file, comparison, ..
-         }| Claim {
-            name: &file.name,
-            id: number(&file.keys, "id").unwrap_or_default(),
-            precedence: match comparison {
-                _ if file.kind.is_own() => Precedence::InFileName,
-                Ok(Comparison::Right) => Precedence::Holder,
-                _ => Precedence::Newcomer,
-            },
+    let of_wanted = wanted.iter().map(|Wanted { file, is_right, .. }| Claim {
+        name: &file.name,
+        id: number(&file.keys, "id").unwrap_or_default(),
+        precedence: match (file.kind.is_own(), is_right) {
+            (true, _) => Precedence::InFileName,
+            (false, true) => Precedence::Holder,
+            (false, false) => Precedence::Newcomer,
         },
-    );
+    });
     let (numbered, of_kept): (Vec<_>, Vec<_>) = kept
         .iter()
         .enumerate()
@@ -259,8 +253,7 @@ fn assign_ids(needs: &Needs, wanted: &mut [Wanted], kept: &mut [Kept]) {
             ))
         })
         .unzip();
-    let foreign = needs.files.select(FileState::is_foreign);
-    let taken = folder::ids_in(needs.settings, foreign.map(|(name, _)| name));
+    let taken = foreign.par_iter().filter_map(|name| id_in(name)).collect();
     for (at, id) in ids::assign(&of_wanted.chain(of_kept).collect_vec(), taken) {
         match at.checked_sub(wanted.len()) {
             None => wanted[at].amend("id", id),

@@ -1,0 +1,89 @@
+//! Fills a snapshot of the folder.
+
+use std::io::{self, ErrorKind, Read};
+use std::os::unix::fs::MetadataExt;
+use std::path::{Path, PathBuf};
+
+use anyhow::Result;
+use rustix::fs::{Mode, OFlags};
+
+use super::hjson;
+use crate::registry::{Content, Folder, Object, Rights, Snapshot};
+use crate::support::{files, limits};
+
+/// Lists the service files. CAS reads those of sub-folders too. A folder that does not exist is empty.
+pub fn snapshot(dir: &Path) -> Result<Snapshot> {
+    let (mut names, others): (Vec<_>, Vec<_>) = files::names(dir)?
+        .into_iter()
+        .partition(|name| name.ends_with(".json"));
+    for folder in others
+        .iter()
+        .map(|name| dir.join(name))
+        .filter(|path| path.is_dir())
+    {
+        let below = files::find_all(&folder).unwrap_or_default();
+        let below = below
+            .iter()
+            .filter_map(|path| path.strip_prefix(dir).ok()?.to_str());
+        names.extend(below.filter(|name| name.ends_with(".json")).map(Into::into));
+    }
+    Ok(snapshot_of(dir, names))
+}
+
+/// For a folder that cannot be listed, and is taken to hold `names`.
+pub fn snapshot_of(dir: &Path, names: Vec<String>) -> Snapshot {
+    Snapshot::new(Disk(dir.to_owned()), names)
+}
+
+pub(super) fn read(path: &Path) -> io::Result<Content> {
+    // Opening a named pipe would otherwise wait for a writer.
+    let flags = OFlags::RDONLY | OFlags::NONBLOCK | OFlags::CLOEXEC;
+    let mut file = std::fs::File::from(rustix::fs::open(path, flags, Mode::empty())?);
+    let metadata = file.metadata()?;
+    if metadata.len() >= limits::RECORD_BYTES as u64 {
+        return Err(ErrorKind::FileTooLarge.into());
+    }
+    // One more byte is asked for, so that a single read shows where the file ends.
+    let mut bytes = vec![0; metadata.len() as usize + 1];
+    let length = file.read(&mut bytes)?;
+    bytes.truncate(length);
+    if length as u64 != metadata.len() {
+        file.take(limits::RECORD_BYTES as u64)
+            .read_to_end(&mut bytes)?;
+    }
+    let rights = Rights {
+        mode: metadata.mode() & 0o777,
+        owners: Some((metadata.uid(), metadata.gid())),
+    };
+    Ok(Content { bytes, rights })
+}
+
+struct Disk(PathBuf);
+
+impl Folder for Disk {
+    fn read(&self, name: &str) -> io::Result<Content> {
+        let path = self.0.join(name);
+        read(&path).map_err(|error| {
+            io::Error::new(
+                error.kind(),
+                format!("cannot read {}: {error}", path.display()),
+            )
+        })
+    }
+
+    fn parse(&self, bytes: &[u8]) -> Option<Object> {
+        hjson::object(bytes).ok()
+    }
+
+    /// A location that is not a local path is taken on trust.
+    fn has_metadata(&self, locations: &str) -> bool {
+        let exists = |location: &str| {
+            let path = location.strip_prefix("file:").unwrap_or(location);
+            let is_local = path.starts_with('/') || !path.contains(':');
+            let decoded = percent_encoding::percent_decode_str(path).decode_utf8_lossy();
+            let is_there = |path: &str| Path::new(path).try_exists().unwrap_or(true);
+            !is_local || path.contains("${") || is_there(path) || is_there(&decoded)
+        };
+        exists(locations) || locations.split(',').map(str::trim).any(exists)
+    }
+}

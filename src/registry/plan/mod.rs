@@ -1,0 +1,140 @@
+//! What a batch must record, write and remove, as a value. Deciding it changes nothing.
+//!
+//! [`decide`] takes the notices a page at a time. `needs` marks in the `inventory` which files each
+//! needs, and each file is compared with the folder, keeping what `inherited` finds to work there.
+//! Once all are known, `contents` settles their ids and orders, with the `kept` and stray files.
+//! `rewrite` then makes the text of those that must change.
+
+mod contents;
+mod inherited;
+mod inventory;
+mod kept;
+mod needs;
+mod rewrite;
+mod strays;
+#[cfg(test)]
+mod tests;
+
+use std::collections::{BTreeMap, HashSet};
+
+use anyhow::Result;
+use itertools::Itertools;
+use rayon::prelude::*;
+
+use self::contents::Wanted;
+use self::inherited::Classes;
+pub use self::needs::Unserved;
+use self::needs::{Move, Needs};
+pub use self::rewrite::FileChange;
+use super::{Cautions, FileRecord, Lookup, RegistryNotice, Templates, Uses, Variant, names};
+use crate::support::NoticeId;
+
+pub struct RegistryPlan {
+    /// The records that are new or change. They are stored before any file is written, so that a
+    /// killed batch leaves no file that nobody owns.
+    pub records: BTreeMap<String, FileRecord>,
+    /// In the order of writing. An error says why the present file cannot be read.
+    pub writes: Vec<(String, Result<FileChange>)>,
+    /// Our files that no notice needs, each with whether it is in the folder.
+    pub obsolete: Vec<(String, bool)>,
+    pub stored_uses: Uses,
+    /// The stored uses and the presumed ones. They are stored with the records, since a file that is
+    /// recorded is no longer presumed to serve anyone.
+    pub last_uses: Uses,
+    /// The uses once the files are written.
+    pub uses: Uses,
+    pub variants: Vec<Variant>,
+    pub unserved: Vec<Unserved>,
+    pub cautions: Cautions,
+    moves: Vec<Move>,
+}
+
+/// `next_page` gives the notices, a page at a time.
+pub fn decide(
+    lookup: &Lookup,
+    templates: &Templates,
+    variants: Vec<Variant>,
+    mut next_page: impl FnMut() -> Result<Option<Vec<RegistryNotice>>>,
+) -> Result<RegistryPlan> {
+    let classes = Classes::survey(lookup);
+    let mut needs = Needs::new(lookup);
+    let by_notice = variants.iter().into_group_map_by(|variant| variant.notice);
+    let mut wanted = Vec::new();
+    let mut compare = |page: &[RegistryNotice]| {
+        let mut files = Vec::new();
+        for service in page {
+            let variants = by_notice
+                .get(&service.notice)
+                .map_or(&[][..], Vec::as_slice);
+            files.extend(needs.add(service, variants));
+        }
+        wanted.par_extend(
+            files
+                .into_par_iter()
+                .map(|file| Wanted::compare(file, lookup, templates, &classes)),
+        );
+    };
+    // One page is compared with the folder while the database reads the next.
+    let mut next = next_page()?;
+    while let Some(page) = next {
+        next = rayon::in_place_scope(|scope| {
+            scope.spawn(|_| compare(&page));
+            next_page()
+        })?;
+    }
+
+    let mut cautions = contents::cautions(&lookup.snapshot, &wanted);
+    let unrecorded = needs.files.unrecorded();
+    let mut records: BTreeMap<_, _> = unrecorded
+        .map(|name| (name.clone(), FileRecord::default()))
+        .collect();
+    let mut writes = Vec::new();
+    for (name, rewrite) in contents::rewrites(&needs, templates, wanted, &mut cautions) {
+        if let Ok(rewrite) = &rewrite
+            && rewrite.seal.as_deref() != lookup.seal(&name)
+        {
+            records.entry(name.clone()).or_default().seal = rewrite.seal.clone();
+        }
+        let change = rewrite.map(|rewrite| rewrite.change).transpose();
+        writes.extend(change.map(|change| (name, change)));
+    }
+    let obsolete = needs.files.obsolete();
+    Ok(RegistryPlan {
+        records,
+        writes,
+        cautions,
+        obsolete: obsolete
+            .map(|name| (name.clone(), lookup.snapshot.has(name)))
+            .collect(),
+        stored_uses: lookup.uses.clone(),
+        last_uses: needs.last_uses,
+        uses: needs.uses,
+        unserved: needs.unserved,
+        moves: needs.moves,
+        variants,
+    })
+}
+
+impl RegistryPlan {
+    /// Spares the files whose replacement is `unwritten`, so that their notices go on using them.
+    /// Returns their names.
+    pub fn spare_unreplaced(&mut self, unwritten: &HashSet<String>) -> HashSet<String> {
+        let mut spared = HashSet::new();
+        for stuck in self.moves.iter().filter(|one| unwritten.contains(&one.to)) {
+            spared.extend(stuck.from.iter().cloned());
+            if let Some(key) = self.last_uses.get(&stuck.notice) {
+                self.uses.insert(stuck.notice, key.clone());
+            }
+        }
+        let variants = || self.variants.iter();
+        let stuck: HashSet<NoticeId> = variants()
+            .filter(|variant| unwritten.contains(&names::native(variant)))
+            .map(|variant| variant.notice)
+            .collect();
+        let replaced =
+            variants().filter(|variant| variant.deleted && stuck.contains(&variant.notice));
+        spared.extend(replaced.map(names::native));
+        self.obsolete.retain(|(name, _)| !spared.contains(name));
+        spared
+    }
+}
