@@ -4,11 +4,16 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use itertools::Itertools;
 
+use crate::settings::RegistrySettings;
+
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Caution {
+    LostFile,
     MissingMetadata,
     KeptMetadata,
     ReplacedClass,
+    LostScope,
+    CancelledPolicy,
     PublicSecret,
     NewSecret,
     LostOwner,
@@ -19,6 +24,15 @@ impl Caution {
     /// For `test`.
     pub fn english(self) -> &'static str {
         match self {
+            Self::LostFile => {
+                "files are missing, and the next batch writes them again; check that registry.dir is mounted"
+            }
+            Self::LostScope => {
+                "registry.oidc.scopes takes away a scope that the files have, and that their clients may ask for; add it, or remove the directive"
+            }
+            Self::CancelledPolicy => {
+                "CAS discards an attributeReleasePolicy that is not an OIDC one when a service has other scopes than openid"
+            }
             Self::MissingMetadata => {
                 "SAML metadata is missing, and CAS needs it to open the resources"
             }
@@ -44,6 +58,13 @@ impl Caution {
     /// For the log.
     pub fn french(self) -> &'static str {
         match self {
+            Self::LostFile => "des fichiers manquaient ; vérifiez que registry.dir est monté",
+            Self::LostScope => {
+                "registry.oidc.scopes retire un scope que les fichiers avaient, et que leurs clients peuvent demander"
+            }
+            Self::CancelledPolicy => {
+                "CAS écarte une attributeReleasePolicy qui n'est pas de type OIDC quand le service a d'autres scopes que openid"
+            }
             Self::MissingMetadata => {
                 "des métadonnées SAML manquent, sans lesquelles CAS n'ouvre pas les ressources"
             }
@@ -76,6 +97,22 @@ pub struct Cautions(BTreeMap<Caution, BTreeSet<String>>);
 impl Cautions {
     pub fn add(&mut self, caution: Caution, subject: impl Into<String>) {
         self.0.entry(caution).or_default().insert(subject.into());
+    }
+
+    pub(super) fn append(&mut self, other: Self) {
+        for (caution, subjects) in other.0 {
+            self.0.entry(caution).or_default().extend(subjects);
+        }
+    }
+
+    /// Names those of these scopes that the setting leaves out.
+    pub(super) fn add_lost_scopes(&mut self, scopes: &[String], settings: &RegistrySettings) {
+        let Some(set) = &settings.oidc_scopes else {
+            return;
+        };
+        for scope in scopes.iter().filter(|scope| !set.contains(scope)) {
+            self.add(Caution::LostScope, scope);
+        }
     }
 
     /// Each caution with its first subjects, and the number of the others.

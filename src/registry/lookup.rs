@@ -59,6 +59,11 @@ impl<'a> Lookup<'a> {
         self.records.get(name)?.seal.as_deref()
     }
 
+    /// The files that a batch has recorded and that are not in the folder, in no order.
+    pub fn lost_files(&self) -> impl Iterator<Item = &String> {
+        self.records.keys().filter(|name| !self.snapshot.has(name))
+    }
+
     /// Whether the file is in the folder, or was at the last batch.
     pub(super) fn has_existed(&self, name: &str) -> bool {
         self.snapshot.has(name) || self.records.contains_key(name)

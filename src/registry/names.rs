@@ -41,7 +41,7 @@ impl ServiceKind {
         Self::ALL.into_iter().find(|kind| kind.stem() == stem)
     }
 
-    /// One resource's web access.
+    /// Whether the file opens one resource on the web.
     pub fn is_own(self) -> bool {
         matches!(self, Self::Cas | Self::Saml)
     }
@@ -50,7 +50,11 @@ impl ServiceKind {
         matches!(self, Self::GlobalSaml | Self::GlobalOidc)
     }
 
-    /// What the same resource's or platform's file is under the other protocol.
+    pub fn is_oidc(self) -> bool {
+        matches!(self, Self::GlobalOidc | Self::Native)
+    }
+
+    /// The kind that the same resource's or platform's file has under the other protocol.
     pub fn counterpart(self) -> Option<Self> {
         match self {
             Self::Cas => Some(Self::Saml),

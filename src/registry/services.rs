@@ -1,11 +1,16 @@
 //! Service definitions as Apereo CAS reads them: the keys that we write.
 
 use anyhow::{Context, Result, bail, ensure};
-use serde_json::{Value, json};
+use serde_json::Value;
 
+use super::keys::java_set;
 use super::matching::patterns;
 use super::{Object, Platform, PlatformKey, Protocol, RegistryNotice, ServiceKind, Variant, names};
 use crate::settings::RegistrySettings;
+
+pub const SCOPES: &str = "scopes";
+/// The scope that every OIDC client asks for.
+pub const OPENID: &str = "openid";
 
 pub const CAS_CLASS: &str = "org.apereo.cas.services.CasRegisteredService";
 /// Before CAS 6.6.
@@ -88,11 +93,6 @@ impl Definition<'_> {
     }
 }
 
-/// Jackson's notation for a set: its class, then its items.
-fn java_set(items: &[impl serde::Serialize]) -> Value {
-    json!(["java.util.HashSet", items])
-}
-
 impl ServiceFile {
     pub fn holds_secret(&self) -> bool {
         self.kind == ServiceKind::GlobalOidc
@@ -111,7 +111,13 @@ impl ServiceFile {
         let grant_types = ["authorization_code", "refresh_token"];
         self.with("clientId", id)
             .with("clientSecret", secret)
-            .with("scopes", java_set(&settings.oidc_scopes))
+            .with(
+                SCOPES,
+                settings
+                    .oidc_scopes
+                    .as_deref()
+                    .map_or_else(|| java_set(&[OPENID]), java_set),
+            )
             .with("supportedGrantTypes", java_set(&grant_types))
             .with("supportedResponseTypes", java_set(&["code"]))
             .with("generateRefreshToken", true)

@@ -60,6 +60,10 @@ impl Templates {
         self.by_kind.len()
     }
 
+    pub(super) fn get(&self, kind: ServiceKind, key: &str) -> Option<&Value> {
+        self.by_kind.get(&kind)?.get(key)
+    }
+
     /// A null asks for its key to be removed.
     pub(super) fn of(&self, kind: ServiceKind) -> impl Iterator<Item = (&String, &Value)> {
         self.by_kind.get(&kind).into_iter().flatten()

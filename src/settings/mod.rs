@@ -80,7 +80,8 @@ pub struct RegistrySettings {
     pub is_metadata_dir_set: bool,
     pub templates_dir: Option<PathBuf>,
     pub cas_class: Option<String>,
-    pub oidc_scopes: Vec<String>,
+    /// Without them, each file keeps its own.
+    pub oidc_scopes: Option<Vec<String>>,
 }
 
 impl Settings {
@@ -154,13 +155,10 @@ impl Settings {
                 templates_dir: p.text("registry.templates.dir").map(PathBuf::from),
                 is_metadata_dir_set: p.text("registry.metadata.dir").is_some(),
                 cas_class: p.text("registry.cas.class"),
-                oidc_scopes: list(
-                    p.text("registry.oidc.scopes")
-                        .as_deref()
-                        .unwrap_or("openid"),
-                )
-                .map(str::to_owned)
-                .collect(),
+                oidc_scopes: p
+                    .text("registry.oidc.scopes")
+                    .map(|scopes| Vec::from_iter(list(&scopes).map(str::to_owned)))
+                    .filter(|scopes| !scopes.is_empty()),
             },
 
             automatic_categories: categories.unwrap_or(unset),

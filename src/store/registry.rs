@@ -39,6 +39,7 @@ table! {
     struct FileRow {
         name: String = "name",
         seal: Option<String> = "seal",
+        inherited: Option<String> = "inherited",
     }
 }
 
@@ -61,7 +62,11 @@ impl Db {
 
     pub fn registry_tables(&mut self) -> Result<RegistryTables> {
         let (files, uses) = (self.select("", &[])?, self.select("", &[])?);
-        let record = |FileRow { name, seal }| (name, FileRecord { seal });
+        let record = |FileRow {
+                          name,
+                          seal,
+                          inherited,
+                      }| (name, FileRecord { seal, inherited });
         let usage = |UseRow {
                          notice,
                          dtr,
@@ -99,6 +104,7 @@ impl Tx<'_> {
         let rows = records.iter().map(|(name, record)| FileRow {
             name: name.clone(),
             seal: record.seal.clone(),
+            inherited: record.inherited.clone(),
         });
         self.upsert(1, &rows.collect_vec())
     }

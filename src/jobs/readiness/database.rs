@@ -13,20 +13,17 @@ use crate::store::repositories::declared::Repository;
 use crate::store::{Db, Mode};
 use crate::support::text::plural::en;
 
-/// Returns the repositories, if they can be read.
-pub fn examine(list: &mut Checklist, settings: &Settings) -> Vec<Repository> {
-    let Some(mut db) = usable(list, settings) else {
-        return Vec::new();
-    };
+/// Returns the database and its repositories, if they can be read.
+pub fn examine(list: &mut Checklist, settings: &Settings) -> Option<(Db, Vec<Repository>)> {
+    let mut db = usable(list, settings)?;
     list.item(
         "reference data",
         "restore the rows that migrations/0001_tables.sql lists",
         reference(&mut db),
     );
-    contents(list, &mut db, settings).unwrap_or_else(|error| {
-        list.item("rows", "mend what the error names", Err(error));
-        Vec::new()
-    })
+    let repositories = contents(list, &mut db, settings)
+        .map_err(|error| list.item("rows", "mend what the error names", Err(error)));
+    Some((db, repositories.ok()?))
 }
 
 /// The database as the next job will find it, if its rows can be read.

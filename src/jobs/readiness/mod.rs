@@ -13,12 +13,12 @@ use anyhow::{Context, Result};
 use itertools::Itertools;
 
 use crate::cas;
-use crate::jobs::runtime::{judging, start};
+use crate::jobs::runtime::judging;
 use crate::jobs::views::registry;
 use crate::mail;
 use crate::scolomfr::{Schema, Vocabularies};
-use crate::settings::{MailSettings, Settings, Smtp, Transport};
-use crate::store::Mode;
+use crate::settings::{MailSettings, RegistrySettings, Settings, Smtp, Transport};
+use crate::store::Db;
 use crate::store::repositories::declared::Repository;
 use crate::thumbnails::Recipe;
 
@@ -65,11 +65,11 @@ pub fn examine(settings: &Settings, report: &mut dyn FnMut(Item)) {
     for warning in &settings.warnings {
         list.warn("settings", warning);
     }
-    let repositories = database::examine(list, settings);
+    let (db, repositories) = database::examine(list, settings).unzip();
+    let repositories = repositories.unwrap_or_default();
     inputs(list, settings);
-    // There are repositories only if the database can be read.
-    if !repositories.is_empty() {
-        service_files(list, settings);
+    if let Some(mut db) = db {
+        service_files(list, &settings.registry, &mut db);
     }
     if let Transport::Smtp(smtp) = &settings.mail.transport {
         list.item(
@@ -152,12 +152,9 @@ fn templates(dir: &Path) -> Result<Finding> {
 }
 
 /// What the next batch would warn of in the CAS service registry.
-fn service_files(list: &mut Checklist, settings: &Settings) {
-    let templates =
-        cas::load_templates(settings.registry.templates_dir.as_deref()).unwrap_or_default();
-    let plan = start::database(settings, Mode::Inspect)
-        .map_err(anyhow::Error::from)
-        .and_then(|mut db| registry::plan(&mut db, &settings.registry, &templates, || Ok(())));
+fn service_files(list: &mut Checklist, settings: &RegistrySettings, db: &mut Db) {
+    let templates = cas::load_templates(settings.templates_dir.as_deref()).unwrap_or_default();
+    let plan = registry::plan(db, settings, &templates, || Ok(()));
     match plan.map(|plan| plan.cautions) {
         Ok(cautions) => {
             for (caution, subjects) in cautions.summaries() {

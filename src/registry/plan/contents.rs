@@ -5,12 +5,12 @@ use itertools::Itertools;
 use rayon::prelude::*;
 use serde_json::Value;
 
-use super::inherited::{Classes, METADATA};
+use super::inherited::{Usual, last_keys};
 use super::kept::{self, Kept};
 use super::needs::Needs;
 use super::rewrite::{Expected, Rewrite};
 use super::strays;
-use crate::registry::keys::{number, text};
+use crate::registry::keys::number;
 use crate::registry::matching::ids::{self, Claim, Precedence};
 use crate::registry::matching::orders::{self, Contender};
 use crate::registry::services::ServiceFile;
@@ -21,11 +21,13 @@ const DESCRIPTION: &str = "description";
 
 /// A file that a notice needs, and how it compares with the one in the folder.
 pub struct Wanted {
-    file: ServiceFile,
+    pub file: ServiceFile,
     is_right: bool,
     /// Whether its id, order or pattern has changed since the comparison.
     amended: bool,
-    caution: Option<(Caution, String)>,
+    pub cautions: Cautions,
+    /// What its record must hold from now on, if that changes.
+    pub inherited: Option<String>,
 }
 
 impl Wanted {
@@ -33,27 +35,33 @@ impl Wanted {
         mut file: ServiceFile,
         lookup: &Lookup,
         templates: &Templates,
-        classes: &Classes,
+        usual: &Usual,
     ) -> Self {
-        let seal = lookup.seal(&file.name);
+        let record = lookup.records.get(&file.name);
+        let seal = record.and_then(|record| record.seal.as_deref());
         let is_met = |file: &ServiceFile| {
             let is_met_by = |bytes: &[u8]| Expected::new(file, templates).is_met_by(bytes, seal);
             lookup.snapshot.passes(&file.name, is_met_by)
         };
-        file.follow(classes, lookup.settings);
-        let (mut is_right, mut caution) = (is_met(&file), None);
-        if !is_right && let Some(old) = lookup.snapshot.entry(&file.name).keys() {
-            caution = file.inherit(old, seal, lookup);
+        file.follow(usual, lookup.settings);
+        let (mut is_right, mut cautions) = (is_met(&file), Cautions::default());
+        if !is_right && let Some(old) = last_keys(lookup, &file.name) {
+            cautions = file.inherit(&old, lookup);
             is_right = is_met(&file);
         }
         if is_right {
             file.keys.insert(DESCRIPTION.into(), Value::Null);
+        } else if record.is_some() && !lookup.snapshot.has(&file.name) {
+            cautions.add(Caution::LostFile, &file.name);
         }
+        let recorded = record.and_then(|record| record.inherited.as_ref());
+        let inherited = Some(file.inherited()).filter(|now| Some(now) != recorded);
         Self {
             file,
             is_right,
             amended: false,
-            caution,
+            cautions,
+            inherited,
         }
     }
 
@@ -94,39 +102,6 @@ impl Wanted {
         };
         Some((file.name, rewrite))
     }
-}
-
-/// What may keep CAS from using these files, or shows their secrets.
-pub fn cautions(snapshot: &Snapshot, wanted: &[Wanted]) -> Cautions {
-    let mut cautions = Cautions::default();
-    for (caution, subject) in wanted.iter().filter_map(|one| one.caution.as_ref()) {
-        cautions.add(*caution, subject);
-    }
-    let locations = wanted
-        .iter()
-        .filter_map(|one| text(&one.file.keys, METADATA));
-    for location in locations.unique().filter(|it| !snapshot.has_metadata(it)) {
-        cautions.add(Caution::MissingMetadata, location);
-    }
-    let is_public = |name: &str| {
-        let content = snapshot.entry(name).content();
-        matches!(content, Ok(Some(content)) if content.rights.is_public())
-    };
-    let secrets = wanted.iter().filter(|one| one.file.holds_secret());
-    let (mut public, new): (Vec<_>, Vec<_>) = secrets
-        .map(|one| one.file.name.as_str())
-        .partition(|name| snapshot.has(name));
-    public.retain(|name| is_public(name));
-    for name in new {
-        // CAS may have read the other files only because every account can.
-        if !public.is_empty() || names::counterpart(name).is_some_and(|(_, old)| is_public(&old)) {
-            cautions.add(Caution::NewSecret, name);
-        }
-    }
-    for name in public {
-        cautions.add(Caution::PublicSecret, name);
-    }
-    cautions
 }
 
 /// What becomes of each file that may have to change, with its name. A file that gives up its id

@@ -1,20 +1,37 @@
-//! The `@class` and `metadataLocation` that already work in the folder. They stay, unless a setting
-//! says otherwise.
+//! The `@class`, `scopes` and `metadataLocation` that already work. A file keeps its own unless a
+//! setting names others, a lost file gets back those in its record, and a new file copies the class
+//! and the scopes of the existing ones.
 
-use std::collections::HashMap;
+use std::borrow::Cow;
+use std::collections::{BTreeMap, HashMap};
 use std::sync::LazyLock;
 
 use itertools::Itertools;
 use regex::Regex;
 
-use crate::registry::keys::text;
-use crate::registry::services::{CAS_CLASS, OLD_CAS_CLASS, ServiceFile, stock_class};
-use crate::registry::{Caution, Lookup, Object, ServiceKind};
+use crate::registry::keys::{items, java_set, text};
+use crate::registry::services::{CAS_CLASS, OLD_CAS_CLASS, SCOPES, ServiceFile, stock_class};
+use crate::registry::{Caution, Cautions, Lookup, Object, ServiceKind};
 use crate::settings::RegistrySettings;
-use crate::support::text::digest;
+use crate::support::text::{digest, json};
 
 const CLASS: &str = "@class";
 pub const METADATA: &str = "metadataLocation";
+
+/// A file's keys or, if it is lost or cannot be read, those in its record.
+pub fn last_keys<'a>(lookup: &'a Lookup, name: &str) -> Option<Cow<'a, Object>> {
+    let present = lookup.snapshot.entry(name).keys().map(Cow::Borrowed);
+    present.or_else(|| {
+        let recorded = lookup.records.get(name)?.inherited.as_ref()?;
+        serde_json::from_str(recorded).ok().map(Cow::Owned)
+    })
+}
+
+pub fn scopes_in(keys: &Object) -> Vec<String> {
+    let scopes = keys.get(SCOPES).map(items).unwrap_or_default();
+    let scopes = scopes.iter().filter_map(|scope| scope.as_str());
+    scopes.map(Into::into).collect()
+}
 
 /// The file's class, unless it is CAS's own for another protocol.
 fn class_for(kind: ServiceKind, keys: &Object) -> Option<&str> {
@@ -28,37 +45,58 @@ fn class_for(kind: ServiceKind, keys: &Object) -> Option<&str> {
     (!is_stock || stock == stock_class(kind)).then_some(class)
 }
 
-/// For each kind, the class that the folder shows this CAS to know.
-pub struct Classes(HashMap<ServiceKind, String>);
+fn commonest<T: Ord + std::hash::Hash>(values: impl Iterator<Item = T>) -> Option<T> {
+    let counts = values.counts().into_iter();
+    let (_, value) = counts.map(|(value, count)| (count, value)).max()?;
+    Some(value)
+}
 
-impl Classes {
-    /// Takes the commonest class among the first files of each kind.
-    pub fn survey(Lookup { snapshot, .. }: &Lookup) -> Self {
+/// What most of the existing files of each kind have.
+#[derive(Default)]
+pub struct Usual {
+    classes: HashMap<ServiceKind, String>,
+    pub scopes: HashMap<ServiceKind, Vec<String>>,
+}
+
+impl Usual {
+    /// Looks at the first files of each kind, lost ones included.
+    pub fn survey(lookup: &Lookup) -> Self {
         const SAMPLE: usize = 25;
-        let sample = |named: Option<ServiceKind>, kind| {
-            snapshot
-                .names()
-                .filter(|name| ServiceKind::of(name) == named)
-                .k_smallest(SAMPLE)
-                .filter_map(|name| class_for(kind, snapshot.entry(name).keys()?))
-                .map(str::to_owned)
-                .counts()
+        let lost = lookup.lost_files();
+        let names = lookup.snapshot.names().chain(lost);
+        let by_kind = names.into_group_map_by(|name| ServiceKind::of(name));
+        let sample = |kind: Option<ServiceKind>| {
+            let names = by_kind.get(&kind).into_iter().flatten().k_smallest(SAMPLE);
+            names
+                .filter_map(|name| last_keys(lookup, name))
+                .collect_vec()
         };
-        let commonest = |kind| {
-            let counts = sample(Some(kind), kind).into_iter();
-            let (_, class) = counts.map(|(class, count)| (count, class)).max()?;
-            Some((kind, class))
-        };
-        let mut classes: HashMap<_, _> =
-            ServiceKind::ALL.into_iter().filter_map(commonest).collect();
-        // The operator's other services tell whether this CAS is older than 6.6.
-        let others = sample(None, ServiceKind::Cas);
-        if others.contains_key(OLD_CAS_CLASS) && !others.contains_key(CAS_CLASS) {
-            classes
-                .entry(ServiceKind::Cas)
-                .or_insert_with(|| OLD_CAS_CLASS.into());
+        let mut usual = Self::default();
+        for kind in ServiceKind::ALL {
+            let files = sample(Some(kind));
+            let class = commonest(files.iter().filter_map(|keys| class_for(kind, keys)));
+            usual
+                .classes
+                .extend(class.map(|class| (kind, class.into())));
+            let scopes = files
+                .iter()
+                .map(|keys| scopes_in(keys).into_iter().sorted().collect_vec());
+            let scopes = commonest(scopes.filter(|scopes| kind.is_oidc() && !scopes.is_empty()));
+            usual.scopes.extend(scopes.map(|scopes| (kind, scopes)));
         }
-        Self(classes)
+        // The GAR gives all its OIDC clients the same scopes, so one kind tells for the other.
+        if let Ok(scopes) = usual.scopes.values().exactly_one().cloned() {
+            let kinds = ServiceKind::ALL.into_iter().filter(|kind| kind.is_oidc());
+            usual.scopes = kinds.map(|kind| (kind, scopes.clone())).collect();
+        }
+        // The operator's other services tell whether this CAS is older than 6.6.
+        let others = sample(None);
+        let has = |class| others.iter().any(|keys| text(keys, CLASS) == Some(class));
+        if has(OLD_CAS_CLASS) && !has(CAS_CLASS) {
+            let class = usual.classes.entry(ServiceKind::Cas);
+            class.or_insert_with(|| OLD_CAS_CLASS.into());
+        }
+        usual
     }
 }
 
@@ -75,31 +113,56 @@ impl ServiceFile {
         self.kind == ServiceKind::Cas && settings.cas_class.is_some()
     }
 
-    /// Takes the class of its neighbours.
-    pub fn follow(&mut self, classes: &Classes, settings: &RegistrySettings) {
-        if let Some(class) = classes.0.get(&self.kind)
+    /// Takes the usual class and scopes of its kind, where no setting names others.
+    pub fn follow(&mut self, usual: &Usual, settings: &RegistrySettings) {
+        if let Some(class) = usual.classes.get(&self.kind)
             && !self.has_set_class(settings)
         {
             self.keys.insert(CLASS.into(), class.as_str().into());
         }
+        if let (Some(scopes), None) = (usual.scopes.get(&self.kind), &settings.oidc_scopes) {
+            self.keys.insert(SCOPES.into(), java_set(scopes));
+        }
     }
 
-    /// Takes what works in `old`, its present content, whose last seal was `seal`.
-    pub fn inherit(
-        &mut self,
-        old: &Object,
-        seal: Option<&str>,
-        Lookup {
-            settings, snapshot, ..
-        }: &Lookup,
-    ) -> Option<(Caution, String)> {
+    /// Takes what works in `old`, the keys that it has had until now.
+    pub fn inherit(&mut self, old: &Object, lookup: &Lookup) -> Cautions {
+        let (mut cautions, settings) = (Cautions::default(), lookup.settings);
         if let Some(class) = class_for(self.kind, old) {
-            let ours = text(&self.keys, CLASS)?;
+            let ours = text(&self.keys, CLASS).unwrap_or_default();
             if self.has_set_class(settings) && class != ours {
-                return Some((Caution::ReplacedClass, format!("{class} → {ours}")));
+                cautions.add(Caution::ReplacedClass, format!("{class} → {ours}"));
+            } else {
+                self.keys.insert(CLASS.into(), class.into());
             }
-            self.keys.insert(CLASS.into(), class.into());
         }
+        let scopes = scopes_in(old);
+        if self.kind.is_oidc() && !scopes.is_empty() {
+            cautions.add_lost_scopes(&scopes, settings);
+            if settings.oidc_scopes.is_none() {
+                self.keys.insert(SCOPES.into(), java_set(&scopes));
+            }
+        }
+        if let Some(unused) = self.inherit_metadata(old, lookup)
+            && settings.is_metadata_dir_set
+        {
+            cautions.add(Caution::KeptMetadata, unused);
+        }
+        cautions
+    }
+
+    /// What to store in its record, so that it can inherit again if it is lost.
+    pub fn inherited(&self) -> String {
+        let metadata = self.platform_mark.as_ref().map(|_| METADATA);
+        let keys = [CLASS, SCOPES].into_iter().chain(metadata);
+        let keys = keys.filter_map(|key| Some((key, self.keys.get(key)?)));
+        json(&BTreeMap::from_iter(keys))
+    }
+
+    /// If the old location stays, returns the one that the file would otherwise have.
+    fn inherit_metadata(&mut self, old: &Object, lookup: &Lookup) -> Option<String> {
+        let (settings, snapshot, seal) =
+            (lookup.settings, &lookup.snapshot, lookup.seal(&self.name));
         let ours = text(&self.keys, METADATA)?.to_owned();
         let theirs = text(old, METADATA).filter(|it| *it != ours && !it.trim().is_empty())?;
         // A resource that changes platform must leave the metadata of the former one.
@@ -121,7 +184,6 @@ impl ServiceFile {
         }
         self.keys.insert(METADATA.into(), theirs.into());
         self.platform_mark = Some(mark);
-        let caution = (Caution::KeptMetadata, ours);
-        settings.is_metadata_dir_set.then_some(caution)
+        Some(ours)
     }
 }

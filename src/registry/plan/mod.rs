@@ -3,7 +3,8 @@
 //! [`decide`] takes the notices a page at a time. `needs` marks in the `inventory` which files each
 //! needs, and each file is compared with the folder, keeping what `inherited` finds to work there.
 //! Once all are known, `contents` settles their ids and orders, with the `kept` and stray files.
-//! `rewrite` then makes the text of those that must change.
+//! `rewrite` then makes the text of those that must change, and `warnings` says what only the operator
+//! can mend.
 
 mod contents;
 mod inherited;
@@ -14,6 +15,7 @@ mod rewrite;
 mod strays;
 #[cfg(test)]
 mod tests;
+mod warnings;
 
 use std::collections::{BTreeMap, HashSet};
 
@@ -22,7 +24,7 @@ use itertools::Itertools;
 use rayon::prelude::*;
 
 use self::contents::Wanted;
-use self::inherited::Classes;
+use self::inherited::Usual;
 pub use self::needs::Unserved;
 use self::needs::{Move, Needs};
 pub use self::rewrite::FileChange;
@@ -56,7 +58,7 @@ pub fn decide(
     variants: Vec<Variant>,
     mut next_page: impl FnMut() -> Result<Option<Vec<RegistryNotice>>>,
 ) -> Result<RegistryPlan> {
-    let classes = Classes::survey(lookup);
+    let usual = Usual::survey(lookup);
     let mut needs = Needs::new(lookup);
     let by_notice = variants.iter().into_group_map_by(|variant| variant.notice);
     let mut wanted = Vec::new();
@@ -71,7 +73,7 @@ pub fn decide(
         wanted.par_extend(
             files
                 .into_par_iter()
-                .map(|file| Wanted::compare(file, lookup, templates, &classes)),
+                .map(|file| Wanted::compare(file, lookup, templates, &usual)),
         );
     };
     // One page is compared with the folder while the database reads the next.
@@ -83,17 +85,24 @@ pub fn decide(
         })?;
     }
 
-    let mut cautions = contents::cautions(&lookup.snapshot, &wanted);
-    let unrecorded = needs.files.unrecorded();
-    let mut records: BTreeMap<_, _> = unrecorded
-        .map(|name| (name.clone(), FileRecord::default()))
-        .collect();
+    let files = wanted.iter().map(|one: &Wanted| &one.file).collect_vec();
+    let mut cautions = warnings::about(&files, lookup, templates, &usual);
+    let mut records = BTreeMap::new();
+    for name in needs.files.unrecorded() {
+        record(&mut records, lookup, name);
+    }
+    for one in &mut wanted {
+        cautions.append(std::mem::take(&mut one.cautions));
+        if let Some(keys) = one.inherited.take() {
+            record(&mut records, lookup, &one.file.name).inherited = Some(keys);
+        }
+    }
     let mut writes = Vec::new();
     for (name, rewrite) in contents::rewrites(&needs, templates, wanted, &mut cautions) {
         if let Ok(rewrite) = &rewrite
             && rewrite.seal.as_deref() != lookup.seal(&name)
         {
-            records.entry(name.clone()).or_default().seal = rewrite.seal.clone();
+            record(&mut records, lookup, &name).seal = rewrite.seal.clone();
         }
         let change = rewrite.map(|rewrite| rewrite.change).transpose();
         writes.extend(change.map(|change| (name, change)));
@@ -113,6 +122,16 @@ pub fn decide(
         moves: needs.moves,
         variants,
     })
+}
+
+/// The record that a plan will store for a file. It starts as the stored one.
+fn record<'a>(
+    records: &'a mut BTreeMap<String, FileRecord>,
+    lookup: &Lookup,
+    name: &str,
+) -> &'a mut FileRecord {
+    let stored = || lookup.records.get(name).cloned().unwrap_or_default();
+    records.entry(name.to_owned()).or_insert_with(stored)
 }
 
 impl RegistryPlan {

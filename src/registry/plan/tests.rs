@@ -88,7 +88,7 @@ fn plan(given: &str, files: &Files, recorded: &str, templates: &Templates) -> Re
         templates_dir: None,
         is_metadata_dir_set: true,
         cas_class: None,
-        oidc_scopes: Vec::new(),
+        oidc_scopes: None,
     };
     let is = |word| given.split(' ').contains(&word);
     let key = |number: &str| PlatformKey {
@@ -146,13 +146,17 @@ fn plan(given: &str, files: &Files, recorded: &str, templates: &Templates) -> Re
     plan
 }
 
-fn steps(plan: &RegistryPlan) -> String {
+fn steps(plan: &RegistryPlan, recorded: &str) -> String {
     let step = |verb: &str, name: &str| {
         let (alias, _) = FILES.iter().find(|file| file.1 == name).unwrap();
         format!("{verb} {alias}")
     };
     let removal = |present| if present { "remove" } else { "forget" };
-    let mut steps = Vec::from_iter(plan.records.keys().map(|name| step("record", name)));
+    let new = plan
+        .records
+        .keys()
+        .filter(|name| !file_names(recorded).contains(*name));
+    let mut steps = Vec::from_iter(new.map(|name| step("record", name)));
     let presumed = plan
         .last_uses
         .values()
@@ -178,7 +182,11 @@ fn each_state_of_the_registry_has_its_plan() {
                 .collect(),
         );
         let plan = plan(given, &files, recorded, &Templates::default());
-        assert_eq!(steps(&plan), expected, "{given} / {present} / {recorded}");
+        assert_eq!(
+            steps(&plan, recorded),
+            expected,
+            "{given} / {present} / {recorded}"
+        );
     }
 }
 

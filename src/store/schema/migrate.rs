@@ -21,13 +21,17 @@ struct Migration {
 }
 
 /// From version 2 on. A released migration is never edited.
-const LATER_MIGRATIONS: [Migration; 2] = [
+const LATER_MIGRATIONS: [Migration; 3] = [
     Migration {
         script: include_str!("../../../migrations/0002_identity.sql"),
         rows: &[version2::note_spellings, version2::drop_unlinked_members],
     },
     Migration {
         script: include_str!("../../../migrations/0003_evidence.sql"),
+        rows: &[],
+    },
+    Migration {
+        script: include_str!("../../../migrations/0004_registry.sql"),
         rows: &[],
     },
 ];

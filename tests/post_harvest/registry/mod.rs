@@ -8,7 +8,9 @@ mod ids;
 mod inheriting;
 mod keeping;
 mod keys;
+mod lost;
 mod matching;
+mod scopes;
 mod templates;
 
 use std::os::unix::fs::{MetadataExt, PermissionsExt};

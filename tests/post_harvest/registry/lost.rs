@@ -1,0 +1,74 @@
+//! Files that vanish, as when CAS's share is not mounted.
+
+use serde_json::json;
+
+use super::*;
+
+const OLD: &str = "org.apereo.cas.services.RegexRegisteredService";
+
+fn edit(site: &Site, name: &str, key: &str, value: Value) {
+    let mut keys = service(site, name);
+    keys[key] = value;
+    site.write(&format!("registry/{name}"), keys.to_string());
+}
+
+fn services(site: &Site) -> Vec<Value> {
+    let names = site.files("registry");
+    names.iter().map(|name| service(site, name)).collect()
+}
+
+on_both!(a_lost_file_comes_back_with_its_own_class_scopes_and_metadata);
+fn a_lost_file_comes_back_with_its_own_class_scopes_and_metadata(site: &Site) {
+    site.add_platform();
+    declare(site, "02", OIDC);
+    declare(site, "03", "protocole = 'SAML'");
+    let mut catalogue = vec![
+        notice("a").app(1),
+        notice("b"),
+        notice("c"),
+        on("02", notice("d")),
+        on("03", notice("e")),
+    ];
+    site.harvest_and_post_harvest(catalogue.clone());
+    let scopes = |other| json!(["java.util.HashSet", ["openid", other]]);
+    for (name, key, value) in [
+        (CAS, "@class", json!(OLD)),
+        ("ressourceCAS-2.json", "@class", json!(OLD)),
+        ("ressourceOIDC-1-1.json", "scopes", scopes("profile")),
+        (&rpglobal("02"), "scopes", scopes("scope.gar")),
+        (
+            "ressourceSAML-5.json",
+            "metadataLocation",
+            json!("https://sp.example/metadata"),
+        ),
+    ] {
+        edit(site, name, key, value);
+    }
+    site.post_harvest().says("0 written");
+    let before = services(site);
+
+    let losses: [&dyn Fn(); 3] = [
+        &|| std::fs::remove_file(site.path("registry/ressourceCAS-3.json")).unwrap(),
+        &|| std::fs::remove_dir_all(site.path("registry")).unwrap(),
+        &|| site.write(&format!("registry/{}", rpglobal("02")), "{"),
+    ];
+    for lose in losses {
+        lose();
+        site.post_harvest();
+        let _ =
+            std::fs::remove_file(site.path(&format!("registry/.{}.unreadable", rpglobal("02"))));
+        assert_eq!(services(site), before);
+        is_settled(site);
+    }
+
+    // A file that is new on that very night copies what the lost ones had.
+    std::fs::remove_dir_all(site.path("registry")).unwrap();
+    catalogue.push(notice("f").app(2));
+    site.harvest_and_post_harvest(catalogue);
+    site.log("post-moissonnage").has("des fichiers manquaient");
+    assert_eq!(service(site, "ressourceCAS-6.json")["@class"], OLD);
+    assert_eq!(
+        service(site, "ressourceOIDC-6-2.json")["scopes"],
+        scopes("profile")
+    );
+}
