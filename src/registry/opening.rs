@@ -1,10 +1,10 @@
 //! Whether CAS would open a resource through the files that serve it.
 
 use super::keys::text;
-use super::matching::loaded::{Loading, Service};
+use super::matching::loaded::{NotLoaded, Service};
 use super::matching::patterns;
 use super::services::PlatformSetup;
-use super::{LoadedServices, Lookup, PlatformKey, names};
+use super::{LoadedServices, Lookup, PlatformKey, Protocol, names};
 use crate::support::NoticeId;
 
 /// What CAS finds in the folder for a resource. A fault names the file.
@@ -19,6 +19,8 @@ pub enum Opening {
     Outdated(String),
     /// Another file matches its URL and comes before its own.
     Taken(String),
+    /// The file that CAS picks for it has an `accessStrategy` that is not enabled.
+    Disabled(String),
 }
 
 pub struct Openings<'a> {
@@ -36,17 +38,21 @@ impl Openings<'_> {
             _ => None,
         };
         let shared = |name: String| {
-            self.through(&name, |service| {
-                let is_right = match current.filter(|file| file.name == name) {
-                    Some(file) => {
-                        service.client_id.as_deref() == text(&file.keys, "clientId")
-                            && service.opens(&file.address)
-                    }
-                    // No platform says what this file should hold.
-                    None => service.pattern != patterns::NOTHING,
-                };
-                is_right.then_some(Opening::Opens)
-            })
+            self.through(
+                &name,
+                || Opening::Opens,
+                |service| {
+                    let is_right = match current.filter(|file| file.name == name) {
+                        Some(file) => {
+                            service.client_id.as_deref() == text(&file.keys, "clientId")
+                                && service.opens(&file.address)
+                        }
+                        // No platform says what this file should hold.
+                        None => service.pattern != patterns::NOTHING,
+                    };
+                    is_right.then(|| unless_disabled(service))
+                },
+            )
         };
         let own = url.into_iter().flat_map(|url| self.own(id, url));
         let all = own.chain(
@@ -70,34 +76,67 @@ impl Openings<'_> {
         let is_own = |service: &Service| service.id == Some(id.0) || names.contains(&service.name);
         let verdict = |picked: &Service| {
             if is_own(picked) {
-                Opening::Opens
+                unless_disabled(picked)
             } else {
                 Opening::Taken(picked.name.clone())
             }
         };
-        let named = names.iter().map(|name| {
-            self.through(name, |own| {
-                let is_earlier = |other: &Service| other.rank() < own.rank();
-                own.opens(url)
-                    .then(|| verdict(self.services.first_match(url, is_earlier).unwrap_or(own)))
+        let through_file = |(name, protocol): (&String, Protocol)| {
+            let before = |rank: (i64, &str), counts: &dyn Fn(&Service) -> bool| {
+                let is_rival =
+                    |it: &Service| it.rank() < rank && it.competes_in(protocol) && counts(it);
+                self.services.first_match(url, is_rival)
+            };
+            // The batch gives a file the order of its id, or one that no other resource's file beats.
+            let as_written = || {
+                let rival = before((id.0, name), &|it| names::ids(&it.name).is_none());
+                rival.map_or(Opening::Opens, verdict)
+            };
+            self.through(name, as_written, |own| {
+                let is_right = own.protocol == Some(protocol) && own.opens(url);
+                is_right.then(|| verdict(before(own.rank(), &|_| true).unwrap_or(own)))
             })
-        });
-        let mut found = Vec::from_iter(named);
+        };
+        let protocols = [Protocol::Cas, Protocol::Saml];
+        let mut found = Vec::from_iter(names.iter().zip(protocols).map(through_file));
         if !found.contains(&Opening::Opens) {
-            let picked = self.services.first_match(url, |_| true);
-            found.extend(picked.filter(|it| is_own(it)).map(verdict));
+            for protocol in protocols {
+                let is_renamed =
+                    |it: &Service| it.protocol == Some(protocol) && !names.contains(&it.name);
+                let counts =
+                    |it: &Service| it.competes_in(protocol) || (is_renamed(it) && is_own(it));
+                let picked = self.services.first_match(url, counts);
+                found.extend(
+                    picked
+                        .filter(|it| is_renamed(it) && is_own(it))
+                        .map(verdict),
+                );
+            }
         }
         found
     }
 
-    /// `judge` returns `None` for a service that was written for something else.
-    fn through(&self, name: &str, judge: impl Fn(&Service) -> Option<Opening>) -> Opening {
+    /// A file that this account may not read counts `as_written` by the batch. `judge` returns `None`
+    /// for a service that was written for something else.
+    fn through(
+        &self,
+        name: &str,
+        as_written: impl Fn() -> Opening,
+        judge: impl Fn(&Service) -> Option<Opening>,
+    ) -> Opening {
         match self.services.of_file(name) {
-            Loading::Absent => Opening::Absent,
-            Loading::Unreadable => Opening::Unreadable(name.into()),
-            Loading::Loaded(service) => {
-                judge(service).unwrap_or_else(|| Opening::Outdated(name.into()))
-            }
+            Ok(service) => judge(service).unwrap_or_else(|| Opening::Outdated(name.into())),
+            Err(NotLoaded::Denied) => as_written(),
+            Err(NotLoaded::Unreadable) => Opening::Unreadable(name.into()),
+            Err(NotLoaded::Absent) => Opening::Absent,
         }
+    }
+}
+
+fn unless_disabled(service: &Service) -> Opening {
+    if service.is_enabled {
+        Opening::Opens
+    } else {
+        Opening::Disabled(service.name.clone())
     }
 }

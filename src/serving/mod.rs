@@ -148,9 +148,11 @@ fn obstacle(facts: &ResourceFacts, is_distributable: bool) -> Option<Obstacle> {
             (None, None) => Obstacle::Untreated,
         });
     }
-    // A file that is kept for an unknown platform still serves. No batch mends any other.
+    // A file that is kept for an unknown platform still serves. If it does not, the platform is the
+    // cause, since the batch cannot mend the file without it.
     Some(match (facts.opening.clone(), facts.platform.clone()) {
         (Opening::Opens, _) => return None,
+        (Opening::Disabled(file), _) => Obstacle::DisabledService { file },
         (_, Some(fault)) => Obstacle::Platform(fault),
         (Opening::Absent, None) => Obstacle::NoFile,
         (Opening::Unreadable(file), None) => Obstacle::UnreadableFile { file },

@@ -29,6 +29,9 @@ pub enum Obstacle {
     OutdatedFile {
         file: String,
     },
+    DisabledService {
+        file: String,
+    },
     /// `file` is the other service's.
     UrlTaken {
         file: String,
@@ -50,6 +53,7 @@ impl Obstacle {
             Self::NoFile => "no_file",
             Self::UnreadableFile { .. } => "unreadable_file",
             Self::OutdatedFile { .. } => "outdated_file",
+            Self::DisabledService { .. } => "disabled",
             Self::UrlTaken { .. } => "url_taken",
         }
     }
@@ -69,6 +73,9 @@ impl Obstacle {
             Self::UrlTaken { file } => {
                 format!("{BATCH}; if {file} still comes first, raise its evaluationOrder")
             }
+            Self::DisabledService { file } => format!(
+                "set accessStrategy's enabled to true in {file}, and in its template if it comes from there"
+            ),
             Self::Untreated
             | Self::NoFile
             | Self::UnreadableFile { .. }
@@ -103,6 +110,7 @@ impl Obstacle {
             Self::OutdatedFile { .. } => {
                 "la configuration d'accès ne correspond pas à l'adresse actuelle".into()
             }
+            Self::DisabledService { .. } => "le GAR a désactivé la configuration d'accès".into(),
             Self::UrlTaken { .. } => "un autre service répond à l'URL d'accès".into(),
         }
     }
@@ -181,6 +189,7 @@ impl Display for Obstacle {
             Self::OutdatedFile { file } => {
                 write!(f, "its registry file {file} does not match its address")
             }
+            Self::DisabledService { file } => write!(f, "its service is disabled in {file}"),
             Self::UrlTaken { file } => {
                 write!(f, "{file} matches its URL before its own registry file")
             }

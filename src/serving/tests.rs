@@ -58,7 +58,7 @@ fn withdraw(facts: &mut ResourceFacts, missing: bool) {
 fn each_state_has_its_obstacle_and_its_attributes() {
     const ALL: &str = "UAI LRA E_NAI IDC";
     #[rustfmt::skip]
-    let cases: [(Edit, &str, &str); 17] = [
+    let cases: [(Edit, &str, &str); 18] = [
         (|_| (), "", ALL),
         (|it| it.status = None, "untreated", ""),
         (block, "not_distributable", ""),
@@ -74,6 +74,7 @@ fn each_state_has_its_obstacle_and_its_attributes() {
         (|it| it.opening = Opening::Unreadable("f".into()), "unreadable_file", ALL),
         (|it| it.opening = Opening::Outdated("f".into()), "outdated_file", ALL),
         (|it| it.opening = Opening::Taken("f".into()), "url_taken", ALL),
+        (|it| { lose_platform(it); it.opening = Opening::Disabled("f".into()) }, "disabled", ALL),
         (|it| withdraw(it, false), "deleted", ALL),
         (|it| { block(it); withdraw(it, true) }, "missing", ""),
     ];

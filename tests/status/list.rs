@@ -22,7 +22,7 @@ fn names(site: &Site, filters: &str) -> String {
 
 /// Each resource that is not served, with its cause. `show` must say the same of every resource.
 #[track_caller]
-fn unserved(site: &Site) -> String {
+pub(super) fn unserved(site: &Site) -> String {
     for line in lines(site, "") {
         let identifier = line["identifier"].as_str().unwrap();
         let shown = site.run(&["show", identifier, "--json"]).json();
@@ -280,105 +280,4 @@ fn a_spreadsheet_takes_each_title_for_text(site: &Site) {
     let guarded = read.map(|title| format!("'{title}")).into_iter();
     let expected = guarded.chain(plain.map(String::from));
     assert_eq!(titles.collect_vec(), expected.collect_vec());
-}
-
-on_both!(served_means_that_its_own_file_is_the_first_to_match_its_url);
-
-fn served_means_that_its_own_file_is_the_first_to_match_its_url(site: &Site) {
-    site.add_platform();
-    let catalogue = |first| {
-        [
-            notice("a").url_of(first),
-            notice("b").url_of("é(1)?x=%2f"),
-            notice("c").url_of("app#/un"),
-            notice("d").url_of("app#/deux"),
-            notice("r").rtc("@a"),
-        ]
-    };
-    site.harvest_and_post_harvest(catalogue("a"));
-    assert_eq!(unserved(site), "");
-    site.serve_and_harvest(catalogue("moved"));
-    std::fs::remove_file(site.path("registry/ressourceCAS-2.json")).unwrap();
-    site.write("registry/ressourceCAS-3.json", "{ \"@class\": ");
-    assert_eq!(
-        unserved(site),
-        "a:outdated_file b:no_file c:unreadable_file"
-    );
-    site.post_harvest();
-    assert_eq!(unserved(site), "");
-
-    let service = |pattern: &str, order: i64| {
-        json!({"@class": "x", "id": 99, "serviceId": pattern, "evaluationOrder": order}).to_string()
-    };
-    // A pattern that we would not write may match all the same.
-    let own = service(r"https?://manuels\.example/moved.*", 1);
-    site.write("registry/ressourceCAS-1.json", own);
-    site.write("registry/more/any.json", service("^https://.*", 1000));
-    assert_eq!(unserved(site), "");
-    site.write("registry/more/any.json", service("^https://.*/app.*", 0));
-    assert_eq!(unserved(site), "c:url_taken d:url_taken");
-    site.run(&["list"]).says("more/any.json matches its URL");
-    let mut copy: Value = serde_json::from_str(&site.read("registry/ressourceCAS-4.json")).unwrap();
-    (copy["id"], copy["evaluationOrder"]) = (99.into(), 0.into());
-    site.write("registry/more/any.json", copy.to_string());
-    assert_eq!(unserved(site), "d:url_taken");
-
-    // CAS goes by what a file holds, whatever its name.
-    std::fs::rename(
-        site.path("registry/ressourceCAS-4.json"),
-        site.path("registry/more/any.json"),
-    )
-    .unwrap();
-    assert_eq!(unserved(site), "");
-    site.post_harvest();
-
-    // A kept file serves the URL that it was written for.
-    std::fs::remove_dir_all(site.path("registry/more")).unwrap();
-    site.db.execute("DELETE FROM plateforme");
-    site.harvest_and_post_harvest(catalogue("elsewhere"));
-    assert_eq!(unserved(site), "a:platform r:platform");
-}
-
-on_both!(a_shared_file_serves_its_platforms_resources);
-
-fn a_shared_file_serves_its_platforms_resources(site: &Site) {
-    site.add_platform();
-    let platform = |set: &str| site.db.execute(&format!("UPDATE plateforme SET {set}"));
-    platform("protocole = 'SAML', sp_global = 'urn:sp'");
-    site.harvest_and_post_harvest([notice("a"), notice("r").rtc("@a")]);
-    assert_eq!(unserved(site), "");
-    platform(
-        "protocole = 'OIDC', client_id = 'c', secret = 's', redirect_uri = 'https://rp.example/'",
-    );
-    site.post_harvest();
-    assert_eq!(unserved(site), "");
-    platform("client_id = 'other'");
-    assert_eq!(unserved(site), "a:outdated_file r:outdated_file");
-    platform("secret = ''");
-    site.post_harvest();
-    assert_eq!(unserved(site), "");
-    std::fs::remove_dir_all(site.path("registry")).unwrap();
-    assert_eq!(unserved(site), "a:platform r:platform");
-    site.run(&["list"]).says("secret est vide");
-}
-
-#[test]
-fn show_and_the_monitor_bound_their_work_in_a_large_folder() {
-    let site = Site::sqlite();
-    site.add_platform();
-    site.harvest_and_post_harvest([notice("a")]);
-    let fill = |ids: std::ops::Range<u32>| {
-        ids.for_each(|id| site.write(&format!("registry/ressourceCAS-{id}.json"), ""));
-    };
-    let show = || site.run(&["show", "ark:/99999/a"]).stdout;
-    fill(2..30_001);
-    assert!(show().starts_with("Served"));
-    let rival = json!({"@class": "x", "id": 0, "serviceId": ".*", "evaluationOrder": 0});
-    std::fs::remove_file(site.path("registry/ressourceCAS-2.json")).unwrap();
-    site.write("registry/any.json", rival.to_string());
-    show().has("any.json matches its URL");
-    site.run(&["status", "--check"]).says("29998 files have no");
-    fill(2..3);
-    site.run(&["status", "--check"]).exits(0);
-    site.run(&["test"]).says("29999 files have no");
 }

@@ -3,4 +3,5 @@
 mod history_and_report;
 mod list;
 mod monitoring;
+mod served;
 mod show;

@@ -1,21 +1,30 @@
 //! Reads the registry's folder and tables, and hands them to `registry`.
 
-use anyhow::Result;
+use std::io;
+
+use anyhow::{Error, Result};
 
 use crate::cas;
 use crate::registry::plan::{self, RegistryPlan};
-use crate::registry::{LoadedServices, Lookup, Openings, Snapshot, Templates};
+use crate::registry::{LoadedServices, Lookup, Openings, RegistryTables, Snapshot, Templates};
 use crate::settings::RegistrySettings;
 use crate::store::{Db, registry};
 
-/// A folder that cannot be listed holds nothing.
-fn snapshot(settings: &RegistrySettings) -> Snapshot {
-    cas::snapshot(&settings.dir).unwrap_or_else(|_| cas::snapshot_of(&settings.dir, Vec::new()))
+/// Stands in for a folder that cannot be listed. If this account may not list it, it is taken to hold
+/// what the batch wrote. After any other error, it holds nothing.
+fn unlisted(settings: &RegistrySettings, error: &Error, tables: &RegistryTables) -> Snapshot {
+    let kind = error.downcast_ref::<io::Error>().map(io::Error::kind);
+    let names = tables
+        .records
+        .keys()
+        .filter(|_| kind == Some(io::ErrorKind::PermissionDenied));
+    cas::snapshot_of(&settings.dir, names.cloned().collect())
 }
 
 /// Lists the folder, and reads none of its files yet.
 pub fn lookup<'a>(db: &mut Db, settings: &'a RegistrySettings) -> Result<Lookup<'a>> {
-    let (snapshot, tables) = both(|| snapshot(settings), || db.registry_tables())?;
+    let (snapshot, tables) = both(|| cas::snapshot(&settings.dir), || db.registry_tables())?;
+    let snapshot = snapshot.unwrap_or_else(|error| unlisted(settings, &error, &tables));
     Ok(Lookup::new(settings, snapshot, tables))
 }
 
@@ -26,12 +35,11 @@ pub fn openings<'a, T>(
     settings: &'a RegistrySettings,
     more: impl FnOnce(&mut Db) -> Result<T>,
 ) -> Result<(Openings<'a>, T)> {
-    let folder = || {
-        let snapshot = snapshot(settings);
-        (LoadedServices::read(&snapshot), snapshot)
-    };
-    let ((services, snapshot), (tables, more)) =
-        both(folder, || Ok((db.registry_tables()?, more(db)?)))?;
+    let load = |snapshot| (LoadedServices::read(&snapshot), snapshot);
+    let folder = || cas::snapshot(&settings.dir).map(load);
+    let (folder, (tables, more)) = both(folder, || Ok((db.registry_tables()?, more(db)?)))?;
+    let (services, snapshot) =
+        folder.unwrap_or_else(|error| load(unlisted(settings, &error, &tables)));
     let lookup = Lookup::new(settings, snapshot, tables);
     Ok((Openings { lookup, services }, more))
 }

@@ -6,23 +6,44 @@
 use std::collections::HashMap;
 use std::sync::OnceLock;
 
-use itertools::Itertools;
+use itertools::{Either, Itertools};
 use rayon::prelude::*;
 use regex::Regex;
 
 use super::patterns::{self, Parts};
 use super::spellings;
 use crate::registry::keys::{number, text};
-use crate::registry::{Object, Snapshot};
+use crate::registry::snapshot::FileEntry;
+use crate::registry::{Object, Protocol, ServiceKind, Snapshot, names};
 
-/// How many patterns that we would not write are tried on every URL, those of the lowest orders.
-/// A folder that is just adopted holds no others, and is too large for that.
+/// How many patterns that we would not write are tried on every URL: first those of the operator's
+/// own services, by order. A folder that is just adopted holds thousands, which would take too long.
 const BROAD_PATTERNS: usize = 64;
 
 /// The fragment of a URL in its common spelling; empty if it has none.
 fn fragment(url: &str) -> String {
     let fragment = &url[patterns::without_fragment(url).len()..];
     spellings::common(&spellings::characters(fragment, false))
+}
+
+/// A class of the operator's own may extend any of CAS's, so its keys tell.
+fn protocol(class: &str, keys: &Object) -> Option<Protocol> {
+    let has = |key| !class.starts_with("org.apereo.cas.") && keys.contains_key(key);
+    if class.contains("Saml") || has("metadataLocation") {
+        Some(Protocol::Saml)
+    } else if class.contains("Oidc") || has("clientId") {
+        Some(Protocol::Oidc)
+    } else {
+        let is_other = class.contains("OAuth") || class.contains("WSFederation");
+        (!is_other).then_some(Protocol::Cas)
+    }
+}
+
+/// Jackson also reads `"false"` and 0 as false.
+fn is_enabled(keys: &Object) -> bool {
+    let enabled = keys.get("accessStrategy").and_then(|it| it.get("enabled"));
+    let text = enabled.map(|value| value.to_string().to_lowercase());
+    !matches!(text.as_deref(), Some("false" | "\"false\"" | "0"))
 }
 
 /// A file that CAS can load.
@@ -32,6 +53,10 @@ pub struct Service {
     pub id: Option<i64>,
     order: i64,
     pub client_id: Option<String>,
+    /// `None` for a protocol that no platform has, such as plain OAuth.
+    pub protocol: Option<Protocol>,
+    /// CAS picks a disabled service all the same, and then refuses the user.
+    pub is_enabled: bool,
     /// The address that the pattern seems to be written for, and whether we would write it so.
     address: String,
     is_usual: bool,
@@ -40,7 +65,7 @@ pub struct Service {
 
 impl Service {
     fn of(name: &str, keys: &Object) -> Option<Self> {
-        text(keys, "@class")?;
+        let protocol = protocol(text(keys, "@class")?, keys);
         let written = text(keys, "serviceId")?;
         let strategy = keys.get("matchingStrategy");
         let pattern = match strategy.and_then(|it| it.get("@class")?.as_str()) {
@@ -60,6 +85,8 @@ impl Service {
             id: number(keys, "id"),
             order: number(keys, "evaluationOrder").unwrap_or_default(),
             client_id: text(keys, "clientId").map(Into::into),
+            protocol,
+            is_enabled: is_enabled(keys),
             is_usual: patterns::of_url(&address) == pattern,
             compiled: OnceLock::new(),
             address,
@@ -70,6 +97,13 @@ impl Service {
     /// Of two services that match a URL, CAS picks that of the lower rank.
     pub fn rank(&self) -> (i64, &str) {
         (self.order, &self.name)
+    }
+
+    /// Whether CAS would consider it for the access URL of a resource that has this protocol. A SAML
+    /// service also needs the URL in its metadata, which we know only of a resource's own file.
+    pub fn competes_in(&self, protocol: Protocol) -> bool {
+        self.protocol == Some(protocol)
+            && (protocol == Protocol::Cas || ServiceKind::of(&self.name) == Some(ServiceKind::Saml))
     }
 
     fn matches(&self, url: &str) -> bool {
@@ -94,35 +128,41 @@ impl Service {
 pub struct LoadedServices {
     /// By rising `evaluationOrder`.
     services: Vec<Service>,
-    /// Each file's place in `services`, or `None` if CAS cannot load it.
-    places: HashMap<String, Option<usize>>,
+    /// Each file's place in `services`, or why it has none.
+    places: HashMap<String, Result<usize, NotLoaded>>,
     /// The places of the services whose addresses are alike, by the one fragment that they accept.
     alike: HashMap<String, HashMap<String, Vec<usize>>>,
     broad: Vec<usize>,
 }
 
-/// What CAS makes of one file.
-pub enum Loading<'a> {
+#[derive(Clone, Copy)]
+pub enum NotLoaded {
     Absent,
+    /// This account may not read it, though CAS's may.
+    Denied,
     Unreadable,
-    Loaded(&'a Service),
 }
 
 impl LoadedServices {
     pub fn read(snapshot: &Snapshot) -> Self {
-        let names = snapshot.names().collect_vec();
-        let load = |name: &&String| {
-            let service = Service::of(name, snapshot.read_once(name).keys()?)?;
-            Some((Parts::of(&service.address).overlap_key(), service))
+        let load = |name: &String| match snapshot.read_once(name) {
+            FileEntry::Parsed(_, keys) => Service::of(name, &keys).ok_or(NotLoaded::Unreadable),
+            FileEntry::Absent => Err(NotLoaded::Absent),
+            FileEntry::Denied(_) => Err(NotLoaded::Denied),
+            FileEntry::Failed(_) | FileEntry::Malformed(_) => Err(NotLoaded::Unreadable),
         };
-        let mut loaded: Vec<_> = names.par_iter().filter_map(load).collect();
+        let names = snapshot.names().collect_vec().into_par_iter();
+        let (mut loaded, others): (Vec<_>, Vec<_>) = names.partition_map(|name| match load(name) {
+            Ok(service) => Either::Left((Parts::of(&service.address).overlap_key(), service)),
+            Err(why) => Either::Right((name.clone(), Err(why))),
+        });
         loaded.par_sort_unstable_by(|(_, one), (_, other)| one.rank().cmp(&other.rank()));
         let (keys, services): (Vec<_>, Vec<_>) = loaded.into_iter().unzip();
-        let mut places: HashMap<_, _> =
-            names.into_iter().map(|name| (name.clone(), None)).collect();
+        let mut places = HashMap::from_iter(others);
+        places.reserve(services.len());
         let mut alike = HashMap::<_, HashMap<_, Vec<_>>>::with_capacity(services.len());
         for (at, (service, key)) in services.iter().zip(keys).enumerate() {
-            places.insert(service.name.clone(), Some(at));
+            places.insert(service.name.clone(), Ok(at));
             let accepted = service.is_usual.then(|| fragment(&service.address));
             let by_fragment = alike.entry(key).or_default();
             by_fragment
@@ -130,7 +170,10 @@ impl LoadedServices {
                 .or_default()
                 .push(at);
         }
-        let broad = services.iter().positions(|service| !service.is_usual);
+        let competes =
+            |it: &Service| it.competes_in(Protocol::Cas) || it.competes_in(Protocol::Saml);
+        let broad = services.iter().positions(|it| !it.is_usual && competes(it));
+        let broad = broad.sorted_by_cached_key(|at| names::ids(&services[*at].name).is_some());
         Self {
             broad: broad.take(BROAD_PATTERNS).collect(),
             alike,
@@ -139,12 +182,9 @@ impl LoadedServices {
         }
     }
 
-    pub(in crate::registry) fn of_file(&self, name: &str) -> Loading<'_> {
-        match self.places.get(name) {
-            None => Loading::Absent,
-            Some(None) => Loading::Unreadable,
-            Some(Some(at)) => Loading::Loaded(&self.services[*at]),
-        }
+    pub(in crate::registry) fn of_file(&self, name: &str) -> Result<&Service, NotLoaded> {
+        let place = self.places.get(name).unwrap_or(&Err(NotLoaded::Absent));
+        place.map(|at| &self.services[at])
     }
 
     /// The first service to match a URL, among those that pass `counts`.
