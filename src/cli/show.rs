@@ -14,7 +14,7 @@ use crate::store::notices::details::Party;
 
 #[derive(clap::Args)]
 pub struct Options {
-    /// The resource's identifier, its record's OAI identifier, or its access URL
+    /// The resource's identifier, its record's OAI identifier, or a URL that opens it
     #[arg(value_name = "IDENTIFIER | OAI-IDENTIFIER | URL")]
     pub name: String,
 

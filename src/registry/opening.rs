@@ -1,5 +1,7 @@
 //! Whether CAS would open a resource through the files that serve it.
 
+use itertools::Itertools;
+
 use super::keys::text;
 use super::matching::loaded::{NotLoaded, Service};
 use super::matching::patterns;
@@ -130,6 +132,28 @@ impl Openings<'_> {
             Err(NotLoaded::Unreadable) => Opening::Unreadable(name.into()),
             Err(NotLoaded::Absent) => Opening::Absent,
         }
+    }
+
+    /// The resources that a URL opens. First comes the one whose file CAS would pick. Then come those
+    /// whose `stored` access URL it is a spelling of, since not every resource has a file.
+    pub fn resources_at(&self, url: &str, stored: &[(NoticeId, String)]) -> Vec<NoticeId> {
+        let url = patterns::as_received(url);
+        // A server never sees the fragment, but it tells apart the resources that share a page.
+        let found = [&url, patterns::without_fragment(&url)].map(|url| {
+            let picked = self
+                .services
+                .first_match(url, |it| names::ids(&it.name).is_some());
+            let picked = picked.and_then(|it| names::ids(&it.name));
+            let picked = picked.map(|(id, _)| id).into_iter();
+            picked
+                .chain(patterns::opened_by(url, stored))
+                .unique()
+                .collect_vec()
+        });
+        found
+            .into_iter()
+            .find(|ids| !ids.is_empty())
+            .unwrap_or_default()
     }
 }
 

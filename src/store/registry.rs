@@ -60,6 +60,12 @@ impl Db {
         Ok(variants.map(|it| (it.notice, it.id)).collect())
     }
 
+    /// The id and the access URL of every notice that has one.
+    pub fn access_urls(&mut self) -> Result<Vec<(NoticeId, String)>> {
+        let sql = "SELECT notice_id_interne, notice_url_acces FROM notice WHERE notice_rtc = 0 ORDER BY 1";
+        self.rows(sql, &[])
+    }
+
     pub fn registry_tables(&mut self) -> Result<RegistryTables> {
         let (files, uses) = (self.select("", &[])?, self.select("", &[])?);
         let record = |FileRow {

@@ -247,3 +247,50 @@ fn show_and_list_agree_in_a_large_folder() {
     site.run(&["status", "--check"]).exits(0);
     site.run(&["test"]).says("29999 files have no");
 }
+
+on_both!(show_finds_a_resource_by_any_url_that_opens_it);
+
+fn show_finds_a_resource_by_any_url_that_opens_it(site: &Site) {
+    three_protocols(site);
+    site.harvest_and_post_harvest([
+        notice("a").app(1),
+        notice("b").url_of("b?id=ark:/1,2"),
+        notice("c").edit("PLATEFORME-ID=01", "PLATEFORME-ID=03"),
+        notice("d").url_of("a?grain=1"),
+        notice("e").url_of("app#/un"),
+        notice("f").url_of("app#/deux"),
+        notice("g"),
+    ]);
+    edit(
+        site,
+        "registry/ressourceCAS-7.json",
+        "serviceId",
+        "https://ancien.example/.*".into(),
+    );
+    let found = |url: &str| {
+        let run = site.run(&["show", url, "--json"]);
+        let shown = (run.code == Some(0)).then(|| run.json());
+        shown.map(|it| it["resource"]["oai_id"].as_str().unwrap()[4..].to_owned())
+    };
+    for (path, expected) in [
+        ("a?grain=2", Some("a")),
+        ("a;jsessionid=A1?grain=2", Some("a")),
+        ("a#chapitre", Some("a")),
+        ("a;jsessionid=A1?grain=1", Some("d")),
+        ("b?id=ark%3A%2F1%2C2&grain=2", Some("b")),
+        // It has no file of its own.
+        ("c?grain=2", Some("c")),
+        ("app?grain=2#/deux", Some("f")),
+        ("A", None),
+        ("a/b", None),
+        ("a?page=2", None),
+    ] {
+        let url = format!("HTTPS://Manuels.example:443/{path}");
+        assert_eq!(found(&url).as_deref(), expected, "{url}");
+    }
+    assert_eq!(found("https://ancien.example/x").as_deref(), Some("g"));
+    let uri = site
+        .db
+        .one("SELECT notice_oidc_redirect_uri FROM notice_oidc");
+    assert_eq!(found(&uri).as_deref(), Some("a"));
+}

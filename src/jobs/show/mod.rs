@@ -15,8 +15,10 @@ use self::verdict::Verdict;
 use crate::diagnostics::Diagnostic;
 use crate::jobs::views::history::HistoryEvent;
 use crate::jobs::views::registry;
+use crate::registry::Openings;
 use crate::settings::Settings;
 use crate::store::Db;
+use crate::store::notices::details::Profile;
 
 #[derive(Serialize)]
 pub struct Explanation {
@@ -44,6 +46,25 @@ pub struct Rejected {
 
 /// Returns `None` if nothing is known under that identifier, OAI identifier or URL.
 pub fn explain(db: &mut Db, settings: &Settings, name: &str) -> Result<Option<Explanation>> {
+    let (openings, profiles) = registry::openings(db, &settings.registry, |db| db.profiles(name))?;
+    let found = explain_first(db, settings, &openings, name, profiles)?;
+    if found.is_some() || !name.contains(':') {
+        return Ok(found);
+    }
+    // A URL from a browser or from CAS's log is seldom spelt as in the notice.
+    let opened = openings.resources_at(name, &db.access_urls()?);
+    let profiles = db.profiles_of(&opened)?;
+    explain_first(db, settings, &openings, name, profiles)
+}
+
+/// Explains the first of `profiles` or, if there is none, a rejected or removed resource of that `name`.
+fn explain_first(
+    db: &mut Db,
+    settings: &Settings,
+    openings: &Openings,
+    name: &str,
+    profiles: Vec<Profile>,
+) -> Result<Option<Explanation>> {
     let repositories = db.repositories()?;
     let code = |id| {
         repositories
@@ -52,13 +73,10 @@ pub fn explain(db: &mut Db, settings: &Settings, name: &str) -> Result<Option<Ex
             .map(|one| one.code.clone())
             .unwrap_or_default()
     };
-    let mut profiles = db.profiles(name)?.into_iter();
+    let mut profiles = profiles.into_iter();
     let resource = profiles
         .next()
-        .map(|profile| {
-            let (openings, ()) = registry::openings(db, &settings.registry, |_| Ok(()))?;
-            Resource::read(db, settings, &openings, code(profile.repository), profile)
-        })
+        .map(|profile| Resource::read(db, settings, openings, code(profile.repository), profile))
         .transpose()?;
 
     let names = resource

@@ -3,8 +3,10 @@
 //! CAS matches `serviceId` against the whole URL, and ignores case up to a `(?-i)`.
 
 use std::borrow::Cow;
+use std::cmp::Reverse;
 
 use itertools::Itertools;
+use rayon::prelude::*;
 use regex::{Regex, RegexBuilder};
 
 use super::spellings::{self, Character, escape};
@@ -252,6 +254,25 @@ pub fn plain_address(pattern: &str) -> String {
         }
     }
     address
+}
+
+/// A URL as it reaches CAS's patterns, with its fragment.
+pub fn as_received(url: &str) -> String {
+    let it = Parts::of(url);
+    [it.scheme, it.user, it.host, it.port, &it.seen, it.fragment].concat()
+}
+
+/// The keys of the `addresses` whose patterns match a URL, that of the longest address first.
+pub fn opened_by<K: Copy + Sync>(url: &str, addresses: &[(K, String)]) -> Vec<K> {
+    let key = Parts::of(url).overlap_key();
+    let alike = addresses
+        .par_iter()
+        .filter(|(_, address)| Parts::of(address).overlap_key() == key);
+    let mut found: Vec<_> = alike
+        .filter(|(_, address)| compile(&of_url(address)).is_some_and(|it| it.is_match(url)))
+        .collect();
+    found.sort_by_key(|(_, address)| Reverse(address.len()));
+    found.into_iter().map(|(key, _)| *key).collect()
 }
 
 /// The URL without what a server never sees.

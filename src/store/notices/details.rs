@@ -1,5 +1,7 @@
 //! All that is stored about one resource.
 
+use std::collections::{HashMap, HashSet};
+
 use anyhow::Result;
 use itertools::Itertools;
 
@@ -66,6 +68,13 @@ impl Db {
             .collect())
     }
 
+    /// Those of these notices that are stored, in the same order.
+    pub fn profiles_of(&mut self, ids: &[NoticeId]) -> Result<Vec<Profile>> {
+        let found: Vec<Profile> = self.select_in("WHERE notice_id_interne IN (…)", ids)?;
+        let mut found: HashMap<_, _> = found.into_iter().map(|one| (one.id, one)).collect();
+        Ok(ids.iter().filter_map(|id| found.remove(id)).collect())
+    }
+
     /// `role` is as in `noticevcard_role_contact`.
     pub fn party(&mut self, notice: NoticeId, role: &str) -> Result<Option<Party>> {
         let sql = Party::query("WHERE noticevcard_id_notice = ? AND noticevcard_role_contact = ?");
@@ -77,9 +86,7 @@ impl Db {
         let valid = "SELECT noticeliaisonvalide_type, notice_id FROM notice_liaison_valide
             JOIN notice ON notice_id_interne = noticeliaisonvalide_id_lie
             WHERE noticeliaisonvalide_id_notice = ?";
-        let valid = std::collections::HashSet::<(String, String)>::from_iter(
-            self.rows(valid, &values![notice])?,
-        );
+        let valid = HashSet::<(String, String)>::from_iter(self.rows(valid, &values![notice])?);
         let sql = "SELECT notice_liaison_type, notice_liaison_id_lie FROM notice_liaison
             WHERE notice_liaison_id_notice = ? ORDER BY notice_liaison_id_interne";
         let declared = self
