@@ -1,8 +1,10 @@
 //! What a monitoring system asks for.
 //!
 //! [`causes`] lists what is wrong, for `status --check`, and [`metrics::text`] gives figures in
-//! Prometheus's text format. Both only read. `night` finds what went wrong with a night as a whole.
+//! Prometheus's text format. Both only read. `night` finds what went wrong with a night as a whole,
+//! and `lost_files` what has vanished from CAS's folder.
 
+mod lost_files;
 pub mod metrics;
 pub mod night;
 
@@ -88,6 +90,7 @@ pub fn causes(db: &mut Db, settings: &Settings, only: Option<&str>) -> Result<Ve
             en(stuck, "mail is|mails are")
         )
     }));
+    causes.extend(lost_files::report(db, settings)?);
     causes.extend(stray_files::report(
         db,
         settings,

@@ -12,6 +12,8 @@ use crate::settings::Settings;
 use crate::store::repositories::declared::{Lock, LockState, Repository};
 use crate::store::{Db, NamedLock};
 
+const BATCH: &str = "post-harvest";
+
 /// Takes a repository's lock, or fails with MM-94.
 pub fn repository(db: &mut Db, settings: &Settings, repository: &Repository) -> Result<Lock> {
     catch_signals()?;
@@ -62,5 +64,10 @@ pub fn batch(db: &mut Db, wait: Duration) -> Result<NamedLock> {
             "Un post-moissonnage est déjà en cours.",
         ))
     };
-    Ok(db.named_lock("post-harvest", wait)?.ok_or_else(busy)?)
+    Ok(db.named_lock(BATCH, wait)?.ok_or_else(busy)?)
+}
+
+/// Whether a batch or a reset holds that lock. An account that cannot try it is told no.
+pub fn is_batch_running(db: &mut Db) -> bool {
+    matches!(db.named_lock(BATCH, Duration::ZERO), Ok(None))
 }

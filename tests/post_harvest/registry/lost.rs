@@ -72,3 +72,52 @@ fn a_lost_file_comes_back_with_its_own_class_scopes_and_metadata(site: &Site) {
         scopes("profile")
     );
 }
+
+on_both!(missing_files_are_an_alarm_until_the_batch_has_written_them_again);
+fn missing_files_are_an_alarm_until_the_batch_has_written_them_again(site: &Site) {
+    let check = || site.run(&["status", "--check"]);
+    site.add_platform();
+    site.harvest_and_post_harvest(notices(6));
+    // A resource whose file is yet to be written has lost nothing.
+    site.serve_and_harvest(notices(6).into_iter().chain([notice("a").app(1)]));
+    check().exits(0);
+    site.post_harvest();
+
+    std::fs::remove_file(site.path("registry/ressourceOIDC-7-1.json")).unwrap();
+    check()
+        .exits(1)
+        .says("1 registry file is missing from registry: ressourceOIDC-7-1.json;");
+    site.run(&["test"]).says("files are missing");
+    std::fs::remove_dir_all(site.path("registry")).unwrap();
+    check().exits(1).says("8 registry files are missing");
+    site.write("registry", "");
+    check().exits(1).says("8 registry files are missing");
+    std::fs::remove_file(site.path("registry")).unwrap();
+    site.post_harvest().says("8 written");
+    check().exits(0);
+    site.run(&["test"]).stdout.lacks("files are missing");
+}
+
+#[test]
+fn a_file_that_a_job_is_writing_or_removing_is_no_alarm() {
+    let site = Site::sqlite();
+    site.add_platform();
+    site.harvest_and_post_harvest([notice("a")]);
+    std::fs::remove_file(site.path("registry").join(CAS)).unwrap();
+    let mut files = site.files("").into_iter();
+    let lock = files
+        .find(|name| name.ends_with("post-harvest.lock"))
+        .unwrap();
+    let batch = std::fs::File::open(site.path(&lock)).unwrap();
+    batch.lock().unwrap();
+    site.run(&["status", "--check"]).exits(0);
+    batch.unlock().unwrap();
+    site.run(&["status", "--check"]).exits(1);
+
+    // The reset stops at a picture that it cannot remove, before it forgets the registry file.
+    site.write("img/pub/gar/1.png/x", "");
+    site.run(&["reset", "pub"]).exits(1);
+    site.run(&["status", "--check"])
+        .stdout
+        .lacks("missing from");
+}
