@@ -64,10 +64,20 @@ fn list(plan: &ResetPlan) -> Result<()> {
     for file in &plan.files {
         say!("would remove {}", file.display());
     }
+    for (file, keys) in &plan.edited_files {
+        let file = file.display();
+        match keys {
+            Some(keys) => say!(
+                "{file} holds keys of your own, which would be lost: {}",
+                keys.join(", ")
+            ),
+            None => say!("{file} cannot be read, and may hold keys of your own"),
+        }
+    }
     Ok(())
 }
 
-fn losses(ResetPlan { notices, files }: &ResetPlan) -> String {
+fn losses(ResetPlan { notices, files, .. }: &ResetPlan) -> String {
     let attributes: usize = notices.iter().map(|notice| notice.attributes.len()).sum();
     let subscriptions: usize = notices.iter().map(|notice| notice.subscriptions).sum();
     format!(

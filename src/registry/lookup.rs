@@ -6,8 +6,8 @@ use std::collections::{HashMap, HashSet};
 use anyhow::Result;
 use itertools::{Itertools, chain};
 
-use super::services::PlatformSetup;
-use super::{PlatformKey, Records, RegistryTables, Snapshot, Uses, names};
+use super::services::{self, PlatformSetup};
+use super::{PlatformKey, Records, RegistryTables, ServiceKind, Snapshot, Templates, Uses, names};
 use crate::settings::RegistrySettings;
 use crate::support::NoticeId;
 
@@ -129,6 +129,15 @@ impl<'a> Lookup<'a> {
     pub fn files(&self, id: NoticeId, platform: &PlatformKey) -> Vec<String> {
         let all = chain(names::web(id), self.shared_files(id, platform));
         all.filter(|name| self.snapshot.has(name)).collect()
+    }
+
+    /// The keys of a file that neither we nor its template would put back; `None` if it cannot be read.
+    pub fn operators_keys(&self, name: &str, templates: &Templates) -> Option<Vec<String>> {
+        let (kind, entry) = (ServiceKind::of(name)?, self.snapshot.read_once(name));
+        let own = entry.keys()?.iter().filter(|(key, value)| {
+            !services::is_ours(kind, key) && templates.get(kind, key) != Some(value)
+        });
+        Some(own.map(|(key, _)| key.clone()).collect())
     }
 
     /// The names of our shared files, present or lost, that none of these resources may depend on.

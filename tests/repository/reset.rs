@@ -78,3 +78,33 @@ fn a_dry_run_lists_what_the_reset_then_removes(site: &Site) {
     site.run(&["reset", "pub"]).exits(0).says(losses);
     assert_eq!(files(), [""; 0]);
 }
+
+#[test]
+fn a_dry_run_names_the_files_that_hold_the_operators_keys() {
+    let site = Site::sqlite();
+    site.add_platform();
+    site.set("registry.templates.dir=templates");
+    site.write("templates/ressourceCAS.json", "theme: gar");
+    let other = site.other();
+    other.serve([notice("z")]);
+    site.run(&["harvest", "other"]).exits(0);
+    site.harvest_and_post_harvest([notice("a").app(1), notice("b"), notice("c"), notice("d")]);
+    for (name, from, to) in [
+        ("ressourceCAS-1", "{", r#"{"logo": "z","#),
+        ("ressourceCAS-3", r#""gar""#, r#""own", "logo": "s3cret""#),
+        ("ressourceCAS-4", "}", ""),
+        ("ressourceOIDC-2-1", "{", r#"{"logoutUrl": "app://out","#),
+    ] {
+        let path = format!("registry/{name}.json");
+        site.write(&path, site.read(&path).replacen(from, to, 1));
+    }
+    let dry = site.run(&["reset", "pub", "--dry-run"]).exits(0).stdout;
+    assert_eq!(
+        Vec::from_iter(dry.lines().filter(|line| line.contains("your own"))),
+        [
+            "registry/ressourceCAS-3.json holds keys of your own, which would be lost: theme, logo",
+            "registry/ressourceCAS-4.json cannot be read, and may hold keys of your own",
+            "registry/ressourceOIDC-2-1.json holds keys of your own, which would be lost: logoutUrl",
+        ]
+    );
+}

@@ -4,7 +4,9 @@ use std::path::{Path, PathBuf};
 
 use anyhow::Result;
 use itertools::{Itertools, chain};
+use rayon::prelude::*;
 
+use crate::cas;
 use crate::grants::Subject;
 use crate::jobs::runtime::file_removal;
 use crate::jobs::views::registry;
@@ -20,6 +22,9 @@ pub struct ResetPlan {
     pub notices: Vec<Removal>,
     /// The registry files and pictures that exist and would go.
     pub files: Vec<PathBuf>,
+    /// The registry files that hold keys of the operator's, which no harvest brings back. One that
+    /// cannot be read comes with `None`.
+    pub edited_files: Vec<(PathBuf, Option<Vec<String>>)>,
 }
 
 pub struct Removal {
@@ -60,9 +65,16 @@ impl ResetPlan {
         let lookup = registry::lookup(db, &settings.registry)?;
         let shared = unused_shared_files(db, &lookup, repository)?;
         let present = chain(own, shared).filter(|name| lookup.snapshot.has(name));
-        let mut files = present
-            .map(|name| settings.registry.dir.join(name))
-            .collect_vec();
+        let present = present.sorted().collect_vec();
+        let path = |name: &String| settings.registry.dir.join(name);
+        let templates =
+            cas::load_templates(settings.registry.templates_dir.as_deref()).unwrap_or_default();
+        let edited_files = present
+            .par_iter()
+            .map(|name| (path(name), lookup.operators_keys(name, &templates)))
+            .filter(|(_, keys)| keys.as_ref().is_none_or(|keys| !keys.is_empty()))
+            .collect();
+        let mut files = present.iter().map(path).collect_vec();
         add_files_below(
             &Folders::new(&settings.pictures.root, code).top(),
             &mut files,
@@ -71,6 +83,7 @@ impl ResetPlan {
         Ok(Self {
             notices: notices.into_iter().map(removal).collect(),
             files,
+            edited_files,
         })
     }
 }
