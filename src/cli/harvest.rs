@@ -32,6 +32,20 @@ pub struct Options {
     json: bool,
 }
 
+impl Options {
+    /// The flags that are given, and that only a harvest heeds.
+    pub fn for_a_harvest_only(&self) -> impl Iterator<Item = &'static str> + use<> {
+        let flags = [
+            ("--full", self.full),
+            ("--allow-mass-missing", self.allow_mass_missing),
+            ("--json", self.json),
+        ];
+        flags
+            .into_iter()
+            .filter_map(|(name, is_given)| is_given.then_some(name))
+    }
+}
+
 #[derive(clap::Args)]
 pub struct Subcommand {
     /// The repository's code

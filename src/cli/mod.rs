@@ -40,7 +40,6 @@ mod transfer;
 mod vocab;
 
 use std::io::Write;
-use std::mem::take;
 use std::path::{Path, PathBuf};
 
 use anyhow::Result;
@@ -62,7 +61,7 @@ const EXIT_CODES: &str = "Exit status:
 
 /// Harvests ScoLOMFR notices from OAI-PMH repositories into the GAR's database
 #[derive(Parser)]
-#[command(version, disable_version_flag = true, arg_required_else_help = true, after_help = EXIT_CODES, max_term_width = 110)]
+#[command(version, arg_required_else_help = true, after_help = EXIT_CODES, max_term_width = 110)]
 struct Cli {
     /// Harvest the repository that has this code
     #[arg(long, value_name = "CODE")]
@@ -78,10 +77,6 @@ struct Cli {
     /// The properties file [default: $GARHARVEST_CONF]
     #[arg(long, value_name = "FILE", global = true)]
     config: Option<PathBuf>,
-
-    /// Print version
-    #[arg(short = 'V', long)]
-    version: bool,
 
     #[command(subcommand)]
     command: Option<Command>,
@@ -139,8 +134,6 @@ enum Command {
     Completions { shell: clap_complete::Shell },
     /// Print the manual page
     Man,
-    #[command(skip)]
-    Version,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -203,7 +196,11 @@ fn print_json(value: &impl serde::Serialize) -> Result<()> {
 }
 
 pub fn run() -> Result<Exit> {
-    let mut cli = Cli::parse();
+    let mut cli = match Cli::try_parse() {
+        Ok(cli) => cli,
+        Err(error) if error.kind() == ErrorKind::DisplayVersion => return version(),
+        Err(error) => error.exit(),
+    };
     let config = cli.config.take();
     let command = cli.into_command();
     let log = command.log();
@@ -214,32 +211,56 @@ pub fn run() -> Result<Exit> {
     })
 }
 
+/// `--version` ends the reading of the line, so whatever else is on it does not run.
+fn version() -> Result<Exit> {
+    let mut words = std::env::args_os().skip(1);
+    let mut count = 0;
+    while let Some(word) = words.next() {
+        // A wrapper script may give `--config` to every command.
+        if word == "--config" {
+            words.next();
+        } else if !word.as_encoded_bytes().starts_with(b"--config=") {
+            count += 1;
+        }
+    }
+    if count > 1 {
+        complain(
+            "warning",
+            "--version only prints the version; the rest of the line does nothing",
+        );
+    }
+    say!("{}", Cli::command().render_version().trim_end());
+    Ok(Exit::Done)
+}
+
 impl Cli {
-    /// Turns `--harvest` and `--reset` into their commands. Each takes its own flags, and a flag that
-    /// is left over is refused. clap's `requires` cannot do this: it is waived as soon as an argument
-    /// that conflicts with the required one is given.
+    /// Turns `--harvest` and `--reset` into their commands. A harvest's flag before a command's name is
+    /// refused, so that `--dry-run post-harvest` never runs for real. clap's `requires` cannot do this:
+    /// it is waived as soon as an argument that conflicts with the required one is given.
     fn into_command(self) -> Command {
-        let mut flags = self.harvesting;
-        let command = match (self.harvest, self.reset, self.version, self.command) {
-            (Some(code), None, false, None) => Command::Harvest(harvest::Subcommand {
+        let flags = self.harvesting;
+        match (self.harvest, self.reset, self.command) {
+            (Some(code), None, None) => Command::Harvest(harvest::Subcommand {
                 code,
-                options: take(&mut flags),
+                options: flags,
             }),
-            (None, Some(code), false, None) => Command::Reset(reset::Options {
-                code,
-                dry_run: take(&mut flags.dry_run),
-            }),
-            (None, None, true, None) => Command::Version,
-            (None, None, false, Some(command)) => command,
-            _ => wrong_usage("give one of --harvest CODE, --reset CODE, --version or a command"),
-        };
-        if flags != harvest::Options::default() {
-            wrong_usage(
+            (None, Some(code), None) => {
+                // Operators' scripts may give these, since a release took them.
+                for flag in flags.for_a_harvest_only() {
+                    complain("warning", format!("{flag} does nothing with --reset"));
+                }
+                Command::Reset(reset::Options {
+                    code,
+                    dry_run: flags.dry_run,
+                })
+            }
+            (None, None, Some(command)) if flags == harvest::Options::default() => command,
+            (None, None, Some(_)) => wrong_usage(
                 "--full, --allow-mass-missing and --json go with --harvest, and --dry-run with \
                  --harvest or --reset; a command's own options follow its name",
-            );
+            ),
+            _ => wrong_usage("give one of --harvest CODE, --reset CODE, --version or a command"),
         }
-        command
     }
 }
 
@@ -302,10 +323,6 @@ fn dispatch(config: Option<&Path>, command: Command) -> Result<Exit> {
         Command::Export(options) => export::run(&settings()?, &options),
         Command::Completions { shell } => manual::completions(shell),
         Command::Man => manual::man(),
-        Command::Version => {
-            say!("{}", Cli::command().render_version().trim_end());
-            Ok(Exit::Done)
-        }
         Command::Demo(options) => demo::run(options),
     }
 }

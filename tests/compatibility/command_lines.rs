@@ -121,6 +121,38 @@ fn the_released_command_lines_still_work() {
 }
 
 #[test]
+fn what_does_nothing_on_a_released_line_draws_a_warning() {
+    let site = Site::sqlite();
+    let version = format!("garharvest {}\n", env!("CARGO_PKG_VERSION"));
+    site.serve_and_harvest([notice("a")]);
+    for (line, is_warned) in [
+        ("--version", false),
+        ("--config gar.properties -V", false),
+        ("--version --config=gar.properties", false),
+        ("--version test", true),
+        ("-V --no-such-option", true),
+        ("--version reset pub", true),
+        ("--reset pub --version", true),
+        ("--harvest pub --dry-run --version", true),
+    ] {
+        let printed = run(&site, line).exits(0);
+        assert_eq!(printed.stdout, version, "{line}");
+        assert_eq!(printed.stderr.contains("does nothing"), is_warned, "{line}");
+    }
+    assert_eq!(site.count("1 = 1"), 1);
+
+    for flag in ["--full", "--json", "--allow-mass-missing"] {
+        let warning = format!("warning: {flag} does nothing with --reset\n");
+        site.harvest().exits(0);
+        let dry = run(&site, &format!("{flag} --reset pub --dry-run")).exits(0);
+        assert_eq!((&dry.stderr, site.count("1 = 1")), (&warning, 1));
+        let real = run(&site, &format!("--reset pub {flag}")).exits(0);
+        assert_eq!((&real.stderr, site.count("1 = 1")), (&warning, 0));
+    }
+    assert_eq!(run(&site, "--reset pub").exits(0).stderr, "");
+}
+
+#[test]
 fn the_exit_codes_keep_their_meaning() {
     let site = Site::sqlite();
     site.oai.serve([notice("a"), notice("b").url("x")]);

@@ -91,11 +91,7 @@ fn every_command_honours_or_refuses_a_dry_run_wherever_it_is_written(site: &Site
     let _other = site.other();
     let mut all = commands(site, "");
     assert!(all.iter().any(|(name, _)| name == "dcp revoke"));
-    let forms = [
-        ("--harvest", "--dry-run"),
-        ("--reset", "--dry-run"),
-        ("--version", ""),
-    ];
+    let forms = [("--harvest", "--dry-run"), ("--reset", "--dry-run")];
     all.extend(forms.map(|(name, help)| (name.into(), help.into())));
     let line = |name: &str| {
         let arguments = ARGUMENTS.iter().find(|(command, _)| *command == name);
@@ -135,20 +131,17 @@ fn no_form_takes_the_flags_of_another() {
         "--full",
         "--json",
         "--allow-mass-missing",
-        "--version",
         "--harvest pub",
         "test",
     ];
-    for (form, flag) in [
-        "--reset pub",
-        "--reset pub --dry-run",
-        "reset pub",
-        "post-harvest",
-        "-V",
-    ]
-    .into_iter()
-    .cartesian_product(flags)
-    .chain([("--harvest pub", "--version"), ("--harvest pub", "test")])
+    for (form, flag) in ["reset pub", "post-harvest"]
+        .into_iter()
+        .cartesian_product(flags)
+        .chain([
+            ("--reset pub", "--harvest pub"),
+            ("--reset pub", "test"),
+            ("--harvest pub", "test"),
+        ])
     {
         for line in [format!("{form} {flag}"), format!("{flag} {form}")] {
             assert_eq!(run(&site, &line).code, Some(2), "{line}");
@@ -156,15 +149,13 @@ fn no_form_takes_the_flags_of_another() {
     }
     for line in [
         "--json status",
+        "reset pub --version",
         "--full harvest pub",
         "--full",
         "--config gar.properties",
     ] {
         run(&site, line).exits(2);
     }
-    run(&site, "--config gar.properties --version")
-        .exits(0)
-        .says("garharvest ");
     run(&site, "--dry-run --reset pub")
         .exits(0)
         .says("would remove");
