@@ -10,7 +10,7 @@ share=$root/usr/share
 doc=$share/doc/garharvest
 
 install -D -m 755 "$1" "$program"
-install -D -m 640 -t "$root/etc/garharvest" "$source/config/garharvest.properties"
+install -D -m 644 -t "$share/garharvest" "$source/config/garharvest.properties"
 install -D -m 644 -t "$root/usr/lib/systemd/system" "$source"/config/systemd/*
 install -D -m 644 "$source/config/debian/lintian-overrides" "$share/lintian/overrides/garharvest"
 

@@ -23,6 +23,8 @@ fn the_files_are_laid_out_as_the_manual_page_says() {
     ] {
         files.has(file);
     }
+    // dpkg asks about a file in /etc that both the operator and the new package have changed.
+    assert_eq!(site.files("root/etc"), [""; 0]);
 
     let docs = site.path("root/usr/share/doc/garharvest");
     let link = regex::Regex::new(r"\]\(([^)#:]+)[)#]").unwrap();
@@ -33,7 +35,7 @@ fn the_files_are_laid_out_as_the_manual_page_says() {
         }
     }
 
-    let settings = site.read("root/etc/garharvest/garharvest.properties");
+    let settings = site.read("root/usr/share/garharvest/garharvest.properties");
     let program = site.read("root/usr/share/man/man1/garharvest.1");
     let directives = site.read("root/usr/share/man/man5/garharvest.properties.5");
     for page in [&program, &directives] {
