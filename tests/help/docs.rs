@@ -68,6 +68,20 @@ fn completions_and_the_manual_page_cover_the_commands() {
 }
 
 #[test]
+fn the_docs_give_this_versions_format_and_package() {
+    let version = env!("CARGO_PKG_VERSION");
+    let format = Site::sqlite()
+        .db
+        .one("SELECT MAX(version) FROM garharvest_migration");
+    include_str!("../../docs/operating.md").has(&format!("| {version} | {format} |"));
+    let guide = include_str!("../../docs/operator-guide.md");
+    assert_eq!(
+        guide.matches(&format!("garharvest_{version}-1_")).count(),
+        2
+    );
+}
+
+#[test]
 fn usage_and_version() {
     let site = Site::sqlite();
     site.run(&[]).exits(2).complains("--harvest <CODE>");
