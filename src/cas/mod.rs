@@ -9,6 +9,6 @@ mod reading;
 mod templates;
 mod writing;
 
-pub use self::reading::{snapshot, snapshot_of};
+pub use self::reading::{snapshot, snapshot_of, swept_snapshot};
 pub use self::templates::load_templates;
 pub use self::writing::{remove, write};

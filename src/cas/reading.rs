@@ -1,19 +1,31 @@
 //! Fills a snapshot of the folder.
 
+use std::fs::File;
 use std::io::{self, ErrorKind, Read};
 use std::os::unix::fs::MetadataExt;
 use std::path::{Path, PathBuf};
 
 use anyhow::Result;
+use rustix::buffer::spare_capacity;
 use rustix::fs::{Mode, OFlags};
 
 use super::hjson;
 use crate::registry::{Content, Folder, Object, Rights, Snapshot};
 use crate::support::{files, limits};
 
-/// Lists the service files. CAS reads those of sub-folders too. A folder that does not exist is empty.
+/// Lists the service files. A folder that does not exist is empty.
 pub fn snapshot(dir: &Path) -> Result<Snapshot> {
-    let (mut names, others): (Vec<_>, Vec<_>) = files::names(dir)?
+    Ok(of_entries(dir, files::names(dir)?))
+}
+
+/// The same, once the drafts of a killed batch are removed. The caller holds the batch's lock.
+pub fn swept_snapshot(dir: &Path) -> Result<Snapshot> {
+    Ok(of_entries(dir, files::sweep(dir)?))
+}
+
+/// CAS reads the files of sub-folders too.
+fn of_entries(dir: &Path, entries: Vec<String>) -> Snapshot {
+    let (mut names, others): (Vec<_>, Vec<_>) = entries
         .into_iter()
         .partition(|name| name.ends_with(".json"));
     for folder in others
@@ -27,7 +39,7 @@ pub fn snapshot(dir: &Path) -> Result<Snapshot> {
             .filter_map(|path| path.strip_prefix(dir).ok()?.to_str());
         names.extend(below.filter(|name| name.ends_with(".json")).map(Into::into));
     }
-    Ok(snapshot_of(dir, names))
+    snapshot_of(dir, names)
 }
 
 /// For a folder that cannot be listed, and is taken to hold `names`.
@@ -35,10 +47,14 @@ pub fn snapshot_of(dir: &Path, names: Vec<String>) -> Snapshot {
     Snapshot::new(Disk(dir.to_owned()), names)
 }
 
-pub(super) fn read(path: &Path) -> io::Result<Content> {
+fn open(path: &Path) -> io::Result<File> {
     // Opening a named pipe would otherwise wait for a writer.
     let flags = OFlags::RDONLY | OFlags::NONBLOCK | OFlags::CLOEXEC;
-    let mut file = std::fs::File::from(rustix::fs::open(path, flags, Mode::empty())?);
+    Ok(rustix::fs::open(path, flags, Mode::empty())?.into())
+}
+
+pub(super) fn read(path: &Path) -> io::Result<Content> {
+    let mut file = open(path)?;
     let metadata = file.metadata()?;
     if metadata.len() >= limits::RECORD_BYTES as u64 {
         return Err(ErrorKind::FileTooLarge.into());
@@ -69,6 +85,13 @@ impl Folder for Disk {
                 format!("cannot read {}: {error}", path.display()),
             )
         })
+    }
+
+    /// It makes one call to read, where `read` also asks for the file's size and rights.
+    fn peek(&self, name: &str) -> Option<Vec<u8>> {
+        let mut bytes = Vec::with_capacity(16 * 1024);
+        rustix::io::read(open(&self.0.join(name)).ok()?, spare_capacity(&mut bytes)).ok()?;
+        (bytes.len() < bytes.capacity()).then_some(bytes)
     }
 
     fn parse(&self, bytes: &[u8]) -> Option<Object> {

@@ -1,4 +1,4 @@
-//! What may close a resource and only the operator can mend. Each kind makes one line.
+//! Warnings about what may close a resource, and only the operator can mend. Each kind takes one line.
 
 use std::collections::{BTreeMap, BTreeSet};
 

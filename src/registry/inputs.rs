@@ -63,7 +63,7 @@ impl PlatformKey {
 }
 
 pub struct RegistryNotice {
-    pub notice: NoticeId,
+    pub id: NoticeId,
     pub title: String,
     pub description: String,
     pub url: String,

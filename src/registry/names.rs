@@ -119,7 +119,7 @@ pub fn set_aside(name: &str) -> String {
     format!(".{name}.unreadable")
 }
 
-/// The other files of the notice whose id ends a name.
+/// The CAS and SAML files of the notice whose id is the number that ends `name`, without `name` itself.
 pub fn sharing_id(name: &str) -> impl Iterator<Item = String> {
     let id = name
         .strip_suffix(".json")

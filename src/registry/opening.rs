@@ -1,13 +1,17 @@
-//! Whether CAS would open a resource through the files that serve it.
+//! Whether CAS would open a resource through the files that serve it. A file that this account may
+//! not read counts as the batch wrote it.
 
 use itertools::Itertools;
 
 use super::keys::text;
 use super::matching::loaded::{NotLoaded, Service};
 use super::matching::patterns;
-use super::services::PlatformSetup;
+use super::services::{PlatformSetup, ServiceFile};
 use super::{LoadedServices, Lookup, PlatformKey, Protocol, names};
 use crate::support::NoticeId;
+
+/// The protocols under which a resource has a file of its own, in the order of [`names::web`].
+const WEB: [Protocol; 2] = [Protocol::Cas, Protocol::Saml];
 
 /// What CAS finds in the folder for a resource. A fault names the file.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -32,38 +36,27 @@ pub struct Openings<'a> {
 }
 
 impl Openings<'_> {
-    /// The best that any of the resource's files does for it. An RTC has no `url`.
+    /// A resource opens if any of its files opens it. Otherwise the first fault is given. An RTC has
+    /// no `url`.
     pub fn of(&self, id: NoticeId, platform: &PlatformKey, url: Option<&str>) -> Opening {
         let current = match self.lookup.setup(platform) {
             Ok(PlatformSetup::Shared(file)) => Some(file),
             Ok(_) if url.is_none() => return Opening::Opens,
             _ => None,
         };
-        let shared = |name: String| {
-            self.through(
-                &name,
-                || Opening::Opens,
-                |service| {
-                    let is_right = match current.filter(|file| file.name == name) {
-                        Some(file) => {
-                            service.client_id.as_deref() == text(&file.keys, "clientId")
-                                && service.opens(&file.address)
-                        }
-                        // No platform says what this file should hold.
-                        None => service.pattern != patterns::NOTHING,
-                    };
-                    is_right.then(|| unless_disabled(service))
-                },
-            )
-        };
-        let own = url.into_iter().flat_map(|url| self.own(id, url));
-        let all = own.chain(
-            self.lookup
-                .shared_files(id, platform)
-                .into_iter()
-                .map(shared),
-        );
-        let best = all.min_by_key(|opening| match opening {
+        let mut found = Vec::new();
+        if let Some(url) = url {
+            for (name, protocol) in names::web(id).iter().zip(WEB) {
+                found.push(self.through_own(name, protocol, id, url));
+            }
+            if !found.contains(&Opening::Opens) {
+                found.extend(WEB.map(|protocol| self.through_renamed(protocol, id, url)));
+            }
+        }
+        for name in self.lookup.shared_files(id, platform) {
+            found.push(self.through_shared(&name, current.filter(|file| file.name == name)));
+        }
+        let best = found.into_iter().min_by_key(|opening| match opening {
             Opening::Opens => 0,
             Opening::Absent => 2,
             _ => 1,
@@ -71,66 +64,59 @@ impl Openings<'_> {
         best.unwrap_or_default()
     }
 
-    /// What a resource's own files do for it. CAS goes by what a file holds, so a file of any name
-    /// that has the resource's id is its own too.
-    fn own(&self, id: NoticeId, url: &str) -> Vec<Opening> {
-        let names = names::web(id);
-        let is_own = |service: &Service| service.id == Some(id.0) || names.contains(&service.name);
-        let verdict = |picked: &Service| {
-            if is_own(picked) {
-                unless_disabled(picked)
-            } else {
-                Opening::Taken(picked.name.clone())
-            }
+    /// `name` is that of the resource's file under this protocol.
+    fn through_own(&self, name: &str, protocol: Protocol, id: NoticeId, url: &str) -> Opening {
+        let own = match self.services.of_file(name) {
+            Ok(own) if own.protocol == Some(protocol) && own.opens(url) => Some(own),
+            Ok(_) => return Opening::Outdated(name.into()),
+            Err(NotLoaded::Absent) => return Opening::Absent,
+            Err(NotLoaded::Unreadable) => return Opening::Unreadable(name.into()),
+            Err(NotLoaded::Denied) => None,
         };
-        let through_file = |(name, protocol): (&String, Protocol)| {
-            let before = |rank: (i64, &str), counts: &dyn Fn(&Service) -> bool| {
-                let is_rival =
-                    |it: &Service| it.rank() < rank && it.competes_in(protocol) && counts(it);
-                self.services.first_match(url, is_rival)
-            };
-            // The batch gives a file the order of its id, or one that no other resource's file beats.
-            let as_written = || {
-                let rival = before((id.0, name), &|it| names::ids(&it.name).is_none());
-                rival.map_or(Opening::Opens, verdict)
-            };
-            self.through(name, as_written, |own| {
-                let is_right = own.protocol == Some(protocol) && own.opens(url);
-                is_right.then(|| verdict(before(own.rank(), &|_| true).unwrap_or(own)))
-            })
+        let comes_first = |other: &Service| match own {
+            Some(own) => other.rank() < own.rank(),
+            // As the batch wrote it, the file has the order of its id, and no resource's file beats it.
+            None => other.rank() < (id.0, name) && names::ids(&other.name).is_none(),
         };
-        let protocols = [Protocol::Cas, Protocol::Saml];
-        let mut found = Vec::from_iter(names.iter().zip(protocols).map(through_file));
-        if !found.contains(&Opening::Opens) {
-            for protocol in protocols {
-                let is_renamed =
-                    |it: &Service| it.protocol == Some(protocol) && !names.contains(&it.name);
-                let counts =
-                    |it: &Service| it.competes_in(protocol) || (is_renamed(it) && is_own(it));
-                let picked = self.services.first_match(url, counts);
-                found.extend(
-                    picked
-                        .filter(|it| is_renamed(it) && is_own(it))
-                        .map(verdict),
-                );
-            }
+        let rival = self
+            .services
+            .first_match(url, |it| it.competes_in(protocol) && comes_first(it));
+        match rival {
+            Some(rival) if rival.id != Some(id.0) => Opening::Taken(rival.name.clone()),
+            _ => rival.or(own).map_or(Opening::Opens, unless_disabled),
         }
-        found
     }
 
-    /// A file that this account may not read counts `as_written` by the batch. `judge` returns `None`
-    /// for a service that was written for something else.
-    fn through(
-        &self,
-        name: &str,
-        as_written: impl Fn() -> Opening,
-        judge: impl Fn(&Service) -> Option<Opening>,
-    ) -> Opening {
+    /// CAS goes by what a file holds, so a file of any name that has the resource's id serves it too.
+    fn through_renamed(&self, protocol: Protocol, id: NoticeId, url: &str) -> Opening {
+        let is_renamed = |it: &Service| {
+            it.id == Some(id.0)
+                && it.protocol == Some(protocol)
+                && !names::web(id).contains(&it.name)
+        };
+        let picked = self
+            .services
+            .first_match(url, |it| it.competes_in(protocol) || is_renamed(it));
+        picked
+            .filter(|it| is_renamed(it))
+            .map_or(Opening::Absent, unless_disabled)
+    }
+
+    /// `expected` is what the file should hold, if a usable platform says so.
+    fn through_shared(&self, name: &str, expected: Option<&ServiceFile>) -> Opening {
+        let is_right = |service: &Service| match expected {
+            Some(file) => {
+                service.client_id.as_deref() == text(&file.keys, "clientId")
+                    && service.opens(&file.address)
+            }
+            None => service.pattern != patterns::NOTHING,
+        };
         match self.services.of_file(name) {
-            Ok(service) => judge(service).unwrap_or_else(|| Opening::Outdated(name.into())),
-            Err(NotLoaded::Denied) => as_written(),
-            Err(NotLoaded::Unreadable) => Opening::Unreadable(name.into()),
+            Ok(service) if is_right(service) => unless_disabled(service),
+            Ok(_) => Opening::Outdated(name.into()),
             Err(NotLoaded::Absent) => Opening::Absent,
+            Err(NotLoaded::Unreadable) => Opening::Unreadable(name.into()),
+            Err(NotLoaded::Denied) => Opening::Opens,
         }
     }
 

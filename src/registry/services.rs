@@ -26,11 +26,11 @@ pub fn stock_class(kind: ServiceKind) -> &'static str {
     }
 }
 
-/// Whether we decide this key in a file of that kind, if only to leave it out.
+/// Whether we decide this key in a file of that kind. Deciding it may mean removing it.
 pub fn is_ours(kind: ServiceKind, key: &str) -> bool {
     match key {
         "@class" | "id" | "name" | "description" | "serviceId" | "evaluationOrder" => true,
-        // Under any but the default, `serviceId` would not be matched as a whole pattern.
+        // We remove it, since only the default strategy matches `serviceId` as a whole pattern.
         "matchingStrategy" => true,
         "logoutUrl" => matches!(kind, ServiceKind::Cas | ServiceKind::GlobalOidc),
         "metadataLocation" => matches!(kind, ServiceKind::Saml | ServiceKind::GlobalSaml),
@@ -53,7 +53,8 @@ pub struct ServiceFile {
     /// The access URL, redirect URI or entity id that it answers to.
     pub address: String,
     pub keys: Object,
-    /// If it inherits its `metadataLocation`, a digest that tells for which platform.
+    /// If it keeps an old `metadataLocation`, a digest of its platform. The digest ends its seal, so
+    /// that a later batch sees whether the resource has changed platform.
     pub platform_mark: Option<String>,
 }
 
@@ -200,15 +201,20 @@ impl PlatformSetup {
         }
     }
 
-    /// The file of one resource. There is none on a shared platform, nor for an RTC.
-    pub fn own_file(
-        &self,
-        service: &RegistryNotice,
-        settings: &RegistrySettings,
-    ) -> Option<ServiceFile> {
+    /// The name of the file that opens a resource. An RTC needs none of its own.
+    pub fn file_name(&self, notice: &RegistryNotice) -> Option<String> {
+        match self {
+            Self::Shared(file) => Some(file.name.clone()),
+            _ if notice.rtc => None,
+            Self::Cas { .. } => Some(names::of_notice(ServiceKind::Cas, notice.id)),
+            Self::Saml { .. } => Some(names::of_notice(ServiceKind::Saml, notice.id)),
+        }
+    }
+
+    /// The file of that name.
+    pub fn file(&self, notice: &RegistryNotice, settings: &RegistrySettings) -> ServiceFile {
         let (kind, key, value) = match self {
-            _ if service.rtc => return None,
-            Self::Shared(_) => return None,
+            Self::Shared(file) => return file.clone(),
             Self::Cas { logout_url } => (ServiceKind::Cas, "logoutUrl", logout_url.as_deref()),
             Self::Saml { metadata } => (
                 ServiceKind::Saml,
@@ -218,23 +224,21 @@ impl PlatformSetup {
         };
         let definition = Definition {
             kind,
-            id: service.notice.0,
-            order: service.notice.0,
-            name: &service.title,
-            description: &service.description,
-            address: &service.url,
+            id: notice.id.0,
+            order: notice.id.0,
+            name: &notice.title,
+            description: &notice.description,
+            address: &notice.url,
         };
-        Some(
-            definition
-                .into_file(names::of_notice(kind, service.notice), settings)
-                .with(key, value),
-        )
+        definition
+            .into_file(names::of_notice(kind, notice.id), settings)
+            .with(key, value)
     }
 }
 
 /// A native application is a public client: it has no secret.
 pub fn native_file(
-    service: &RegistryNotice,
+    notice: &RegistryNotice,
     variant: &Variant,
     settings: &RegistrySettings,
 ) -> ServiceFile {
@@ -243,9 +247,9 @@ pub fn native_file(
         // The digits 100000, then those of the variant's id.
         id: 100_000 * 10_i64.pow(variant.id.max(1).ilog10() + 1) + variant.id,
         // Not the id, which outgrows the Java `int` of this field.
-        order: service.notice.0,
-        name: &format!("{} - {}", service.title, variant.client_name),
-        description: &service.description,
+        order: notice.id.0,
+        name: &format!("{} - {}", notice.title, variant.client_name),
+        description: &notice.description,
         address: &variant.redirect_uri,
     };
     definition

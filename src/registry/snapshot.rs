@@ -14,6 +14,11 @@ pub trait Folder: Send + Sync {
     /// The error names the file.
     fn read(&self, name: &str) -> io::Result<Content>;
 
+    /// A quicker way to a small file's bytes alone. It may give `None` for any file.
+    fn peek(&self, _name: &str) -> Option<Vec<u8>> {
+        None
+    }
+
     /// `None` if CAS could not parse these bytes either.
     fn parse(&self, bytes: &[u8]) -> Option<Object>;
 
@@ -121,21 +126,15 @@ impl Snapshot {
         }
     }
 
-    /// Whether the file's bytes pass `test`. A file that passes is neither parsed nor kept in memory.
+    /// Whether the file's bytes pass `test`. A small file that passes is neither parsed nor kept.
     /// On most nights, nothing more is asked of any file.
     pub(super) fn passes(&self, name: &str, test: impl Fn(&[u8]) -> bool) -> bool {
-        let Some(entry) = self.entries.get(name) else {
-            return false;
-        };
-        if let Some(entry) = entry.get() {
-            return matches!(entry.content(), Ok(Some(content)) if test(&content.bytes));
-        }
-        let read = self.folder.read(name);
-        let passes = read.as_ref().is_ok_and(|content| test(&content.bytes));
-        if !passes {
-            entry.get_or_init(|| self.parse(read).into());
-        }
-        passes
+        let is_unread = self
+            .entries
+            .get(name)
+            .is_some_and(|entry| entry.get().is_none());
+        (is_unread && self.folder.peek(name).is_some_and(|bytes| test(&bytes)))
+            || matches!(self.entry(name).content(), Ok(Some(content)) if test(&content.bytes))
     }
 
     /// Reads a file without keeping it in memory, for a caller that goes through them all.

@@ -10,9 +10,10 @@ use super::{Object, ServiceKind, services, typing};
 #[derive(Default)]
 pub struct Templates {
     by_kind: HashMap<ServiceKind, Object>,
-    /// Each key that a template holds in vain, since it is ours, with the template's name.
+    /// The keys that are ignored because we decide them, each with its template's name.
     pub ignored: Vec<String>,
-    /// Each key that CAS could not load if it knew it, with the template's name.
+    /// The keys whose values lack a Java class, each with its template's name. CAS loads such a file
+    /// only if it does not know the key.
     pub doubtful: Vec<String>,
     /// Why CAS could not load each template that is left out.
     refused: Vec<String>,

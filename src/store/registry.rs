@@ -15,7 +15,7 @@ row! {
        LEFT JOIN notice_vcard
          ON noticevcard_id_notice = notice_id_interne AND noticevcard_role_contact = 'DTR'",
     impl RegistryNotice {
-        notice = "notice_id_interne",
+        id = "notice_id_interne",
         title = "notice_titre",
         description = "notice_description",
         url = "notice_url_acces",
@@ -44,7 +44,7 @@ table! {
 }
 
 /// Every notice, deleted ones included.
-pub fn services() -> Pages<RegistryNotice> {
+pub fn notices() -> Pages<RegistryNotice> {
     Pages::new("notice_id_interne", "1 = 1", &[])
 }
 

@@ -33,3 +33,13 @@ pub fn runtime() -> std::io::Result<Runtime> {
         .max_blocking_threads(4)
         .build()
 }
+
+/// Runs `aside` on the pool of threads while this thread runs `here`, which may hold a connection.
+pub fn meanwhile<A: Send, H>(aside: impl FnOnce() -> A + Send, here: impl FnOnce() -> H) -> (A, H) {
+    let mut done = None;
+    let here = rayon::in_place_scope(|threads| {
+        threads.spawn(|_| done = Some(aside()));
+        here()
+    });
+    (done.expect("the scope waits for its thread"), here)
+}

@@ -100,13 +100,13 @@ fn run_on(settings: &Settings, db: &mut Db) -> Result<BatchSummary> {
     // The files are written while the other steps wait for the database.
     let written = std::thread::scope(|scope| {
         let files =
-            scope.spawn(|| changes.map(|changes| registry::write(&settings.registry, changes)));
+            scope.spawn(|| registry::write(&settings.registry, changes.unwrap_or_default()));
         batch.step(|batch| batch.treat_notices(&vocabularies));
         batch.step(families::run);
         batch.step(recipients::run);
         files.join().ok().context("the registry's thread panicked")
     });
-    if let Some((plan, written)) = plan.zip(written.transpose()) {
+    if let Some(plan) = plan {
         batch.step(|batch| registry::finish(batch, plan, written??));
     }
     let run = BatchRun {

@@ -19,7 +19,6 @@ use crate::jobs::views::registry;
 use crate::registry::plan::{FileChange, RegistryPlan};
 use crate::registry::{Caution, names};
 use crate::settings::RegistrySettings;
-use crate::support::files;
 
 const SUBJECT: &str = "Registre CAS";
 
@@ -31,7 +30,9 @@ pub(super) fn prepare(batch: &mut Batch) -> Result<RegistryPlan> {
     if let Err(error) = templates.all_loadable() {
         batch.fail(SUBJECT, &error);
     }
-    let plan = registry::plan(batch.db, settings, &templates, || Ok(stop_if_asked()?))?;
+    let plan = registry::plan(batch.db, settings, &templates, cas::swept_snapshot, || {
+        Ok(stop_if_asked()?)
+    })?;
     batch.db.write(|tx| {
         tx.change_registry_uses(&plan.stored_uses, &plan.last_uses)?;
         tx.record_registry_files(&plan.records)
@@ -56,7 +57,6 @@ pub(super) fn write(
         }
         Ok((name, written.map(|written| written.lost_owner)))
     };
-    files::sweep(&settings.dir)?;
     changes.into_iter().map(one).collect()
 }
 

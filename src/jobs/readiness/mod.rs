@@ -154,7 +154,7 @@ fn templates(dir: &Path) -> Result<Finding> {
 /// What the next batch would warn of in the CAS service registry.
 fn service_files(list: &mut Checklist, settings: &RegistrySettings, db: &mut Db) {
     let templates = cas::load_templates(settings.templates_dir.as_deref()).unwrap_or_default();
-    let plan = registry::plan(db, settings, &templates, || Ok(()));
+    let plan = registry::plan(db, settings, &templates, cas::snapshot, || Ok(()));
     match plan.map(|plan| plan.cautions) {
         Ok(cautions) => {
             for (caution, subjects) in cautions.summaries() {

@@ -1,6 +1,7 @@
 //! Reads the registry's folder and tables, and hands them to `registry`.
 
 use std::io;
+use std::path::Path;
 
 use anyhow::{Error, Result};
 
@@ -9,6 +10,7 @@ use crate::registry::plan::{self, RegistryPlan};
 use crate::registry::{LoadedServices, Lookup, Openings, RegistryTables, Snapshot, Templates};
 use crate::settings::RegistrySettings;
 use crate::store::{Db, registry};
+use crate::support::meanwhile;
 
 /// Stands in for a folder that cannot be listed. If this account may not list it, it is taken to hold
 /// what the batch wrote. After any other error, it holds nothing.
@@ -23,7 +25,8 @@ fn unlisted(settings: &RegistrySettings, error: &Error, tables: &RegistryTables)
 
 /// Lists the folder, and reads none of its files yet.
 pub fn lookup<'a>(db: &mut Db, settings: &'a RegistrySettings) -> Result<Lookup<'a>> {
-    let (snapshot, tables) = both(|| cas::snapshot(&settings.dir), || db.registry_tables())?;
+    let (snapshot, tables) = meanwhile(|| cas::snapshot(&settings.dir), || db.registry_tables());
+    let tables = tables?;
     let snapshot = snapshot.unwrap_or_else(|error| unlisted(settings, &error, &tables));
     Ok(Lookup::new(settings, snapshot, tables))
 }
@@ -36,40 +39,30 @@ pub fn openings<'a, T>(
     more: impl FnOnce(&mut Db) -> Result<T>,
 ) -> Result<(Openings<'a>, T)> {
     let load = |snapshot| (LoadedServices::read(&snapshot), snapshot);
-    let folder = || cas::snapshot(&settings.dir).map(load);
-    let (folder, (tables, more)) = both(folder, || Ok((db.registry_tables()?, more(db)?)))?;
+    let (folder, read) = meanwhile(
+        || cas::snapshot(&settings.dir).map(load),
+        || anyhow::Ok((db.registry_tables()?, more(db)?)),
+    );
+    let (tables, more) = read?;
     let (services, snapshot) =
         folder.unwrap_or_else(|error| load(unlisted(settings, &error, &tables)));
     let lookup = Lookup::new(settings, snapshot, tables);
     Ok((Openings { lookup, services }, more))
 }
 
-/// What a batch would do now. It fails if the folder cannot be listed, or if `go_on`, which is called
-/// before each page of notices, does.
+/// What a batch would do now, with the snapshot that `list` takes of the folder. It stops if `go_on`,
+/// which is called before each page of notices, fails.
 pub fn plan(
     db: &mut Db,
     settings: &RegistrySettings,
     templates: &Templates,
+    list: fn(&Path) -> Result<Snapshot>,
     go_on: impl Fn() -> Result<()>,
 ) -> Result<RegistryPlan> {
-    let tables = || Ok((db.registry_tables()?, db.all_variants()?));
-    let (snapshot, (tables, variants)) = both(|| cas::snapshot(&settings.dir), tables)?;
-    let lookup = Lookup::new(settings, snapshot?, tables);
-    let mut pages = registry::services();
+    let (snapshot, tables) = meanwhile(|| list(&settings.dir), || db.registry_tables());
+    let lookup = Lookup::new(settings, snapshot?, tables?);
+    let (variants, mut pages) = (db.all_variants()?, registry::notices());
     plan::decide(&lookup, templates, variants, || {
         go_on().and_then(|()| pages.next(db))
     })
-}
-
-/// Reads the folder on another thread while this one waits for the database.
-fn both<F: Send, T>(
-    folder: impl FnOnce() -> F + Send,
-    tables: impl FnOnce() -> Result<T>,
-) -> Result<(F, T)> {
-    let mut read = None;
-    let tables = rayon::in_place_scope(|threads| {
-        threads.spawn(|_| read = Some(folder()));
-        tables()
-    })?;
-    Ok((read.expect("the scope waits for its thread"), tables))
 }

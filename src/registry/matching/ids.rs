@@ -1,4 +1,4 @@
-//! One id to a file: of two files with the same, CAS keeps one.
+//! Gives each file an id of its own. Of two files with the same id, CAS loads only one.
 
 use std::collections::HashSet;
 
@@ -8,16 +8,18 @@ pub struct Claim<'a> {
     pub precedence: Precedence,
 }
 
-/// Of two claims to an id, the lesser wins.
+/// When two files claim one id, the earlier variant wins.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Precedence {
     /// CAS takes the number that ends a resource's file name for its id.
     InFileName,
+    /// The file in the folder has this id already.
     Holder,
     Newcomer,
 }
 
-/// The id of a file whose own is taken. It depends on the name alone, is far above any row's id,
+/// The id that a file gets when its usual one is taken.
+/// It depends on the name alone, is far above any row's id,
 /// and is exact as a floating-point number, which is how Hjson reads it.
 pub fn spare(name: &str) -> i64 {
     let hash = blake3::hash(name.as_bytes());
@@ -27,7 +29,7 @@ pub fn spare(name: &str) -> i64 {
     900_000_000_000_000 + number
 }
 
-/// The index and new id of each claim that loses, to another or to an id already `taken`.
+/// Returns the index and the new id of each claim whose id goes to another claim, or is already `taken`.
 pub fn assign(claims: &[Claim], mut taken: HashSet<i64>) -> Vec<(usize, i64)> {
     let mut losers = Vec::new();
     for turn in [

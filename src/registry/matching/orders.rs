@@ -1,4 +1,4 @@
-//! Which of two services that answer to one URL comes first.
+//! Sets `evaluationOrder` for the services whose patterns overlap, so that each URL opens its own.
 
 use std::cmp::Reverse;
 use std::collections::HashMap;
@@ -16,19 +16,19 @@ pub struct Contender<'a> {
     pub order: i64,
 }
 
-/// Where a contender stands among those whose addresses are like its own.
+/// The order and the pattern that a contender must have because others' addresses are like its own.
 pub struct Place {
     pub contender: usize,
     pub order: i64,
-    /// Its `serviceId`, if it must leave some spellings of its URL to another.
+    /// A narrower `serviceId`, if some spellings of its URL are another resource's URL.
     pub pattern: Option<String>,
     /// An older resource whose access URL is the same to a server, and is written otherwise.
     pub twin: Option<usize>,
 }
 
-/// Of the contenders that have one URL, the oldest resource takes every spelling. The others come
-/// before it, and take only their own spelling of the characters that tell them apart. Redirect
-/// URIs need no part in this, since CAS knows an OIDC client by its id.
+/// Twins are resources whose URLs differ only in spelling, such as `a:b` and `a%3Ab`. The oldest
+/// keeps a pattern for every spelling. Each other twin gets a pattern for its own spelling alone, and
+/// an earlier order. Redirect URIs are left out, since CAS finds an OIDC client by its id.
 fn tell_twins_apart(contenders: &[Contender], family: &[usize]) -> HashMap<usize, Place> {
     let is_own = |at: usize| contenders[at].kind.is_own();
     let groups = family
@@ -60,9 +60,10 @@ fn tell_twins_apart(contenders: &[Contender], family: &[usize]) -> HashMap<usize
     places
 }
 
-/// The place of each service that may match another's address. Such services share their orders
-/// out again, the most exact first. Access URLs come before other addresses. They all come before
-/// the `strays`, given by address and order, that may match too.
+/// Returns a place for each service whose pattern may match another's address. Within such a group,
+/// the members' orders are handed out again: the lowest goes to the most exact pattern, and access
+/// URLs come before other addresses. If one of the `strays`, given by address and order, may match
+/// too, the whole group is moved before it.
 pub fn assign(contenders: &[Contender], strays: &[(String, i64)]) -> Vec<Place> {
     let strays = strays
         .iter()

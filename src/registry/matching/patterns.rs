@@ -13,7 +13,7 @@ use super::spellings::{self, Character, escape};
 
 /// For a file that must answer to no URL.
 pub const NOTHING: &str = "^urn:garharvest:retired$";
-/// `evaluationOrder` is a Java `int`. This leaves room for the services that are moved back.
+/// `evaluationOrder` is a Java `int`. The values above this one are left for settling overlaps.
 pub const HIGHEST_ORDER: i64 = 2_000_000_000;
 pub const LAST_ORDER: i64 = i32::MAX as i64;
 
@@ -132,7 +132,7 @@ impl<'a> Parts<'a> {
         (target, count)
     }
 
-    /// The same for any two URLs of which one's pattern may match the other.
+    /// If one URL's pattern may match another URL, the two have the same key.
     pub(super) fn overlap_key(&self) -> String {
         let host = self.punycode();
         let host = host.as_deref().unwrap_or(self.host);
@@ -142,7 +142,7 @@ impl<'a> Parts<'a> {
             .to_lowercase()
     }
 
-    /// In how many places the pattern accepts the lack of something that the URL has.
+    /// How many parts of the URL its pattern makes optional. The more, the less exact the pattern.
     pub(super) fn loose_parts(&self) -> usize {
         let parts = [
             !self.user.is_empty(),
@@ -153,7 +153,8 @@ impl<'a> Parts<'a> {
         parts.into_iter().filter(|is_loose| *is_loose).count()
     }
 
-    /// `is_fixed` tells, by their places, which [`Self::characters`] are accepted only as written.
+    /// `is_fixed` is given the index of each of [`Self::characters`], and says whether to accept that
+    /// character only as it is written.
     pub(super) fn pattern(&self, is_fixed: impl Fn(usize) -> bool) -> String {
         let mut pattern = String::with_capacity(self.target.len() + 128);
         pattern.extend(["^", &escape(self.scheme)]);

@@ -13,7 +13,7 @@ pub enum Meaning {
     Text(char),
     /// A space in a query, which `+` stands for too.
     Space,
-    /// It is only written encoded: it would be a delimiter, or is no printable character.
+    /// It must stay encoded, because it is not printable or would otherwise be a delimiter.
     Byte(u8),
 }
 

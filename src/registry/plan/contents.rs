@@ -194,7 +194,7 @@ fn assign_orders(
     }
 }
 
-fn assign_ids(snapshot: &Snapshot, foreign: &[&String], wanted: &mut [Wanted], kept: &mut [Kept]) {
+fn assign_ids(snapshot: &Snapshot, foreign: &[&str], wanted: &mut [Wanted], kept: &mut [Kept]) {
     let id_in = |name: &str| number(snapshot.entry(name).keys()?, "id");
     // A file that once had to take its spare id keeps it.
     for one in wanted.iter_mut().filter(|one| !one.is_right) {

@@ -84,7 +84,7 @@ impl Usual {
             let scopes = commonest(scopes.filter(|scopes| kind.is_oidc() && !scopes.is_empty()));
             usual.scopes.extend(scopes.map(|scopes| (kind, scopes)));
         }
-        // The GAR gives all its OIDC clients the same scopes, so one kind tells for the other.
+        // The GAR gives all its OIDC clients the same scopes, so one kind's scopes serve for both.
         if let Ok(scopes) = usual.scopes.values().exactly_one().cloned() {
             let kinds = ServiceKind::ALL.into_iter().filter(|kind| kind.is_oidc());
             usual.scopes = kinds.map(|kind| (kind, scopes.clone())).collect();

@@ -1,6 +1,6 @@
 //! Which files are ours, and what each is needed for.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 
 use itertools::Itertools;
 
@@ -23,19 +23,29 @@ pub struct Inventory<'a> {
     lookup: &'a Lookup<'a>,
     /// The files that are needed, and those that are ours without being recorded.
     needs: HashMap<String, Need>,
+    /// The files of the folder that are not recorded. On most nights, there are few.
+    unknown: HashSet<&'a str>,
 }
 
 impl<'a> Inventory<'a> {
     pub fn new(lookup: &'a Lookup) -> Self {
         let needs = HashMap::with_capacity(lookup.records.len());
-        let mut files = Self { lookup, needs };
+        let unknown = lookup.snapshot.names().map(String::as_str);
+        let unknown = unknown
+            .filter(|name| !lookup.records.contains_key(*name))
+            .collect();
+        let mut files = Self {
+            lookup,
+            needs,
+            unknown,
+        };
         lookup.shared.iter().for_each(|(_, name)| files.adopt(name));
         files
     }
 
     /// Takes the file for ours, if it is in the folder.
     pub fn adopt(&mut self, name: &str) {
-        if self.lookup.snapshot.has(name) && !self.lookup.records.contains_key(name) {
+        if self.unknown.contains(name) {
             self.needs.entry(name.to_owned()).or_insert(Need::None);
         }
     }
@@ -48,8 +58,8 @@ impl<'a> Inventory<'a> {
     }
 
     /// Returns whether this is the first time that the file is wanted.
-    pub fn want(&mut self, name: &str) -> bool {
-        self.needs.insert(name.to_owned(), Need::Wanted) != Some(Need::Wanted)
+    pub fn want(&mut self, name: String) -> bool {
+        self.needs.insert(name, Need::Wanted) != Some(Need::Wanted)
     }
 
     /// The kept files, by name.
@@ -62,13 +72,11 @@ impl<'a> Inventory<'a> {
     }
 
     /// The files of the folder that are not ours.
-    pub fn foreign(&self) -> Vec<&'a String> {
-        let Lookup {
-            snapshot, records, ..
-        } = self.lookup;
-        let is_ours =
-            |name: &&String| self.needs.contains_key(*name) || records.contains_key(*name);
-        snapshot.names().filter(|name| !is_ours(name)).collect()
+    pub fn foreign(&self) -> Vec<&'a str> {
+        let unknown = self.unknown.iter().copied();
+        unknown
+            .filter(|name| !self.needs.contains_key(*name))
+            .collect()
     }
 
     /// Our files that the database does not list yet.

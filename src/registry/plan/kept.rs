@@ -18,9 +18,9 @@ pub struct Kept<'a> {
     pub name: &'a str,
     pub owner: Option<&'a NoticeUrl>,
     pub keys: Object,
-    /// Its place among the services whose addresses are like its own, if there are any.
+    /// The `evaluationOrder` that it must take, if another service's address is like its own.
     pub order: Option<i64>,
-    /// Its `serviceId`, if it must leave some spellings of its URL to another.
+    /// A narrower `serviceId`, if some spellings of its URL are another resource's URL.
     pub pattern: Option<String>,
     content: &'a Content,
     before: &'a Object,
@@ -81,7 +81,8 @@ impl<'a> Kept<'a> {
         };
         let is_taken = |other: &Address| other.notice != Some(*notice) && matches(other.url);
         if matches(url) {
-            // It still works. Only a URL that begins like its own is likely to match as well.
+            // The file still opens its own URL. To save time, its pattern is tried only on the other
+            // URLs that begin the same way.
             let stem = patterns::without_fragment(url).to_lowercase();
             let first = addresses.partition_point(|other| other.folded < stem);
             let mut alike = addresses[first..]

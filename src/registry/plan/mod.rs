@@ -29,7 +29,7 @@ pub use self::needs::Unserved;
 use self::needs::{Move, Needs};
 pub use self::rewrite::FileChange;
 use super::{Cautions, FileRecord, Lookup, RegistryNotice, Templates, Uses, Variant, names};
-use crate::support::NoticeId;
+use crate::support::{NoticeId, meanwhile};
 
 pub struct RegistryPlan {
     /// The records that are new or change. They are stored before any file is written, so that a
@@ -58,31 +58,24 @@ pub fn decide(
     variants: Vec<Variant>,
     mut next_page: impl FnMut() -> Result<Option<Vec<RegistryNotice>>>,
 ) -> Result<RegistryPlan> {
-    let usual = Usual::survey(lookup);
     let mut needs = Needs::new(lookup);
     let by_notice = variants.iter().into_group_map_by(|variant| variant.notice);
-    let mut wanted = Vec::new();
-    let mut compare = |page: &[RegistryNotice]| {
-        let mut files = Vec::new();
-        for service in page {
-            let variants = by_notice
-                .get(&service.notice)
-                .map_or(&[][..], Vec::as_slice);
-            files.extend(needs.add(service, variants));
-        }
-        wanted.par_extend(
-            files
-                .into_par_iter()
-                .map(|file| Wanted::compare(file, lookup, templates, &usual)),
-        );
+    let mut next_needs = || {
+        let with_needs = |notice: RegistryNotice| {
+            let variants = by_notice.get(&notice.id).map_or(&[][..], Vec::as_slice);
+            (needs.add(&notice, variants), notice)
+        };
+        anyhow::Ok(next_page()?.map(|page| page.into_iter().map(with_needs).collect_vec()))
     };
-    // One page is compared with the folder while the database reads the next.
-    let mut next = next_page()?;
-    while let Some(page) = next {
-        next = rayon::in_place_scope(|scope| {
-            scope.spawn(|_| compare(&page));
-            next_page()
-        })?;
+    // One page's files are compared with the folder while the database reads the next page.
+    let (usual, mut next) = meanwhile(|| Usual::survey(lookup), &mut next_needs);
+    let mut wanted = Vec::new();
+    while let Some(page) = next? {
+        let files = page.par_iter().flat_map_iter(|(needed, notice)| {
+            needed.iter().map(|one| one.file(notice, lookup.settings))
+        });
+        let compared = files.map(|file| Wanted::compare(file, lookup, templates, &usual));
+        ((), next) = meanwhile(|| wanted.par_extend(compared), &mut next_needs);
     }
 
     let files = wanted.iter().map(|one: &Wanted| &one.file).collect_vec();

@@ -1,10 +1,11 @@
 //! Which files each notice needs.
 
-use itertools::{Itertools, chain};
+use itertools::chain;
 
 use super::inventory::{Inventory, NoticeUrl};
 use crate::registry::services::{PlatformSetup, ServiceFile, native_file};
 use crate::registry::{Lookup, PlatformKey, RegistryNotice, Uses, Variant, names};
+use crate::settings::RegistrySettings;
 use crate::support::NoticeId;
 
 /// A notice's web access that moves from some files to another.
@@ -22,12 +23,28 @@ pub struct Unserved {
     pub cause: Option<String>,
 }
 
+/// A file that a notice needs. It is made later, by the thread that compares it with the folder.
+pub enum Needed<'a> {
+    Web(&'a PlatformSetup),
+    Native(&'a Variant),
+}
+
+impl Needed<'_> {
+    pub fn file(&self, notice: &RegistryNotice, settings: &RegistrySettings) -> ServiceFile {
+        match self {
+            Self::Web(setup) => setup.file(notice, settings),
+            Self::Native(variant) => native_file(notice, variant, settings),
+        }
+    }
+}
+
 pub struct Needs<'a> {
     pub lookup: &'a Lookup<'a>,
     pub files: Inventory<'a>,
     pub urls: Vec<NoticeUrl>,
-    /// What the lookup says of the uses before this batch, and what they are once its files are written.
+    /// The uses before this batch, as the lookup gives them.
     pub last_uses: Uses,
+    /// The uses once its files are written.
     pub uses: Uses,
     pub moves: Vec<Move>,
     pub unserved: Vec<Unserved>,
@@ -47,93 +64,84 @@ impl<'a> Needs<'a> {
     }
 
     /// Returns the files that the notice needs and no earlier one has asked for.
-    pub fn add(&mut self, service: &RegistryNotice, variants: &[&Variant]) -> Vec<ServiceFile> {
-        let own = names::own(service.notice, variants.iter().copied());
+    pub fn add(&mut self, notice: &RegistryNotice, variants: &[&'a Variant]) -> Vec<Needed<'a>> {
+        let own = names::own(notice.id, variants.iter().copied());
         own.iter().for_each(|name| self.files.adopt(name));
-        if !service.rtc {
-            self.urls.push((service.notice, service.url.clone()));
+        if !notice.rtc {
+            self.urls.push((notice.id, notice.url.clone()));
         }
         // A deleted notice keeps its access until it is purged, but gains none that it never had.
-        let mut wanted = variants
-            .iter()
-            .filter(|variant| !variant.deleted)
-            .map(|variant| native_file(service, variant, self.lookup.settings))
-            .filter(|file| !service.deleted || self.lookup.has_existed(&file.name))
-            .collect_vec();
-        wanted.retain(|file| self.files.want(&file.name));
-        let last_use = self.lookup.last_use(service.notice, &service.platform);
-        let web = match self.lookup.setup(&service.platform) {
-            Ok(setup) => self.with_platform(service, setup, own),
-            Err(cause) => self.without_platform(service, cause, last_use.as_ref()),
+        let mut wanted = Vec::new();
+        for variant in variants.iter().filter(|variant| !variant.deleted) {
+            let name = names::native(variant);
+            if (!notice.deleted || self.lookup.has_existed(&name)) && self.files.want(name) {
+                wanted.push(Needed::Native(variant));
+            }
+        }
+        let last_use = self.lookup.last_use(notice.id, &notice.platform);
+        let web = match self.lookup.setup(&notice.platform) {
+            Ok(setup) => self.with_platform(notice, setup, own),
+            Err(cause) => self.without_platform(notice, cause, last_use.as_ref()),
         };
-        self.last_uses
-            .extend(last_use.map(|key| (service.notice, key)));
-        wanted.extend(web);
+        self.last_uses.extend(last_use.map(|key| (notice.id, key)));
+        wanted.extend(web.map(Needed::Web));
         wanted
     }
 
     /// `own` are the names that the notice's own files can have.
     fn with_platform(
         &mut self,
-        service: &RegistryNotice,
-        setup: &PlatformSetup,
+        notice: &RegistryNotice,
+        setup: &'a PlatformSetup,
         own: Vec<String>,
-    ) -> Option<ServiceFile> {
-        let (lookup, id) = (self.lookup, service.notice);
-        if service.deleted {
-            let mut names = chain(own, lookup.shared_files(id, &service.platform))
-                .chain(lookup.shared_names(&service.platform));
+    ) -> Option<&'a PlatformSetup> {
+        let (lookup, id) = (self.lookup, notice.id);
+        if notice.deleted {
+            let mut names = chain(own, lookup.shared_files(id, &notice.platform))
+                .chain(lookup.shared_names(&notice.platform));
             if !names.any(|name| lookup.has_existed(&name)) {
                 return None;
             }
         }
-        let own_file = setup.own_file(service, lookup.settings);
-        let file = match setup {
-            PlatformSetup::Shared(file) => {
-                self.uses.insert(id, service.platform.clone());
-                file
-            }
-            _ => own_file.as_ref()?,
-        };
-        self.replace(id, lookup.files(id, &service.platform), &file.name);
-        let is_first = self.files.want(&file.name);
-        match setup {
-            PlatformSetup::Shared(file) => is_first.then(|| file.clone()),
-            _ => own_file.filter(|_| is_first),
+        let name = setup.file_name(notice)?;
+        if matches!(setup, PlatformSetup::Shared(_)) {
+            self.uses.insert(id, notice.platform.clone());
         }
+        self.replace(id, lookup.files(id, &notice.platform), &name);
+        self.files.want(name).then_some(setup)
     }
 
     /// A mistake in a vCard or in `plateforme` must not close a resource, so it keeps what served it.
     fn without_platform(
         &mut self,
-        service: &RegistryNotice,
+        notice: &RegistryNotice,
         cause: Option<String>,
         last_use: Option<&PlatformKey>,
-    ) -> Option<ServiceFile> {
-        let (lookup, id) = (self.lookup, service.notice);
-        if !service.deleted {
+    ) -> Option<&'a PlatformSetup> {
+        let (lookup, id) = (self.lookup, notice.id);
+        if !notice.deleted {
             self.unserved.push(Unserved {
                 notice: id,
-                platform: service.platform.clone(),
+                platform: notice.platform.clone(),
                 cause,
             });
         }
-        if !service.rtc {
+        if !notice.rtc {
             for name in names::web(id) {
-                self.files.keep(&name, Some((id, service.url.clone())));
+                self.files.keep(&name, Some((id, notice.url.clone())));
             }
         }
         let mut wanted = None;
         // If both platforms have a file, the use that is remembered is the last one.
-        for key in chain([&service.platform], last_use) {
+        for key in chain([&notice.platform], last_use) {
             let mut shared = lookup.shared_names(key);
             let has_existed = shared.iter().any(|name| lookup.has_existed(name));
             shared.retain(|name| lookup.snapshot.has(name));
             match lookup.setup(key) {
                 // Its former platform is still usable, so that platform's file stays up to date.
-                Ok(PlatformSetup::Shared(file)) if has_existed => {
+                Ok(setup @ PlatformSetup::Shared(file)) if has_existed => {
                     self.replace(id, shared, &file.name);
-                    wanted = self.files.want(&file.name).then(|| file.clone());
+                    wanted = self.files.want(file.name.clone()).then_some(setup);
                 }
                 _ if shared.is_empty() => continue,
                 _ => shared.iter().for_each(|name| self.files.keep(name, None)),

@@ -1,4 +1,4 @@
-//! What a file must hold, given what it holds: our keys, the template's, and all the others.
+//! Makes a file's new text from our keys, the template's, and any others that the file already holds.
 
 use itertools::Itertools;
 use serde::Serializer;
@@ -48,7 +48,7 @@ pub struct Rewrite {
 pub struct Expected<'a> {
     file: &'a ServiceFile,
     templates: &'a Templates,
-    /// The file when it has no other key.
+    /// The file's text if it holds only our keys and the template's.
     plain: Vec<u8>,
 }
 

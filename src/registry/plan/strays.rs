@@ -16,7 +16,7 @@ use crate::registry::{Object, ServiceKind, Snapshot};
 /// Each address at which CAS could pick a stray file, with that file's `evaluationOrder`.
 pub fn orders<'a>(
     snapshot: &Snapshot,
-    foreign: &[&String],
+    foreign: &[&str],
     wanted: impl Iterator<Item = &'a ServiceFile>,
 ) -> Vec<(String, i64)> {
     let names = foreign

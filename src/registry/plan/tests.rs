@@ -128,7 +128,7 @@ fn plan(given: &str, files: &Files, recorded: &str, templates: &Templates) -> Re
             .collect(),
     };
     let mut page = Some(vec![RegistryNotice {
-        notice: NoticeId(7),
+        id: NoticeId(7),
         title: "Atlas".into(),
         description: String::new(),
         url: "https://example.org/atlas".into(),

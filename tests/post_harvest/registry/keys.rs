@@ -150,3 +150,27 @@ fn a_files_mode_stays_and_a_secret_that_all_can_read_is_told() {
         [0o644, 0o640]
     );
 }
+
+/// A small file is compared after one read of 16 KiB, and a larger one is read whole.
+#[test]
+fn a_change_is_seen_at_the_end_of_a_file_of_any_size() {
+    let site = Site::sqlite();
+    site.add_platform();
+    site.harvest_and_post_harvest([notice("a")]);
+    site.db.execute("UPDATE notice SET notice_description = ''");
+    site.post_harvest();
+    let short = read(&site, CAS).len();
+    for size in [short, 16_383, 16_384, 16_385, 40_000] {
+        let padding = "x".repeat(size - short);
+        site.db.execute(&format!(
+            "UPDATE notice SET notice_description = '{padding}'"
+        ));
+        site.post_harvest();
+        let right = read(&site, CAS);
+        assert_eq!(right.len(), size);
+        is_settled(&site);
+        site.write(&format!("registry/{CAS}"), format!("{right}}}"));
+        site.post_harvest().says("1 written");
+        assert_eq!(read(&site, CAS), right);
+    }
+}
