@@ -1,3 +1,4 @@
--- The class, scopes and SAML metadata that a registry file had at the last batch, as a JSON object.
--- If the file is lost, it is written again with them. It is null until a batch has seen the file.
-ALTER TABLE garharvest_registry_file ADD COLUMN inherited MEDIUMTEXT;
+-- A few keys of a registry file at the last batch, as a JSON object; null until a batch has seen it.
+-- A lost file gets its class, scopes and SAML metadata back from them. For a file with a secret, they
+-- also tell an account that may not read it whom it serves. They never hold the secret.
+ALTER TABLE garharvest_registry_file ADD COLUMN last_keys MEDIUMTEXT;

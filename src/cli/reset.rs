@@ -3,7 +3,7 @@
 use anyhow::Result;
 use itertools::Itertools;
 
-use super::Exit;
+use super::{Exit, complain};
 use crate::jobs::reset::{self, ResetPlan};
 use crate::jobs::runtime::logging::{self, LogName};
 use crate::jobs::runtime::start;
@@ -28,6 +28,7 @@ pub fn run(settings: &Settings, options: &Options) -> Result<Exit> {
         let repository = start::repository(settings, &mut db, &code)?;
         let plan = ResetPlan::of(&mut db, settings, &code, repository.id)?;
         list(&plan)?;
+        warn_of_directives(&plan);
         say!(
             "{code}: dry run; {} would be removed, {}",
             en(plan.notices.len(), "notice~"),
@@ -46,6 +47,7 @@ pub fn run(settings: &Settings, options: &Options) -> Result<Exit> {
         en(plan.notices.len(), "notice~")
     );
     say!("{}", losses(&plan));
+    warn_of_directives(&plan);
     Ok(Exit::Done)
 }
 
@@ -75,6 +77,17 @@ fn list(plan: &ResetPlan) -> Result<()> {
         }
     }
     Ok(())
+}
+
+fn warn_of_directives(plan: &ResetPlan) {
+    for directive in &plan.directives {
+        complain(
+            "warning",
+            format!(
+                "the reset leaves no registry file for new ones to copy; set {directive} before the next batch"
+            ),
+        );
+    }
 }
 
 fn losses(ResetPlan { notices, files, .. }: &ResetPlan) -> String {

@@ -24,9 +24,7 @@ impl Caution {
     /// For `test`.
     pub fn english(self) -> &'static str {
         match self {
-            Self::LostFile => {
-                "files are missing, and the next batch writes them again; check that registry.dir is mounted"
-            }
+            Self::LostFile => "files are missing; check that registry.dir is mounted",
             Self::LostScope => {
                 "registry.oidc.scopes takes away a scope that the files have, and that their clients may ask for; add it, or remove the directive"
             }

@@ -90,8 +90,8 @@ pub struct FileRecord {
     /// A digest by which the file is known to be right without being parsed. A file that holds only
     /// our keys and its template's needs none.
     pub seal: Option<String>,
-    /// The keys that the file keeps if it is lost, as a JSON object.
-    pub inherited: Option<String>,
+    /// The keys that must be known when the file is lost or may not be read, as a JSON object.
+    pub last_keys: Option<String>,
 }
 
 /// Our files, by name.

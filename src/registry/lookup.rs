@@ -6,8 +6,10 @@ use std::collections::{HashMap, HashSet};
 use anyhow::Result;
 use itertools::{Itertools, chain};
 
-use super::services::{self, PlatformSetup};
-use super::{PlatformKey, Records, RegistryTables, ServiceKind, Snapshot, Templates, Uses, names};
+use super::services::{self, METADATA, PlatformSetup};
+use super::{
+    Object, PlatformKey, Records, RegistryTables, ServiceKind, Snapshot, Templates, Uses, names,
+};
 use crate::settings::RegistrySettings;
 use crate::support::NoticeId;
 
@@ -59,6 +61,10 @@ impl<'a> Lookup<'a> {
         self.records.get(name)?.seal.as_deref()
     }
 
+    pub(super) fn recorded_keys(&self, name: &str) -> Option<Object> {
+        serde_json::from_str(self.records.get(name)?.last_keys.as_ref()?).ok()
+    }
+
     /// The files that a batch has recorded and that are not in the folder, in no order.
     pub fn lost_files(&self) -> impl Iterator<Item = &String> {
         self.records.keys().filter(|name| !self.snapshot.has(name))
@@ -85,6 +91,16 @@ impl<'a> Lookup<'a> {
             .is_err()
             .then(|| self.presumed_use(id, platform));
         presumed.flatten().or_else(|| self.uses.get(&id).cloned())
+    }
+
+    /// The last uses of these resources that are only presumed. A job stores them before it changes
+    /// the records or the uses that they rest on.
+    pub fn presumed_uses(&self, resources: &[(NoticeId, PlatformKey)]) -> Uses {
+        let uses = resources
+            .iter()
+            .filter_map(|(id, platform)| Some((*id, self.last_use(*id, platform)?)));
+        uses.filter(|(id, key)| self.uses.get(id) != Some(key))
+            .collect()
     }
 
     /// The Java harvester does not note which shared file serves a resource, and a restored database
@@ -134,22 +150,21 @@ impl<'a> Lookup<'a> {
     /// The keys of a file that neither we nor its template would put back; `None` if it cannot be read.
     pub fn operators_keys(&self, name: &str, templates: &Templates) -> Option<Vec<String>> {
         let (kind, entry) = (ServiceKind::of(name)?, self.snapshot.read_once(name));
+        let recorded = self.recorded_keys(name).unwrap_or_default();
         let own = entry.keys()?.iter().filter(|(key, value)| {
-            !services::is_ours(kind, key) && templates.get(kind, key) != Some(value)
+            let is_added = !services::is_ours(kind, key) && templates.get(kind, key) != Some(value);
+            is_added || (*key == METADATA && recorded.contains_key(METADATA))
         });
         Some(own.map(|(key, _)| key.clone()).collect())
     }
 
     /// The names of our shared files, present or lost, that none of these resources may depend on.
-    pub fn unused_shared_files<'k>(
-        &self,
-        resources: impl Iterator<Item = (NoticeId, &'k PlatformKey)>,
-    ) -> Vec<String> {
+    pub fn unused_shared_files(&self, resources: &[(NoticeId, PlatformKey)]) -> Vec<String> {
         let mut used = HashSet::new();
         for (id, platform) in resources {
-            used.extend(self.shared_files(id, platform));
+            used.extend(self.shared_files(*id, platform));
             // Its platform may be usable, and the batch not have written its file yet.
-            let presumed = self.presumed_use(id, platform);
+            let presumed = self.presumed_use(*id, platform);
             used.extend(presumed.iter().flat_map(|key| self.shared_names(key)));
         }
         let declared = self.platforms.keys().filter_map(names::shared).flatten();

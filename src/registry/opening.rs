@@ -1,6 +1,8 @@
 //! Whether CAS would open a resource through the files that serve it. A file that this account may
 //! not read counts as the batch wrote it.
 
+use std::collections::HashMap;
+
 use itertools::Itertools;
 
 use super::keys::text;
@@ -31,11 +33,27 @@ pub enum Opening {
 
 pub struct Openings<'a> {
     pub lookup: Lookup<'a>,
-    /// Those of the lookup's snapshot.
-    pub services: LoadedServices,
+    services: LoadedServices,
+    /// What the last batch wrote in the files with a secret, by name.
+    recorded: HashMap<String, Service>,
 }
 
-impl Openings<'_> {
+impl<'a> Openings<'a> {
+    /// `services` are those of the lookup's snapshot.
+    pub fn new(lookup: Lookup<'a>, services: LoadedServices) -> Self {
+        let recorded = lookup.shared.iter().filter_map(|(_, name)| {
+            Some((
+                name.clone(),
+                Service::of(name, &lookup.recorded_keys(name)?)?,
+            ))
+        });
+        Self {
+            recorded: recorded.collect(),
+            lookup,
+            services,
+        }
+    }
+
     /// A resource opens if any of its files opens it. Otherwise the first fault is given. An RTC has
     /// no `url`.
     pub fn of(&self, id: NoticeId, platform: &PlatformKey, url: Option<&str>) -> Opening {
@@ -111,7 +129,11 @@ impl Openings<'_> {
             }
             None => service.pattern != patterns::NOTHING,
         };
-        match self.services.of_file(name) {
+        let service = match self.services.of_file(name) {
+            Err(NotLoaded::Denied) => self.recorded.get(name).ok_or(NotLoaded::Denied),
+            read => read,
+        };
+        match service {
             Ok(service) if is_right(service) => unless_disabled(service),
             Ok(_) => Opening::Outdated(name.into()),
             Err(NotLoaded::Absent) => Opening::Absent,

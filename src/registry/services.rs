@@ -8,6 +8,8 @@ use super::matching::patterns;
 use super::{Object, Platform, PlatformKey, Protocol, RegistryNotice, ServiceKind, Variant, names};
 use crate::settings::RegistrySettings;
 
+pub const ACCESS: &str = "accessStrategy";
+pub const METADATA: &str = "metadataLocation";
 pub const SCOPES: &str = "scopes";
 /// The scope that every OIDC client asks for.
 pub const OPENID: &str = "openid";

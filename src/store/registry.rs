@@ -39,7 +39,7 @@ table! {
     struct FileRow {
         name: String = "name",
         seal: Option<String> = "seal",
-        inherited: Option<String> = "inherited",
+        last_keys: Option<String> = "last_keys",
     }
 }
 
@@ -71,8 +71,8 @@ impl Db {
         let record = |FileRow {
                           name,
                           seal,
-                          inherited,
-                      }| (name, FileRecord { seal, inherited });
+                          last_keys,
+                      }| (name, FileRecord { seal, last_keys });
         let usage = |UseRow {
                          notice,
                          dtr,
@@ -87,6 +87,10 @@ impl Db {
 }
 
 impl Tx<'_> {
+    pub fn note_registry_uses(&mut self, uses: &Uses) -> Result<()> {
+        self.change_registry_uses(&Uses::new(), uses)
+    }
+
     /// Writes only the differences.
     pub fn change_registry_uses(&mut self, before: &Uses, after: &Uses) -> Result<()> {
         self.execute_in(
@@ -110,7 +114,7 @@ impl Tx<'_> {
         let rows = records.iter().map(|(name, record)| FileRow {
             name: name.clone(),
             seal: record.seal.clone(),
-            inherited: record.inherited.clone(),
+            last_keys: record.last_keys.clone(),
         });
         self.upsert(1, &rows.collect_vec())
     }

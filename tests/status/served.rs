@@ -226,6 +226,46 @@ fn what_this_account_may_not_read_counts_as_the_batch_wrote_it() {
 }
 
 #[test]
+fn a_file_with_a_secret_is_judged_alike_by_an_account_that_may_not_read_it() {
+    let site = Site::sqlite();
+    three_protocols(&site);
+    let causes = || {
+        let chmod =
+            |mode| std::fs::set_permissions(site.path(SHARED), PermissionsExt::from_mode(mode));
+        chmod(0).unwrap();
+        let listed = without_privileges(&site, &["list", "--json"]).json();
+        chmod(0o640).unwrap();
+        assert_eq!(listed, site.run(&["list", "--json"]).json());
+        unserved(&site)
+    };
+    let strategy =
+        |enabled: bool| json!({"@class": "fr.gar.Strategy", "enabled": enabled, "token": "t0ken"});
+    site.db
+        .execute("UPDATE plateforme SET client_id = 'other', secret = 's3cret'");
+    assert_eq!(causes(), "c:outdated_file d:outdated_file");
+    edit(&site, SHARED, "accessStrategy", strategy(false));
+    site.post_harvest();
+    assert_eq!(causes(), "c:disabled d:disabled");
+    site.set("registry.templates.dir=templates");
+    for (strategy, expected) in [
+        (strategy(true), ""),
+        (strategy(false), "c:disabled d:disabled"),
+        (Value::Null, ""),
+    ] {
+        site.write(
+            "templates/rpglobal.json",
+            json!({"accessStrategy": strategy}).to_string(),
+        );
+        site.post_harvest();
+        assert_eq!(causes(), expected, "{strategy}");
+        let recorded = site
+            .db
+            .rows("SELECT last_keys FROM garharvest_registry_file");
+        recorded.concat().lacks("s3cret").lacks("t0ken");
+    }
+}
+
+#[test]
 fn show_and_list_agree_in_a_large_folder() {
     let site = Site::sqlite();
     site.add_platform();

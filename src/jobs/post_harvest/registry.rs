@@ -34,7 +34,7 @@ pub(super) fn prepare(batch: &mut Batch) -> Result<RegistryPlan> {
         Ok(stop_if_asked()?)
     })?;
     batch.db.write(|tx| {
-        tx.change_registry_uses(&plan.stored_uses, &plan.last_uses)?;
+        tx.note_registry_uses(&plan.presumed_uses)?;
         tx.record_registry_files(&plan.records)
     })?;
     Ok(plan)

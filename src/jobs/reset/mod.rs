@@ -56,6 +56,7 @@ pub fn reset(
 fn remove_rows(tx: &mut Tx, code: &RepositoryCode, lock: &Lock, plan: &ResetPlan) -> Result<()> {
     // Without a start point, the harvest that follows an interrupted reset brings everything back.
     tx.set_start_point(lock.repository, None)?;
+    tx.note_registry_uses(&plan.presumed_uses)?;
     plan.notices.chunks(PAGE).try_for_each(|page| {
         stop_if_asked()?;
         let notices = page.iter().map(|notice| (notice.id, code.to_string()));
@@ -74,7 +75,7 @@ fn remove_files(
     }
     db.write_locked(lock, |tx| {
         let lookup = registry::lookup(tx, &settings.registry)?;
-        let shared = plan::unused_shared_files(tx, &lookup, lock.repository)?;
+        let shared = lookup.unused_shared_files(&plan::other_resources(tx, lock.repository)?);
         cas::remove(&settings.registry, &shared)?;
         tx.remove_registry_names(&shared)?;
         Folders::new(&settings.pictures.root, code).remove_all()?;

@@ -10,7 +10,8 @@ use crate::cas;
 use crate::grants::Subject;
 use crate::jobs::runtime::file_removal;
 use crate::jobs::views::registry;
-use crate::registry::Lookup;
+use crate::registry::plan::forgotten_with;
+use crate::registry::{PlatformKey, Uses};
 use crate::settings::Settings;
 use crate::store::notices::overview::Scope;
 use crate::store::{self, Db, NoticeId, RepositoryId};
@@ -25,6 +26,10 @@ pub struct ResetPlan {
     /// The registry files that hold keys of the operator's, which no harvest brings back. One that
     /// cannot be read comes with `None`.
     pub edited_files: Vec<(PathBuf, Option<Vec<String>>)>,
+    /// The directives to set, since no file would be left to pass its class or its scopes on.
+    pub directives: Vec<String>,
+    /// Which shared files the other repositories' resources are presumed to use.
+    pub presumed_uses: Uses,
 }
 
 pub struct Removal {
@@ -63,9 +68,11 @@ impl ResetPlan {
 
         let own = file_removal::names_of(db, &ids)?.into_values().flatten();
         let lookup = registry::lookup(db, &settings.registry)?;
-        let shared = unused_shared_files(db, &lookup, repository)?;
-        let present = chain(own, shared).filter(|name| lookup.snapshot.has(name));
-        let present = present.sorted().collect_vec();
+        let others = other_resources(db, repository)?;
+        let shared = lookup.unused_shared_files(&others);
+        let mut present = chain(own, shared).sorted().collect_vec();
+        let directives = forgotten_with(&lookup, &present.iter().map(String::as_str).collect());
+        present.retain(|name| lookup.snapshot.has(name));
         let path = |name: &String| settings.registry.dir.join(name);
         let templates =
             cas::load_templates(settings.registry.templates_dir.as_deref()).unwrap_or_default();
@@ -84,19 +91,20 @@ impl ResetPlan {
             notices: notices.into_iter().map(removal).collect(),
             files,
             edited_files,
+            directives,
+            presumed_uses: lookup.presumed_uses(&others),
         })
     }
 }
 
-/// The names of the shared files that serve no resource outside this repository.
-pub fn unused_shared_files(
+/// The id and the platform of each resource outside this repository.
+pub fn other_resources(
     db: &mut Db,
-    lookup: &Lookup,
     repository: RepositoryId,
-) -> Result<Vec<String>> {
-    let resources = db.overviews(Scope::All)?;
-    let others = resources.iter().filter(|one| one.repository != repository);
-    Ok(lookup.unused_shared_files(others.map(|one| (one.id, &one.platform))))
+) -> Result<Vec<(NoticeId, PlatformKey)>> {
+    let resources = db.overviews(Scope::All)?.into_iter();
+    let others = resources.filter(|one| one.repository != repository);
+    Ok(others.map(|one| (one.id, one.platform)).collect())
 }
 
 fn add_files_below(folder: &Path, files: &mut Vec<PathBuf>) {

@@ -47,7 +47,7 @@ pub fn openings<'a, T>(
     let (services, snapshot) =
         folder.unwrap_or_else(|error| load(unlisted(settings, &error, &tables)));
     let lookup = Lookup::new(settings, snapshot, tables);
-    Ok((Openings { lookup, services }, more))
+    Ok((Openings::new(lookup, services), more))
 }
 
 /// What a batch would do now, with the snapshot that `list` takes of the folder. It stops if `go_on`,

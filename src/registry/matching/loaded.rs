@@ -13,6 +13,7 @@ use regex::Regex;
 use super::patterns::{self, Parts};
 use super::spellings;
 use crate::registry::keys::{number, text};
+use crate::registry::services::ACCESS;
 use crate::registry::snapshot::FileEntry;
 use crate::registry::{Object, Protocol, ServiceKind, Snapshot, names};
 
@@ -41,7 +42,7 @@ fn protocol(class: &str, keys: &Object) -> Option<Protocol> {
 
 /// Jackson also reads `"false"` and 0 as false.
 fn is_enabled(keys: &Object) -> bool {
-    let enabled = keys.get("accessStrategy").and_then(|it| it.get("enabled"));
+    let enabled = keys.get(ACCESS).and_then(|it| it.get("enabled"));
     let text = enabled.map(|value| value.to_string().to_lowercase());
     !matches!(text.as_deref(), Some("false" | "\"false\"" | "0"))
 }
@@ -64,7 +65,7 @@ pub struct Service {
 }
 
 impl Service {
-    fn of(name: &str, keys: &Object) -> Option<Self> {
+    pub fn of(name: &str, keys: &Object) -> Option<Self> {
         let protocol = protocol(text(keys, "@class")?, keys);
         let written = text(keys, "serviceId")?;
         let strategy = keys.get("matchingStrategy");

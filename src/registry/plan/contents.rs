@@ -27,7 +27,7 @@ pub struct Wanted {
     amended: bool,
     pub cautions: Cautions,
     /// What its record must hold from now on, if that changes.
-    pub inherited: Option<String>,
+    pub last_keys: Option<String>,
 }
 
 impl Wanted {
@@ -51,17 +51,16 @@ impl Wanted {
         }
         if is_right {
             file.keys.insert(DESCRIPTION.into(), Value::Null);
-        } else if record.is_some() && !lookup.snapshot.has(&file.name) {
-            cautions.add(Caution::LostFile, &file.name);
         }
-        let recorded = record.and_then(|record| record.inherited.as_ref());
-        let inherited = Some(file.inherited()).filter(|now| Some(now) != recorded);
+        let recorded = record.and_then(|record| record.last_keys.as_ref());
+        let last_keys =
+            Some(file.keys_to_record(lookup, templates)).filter(|now| Some(now) != recorded);
         Self {
             file,
             is_right,
             amended: false,
             cautions,
-            inherited,
+            last_keys,
         }
     }
 

@@ -3,28 +3,26 @@
 //! and the scopes of the existing ones.
 
 use std::borrow::Cow;
-use std::collections::{BTreeMap, HashMap};
+use std::collections::{BTreeMap, HashMap, HashSet};
 use std::sync::LazyLock;
 
 use itertools::Itertools;
 use regex::Regex;
 
 use crate::registry::keys::{items, java_set, text};
-use crate::registry::services::{CAS_CLASS, OLD_CAS_CLASS, SCOPES, ServiceFile, stock_class};
-use crate::registry::{Caution, Cautions, Lookup, Object, ServiceKind};
+use crate::registry::services::{
+    ACCESS, CAS_CLASS, METADATA, OLD_CAS_CLASS, OPENID, SCOPES, ServiceFile, stock_class,
+};
+use crate::registry::{Caution, Cautions, Lookup, Object, ServiceKind, Templates};
 use crate::settings::RegistrySettings;
 use crate::support::text::{digest, json};
 
 const CLASS: &str = "@class";
-pub const METADATA: &str = "metadataLocation";
 
 /// A file's keys or, if it is lost or cannot be read, those in its record.
 pub fn last_keys<'a>(lookup: &'a Lookup, name: &str) -> Option<Cow<'a, Object>> {
     let present = lookup.snapshot.entry(name).keys().map(Cow::Borrowed);
-    present.or_else(|| {
-        let recorded = lookup.records.get(name)?.inherited.as_ref()?;
-        serde_json::from_str(recorded).ok().map(Cow::Owned)
-    })
+    present.or_else(|| lookup.recorded_keys(name).map(Cow::Owned))
 }
 
 pub fn scopes_in(keys: &Object) -> Vec<String> {
@@ -59,11 +57,15 @@ pub struct Usual {
 }
 
 impl Usual {
-    /// Looks at the first files of each kind, lost ones included.
-    pub fn survey(lookup: &Lookup) -> Self {
+    /// Looks at the first files of each kind that pass `counts`, lost ones included.
+    pub fn survey(lookup: &Lookup, counts: impl Fn(&str) -> bool) -> Self {
         const SAMPLE: usize = 25;
         let lost = lookup.lost_files();
-        let names = lookup.snapshot.names().chain(lost);
+        let names = lookup
+            .snapshot
+            .names()
+            .chain(lost)
+            .filter(|name| counts(name));
         let by_kind = names.into_group_map_by(|name| ServiceKind::of(name));
         let sample = |kind: Option<ServiceKind>| {
             let names = by_kind.get(&kind).into_iter().flatten().k_smallest(SAMPLE);
@@ -98,6 +100,23 @@ impl Usual {
         }
         usual
     }
+}
+
+/// The directives that would make new files like today's, if the `removed` files are the last to show
+/// an unusual class or scopes.
+pub fn forgotten_with(lookup: &Lookup, removed: &HashSet<&str>) -> Vec<String> {
+    let before = Usual::survey(lookup, |_| true);
+    let after = Usual::survey(lookup, |name| !removed.contains(name));
+    let (settings, cas) = (lookup.settings, &ServiceKind::Cas);
+    let class = before.classes.get(cas).filter(|class| {
+        *class != CAS_CLASS && settings.cas_class.is_none() && !after.classes.contains_key(cas)
+    });
+    let scopes = before.scopes.values().flatten().sorted().dedup().join(",");
+    let is_lost = after.scopes.is_empty() && settings.oidc_scopes.is_none();
+    let scopes = (is_lost && !["", OPENID].contains(&&*scopes)).then_some(scopes);
+    let class = class.map(|class| format!("registry.cas.class={class}"));
+    let scopes = scopes.map(|scopes| format!("registry.oidc.scopes={scopes}"));
+    class.into_iter().chain(scopes).collect()
 }
 
 /// `DTR-PLATFORM.xml`, if the location ends as ours do.
@@ -151,12 +170,25 @@ impl ServiceFile {
         cautions
     }
 
-    /// What to store in its record, so that it can inherit again if it is lost.
-    pub fn inherited(&self) -> String {
-        let metadata = self.platform_mark.as_ref().map(|_| METADATA);
-        let keys = [CLASS, SCOPES].into_iter().chain(metadata);
-        let keys = keys.filter_map(|key| Some((key, self.keys.get(key)?)));
-        json(&BTreeMap::from_iter(keys))
+    /// What to store in its record: what it inherits if it is lost and, if it holds a secret, what
+    /// decides whether it serves.
+    pub fn keys_to_record(&self, lookup: &Lookup, templates: &Templates) -> String {
+        let ours = |key| Some((key, self.keys.get(key)?));
+        let mut keys = BTreeMap::from_iter([CLASS, SCOPES].into_iter().filter_map(ours));
+        keys.extend(self.platform_mark.as_ref().and_then(|_| ours(METADATA)));
+        let strategy;
+        if self.holds_secret() {
+            keys.extend(["clientId", "serviceId"].into_iter().filter_map(ours));
+            let own = || lookup.snapshot.entry(&self.name).keys()?.get(ACCESS);
+            // Its other keys may be secret too.
+            let enabled = templates
+                .get(self.kind, ACCESS)
+                .or_else(own)
+                .and_then(|it| it.get("enabled"));
+            strategy = enabled.map(|enabled| serde_json::json!({"enabled": enabled}));
+            keys.extend(strategy.as_ref().map(|strategy| (ACCESS, strategy)));
+        }
+        json(&keys)
     }
 
     /// If the old location stays, returns the one that the file would otherwise have.

@@ -25,6 +25,7 @@ use rayon::prelude::*;
 
 use self::contents::Wanted;
 use self::inherited::Usual;
+pub use self::inherited::forgotten_with;
 pub use self::needs::Unserved;
 use self::needs::{Move, Needs};
 pub use self::rewrite::FileChange;
@@ -39,9 +40,9 @@ pub struct RegistryPlan {
     pub writes: Vec<(String, Result<FileChange>)>,
     /// Our files that no notice needs, each with whether it is in the folder.
     pub obsolete: Vec<(String, bool)>,
-    pub stored_uses: Uses,
-    /// The stored uses and the presumed ones. They are stored with the records, since a file that is
-    /// recorded is no longer presumed to serve anyone.
+    /// They are stored with the records, since a recorded file is no longer presumed to serve anyone.
+    pub presumed_uses: Uses,
+    /// The stored uses and the presumed ones.
     pub last_uses: Uses,
     /// The uses once the files are written.
     pub uses: Uses,
@@ -68,7 +69,7 @@ pub fn decide(
         anyhow::Ok(next_page()?.map(|page| page.into_iter().map(with_needs).collect_vec()))
     };
     // One page's files are compared with the folder while the database reads the next page.
-    let (usual, mut next) = meanwhile(|| Usual::survey(lookup), &mut next_needs);
+    let (usual, mut next) = meanwhile(|| Usual::survey(lookup, |_| true), &mut next_needs);
     let mut wanted = Vec::new();
     while let Some(page) = next? {
         let files = page.par_iter().flat_map_iter(|(needed, notice)| {
@@ -86,8 +87,8 @@ pub fn decide(
     }
     for one in &mut wanted {
         cautions.append(std::mem::take(&mut one.cautions));
-        if let Some(keys) = one.inherited.take() {
-            record(&mut records, lookup, &one.file.name).inherited = Some(keys);
+        if let Some(keys) = one.last_keys.take() {
+            record(&mut records, lookup, &one.file.name).last_keys = Some(keys);
         }
     }
     let mut writes = Vec::new();
@@ -100,6 +101,9 @@ pub fn decide(
         let change = rewrite.map(|rewrite| rewrite.change).transpose();
         writes.extend(change.map(|change| (name, change)));
     }
+    let presumed_uses = lookup.presumed_uses(&needs.without_platform);
+    let mut last_uses = lookup.uses.clone();
+    last_uses.extend(presumed_uses.clone());
     let obsolete = needs.files.obsolete();
     Ok(RegistryPlan {
         records,
@@ -108,8 +112,8 @@ pub fn decide(
         obsolete: obsolete
             .map(|name| (name.clone(), lookup.snapshot.has(name)))
             .collect(),
-        stored_uses: lookup.uses.clone(),
-        last_uses: needs.last_uses,
+        presumed_uses,
+        last_uses,
         uses: needs.uses,
         unserved: needs.unserved,
         moves: needs.moves,

@@ -42,9 +42,9 @@ pub struct Needs<'a> {
     pub lookup: &'a Lookup<'a>,
     pub files: Inventory<'a>,
     pub urls: Vec<NoticeUrl>,
-    /// The uses before this batch, as the lookup gives them.
-    pub last_uses: Uses,
-    /// The uses once its files are written.
+    /// The notices whose platform is unknown or unusable, deleted ones included.
+    pub without_platform: Vec<(NoticeId, PlatformKey)>,
+    /// The uses once the files are written.
     pub uses: Uses,
     pub moves: Vec<Move>,
     pub unserved: Vec<Unserved>,
@@ -56,7 +56,7 @@ impl<'a> Needs<'a> {
             lookup,
             files: Inventory::new(lookup),
             urls: Vec::new(),
-            last_uses: Uses::new(),
+            without_platform: Vec::new(),
             uses: Uses::new(),
             moves: Vec::new(),
             unserved: Vec::new(),
@@ -78,12 +78,10 @@ impl<'a> Needs<'a> {
                 wanted.push(Needed::Native(variant));
             }
         }
-        let last_use = self.lookup.last_use(notice.id, &notice.platform);
         let web = match self.lookup.setup(&notice.platform) {
             Ok(setup) => self.with_platform(notice, setup, own),
-            Err(cause) => self.without_platform(notice, cause, last_use.as_ref()),
+            Err(cause) => self.without_platform(notice, cause),
         };
-        self.last_uses.extend(last_use.map(|key| (notice.id, key)));
         wanted.extend(web.map(Needed::Web));
         wanted
     }
@@ -116,9 +114,9 @@ impl<'a> Needs<'a> {
         &mut self,
         notice: &RegistryNotice,
         cause: Option<String>,
-        last_use: Option<&PlatformKey>,
     ) -> Option<&'a PlatformSetup> {
         let (lookup, id) = (self.lookup, notice.id);
+        self.without_platform.push((id, notice.platform.clone()));
         if !notice.deleted {
             self.unserved.push(Unserved {
                 notice: id,
@@ -132,8 +130,9 @@ impl<'a> Needs<'a> {
             }
         }
         let mut wanted = None;
+        let last_use = lookup.last_use(id, &notice.platform);
         // If both platforms have a file, the use that is remembered is the last one.
-        for key in chain([&notice.platform], last_use) {
+        for key in chain([&notice.platform], &last_use) {
             let mut shared = lookup.shared_names(key);
             let has_existed = shared.iter().any(|name| lookup.has_existed(name));
             shared.retain(|name| lookup.snapshot.has(name));

@@ -157,10 +157,7 @@ fn steps(plan: &RegistryPlan, recorded: &str) -> String {
         .keys()
         .filter(|name| !file_names(recorded).contains(*name));
     let mut steps = Vec::from_iter(new.map(|name| step("record", name)));
-    let presumed = plan
-        .last_uses
-        .values()
-        .filter(|_| plan.last_uses != plan.stored_uses);
+    let presumed = plan.presumed_uses.values();
     steps.extend(presumed.map(|key| format!("presume {}", key.number)));
     steps.extend(plan.writes.iter().map(|(name, _)| step("write", name)));
     steps.extend(

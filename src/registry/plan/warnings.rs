@@ -3,9 +3,9 @@
 use itertools::Itertools;
 use serde_json::Value;
 
-use super::inherited::{METADATA, Usual, scopes_in};
+use super::inherited::{Usual, scopes_in};
 use crate::registry::keys::{items, text};
-use crate::registry::services::{OPENID, ServiceFile};
+use crate::registry::services::{METADATA, OPENID, ServiceFile};
 use crate::registry::{Caution, Cautions, Lookup, ServiceKind, Snapshot, Templates, names};
 
 const POLICY: &str = "attributeReleasePolicy";
@@ -17,6 +17,9 @@ pub fn about(
     usual: &Usual,
 ) -> Cautions {
     let mut cautions = Cautions::default();
+    for name in lookup.lost_files() {
+        cautions.add(Caution::LostFile, name);
+    }
     let locations = files.iter().filter_map(|file| text(&file.keys, METADATA));
     for location in locations
         .unique()

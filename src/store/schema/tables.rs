@@ -84,7 +84,7 @@ pub const TABLES: &[Description] = &[
         "*id repository_id summary"),
     table("garharvest_outbox", Jobs, &[NotCopied],
         "*id queued_at recipients subject message refused"),
-    table("garharvest_registry_file", Jobs, &[], "*name seal inherited"),
+    table("garharvest_registry_file", Jobs, &[], "*name seal last_keys"),
     table("garharvest_memo", Jobs, &[RemovedWithNotice("notice_id")], "*notice_id *topic memo"),
     table("garharvest_spelling", Jobs, &[Rewritten, PartOfNotice("notice_id")],
         "*notice_id *url_key"),

@@ -107,6 +107,17 @@ fn a_reset_removes_an_adopted_shared_file_only_if_every_other_resource_has_a_fil
     }
 }
 
+/// Only the notice that the reset removes tells that the file is the GAR's.
+#[test]
+fn a_presumed_use_outlasts_a_reset_before_any_platform_is_declared() {
+    let site = Site::sqlite();
+    two_repositories(&site, OIDC, on("09", notice("b")));
+    site.db.execute("DELETE FROM plateforme");
+    site.run(&["reset", "pub"]).exits(0);
+    site.post_harvest();
+    assert!(is_served(&site));
+}
+
 /// The batch's first transaction records the file, after which nothing is presumed of it.
 #[test]
 fn a_presumed_use_outlasts_a_first_batch_that_breaks_off() {

@@ -99,6 +99,19 @@ fn missing_files_are_an_alarm_until_the_batch_has_written_them_again(site: &Site
 }
 
 #[test]
+fn a_lost_file_whose_platform_is_unknown_is_told_and_not_written_again() {
+    let site = Site::sqlite();
+    site.add_platform();
+    site.harvest_and_post_harvest([notice("a")]);
+    site.harvest_and_post_harvest([on("09", notice("a"))]);
+    std::fs::remove_file(site.path("registry").join(CAS)).unwrap();
+    site.run(&["status", "--check"]).exits(1);
+    site.run(&["test"]).says("files are missing");
+    site.post_harvest().says("0 written, 0 removed, 1 without");
+    site.run(&["status", "--check"]).exits(0);
+}
+
+#[test]
 fn a_file_that_a_job_is_writing_or_removing_is_no_alarm() {
     let site = Site::sqlite();
     site.add_platform();

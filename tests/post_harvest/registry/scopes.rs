@@ -138,3 +138,38 @@ fn scopes_that_cancel_a_release_policy_are_told() {
     site.set("registry.oidc.scopes=openid");
     warnings(&site).lacks("discards");
 }
+
+#[test]
+fn a_reset_tells_what_no_file_would_be_left_to_pass_on() {
+    const OLD: &str = "org.apereo.cas.services.RegexRegisteredService";
+    let site = Site::sqlite();
+    site.add_platform();
+    declare(&site, "02", "protocole = 'SAML'");
+    let other = site.other();
+    site.harvest_and_post_harvest([notice("a").app(1), on("02", notice("b"))]);
+    let dry_run = || site.run(&["reset", "pub", "--dry-run"]).exits(0);
+    assert_eq!(dry_run().stderr, "");
+
+    give(&site, APP, the_gars());
+    site.write(
+        &format!("registry/{CAS}"),
+        json!({"@class": OLD}).to_string(),
+    );
+    site.write(
+        "registry/ressourceSAML-2.json",
+        "metadataLocation: https://sp.example/metadata",
+    );
+    site.post_harvest();
+    dry_run()
+        .says("ressourceSAML-2.json holds keys of your own, which would be lost: metadataLocation")
+        .complains(&format!("set registry.cas.class={OLD} "))
+        .complains("set registry.oidc.scopes=openid,scope.gar ");
+
+    other.serve([notice("c").app(2)]);
+    site.run(&["harvest", "other"]).exits(0);
+    site.post_harvest();
+    assert_eq!(site.run(&["reset", "pub"]).exits(0).stderr, "");
+    site.set(&format!("registry.cas.class={OLD}"));
+    let last = site.run(&["reset", "other"]).exits(0);
+    last.stderr.has("scope.gar").lacks("class");
+}
