@@ -61,6 +61,10 @@ def listing(rig: Rig, repository: Repository) -> None:
         says = "no resource" if filters == "--not-served" else "ark:/"
         elapsed = seconds(rig.garharvest("list", *filters.split(), says=says) for _ in range(RUNS))
         show(f"list {filters}", f"{elapsed:7.2f} s among 20000", "1 s", elapsed < 1)
+    identifier = rig.sql("SELECT notice_id FROM notice WHERE notice_id_interne = 12345")
+    for command, argument in [("show", identifier), ("status", "--check")]:
+        elapsed = seconds(rig.garharvest(command, argument) for _ in range(21))
+        show(f"{command} {argument}", f"{elapsed:7.2f} s among 20000")
 
 
 def batches(rig: Rig, repository: Repository, count: int) -> None:
