@@ -7,10 +7,9 @@ use std::path::{Path, PathBuf};
 
 use anyhow::Result;
 use rustix::buffer::spare_capacity;
-use rustix::fs::{Mode, OFlags};
 
 use super::hjson;
-use crate::registry::{Content, Folder, Object, Rights, Snapshot};
+use crate::registry::{Content, Folder, Object, Rights, ServiceKind, Snapshot};
 use crate::support::{files, limits};
 
 /// Lists the service files. A folder that does not exist is empty.
@@ -25,19 +24,16 @@ pub fn swept_snapshot(dir: &Path) -> Result<Snapshot> {
 
 /// CAS reads the files of sub-folders too.
 fn of_entries(dir: &Path, entries: Vec<String>) -> Snapshot {
+    let is_json = |name: &str| name.ends_with(".json");
     let (mut names, others): (Vec<_>, Vec<_>) = entries
         .into_iter()
-        .partition(|name| name.ends_with(".json"));
-    for folder in others
-        .iter()
-        .map(|name| dir.join(name))
-        .filter(|path| path.is_dir())
-    {
-        let below = files::find_all(&folder).unwrap_or_default();
-        let below = below
-            .iter()
-            .filter_map(|path| path.strip_prefix(dir).ok()?.to_str());
-        names.extend(below.filter(|name| name.ends_with(".json")).map(Into::into));
+        .partition(|name| is_json(name) && ServiceKind::of(name).is_some());
+    // Of the other entries only the files count, since a named pipe would never end.
+    for other in others {
+        let paths = files::find_all(&dir.join(other)).unwrap_or_default();
+        let files = paths.iter().filter(|path| path.is_file());
+        let files = files.filter_map(|path| path.strip_prefix(dir).ok()?.to_str());
+        names.extend(files.filter(|name| is_json(name)).map(Into::into));
     }
     snapshot_of(dir, names)
 }
@@ -47,14 +43,8 @@ pub fn snapshot_of(dir: &Path, names: Vec<String>) -> Snapshot {
     Snapshot::new(Disk(dir.to_owned()), names)
 }
 
-fn open(path: &Path) -> io::Result<File> {
-    // Opening a named pipe would otherwise wait for a writer.
-    let flags = OFlags::RDONLY | OFlags::NONBLOCK | OFlags::CLOEXEC;
-    Ok(rustix::fs::open(path, flags, Mode::empty())?.into())
-}
-
 pub(super) fn read(path: &Path) -> io::Result<Content> {
-    let mut file = open(path)?;
+    let mut file = File::open(path)?;
     let metadata = file.metadata()?;
     if metadata.len() >= limits::RECORD_BYTES as u64 {
         return Err(ErrorKind::FileTooLarge.into());
@@ -90,7 +80,11 @@ impl Folder for Disk {
     /// It makes one call to read, where `read` also asks for the file's size and rights.
     fn peek(&self, name: &str) -> Option<Vec<u8>> {
         let mut bytes = Vec::with_capacity(16 * 1024);
-        rustix::io::read(open(&self.0.join(name)).ok()?, spare_capacity(&mut bytes)).ok()?;
+        rustix::io::read(
+            File::open(self.0.join(name)).ok()?,
+            spare_capacity(&mut bytes),
+        )
+        .ok()?;
         (bytes.len() < bytes.capacity()).then_some(bytes)
     }
 

@@ -2,6 +2,10 @@
 
 use serde_json::{Value, json};
 
+pub const ACCESS: &str = "accessStrategy";
+pub const METADATA: &str = "metadataLocation";
+pub const SCOPES: &str = "scopes";
+
 /// The keys of a file, in their order. `remove` would disturb that order, and `==` ignores it.
 pub type Object = serde_json::Map<String, Value>;
 

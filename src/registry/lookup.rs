@@ -6,7 +6,8 @@ use std::collections::{HashMap, HashSet};
 use anyhow::Result;
 use itertools::{Itertools, chain};
 
-use super::services::{self, METADATA, PlatformSetup};
+use super::keys::METADATA;
+use super::services::{self, PlatformSetup};
 use super::{
     Object, PlatformKey, Records, RegistryTables, ServiceKind, Snapshot, Templates, Uses, names,
 };

@@ -3,14 +3,11 @@
 use anyhow::{Context, Result, bail, ensure};
 use serde_json::Value;
 
-use super::keys::java_set;
+use super::keys::{SCOPES, java_set};
 use super::matching::patterns;
 use super::{Object, Platform, PlatformKey, Protocol, RegistryNotice, ServiceKind, Variant, names};
 use crate::settings::RegistrySettings;
 
-pub const ACCESS: &str = "accessStrategy";
-pub const METADATA: &str = "metadataLocation";
-pub const SCOPES: &str = "scopes";
 /// The scope that every OIDC client asks for.
 pub const OPENID: &str = "openid";
 

@@ -12,8 +12,7 @@ use regex::Regex;
 
 use super::patterns::{self, Parts};
 use super::spellings;
-use crate::registry::keys::{number, text};
-use crate::registry::services::ACCESS;
+use crate::registry::keys::{ACCESS, number, text};
 use crate::registry::snapshot::FileEntry;
 use crate::registry::{Object, Protocol, ServiceKind, Snapshot, names};
 

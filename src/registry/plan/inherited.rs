@@ -9,10 +9,8 @@ use std::sync::LazyLock;
 use itertools::Itertools;
 use regex::Regex;
 
-use crate::registry::keys::{items, java_set, text};
-use crate::registry::services::{
-    ACCESS, CAS_CLASS, METADATA, OLD_CAS_CLASS, OPENID, SCOPES, ServiceFile, stock_class,
-};
+use crate::registry::keys::{ACCESS, METADATA, SCOPES, items, java_set, text};
+use crate::registry::services::{CAS_CLASS, OLD_CAS_CLASS, OPENID, ServiceFile, stock_class};
 use crate::registry::{Caution, Cautions, Lookup, Object, ServiceKind, Templates};
 use crate::settings::RegistrySettings;
 use crate::support::text::{digest, json};

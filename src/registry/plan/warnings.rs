@@ -4,8 +4,8 @@ use itertools::Itertools;
 use serde_json::Value;
 
 use super::inherited::{Usual, scopes_in};
-use crate::registry::keys::{items, text};
-use crate::registry::services::{METADATA, OPENID, ServiceFile};
+use crate::registry::keys::{METADATA, items, text};
+use crate::registry::services::{OPENID, ServiceFile};
 use crate::registry::{Caution, Cautions, Lookup, ServiceKind, Snapshot, Templates, names};
 
 const POLICY: &str = "attributeReleasePolicy";
