@@ -25,6 +25,14 @@ const IMPURE: &str = r"(?x)
 type Module = Vec<String>;
 type Sources = BTreeMap<Module, String>;
 
+const SRC: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/src");
+
+fn sources() -> Sources {
+    let mut sources = Sources::new();
+    read(Path::new(SRC), &[], &mut sources);
+    sources
+}
+
 fn read(dir: &Path, parent: &[String], sources: &mut Sources) {
     for path in dir.read_dir().unwrap().map(|entry| entry.unwrap().path()) {
         let name = path.file_stem().unwrap().to_str().unwrap().to_owned();
@@ -168,9 +176,7 @@ fn faults(sources: &Sources) -> BTreeSet<String> {
 
 #[test]
 fn no_import_goes_up_a_layer_or_closes_a_circle() {
-    let src = Path::new(concat!(env!("CARGO_MANIFEST_DIR"), "/src"));
-    let mut sources = Sources::new();
-    read(src, &[], &mut sources);
+    let (src, sources) = (Path::new(SRC), sources());
     assert_eq!(faults(&sources), BTreeSet::new());
     let is_loose = |module: &&Module| module.len() == 1 && !src.join(&module[0]).is_dir();
     assert_eq!(
@@ -181,13 +187,7 @@ fn no_import_goes_up_a_layer_or_closes_a_circle() {
 
 #[test]
 fn no_decision_touches_the_disk_or_the_clock() {
-    let mut sources = Sources::new();
-    read(
-        Path::new(concat!(env!("CARGO_MANIFEST_DIR"), "/src")),
-        &[],
-        &mut sources,
-    );
-    assert_eq!(impurities(&sources), [""; 0]);
+    assert_eq!(impurities(&sources()), [""; 0]);
 
     for line in [
         "use std::fs;",

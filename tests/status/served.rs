@@ -12,12 +12,6 @@ const SAML: &str = "org.apereo.cas.support.saml.services.SamlRegisteredService";
 const OIDC: &str = "org.apereo.cas.services.OidcRegisteredService";
 const SHARED: &str = "registry/rpglobal-222222222_0000000000000000-03.json";
 
-fn edit(site: &Site, file: &str, key: &str, value: Value) {
-    let mut keys: Value = site.read(file).parse().unwrap();
-    keys[key] = value;
-    site.write(file, keys.to_string());
-}
-
 /// `a` is on CAS, `b` on SAML, and `c` and `d` on OIDC.
 fn three_protocols(site: &Site) {
     site.add_platform();
@@ -148,7 +142,7 @@ fn a_broad_service_takes_only_the_urls_of_its_own_protocol() {
         .read("registry/ressourceSAML-2.json")
         .replace(": 2,", ": 0,");
     site.write("registry/ressourceSAML-50.json", stale);
-    edit(&site, "registry/ressourceCAS-1.json", "@class", SAML.into());
+    site.set_key("registry/ressourceCAS-1.json", "@class", SAML.into());
     assert_eq!(unserved(&site), "a:outdated_file b:url_taken");
 }
 
@@ -176,7 +170,7 @@ fn a_disabled_service_serves_nobody() {
             "registry/ressourceSAML-2.json",
             SHARED,
         ] {
-            edit(&site, file, "accessStrategy", strategy(key, value.clone()));
+            site.set_key(file, "accessStrategy", strategy(key, value.clone()));
         }
         site.post_harvest();
         assert_eq!(unserved(&site), expected, "{key}: {value}");
@@ -243,7 +237,7 @@ fn a_file_with_a_secret_is_judged_alike_by_an_account_that_may_not_read_it() {
     site.db
         .execute("UPDATE plateforme SET client_id = 'other', secret = 's3cret'");
     assert_eq!(causes(), "c:outdated_file d:outdated_file");
-    edit(&site, SHARED, "accessStrategy", strategy(false));
+    site.set_key(SHARED, "accessStrategy", strategy(false));
     site.post_harvest();
     assert_eq!(causes(), "c:disabled d:disabled");
     site.set("registry.templates.dir=templates");
@@ -276,8 +270,7 @@ fn show_and_list_agree_in_a_large_folder() {
     fill(3..30_001);
     site.run(&["status", "--check"]).says("29998 files have no");
     // Another resource's file takes the URL of `b`.
-    edit(
-        &site,
+    site.set_key(
         "registry/ressourceCAS-1.json",
         "serviceId",
         "https://manuels.example/.*".into(),
@@ -301,8 +294,7 @@ fn show_finds_a_resource_by_any_url_that_opens_it(site: &Site) {
         notice("f").url_of("app#/deux"),
         notice("g"),
     ]);
-    edit(
-        site,
+    site.set_key(
         "registry/ressourceCAS-7.json",
         "serviceId",
         "https://ancien.example/.*".into(),

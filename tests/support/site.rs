@@ -117,6 +117,13 @@ impl Site {
         fs::read_to_string(self.path(name)).unwrap()
     }
 
+    /// Sets one key of a JSON file.
+    pub fn set_key(&self, name: &str, key: &str, value: serde_json::Value) {
+        let mut keys: serde_json::Value = self.read(name).parse().unwrap();
+        keys[key] = value;
+        self.write(name, keys.to_string());
+    }
+
     /// The files below a folder, relative to it and sorted.
     pub fn files(&self, name: &str) -> Vec<String> {
         let entries = fs::read_dir(self.path(name))

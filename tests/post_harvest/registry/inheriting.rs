@@ -4,7 +4,6 @@ use serde_json::json;
 
 use super::*;
 
-const OLD: &str = "org.apereo.cas.services.RegexRegisteredService";
 const NEW: &str = "org.apereo.cas.services.CasRegisteredService";
 const SAML: &str = "ressourceSAML-1.json";
 

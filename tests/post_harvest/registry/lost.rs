@@ -4,14 +4,6 @@ use serde_json::json;
 
 use super::*;
 
-const OLD: &str = "org.apereo.cas.services.RegexRegisteredService";
-
-fn edit(site: &Site, name: &str, key: &str, value: Value) {
-    let mut keys = service(site, name);
-    keys[key] = value;
-    site.write(&format!("registry/{name}"), keys.to_string());
-}
-
 fn services(site: &Site) -> Vec<Value> {
     let names = site.files("registry");
     names.iter().map(|name| service(site, name)).collect()
@@ -42,7 +34,7 @@ fn a_lost_file_comes_back_with_its_own_class_scopes_and_metadata(site: &Site) {
             json!("https://sp.example/metadata"),
         ),
     ] {
-        edit(site, name, key, value);
+        site.set_key(&format!("registry/{name}"), key, value);
     }
     site.post_harvest().says("0 written");
     let before = services(site);

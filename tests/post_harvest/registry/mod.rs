@@ -24,6 +24,8 @@ use crate::support::*;
 const CAS: &str = "ressourceCAS-1.json";
 const DTR: &str = "222222222_0000000000000000";
 const OIDC: &str = "protocole = 'OIDC', client_id = 'client', secret = 'oidc-s3cret', redirect_uri = 'https://rp.example/retour?a=1'";
+/// The class of a CAS service before CAS 6.6.
+const OLD: &str = "org.apereo.cas.services.RegexRegisteredService";
 const URL: &str = "https://manuels.example/é/(a|b)+[c]*.php?x={1}&y=^$";
 
 fn read(site: &Site, name: &str) -> String {

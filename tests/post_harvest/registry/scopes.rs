@@ -141,7 +141,6 @@ fn scopes_that_cancel_a_release_policy_are_told() {
 
 #[test]
 fn a_reset_tells_what_no_file_would_be_left_to_pass_on() {
-    const OLD: &str = "org.apereo.cas.services.RegexRegisteredService";
     let site = Site::sqlite();
     site.add_platform();
     declare(&site, "02", "protocole = 'SAML'");
