@@ -7,7 +7,7 @@ use std::time::Duration;
 
 use itertools::Itertools;
 
-use super::installation::Installation;
+use super::installation::{FULL, Installation};
 use super::{dump, release};
 use crate::support::relay::{holds, relay};
 use crate::support::*;
@@ -86,7 +86,7 @@ fn a_migration_killed_at_each_statement_runs_each_once() {
 fn an_older_database_is_named_with_the_remedy() {
     for (engine, command) in [
         (Engine::MariaDb, &["post-harvest"][..]),
-        (Engine::Sqlite, &["--harvest", super::FULL, "--dry-run"]),
+        (Engine::Sqlite, &["--harvest", FULL, "--dry-run"]),
     ] {
         let gar = oldest(engine);
         let before = dump::sql(&gar.site.db);

@@ -1,6 +1,6 @@
 //! What version 1 of the tables left unsafe or unknown, and the migration mends.
 
-use super::FULL;
+use super::installation::FULL;
 use super::kills::oldest;
 use crate::support::*;
 
