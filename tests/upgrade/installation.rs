@@ -62,6 +62,10 @@ impl Installation {
         if flavour() != Flavour::MariaDb {
             dump = dump.replace("text DEFAULT '',\n", "text,\n");
         }
+        // MySQL 5.7 has no invisible column, so a release leaves its key visible there.
+        if flavour() == Flavour::MySql5 {
+            dump = dump.replace(" INVISIBLE AUTO_INCREMENT,\n", " AUTO_INCREMENT,\n");
+        }
         site.db.execute(&dump);
         for folder in FOLDERS {
             copy(&release.join(folder), &site.path(folder));
