@@ -5,6 +5,7 @@
 mod admission;
 mod cas;
 mod cli;
+mod comparison;
 mod diagnostics;
 mod grants;
 mod http;

@@ -9,7 +9,15 @@ use regex::Regex;
 /// From the ground up.
 const LAYERS: [&[&str]; 5] = [
     &["scolomfr", "settings", "diagnostics", "support", "testing"],
-    &["rules", "admission", "grants", "registry", "serving", "mlr"],
+    &[
+        "rules",
+        "admission",
+        "comparison",
+        "grants",
+        "registry",
+        "serving",
+        "mlr",
+    ],
     &["store", "mail", "cas", "thumbnails", "oai", "http"],
     &["jobs"],
     &["cli", "main"],

@@ -25,6 +25,7 @@ macro_rules! on_both {
 }
 
 mod check;
+mod compare;
 mod compatibility;
 mod dcp;
 mod export;

@@ -26,6 +26,12 @@ pub fn relocated(old: &str, new: &str) -> impl Iterator<Item = String> + use<> {
     changed.map(|(id, _)| id)
 }
 
+/// The rows of a new notice's variants.
+pub fn of_new_notice(natives: &[Native]) -> Vec<Variant> {
+    let notice = [(NoticeId::default(), natives)];
+    changes(notice.into_iter(), &[], &HashSet::new()).new
+}
+
 /// Compares the variants that some notices now declare with those that are `stored` for them.
 pub fn changes<'a>(
     notices: impl Iterator<Item = (NoticeId, &'a [Native])>,

@@ -1,10 +1,11 @@
-//! `export --format mlr [CODE]`
+//! `export --format (mlr | statut_ressource | statut_famille) [CODE]`
 
 use std::io::BufWriter;
 
 use anyhow::Result;
 
 use super::{Exit, complain};
+use crate::grants::Subject;
 use crate::jobs::export;
 use crate::settings::Settings;
 
@@ -20,15 +21,28 @@ pub struct Options {
 
 #[derive(Clone, Copy, clap::ValueEnum)]
 enum Format {
-    /// ISO/IEC 19788-3 records, in Turtle
+    /// The live notices as ISO/IEC 19788-3 records, in Turtle
     Mlr,
+    /// What each resource is granted, as the CSV that `import` reads
+    #[value(name = "statut_ressource")]
+    StatutRessource,
+    /// The same for each family
+    #[value(name = "statut_famille")]
+    StatutFamille,
 }
 
 pub fn run(settings: &Settings, options: &Options) -> Result<Exit> {
     let out = BufWriter::new(std::io::stdout().lock());
     let code = options.code.as_deref();
-    let left_out = match options.format {
-        Format::Mlr => export::mlr(settings, code, out, &|label, text| complain(label, text))?,
+    let complain = &|label: &str, text: String| complain(label, text);
+    let subject = match options.format {
+        Format::Mlr => {
+            let left_out = export::mlr(settings, code, out, complain)?;
+            return Ok(Exit::failed_if(left_out > 0));
+        }
+        Format::StatutRessource => Subject::Resource,
+        Format::StatutFamille => Subject::Family,
     };
-    Ok(Exit::failed_if(left_out > 0))
+    export::grants(settings, subject, code, out, complain)?;
+    Ok(Exit::Done)
 }

@@ -3,8 +3,10 @@
 use std::path::PathBuf;
 
 use anyhow::Result;
+use itertools::Itertools;
 
-use super::{Exit, print_json};
+use super::{Exit, compare, print_json};
+use crate::comparison::{Difference, Tally};
 use crate::diagnostics::Diagnostic;
 use crate::jobs::harvest::{self, Entry, Harvest, Harvested, RecordOutcome};
 use crate::jobs::runtime::logging::{self, LogName};
@@ -12,6 +14,7 @@ use crate::jobs::runtime::start;
 use crate::jobs::views::summary::{Ending, HarvestSummary, ThumbnailCounts};
 use crate::settings::Settings;
 use crate::store::Mode;
+use crate::support::text::plural::en;
 
 #[derive(clap::Args, Default, PartialEq)]
 pub struct Options {
@@ -148,9 +151,10 @@ pub fn summarise(Harvested { summary, .. }: &Harvested, job: &str) -> Result<()>
     Ok(())
 }
 
-/// Each record that changes or has a fault.
+/// Each record that changes or has a fault. A dry run ends with the count of its updates by field.
 pub fn list(harvested: &mut Harvested) -> Result<()> {
-    let show = |entry: Entry| -> Result<()> {
+    let (mut tally, mut without_change) = (Tally::default(), 0);
+    let mut show = |entry: Entry| -> Result<()> {
         let outcome = entry.outcome.map_or("thumbnail".into(), |outcome| {
             format!("{outcome:?}").to_lowercase()
         });
@@ -158,6 +162,20 @@ pub fn list(harvested: &mut Harvested) -> Result<()> {
         for diagnostic in &entry.diagnostics {
             say!("{:9}   {diagnostic}", "");
         }
+        let Some(changes) = entry.changes else {
+            return Ok(());
+        };
+        if changes.is_empty() {
+            without_change += 1;
+            say!("{:9}   no field changes", "");
+        }
+        for change in &changes {
+            let values = compare::values(&change.field, &change.stored, &change.expected);
+            let departure = change.departure.iter();
+            let why = departure.map(|it| format!(" (departure \"{}\")", it.subject));
+            say!("{:9}   {}: {values}{}", "", change.field, why.format(""));
+        }
+        tally.add(&entry.oai_id, changes);
         Ok(())
     };
     let mut shown = Ok(());
@@ -166,7 +184,18 @@ pub fn list(harvested: &mut Harvested) -> Result<()> {
             shown = show(entry);
         }
     })?;
-    shown
+    shown?;
+    for found in tally.into_fields() {
+        say!(
+            "{} would change {}",
+            en(found.count, "update~"),
+            found.field
+        );
+    }
+    if without_change > 0 {
+        say!("{} would change no field", en(without_change, "update~"));
+    }
+    Ok(())
 }
 
 fn as_json(
@@ -184,6 +213,8 @@ fn as_json(
         title: Option<String>,
         outcome: Option<RecordOutcome>,
         diagnostics: Vec<Diagnostic>,
+        #[serde(skip_serializing_if = "Option::is_none")]
+        changes: Option<Vec<Difference>>,
     }
     #[derive(serde::Serialize)]
     struct Printed<'a> {
@@ -201,6 +232,7 @@ fn as_json(
              title,
              outcome,
              diagnostics,
+             changes,
              ..
          }| {
             records.push(Record {
@@ -209,6 +241,7 @@ fn as_json(
                 title,
                 outcome,
                 diagnostics,
+                changes,
             });
         },
     )?;

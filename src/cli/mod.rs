@@ -17,6 +17,7 @@ macro_rules! say {
 
 mod author;
 mod check;
+mod compare;
 mod dcp;
 mod demo;
 mod explain;
@@ -54,7 +55,7 @@ use crate::settings::{PartialSettings, Settings};
 
 const EXIT_CODES: &str = "Exit status:
   0  done; a harvest that rejected notices or missed thumbnails is done
-  1  the job failed or a mail was not sent; check or test found a fault
+  1  the job failed or a mail was not sent; check, compare or test found a fault
   2  wrong usage
   3  could not start (MM-00 to MM-04)
   4  already running";
@@ -108,8 +109,10 @@ enum Command {
     Dcp(dcp::Command),
     /// Move resources to another repository or publisher, with all that they have
     Transfer(transfer::Options),
-    /// Add publishers, platforms or subscriptions from a CSV file
+    /// Add publishers, platforms, subscriptions or grants from a CSV file
     Import(import::Options),
+    /// Say how the stored notices differ from what a harvest would make of their XML
+    Compare(compare::Options),
     /// Create or upgrade the tables, or adopt those of the Java harvester
     Migrate(migrate::Options),
     /// Manage the ScoLOMFR vocabularies
@@ -126,7 +129,7 @@ enum Command {
     Status(status::Options),
     /// Write one HTML file for a publisher: totals, faults and catalogue
     Report(report::Options),
-    /// Write the live notices in another format
+    /// Write the notices as MLR, or the grants as CSV
     Export(export::Options),
     /// Run a whole night on a sample repository, with no set-up
     Demo(demo::Options),
@@ -313,6 +316,7 @@ fn dispatch(config: Option<&Path>, command: Command) -> Result<Exit> {
         Command::Dcp(command) => dcp::run(&settings()?, &command),
         Command::Transfer(options) => transfer::run(&settings()?, &options),
         Command::Import(options) => import::run(&settings()?, &options),
+        Command::Compare(options) => compare::run(&settings()?, &options),
         Command::Migrate(options) => migrate::run(&settings()?, &options),
         Command::Vocab(command) => vocab::run(&partial()?.judging.vocab_dir, command),
         Command::Repository(command) => repository::run(&settings()?, command),

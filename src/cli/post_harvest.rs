@@ -1,12 +1,15 @@
 //! `post-harvest`
 
 use anyhow::Result;
+use itertools::Itertools;
 
 use super::Exit;
 use crate::jobs::post_harvest::dry_run::{self, DryRun};
 use crate::jobs::post_harvest::{self, BatchSummary};
+use crate::registry::changes::{Change, RegistryChanges};
 use crate::settings::Settings;
 use crate::support::WordEnum;
+use crate::support::text::plural::en;
 
 #[derive(clap::Args)]
 pub struct Options {
@@ -35,6 +38,7 @@ fn show_dry_run(settings: Settings) -> Result<BatchSummary> {
         kept,
         written,
         removed,
+        registry,
     } = dry_run::run(settings)?;
     for (identifier, request) in requests {
         let fate = if request.is_pending() {
@@ -59,8 +63,54 @@ fn show_dry_run(settings: Settings) -> Result<BatchSummary> {
             say!("would {verb} {name}");
         }
     }
+    show_registry(&registry)?;
     say!("dry run: nothing was changed. The batch would end with:");
     Ok(summary)
+}
+
+fn show_registry(RegistryChanges(changes): &RegistryChanges) -> Result<()> {
+    for ((kind, change), (count, examples)) in changes {
+        say!("{kind}, {}: {}", en(count, "file~"), described(change));
+        if examples.iter().all(|(_, values)| values.is_none()) {
+            let more = if *count > examples.len() { ", …" } else { "" };
+            say!(
+                "  {}{more}",
+                examples.iter().map(|(name, _)| name).join(", ")
+            );
+        }
+        for (name, values) in examples {
+            if let Some([old, new]) = values {
+                say!("  {name}: {old} -> {new}");
+            }
+        }
+    }
+    Ok(())
+}
+
+fn described(change: &Change) -> String {
+    let opens = |opens: &Option<bool>| match opens {
+        Some(true) => "opens the URL",
+        Some(false) => "does NOT open the URL",
+        None => "could not be tried",
+    };
+    match change {
+        Change::Created => "new".into(),
+        Change::Removed => "removed".into(),
+        Change::Replaced => "unreadable, and replaced".into(),
+        Change::Reformatted => "rewritten with the same keys".into(),
+        Change::KeyAdded(key) => format!("{key} is added"),
+        Change::KeyRemoved(key) => format!("{key} is removed"),
+        Change::KeyChanged(key) => format!("{key} changes"),
+        Change::Pattern {
+            old: Some(true),
+            new: Some(true),
+        } => "serviceId changes; the old and new patterns both open the URL".into(),
+        Change::Pattern { old, new } => format!(
+            "serviceId changes; the old pattern {}, and the new one {}",
+            opens(old),
+            opens(new)
+        ),
+    }
 }
 
 pub fn summarise(s: &BatchSummary) -> Result<()> {

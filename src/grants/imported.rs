@@ -1,7 +1,7 @@
 //! A grant that comes from a file: what is taken of it, and what is left.
 //!
 //! The file replaces what an earlier file gave. It overrules no decision made here, and gives nothing
-//! that the notice does not ask for.
+//! that the next batch would take away.
 
 use super::{Demand, Grant, GrantStatus, Policy, Request, Requester, Status, Subject, minus, same};
 use crate::support::RequestId;
@@ -90,9 +90,19 @@ fn last_decision(known: &Known) -> Option<Left> {
     })
 }
 
+/// What the file grants and the notice does not ask for. A resource keeps it while the notice's new list
+/// waits for the administrator, as it would if it had been approved here.
+fn to_leave_out(policy: &Policy, offer: &Offer, demand: &Demand) -> Grant {
+    let lacking = minus(&demand.asked, &offer.grant);
+    if demand.by == Requester::Resource && !policy.approves(&demand.asked, &lacking) {
+        return Grant::default();
+    }
+    minus(&offer.grant, &demand.asked)
+}
+
 fn take_list(policy: &Policy, offer: &Offer, known: &Known, taken: &mut Taken) {
     let Known { held, requests, .. } = known;
-    let not_asked = minus(&offer.grant, &known.demand.asked);
+    let not_asked = to_leave_out(policy, offer, known.demand);
     let is_automatic = |code: &&String| {
         let gave = |request: &Request| {
             request.status == Status::ApprovedAutomatically

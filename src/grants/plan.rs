@@ -1,5 +1,6 @@
 //! Attribute requests: the difference between what a notice asks for and what it has been granted.
 //! The same steps serve resources and families, and read nothing but grants and earlier requests.
+//! A grant counts the same whether it was approved here, imported or written by SQL.
 
 use super::grant::{same, standing_refusal};
 use super::spelling::respell;
@@ -36,6 +37,7 @@ struct Case<'a> {
     /// The grant as it is stored, which `held` starts from.
     stored: Grant,
     held: GrantStatus,
+    is_blocked: bool,
     requests: &'a [Request],
 }
 
@@ -98,6 +100,7 @@ impl GrantPlan {
             notice,
             stored: held.unwrap_or(&nothing).grant.clone(),
             held: held.unwrap_or(&nothing).clone(),
+            is_blocked: !is_family && is_blocked(held, requests),
             requests,
         };
         decide(&mut case);
@@ -106,6 +109,17 @@ impl GrantPlan {
             self.statuses.push((notice, after));
         }
     }
+}
+
+/// Whether someone has made a resource undistributable. Any that is not distributable counts, unless it
+/// is new or has only ever waited for its first approval.
+fn is_blocked(held: Option<&GrantStatus>, requests: &[Request]) -> bool {
+    let mut of_list = requests.iter().filter(|it| !it.from_portal).peekable();
+    let is_new = held.is_none() && of_list.peek().is_none();
+    let has_only_waited = held.is_none_or(|held| held.grant.is_empty())
+        && of_list.peek().is_some()
+        && of_list.all(|it| matches!(it.status, Status::Pending | Status::Refused));
+    !(held.is_some_and(|held| held.distributable) || is_new || has_only_waited)
 }
 
 impl Case<'_> {
@@ -200,12 +214,9 @@ impl Case<'_> {
 
     /// Removes at once what is no longer asked for, while an addition waits or stays refused. A
     /// family does so, since a refusal must not keep IDC for a former member. A served resource
-    /// keeps its list until the decision, unless that list was filled in by hand.
+    /// keeps its list until the decision.
     fn remove_without_approval(&mut self, asked: &Grant) {
-        if self.policy.subject() == Subject::Family
-            || !self.held.distributable
-            || !self.was_granted_by_request()
-        {
+        if self.policy.subject() == Subject::Family || !self.held.distributable {
             self.remove(minus(&self.held.grant, asked));
         }
     }
@@ -226,29 +237,13 @@ impl Case<'_> {
         if *distributable && added.is_empty() && removed.is_empty() {
             return;
         }
-        if !self.is_blocked_by_hand() && self.policy.approves(asked, &added) {
+        if !self.is_blocked && self.policy.approves(asked, &added) {
             self.approve(added, removed);
         } else {
             self.remove_without_approval(asked);
             let removed = minus(&self.held.grant, asked);
             self.record(added, removed, Status::Pending);
         }
-    }
-
-    /// The resource was granted its attributes, and someone has since made it undistributable.
-    fn is_blocked_by_hand(&self) -> bool {
-        !self.held.distributable && self.was_granted_by_request()
-    }
-
-    fn was_granted_by_request(&self) -> bool {
-        let gave = |request: &Request| {
-            matches!(
-                request.status,
-                Status::Approved | Status::ApprovedAutomatically
-            ) && !request.from_portal
-                && !request.change.added.is_empty()
-        };
-        self.requests.iter().any(gave)
     }
 
     fn approve(&mut self, added: Grant, removed: Grant) {

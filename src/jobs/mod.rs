@@ -6,6 +6,7 @@
 //! fault of one record is only reported.
 
 pub mod check;
+pub mod compare;
 pub mod dcp;
 pub mod demo;
 pub mod export;

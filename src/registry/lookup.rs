@@ -23,6 +23,8 @@ pub struct Lookup<'a> {
     /// Our shared files that are in the folder, by name, each after its platform. A shared file is
     /// ours if it is recorded, or named for a platform that the tables know.
     pub(super) shared: Vec<(PlatformKey, String)>,
+    /// Those of them whose name has a short ISNI.
+    short_named: Vec<(PlatformKey, String)>,
 }
 
 impl<'a> Lookup<'a> {
@@ -33,14 +35,25 @@ impl<'a> Lookup<'a> {
             uses,
         } = tables;
         let setup = |row| (PlatformKey::of(row), PlatformSetup::of(row, settings));
-        let platforms: HashMap<_, _> = platforms.iter().map(setup).collect();
+        let mut platforms: HashMap<_, _> = platforms.iter().map(setup).collect();
         let known: HashSet<_> = platforms.keys().chain(uses.values()).collect();
         let shared = snapshot
             .names()
             .filter_map(|name| Some((names::platform_of(name)?, name.clone())))
             .filter(|(key, name)| known.contains(key) || records.contains_key(name))
             .sorted_by(|one, other| one.1.cmp(&other.1))
-            .collect();
+            .collect_vec();
+        let mut short_named = shared.clone();
+        short_named.retain(|(key, name)| !name.contains(&format!("-{}-", key.dtr)));
+        // Such a file keeps its name, and so all that it holds.
+        for (key, name) in &short_named {
+            if let Some(Ok(PlatformSetup::Shared(file))) = platforms.get_mut(key)
+                && ServiceKind::of(name) == Some(file.kind)
+                && !snapshot.has(&file.name)
+            {
+                file.name = name.clone();
+            }
+        }
         Self {
             settings,
             snapshot,
@@ -48,6 +61,7 @@ impl<'a> Lookup<'a> {
             uses,
             platforms,
             shared,
+            short_named,
         }
     }
 
@@ -56,6 +70,14 @@ impl<'a> Lookup<'a> {
     pub fn setup(&self, platform: &PlatformKey) -> Result<&PlatformSetup, Option<String>> {
         let setup = self.platforms.get(platform).ok_or(None)?;
         setup.as_ref().map_err(|error| Some(format!("{error:#}")))
+    }
+
+    /// The entity id or the redirect URI that a shared file must answer to, if its platform is usable.
+    pub fn shared_address(&self, name: &str) -> Option<&str> {
+        match self.setup(&names::platform_of(name)?) {
+            Ok(PlatformSetup::Shared(file)) => Some(&file.address),
+            _ => None,
+        }
     }
 
     pub(super) fn seal(&self, name: &str) -> Option<&str> {
@@ -78,11 +100,11 @@ impl<'a> Lookup<'a> {
 
     /// The names of a platform's shared files, or of those of all the platforms that `key` stands for.
     pub(super) fn shared_names(&self, key: &PlatformKey) -> Vec<String> {
-        if let Some(both) = names::shared(key) {
-            return both.into();
-        }
-        let covered = self.shared.iter().filter(|(other, _)| key.covers(other));
-        covered.map(|(_, name)| name.clone()).collect()
+        let usual = names::shared(key);
+        let others = usual.as_ref().map_or(&self.shared, |_| &self.short_named);
+        let covered = others.iter().filter(|(other, _)| key.covers(other));
+        let covered = covered.map(|(_, name)| name.clone());
+        usual.into_iter().flatten().chain(covered).collect()
     }
 
     /// The platform whose shared file has served a resource until now. Its notice may name another.
@@ -168,7 +190,7 @@ impl<'a> Lookup<'a> {
             let presumed = self.presumed_use(*id, platform);
             used.extend(presumed.iter().flat_map(|key| self.shared_names(key)));
         }
-        let declared = self.platforms.keys().filter_map(names::shared).flatten();
+        let declared = self.platforms.keys().flat_map(|key| self.shared_names(key));
         let recorded = self
             .records
             .keys()

@@ -8,10 +8,11 @@
 //! - [`plan::decide`] says what the batch must record, write and remove.
 //!
 //! Both rely on `matching`, which knows how CAS picks a service. `services` has the keys that we
-//! write, [`Templates`] those that the operator adds, and `names` the names of the files. An error
-//! concerns one file or platform, and the others go on.
+//! write, [`Templates`] those that the operator adds, and `names` the names of the files. `changes`
+//! tells a dry run how two folders differ. An error concerns one file or platform, and the others go on.
 
 mod cautions;
+pub mod changes;
 mod inputs;
 mod keys;
 mod lookup;

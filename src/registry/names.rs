@@ -1,7 +1,7 @@
 //! The kinds of service, and the names of their files.
 
 use super::{PlatformKey, Variant};
-use crate::support::{NoticeId, id_in_name};
+use crate::support::{NoticeId, contact, id_in_name};
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub enum ServiceKind {
@@ -95,13 +95,13 @@ pub fn shared(key: &PlatformKey) -> Option<[String; 2]> {
     })
 }
 
-/// The platform that a shared file is named for.
+/// The platform that a shared file is named for, with the whole ISNI or a short one.
 pub fn platform_of(name: &str) -> Option<PlatformKey> {
     ServiceKind::of(name).filter(|kind| kind.is_shared())?;
     let (_, key) = name.strip_suffix(".json")?.split_once('-')?;
     let (dtr, number) = key.split_once('-')?;
     let key = PlatformKey {
-        dtr: dtr.into(),
+        dtr: contact::padded(dtr.into()),
         number: number.into(),
     };
     shared(&key).map(|_| key)

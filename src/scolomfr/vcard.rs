@@ -6,6 +6,7 @@ use std::sync::LazyLock;
 use itertools::Itertools;
 use regex::Regex;
 
+use crate::support::contact;
 use crate::support::text::without_spaces;
 
 pub struct VCard {
@@ -148,12 +149,8 @@ impl VCard {
     pub fn isni(&self) -> String {
         let isni = self
             .notes("ISNI")
-            .map(|(value, _)| without_spaces(value).replace('-', "").to_uppercase())
-            .find(|isni| {
-                let digits = isni.strip_suffix('X').unwrap_or(isni);
-                !digits.is_empty() && isni.len() <= 16 && digits.bytes().all(|b| b.is_ascii_digit())
-            });
-        format!("{:0>16}", isni.unwrap_or_default())
+            .find_map(|(value, _)| contact::isni(&without_spaces(value).replace('-', "")));
+        isni.unwrap_or_else(|| "0".repeat(16))
     }
 }
 

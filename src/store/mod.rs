@@ -37,7 +37,7 @@ pub use self::db::patience::Patience;
 pub use self::db::transaction::Tx;
 pub use self::notices::memos::{MemoTopic, Memos};
 pub use self::notices::removal::Leftover;
-pub use self::notices::writing::AcceptedNotice;
+pub use self::notices::rows::AcceptedNotice;
 pub use self::schema::adoption::MigrationPreview;
 pub use self::schema::new_ids::IdsInFiles;
 pub use self::schema::open::Mode;

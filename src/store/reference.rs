@@ -9,10 +9,10 @@ use itertools::Itertools;
 use crate::registry::{Platform, PlatformKey, Protocol};
 use crate::rules::{Codes, Reference};
 use crate::store::db::row::{row, table, word_column};
-use crate::store::db::value::values;
+use crate::store::db::value::{FromRow, values};
 use crate::store::{Db, Tx};
 use crate::support::text::without_spaces;
-use crate::support::urls;
+use crate::support::{contact, urls};
 
 table! {
     "editeur",
@@ -43,27 +43,62 @@ table! {
 
 row! {
     impl PlatformKey {
-        dtr = "noticevcard_id_contact",
+        dtr = "noticevcard_id_contact" => contact::padded,
         number = "COALESCE(NULLIF(noticevcard_plateforme_id, ''), '00')",
     }
 }
 
-impl Db {
-    pub fn reference(&mut self) -> Result<Reference> {
-        let sirens: Vec<String> = self.rows("SELECT editeur_siren FROM editeur", &[])?;
+/// Reads the reference tables.
+struct Tables<'a> {
+    db: &'a mut Db,
+    /// For a database that may not be migrated: the rows that `migrate` puts in an empty table.
+    initial: Option<Db>,
+}
+
+impl Tables<'_> {
+    fn rows<T: FromRow>(
+        &mut self,
+        table: &'static str,
+        list: &[&str],
+        rest: &str,
+    ) -> Result<Vec<T>> {
+        let (mut db, mut list) = (&mut *self.db, list.to_vec());
+        if let Some(initial) = &mut self.initial {
+            let present = db.column_names(table)?;
+            if present.is_empty() || !db.has_rows(table)? {
+                db = initial;
+            } else {
+                let is_absent = |column: &str| !present.iter().any(|name| name == column);
+                let absent = list.iter_mut().filter(|column| is_absent(column));
+                absent.for_each(|column| *column = "NULL");
+            }
+        }
+        db.rows(
+            &format!("SELECT {} FROM {table} {rest}", list.join(", ")),
+            &[],
+        )
+    }
+
+    /// `columns` are the code and its rank or category.
+    fn codes(&mut self, table: &'static str, columns: [&str; 2]) -> Result<Codes> {
+        Ok(Codes::new(self.rows(table, &columns, "ORDER BY 2, 1")?))
+    }
+
+    fn reference(mut self) -> Result<Reference> {
+        let sirens: Vec<String> = self.rows("editeur", &["editeur_siren"], "")?;
         let platforms: Vec<(String, String)> =
-            self.rows("SELECT client_id, redirect_uri FROM plateforme", &[])?;
-        let identifying: Vec<String> =
-            self.rows("SELECT code FROM gar_dcp_attribut WHERE type_dcp >= 4", &[])?;
+            self.rows("plateforme", &["client_id", "redirect_uri"], "")?;
+        let types: Vec<(String, i64)> = self.rows("gar_dcp_attribut", &["code", "type_dcp"], "")?;
+        let identifying = types.into_iter().filter(|(_, kind)| *kind >= 4);
+        let presentations: Vec<String> =
+            self.rows("gar_type_presentation", &["code"], "ORDER BY 1")?;
         Ok(Reference {
-            identifier_types: self
-                .codes("SELECT nom, rang FROM type_id_scolomfr ORDER BY rang, nom")?,
-            presentation_types: self
-                .codes("SELECT code, 0 FROM gar_type_presentation ORDER BY code")?,
+            identifier_types: self.codes("type_id_scolomfr", ["nom", "rang"])?,
+            presentation_types: Codes::new(presentations.into_iter().map(|it| (it, 0)).collect()),
             attributes: self
-                .attribute_codes("gar_dcp_attribut")?
-                .identifying(&identifying),
-            family_attributes: self.attribute_codes("gar_dcp_attribut_famille")?,
+                .codes("gar_dcp_attribut", ATTRIBUTE)?
+                .identifying(&identifying.map(|(code, _)| code).collect_vec()),
+            family_attributes: self.codes("gar_dcp_attribut_famille", ATTRIBUTE)?,
             publishers: Some(sirens.iter().map(|siren| without_spaces(siren)).collect()),
             platform_client_ids: platforms
                 .iter()
@@ -75,10 +110,29 @@ impl Db {
                 .collect(),
         })
     }
+}
+
+const ATTRIBUTE: [&str; 2] = ["code", "categorie"];
+
+impl Db {
+    fn tables(&mut self, initial: Option<Db>) -> Tables<'_> {
+        Tables { db: self, initial }
+    }
+
+    pub fn reference(&mut self) -> Result<Reference> {
+        self.tables(None).reference()
+    }
+
+    /// What [`Db::reference`] would read after `migrate`.
+    pub fn reference_once_migrated(&mut self) -> Result<Reference> {
+        self.tables(Some(Db::initial_reference_tables()?))
+            .reference()
+    }
 
     /// The attributes that only the GAR's administrator can grant.
     pub fn extra_attributes(&mut self) -> Result<Codes> {
-        self.attribute_codes("gar_dcp_attribut_supplementaire")
+        self.tables(None)
+            .codes("gar_dcp_attribut_supplementaire", ATTRIBUTE)
     }
 
     /// The label of each attribute of resources and of families, by code.
@@ -91,18 +145,15 @@ impl Db {
         Ok(labels)
     }
 
-    fn attribute_codes(&mut self, table: &str) -> Result<Codes> {
-        self.codes(&format!(
-            "SELECT code, categorie FROM {table} ORDER BY categorie, code"
-        ))
-    }
-
-    fn codes(&mut self, sql: &str) -> Result<Codes> {
-        Ok(Codes::new(self.rows(sql, &[])?))
-    }
-
+    /// A short ISNI is padded. Of two rows that then name one platform, that with the whole ISNI comes
+    /// last, and is the one that counts.
     pub fn platforms(&mut self) -> Result<Vec<Platform>> {
-        self.select("ORDER BY id", &[])
+        let rows = self.select("ORDER BY LENGTH(id_distributeur_tech), id", &[])?;
+        let padded = |row: Platform| Platform {
+            dtr: contact::padded(row.dtr),
+            ..row
+        };
+        Ok(rows.into_iter().map(padded).collect())
     }
 }
 

@@ -9,6 +9,7 @@ use crate::registry::{FileRecord, PlatformKey, RegistryNotice, RegistryTables, U
 use crate::store::db::paging::Pages;
 use crate::store::db::row::{row, table};
 use crate::store::{Db, NoticeId, Tx};
+use crate::support::contact;
 
 row! {
     "notice
@@ -77,7 +78,10 @@ impl Db {
                          notice,
                          dtr,
                          number,
-                     }| (notice, PlatformKey { dtr, number });
+                     }| {
+            let dtr = contact::padded(dtr);
+            (notice, PlatformKey { dtr, number })
+        };
         Ok(RegistryTables {
             platforms: self.platforms()?,
             records: files.into_iter().map(record).collect(),

@@ -52,6 +52,15 @@ row! {
     }
 }
 
+row! {
+    "notice",
+    pub struct GrantHolder {
+        pub id: NoticeId = "notice_id_interne",
+        pub identifier: String = "notice_id",
+        pub deleted: bool = "notice_supprime",
+    }
+}
+
 /// The live notices of one repository or of all, in small pages since each has its XML.
 pub fn documents(repository: Option<RepositoryId>) -> Pages<Document> {
     let live = "notice_supprime = 0 AND (? IS NULL OR notice_id_entrepot = ?)";
@@ -64,6 +73,12 @@ impl Db {
         let live =
             "WHERE notice_id_entrepot = ? AND notice_supprime = 0 ORDER BY n.notice_id_interne";
         self.select(live, &values![repository])
+    }
+
+    /// The notices of one repository or of all, deleted ones included.
+    pub fn grant_holders(&mut self, repository: Option<RepositoryId>) -> Result<Vec<GrantHolder>> {
+        let wanted = "WHERE ? IS NULL OR notice_id_entrepot = ? ORDER BY 1";
+        self.select(wanted, &values![repository, repository])
     }
 
     /// The notices that are deleted and not yet purged.

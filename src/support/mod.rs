@@ -1,11 +1,13 @@
 //! Small tools that every layer uses, and that import no other module.
 //!
 //! `text` decodes, compares and digests text; `files` reads within a limit and writes atomically;
-//! `urls` hides credentials. `limits` and `columns` hold the size limits, `interrupt` the request
-//! to stop, and `tls` what the TLS clients share. Errors are returned to the caller.
+//! `urls` hides credentials, and `contact` reads a `SIREN_ISNI`. `limits` and `columns` hold the size
+//! limits, `interrupt` the request to stop, and `tls` what the TLS clients share. Errors are returned to
+//! the caller.
 
 mod code;
 pub mod columns;
+pub mod contact;
 pub mod files;
 mod ids;
 pub mod interrupt;

@@ -106,6 +106,34 @@ fn a_harvests_json_keeps_its_fields() {
 }
 
 #[test]
+fn the_json_of_compare_and_of_a_dry_run_keeps_its_fields() {
+    let site = Site::sqlite();
+    site.serve_and_harvest([notice("a"), notice("b")]);
+    site.db.execute(
+        "UPDATE notice SET notice_contenu = '<lom' WHERE notice_id_interne = 2;
+         UPDATE notice_vcard SET noticevcard_id_contact = '222222222_0' WHERE noticevcard_role_contact = 'DTR'",
+    );
+    let departure = json!({"subject": "string", "reason": "string"});
+    let example = json!({
+        "identifier": "string", "stored": "string", "expected": "string", "departure": departure,
+    });
+    let comparison = json!({
+        "compared": 2, "not_compared": 0,
+        "rejected": [{"identifier": "string", "diagnostics": diagnostics()}],
+        "differences": [{
+            "field": "string", "count": 1, "explained": 1, "departures": [departure], "examples": [example],
+        }],
+    });
+    prints(&site, "compare --json", comparison);
+
+    site.oai
+        .serve([notice("a").title("Autre"), notice("b").title("Encore")]);
+    let change = json!({"field": "string", "stored": "string", "expected": "string"});
+    let dry_run = json!({"records": [{"changes": [change]}]});
+    prints(&site, "--harvest pub --dry-run --json", dry_run);
+}
+
+#[test]
 fn the_json_of_status_keeps_its_fields() {
     let site = Site::sqlite();
     prints(

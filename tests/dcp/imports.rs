@@ -144,3 +144,64 @@ fn a_family_is_imported_for_the_members_that_it_has(site: &Site) {
         .says("was refused here");
     assert_eq!(site.family(), "IDC|a;b");
 }
+
+/// What a site grants and has pending after each step of a story.
+fn story(is_imported: bool, steps: &[&str]) -> Vec<(Vec<String>, Vec<String>)> {
+    let site = Site::sqlite();
+    let mut asked = "PRE";
+    site.serve_and_harvest([asking(asked), notice("b")]);
+    if is_imported {
+        resources(&site, "@a;1;UAI|IDO|PRE;\n@b;1;UAI|IDO;").exits(0);
+    } else {
+        site.post_harvest();
+        site.decide_all("approve");
+    }
+    let pending = "SELECT notice_id_interne, type_demande, attributs_ajoutes, attributs_supprimes
+        FROM demande_dcp WHERE statut = 'EN_COURS' ORDER BY 1";
+    let mut states = Vec::new();
+    for &step in steps {
+        match step {
+            "approve" | "reject" => site.decide_all(step),
+            _ if step.contains('=') => site
+                .db
+                .execute(&format!("UPDATE statut_ressource SET {step}")),
+            _ => asked = step,
+        }
+        site.harvest_and_post_harvest([asking(asked), notice("b")]);
+        states.push((site.released(), site.db.rows(pending)));
+    }
+    states
+}
+
+#[test]
+fn an_imported_grant_fares_as_an_approved_one() {
+    for (steps, released) in [
+        (&["DIV"][..], ["1|UAI|IDO|PRE", "1|UAI|IDO"]),
+        (&["DIV", "reject", "DIV"], ["1|UAI|IDO|PRE", "1|UAI|IDO"]),
+        (&["DIV", "NOM", "approve"], ["1|UAI|IDO|DIV", "1|UAI|IDO"]),
+        (&["PRO"], ["1|UAI|IDO|PRO", "1|UAI|IDO"]),
+        (&["diffusable = 0", "PRO"], ["0|UAI|IDO", "0|UAI|IDO"]),
+        (
+            &["diffusable = 0", "reject", "PRO"],
+            ["0|UAI|IDO", "0|UAI|IDO"],
+        ),
+        (&["diffusable = 0, attributs_dcp = ''"], ["0|", "0|"]),
+    ] {
+        let imported = story(true, steps);
+        assert_eq!(imported, story(false, steps), "{steps:?}");
+        assert_eq!(imported.last().unwrap().0, released, "{steps:?}");
+    }
+}
+
+#[test]
+fn a_modification_that_was_pending_at_the_switch_leaves_the_approved_list() {
+    let site = Site::sqlite();
+    site.serve_and_harvest([asking("DIV")]);
+    resources(&site, "@a;1;UAI|IDO|PRE;")
+        .stdout
+        .lacks("left out");
+    site.post_harvest().says("1 pending");
+    assert_eq!(site.released(), ["1|UAI|IDO|PRE"]);
+    site.decide_all("approve");
+    assert_eq!(site.released(), ["1|UAI|IDO|DIV"]);
+}

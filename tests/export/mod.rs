@@ -1,3 +1,4 @@
-//! The export of notices as MLR.
+//! The export of notices as MLR, and of grants as CSV.
 
+mod grants;
 mod mlr;

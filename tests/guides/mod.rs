@@ -8,6 +8,7 @@ mod operator;
 mod page;
 mod publisher;
 mod reader;
+mod switch;
 
 use self::reader::Reader;
 

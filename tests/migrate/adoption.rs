@@ -11,9 +11,14 @@ fn the_originals_tables_and_rows_are_adopted() {
     let site = Site::unmigrated(Engine::MariaDb);
     site.db
         .execute(&include_str!("../../fixtures/original.sql").replace("OAI_URL", &site.oai.url()));
-    site.run(&["migrate"])
+    let printed = site
+        .run(&["migrate"])
         .exits(0)
-        .says("adopted notice_descripteur: ADD COLUMN notice_desc_libelle_transforme");
+        .says("adopted notice_descripteur: ADD COLUMN notice_desc_libelle_transforme")
+        .says("adopted notice_liaison_valide: MODIFY noticeliaisonvalide_type VARCHAR(9)")
+        .says("adopted collations: 6 tables converted to utf8mb4, 36 columns to utf8mb4_")
+        .stdout;
+    printed.lacks("COLLATE").lacks("notice_titre");
     site.run(&["test"]).exits(0);
     assert_eq!(site.db.rows("SELECT nom FROM type_id_scolomfr"), ["ARK"]);
     assert_eq!(site.notices("notice_titre"), ["a|Été", "gone|Parti"]);

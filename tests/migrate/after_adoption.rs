@@ -55,12 +55,17 @@ fn one_batch_brings_grants_filled_by_hand_into_line(site: &Site) {
     site.post_harvest();
     assert_eq!(
         site.released()[..4],
-        ["1|UAI|IDO|NOM", "1|UAI|IDO|NOM", "1|UAI|IDO", "1|UAI|IDO"]
+        [
+            "1|UAI|IDO|NOM",
+            "1|UAI|IDO|NOM",
+            "1|UAI|IDO|PRE",
+            "0|UAI|IDO"
+        ]
     );
     assert_eq!(
         site.db
-            .rows("SELECT notice_id_interne FROM demande_dcp WHERE statut = 'EN_COURS'"),
-        ["3"]
+            .rows("SELECT notice_id_interne FROM demande_dcp WHERE statut = 'EN_COURS' ORDER BY 1"),
+        ["3", "4"]
     );
     let families =
         "SELECT attributs_famille, membres FROM statut_famille ORDER BY notice_id_interne";

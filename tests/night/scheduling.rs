@@ -156,3 +156,21 @@ fn the_longest_starts_first() {
     }
     assert_eq!(*order.lock().unwrap(), ["a", "z", "z", "a"]);
 }
+
+/// A minute is the shortest limit that can be set, so this test waits for one.
+#[test]
+fn a_harvest_that_outlasts_its_limit_is_stopped_and_the_night_goes_on() {
+    let site = Site::sqlite();
+    site.set("delai.maximal.moisson=1\nhttp.timeout=300");
+    site.oai.serve([notice("a")]);
+    let slow = declared(&site, "slow");
+    slow.meddle(|request, reply| {
+        if request.target.contains("ListRecords") {
+            std::thread::sleep(Duration::from_secs(75));
+        }
+        reply
+    });
+    let night = site.run(&["night", "--json"]).exits(1).says("MM-93");
+    assert_eq!(outcomes(&night), "pub:complete slow:failed");
+    assert_eq!(site.count("notice_statut = 'DONE'"), 1);
+}

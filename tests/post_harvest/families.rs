@@ -50,7 +50,7 @@ fn each_kind_of_invalid_link_is_left_out_and_mailed(site: &Site) {
             "m|appelee|a",
             "m|membre|a",
             "m|membre|plain",
-            "rtc|rtc|alone"
+            "rtc|RTC|alone"
         ]
     );
     assert_eq!(site.notices("notice_liee")[2..4], ["plain|1", "alone|0"]);
@@ -149,4 +149,23 @@ fn the_worked_example_of_an_rtc_gives_its_mail() {
 
 ",
     );
+}
+on_both!(a_valid_link_to_an_rtc_is_in_capitals_whoever_wrote_it);
+
+fn a_valid_link_to_an_rtc_is_in_capitals_whoever_wrote_it(site: &Site) {
+    let stored = "SELECT noticeliaisonvalide_id_interne, noticeliaisonvalide_type FROM notice_liaison_valide";
+    site.harvest_and_post_harvest([notice("a"), notice("r").rtc("@a")]);
+    assert_eq!(site.db.rows(stored), ["1|RTC"]);
+    assert_eq!(
+        site.db
+            .one("SELECT notice_liaison_type FROM notice_liaison"),
+        "rtc"
+    );
+    let shown = site.run(&["show", "ark:/99999/r", "--json"]).json();
+    assert_eq!(shown["resource"]["links"][0]["valid"], true);
+
+    site.db
+        .execute("UPDATE notice_liaison_valide SET noticeliaisonvalide_type = 'rtc'");
+    site.post_harvest().says("links: 0 added, 0 removed");
+    assert_eq!(site.db.rows(stored), ["1|RTC"]);
 }

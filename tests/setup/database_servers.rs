@@ -160,6 +160,26 @@ fn a_named_certificate_is_never_done_without() {
     site.run(&["status"]).exits(3).complains("TLS");
 }
 
+/// MySQL 8 forgets the passwords that it has cached at a restart, and at `FLUSH PRIVILEGES`.
+#[test]
+fn the_servers_socket_takes_the_right_password_and_no_other() {
+    let site = Site::new(Engine::MariaDb);
+    let socket = site.db.one("SELECT @@socket");
+    for tls in ["", "&useSSL=false"] {
+        point(
+            &site,
+            "mysql",
+            "localhost",
+            &format!("localSocket={socket}{tls}"),
+        );
+        site.db.execute("FLUSH PRIVILEGES");
+        site.serve_and_harvest(notices(3)).says("3 collected");
+        site.run(&["status"]).exits(0);
+    }
+    site.set("db.pass=wrong");
+    site.run(&["status"]).exits(3).complains("Access denied");
+}
+
 #[test]
 fn the_servers_settings_and_its_last_connection_are_worked_with() {
     let (port, _server) = start_server(&[
@@ -197,6 +217,8 @@ fn the_servers_settings_and_its_last_connection_are_worked_with() {
     let primary = Site::new(Engine::MariaDb);
     site.db.create_schema(&primary.db.name);
     site.db.execute("SET GLOBAL read_only = 1");
+    site.set("db.user=root\ndb.pass=");
+    site.run(&["test"]).exits(1).says("may be a replica");
     let closed = unused_address();
     point(
         &primary,

@@ -4,7 +4,6 @@
 //! it runs the binary, an arm in `model`. A new check of the final state goes in [`Story::ending`].
 
 mod backup;
-mod dice;
 mod draw;
 mod history;
 mod java;
@@ -23,11 +22,11 @@ use std::time::Instant;
 use anyhow::{Result, anyhow, ensure};
 use itertools::Itertools;
 
-use self::dice::Dice;
 use self::model::Model;
 use self::step::Step;
 use self::world::World;
 use crate::support::Engine;
+use crate::support::dice::Dice;
 
 const STEPS: u64 = 30;
 

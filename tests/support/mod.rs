@@ -5,6 +5,7 @@
 
 mod assertions;
 pub mod database;
+pub mod dice;
 pub mod failure;
 pub mod gate;
 pub mod http;

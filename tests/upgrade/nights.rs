@@ -18,7 +18,14 @@ pub fn upgrade(engine: Engine, release: &Path) {
     gar.rejuvenate();
     holds_the_story(db);
     let schema = dump::schema(db);
-    let (before, files) = (lasting(db, &schema), gar.files());
+    let (mut before, files) = (lasting(db, &schema), gar.files());
+    // 0.1.0 misspelt this kind of link, and the next batch mends it.
+    let links = before.get_mut("notice_liaison_valide").unwrap();
+    *links = links
+        .iter()
+        .map(|row| row.replace("'rtc'", "'RTC'"))
+        .sorted()
+        .collect();
     let pending = db.rows(&format!(
         "SELECT id FROM demande_dcp JOIN notice USING (notice_id_interne) WHERE statut = 'EN_COURS' AND notice_id_oai NOT LIKE 'oai:{WRONGED}%'"
     ));
@@ -94,7 +101,9 @@ fn holds_the_story(db: &Database) {
         ["extra|UAI|IDO|NOM|E_NAI|0", "orphan|UAI|IDO||1"]
     );
     assert_eq!(
-        db.rows("SELECT DISTINCT noticeliaisonvalide_type FROM notice_liaison_valide ORDER BY 1"),
+        db.rows(
+            "SELECT DISTINCT LOWER(noticeliaisonvalide_type) FROM notice_liaison_valide ORDER BY 1"
+        ),
         ["appelante", "appelee", "membre", "rtc"]
     );
 }

@@ -8,14 +8,15 @@ use crate::grants::{Demand, Policy, Requester};
 use crate::support::NoticeId;
 
 #[test]
-fn a_file_gives_what_is_asked_for_and_overrules_no_decision() {
+fn a_file_gives_what_an_approval_would_keep_and_overrules_no_decision() {
     // What is held, the earlier requests, the file's row, and the result.
     #[rustfmt::skip]
     let cases = [
         ("none", "", "UAI NOM", "[UAI NOM/]"),
         ("off:", "pending +UAI +NOM", "UAI NOM", "[UAI NOM/], 1 lapses"),
         ("UAI", "pending +NOM", "UAI", "[UAI/]"),
-        ("none", "", "UAI DIV", "[UAI/], not DIV"),
+        ("none", "", "UAI NOM DIV", "[UAI NOM/], not DIV"),
+        ("none", "", "UAI DIV", "[UAI DIV/]"),
         ("UAI NOM", "", "UAI", "[UAI/]"),
         ("UAI PRO", "auto +UAI +PRO", "UAI NOM", "[UAI NOM PRO/]"),
         ("UAI NOM", "approved +UAI +NOM", "UAI", "[UAI NOM/], Approved(RequestId(1))"),

@@ -148,16 +148,28 @@ fn a_resource_keeps_its_list_until_the_administrator_decides() {
 
 #[test]
 #[rustfmt::skip]
-fn a_status_that_was_set_by_hand_gives_no_more_than_is_asked_and_approved() {
-    const TRIMMED: &str = "auto -DIV, pending +NOM, holds [UAI]";
+fn a_grant_counts_the_same_however_it_came() {
+    for earlier in ["", "approved +UAI +DIV", "auto +UAI +DIV", "lapsed +UAI +DIV", "approved +PRO portal"] {
+        check(&[
+            (Resource, "UAI DIV", earlier, "UAI NOM", "pending +NOM -DIV"),
+            (Resource, "UAI DIV", earlier, "UAI PRO", "auto +PRO -DIV, holds [UAI PRO]"),
+            (Resource, "uai,div", earlier, "UAI DIV", "holds [UAI DIV]"),
+            (Resource, "off:UAI", earlier, "UAI", "pending +UAI"),
+            (Resource, "off:", earlier, "UAI", "pending +UAI"),
+            (Resource, "off:UAI IDO", earlier, "UAI", "auto -IDO, pending +UAI, holds [off:UAI]"),
+            (Rtc, "off:UAI", earlier, "UAI", "pending +UAI"),
+        ]);
+    }
+}
+
+#[test]
+#[rustfmt::skip]
+fn a_resource_that_never_had_a_grant_is_not_blocked() {
     check(&[
-        (Resource, "UAI DIV", "", "UAI NOM", TRIMMED),
-        (Resource, "UAI DIV", "approved +PRO portal", "UAI NOM", TRIMMED),
-        (Resource, "UAI DIV", "auto -PRO, lapsed +DIV", "UAI NOM", TRIMMED),
-        (Resource, "uai,div", "", "UAI DIV", "holds [UAI DIV]"),
-        (Resource, "off:UAI", "", "UAI", "auto +UAI, holds [UAI]"),
-        (Resource, "off:UAI", "auto +UAI", "UAI", "pending +UAI"),
-        (Resource, "off:UAI IDO", "auto +UAI +IDO", "UAI", "auto -IDO, pending +UAI, holds [off:UAI]"),
+        (Resource, "off:", "refused +UAI +NOM", "UAI", "auto +UAI, 1 withdraws UAI NOM, holds [UAI]"),
+        (Resource, "none", "refused +UAI +NOM", "UAI", "auto +UAI, 1 withdraws UAI NOM, holds [UAI]"),
+        (Rtc, "off:", "pending +UAI +NOM", "UAI", "auto +UAI, 1 lapses, holds [UAI]"),
+        (Resource, "off:UAI", "refused +UAI +NOM", "UAI", "pending +UAI, 1 withdraws UAI NOM"),
     ]);
 }
 

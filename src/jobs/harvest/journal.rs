@@ -11,6 +11,7 @@ use serde::{Deserialize, Serialize};
 use tempfile::SpooledTempFile;
 
 use super::outcome::RecordOutcome;
+use crate::comparison::Difference;
 use crate::diagnostics::Diagnostic;
 use crate::jobs::views::summary::Counts;
 use crate::rules::claims::Owner;
@@ -31,6 +32,9 @@ pub struct Entry {
     pub dtr_addresses: String,
     /// The notice that holds the identifier that this record asked for.
     pub holder: Option<Owner>,
+    /// In a dry run, what an update would change.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub changes: Option<Vec<Difference>>,
 }
 
 impl Entry {
@@ -47,6 +51,7 @@ impl Entry {
             diagnostics,
             dtr_addresses: notice.dtr_addresses.clone(),
             holder: None,
+            changes: None,
         }
     }
 

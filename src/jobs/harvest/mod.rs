@@ -3,9 +3,9 @@
 //! [`Harvest::run`] is the entry, and returns a summary with a [`Journal`] of each record's outcome.
 //! `listing` asks for the list, from the date that `starting` gives. `pipeline` fetches and judges
 //! it. For each batch, `writer` reads what is `stored`, has `admission` decide, and writes the
-//! `effects`; a record that only the end of the list can decide is kept in `waiting`, and
-//! `early_pictures` starts the downloads. Then come `absences`, the purge's evidence in `offers`,
-//! `pictures`, `sets`, `losses` and the mails of `notify`.
+//! `effects`, or in a dry run makes their `preview`. A record that only the end of the list can decide
+//! is kept in `waiting`, and `early_pictures` starts the downloads. Then come `absences`, the purge's
+//! evidence in `offers`, `pictures`, `sets`, `losses` and the mails of `notify`.
 //!
 //! A bad record is rejected, and the harvest goes on. Any other error fails the harvest: what is
 //! written stays, nothing is marked missing, and the starting point does not move.
@@ -22,6 +22,7 @@ mod offers;
 mod outcome;
 mod pictures;
 mod pipeline;
+mod preview;
 mod record_lookup;
 mod seen_records;
 mod sets;

@@ -11,6 +11,7 @@ use super::journal::{Entry, Journal};
 use super::judged::{Judged, judge_batch};
 use super::offers::{self, Offers};
 use super::outcome::RecordOutcome;
+use super::preview::Preview;
 use super::seen_records::SeenRecords;
 use super::waiting::Waiting;
 use super::{Harvest, stored};
@@ -38,6 +39,7 @@ pub struct Writer<'a> {
     offers: Offers,
     /// In a dry run, what the notices accepted so far would hold.
     dry_run_claims: Claims,
+    preview: Preview<'a>,
     phase: Phase,
     waiting: Waiting,
     reserved: HashSet<String>,
@@ -70,6 +72,7 @@ impl<'a> Writer<'a> {
             seen: SeenRecords::default(),
             offers: Offers::default(),
             dry_run_claims: Claims::default(),
+            preview: Preview::new(harvest.judge),
             phase: Phase::Listing,
             waiting: Waiting::default(),
             reserved: HashSet::new(),
@@ -228,10 +231,12 @@ impl<'a> Writer<'a> {
         let incoming = batch.iter().map(Judged::incoming).collect_vec();
         let decide = |db: &mut Db, claims: &mut Claims| {
             let stored = stored::read(db, run.repository, batch, claims)?;
-            Ok(record::decide(&run, &incoming, stored, claims))
+            anyhow::Ok(record::decide(&run, &incoming, stored, claims))
         };
         let Some(lock) = self.lock else {
-            return decide(self.db, &mut self.dry_run_claims);
+            let decisions = decide(self.db, &mut self.dry_run_claims)?;
+            self.preview.compare(self.db, batch, &decisions)?;
+            return Ok(decisions);
         };
         self.db.write_locked(lock, |tx| {
             let decisions = decide(tx, &mut Claims::default())?;
@@ -310,6 +315,7 @@ impl<'a> Writer<'a> {
             diagnostics,
             dtr_addresses: judgement.dtr_addresses.join(","),
             holder,
+            changes: self.preview.take(&oai_id),
             oai_id: oai_id.clone(),
         });
         if outcome == RecordOutcome::Rejected {

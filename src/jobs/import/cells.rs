@@ -6,10 +6,9 @@ use anyhow::{Context, Result, bail, ensure};
 use chrono::NaiveDate;
 use regex::Regex;
 
-use super::mangling;
 use crate::rules::resource::absolute_uri;
 use crate::support::columns;
-use crate::support::text::{one_line, shorten, without_spaces};
+use crate::support::text::{mangling, one_line, shorten, without_spaces};
 
 pub struct Cell<'a> {
     pub column: &'static str,

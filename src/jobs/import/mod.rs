@@ -9,7 +9,6 @@ mod cells;
 mod charset;
 mod grant_rows;
 pub mod grants;
-mod mangling;
 mod rows;
 mod subscriptions;
 mod tables;

@@ -6,8 +6,8 @@ use anyhow::{Result, anyhow, bail};
 use itertools::Itertools;
 
 use super::cells::{Cell, Cells};
-use super::mangling::Mangled;
 use crate::support::text::fold;
+use crate::support::text::mangling::Mangled;
 use crate::support::text::table::{self, Row};
 
 pub const ERRORS_SHOWN: usize = 20;

@@ -10,7 +10,7 @@ use crate::registry::{Platform, Protocol};
 use crate::rules::unmatchable::{self, Obstacle};
 use crate::store::reference::Publisher;
 use crate::store::subscriptions::Subscription;
-use crate::support::WordEnum;
+use crate::support::{WordEnum, contact};
 
 pub const fn required(names: &'static [&'static str]) -> Column {
     Column {
@@ -70,16 +70,8 @@ impl Importable for Platform {
             id: 0,
             dtr: cells.code(
                 "id_distributeur_tech",
-                "9 digits of SIREN, _ and 16 of ISNI (zeros if there is none)",
-                |dtr| {
-                    let dtr = dtr.to_uppercase();
-                    let (siren, isni) = dtr.split_once('_')?;
-                    (digits(siren, 9)
-                        && isni
-                            .strip_suffix('X')
-                            .map_or(digits(isni, 16), |isni| digits(isni, 15)))
-                    .then(|| dtr.clone())
-                },
+                "9 digits of SIREN, _ and up to 16 of ISNI (zeros if there is none)",
+                contact::parse,
             )?,
             // A spreadsheet turns 01 into 1.
             number: cells.code("id_plateforme", "two digits", |number| {

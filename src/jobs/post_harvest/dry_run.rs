@@ -1,19 +1,23 @@
 //! `post-harvest --dry-run`: the real batch, on a copy of the tables and of the registry.
 
-use std::collections::{BTreeMap, HashSet};
+use std::collections::{BTreeMap, HashMap, HashSet};
 use std::os::unix::fs::PermissionsExt;
 use std::path::Path;
 
 use anyhow::{Context, Result};
 use itertools::Itertools;
+use rayon::prelude::*;
 
 use super::BatchSummary;
+use crate::cas;
 use crate::grants::Request;
 use crate::jobs::runtime::start;
-use crate::jobs::views::{PurgeFacts, PurgeWait};
-use crate::settings::{Settings, Transport};
+use crate::jobs::views::{PurgeFacts, PurgeWait, registry};
+use crate::registry::changes::{self, RegistryChanges};
+use crate::registry::names;
+use crate::settings::{RegistrySettings, Settings, Transport};
 use crate::store::notices::lookup::NoticeName;
-use crate::store::{Mode, RequestId};
+use crate::store::{Db, Mode, PAGE, RequestId};
 use crate::support::files;
 use crate::support::text::key;
 
@@ -26,6 +30,7 @@ pub struct DryRun {
     pub kept: Vec<(NoticeName, PurgeWait)>,
     pub written: Vec<String>,
     pub removed: Vec<String>,
+    pub registry: RegistryChanges,
 }
 
 pub fn run(mut settings: Settings) -> Result<DryRun> {
@@ -39,7 +44,7 @@ pub fn run(mut settings: Settings) -> Result<DryRun> {
     let registry = stage.path().join("registry");
     copy(&settings.registry.dir, &registry)
         .with_context(|| format!("cannot read {}", settings.registry.dir.display()))?;
-    settings.registry.dir = registry.clone();
+    let original = std::mem::replace(&mut settings.registry.dir, registry.clone());
     settings.pictures.root = stage.path().join("pictures");
     settings.mail.transport = Transport::Dir(stage.path().join("mail"));
 
@@ -74,6 +79,16 @@ pub fn run(mut settings: Settings) -> Result<DryRun> {
             .unwrap_or_default()
     };
     let files = digests(&registry)?;
+    let written = files
+        .iter()
+        .filter(|(name, digest)| files_before.get(*name) != Some(digest));
+    let written = written.map(|(name, _)| name.clone()).collect_vec();
+    let removed = files_before.into_keys();
+    let removed = removed
+        .filter(|name| !files.contains_key(name))
+        .collect_vec();
+    let changed = written.iter().chain(&removed).collect_vec();
+    let changes = registry_changes(&mut db, &settings.registry, &original, &changed)?;
     Ok(DryRun {
         summary,
         requests: requests
@@ -85,16 +100,38 @@ pub fn run(mut settings: Settings) -> Result<DryRun> {
             .sorted_by_key(|notice| notice.id)
             .collect(),
         kept,
-        written: files
-            .iter()
-            .filter(|(name, digest)| files_before.get(*name) != Some(digest))
-            .map(|(name, _)| name.clone())
-            .collect(),
-        removed: files_before
-            .into_keys()
-            .filter(|name| !files.contains_key(name))
-            .collect(),
+        written,
+        removed,
+        registry: changes,
     })
+}
+
+/// `settings` name the copy, in which the batch has written or removed the files of these `names`.
+fn registry_changes(
+    db: &mut Db,
+    settings: &RegistrySettings,
+    original: &Path,
+    names: &[&String],
+) -> Result<RegistryChanges> {
+    let (before, after) = (cas::snapshot(original)?, registry::lookup(db, settings)?);
+    let urls: HashMap<_, _> = db.access_urls()?.into_iter().collect();
+    let variants = db.all_variants()?.into_iter();
+    let redirects: HashMap<_, _> = variants.map(|it| (it.id, it.redirect_uri)).collect();
+    let address = |name: &str| match names::ids(name) {
+        Some((_, Some(variant))) => redirects.get(&variant).map(String::as_str),
+        Some((notice, None)) => urls.get(&notice).map(String::as_str),
+        None => after.shared_address(name),
+    };
+    let mut all = RegistryChanges::default();
+    for names in names.chunks(PAGE) {
+        let of_file =
+            |name: &&String| changes::of_file(name, [&before, &after.snapshot], address(name));
+        let found: Vec<_> = names.par_iter().map(of_file).collect();
+        for (name, changes) in names.iter().zip(found) {
+            all.add(name, changes);
+        }
+    }
+    Ok(all)
 }
 
 fn copy(from: &Path, to: &Path) -> Result<()> {

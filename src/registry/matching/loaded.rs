@@ -46,6 +46,19 @@ fn is_enabled(keys: &Object) -> bool {
     !matches!(text.as_deref(), Some("false" | "\"false\"" | "0"))
 }
 
+/// A file's `serviceId` as a pattern for the whole URL, whatever its `matchingStrategy`.
+pub fn pattern_in(keys: &Object) -> Option<String> {
+    let written = text(keys, "serviceId")?;
+    let strategy = keys.get("matchingStrategy");
+    Some(match strategy.and_then(|it| it.get("@class")?.as_str()) {
+        Some(class) if class.contains("Literal") => {
+            format!("(?-i){}", spellings::escape(written))
+        }
+        Some(class) if class.contains("Partial") => format!(".*(?:{written}).*"),
+        _ => written.to_owned(),
+    })
+}
+
 /// A file that CAS can load.
 pub struct Service {
     pub name: String,
@@ -66,15 +79,7 @@ pub struct Service {
 impl Service {
     pub fn of(name: &str, keys: &Object) -> Option<Self> {
         let protocol = protocol(text(keys, "@class")?, keys);
-        let written = text(keys, "serviceId")?;
-        let strategy = keys.get("matchingStrategy");
-        let pattern = match strategy.and_then(|it| it.get("@class")?.as_str()) {
-            Some(class) if class.contains("Literal") => {
-                format!("(?-i){}", spellings::escape(written))
-            }
-            Some(class) if class.contains("Partial") => format!(".*(?:{written}).*"),
-            _ => written.to_owned(),
-        };
+        let pattern = pattern_in(keys)?;
         let mut address = patterns::plain_address(&pattern);
         let optional_end = pattern.strip_suffix(")?$");
         if let Some((_, fragment)) = optional_end.and_then(|it| it.split_once("(#")) {

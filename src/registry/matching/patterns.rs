@@ -212,10 +212,29 @@ pub fn of_entity(entity: &str) -> String {
 
 /// A `serviceId` as CAS applies it; `None` if it needs what only Java has.
 pub fn compile(pattern: &str) -> Option<Regex> {
-    RegexBuilder::new(&format!("^(?:{pattern})$"))
+    RegexBuilder::new(&format!("^(?:{})$", unquoted(pattern)))
         .case_insensitive(true)
         .build()
         .ok()
+}
+
+/// The pattern with an escaped text in the place of each `\Q…\E`, which Java's `Pattern.quote` writes.
+fn unquoted(mut pattern: &str) -> String {
+    let mut plain = String::with_capacity(pattern.len());
+    while let Some((before, escaped)) = pattern.split_once('\\') {
+        plain += before;
+        if let Some(quoted) = escaped.strip_prefix('Q') {
+            let (text, after) = quoted.split_once("\\E").unwrap_or((quoted, ""));
+            plain += &regex::escape(text);
+            pattern = after;
+        } else {
+            let (character, after) =
+                escaped.split_at(escaped.chars().next().map_or(0, char::len_utf8));
+            plain.extend(["\\", character]);
+            pattern = after;
+        }
+    }
+    plain + pattern
 }
 
 /// The address that a `serviceId` was written for: its text without optional groups or wildcards,
@@ -284,6 +303,26 @@ pub fn without_fragment(url: &str) -> &str {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn what_java_quotes_is_text() {
+        for (pattern, url, matches) in [
+            (
+                r"\Qhttps://a.example/x?y\E.*",
+                "https://a.example/x?y=1",
+                true,
+            ),
+            (r"\Qhttps://a.example\E", "https://a-example", false),
+            (r"\Qa.\E\.\Qb+", "a..b+", true),
+            (r"a\\Q.", r"a\Qx", true),
+        ] {
+            assert_eq!(
+                compile(pattern).unwrap().is_match(url),
+                matches,
+                "{pattern}"
+            );
+        }
+    }
 
     #[test]
     fn a_pattern_gives_its_address_back() {

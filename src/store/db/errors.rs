@@ -57,6 +57,13 @@ fn origin(error: &anyhow::Error) -> Origin {
     }
 }
 
+/// The server did not accept the account's password.
+pub fn is_denied(error: &sqlx::Error) -> bool {
+    let error = error.as_database_error();
+    let error = error.and_then(|it| it.try_downcast_ref::<MySqlDatabaseError>());
+    error.is_some_and(|it| it.number() == 1045)
+}
+
 pub fn is_transient(error: &anyhow::Error) -> bool {
     match origin(error) {
         // Row changed since the snapshot, lock wait, deadlock, query or

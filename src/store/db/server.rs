@@ -10,7 +10,7 @@ use sqlx::mysql::{MySqlConnectOptions, MySqlRow, MySqlSslMode};
 use sqlx::{AssertSqlSafe, ConnectOptions, Connection, MySqlConnection, Row};
 
 use crate::settings::{Host, Server, TlsMode};
-use crate::store::db::errors::{is_out_of_connections, may_come_from_tls, with_timeout};
+use crate::store::db::errors::{is_denied, is_out_of_connections, may_come_from_tls, with_timeout};
 use crate::store::db::server_info::{ServerInfo, VARIABLES};
 use crate::store::db::tls_tunnel::{self, Tunnel};
 
@@ -128,7 +128,20 @@ async fn session(
         options = options.password(password);
     }
     let mut connection = if let Some(socket) = &server.socket {
-        options.socket(socket).connect().await?
+        match (
+            options.clone().socket(socket).connect().await,
+            &server.password,
+        ) {
+            (Err(error), Some(password)) if is_denied(&error) && mode <= TlsMode::Preferred => {
+                let tunnel = Tunnel::open()?;
+                let options = options.socket(tunnel.path());
+                let options = options.ssl_mode(MySqlSslMode::Disabled);
+                let (_, again) =
+                    tokio::join!(tunnel.join_socket(socket, password), options.connect());
+                again.map_err(|_| error)?
+            }
+            (connected, _) => connected?,
+        }
     } else if is_tunnelled {
         let tunnel = Tunnel::open()?;
         let options = options.socket(tunnel.path());

@@ -4,9 +4,11 @@
 //! where the URL names what to trust, sqlx connects to a private socket, and what it sends goes on
 //! to the server over a TLS connection that is verified here. It speaks TLS to that socket too, since
 //! MySQL's authentication differs with and without.
+//!
+//! The same private socket mends sqlx's sign-in over the server's own socket.
 
 use std::io;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use rustls::client::{verify_server_cert_signed_by_trust_anchor, verify_server_name};
@@ -14,8 +16,10 @@ use rustls::pki_types::{PrivateKeyDer, ServerName};
 use rustls::server::ParsedCertificate;
 use rustls::sign::SingleCertAndKey;
 use rustls::{ClientConfig, Error, RootCertStore, ServerConfig};
-use tokio::io::{AsyncRead, AsyncReadExt, AsyncWriteExt, copy_bidirectional_with_sizes};
-use tokio::net::{TcpStream, UnixListener};
+use tokio::io::{
+    AsyncRead, AsyncReadExt, AsyncWrite, AsyncWriteExt, copy_bidirectional_with_sizes,
+};
+use tokio::net::{TcpStream, UnixListener, UnixStream};
 use tokio_rustls::{TlsAcceptor, TlsConnector};
 
 use crate::settings::{DatabaseTls, Host, TlsMode};
@@ -65,29 +69,67 @@ impl Tunnel {
             // The driver has read a refusal, and says which.
             return Ok(());
         };
-        const BUFFER: usize = 64 * 1024;
         const REQUEST_BYTES: usize = 4 + 32;
         if request.len() != REQUEST_BYTES {
             if tls.mode > TlsMode::Preferred {
                 return Err(io::Error::other("le serveur n'offre pas TLS"));
             }
             server.write_all(&request).await?;
-            tokio::spawn(async move {
-                copy_bidirectional_with_sizes(&mut ours, &mut server, BUFFER, BUFFER).await
-            });
+            carry(ours, server);
             return Ok(());
         }
         server.write_all(&request).await?;
         let name = ServerName::try_from(host.name.clone()).map_err(io::Error::other)?;
-        let mut server = TlsConnector::from(client_config(tls).map_err(io::Error::other)?)
+        let server = TlsConnector::from(client_config(tls).map_err(io::Error::other)?)
             .connect(name, server)
             .await?;
-        let mut ours = TlsAcceptor::from(own_config()?).accept(ours).await?;
-        tokio::spawn(async move {
-            copy_bidirectional_with_sizes(&mut ours, &mut server, BUFFER, BUFFER).await
-        });
+        let ours = TlsAcceptor::from(own_config()?).accept(ours).await?;
+        carry(ours, server);
         Ok(())
     }
+
+    /// Like [`Tunnel::join`], to the server's socket and without TLS. When `caching_sha2_password` has
+    /// not cached an account, the server asks for its password. On a socket it expects the password
+    /// itself, whereas sqlx would ask for a key to encrypt it with. So the answer is given here.
+    pub async fn join_socket(self, socket: &Path, password: &str) -> io::Result<()> {
+        const SIGNED_IN: u8 = 0;
+        const MORE_DATA: u8 = 1;
+        const REFUSED: u8 = 0xff;
+        const FULL_AUTHENTICATION: u8 = 4;
+        let (mut ours, _) = self.listener.accept().await?;
+        drop(self);
+        let mut server = UnixStream::connect(socket).await?;
+        loop {
+            let said = packet(&mut server).await?;
+            if said[4..] == [MORE_DATA, FULL_AUTHENTICATION] {
+                let mut header = (password.len() as u32 + 1).to_le_bytes();
+                header[3] = said[3].wrapping_add(1);
+                let answer = [&header, password.as_bytes(), &[0]].concat();
+                server.write_all(&answer).await?;
+                continue;
+            }
+            ours.write_all(&said).await?;
+            match said[4..] {
+                [SIGNED_IN | REFUSED, ..] => break,
+                // The account was cached after all, and the server goes on.
+                [MORE_DATA, _] => {}
+                _ => server.write_all(&packet(&mut ours).await?).await?,
+            }
+        }
+        carry(ours, server);
+        Ok(())
+    }
+}
+
+/// Leaves a task to pass each side's bytes to the other.
+fn carry(
+    mut ours: impl AsyncRead + AsyncWrite + Unpin + Send + 'static,
+    mut server: impl AsyncRead + AsyncWrite + Unpin + Send + 'static,
+) {
+    const BUFFER: usize = 64 * 1024;
+    tokio::spawn(async move {
+        copy_bidirectional_with_sizes(&mut ours, &mut server, BUFFER, BUFFER).await
+    });
 }
 
 async fn packet(stream: &mut (impl AsyncRead + Unpin)) -> io::Result<Vec<u8>> {

@@ -25,6 +25,16 @@ impl DerefMut for Tx<'_> {
 }
 
 impl Db {
+    /// Has `read` see the database as it was at one moment. It locks no row, and is not tried again.
+    pub fn read_at_once<T>(&mut self, read: impl FnOnce(&mut Db) -> Result<T>) -> Result<T> {
+        self.command("BEGIN")?;
+        self.in_transaction = true;
+        let done = read(self);
+        self.in_transaction = false;
+        self.disconnect();
+        done
+    }
+
     /// Runs `work` in a transaction, again from its start after a deadlock or a lost connection.
     /// Within another transaction, it is part of that one.
     pub(in crate::store) fn transaction<T>(

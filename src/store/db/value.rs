@@ -206,6 +206,29 @@ impl<T: Column> FromRow for T {
     }
 }
 
+/// The rest of a row, whose columns are all text or NULL. Bytes that are not UTF-8 are replaced.
+pub struct Cells(pub Vec<Option<String>>);
+
+impl Column for Vec<u8> {
+    fn read(row: &Row, at: usize) -> Result<Self> {
+        Ok(match row {
+            Row::MySql(row) => row.try_get_unchecked(at)?,
+            Row::Sqlite(row) => row.try_get_unchecked(at)?,
+        })
+    }
+}
+
+impl FromRow for Cells {
+    fn from_row(row: &mut Columns) -> Result<Self> {
+        let text = |bytes: Vec<u8>| {
+            String::from_utf8(bytes)
+                .unwrap_or_else(|error| String::from_utf8_lossy(error.as_bytes()).into_owned())
+        };
+        let cells = (0..row.remaining()).map(|_| Ok(row.next::<Option<_>>()?.map(text)));
+        cells.collect::<Result<_>>().map(Self)
+    }
+}
+
 macro_rules! tuples {
     ($(($($part:ident),+))*) => {$(
         impl<$($part: FromRow),+> FromRow for ($($part,)+) {

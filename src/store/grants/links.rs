@@ -10,6 +10,7 @@ use crate::rules::resource::Link;
 use crate::store::db::row::{row, table};
 use crate::store::db::value::values;
 use crate::store::{Db, NoticeId, Tx, split};
+use crate::support::WordEnum;
 
 row! {
     "notice",
@@ -40,17 +41,30 @@ table! {
     struct ValidRow {
         id: i64 = "noticeliaisonvalide_id_interne",
         notice: NoticeId = "noticeliaisonvalide_id_notice",
-        link: Option<Link> = "noticeliaisonvalide_type",
+        link: String = "noticeliaisonvalide_type",
         target: NoticeId = "noticeliaisonvalide_id_lie",
+    }
+}
+
+impl ValidRow {
+    /// `None` if its type is no link's.
+    fn read(&self) -> Option<Valid> {
+        Some((self.notice, Link::from_name(&self.link)?, self.target))
+    }
+}
+
+/// A link's type in `notice_liaison_valide`. The specification writes one of them in capitals there.
+fn valid_type(link: Link) -> &'static str {
+    match link {
+        Link::Rtc => "RTC",
+        _ => link.name(),
     }
 }
 
 impl Db {
     pub fn valid_links(&mut self) -> Result<BTreeSet<Valid>> {
-        let rows = self.select::<ValidRow>("", &[])?.into_iter();
-        Ok(rows
-            .filter_map(|row| Some((row.notice, row.link?, row.target)))
-            .collect())
+        let rows = self.select::<ValidRow>("", &[])?;
+        Ok(rows.iter().filter_map(ValidRow::read).collect())
     }
 
     /// Every declared link, and by id every notice that is linked, flagged or named in one.
@@ -79,14 +93,18 @@ impl Db {
 impl Tx<'_> {
     /// Makes `valid` the content of `notice_liaison_valide`. Returns how many links it added and removed.
     pub fn set_valid_links(&mut self, valid: &BTreeSet<Valid>) -> Result<(usize, usize)> {
-        let (mut absent, mut stale) = (valid.clone(), Vec::new());
+        let (mut absent, mut stale, mut misspelt) = (valid.clone(), Vec::new(), Vec::new());
         for row in self.select::<ValidRow>("", &[])? {
-            if !row
-                .link
-                .is_some_and(|link| absent.remove(&(row.notice, link, row.target)))
-            {
-                stale.push(row.id);
+            match row.read().filter(|found| absent.remove(found)) {
+                Some((_, link, _)) if row.link == valid_type(link) => {}
+                Some((_, link, _)) => misspelt.push((link, row.id)),
+                None => stale.push(row.id),
             }
+        }
+        for (link, ids) in misspelt.into_iter().into_group_map() {
+            let sql = "UPDATE notice_liaison_valide SET noticeliaisonvalide_type = ?
+                WHERE noticeliaisonvalide_id_interne IN (…)";
+            self.execute_in(sql, &values![valid_type(link)], ids)?;
         }
         self.execute_in(
             "DELETE FROM notice_liaison_valide WHERE noticeliaisonvalide_id_interne IN (…)",
@@ -96,7 +114,7 @@ impl Tx<'_> {
         let rows = absent.iter().map(|&(notice, link, target)| ValidRow {
             id: 0,
             notice,
-            link: Some(link),
+            link: valid_type(link).into(),
             target,
         });
         self.insert_numbered(&rows.collect_vec())?;

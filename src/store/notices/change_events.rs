@@ -11,7 +11,7 @@ use crate::store::db::row::row;
 use crate::store::db::value::values;
 use crate::store::notices::lookup::PUBLISHER;
 use crate::store::{AcceptedNotice, NoticeId, Tx};
-use crate::support::WordEnum;
+use crate::support::{WordEnum, contact};
 
 row! {
     "notice LEFT JOIN notice_vcard
@@ -56,7 +56,7 @@ impl Tx<'_> {
                 attributes: stored.attributes.clone(),
                 dtr: row.platform.dtr,
                 platform: row.platform.number,
-                publisher: row.publisher,
+                publisher: contact::padded(row.publisher),
                 applications: applications.remove(&id).unwrap_or_default(),
                 title: row.title,
             };

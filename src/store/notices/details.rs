@@ -83,7 +83,7 @@ impl Db {
 
     /// The kind and target of each link that it declares, and whether the batch holds it valid.
     pub fn links_from(&mut self, notice: NoticeId) -> Result<Vec<(String, String, bool)>> {
-        let valid = "SELECT noticeliaisonvalide_type, notice_id FROM notice_liaison_valide
+        let valid = "SELECT LOWER(noticeliaisonvalide_type), notice_id FROM notice_liaison_valide
             JOIN notice ON notice_id_interne = noticeliaisonvalide_id_lie
             WHERE noticeliaisonvalide_id_notice = ?";
         let valid = HashSet::<(String, String)>::from_iter(self.rows(valid, &values![notice])?);

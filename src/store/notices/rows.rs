@@ -1,10 +1,24 @@
-//! The rows that a harvest writes for a notice.
+//! The rows that a harvest writes for a notice. `compare` expects the same ones.
 
 use chrono::{NaiveDate, NaiveDateTime};
 
-use crate::rules::resource::{Descriptor, Link, Role};
+use crate::admission::StoredNotice;
+use crate::admission::flags::Flags;
+use crate::diagnostics::Diagnostic;
+use crate::rules::resource::{Descriptor, Link, Resource, Role};
 use crate::store::db::row::{table, word_column};
-use crate::support::{NoticeId, RepositoryId, word_enum};
+use crate::support::{Json, NoticeId, RepositoryId, word_enum};
+
+pub struct AcceptedNotice<'a> {
+    pub oai_id: &'a str,
+    pub datestamp: NaiveDateTime,
+    pub xml: &'a str,
+    pub resource: &'a Resource,
+    pub stored: Option<&'a StoredNotice>,
+    pub validated_digest: &'a str,
+    pub stored_digest: &'a str,
+    pub warnings: &'a Json<Vec<Diagnostic>>,
+}
 
 word_enum! {
     pub enum NoticeStatus {
@@ -50,6 +64,47 @@ table! {
     }
 }
 
+impl<'a> NoticeRow<'a> {
+    pub fn new(
+        repository: RepositoryId,
+        id: NoticeId,
+        accepted: &AcceptedNotice<'a>,
+        flags: &Flags,
+    ) -> Self {
+        let resource = accepted.resource;
+        let access = &resource.access;
+        let family = access.family();
+        Self {
+            id,
+            repository,
+            oai_id: accepted.oai_id,
+            modified: accepted.datestamp,
+            deleted: false,
+            status: NoticeStatus::Created,
+            catalog: &resource.identifier.catalog,
+            identifier: &resource.identifier.entry,
+            title: &resource.title,
+            picture_url: resource.thumbnail_url.as_deref(),
+            labelled: true,
+            validated_on: resource.validated_on,
+            presentation: &resource.presentation,
+            url: access.url(),
+            attributes: access.attributes.join("|"),
+            category: access.category,
+            attributes_changed: flags.attributes_changed,
+            linked: flags.linked,
+            displayable: flags.displayable,
+            mother: flags.mother,
+            family_attributes: family.map_or(String::new(), |family| family.attributes.join("|")),
+            family_changed: flags.family_changed,
+            rtc: access.is_rtc(),
+            family_block: family.map_or("", |family| &family.block),
+            description: &resource.description,
+            xml: accepted.xml,
+        }
+    }
+}
+
 table! {
     "notice_descripteur",
     pub struct DescriptorRow<'a> {
@@ -75,6 +130,11 @@ impl<'a> DescriptorRow<'a> {
             short_label: descriptor.short_label.as_deref(),
         }
     }
+
+    pub fn all(notice: NoticeId, resource: &'a Resource) -> impl Iterator<Item = Self> {
+        let descriptors = resource.descriptors.iter();
+        descriptors.map(move |descriptor| Self::new(notice, descriptor))
+    }
 }
 
 table! {
@@ -92,6 +152,22 @@ table! {
     }
 }
 
+impl<'a> ContactRow<'a> {
+    pub fn all(notice: NoticeId, resource: &'a Resource) -> impl Iterator<Item = Self> {
+        resource.contacts.iter().map(move |contact| Self {
+            id: 0,
+            notice,
+            contact: &contact.id,
+            vcard: &contact.vcard,
+            role: contact.role,
+            emails: contact.emails.as_deref(),
+            name: contact.name.as_deref(),
+            organisation: contact.organisation.as_deref(),
+            platform: contact.platform.as_deref(),
+        })
+    }
+}
+
 table! {
     "notice_liaison",
     pub struct LinkRow<'a> {
@@ -99,6 +175,18 @@ table! {
         pub notice: NoticeId = "notice_liaison_id_notice",
         pub link: Link = "notice_liaison_type",
         pub target: &'a str = "notice_liaison_id_lie",
+    }
+}
+
+impl<'a> LinkRow<'a> {
+    pub fn all(notice: NoticeId, resource: &'a Resource) -> impl Iterator<Item = Self> {
+        let declared = resource.access.links().into_iter();
+        declared.map(move |(link, target)| Self {
+            id: 0,
+            notice,
+            link,
+            target,
+        })
     }
 }
 

@@ -3,31 +3,15 @@
 use std::collections::HashMap;
 
 use anyhow::{Context, Result};
-use chrono::NaiveDateTime;
 use itertools::Itertools;
 
-use crate::admission::StoredNotice;
 use crate::admission::flags::{Flags, Links};
-use crate::diagnostics::Diagnostic;
-use crate::rules::resource::Resource;
 use crate::store::db::value::values;
 use crate::store::notices::rows::{
-    ContactRow, DescriptorRow, DigestRow, LinkRow, NoticeRow, NoticeStatus,
+    AcceptedNotice, ContactRow, DescriptorRow, DigestRow, LinkRow, NoticeRow,
 };
 use crate::store::schema::tables;
 use crate::store::{NoticeId, RepositoryId, Tx};
-use crate::support::Json;
-
-pub struct AcceptedNotice<'a> {
-    pub oai_id: &'a str,
-    pub datestamp: NaiveDateTime,
-    pub xml: &'a str,
-    pub resource: &'a Resource,
-    pub stored: Option<&'a StoredNotice>,
-    pub validated_digest: &'a str,
-    pub stored_digest: &'a str,
-    pub warnings: &'a Json<Vec<Diagnostic>>,
-}
 
 impl Tx<'_> {
     /// Writes new, changed and returning notices, but not their native variants. Returns each with
@@ -42,10 +26,10 @@ impl Tx<'_> {
         for (accepted, flags) in notices {
             if let Some(stored) = accepted.stored {
                 old.push((stored.id, *accepted));
-                old_rows.push(notice_row(repository, stored.id, accepted, flags));
+                old_rows.push(NoticeRow::new(repository, stored.id, accepted, flags));
             } else {
                 new.push(*accepted);
-                new_rows.push(notice_row(repository, NoticeId(0), accepted, flags));
+                new_rows.push(NoticeRow::new(repository, NoticeId(0), accepted, flags));
             }
         }
         let old_ids = old.iter().map(|(id, _)| *id).collect_vec();
@@ -147,72 +131,12 @@ impl Tx<'_> {
     fn insert_parts(&mut self, notices: &[(NoticeId, &AcceptedNotice)]) -> Result<()> {
         let (mut descriptors, mut contacts, mut links) = (Vec::new(), Vec::new(), Vec::new());
         for &(notice, AcceptedNotice { resource, .. }) in notices {
-            descriptors.extend(
-                resource
-                    .descriptors
-                    .iter()
-                    .map(|descriptor| DescriptorRow::new(notice, descriptor)),
-            );
-            contacts.extend(resource.contacts.iter().map(|contact| ContactRow {
-                id: 0,
-                notice,
-                contact: &contact.id,
-                vcard: &contact.vcard,
-                role: contact.role,
-                emails: contact.emails.as_deref(),
-                name: contact.name.as_deref(),
-                organisation: contact.organisation.as_deref(),
-                platform: contact.platform.as_deref(),
-            }));
-            let declared = resource.access.links().into_iter();
-            links.extend(declared.map(|(link, target)| LinkRow {
-                id: 0,
-                notice,
-                link,
-                target,
-            }));
+            descriptors.extend(DescriptorRow::all(notice, resource));
+            contacts.extend(ContactRow::all(notice, resource));
+            links.extend(LinkRow::all(notice, resource));
         }
         self.insert_numbered(&descriptors)?;
         self.insert_numbered(&contacts)?;
         self.insert_numbered(&links)
-    }
-}
-
-fn notice_row<'a>(
-    repository: RepositoryId,
-    id: NoticeId,
-    accepted: &AcceptedNotice<'a>,
-    flags: &Flags,
-) -> NoticeRow<'a> {
-    let resource = accepted.resource;
-    let access = &resource.access;
-    let family = access.family();
-    NoticeRow {
-        id,
-        repository,
-        oai_id: accepted.oai_id,
-        modified: accepted.datestamp,
-        deleted: false,
-        status: NoticeStatus::Created,
-        catalog: &resource.identifier.catalog,
-        identifier: &resource.identifier.entry,
-        title: &resource.title,
-        picture_url: resource.thumbnail_url.as_deref(),
-        labelled: true,
-        validated_on: resource.validated_on,
-        presentation: &resource.presentation,
-        url: access.url(),
-        attributes: access.attributes.join("|"),
-        category: access.category,
-        attributes_changed: flags.attributes_changed,
-        linked: flags.linked,
-        displayable: flags.displayable,
-        mother: flags.mother,
-        family_attributes: family.map_or(String::new(), |family| family.attributes.join("|")),
-        family_changed: flags.family_changed,
-        rtc: access.is_rtc(),
-        family_block: family.map_or("", |family| &family.block),
-        description: &resource.description,
-        xml: accepted.xml,
     }
 }

@@ -8,21 +8,11 @@ use itertools::Itertools;
 use crate::settings::Database;
 use crate::store::db::paging::Pages;
 use crate::store::db::patience::Patience;
-use crate::store::db::value::{Columns, FromRow, Value, values};
+use crate::store::db::value::{Cells, Value, values};
 use crate::store::schema::tables::{Description, Fact, TABLES};
 use crate::store::{Db, Mode, Tx};
 
 const PAGE: usize = 5_000;
-
-struct Cells(Vec<Option<String>>);
-
-impl FromRow for Cells {
-    fn from_row(row: &mut Columns) -> Result<Self> {
-        Ok(Self(
-            (0..row.remaining()).map(|_| row.next()).try_collect()?,
-        ))
-    }
-}
 
 impl Db {
     /// Reads from one snapshot, and locks nothing.
@@ -32,17 +22,15 @@ impl Db {
             Mode::ReadWrite,
             Patience::default(),
         )?;
-        self.command("BEGIN")?;
-        self.in_transaction = true;
-        let copied = copy.write(|tx| {
-            TABLES
-                .iter()
-                .filter(|table| !table.has(Fact::NotCopied))
-                .try_for_each(|table| self.copy_table(table, tx))
-        });
-        self.in_transaction = false;
-        self.disconnect();
-        copied.map(|()| copy)
+        self.read_at_once(|db| {
+            copy.write(|tx| {
+                TABLES
+                    .iter()
+                    .filter(|table| !table.has(Fact::NotCopied))
+                    .try_for_each(|table| db.copy_table(table, tx))
+            })
+        })?;
+        Ok(copy)
     }
 
     fn copy_table(&mut self, described: &Description, copy: &mut Tx) -> Result<()> {

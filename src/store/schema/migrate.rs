@@ -63,6 +63,11 @@ impl Db {
 
     /// The reference rows as the rules read them. It is quicker than [`Db::blank`].
     pub fn initial_reference() -> Result<Reference> {
+        Self::initial_reference_tables()?.reference()
+    }
+
+    /// The tables that the rules read, in memory, as `migrate` fills them.
+    pub(in crate::store) fn initial_reference_tables() -> Result<Self> {
         let mut db = Self::in_memory()?;
         let is_read = |table: &str| tables::has(table, Fact::ReadByRules);
         for statement in statements(crate::support::columns::TABLES) {
@@ -70,7 +75,7 @@ impl Db {
                 db.run_statement(&statement)?;
             }
         }
-        db.reference()
+        Ok(db)
     }
 
     /// 0 before any migration.

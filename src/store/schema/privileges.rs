@@ -1,6 +1,6 @@
 //! Whether the database would take the jobs' statements, found out without changing it.
 
-use anyhow::{Result, bail};
+use anyhow::{Result, bail, ensure};
 use itertools::Itertools;
 
 use crate::store::Db;
@@ -56,6 +56,10 @@ impl Db {
                 }
             }
         }
+        ensure!(
+            !self.server.is_read_only,
+            "the server is read-only, and so may be a replica, though this account can write on it"
+        );
         Ok(denied)
     }
 

@@ -1,12 +1,13 @@
 //! Text as people and their tools write it.
 //!
-//! `encoding` turns bytes into text, `table` reads and writes CSV, `plural` words counts, and `french`
-//! words the system's errors for publishers. This file has
-//! [`fold`] to compare spellings, [`one_line`] and [`shorten`] to make outside text safe to show,
-//! and the digests that the database stores.
+//! `encoding` turns bytes into text, `table` reads and writes CSV, `mangling` knows what spreadsheets
+//! do to a value, `plural` words counts, and `french` words the system's errors for publishers. This
+//! file has [`fold`] to compare spellings, [`one_line`] and [`shorten`] to make outside text safe to
+//! show, and the digests that the database stores.
 
 pub mod encoding;
 pub mod french;
+pub mod mangling;
 pub mod plural;
 pub mod table;
 
@@ -61,6 +62,30 @@ pub fn shorten(text: &str, chars: usize) -> Cow<'_, str> {
     }
 }
 
+/// Two values in quotes, each cut to the part around the first character where they differ. Line
+/// breaks and invisible characters are spelt out. `absent` stands for a value that is `None`.
+pub fn contrast(values: [Option<&str>; 2], absent: &str) -> [String; 2] {
+    const SHOWN: usize = 60;
+    const BEFORE: usize = 20;
+    let [one, other] = values.map(Option::unwrap_or_default);
+    let pairs = one.chars().zip(other.chars());
+    let common = pairs.take_while(|(a, b)| a == b).count();
+    let is_short = |text: &str| text.chars().nth(SHOWN).is_none();
+    let skipped = if is_short(one) && is_short(other) {
+        0
+    } else {
+        common.saturating_sub(BEFORE)
+    };
+    values.map(|value| {
+        let Some(value) = value else {
+            return absent.to_owned();
+        };
+        let rest: String = value.chars().skip(skipped).take(SHOWN + 1).collect();
+        let cut = if skipped > 0 { "…" } else { "" };
+        format!("{:?}", format!("{cut}{}", shorten(&rest, SHOWN)))
+    })
+}
+
 pub fn without_spaces(text: &str) -> String {
     text.split_whitespace().collect()
 }
@@ -105,6 +130,16 @@ mod tests {
         ] {
             assert_eq!(fold(spelling), "gar_presentation:x");
         }
+    }
+
+    #[test]
+    fn a_contrast_shows_where_long_values_differ() {
+        let [old, new] = [" ", "\u{a0}\n"].map(|gap| ["é", "b"].map(|it| it.repeat(99)).join(gap));
+        let start = format!("\"…{}", "é".repeat(20));
+        let [old, new] = contrast([Some(&old), Some(&new)], "");
+        assert_eq!(old, format!("{start} {}…\"", "b".repeat(39)));
+        assert_eq!(new, format!("{start}\\u{{a0}}\\n{}…\"", "b".repeat(38)));
+        assert_eq!(contrast([None, Some("")], "NULL"), ["NULL", "\"\""]);
     }
 
     #[test]

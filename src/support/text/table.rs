@@ -3,7 +3,7 @@
 use anyhow::{Context, Result};
 use itertools::Itertools;
 
-use super::{fold, one_line};
+use super::{fold, mangling, one_line};
 
 pub struct Row {
     pub line: u64,
@@ -51,8 +51,8 @@ fn clean(cell: &str) -> String {
     let quoted = cell.strip_prefix("=\"").or_else(|| cell.strip_prefix('"'));
     let inner = quoted
         .and_then(|rest| rest.strip_suffix('"'))
-        .filter(|inner| !inner.contains('"'));
-    inner.unwrap_or(cell).to_owned()
+        .filter(|inner| !inner.replace("\"\"", "").contains('"'));
+    inner.map_or_else(|| cell.to_owned(), |inner| inner.replace("\"\"", "\""))
 }
 
 /// The separator under which one of the first rows is `recognised`, and that row. What stands
@@ -95,4 +95,24 @@ pub fn for_spreadsheet(rows: &[Vec<String>]) -> Result<Vec<u8>> {
         .from_writer(Vec::from("\u{feff}"));
     rows.iter().try_for_each(|row| writer.write_record(row))?;
     Ok(writer.into_inner().map_err(|error| error.into_error())?)
+}
+
+/// A line of CSV that `import` reads back as it is. A cell that a spreadsheet would run or alter is
+/// written `="…"`.
+pub fn importable_line(identifier: &str, others: &[String]) -> String {
+    let quoted = |text: &str| format!("\"{}\"", text.replace('"', "\"\""));
+    let cell = |text: &str, is_altered: bool| {
+        let text = one_line(text);
+        if is_altered || text.trim_start().starts_with(['=', '+', '-', '@', '"']) {
+            quoted(&format!("={}", quoted(&text)))
+        } else if text.contains([';', ',', '"']) {
+            quoted(&text)
+        } else {
+            text.into_owned()
+        }
+    };
+    let is_altered = !mangling::is_isbn(identifier) && mangling::check("", identifier).is_err();
+    let others = others.iter().map(|text| cell(text, false));
+    let mut cells = std::iter::once(cell(identifier, is_altered)).chain(others);
+    cells.join(";")
 }

@@ -11,6 +11,7 @@ mod keys;
 mod lost;
 mod matching;
 mod scopes;
+mod short_isni;
 mod templates;
 
 use std::os::unix::fs::{MetadataExt, PermissionsExt};

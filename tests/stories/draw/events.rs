@@ -3,10 +3,10 @@
 use itertools::Itertools;
 
 use super::{CALLS, draft, harvest, url};
-use crate::stories::dice::Dice;
 use crate::stories::model::Model;
 use crate::stories::publishers::{Draft, Publishers, Record, Role};
 use crate::stories::step::{Change, Edit, Step, Trouble};
+use crate::support::dice::Dice;
 
 /// Few enough for newcomers to bear the identifiers of others.
 pub(super) const IDENTIFIERS: usize = 10;

@@ -7,10 +7,10 @@ mod mishaps;
 use itertools::Itertools;
 
 pub use self::events::event;
-use super::dice::Dice;
 use super::model::Model;
 use super::publishers::{Draft, Habits, Publishers, Record, Role, Url};
 use super::step::{Change, Edit, Step, USUAL_PLATFORMS};
+use crate::support::dice::Dice;
 
 const CALLS: [&str; 2] = ["appelante", "appelee"];
 

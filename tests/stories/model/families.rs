@@ -144,7 +144,7 @@ impl Model {
     fn valid_links(&self, id: Id, resource: &Resource) -> Vec<Link> {
         let (kind, targets) = match &resource.draft.role {
             Role::Mother { members, .. } if resource.is_live() => ("membre", members.clone()),
-            Role::Rtc { caller } => ("rtc", [*caller].into()),
+            Role::Rtc { caller } => ("RTC", [*caller].into()),
             _ => return Vec::new(),
         };
         let targets = targets

@@ -115,9 +115,14 @@ impl AdoptedTable<'_> {
             new.converted = new.typed() != old.typed();
             new.options = self.options(&new, definition);
             if new.converted || new.options != old.options {
-                self.changes
-                    .clauses
-                    .push(format!("MODIFY {name} {}{}", new.typed(), new.options));
+                let clause = format!("MODIFY {name} {}{}", new.typed(), new.options);
+                if (&new.full_type, &new.options) == (&old.full_type, &old.options) {
+                    self.changes.conversions.push(clause.clone());
+                }
+                self.changes.clauses.push(clause);
+            }
+            if new.collation != old.collation {
+                self.changes.collations.extend(new.collation.clone());
             }
             self.found.columns[at] = new;
         }

@@ -17,9 +17,11 @@ mod privileges;
 mod rows;
 
 use std::fmt;
+use std::sync::LazyLock;
 
 use anyhow::{Context, Result};
 use itertools::Itertools;
+use regex::Regex;
 
 use self::existing::Existing;
 use crate::store::Db;
@@ -27,6 +29,7 @@ use crate::store::db::server_info::ServerInfo;
 use crate::store::schema::script::{TABLE_OPTIONS, Table, statements};
 use crate::store::schema::tables::{self, Writer};
 use crate::support::columns::TABLES;
+use crate::support::text::plural::en;
 
 /// The session that remedies are written for. MySQL's default mode refuses to alter a table that
 /// holds a zero date. This one is still strict, so that no value is cut short.
@@ -62,6 +65,10 @@ struct Changes {
     clauses: Vec<String>,
     /// Each is what follows `UPDATE table` in a statement.
     updates: Vec<String>,
+    /// The collation that each converted column gets.
+    collations: Vec<String>,
+    /// Those of the clauses that change nothing but a collation.
+    conversions: Vec<String>,
 }
 
 /// A table that is there, beside our definition of it.
@@ -96,11 +103,28 @@ impl MigrationPreview {
         session.iter().chain(&self.obstacles).join("\n\n")
     }
 
-    /// A line for each change to a table that was already there.
+    /// A line for each change to a table that was already there, then one for all the collations.
     pub fn changes(&self) -> impl Iterator<Item = String> {
-        self.changes.iter().flat_map(|changes| {
+        static COLLATION: LazyLock<Regex> =
+            LazyLock::new(|| Regex::new(r" COLLATE \w+").expect("valid regex"));
+        let lines = self.changes.iter().flat_map(|changes| {
             let parts = changes.clauses.iter().chain(&changes.updates);
-            parts.map(|part| format!("{}: {part}", changes.table))
+            let parts = parts.filter(|part| !changes.conversions.contains(part));
+            parts.map(|part| format!("{}: {}", changes.table, COLLATION.replace(part, "")))
+        });
+        lines.chain(self.collation_changes())
+    }
+
+    fn collation_changes(&self) -> Option<String> {
+        let is_converted = |it: &&Changes| !it.conversions.is_empty() || !it.collations.is_empty();
+        let tables = self.changes.iter().filter(is_converted).collect_vec();
+        let collations = tables.iter().flat_map(|changes| &changes.collations);
+        let counts = collations.counts().into_iter().sorted();
+        let counts = counts.map(|(name, count)| format!(", {} to {name}", en(count, "column~")));
+        let counts: String = counts.collect();
+        (!tables.is_empty()).then(|| {
+            let tables = en(tables.len(), "table~");
+            format!("collations: {tables} converted to utf8mb4{counts}")
         })
     }
 }
@@ -283,9 +307,9 @@ impl Db {
             case.mend_rows(self)?;
             case.set_row_format();
             if !case.found.collation.starts_with("utf8mb4") {
-                case.changes
-                    .clauses
-                    .push(format!("DEFAULT CHARSET=utf8mb4 COLLATE={collation}"));
+                let clause = format!("DEFAULT CHARSET=utf8mb4 COLLATE={collation}");
+                case.changes.conversions.push(clause.clone());
+                case.changes.clauses.push(clause);
             }
             let table = case.ours.name;
             preview

@@ -1,4 +1,4 @@
-//! The only source of chance in a story.
+//! The only source of chance in a story, or in another seeded test.
 
 use itertools::Itertools;
 
