@@ -67,6 +67,17 @@ def listing(rig: Rig, repository: Repository) -> None:
         show(f"{command} {argument}", f"{elapsed:7.2f} s among 20000")
 
 
+def compare(rig: Rig, repository: Repository) -> None:
+    count = 20_000
+    rig.first_harvest(repository.url(count), count)
+    rig.garharvest("post-harvest", says=f"{count} written")
+    rig.settle()
+    timings = [rig.garharvest("compare", says=f"{count} notices compared") for _ in range(RUNS)]
+    elapsed, peak = seconds(timings), max(timing.peak_mib for timing in timings)
+    figure = f"{rate(count, elapsed)} {peak:5.0f} MiB"
+    show(f"{count} notices: compare", figure, "15 s, 200 MiB", elapsed < 15 and peak < 200)
+
+
 def batches(rig: Rig, repository: Repository, count: int) -> None:
     harvests, first = defaultdict(list), defaultdict(list)
     idle: dict[str, list[Timing]] = defaultdict(list)

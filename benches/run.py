@@ -25,6 +25,7 @@ CASES: list[Callable[[Rig, Repository], None]] = [
     commands.batch,
     commands.national_batch,
     commands.listing,
+    commands.compare,
     nights.large_nights,
 ]
 
