@@ -8,14 +8,17 @@
 //! - [`flags::after_harvest`] gives the flags that tell the post-harvest batch what to look at.
 //! - [`variants::changes`] does the same for a notice's native variants.
 //! - [`events`] says what each change adds to the resource's history.
-//! - [`absences`] says whether a list is to be believed about the notices that it lacks.
+//! - [`list::prove`] says what a list proves: what is missing, and where the next one may start.
 //! - [`offers`] says which resources a record that is not accepted may still stand for.
-//! - [`purge::waits`] says whether a deleted notice may be removed for good, or why it waits.
-//! - [`subscriptions`] says which subscriptions a resource has, and when an import holds the purge.
+//! - [`evidence::after_harvest`] says what is then known of a withdrawn resource.
+//! - [`subscriptions`] says which subscriptions a resource has, and what is remembered of them.
+//! - [`transfers`] says whether a transfer still waits for a record.
+//! - [`purge::waits`] says whether a withdrawn resource may be removed for good, or why it waits.
 
-pub mod absences;
 pub mod events;
+pub mod evidence;
 pub mod flags;
+pub mod list;
 pub mod offers;
 pub mod purge;
 pub mod record;
@@ -23,6 +26,7 @@ mod stored;
 pub mod subscriptions;
 #[cfg(test)]
 mod tests;
+pub mod transfers;
 pub mod variants;
 
 pub use self::stored::StoredNotice;

@@ -1,35 +1,33 @@
-//! Whether a notice may be removed for good, or what its purge waits for.
+//! Whether a withdrawn resource may be removed for good, or what its purge waits for.
 
-use chrono::{NaiveDate, NaiveDateTime, TimeDelta};
+use chrono::{NaiveDate, NaiveDateTime, NaiveTime, TimeDelta};
 
+use super::evidence::{Evidence, Finding};
+use super::subscriptions::{NO_END, Subscribed, later};
+use super::transfers::Transfer;
 use crate::support::{NoticeId, limits, word_enum};
 
 /// What holds for a whole purge.
 pub struct Purge {
     pub now: NaiveDateTime,
     pub delay: TimeDelta,
-    /// The table of subscriptions is in doubt.
-    pub is_held: bool,
+    /// Nobody has filled `abonnement` since the database was adopted.
+    pub awaits_subscriptions: bool,
 }
 
 /// What the purge knows of a deleted or missing notice.
 pub struct Candidate {
     pub id: NoticeId,
+    pub identifier: String,
     pub repository_code: String,
+    /// Its own record, which a transfer may have taken from it.
+    pub oai_id: Option<String>,
     pub deleted_at: NaiveDateTime,
-    /// The last day of each of its subscriptions. `None` is a subscription without an end.
-    pub subscription_ends: Vec<Option<NaiveDate>>,
-    /// When it was transferred, if no record has come for it since.
-    pub transferred_at: Option<NaiveDateTime>,
+    /// The last day of its subscriptions in `abonnement`.
+    pub last_day: Option<NaiveDate>,
+    pub subscribed: Option<Subscribed>,
+    pub transfer: Option<Transfer>,
     pub evidence: Option<Evidence>,
-}
-
-/// What a harvest of its repository last saw of a deleted notice.
-pub struct Evidence {
-    pub at: NaiveDateTime,
-    /// The live record that is its own or bears its identifier. `None` means that a complete and
-    /// sound list from the beginning had no such record.
-    pub offered_by: Option<String>,
 }
 
 word_enum! {
@@ -45,57 +43,77 @@ word_enum! {
 }
 
 impl Candidate {
+    /// The record that stands in the way of its purge.
     pub fn offered_by(&self) -> Option<&str> {
-        self.evidence.as_ref()?.offered_by.as_deref()
+        self.evidence.as_ref()?.record.as_deref()
     }
 
-    /// Whether its evidence is recent, and was seen after the delay ran out.
-    fn has_fresh_evidence(&self, purge: &Purge) -> bool {
-        self.evidence.as_ref().is_some_and(|Evidence { at, .. }| {
-            *at - self.deleted_at >= purge.delay
-                && purge.now - *at < TimeDelta::days(limits::EVIDENCE_DAYS)
-        })
+    pub fn finding(&self) -> Option<Finding> {
+        Some(self.evidence.as_ref()?.finding)
     }
 
-    /// The first day on which its delay and its subscriptions let it go, if they all end.
-    pub fn first_day(&self, purge: &Purge) -> Option<NaiveDate> {
-        let after_delay = self.deleted_at.checked_add_signed(purge.delay)?.date();
-        let mut ends = self.subscription_ends.iter();
-        ends.try_fold(after_delay, |day, end| Some(day.max((*end)?.succ_opt()?)))
+    pub fn is_subscribed(&self, purge: &Purge) -> bool {
+        self.last_day >= Some(purge.now.date())
+    }
+
+    /// Until when it is spared for a subscription that has left `abonnement`.
+    pub fn held_until(&self, purge: &Purge) -> Option<NaiveDateTime> {
+        let until = later(self.subscribed?.lost_at?, purge.delay);
+        (purge.now < until).then_some(until)
+    }
+
+    /// Whether its delay and its subscriptions are over, so that a harvest seeks the evidence.
+    pub fn is_due(&self, purge: &Purge) -> bool {
+        purge.now - self.deleted_at >= purge.delay && !self.is_subscribed(purge)
+    }
+
+    /// Whether its absence is recent, and was seen after the delay ran out.
+    fn is_known_to_be_gone(&self, purge: &Purge) -> bool {
+        self.evidence
+            .as_ref()
+            .is_some_and(|Evidence { at, finding, .. }| {
+                *finding == Finding::Absent
+                    && *at - self.deleted_at >= purge.delay
+                    && purge.now - *at < TimeDelta::days(limits::EVIDENCE_DAYS)
+            })
+    }
+
+    /// When its delay, its subscriptions and its hold let it go, if they all end.
+    pub fn earliest(&self, purge: &Purge) -> Option<NaiveDateTime> {
+        let day_after = |day: NaiveDate| Some(day.succ_opt()?.and_time(NaiveTime::MIN));
+        let remembered = self.subscribed.and_then(|it| match it.lost_at {
+            Some(at) => Some(later(at, purge.delay)),
+            None => day_after(it.last_day),
+        });
+        let ends = [self.last_day.and_then(day_after), remembered].into_iter();
+        let after_delay = self.deleted_at.checked_add_signed(purge.delay)?;
+        (self.last_day != Some(NO_END)).then(|| ends.flatten().fold(after_delay, Ord::max))
+    }
+
+    /// Whether it has waited for nothing but evidence for too long.
+    pub fn is_late(&self, purge: &Purge) -> bool {
+        let transfer = self.transfer.as_ref().map(Transfer::earliest_end);
+        let since = self.earliest(purge).max(transfer);
+        matches!(waits(self, purge)[..], [Wait::List | Wait::Record])
+            && since.is_some_and(|at| purge.now - at > TimeDelta::days(limits::LATE_PURGE_DAYS))
     }
 }
 
 /// A notice may go when it waits for nothing.
 pub fn waits(notice: &Candidate, purge: &Purge) -> Vec<Wait> {
-    let is_due = purge.now - notice.deleted_at >= purge.delay;
-    let is_running = |end: &Option<NaiveDate>| end.is_none_or(|end| end >= purge.now.date());
-    let may_be_taken_over = |at| purge.now - at <= TimeDelta::days(limits::TRANSFER_DAYS);
+    let is_held = purge.awaits_subscriptions || notice.held_until(purge).is_some();
+    let is_transferred = (notice.transfer.as_ref()).is_some_and(|it| it.stands(purge.now));
     let is_offered = notice.offered_by().is_some();
-    let lacks_list = is_due && !is_offered && !notice.has_fresh_evidence(purge);
+    let lacks_list = notice.is_due(purge) && !is_offered && !notice.is_known_to_be_gone(purge);
     [
-        (Wait::Delay, !is_due),
-        (
-            Wait::Subscription,
-            notice.subscription_ends.iter().any(is_running),
-        ),
-        (Wait::Hold, purge.is_held),
-        (
-            Wait::Transfer,
-            notice.transferred_at.is_some_and(may_be_taken_over),
-        ),
+        (Wait::Delay, purge.now - notice.deleted_at < purge.delay),
+        (Wait::Subscription, notice.is_subscribed(purge)),
+        (Wait::Hold, is_held),
+        (Wait::Transfer, is_transferred),
         (Wait::List, lacks_list),
         (Wait::Record, is_offered),
     ]
     .into_iter()
     .filter_map(|(wait, applies)| applies.then_some(wait))
     .collect()
-}
-
-/// Whether a list from the beginning would decide the purge. An incremental list shows neither a
-/// record that returns with its old date nor one that vanishes. So an absence is checked at each
-/// harvest until the purge, and an offer once it is old.
-pub fn needs_a_list(notice: &Candidate, purge: &Purge) -> bool {
-    let is_evidence = |wait: &Wait| matches!(wait, Wait::List | Wait::Record);
-    waits(notice, purge).iter().all(is_evidence)
-        && !(notice.offered_by().is_some() && notice.has_fresh_evidence(purge))
 }

@@ -22,9 +22,10 @@ pub struct Incoming<'a> {
     pub digest: &'a str,
 }
 
-#[derive(Clone, Copy, PartialEq)]
+#[derive(Clone, Copy, Default, PartialEq)]
 pub enum Phase {
     /// More records may come.
+    #[default]
     Listing,
     /// The list has ended, and the records that wait may still free values for each other.
     Settling,

@@ -1,9 +1,8 @@
-//! Which subscriptions a resource has, what an import drops, and whether that holds the purge.
+//! Which subscriptions a resource has, what an import drops, and what is remembered of them.
 
 use std::collections::{HashMap, HashSet};
-use std::fmt;
 
-use chrono::{NaiveDate, NaiveDateTime, TimeDelta};
+use chrono::{Datelike, NaiveDate, NaiveDateTime, TimeDelta};
 
 use crate::support::text;
 
@@ -15,8 +14,8 @@ pub fn resource_key(identifier: &str) -> String {
 /// The first and last days of a subscription.
 type Period = (Option<NaiveDate>, Option<NaiveDate>);
 
-/// A number of running subscriptions for each [`resource_key`].
-pub type Running = HashMap<String, usize>;
+/// The last day of a subscription without an end.
+pub const NO_END: NaiveDate = NaiveDate::MAX;
 
 /// A table of subscriptions. Rows that differ only by their spelling count once.
 #[derive(Clone, Default)]
@@ -36,10 +35,21 @@ impl Subscriptions {
         periods.insert(period)
     }
 
-    /// The last day of each subscription to a resource. `None` is a subscription without an end.
-    pub fn ends(&self, identifier: &str) -> impl Iterator<Item = Option<NaiveDate>> + use<'_> {
-        let periods = self.0.get(&resource_key(identifier));
-        periods.into_iter().flatten().map(|(_, end)| *end)
+    /// The last day of the subscriptions to a resource, which may be past.
+    pub fn last_day(&self, identifier: &str) -> Option<NaiveDate> {
+        let periods = self.0.get(&resource_key(identifier))?;
+        periods.iter().map(|(_, end)| end.unwrap_or(NO_END)).max()
+    }
+
+    /// It changes with the rows, and not with their order.
+    pub fn digest(&self) -> String {
+        let day = |day: Option<NaiveDate>| day.map_or(0, |it| it.num_days_from_ce()).to_le_bytes();
+        let rows = self.0.iter().flat_map(|(key, periods)| {
+            let row = move |(start, end): &Period| [day(*start), day(*end)];
+            let rows = periods.iter().map(row);
+            rows.map(|[start, end]| text::key(&[key.as_bytes(), &start, &end]))
+        });
+        format!("{:032x}", rows.fold(0, u128::wrapping_add))
     }
 
     /// A subscription that has not begun counts as running, since it spares its resource too.
@@ -52,17 +62,6 @@ impl Subscriptions {
         periods
             .filter(|(_, end)| end.is_none_or(|end| end >= day))
             .count()
-    }
-
-    fn running(&self, day: NaiveDate) -> Running {
-        let counts = self
-            .0
-            .keys()
-            .map(|key| (key, self.running_by_key(key, day)));
-        counts
-            .filter(|(_, count)| *count > 0)
-            .map(|(key, count)| (key.clone(), count))
-            .collect()
     }
 
     pub fn dropped_by(&self, after: &Self, day: NaiveDate) -> Dropped {
@@ -79,88 +78,40 @@ impl Subscriptions {
     }
 }
 
-/// An import that dropped more than half of the running subscriptions.
-pub struct LargeDrop {
-    pub at: NaiveDateTime,
-    /// What was running before it.
-    pub expected: Running,
-}
-
-/// Why nothing is purged.
+/// What is remembered of a withdrawn resource's subscriptions, since a file may be cut short, and
+/// another service may be reloading the table.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Hold {
-    /// Nobody has filled `abonnement` since the database was adopted.
-    SinceAdoption,
-    AfterDrop(Shortfall),
+pub struct Subscribed {
+    pub last_day: NaiveDate,
+    /// When they were found to have left `abonnement` before that day.
+    pub lost_at: Option<NaiveDateTime>,
 }
 
-/// The table lacks `missing` of the `expected` subscriptions that were running before an import.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Shortfall {
-    pub missing: usize,
-    pub expected: usize,
-    /// When the hold ends by itself.
-    pub until: NaiveDateTime,
+/// What to remember now that the table gives `last_day`. A second call changes nothing.
+pub fn remember(
+    earlier: Option<Subscribed>,
+    last_day: Option<NaiveDate>,
+    now: NaiveDateTime,
+    delay: TimeDelta,
+) -> Option<Subscribed> {
+    let running = last_day.filter(|day| *day >= now.date());
+    let current = running.map(|last_day| Subscribed {
+        last_day,
+        lost_at: None,
+    });
+    let Some(earlier) = earlier.filter(|it| running < Some(it.last_day)) else {
+        return current;
+    };
+    let has_ended = earlier.last_day < now.date();
+    let lost_at = earlier.lost_at.or((!has_ended).then_some(now));
+    // No hold is needed beside a subscription that outlasts it.
+    let is_outlasted = lost_at.is_none_or(|at| running >= Some(later(at, delay).date()));
+    current
+        .filter(|_| is_outlasted)
+        .or(Some(Subscribed { lost_at, ..earlier }))
 }
 
-impl fmt::Display for Shortfall {
-    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        write!(
-            f,
-            "the purge is held until {} UTC: an import dropped {} of {}; import them again to end the hold",
-            self.until.format("%Y-%m-%d %H:%M"),
-            self.missing,
-            text::plural::en(self.expected, "running subscription~")
-        )
-    }
-}
-
-impl LargeDrop {
-    /// It holds the purge for `delay`, as long as the table lacks more than half of what was running.
-    pub fn shortfall(
-        &self,
-        table: &Subscriptions,
-        now: NaiveDateTime,
-        delay: TimeDelta,
-    ) -> Option<Shortfall> {
-        let lacks = |(key, count): (&String, &usize)| {
-            count.saturating_sub(table.running_by_key(key, self.at.date()))
-        };
-        let missing = self.expected.iter().map(lacks).sum();
-        let expected = self.expected.values().sum();
-        let until = self.at.checked_add_signed(delay);
-        let until = until.unwrap_or(NaiveDateTime::MAX);
-        (now < until && missing * 2 > expected).then_some(Shortfall {
-            missing,
-            expected,
-            until,
-        })
-    }
-
-    /// The drop that holds the purge once an import has turned `before` into `after`.
-    pub fn after_import(
-        earlier: Option<Self>,
-        [before, after]: [&Subscriptions; 2],
-        now: NaiveDateTime,
-        delay: TimeDelta,
-    ) -> Option<Self> {
-        let holds = |drop: &Self, table| drop.shortfall(table, now, delay).is_some();
-        let earlier = earlier.filter(|drop| holds(drop, before));
-        let mut new = Self {
-            at: now,
-            expected: before.running(now.date()),
-        };
-        if holds(&new, after) {
-            // The table was itself in doubt, so what it lacked is still expected. The right file
-            // thus ends a hold even though it drops all the rows of a wrong one.
-            for (key, count) in earlier.iter().flat_map(|drop| &drop.expected) {
-                let expected = new.expected.entry(key.clone()).or_default();
-                *expected = (*expected).max(*count);
-            }
-            if holds(&new, after) {
-                return Some(new);
-            }
-        }
-        earlier.filter(|drop| holds(drop, after))
-    }
+/// `delay` after `time`, or else never.
+pub fn later(time: NaiveDateTime, delay: TimeDelta) -> NaiveDateTime {
+    time.checked_add_signed(delay).unwrap_or(NaiveDateTime::MAX)
 }

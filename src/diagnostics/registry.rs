@@ -358,7 +358,7 @@ rules! {
 
     97 DoubtfulList Warning
     "La liste reçue est douteuse"
-    "La liste répète un enregistrement, est plus courte que son `completeListSize`, ou finit par `noRecordsMatch` après un jeton. Une liste complète est aussi douteuse si elle omet toutes les notices connues, ou plus de 20. La moisson va à son terme, mais une notice absente n'est marquée manquante que si GetRecord le confirme."
+    "La liste répète un enregistrement, est plus courte que son `completeListSize`, ou finit après un jeton par `noRecordsMatch` ou une page vide, sans avoir atteint cette taille. Une liste complète est aussi douteuse si elle est vide alors que des notices sont connues. La moisson va à son terme, mais une notice absente n'est marquée manquante que si GetRecord le confirme."
     "Servez les pages dans un ordre stable, avec un completeListSize exact et un resumptionToken vide sur la dernière."
 
     98 NearMiss Warning
@@ -455,4 +455,9 @@ rules! {
     "Trop de domaines d'enseignement : le post-moissonnage les retirera tous"
     "La notice cite plus de matières de la BCN que le GAR n'en admet (directive `nbDomainesEnsMax`). La ressource n'est alors rattachée à aucune."
     "Ne gardez que les matières principales, sauf si la ressource vaut pour toutes."
+
+    117 WeeklyList Warning
+    "La liste complète hebdomadaire n'a pas abouti"
+    "Une fois par semaine, le GAR lit depuis le début un entrepôt qu'il moissonne de façon incrémentale, pour y trouver ce que les dates ne montrent pas. Les modifications de la nuit sont enregistrées, mais aucune ressource retirée n'est purgée sans cette liste."
+    "Vérifiez que l'entrepôt répond jusqu'au bout à ListRecords sans paramètre from."
 }

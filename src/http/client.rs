@@ -148,19 +148,24 @@ impl Client {
         }
     }
 
-    /// Waits before the next attempt, or returns false if none is left. `attempt` counts from 0.
-    pub async fn wait_to_retry(
-        &self,
-        attempt: u32,
-        subject: &str,
-        why: &impl std::fmt::Display,
-    ) -> bool {
-        if attempt >= self.options.retries {
-            return false;
+    /// How many times a page may be asked for again. A quota lasts longer than a passing failure, so
+    /// a 429 that names no delay gets more.
+    pub fn retries(&self, url: &Url, status: Option<u16>) -> u32 {
+        if status == Some(429) && self.hosts.of(url).paused_until().is_none() {
+            self.options.retries * limits::THROTTLED_RETRIES
+        } else {
+            self.options.retries
         }
-        tracing::warn!("{subject} : {why} ; nouvel essai");
-        tokio::time::sleep(back_off(attempt)).await;
-        true
+    }
+
+    /// The name of the URL's host, if pages of the list come from it.
+    pub fn list_host(&self, url: &Url) -> Option<String> {
+        self.hosts.list_host(url)
+    }
+
+    /// The hosts that have given both pages and pictures, and never a 403, a 429 or a 503.
+    pub fn tolerant_hosts(&self) -> Vec<String> {
+        self.hosts.tolerant()
     }
 
     /// Counts a failure against a host that answered every attempt at a picture with a server
@@ -185,6 +190,7 @@ impl Client {
         })?;
         self.cookies.keep(&response);
         let (status, headers) = (response.status().as_u16(), response.headers().clone());
+        host.answered(is_picture, status);
         let asked = retry_after(&headers).filter(|_| !matches!(status, 200 | 304));
         if is_picture && asked > Some(limits::RETRY_AFTER) {
             host.bar_pictures();
@@ -298,6 +304,21 @@ impl Client {
             .iter()
             .fold(text.to_owned(), |text, secret| text.replace(secret, "***"))
     }
+}
+
+/// Waits before the next attempt, or returns false if none is left. `attempt` counts from 0.
+pub async fn wait_to_retry(
+    attempt: u32,
+    retries: u32,
+    subject: &str,
+    why: &impl std::fmt::Display,
+) -> bool {
+    if attempt >= retries {
+        return false;
+    }
+    tracing::warn!("{subject} : {why} ; nouvel essai");
+    tokio::time::sleep(back_off(attempt)).await;
+    true
 }
 
 fn target(response: &Response) -> Result<Url, Failure> {

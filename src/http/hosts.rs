@@ -5,6 +5,7 @@ use std::collections::HashMap;
 use std::sync::{Arc, LazyLock, Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, SystemTime};
 
+use itertools::Itertools;
 use reqwest::header::{DATE, HeaderMap, RETRY_AFTER};
 use tokio::sync::{Semaphore, SemaphorePermit};
 use tokio::time::Instant;
@@ -20,16 +21,29 @@ fn locked<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
     mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
+/// http and https on their usual ports are one host.
+fn name(url: &Url) -> String {
+    let host = url.host_str().unwrap_or_default();
+    format!("{host}:{}", url.port().unwrap_or(0))
+}
+
 impl Hosts {
-    /// http and https on their usual ports are one host.
+    pub fn list_host(&self, url: &Url) -> Option<String> {
+        self.of(url).state().gave_pages.then(|| name(url))
+    }
+
+    pub fn tolerant(&self) -> Vec<String> {
+        let hosts = locked(&self.0);
+        let tolerant = hosts.iter().filter(|(_, host)| {
+            let state = host.state();
+            state.gave_pages && state.gave_pictures && !state.has_refused
+        });
+        tolerant.map(|(name, _)| name.clone()).sorted().collect()
+    }
+
     pub fn of(&self, url: &Url) -> Arc<Host> {
         static LIMITS: LazyLock<Mutex<HashMap<String, Arc<HostLimits>>>> =
             LazyLock::new(Mutex::default);
-        let name = format!(
-            "{}:{}",
-            url.host_str().unwrap_or_default(),
-            url.port().unwrap_or(0)
-        );
         let new_limits = || {
             Arc::new(HostLimits {
                 connections: Semaphore::new(CONNECTIONS_PER_HOST),
@@ -45,7 +59,10 @@ impl Hosts {
                 state: Mutex::default(),
             })
         };
-        locked(&self.0).entry(name).or_insert_with_key(host).clone()
+        locked(&self.0)
+            .entry(name(url))
+            .or_insert_with_key(host)
+            .clone()
     }
 }
 
@@ -67,7 +84,7 @@ struct Wait {
     too_long: Option<u64>,
 }
 
-/// A picture host's total waiting time, and its pauses and failures since it last served a picture.
+/// What a host has done in this harvest. Its pauses and failures are those since its last picture.
 #[derive(Default)]
 struct State {
     waited: Duration,
@@ -75,6 +92,10 @@ struct State {
     failures: u32,
     /// A picture's answer has asked for a wait over the limit.
     bars_pictures: bool,
+    gave_pages: bool,
+    gave_pictures: bool,
+    /// It has answered 403, 429 or 503.
+    has_refused: bool,
 }
 
 impl Host {
@@ -82,7 +103,7 @@ impl Host {
         locked(&self.state)
     }
 
-    fn paused_until(&self) -> Option<Instant> {
+    pub fn paused_until(&self) -> Option<Instant> {
         locked(&self.shared.wait)
             .until
             .filter(|time| *time > Instant::now())
@@ -167,6 +188,13 @@ impl Host {
             state.failures += limits::HOST_FAILURES / 4;
         }
         may_retry
+    }
+
+    pub fn answered(&self, is_picture: bool, status: u16) {
+        let mut state = self.state();
+        state.gave_pages |= !is_picture;
+        state.gave_pictures |= is_picture && status < 400;
+        state.has_refused |= matches!(status, 403 | 429 | 503);
     }
 
     pub fn bar_pictures(&self) {

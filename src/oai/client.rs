@@ -145,7 +145,8 @@ impl<'a> Client<'a> {
                 Err(fault) if fault.is_transient() => fault,
                 Err(fault) => break fault,
             };
-            match self.block_on(self.http.wait_to_retry(attempt, &shown, &fault)) {
+            let retries = self.http.retries(&url, fault.status());
+            match self.block_on(http::wait_to_retry(attempt, retries, &shown, &fault)) {
                 Ok(true) => attempt += 1,
                 Ok(false) => break fault,
                 Err(stopped) => break stopped,

@@ -38,7 +38,7 @@ pub struct Listing {
     /// The last `completeListSize`, which a repository may revise as it goes.
     pub announced: Option<usize>,
     pub most_announced: usize,
-    /// Whether the list ended with `noRecordsMatch` in answer to a token.
+    /// Whether the list ended with `noRecordsMatch` or an empty page in answer to a token.
     pub overran: bool,
     /// The identifier of the first record whose header puts it outside the set that was asked for.
     pub outside_set: Option<String>,
@@ -46,19 +46,26 @@ pub struct Listing {
 
 impl Listing {
     /// Whether it may have skipped records, as when a repository changes while it is listed.
-    pub fn is_doubtful(&self) -> bool {
-        self.received > self.distinct || self.distinct < self.most_announced || self.overran
+    pub fn is_defective(&self) -> bool {
+        self.received > self.distinct || self.distinct < self.most_announced || self.ends_early()
+    }
+
+    /// Only a size that was reached shows that the last token led nowhere.
+    fn ends_early(&self) -> bool {
+        self.overran
+            && self
+                .announced
+                .is_none_or(|size| size == 0 || self.distinct < size)
     }
 }
 
-/// Writes the reasons why the list is doubtful.
+/// Writes the reasons why the list is defective.
 impl std::fmt::Display for Listing {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         let Self {
             received,
             distinct,
             most_announced,
-            overran,
             ..
         } = *self;
         let causes = [
@@ -70,7 +77,8 @@ impl std::fmt::Display for Listing {
                      pour un completeListSize de {most_announced}"
                 )
             }),
-            overran.then(|| "noRecordsMatch en réponse à un resumptionToken".into()),
+            self.ends_early()
+                .then(|| "page vide ou noRecordsMatch en réponse à un resumptionToken".into()),
         ];
         f.write_str(&itertools::join(causes.into_iter().flatten(), " ; "))
     }
@@ -183,6 +191,7 @@ impl Client<'_> {
                 });
             }
             let Some(token) = envelope.token else {
+                pass.listing.overran = pass.pages > 1 && envelope.records == 0;
                 return Ok(());
             };
             pass.may_follow(&token, self.http.options.max_pages)

@@ -1,13 +1,17 @@
-//! The subscriptions, and what is noted of their imports.
+//! The subscriptions, and what is noted of them and of their imports.
 //!
 //! Identifiers are matched in memory, since no collation compares them alike on every database.
 
+use std::collections::HashMap;
+
 use anyhow::Result;
 use chrono::{NaiveDate, NaiveDateTime};
+use itertools::Itertools;
 
-use crate::admission::subscriptions::{LargeDrop, Subscriptions, resource_key};
+use crate::admission::purge::Candidate;
+use crate::admission::subscriptions::{NO_END, Subscribed, Subscriptions, resource_key};
 use crate::store::db::row::{row, table};
-use crate::store::{Db, MemoTopic, Memos, Tx};
+use crate::store::{Db, MemoTopic, Memos, NoticeId, Tx, now};
 use crate::support::datestamp;
 
 table! {
@@ -31,11 +35,20 @@ row! {
 }
 
 table! {
-    "garharvest_purge_hold",
-    struct HoldRow {
-        resource_key: String = "resource_key",
-        running: i64 = "running",
-        dropped_at: NaiveDateTime = "dropped_at",
+    "garharvest_subscribed",
+    struct SubscribedRow {
+        notice: NoticeId = "notice_id",
+        last_day: Option<NaiveDate> = "last_day",
+        lost_at: Option<NaiveDateTime> = "lost_at",
+    }
+}
+
+table! {
+    "garharvest_subscription_import",
+    /// The table as it was last imported, or found changed.
+    pub struct LastChange {
+        pub digest: String = "digest",
+        pub at: NaiveDateTime = "changed_at",
     }
 }
 
@@ -76,17 +89,21 @@ impl Db {
         Ok(())
     }
 
-    /// The last import that held the purge, which it may no longer do.
-    pub fn large_drop(&mut self) -> Result<Option<LargeDrop>> {
-        let rows: Vec<HoldRow> = self.select("", &[])?;
-        let at = rows.first().map(|row| row.dropped_at);
-        let expected = rows
-            .into_iter()
-            .map(|row| (row.resource_key, row.running as usize));
-        Ok(at.map(|at| LargeDrop {
-            at,
-            expected: expected.collect(),
-        }))
+    pub(in crate::store) fn subscribed(
+        &mut self,
+        notices: &[NoticeId],
+    ) -> Result<HashMap<NoticeId, Subscribed>> {
+        let rows: Vec<SubscribedRow> = self.select_in("WHERE notice_id IN (…)", notices)?;
+        let by_notice = |row: SubscribedRow| {
+            let (last_day, lost_at) = (row.last_day.unwrap_or(NO_END), row.lost_at);
+            (row.notice, Subscribed { last_day, lost_at })
+        };
+        Ok(rows.into_iter().map(by_notice).collect())
+    }
+
+    /// It is `None` unless the subscriptions come from imports.
+    pub fn last_subscription_change(&mut self) -> Result<Option<LastChange>> {
+        Ok(self.select("", &[])?.pop())
     }
 
     /// Whether no subscriptions have been imported since the database was adopted.
@@ -103,15 +120,34 @@ impl Tx<'_> {
         )
     }
 
-    pub fn set_large_drop(&mut self, drop: Option<&LargeDrop>) -> Result<()> {
-        self.execute("DELETE FROM garharvest_purge_hold", &[])?;
-        let Some(drop) = drop else { return Ok(()) };
-        let rows = drop.expected.iter().map(|(key, running)| HoldRow {
-            resource_key: key.clone(),
-            running: *running as i64,
-            dropped_at: drop.at,
+    /// Stores what is to be remembered of these notices' subscriptions, where that has changed.
+    pub fn note_subscribed(&mut self, notices: &[Candidate]) -> Result<()> {
+        let stored = self.subscribed(&notices.iter().map(|it| it.id).collect_vec())?;
+        let changed = notices.iter().filter_map(|notice| {
+            let new = (notice.subscribed).filter(|new| stored.get(&notice.id) != Some(new))?;
+            Some(SubscribedRow {
+                notice: notice.id,
+                last_day: Some(new.last_day).filter(|day| *day != NO_END),
+                lost_at: new.lost_at,
+            })
         });
-        self.insert(&rows.collect::<Vec<_>>())
+        self.upsert(1, &changed.collect_vec())
+    }
+
+    pub(in crate::store) fn forget_subscribed(&mut self, notices: &[NoticeId]) -> Result<()> {
+        self.execute_in(
+            "DELETE FROM garharvest_subscribed WHERE notice_id IN (…)",
+            &[],
+            notices,
+        )
+    }
+
+    pub fn note_subscription_change(&mut self, table: &Subscriptions) -> Result<()> {
+        self.execute("DELETE FROM garharvest_subscription_import", &[])?;
+        self.insert(&[LastChange {
+            digest: table.digest(),
+            at: now(),
+        }])
     }
 
     pub fn remove_subscriptions(&mut self) -> Result<()> {

@@ -11,17 +11,22 @@ pub const RECORDS_PER_LIST: usize = 1_000_000;
 /// Pages in a row that bring no record not already listed.
 pub const PAGES_WITHOUT_NEW_RECORD: usize = 500;
 pub const LIST_RESTARTS: usize = 3;
-/// How many missing records one harvest checks with GetRecord, besides those that may have been
-/// renamed.
+/// How many absent records one harvest checks with GetRecord, and as many for the purge.
 pub const RECORD_LOOKUPS: usize = 1_000;
 /// GetRecord requests in a row that fail, after which no other is made.
 pub const FAILED_RECORD_LOOKUPS: usize = 5;
 /// How many times a harvest retries the records that wait for each other's values.
 pub const WAITING_ROUNDS: usize = 10;
-/// How long a transferred resource stays live without a record.
+/// How long a transferred resource stays live without a record, at least.
 pub const TRANSFER_DAYS: i64 = 30;
 /// After so long, a list no longer shows whether a repository offers a deleted resource.
 pub const EVIDENCE_DAYS: i64 = 7;
+/// A purge that has waited longer for evidence is an alarm.
+pub const LATE_PURGE_DAYS: i64 = 14;
+/// Half a day short of a week, so that the seventh night finds it due whenever its harvest starts.
+pub const WEEKLY_LIST_HOURS: i64 = 7 * 24 - 12;
+/// A 429 that names no delay gets so many times `http.retries`: by default, close to 4 minutes.
+pub const THROTTLED_RETRIES: u32 = 3;
 pub const RETRY_AFTER: Duration = Duration::from_secs(600);
 pub const RESPONSE_HEADERS: usize = 1000;
 /// How long one picture host may keep a harvest waiting, in all.

@@ -8,7 +8,7 @@ use reqwest::header::{CONTENT_TYPE, ETAG, IF_MODIFIED_SINCE, IF_NONE_MATCH, LAST
 use tempfile::TempPath;
 
 use super::decode::{decode, dimensions};
-use crate::http::{Address, Client, Failure, HttpAnswer, Purpose, Request};
+use crate::http::{Address, Client, Failure, HttpAnswer, Purpose, Request, wait_to_retry};
 use crate::store::thumbnails::Attempt;
 use crate::support::{files, limits};
 
@@ -78,11 +78,8 @@ pub async fn get(
         };
         // A 429 or a 503 gets here only when the client has waited all that it may.
         let is_transient = failure.is_transient() && !matches!(failure.status(), Some(429 | 503));
-        if !(is_transient
-            && client
-                .wait_to_retry(attempt, address.url.as_str(), &failure)
-                .await)
-        {
+        let (retries, url) = (client.options.retries, address.url.as_str());
+        if !(is_transient && wait_to_retry(attempt, retries, url, &failure).await) {
             if is_transient && failure.status().is_some() {
                 client.count_failure(&address.url);
             }

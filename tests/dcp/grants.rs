@@ -81,8 +81,8 @@ fn a_later_resource_of_the_same_name_inherits_nothing(site: &Site) {
     site.decide_all("approve");
 
     other.serve([]);
-    site.run(&["--harvest", "other"]).exits(0);
     site.set("purge.delai.jours=0");
+    site.run(&["--harvest", "other"]).exits(0);
     site.post_harvest().says("1 purged");
     assert_eq!(site.family(), "IDC|");
 }

@@ -11,10 +11,25 @@ fn is_later_page(request: &Request) -> bool {
     request.argument("resumptionToken").is_some()
 }
 
+/// A site whose last harvest has shown that its host bears pictures.
 fn paged(page_size: usize) -> Site {
     let site = Site::sqlite();
+    show_tolerance(&site);
     site.oai.state().page_size = page_size;
     site
+}
+
+/// It leaves no notice behind.
+fn show_tolerance(site: &Site) {
+    site.serve_and_harvest([notice("first")]);
+    let hosts = site
+        .db
+        .one("SELECT tolerant_hosts FROM garharvest_repository");
+    site.run(&["reset", "pub"]).exits(0);
+    site.db.execute(&format!(
+        "INSERT INTO garharvest_repository (repository_id, tolerant_hosts) VALUES (1, '{hosts}')"
+    ));
+    site.oai.server.take_requests();
 }
 
 /// The second page waits until `count` pictures have been asked for. `answer` makes each reply.
@@ -42,6 +57,7 @@ fn pictures_asked(site: &Site) -> usize {
 on_both!(the_first_page_has_its_pictures_before_the_second_comes);
 
 fn the_first_page_has_its_pictures_before_the_second_comes(site: &Site) {
+    show_tolerance(site);
     site.oai.state().page_size = 10;
     for counts in ["25 downloaded, 0 unchanged", "0 downloaded, 25 unchanged"] {
         hold_the_list(site, 10, |_, reply| reply);
@@ -51,6 +67,47 @@ fn the_first_page_has_its_pictures_before_the_second_comes(site: &Site) {
         assert!(requests[..last_page].iter().any(is_picture));
         assert_eq!(pictures_asked(site), 25);
     }
+}
+
+/// Whether any picture of the repository's host is asked for before the list ends. The list waits
+/// for one that is on another host, and is listed after them.
+fn overlaps(site: &Site, status: Option<u16>) -> bool {
+    let elsewhere = Arc::new(Repository::start());
+    site.set("http.allow.private=true");
+    let marker = notice("marker").thumbnail(&elsewhere.server.url("/img/marker.png"));
+    site.oai.state().page_size = 4;
+    let (own, refusals) = (Arc::new(AtomicUsize::new(0)), AtomicUsize::new(0));
+    let (early, seen) = (Arc::new(AtomicBool::new(false)), own.clone());
+    let found = early.clone();
+    site.oai.meddle(move |request, reply| {
+        if is_later_page(request) {
+            wait_until(|| !elsewhere.server.requests().is_empty());
+            std::thread::sleep(std::time::Duration::from_millis(200));
+            found.store(seen.load(SeqCst) > 0, SeqCst);
+        } else if is_picture(request) {
+            own.fetch_add(1, SeqCst);
+            return status
+                .filter(|_| refusals.fetch_add(1, SeqCst) == 0)
+                .map_or(reply, Reply::empty);
+        }
+        reply
+    });
+    site.serve_and_harvest(notices(3).into_iter().chain([marker, notice("last")]));
+    early.load(SeqCst)
+}
+
+#[test]
+fn the_lists_own_host_gives_pictures_early_only_after_a_harvest_that_it_bore() {
+    let site = &Site::sqlite();
+    assert!(!overlaps(site, None));
+    assert!(overlaps(site, Some(404)));
+    for status in [403, 429, 503] {
+        assert!(overlaps(site, Some(status)));
+        assert!(!overlaps(site, None), "{status}");
+    }
+    site.oai.spoil(0, 1, |_| Reply::empty(500));
+    site.harvest().exits(1);
+    assert!(!overlaps(site, None));
 }
 
 #[test]
@@ -129,5 +186,5 @@ fn a_later_listing_of_a_record_decides_its_picture() {
         notice("b").deleted().dated("2025-03-09"),
     ])
     .says("1 downloaded, 0 unchanged, 0 failed");
-    assert_eq!(site.files("img"), ["pub/original/1.png"]);
+    assert_eq!(site.files("img"), ["pub/original/2.png"]);
 }

@@ -1,4 +1,4 @@
-//! How subscriptions are matched, what `--replace` drops, and the hold on the purge.
+//! How subscriptions are matched, what `--replace` drops, and what they hold back from the purge.
 
 use std::ops::Range;
 
@@ -36,8 +36,7 @@ fn withdraw(site: &Site) {
     site.add_platform();
     site.harvest_and_post_harvest([notice("k0"), notice("k9")]);
     site.serve_and_harvest([notice("k0"), notice("k9").deleted()]);
-    site.db
-        .execute("UPDATE notice SET notice_date_modification = '2020-01-01 00:00:00'");
+    site.wait(31);
     site.harvest().exits(0);
 }
 
@@ -46,10 +45,11 @@ on_both!(a_short_file_holds_the_purge_for_its_delay);
 fn a_short_file_holds_the_purge_for_its_delay(site: &Site) {
     withdraw(site);
     replace(site, &format!("{}old;2020-01-01;2021-01-01", rows(0..10))).says("0 rows dropped");
-    replace(site, &rows(0..2))
-        .says("9 rows dropped, 8 of them running")
-        .says("dropped 8 of 10 running subscriptions");
-    replace(site, &rows(0..2))
+    replace(site, &rows(0..9))
+        .says("2 rows dropped, 1 of them running")
+        .says("for 1 withdrawn resource whose subscription left")
+        .says("ark:/99999/k9");
+    replace(site, &rows(0..9))
         .says("0 rows dropped")
         .says("the purge is held");
     import(site, "", &[]).exits(0);
@@ -58,34 +58,86 @@ fn a_short_file_holds_the_purge_for_its_delay(site: &Site) {
         .complains("has no row");
     site.run(&["post-harvest", "--dry-run"])
         .exits(0)
-        .stdout
-        .lacks("would purge");
-    site.post_harvest().says("0 purged");
+        .says("waits for the end of its hold");
+    site.night_after(29).says("0 purged");
     site.log("post-moissonnage")
         .has("Purge suspendue pour 1 notice ");
-
-    for (days, held) in [(29, true), (30, false)] {
-        let at = chrono::Utc::now() - chrono::TimeDelta::days(days);
-        site.db.execute(&format!(
-            "UPDATE garharvest_purge_hold SET dropped_at = '{}'",
-            at.format("%F %T")
-        ));
-        assert_eq!(is_held(site), held);
-        site.post_harvest()
-            .says(if held { "0 purged" } else { "1 purged" });
-    }
+    assert!(is_held(site));
+    site.night_after(1).says("1 purged");
+    assert!(!is_held(site));
 }
 
-on_both!(the_hold_ends_when_the_subscriptions_are_back);
+on_both!(a_table_that_is_being_reloaded_purges_nothing_that_it_spared);
 
-fn the_hold_ends_when_the_subscriptions_are_back(site: &Site) {
+fn a_table_that_is_being_reloaded_purges_nothing_that_it_spared(site: &Site) {
+    let fill = || {
+        site.db
+            .execute("INSERT INTO abonnement (id_ressource) VALUES ('ark:/99999/k9')")
+    };
     withdraw(site);
-    replace(site, &rows(0..10));
-    replace(site, &rows(0..2));
-    assert!(is_held(site));
-    import(site, &rows(2..9), &[]).exits(0).stdout.lacks("held");
+    for _ in 0..2 {
+        fill();
+        site.night_after(40).says("0 purged");
+        assert!(!is_held(site));
+        site.db.execute("DELETE FROM abonnement");
+        assert!(is_held(site));
+        site.night_after(0).says("0 purged");
+    }
+    site.night_after(30).says("1 purged");
+}
+
+#[test]
+fn a_hold_is_for_one_resource_and_not_for_a_subscription_that_has_ended() {
+    let site = &Site::sqlite();
+    site.add_platform();
+    site.harvest_and_post_harvest(["k0", "k1", "k2", "ended", "live"].map(notice));
+    let today = chrono::Utc::now().date_naive();
+    replace(
+        site,
+        &format!(
+            "{}{}ark:/99999/ended;2020-01-01;{today}",
+            rows(1..3),
+            rows(10..30)
+        ),
+    );
+    site.harvest_and_post_harvest([notice("live")]);
+    site.wait_with_subscriptions(31);
+    replace(site, &rows(2..3)).says("for 1 withdrawn resource");
+    site.night_after(0).says("2 purged");
+    assert_eq!(site.notices("notice_supprime"), ["k1|1", "k2|1", "live|0"]);
+    replace(site, &rows(1..3)).stdout.lacks("held");
     assert!(!is_held(site));
-    site.post_harvest().says("1 purged");
+}
+
+on_both!(an_old_import_is_an_alarm_when_a_purge_is_coming);
+
+fn an_old_import_is_an_alarm_when_a_purge_is_coming(site: &Site) {
+    let check = || site.run(&["status", "--check"]);
+    site.add_platform();
+    site.harvest_and_post_harvest(["k0", "k1", "k2"].map(notice));
+    replace(site, &rows(0..1));
+    site.oai.serve(["k1", "k2"].map(notice));
+    site.night_after(365);
+    check().exits(0);
+    site.harvest_and_post_harvest([notice("k2")]);
+    check()
+        .exits(1)
+        .says("abonnement has not changed since")
+        .says("1 withdrawn resource;");
+
+    site.db
+        .execute("INSERT INTO abonnement (id_ressource) VALUES ('other')");
+    check().exits(0);
+    site.night_after(0);
+    site.night_after(29);
+    check().exits(0);
+    site.wait(1);
+    check().exits(1);
+    replace(site, &rows(0..1));
+    check().exits(0);
+    site.night_after(30).says("1 purged");
+    site.log("post-moissonnage")
+        .has("abonnement inchangée depuis");
 }
 
 on_both!(case_and_surrounding_spaces_do_not_count);

@@ -289,5 +289,5 @@ fn zero_dates_and_a_lock_in_local_time_stop_nothing() {
     assert_eq!(site.count("notice_supprime = 1"), 1);
     site.db
         .execute("UPDATE notice SET notice_date_modification = 0");
-    site.post_harvest().says("1 purged");
+    site.night_after(7).says("1 purged");
 }

@@ -35,7 +35,7 @@ fn the_first_import_is_compared_with_the_adopted_subscriptions() {
     site.write("a.csv", "a;2020-01-01;\né;2020-01-01;");
     site.run(&["import", "abonnement", "a.csv", "--replace"])
         .exits(0)
-        .says("dropped 3 of 5 running");
+        .says("3 rows dropped, 3 of them running");
 }
 
 on_both!(one_batch_brings_grants_filled_by_hand_into_line);
@@ -107,6 +107,7 @@ fn a_refused_removal_leaves_rows_and_files(site: &Site) {
     site.db.execute(
         "UPDATE notice SET notice_supprime = 1, notice_date_modification = '2020-01-01 00:00:00'",
     );
+    site.wait(7);
     site.serve_and_harvest([]);
     site.run(&["post-harvest"]).exits(1).says("2 purged");
     assert_eq!(site.files("registry"), ["ressourceCAS-2.json"]);

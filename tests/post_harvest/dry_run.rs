@@ -7,12 +7,12 @@ on_both!(a_dry_run_of_the_batch_lists_what_the_batch_then_does);
 fn a_dry_run_of_the_batch_lists_what_the_batch_then_does(site: &Site) {
     site.add_platform();
     site.harvest_and_post_harvest([notice("old"), notice("same")]);
+    site.set("purge.delai.jours=0");
     site.serve_and_harvest([
         notice("old").deleted(),
         notice("same"),
         notice("new").attributes("UAI IDO NOM").mother("@same", ""),
     ]);
-    site.set("purge.delai.jours=0");
     site.smtp.take();
     let state = || {
         (

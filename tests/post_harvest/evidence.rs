@@ -1,7 +1,6 @@
 //! The purge waits for a list from the beginning that does not offer the resource.
 
-use crate::support::http::Request;
-use crate::support::repository::error;
+use crate::support::repository::{cut_short, error, overstated};
 use crate::support::*;
 
 const LATER: &str = "2025-03-10T00:00:00Z";
@@ -10,21 +9,13 @@ fn rejected(name: &str) -> Notice {
     notice(name).without("title", "")
 }
 
-fn end_the_delay(site: &Site) {
-    site.db
-        .execute("UPDATE garharvest_evidence SET seen_at = '2020-01-02 00:00:00'");
-    site.db.execute(
-        "UPDATE notice SET notice_date_modification = '2020-01-01 00:00:00' WHERE notice_supprime = 1",
-    );
-}
-
 /// `a` is deleted, and its delay has run out since the last list.
 fn delete_a(site: &Site) {
     site.add_platform();
     site.harvest_and_post_harvest([notice("a"), notice("b")]);
     site.harvest_and_post_harvest([notice("a").deleted().dated(LATER), notice("b")]);
     assert_eq!(waits_for(site), "delay");
-    end_the_delay(site);
+    site.wait(31);
     site.oai.take_starts();
 }
 
@@ -37,17 +28,6 @@ fn waits_for(site: &Site) -> String {
         .as_array()
         .unwrap();
     itertools::join(waits.iter().map(|wait| wait.as_str().unwrap()), " ")
-}
-
-/// How many lists from the beginning a harvest asks for.
-fn whole_lists(site: &Site) -> usize {
-    site.oai.take_starts();
-    site.harvest().exits(0);
-    site.oai
-        .take_starts()
-        .iter()
-        .filter(|from| *from == "-")
-        .count()
 }
 
 on_both!(a_record_in_any_form_keeps_its_resource_until_it_is_withdrawn);
@@ -87,12 +67,10 @@ fn a_record_in_any_form_keeps_its_resource_until_it_is_withdrawn(site: &Site) {
 }
 
 #[test]
-fn only_a_sound_list_of_the_declared_source_is_evidence() {
+fn only_a_whole_list_of_the_declared_source_is_evidence() {
     let site = &Site::sqlite();
     delete_a(site);
     site.run(&["harvest", "pub", "--dry-run"]).exits(0);
-    assert_eq!(waits_for(site), "list");
-    site.serve_and_harvest([notice("b"), notice("b")]);
     assert_eq!(waits_for(site), "list");
 
     site.oai.serve([notice("b"), notice("c")]);
@@ -115,33 +93,117 @@ fn only_a_sound_list_of_the_declared_source_is_evidence() {
     site.post_harvest().says("0 purged");
 }
 
+fn alarm(site: &Site) -> Run {
+    site.run(&["status", "--check"])
+}
+
+fn vouch(site: &Site) {
+    site.run(&["harvest", "pub", "--full", "--allow-mass-missing"])
+        .exits(0);
+}
+
+on_both!(a_list_that_stays_cut_purges_nothing_until_the_operator_vouches_for_it);
+
+fn a_list_that_stays_cut_purges_nothing_until_the_operator_vouches_for_it(site: &Site) {
+    site.add_platform();
+    site.harvest_and_post_harvest(["b", "c", "a"].map(notice));
+    site.oai.with_lists(cut_short);
+    site.night_after(1);
+    assert_eq!(site.count("notice_statut = 'MISSING'"), 1);
+    site.night_after(29);
+    assert_eq!(site.oai.take_enquiries(), [""; 0]);
+    site.night_after(14).says("0 purged");
+    alarm(site).exits(0);
+    // One night without an answer does not undo the others.
+    site.oai.without_get_record(Reply::empty(500), cut_short);
+    site.night_after(2).says("0 purged");
+    assert_eq!(waits_for(site), "record");
+    let cause = "oai:a, which is not listed but which GetRecord still gives";
+    site.run(&["show", "ark:/99999/a"]).says(cause);
+    alarm(site)
+        .exits(1)
+        .says(cause)
+        .says("--full --allow-mass-missing");
+    site.run(&["repository", "pause", "pub"]).exits(0);
+    alarm(site).exits(0);
+    vouch(site);
+    site.post_harvest().says("1 purged");
+}
+
 #[test]
-fn an_incremental_repository_is_listed_whole_only_when_that_decides_a_purge() {
+fn after_a_defective_list_get_record_must_say_that_the_record_is_gone() {
+    for is_incremental in [false, true] {
+        let site = &Site::sqlite();
+        if is_incremental {
+            site.incremental();
+        }
+        delete_a(site);
+        site.oai.without_get_record(error("badVerb"), overstated);
+        site.night_after(20).says("0 purged");
+        alarm(site)
+            .exits(1)
+            .says("waits for GetRecord to say that it is gone");
+        site.oai.with_lists(overstated);
+        site.night_after(7).says("1 purged");
+        alarm(site).exits(0);
+    }
+}
+
+#[test]
+fn a_sound_list_is_evidence_where_there_is_no_get_record() {
+    let site = &Site::sqlite();
+    delete_a(site);
+    site.oai.without_get_record(error("badVerb"), |page| page);
+    site.night_after(0).says("1 purged");
+}
+
+#[test]
+fn an_offer_that_a_defective_list_skips_stands_until_its_record_is_gone() {
+    let site = &Site::sqlite();
+    delete_a(site);
+    let records = || [notice("b"), notice("c"), rejected("a").renamed("new")];
+    site.serve_and_harvest(records());
+    site.oai.with_lists(|page| page.replace(">2,<", "><"));
+    site.night_after(15).says("0 purged");
+    alarm(site)
+        .exits(1)
+        .says("oai:new, which still offers it")
+        .says("garharvest report pub");
+    assert_eq!(site.run(&["status", "pub", "--json"]).json()["rejected"], 1);
+    site.oai.serve(records().into_iter().take(2));
+    site.oai.with_lists(overstated);
+    site.night_after(1).says("1 purged");
+    assert_eq!(site.run(&["status", "pub", "--json"]).json()["rejected"], 0);
+}
+
+#[test]
+fn a_new_record_that_cannot_be_read_may_be_any_resource() {
+    let site = &Site::sqlite();
+    delete_a(site);
+    let huge = |name| notice(name).title(&"x".repeat(5 << 20));
+    site.serve_and_harvest([huge("b")]);
+    assert_eq!(waits_for(site), "");
+    site.harvest_and_post_harvest([notice("b"), huge("new")])
+        .says("0 purged");
+    site.run(&["show", "ark:/99999/a"])
+        .says("oai:new, which cannot be read");
+    vouch(site);
+    site.post_harvest().says("1 purged");
+}
+
+#[test]
+fn an_incremental_repository_gives_its_evidence_with_the_weekly_list() {
     let site = &Site::sqlite();
     site.incremental();
     site.oai.state().deleted_record = "persistent";
     delete_a(site);
-    site.db
-        .execute("INSERT INTO abonnement (id_ressource, date_debut, date_fin) VALUES ('ark:/99999/a', '2020-01-01', NULL)");
-    assert_eq!(
-        (whole_lists(site), &*waits_for(site)),
-        (0, "subscription list")
-    );
-    site.db.execute("DELETE FROM abonnement");
-
     let offer = || rejected("a").renamed("new");
-    site.oai.serve([offer(), notice("b")]);
-    assert_eq!([whole_lists(site), whole_lists(site)], [1, 0]);
+    site.serve_and_harvest([offer(), notice("b")]);
     assert_eq!(waits_for(site), "record");
-    site.db
-        .execute("UPDATE garharvest_evidence SET seen_at = '2021-01-01 00:00:00'");
-    assert_eq!([whole_lists(site), whole_lists(site)], [1, 0]);
-
-    site.oai
-        .serve([offer().deleted().dated(LATER), notice("b")]);
-    assert_eq!([whole_lists(site), whole_lists(site)], [1, 1]);
-    site.post_harvest().says("1 purged");
-    assert_eq!(whole_lists(site), 0);
+    site.serve_and_harvest([offer().deleted().dated(LATER), notice("b")]);
+    assert_eq!(waits_for(site), "list");
+    site.night_after(6).says("0 purged");
+    site.night_after(1).says("1 purged");
 }
 
 #[test]
@@ -155,26 +217,19 @@ fn a_tombstone_that_is_taken_back_with_its_old_date_is_found_before_the_purge() 
 }
 
 #[test]
-fn an_absence_is_checked_again_until_the_purge_and_an_old_one_proves_nothing() {
-    let site = &Site::sqlite();
-    site.incremental();
-    delete_a(site);
-    site.harvest().exits(0);
-    assert_eq!(waits_for(site), "");
-    site.db
-        .execute("UPDATE garharvest_evidence SET seen_at = '2021-01-01 00:00:00'");
-    site.post_harvest().says("0 purged");
-
-    site.harvest().exits(0);
-    site.harvest_and_post_harvest([notice("a"), notice("b")])
-        .says("0 purged");
-    assert_eq!(site.count("notice_supprime = 0"), 2);
+fn an_absence_of_a_week_ago_proves_nothing() {
+    for (days, purged) in [(6, "1 purged"), (7, "0 purged")] {
+        let site = &Site::sqlite();
+        delete_a(site);
+        site.harvest().exits(0);
+        site.wait(days);
+        site.post_harvest().says(purged);
+    }
 }
 
 #[test]
-fn without_a_delay_an_incremental_deletion_is_purged_the_same_night() {
+fn without_a_delay_a_deletion_is_purged_the_same_night() {
     let site = &Site::sqlite();
-    site.incremental();
     site.add_platform();
     site.set("purge.delai.jours=0");
     site.harvest_and_post_harvest(["a", "b", "c"].map(notice));
@@ -196,48 +251,11 @@ fn a_repository_that_has_emptied_is_purged_but_one_that_only_lists_nothing_is_no
         site.add_platform();
         site.harvest_and_post_harvest([notice("a")]);
         site.serve_and_harvest([]).says("1 missing");
-        end_the_delay(site);
+        site.wait(31);
         site.oai.serve(records);
         site.oai.spoil(0, 1, |_| error("noRecordsMatch"));
         site.harvest().exits(code);
         site.post_harvest().says(purged);
-    }
-}
-
-#[test]
-fn more_than_twenty_absences_are_evidence_only_once_confirmed() {
-    for (absent, answer, asked, waits) in [
-        (20, "badVerb", 0, ""),
-        (21, "badVerb", 5, "list"),
-        (21, "idDoesNotExist", 21, ""),
-    ] {
-        let site = &Site::sqlite();
-        delete_a(site);
-        site.serve_and_harvest(notices(50));
-        end_the_delay(site);
-        site.oai.serve(notices(50 - absent));
-        let is_lookup =
-            |request: &Request| request.argument("verb").as_deref() == Some("GetRecord");
-        site.oai.meddle(move |request, reply| {
-            if is_lookup(request) {
-                error(answer)
-            } else {
-                reply
-            }
-        });
-        site.oai.server.take_requests();
-        site.harvest().exits(0);
-        let requests = site.oai.server.take_requests();
-        let lookups = requests.iter().filter(|request| is_lookup(request)).count();
-        assert_eq!(
-            (lookups, &*waits_for(site)),
-            (asked, waits),
-            "{absent} {answer}"
-        );
-
-        site.run(&["harvest", "pub", "--allow-mass-missing"])
-            .exits(0);
-        assert_eq!(site.count("notice_supprime = 0"), 50 - absent);
     }
 }
 

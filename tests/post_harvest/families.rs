@@ -76,7 +76,7 @@ fn links_follow_notices_that_arrive_and_leave(site: &Site) {
     site.harvest_and_post_harvest([mother()]);
     assert_eq!((valid(site).len(), coherence_mails(site).len()), (2, 0));
     site.set("purge.delai.jours=0");
-    site.post_harvest();
+    site.harvest_and_post_harvest([mother()]);
     assert_eq!((valid(site).len(), coherence_mails(site).len()), (0, 1));
     site.harvest_and_post_harvest([mother(), notice("late")]);
     site.harvest_and_post_harvest([notice("m"), notice("late")]);

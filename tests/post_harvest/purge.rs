@@ -30,6 +30,7 @@ fn the_purge_takes_old_deleted_notices_that_no_subscription_needs(site: &Site) {
            (' ARK:/99999/Subscribed ', '2021-01-01', '{today}'), ('ark:/99999/goné', '2020-01-01', NULL)"
     ));
     site.db.execute("UPDATE notice SET notice_date_modification = '2020-01-01 00:00:00' WHERE notice_id_oai <> 'oai:recent'");
+    site.harvest().exits(0);
     site.post_harvest().says("2 purged");
     assert_eq!(
         site.notices("notice_id_interne"),

@@ -112,23 +112,47 @@ fn a_resource_that_no_record_comes_for_is_missing_after_thirty_days(site: &Site)
     site.post_harvest();
     assert_eq!(site.notices(STATE), ["a|DONE|0"]);
 }
-on_both!(the_former_record_gets_in_again_once_an_unclaimed_transfer_is_purged);
 
-fn the_former_record_gets_in_again_once_an_unclaimed_transfer_is_purged(site: &Site) {
-    site.incremental();
-    let other = Repository::start();
-    site.declare("other", &other);
-    site.harvest_and_post_harvest([notice("a")]);
-    site.run(&["transfer", "ark:/99999/a", "--to", "other"])
-        .exits(0);
-    site.harvest().exits(0).says("1 rejected");
-    site.db
-        .execute("UPDATE garharvest_transfer SET transferred_at = '2020-01-01 00:00:00'");
-    site.post_harvest();
-    site.db
-        .execute("UPDATE notice SET notice_date_modification = '2020-01-01 00:00:00'");
-    site.post_harvest().says("0 purged");
-    site.run(&["harvest", "other"]).exits(0);
-    site.post_harvest().says("1 purged");
-    site.harvest().exits(0).says("1 created");
+on_both!(a_transfer_stands_while_the_former_repository_lists_the_resource);
+
+fn a_transfer_stands_while_the_former_repository_lists_the_resource(site: &Site) {
+    let (other, third) = (site.other(), Repository::start());
+    site.declare("third", &third);
+    site.add_platform();
+    site.harvest_and_post_harvest([notice("a"), notice("b")]);
+    site.run(&["transfer", ARK, "--to", "other"]).exits(0);
+    let damaged = notice("a").edit("</lom:general>", "</generale>");
+    for former in [notice("a"), damaged, notice("a").renamed("new")] {
+        site.oai.serve([former, notice("b")]);
+        site.night_after(31);
+        site.run(&["post-harvest", "--dry-run"])
+            .exits(0)
+            .stdout
+            .lacks("oai:a");
+        assert_eq!(site.notices(STATE)[0], "a|DONE|0");
+    }
+    // Its new repository may hold it too, but no stranger does.
+    site.oai.serve([notice("b")]);
+    third.serve([notice("a")]);
+    other.serve([notice("a").without("title", "")]);
+    site.night_after(1);
+    assert_eq!(site.notices(STATE)[0], "a|DONE|0");
+    other.serve([]);
+    site.night_after(1);
+    assert_eq!(site.notices(STATE)[0], "a|MISSING|1");
+    site.night_after(31).says("1 purged");
+}
+
+#[test]
+fn within_a_repository_it_stands_while_the_resource_has_its_own_record() {
+    let heir = || notice("a").renamed("new").publisher("555555555");
+    for (last, state) in [(vec![heir()], "new|DONE|0"), (vec![], "a|MISSING|1")] {
+        let site = &Site::sqlite();
+        let _other = site.other();
+        site.harvest_and_post_harvest([notice("a"), notice("b")]);
+        site.run(&["transfer", ARK, "--to", "pub"]).exits(0);
+        site.night_after(100);
+        site.harvest_and_post_harvest(last.into_iter().chain([notice("b")]));
+        assert_eq!(site.notices(STATE)[0], state);
+    }
 }

@@ -230,3 +230,27 @@ fn a_harvest_outlasts_a_read_only_interval_that_began_after_it() {
     site.db.execute("SET GLOBAL read_only = 0");
     Run::finish(child).exits(0).says("5 created");
 }
+
+#[test]
+fn a_harvest_fails_when_the_database_has_lost_its_first_pages() {
+    let site = Site::new(Engine::MariaDb);
+    site.incremental();
+    site.oai.serve(notices(5));
+    let gate = Gate::at(&site.oai, 2);
+    let harvest = site.spawn(&["harvest", "pub"]);
+    gate.wait();
+    wait_until(|| site.count("1 = 1") == 2);
+    // This is the state of a replica that was promoted one transaction too early.
+    site.db.execute(
+        "UPDATE garharvest_repository SET lock_writes = lock_writes - 1; DELETE FROM notice",
+    );
+    drop(gate);
+    Run::finish(harvest)
+        .exits(1)
+        .complains("MM-92")
+        .complains("a perdu des écritures");
+    site.run(&["status", "--check"])
+        .exits(1)
+        .says("a perdu des écritures");
+    site.harvest().exits(0).says("5 created");
+}

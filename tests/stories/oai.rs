@@ -3,7 +3,7 @@
 use chrono::{Days, NaiveDate};
 use itertools::Itertools;
 
-use super::publishers::{Presence, Publishers, Record};
+use super::publishers::{Presence, Publishers, Quirk, Record};
 use super::step::Trouble;
 use crate::support::http::Request;
 use crate::support::repository::envelope;
@@ -53,16 +53,17 @@ impl Stage {
         if matches!(self.trouble, Some(Trouble::Outage(from)) if self.requests >= from) {
             return Reply::empty(500);
         }
+        let habits = self.publishers.repositories[repository];
         let body = match request.argument("verb").as_deref() {
             Some("Identify") => format!(
                 "<Identify><deletedRecord>{}</deletedRecord><granularity>YYYY-MM-DD</granularity></Identify>",
-                self.publishers.repositories[repository].deleted_record
+                habits.deleted_record
             ),
             Some("ListRecords") => match self.list(repository, request) {
                 Some(page) => page,
                 None => return Reply::empty(500),
             },
-            Some("GetRecord") => self.get(repository, request),
+            Some("GetRecord") if habits.has_get_record() => self.get(repository, request),
             _ => error("badVerb"),
         };
         envelope(&format!("{}T12:00:00Z", date(self.publishers.day)), &body)
@@ -90,7 +91,8 @@ impl Stage {
     /// The records of a list, and the size that it announces.
     fn listed(&self, repository: usize, from: &str) -> (Vec<Record>, usize) {
         let recent = self.known(repository).filter(|it| *date(it.day) >= *from);
-        let mut records = recent.cloned().collect_vec();
+        let uncut = recent.filter(|it| self.trouble != Some(Trouble::Cut(it.number)));
+        let mut records = uncut.cloned().collect_vec();
         if self.publishers.repositories[repository].newest_first {
             records.reverse();
         }
@@ -116,7 +118,9 @@ impl Stage {
         let (offset, from) = token.split_once(',').unwrap();
         let offset: usize = offset.parse().unwrap();
         let (records, size) = self.listed(repository, from);
-        let end = offset + self.publishers.repositories[repository].page_size;
+        let habits = self.publishers.repositories[repository];
+        let size = size + usize::from(habits.quirk == Some(Quirk::Overstates));
+        let end = offset + habits.page_size;
         if end >= records.len() && self.trouble == Some(Trouble::BreaksOff) {
             return None;
         }

@@ -233,6 +233,21 @@ pub struct Habits {
     pub deleted_record: &'static str,
     pub page_size: usize,
     pub newest_first: bool,
+    pub quirk: Option<Quirk>,
+}
+
+impl Habits {
+    pub fn has_get_record(self) -> bool {
+        self.quirk != Some(Quirk::NoGetRecord)
+    }
+}
+
+/// A fault that a repository never mends.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Quirk {
+    /// `completeListSize` is one too high.
+    Overstates,
+    NoGetRecord,
 }
 
 /// What a repository's server has really answered since the last harvest or night began.
@@ -275,6 +290,13 @@ impl Publishers {
         let is_it = |it: &&Record| own == Some(it.number) || it.draft.identifier == identifier;
         let records = self.live().filter(|it| it.repository == repository);
         records.filter(is_it).collect()
+    }
+
+    /// An empty list proves nothing unless GetRecord confirms it.
+    pub fn can_prove_absence(&self, repository: usize) -> bool {
+        let mut records = self.records.iter().filter(|it| it.repository == repository);
+        self.repositories[repository].has_get_record()
+            || records.any(|it| it.presence != Presence::Absent)
     }
 
     pub fn was_sent(&self, record: &Record) -> bool {

@@ -11,6 +11,8 @@ pub enum Step {
         identifier: usize,
         days: u32,
     },
+    /// Another service empties `abonnement`.
+    DropSubscriptions,
     Wait {
         days: u32,
     },
@@ -136,6 +138,8 @@ pub enum Trouble {
     TokenPastTheEnd,
     /// One record is left out of the list, but counted in its size.
     Omits(usize),
+    /// This record is left out of the list and of its size, so that the list looks sound.
+    Cut(usize),
     /// One record is listed in the place of the next, as when pages are not sorted.
     Repeats(usize),
     /// HTTP 500 from this request on.
@@ -149,7 +153,7 @@ pub enum Trouble {
 }
 
 impl Trouble {
-    /// Whether the harvest must still complete, and take in all that is listed.
+    /// Whether the harvest must still complete and, with GetRecord's help, take in all that is listed.
     pub fn is_harmless(self) -> bool {
         matches!(
             self,

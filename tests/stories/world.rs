@@ -15,16 +15,6 @@ use super::step::{Platforms, Protocol, Step, Trouble};
 use crate::support::http::Server;
 use crate::support::{Engine, Run, Site, wait_until};
 
-/// The dates from which delays run, as table, column and the rows concerned.
-const CLOCKS: [(&str, &str, &str); 6] = [
-    ("garharvest_evidence", "seen_at", "1 = 1"),
-    ("notice", "notice_date_modification", "notice_supprime = 1"),
-    ("garharvest_transfer", "transferred_at", "1 = 1"),
-    ("demande_dcp", "date_demande", "1 = 1"),
-    ("abonnement", "date_debut", "1 = 1"),
-    ("abonnement", "date_fin", "1 = 1"),
-];
-
 pub struct World {
     site: Site,
     stage: Arc<Mutex<Stage>>,
@@ -103,7 +93,8 @@ impl World {
             Step::Publisher(ref change) => self.stage.lock().unwrap().publishers.apply(change),
             Step::Platforms(platforms) => self.set_platforms(platforms),
             Step::Subscribe { identifier, days } => self.subscribe(identifier, days),
-            Step::Wait { days } => self.wait(days),
+            Step::DropSubscriptions => self.site.db.execute("DELETE FROM abonnement"),
+            Step::Wait { days } => self.site.wait_with_subscriptions(days),
             Step::Harvest {
                 repository,
                 trouble,
@@ -225,20 +216,5 @@ impl World {
         self.site.db.execute(&format!(
             "INSERT INTO abonnement (id_ressource, date_debut, date_fin) VALUES ('{ark}', '{today}', '{end}')"
         ));
-    }
-
-    fn wait(&self, days: u32) {
-        for (table, column, rows) in CLOCKS {
-            let earlier = match self.site.db.engine {
-                Engine::MariaDb => format!("{column} - INTERVAL {days} DAY"),
-                Engine::Sqlite if table == "abonnement" => {
-                    format!("date({column}, '-{days} days')")
-                }
-                Engine::Sqlite => format!("datetime({column}, '-{days} days')"),
-            };
-            self.site.db.execute(&format!(
-                "UPDATE {table} SET {column} = {earlier} WHERE {rows}"
-            ));
-        }
     }
 }

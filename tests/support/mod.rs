@@ -4,6 +4,7 @@
 //! `survival` and `failure` check the two ways in which a troubled harvest may end.
 
 mod assertions;
+mod clock;
 pub mod database;
 pub mod dice;
 pub mod failure;

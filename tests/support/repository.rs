@@ -93,6 +93,31 @@ impl Repository {
         });
     }
 
+    /// GetRecord gets this reply, and the lists are as `list` makes them.
+    pub fn without_get_record(&self, reply: Reply, list: fn(Reply) -> Reply) {
+        self.meddle(move |request, right| match page(request) {
+            Some(_) => list(right),
+            None if request.argument("identifier").is_some() => reply.clone(),
+            None => right,
+        });
+    }
+
+    /// Every page of every list is as `list` makes it.
+    pub fn with_lists(&self, list: fn(Reply) -> Reply) {
+        self.meddle(move |request, reply| match page(request) {
+            Some(_) => list(reply),
+            None => reply,
+        });
+    }
+
+    /// The records that GetRecord was asked about since the last call.
+    pub fn take_enquiries(&self) -> Vec<String> {
+        let requests = self.server.take_requests().into_iter();
+        requests
+            .filter_map(|request| request.argument("identifier"))
+            .collect()
+    }
+
     pub fn behave(&self) {
         self.state().hook = None;
     }
@@ -210,6 +235,22 @@ impl State {
             listed.len()
         )
     }
+}
+
+/// The page announces more records than its list has.
+pub fn overstated(page: Reply) -> Reply {
+    page.replace("completeListSize=\"", "completeListSize=\"9")
+}
+
+/// The page has lost its token, so that its list looks sound and ends there.
+pub fn cut_short(page: Reply) -> Reply {
+    let text = page.text();
+    let token = text
+        .find("<resumptionToken")
+        .zip(text.find("</ListRecords>"));
+    token.map_or(page.clone(), |(start, end)| {
+        Reply::ok([&text[..start], &text[end..]].concat())
+    })
 }
 
 pub fn is_picture(request: &Request) -> bool {

@@ -12,7 +12,7 @@ use crate::support::*;
 
 /// What a query gives once the story is told.
 #[rustfmt::skip]
-const IN_TABLES: [(&str, &str); 15] = [
+const IN_TABLES: [(&str, &str); 14] = [
     ("validated_digest FROM garharvest_notice WHERE notice_id = 1", "8de2cd98fcc08002f1da5a12d7c27545"),
     // A resource with a native variant, a mother, a member and an RTC.
     ("stored_digest FROM garharvest_notice WHERE notice_id = 1", "53af16d004c199d7a23585b777092c58"),
@@ -24,7 +24,6 @@ const IN_TABLES: [(&str, &str); 15] = [
     ("url_key FROM garharvest_spelling", "57ba3aba3d12c49a022d030ab6f75c24"),
     ("record_key FROM garharvest_rejection WHERE oai_id = 'oai:rejected'", "bcd5a29e1689969a728425b82d912169"),
     ("DISTINCT source FROM garharvest_evidence", "bab4c9c66572bf537997703eb81c5dff"),
-    ("resource_key FROM garharvest_purge_hold WHERE running = 4", "0810b28786c25517061b6115d1e58287"),
     ("memo FROM garharvest_memo WHERE topic = 'alignment'", "49efee10004745c7851d1d780db3e274"),
     ("memo FROM garharvest_memo WHERE topic = 'links_told'", "adb93f4689f80aae4aa483c7a4341dc9"),
     // A file with a key of the operator's, and one with the operator's metadata.

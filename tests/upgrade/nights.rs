@@ -53,10 +53,18 @@ pub fn upgrade(engine: Engine, release: &Path) {
         let listed = listed.into_values().sorted();
         itertools::assert_equal(listed, pending.iter().cloned().sorted());
     }
-    // The first list starts from the beginning if the release had other rules.
+    // The first night has a list from the beginning: for other rules, or as the weekly one.
     let starts = gar.repository(INCREMENTAL).take_starts();
-    assert_eq!(starts[1..], [story::START], "{starts:?}");
-    assert!(["-", story::START].contains(&&*starts[0]), "{starts:?}");
+    assert!(
+        starts.ends_with(&["-".into(), story::START.into()]),
+        "{starts:?}"
+    );
+    assert!(
+        starts[..starts.len() - 2]
+            .iter()
+            .all(|it| it == story::START),
+        "{starts:?}"
+    );
     only_the_waiting_mail_is_sent(&gar, &waiting);
     work_goes_on(&gar);
 }

@@ -165,6 +165,9 @@ pub fn serve(gar: &Installation, night: usize) {
 fn run_night(gar: &Installation, night: usize) {
     serve(gar, night);
     gar.night();
+    // The weekly list is due on the next night.
+    let sql = "UPDATE garharvest_repository SET listed_at = '2025-01-01 00:00:00'";
+    gar.site.db.execute(sql);
 }
 
 fn set_up(gar: &Installation) {
@@ -212,7 +215,7 @@ fn steps_of_version_3(gar: &Installation) {
         .write(&file, gar.site.read(&file).replace(&ours, OWN_METADATA));
 }
 
-/// An import drops four subscriptions of seven. Without a purge delay, no hold would be stored.
+/// An import drops four subscriptions of seven. With a purge delay, 055254f held all purges for that.
 fn hold_the_purge(gar: &Installation) {
     gar.site.set("purge.delai.jours=30");
     let dropped =

@@ -28,7 +28,6 @@ pub fn lasting(db: &Database, schema: &Schema) -> BTreeMap<&'static str, Vec<Str
         ("garharvest_evidence", "", &["seen_at"]),
         ("garharvest_history", "notice_id", &[]),
         ("garharvest_pause", "", &[]),
-        ("garharvest_purge_hold", "", &[]),
         ("garharvest_recipient", "", &[]),
         ("garharvest_registry_file", "", &[]),
         ("garharvest_registry_use", "", &[]),

@@ -1,9 +1,12 @@
 //! Tables of cases for each decision.
 
 mod events;
+mod evidence;
 mod flags;
+mod list;
+mod offers;
+mod purge;
 mod record;
-mod removal;
 mod subscriptions;
 
 use chrono::NaiveDateTime;

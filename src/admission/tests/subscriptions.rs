@@ -1,9 +1,7 @@
-use std::ops::Range;
-
 use chrono::TimeDelta;
 
 use super::noon;
-use crate::admission::subscriptions::{Dropped, LargeDrop, Subscriptions};
+use crate::admission::subscriptions::{Dropped, Subscriptions, remember};
 
 /// Each word is a resource, a colon and the last day of a subscription to it.
 fn table(words: &str) -> Subscriptions {
@@ -34,34 +32,38 @@ fn a_row_is_dropped_when_none_of_its_resource_takes_its_place() {
 }
 
 #[test]
-fn the_purge_is_held_while_most_of_what_was_running_is_missing() {
-    // One import a day from the 2nd, after a table of 0..60, and the day on which the hold ends.
-    let cases: [(&[Range<u32>], Option<u32>); 11] = [
-        (&[0..60, 0..30], None),
-        (&[0..60, 0..29], Some(6)),
-        (&[0..35, 0..20], None),
-        (&[0..20, 0..19], Some(5)),
-        (&[0..20, 0..2], Some(6)),
-        (&[0..20, 0..2, 0..25], Some(6)),
-        (&[0..2, 0..59], None),
-        (&[100..110, 0..60], None),
-        (&[40..300, 40..300], Some(5)),
-        (&[0..2, 0..60, 0..35], None),
-        (&[0..2, 0..2, 0..2, 0..2], None),
-    ];
-    let of =
-        |resources: Range<u32>| table(&resources.map(|n| format!("{n}: ")).collect::<String>());
-    let delay = TimeDelta::days(3);
-    for (imports, until) in cases {
-        let (mut stored, mut drop, mut hold) = (of(0..60), None, None);
-        for (day, resources) in (2..).zip(imports) {
-            let after = of(resources.clone());
-            drop = LargeDrop::after_import(drop, [&stored, &after], noon(day), delay);
-            hold = drop
-                .as_ref()
-                .and_then(|drop| drop.shortfall(&after, noon(day), delay));
-            stored = after;
+fn a_subscription_is_lost_when_it_leaves_before_its_last_day() {
+    // The table on each day from the 1st, and the day of the loss that is remembered in the end.
+    for (days, lost_on) in [
+        ("a:20|a:20", None),
+        ("a:20||", Some(2)),
+        ("a:|b:", Some(2)),
+        ("a:2|", Some(2)),
+        ("a:1|", None),
+        ("|a:1|", None),
+        ("a:20||A:20", None),
+        ("a:20||a:20|", Some(4)),
+        ("a:20 a:3|a:3", Some(2)),
+        ("a:20|a:5", None),
+        ("a:20||a:19|", Some(4)),
+        ("a:20||||||a:7", None),
+    ] {
+        let (mut remembered, delay) = (None, TimeDelta::days(3));
+        for (day, words) in (1..).zip(days.split('|')) {
+            let last_day = table(words).last_day("a");
+            remembered = remember(remembered, last_day, noon(day), delay);
+            assert_eq!(remember(remembered, last_day, noon(day), delay), remembered);
         }
-        assert_eq!(hold.map(|hold| hold.until), until.map(noon), "{imports:?}");
+        let found = remembered.and_then(|it| it.lost_at);
+        assert_eq!(found, lost_on.map(noon), "{days}");
+    }
+}
+
+#[test]
+fn the_digest_changes_with_the_rows_and_not_with_their_order() {
+    let digest = table("a:1 b:2").digest();
+    assert_eq!(table("B:2 a:1").digest(), digest);
+    for other in ["a:2 b:1", "a:1", "a:1 b:", "a:1 b:2 b:3"] {
+        assert_ne!(table(other).digest(), digest, "{other}");
     }
 }

@@ -264,5 +264,5 @@ fn list(
         query.prefix
     );
     let doubt = || Diagnostic::new(Code::DoubtfulList, &listing).to_string();
-    Ok(Vec::from_iter(listing.is_doubtful().then(doubt)))
+    Ok(Vec::from_iter(listing.is_defective().then(doubt)))
 }

@@ -1,7 +1,8 @@
 //! Downloads pictures while the list is still being read.
 //!
 //! This only saves time. A download goes into a draft, and `pictures` decides after the list what
-//! becomes of it. Any picture that is passed over here is downloaded then.
+//! becomes of it. Any picture that is passed over here is downloaded then. So are those of the list's
+//! own host, unless it is known to bear both: pictures must not spend a quota that the list needs.
 
 use std::collections::HashSet;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
@@ -28,9 +29,11 @@ pub struct EarlyPictures {
 }
 
 impl EarlyPictures {
-    /// Runs `list`, and meanwhile downloads what it asks for, until `is_forbidden`.
+    /// Runs `list`, and meanwhile downloads what it asks for, until `is_forbidden`. The `tolerant`
+    /// hosts refused nothing to the last harvest.
     pub fn during<T>(
         fetcher: &Fetcher,
+        tolerant: &[String],
         is_forbidden: impl Fn() -> bool + Sync,
         list: impl FnOnce(&mut Self) -> Result<T>,
     ) -> Result<(T, Downloads)> {
@@ -40,7 +43,7 @@ impl EarlyPictures {
         let own_host = Semaphore::new(CONNECTIONS_PER_HOST - 1);
         let has_failed = AtomicBool::new(false);
         let must_stop = || has_failed.load(Relaxed) || is_forbidden();
-        let work = || download(fetcher, &own_host, queued, done, must_stop);
+        let work = || download(fetcher, tolerant, &own_host, queued, done, must_stop);
         thread::scope(|scope| {
             thread::Builder::new().spawn_scoped(scope, logging::in_current_span(work))?;
             let asked = HashSet::new();
@@ -69,6 +72,7 @@ impl EarlyPictures {
 
 fn download(
     fetcher: &Fetcher,
+    tolerant: &[String],
     own_host: &Semaphore,
     mut queued: UnboundedReceiver<Thumbnail>,
     done: mpsc::Sender<(NoticeId, (Thumbnail, Download))>,
@@ -83,12 +87,12 @@ fn download(
         let Some(address) = address_of(&thumbnail) else {
             return;
         };
-        let original = fetcher.folders.originals_of(thumbnail.id).pop();
-        let _turn = if client.repository.same_host_and_port(&address.url) {
-            own_host.acquire().await.ok()
-        } else {
-            None
+        let _turn = match client.list_host(&address.url) {
+            Some(host) if tolerant.contains(&host) => own_host.acquire().await.ok(),
+            Some(_) => return,
+            None => None,
         };
+        let original = fetcher.folders.originals_of(thumbnail.id).pop();
         if !must_stop() && !client.has_trouble(&address.url) {
             let download = fetcher.download(&thumbnail, &address, original.as_deref());
             let download = download.await;

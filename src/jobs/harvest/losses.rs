@@ -5,7 +5,7 @@ use std::collections::HashSet;
 use anyhow::Result;
 
 use super::{Harvest, Journal};
-use crate::admission::absences::is_mass_loss;
+use crate::admission::list::is_mass_loss;
 use crate::diagnostics::{Code, Diagnostic};
 use crate::jobs::views::summary::{HarvestSummary, Loss};
 use crate::store::{Db, RepositoryId};

@@ -5,7 +5,8 @@
 //! it. For each batch, `writer` reads what is `stored`, has `admission` decide, and writes the
 //! `effects`, or in a dry run makes their `preview`. A record that only the end of the list can decide
 //! is kept in `waiting`, and `early_pictures` starts the downloads. Then come `absences`, the purge's
-//! evidence in `offers`, `pictures`, `sets`, `losses` and the mails of `notify`.
+//! `evidence` (each batch has noted its `offers` for it), `pictures`, `sets`, `losses` and the mails
+//! of `notify`.
 //!
 //! A bad record is rejected, and the harvest goes on. Any other error fails the harvest: what is
 //! written stays, nothing is marked missing, and the starting point does not move.
@@ -13,6 +14,7 @@
 mod absences;
 mod early_pictures;
 mod effects;
+mod evidence;
 mod journal;
 mod judged;
 mod listing;
@@ -38,6 +40,7 @@ use chrono::Utc;
 
 use self::early_pictures::EarlyPictures;
 pub use self::journal::{Entry, Journal};
+use self::listing::Reached;
 pub use self::outcome::RecordOutcome;
 use self::writer::Writer;
 use crate::diagnostics::{Code, Diagnostic, Fatal};
@@ -48,7 +51,7 @@ use crate::oai;
 use crate::rules::Judge;
 use crate::settings::Settings;
 use crate::store::Db;
-use crate::store::repositories::declared::{Harvesting, Lock, Repository, StartPoint};
+use crate::store::repositories::declared::{Harvesting, Lock, Repository};
 use crate::support::{RepositoryCode, urls};
 
 #[derive(Clone, Copy, Default)]
@@ -104,7 +107,7 @@ impl Harvest<'_> {
             .collect(db, lock.as_ref(), &mut journal, &mut summary)
             .unwrap_or_else(|error| {
                 summary.fail(failure(&error));
-                None
+                Reached::default()
             });
         summary.counts = journal.counts();
         if let Err(error) = losses::assess(self, db, &journal, &mut summary)
@@ -125,14 +128,14 @@ impl Harvest<'_> {
         })
     }
 
-    /// Notices, then thumbnails. Returns the next starting point if the list earned one.
+    /// Notices, then thumbnails.
     fn collect(
         &self,
         db: &mut Db,
         lock: Option<&Lock>,
         journal: &mut Journal,
         summary: &mut HarvestSummary,
-    ) -> Result<Option<StartPoint>> {
+    ) -> Result<Reached> {
         let address = Address::parse(&self.repository.url)
             .map_err(|error| Fatal::new(Code::Network, format!("{} : {error}", self.code)))?;
         let mut http = http::Client::new(address, &self.settings.http)?;
@@ -140,10 +143,14 @@ impl Harvest<'_> {
         let client = oai::Client::new(&http);
         let fetcher = pictures::Fetcher::new(self.settings, self.code, &http);
         let is_forbidden = || client.forbidden_error().is_some();
-        let ((reached, set_doubt), early) =
-            EarlyPictures::during(&fetcher, is_forbidden, |early| {
+        // They are taken out now, so that a harvest that dies vouches for no host.
+        let take_hosts = |lock: &Lock| {
+            db.write_locked(lock, |tx| tx.replace_tolerant_hosts(lock.repository, &[]))
+        };
+        let tolerant = lock.map_or(Ok(Vec::new()), take_hosts)?;
+        let ((mut reached, set_doubt), early) =
+            EarlyPictures::during(&fetcher, &tolerant, is_forbidden, |early| {
                 listing::run(
-                    self,
                     &client,
                     Writer::new(db, self, lock, journal, early),
                     summary,
@@ -161,6 +168,7 @@ impl Harvest<'_> {
         {
             summary.warn(warning);
         }
+        reached.tolerant_hosts = http.tolerant_hosts();
         Ok(reached)
     }
 
@@ -169,7 +177,7 @@ impl Harvest<'_> {
         &self,
         db: &mut Db,
         lock: Lock,
-        reached: Option<StartPoint>,
+        reached: Reached,
         journal: &mut Journal,
         summary: &mut HarvestSummary,
     ) -> Vec<Diagnostic> {
@@ -179,14 +187,24 @@ impl Harvest<'_> {
             Ok(mails) => mailer.queue(db, mails),
             Err(error) => summary.fail(failure(&error)),
         }
-        let recorded = db.write_locked(&lock, |tx| {
-            if let Some(point) = reached
-                .as_ref()
-                .filter(|_| summary.outcome == Ending::Complete)
-            {
-                tx.set_start_point(lock.repository, Some(point))?;
-            }
-            tx.record_run(lock.repository, summary)
+        let mut record = |summary: &HarvestSummary| {
+            db.write_locked(&lock, |tx| {
+                if summary.outcome == Ending::Complete {
+                    if let Some(point) = &reached.start {
+                        tx.set_start_point(lock.repository, Some(point))?;
+                    }
+                    if reached.has_listed_all {
+                        tx.set_listed_at(lock.repository, lock.since)?;
+                    }
+                    tx.replace_tolerant_hosts(lock.repository, &reached.tolerant_hosts)?;
+                }
+                tx.record_run(lock.repository, summary)
+            })
+        };
+        // This may be the first write after a failover, and the monitor must then see a failure.
+        let recorded = record(summary).or_else(|error| {
+            summary.fail(failure(&error));
+            record(summary)
         });
         // The lock is freed in a transaction of its own, which a full database can still commit.
         if let Err(error) = recorded.and(db.unlock(&lock))

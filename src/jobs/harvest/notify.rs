@@ -29,6 +29,7 @@ struct Report<'a> {
     counts: Counts,
     errors: &'a Excerpt,
     warnings: String,
+    missing: &'a Excerpt,
 }
 
 #[derive(Template)]
@@ -52,6 +53,7 @@ struct MailBuilder<'a> {
     harvest: &'a Harvest<'a>,
     managers: Vec<Address>,
     errors: Excerpt,
+    missing: Excerpt,
     mailboxes: Mailboxes<Mailbox>,
     claims: Vec<Entry>,
 }
@@ -68,6 +70,7 @@ pub fn mails(
         harvest,
         managers,
         errors: Excerpt::default(),
+        missing: Excerpt::default(),
         mailboxes: Mailboxes::default(),
         claims: Vec::new(),
     };
@@ -106,6 +109,9 @@ impl MailBuilder<'_> {
     }
 
     fn add(&mut self, entry: Entry) {
+        if entry.outcome == Some(RecordOutcome::Missing) {
+            self.missing.add(&format!("- {}", entry.name()), "");
+        }
         let reported = entry
             .diagnostics
             .iter()
@@ -233,6 +239,7 @@ impl MailBuilder<'_> {
             ended: local(summary.ended),
             counts: summary.counts,
             errors: &self.errors,
+            missing: &self.missing,
             warnings: fault_lines(&summary.warnings.iter().collect_vec()),
         };
         let subject = format!(

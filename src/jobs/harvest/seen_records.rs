@@ -5,7 +5,8 @@ use std::collections::HashMap;
 use chrono::NaiveDateTime;
 
 use crate::oai::{Content, Record};
-use crate::support::text::key;
+use crate::store::RepositoryId;
+use crate::store::repositories::rejections::key_of;
 
 #[derive(Clone, Copy)]
 pub struct SeenRecord {
@@ -17,18 +18,24 @@ pub struct SeenRecord {
     list: u8,
 }
 
-#[derive(Default)]
 pub struct SeenRecords {
+    repository: RepositoryId,
+    /// By the key under which a rejection is stored.
     best: HashMap<[u8; 16], SeenRecord>,
     count: u32,
     list: u8,
 }
 
-fn digest(oai_id: &str) -> [u8; 16] {
-    key(&[oai_id.as_bytes()]).to_le_bytes()
-}
-
 impl SeenRecords {
+    pub fn new(repository: RepositoryId) -> Self {
+        Self {
+            repository,
+            best: HashMap::new(),
+            count: 0,
+            list: 0,
+        }
+    }
+
     /// Takes note of a listing. Returns false if an earlier one has a later datestamp.
     pub fn admit(&mut self, record: &Record) -> bool {
         let Some(oai_id) = &record.identifier else {
@@ -41,7 +48,8 @@ impl SeenRecords {
             deleted: record.content == Content::Deleted,
             list: self.list,
         };
-        let best = self.best.entry(digest(oai_id)).or_insert(seen);
+        let key = key_of(self.repository, oai_id).to_le_bytes();
+        let best = self.best.entry(key).or_insert(seen);
         let superseded = seen
             .datestamp
             .zip(best.datestamp)
@@ -62,6 +70,10 @@ impl SeenRecords {
     }
 
     pub fn get(&self, oai_id: &str) -> Option<SeenRecord> {
-        self.best.get(&digest(oai_id)).copied()
+        self.by_key(key_of(self.repository, oai_id))
+    }
+
+    pub fn by_key(&self, key: u128) -> Option<SeenRecord> {
+        self.best.get(&key.to_le_bytes()).copied()
     }
 }

@@ -1,13 +1,14 @@
 //! Where an incremental harvest starts, and when older records deserve another look.
 
 use anyhow::Result;
+use chrono::TimeDelta;
 use itertools::Itertools;
 
 use super::Harvest;
 use super::record_lookup::RecordLookup;
 use crate::rules::claims::{Claim, Claims};
 use crate::store::repositories::declared::StartPoint;
-use crate::store::{Db, RepositoryId};
+use crate::store::{self, Db, RepositoryId};
 use crate::support::limits;
 use crate::support::text::digest_of;
 
@@ -67,6 +68,12 @@ pub fn start(
     Ok(Some(stored.at))
 }
 
+pub fn is_weekly_list_due(db: &mut Db, repository: RepositoryId) -> Result<bool> {
+    let week = TimeDelta::zero()..TimeDelta::hours(limits::WEEKLY_LIST_HOURS);
+    let last = db.listed_at(repository)?;
+    Ok(last.is_none_or(|at| !week.contains(&(store::now() - at))))
+}
+
 /// Whether a rejected record may now get in: a value that it needs was given up, or the record whose
 /// resource it would take over is gone.
 pub fn may_admit_a_rejected_record(
@@ -108,7 +115,7 @@ pub fn may_admit_a_rejected_record(
         };
         let recipient = db.recipients(&[held.id])?.remove(&held.id);
         if recipient.map(|recipient| recipient.publisher) == *publisher
-            && (held.deleted || record_lookup.is_gone(&held.owner.name))
+            && (held.deleted || record_lookup.is_gone(&held.owner.name)?)
         {
             tracing::info!(
                 "L'enregistrement {} a disparu, et un autre veut sa ressource : la liste est redemandée en entier",

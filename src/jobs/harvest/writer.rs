@@ -9,17 +9,17 @@ use super::early_pictures::EarlyPictures;
 use super::effects::carry_out;
 use super::journal::{Entry, Journal};
 use super::judged::{Judged, judge_batch};
-use super::offers::{self, Offers};
 use super::outcome::RecordOutcome;
 use super::preview::Preview;
 use super::seen_records::SeenRecords;
 use super::waiting::Waiting;
-use super::{Harvest, stored};
+use super::{Harvest, offers, stored};
+use crate::admission::offers::Offers;
 use crate::admission::record::{self, Decision, Phase, Run};
 use crate::diagnostics::{Code, Diagnostic};
 use crate::jobs::runtime::{Halves, Part, stop_if_asked};
 use crate::rules::claims::{Claims, Owner};
-use crate::store::repositories::declared::{Lock, Repository};
+use crate::store::repositories::declared::Lock;
 use crate::store::{Db, NoticeId};
 use crate::support::limits::{self, MIB};
 use crate::support::text::shorten;
@@ -29,23 +29,24 @@ const BATCH: (usize, usize) = (256, 4 * MIB);
 
 pub struct Writer<'a> {
     pub db: &'a mut Db,
-    repository: &'a Repository,
-    schema_version: &'a str,
-    /// `None` in a dry run.
-    pub lock: Option<&'a Lock>,
+    pub harvest: &'a Harvest<'a>,
+    target: Target<'a>,
     pub journal: &'a mut Journal,
     pictures: &'a mut EarlyPictures,
+    pub listed: Listed,
+    deferred: Deferred,
+}
+
+enum Target<'a> {
+    Database(&'a Lock),
+    /// With what the notices accepted so far would hold.
+    DryRun(Box<(Claims, Preview<'a>)>),
+}
+
+/// What the harvest's records have shown so far.
+pub struct Listed {
     pub seen: SeenRecords,
-    offers: Offers,
-    /// In a dry run, what the notices accepted so far would hold.
-    dry_run_claims: Claims,
-    preview: Preview<'a>,
-    phase: Phase,
-    waiting: Waiting,
-    reserved: HashSet<String>,
-    /// The stored records that waiting ones would replace, and whether each is already deleted.
-    predecessors: BTreeMap<String, bool>,
-    gone: HashSet<String>,
+    pub offers: Offers,
     /// The notices that a new record took over, or would have but for a fault. None is missing.
     pub taken_over: HashSet<NoticeId>,
     /// How many records are so damaged that any stored notice may be among them.
@@ -54,7 +55,19 @@ pub struct Writer<'a> {
     pub refused: usize,
 }
 
+/// The records that only the end of the list can decide, and what they wait for.
+#[derive(Default)]
+struct Deferred {
+    phase: Phase,
+    waiting: Waiting,
+    reserved: HashSet<String>,
+    /// The stored records that waiting ones would replace, and whether each is already deleted.
+    predecessors: BTreeMap<String, bool>,
+    gone: HashSet<String>,
+}
+
 impl<'a> Writer<'a> {
+    /// Without a lock, it is a dry run.
     pub fn new(
         db: &'a mut Db,
         harvest: &'a Harvest,
@@ -62,25 +75,28 @@ impl<'a> Writer<'a> {
         journal: &'a mut Journal,
         pictures: &'a mut EarlyPictures,
     ) -> Self {
+        let dry_run = || Target::DryRun(Box::new((Claims::default(), Preview::new(harvest.judge))));
         Self {
             db,
-            repository: &harvest.repository,
-            schema_version: &harvest.judge.schema.version,
-            lock,
+            harvest,
+            target: lock.map_or_else(dry_run, Target::Database),
             journal,
             pictures,
-            seen: SeenRecords::default(),
-            offers: Offers::default(),
-            dry_run_claims: Claims::default(),
-            preview: Preview::new(harvest.judge),
-            phase: Phase::Listing,
-            waiting: Waiting::default(),
-            reserved: HashSet::new(),
-            predecessors: BTreeMap::new(),
-            gone: HashSet::new(),
-            taken_over: HashSet::new(),
-            unidentified: 0,
-            refused: 0,
+            listed: Listed {
+                seen: SeenRecords::new(harvest.repository.id),
+                offers: Offers::default(),
+                taken_over: HashSet::new(),
+                unidentified: 0,
+                refused: 0,
+            },
+            deferred: Deferred::default(),
+        }
+    }
+
+    pub fn lock(&self) -> Option<&'a Lock> {
+        match self.target {
+            Target::Database(lock) => Some(lock),
+            Target::DryRun(_) => None,
         }
     }
 
@@ -88,7 +104,7 @@ impl<'a> Writer<'a> {
     pub fn take(&mut self, batch: Vec<Judged>) -> Result<()> {
         let illustrated = batch
             .iter()
-            .filter(|it| self.lock.is_some() && it.has_picture());
+            .filter(|it| self.lock().is_some() && it.has_picture());
         let illustrated = illustrated.map(|it| it.oai_id().to_owned()).collect_vec();
         let (mut run, mut names) = (Vec::new(), HashSet::new());
         for judged in batch {
@@ -97,72 +113,56 @@ impl<'a> Writer<'a> {
                 self.apply(std::mem::take(&mut run))?;
                 names.clear();
             }
-            if self.seen.admit(&judged.record) {
+            if self.listed.seen.admit(&judged.record) {
                 names.extend(name);
                 run.push(judged);
             }
         }
         self.apply(run)?;
-        self.pictures.ask(self.db, self.repository.id, &illustrated)
+        self.pictures
+            .ask(self.db, self.harvest.repository.id, &illustrated)
     }
 
     /// Decides the records that waited for the end of the list. `is_gone` is asked about each stored
     /// record that a new one would replace, and that neither the list nor an earlier one explains.
-    pub fn finish(
-        &mut self,
-        harvest: &Harvest,
-        mut is_gone: impl FnMut(&str) -> bool,
-    ) -> Result<()> {
-        for (name, deleted) in std::mem::take(&mut self.predecessors) {
+    pub fn finish(&mut self, mut is_gone: impl FnMut(&str) -> Result<bool>) -> Result<()> {
+        for (name, deleted) in std::mem::take(&mut self.deferred.predecessors) {
             stop_if_asked()?;
-            if self
-                .seen
-                .get(&name)
-                .map_or_else(|| deleted || is_gone(&name), |seen| seen.deleted)
-            {
-                self.gone.insert(name);
+            let is_gone = match self.listed.seen.get(&name) {
+                Some(seen) => seen.deleted,
+                None => deleted || is_gone(&name)?,
+            };
+            if is_gone {
+                self.deferred.gone.insert(name);
             }
         }
         // A record that gets its value may give up another, which a third record waits for.
-        self.phase = Phase::Settling;
+        self.deferred.phase = Phase::Settling;
         for _ in 0..limits::WAITING_ROUNDS {
-            let before = self.waiting.count;
-            self.decide_waiting(harvest)?;
-            if self.waiting.count == before {
+            let before = self.deferred.waiting.count;
+            self.decide_waiting()?;
+            if self.deferred.waiting.count == before {
                 break;
             }
         }
-        self.phase = Phase::Last;
-        self.decide_waiting(harvest)?;
-        self.phase = Phase::Listing;
+        self.deferred.phase = Phase::Last;
+        self.decide_waiting()?;
+        self.deferred.phase = Phase::Listing;
         Ok(())
     }
 
     /// Ends a list that broke off. An old deletion, a takeover or a clash is left to the next
     /// harvest, since the rest of the list might have undone or explained it.
-    pub fn abandon(&mut self, harvest: &Harvest) -> Result<()> {
-        self.phase = Phase::Broken;
-        self.decide_waiting(harvest)
+    pub fn abandon(&mut self) -> Result<()> {
+        self.deferred.phase = Phase::Broken;
+        self.decide_waiting()
     }
 
-    /// Stores the purge's evidence, unless this is a dry run.
-    pub fn record_evidence(&mut self, proves_absence: bool) -> Result<()> {
-        let Some(lock) = self.lock else {
-            return Ok(());
-        };
-        offers::record(
-            self.db,
-            lock,
-            self.repository,
-            &self.seen,
-            &self.offers,
-            proves_absence,
-        )
-    }
-
-    fn decide_waiting(&mut self, harvest: &Harvest) -> Result<()> {
-        self.reserved.clear();
-        let mut records = std::mem::take(&mut self.waiting).into_records()?.peekable();
+    fn decide_waiting(&mut self) -> Result<()> {
+        self.deferred.reserved.clear();
+        let mut records = std::mem::take(&mut self.deferred.waiting)
+            .into_records()?
+            .peekable();
         while records.peek().is_some() {
             stop_if_asked()?;
             let (mut batch, mut bytes) = (Vec::new(), 0);
@@ -174,13 +174,13 @@ impl<'a> Writer<'a> {
                 let seen = record
                     .identifier
                     .as_ref()
-                    .and_then(|name| self.seen.get(name));
+                    .and_then(|name| self.listed.seen.get(name));
                 if seen.is_some_and(|seen| seen.number == number) {
                     bytes += record.xml().len();
                     batch.push(record);
                 }
             }
-            let judged = judge_batch(harvest, batch)?;
+            let judged = judge_batch(self.harvest, batch)?;
             self.apply(judged)?;
         }
         Ok(())
@@ -214,34 +214,39 @@ impl<'a> Writer<'a> {
         };
         judgement.amend(vec![Diagnostic::new(Code::Storage, format!("{error:#}"))]);
         judged.stored_digest.clear();
-        self.refused += 1;
+        self.listed.refused += 1;
         self.apply(vec![judged])
     }
 
     fn commit(&mut self, batch: &[Judged]) -> Result<Vec<Decision>> {
         let run = Run {
-            repository: self.repository.id,
-            phase: self.phase,
+            repository: self.harvest.repository.id,
+            phase: self.deferred.phase,
             has_decided: &|oai_id| self.journal.has(oai_id),
             has_created: &|oai_id| self.journal.has_created(oai_id),
-            has_successor: &|oai_id| self.predecessors.contains_key(oai_id),
-            gone: &self.gone,
-            reserved: &self.reserved,
+            has_successor: &|oai_id| self.deferred.predecessors.contains_key(oai_id),
+            gone: &self.deferred.gone,
+            reserved: &self.deferred.reserved,
         };
         let incoming = batch.iter().map(Judged::incoming).collect_vec();
         let decide = |db: &mut Db, claims: &mut Claims| {
             let stored = stored::read(db, run.repository, batch, claims)?;
             anyhow::Ok(record::decide(&run, &incoming, stored, claims))
         };
-        let Some(lock) = self.lock else {
-            let decisions = decide(self.db, &mut self.dry_run_claims)?;
-            self.preview.compare(self.db, batch, &decisions)?;
-            return Ok(decisions);
+        let lock = match &mut self.target {
+            Target::Database(lock) => *lock,
+            Target::DryRun(dry_run) => {
+                let (claims, preview) = &mut **dry_run;
+                let decisions = decide(self.db, claims)?;
+                preview.compare(self.db, batch, &decisions)?;
+                return Ok(decisions);
+            }
         };
         self.db.write_locked(lock, |tx| {
             let decisions = decide(tx, &mut Claims::default())?;
             carry_out(tx, run.repository, batch, &decisions)?;
-            self.offers.note(tx, self.repository, batch, &decisions)?;
+            let repository = &self.harvest.repository;
+            offers::note(&mut self.listed.offers, tx, repository, batch, &decisions)?;
             Ok(decisions)
         })
     }
@@ -250,20 +255,27 @@ impl<'a> Writer<'a> {
     fn follow(&mut self, judged: Judged, decision: Decision) -> Result<()> {
         let outcome = match decision {
             Decision::Wait { predecessor } => {
-                self.predecessors
+                self.deferred
+                    .predecessors
                     .extend(predecessor.map(|old| (old.owner.name, old.deleted)));
-                self.reserved.extend(judged.incoming().reservations());
-                let number = self.seen.get(judged.oai_id()).map_or(0, |seen| seen.number);
-                return self.waiting.push(number, &judged.record);
+                self.deferred
+                    .reserved
+                    .extend(judged.incoming().reservations());
+                let number = self
+                    .listed
+                    .seen
+                    .get(judged.oai_id())
+                    .map_or(0, |seen| seen.number);
+                return self.deferred.waiting.push(number, &judged.record);
             }
             Decision::Reject(reasons) => {
-                self.taken_over.extend(reasons.predecessor);
+                self.listed.taken_over.extend(reasons.predecessor);
                 let holder = reasons.identifier_holder;
                 self.report(judged, RecordOutcome::Rejected, reasons.diagnostics, holder);
                 return Ok(());
             }
             Decision::TakeOver(old) => {
-                self.taken_over.insert(old.id);
+                self.listed.taken_over.insert(old.id);
                 tracing::info!(
                     "L'enregistrement {} reprend la ressource {} de {}",
                     judged.oai_id(),
@@ -296,10 +308,13 @@ impl<'a> Writer<'a> {
         mut diagnostics: Vec<Diagnostic>,
         holder: Option<Owner>,
     ) {
-        self.unidentified += usize::from(judged.record.may_hide_another());
+        self.listed.unidentified += usize::from(judged.record.may_hide_another());
         let judgement = judged.judgement.unwrap_or_default();
         let oai_id = judged.record.identifier.unwrap_or_else(|| {
-            format!("(enregistrement sans identifiant n° {})", self.unidentified)
+            format!(
+                "(enregistrement sans identifiant n° {})",
+                self.listed.unidentified
+            )
         });
         diagnostics.retain(|diagnostic| !diagnostic.is_advice());
         let is_invalid = diagnostics
@@ -315,7 +330,10 @@ impl<'a> Writer<'a> {
             diagnostics,
             dtr_addresses: judgement.dtr_addresses.join(","),
             holder,
-            changes: self.preview.take(&oai_id),
+            changes: match &mut self.target {
+                Target::DryRun(dry_run) => dry_run.1.take(&oai_id),
+                Target::Database(_) => None,
+            },
             oai_id: oai_id.clone(),
         });
         if outcome == RecordOutcome::Rejected {
@@ -327,7 +345,7 @@ impl<'a> Writer<'a> {
             if is_invalid {
                 tracing::error!(
                     "La notice n'est pas valide ScoLOMFRv{} : {identifier} ({})",
-                    self.schema_version,
+                    self.harvest.judge.schema.version,
                     shorten(&oai_id, 1024)
                 );
             }

@@ -47,7 +47,7 @@ pub fn run(
             Ok(Losses::default())
         }),
         Target::Subscriptions { replace } => load(settings, file, complain, |tx, imported| {
-            subscriptions::store(tx, &imported.rows, replace, settings.purge_delay)
+            subscriptions::store(tx, &imported.rows, replace, settings)
         }),
     }
 }

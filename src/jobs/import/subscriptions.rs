@@ -1,45 +1,47 @@
-//! Stores a file of subscriptions, and holds the purge if it drops too many.
+//! Stores a file of subscriptions, and notes which withdrawn resources have lost theirs.
 
 use anyhow::{Result, ensure};
-use chrono::TimeDelta;
 
-use crate::admission::subscriptions::{Dropped, LargeDrop, Shortfall, Subscriptions};
+use crate::admission::subscriptions::{Dropped, Subscriptions};
+use crate::jobs::views::PurgeFacts;
+use crate::settings::Settings;
+use crate::store::Tx;
 use crate::store::subscriptions::Subscription;
-use crate::store::{self, Tx};
 
 #[derive(Default)]
 pub struct Losses {
     pub dropped: Dropped,
-    /// Why the purge is now held, by this import or an earlier one.
-    pub hold: Option<Shortfall>,
+    /// Which purges are now held, by this import or an earlier loss.
+    pub hold: Option<String>,
 }
 
 pub fn store(
     tx: &mut Tx,
     rows: &[Subscription],
     replace: bool,
-    purge_delay: TimeDelta,
+    settings: &Settings,
 ) -> Result<Losses> {
-    let before = tx.subscriptions()?;
-    let mut after = if replace {
+    let (mut facts, withdrawn) = (PurgeFacts::read(tx, settings)?, tx.withdrawn(None)?);
+    let notices = facts.candidates(tx, &withdrawn)?;
+    tx.note_subscribed(&notices)?;
+    let before = facts.subscriptions.clone();
+    if replace {
         ensure!(
             !rows.is_empty(),
             "the file has no row to replace the subscriptions with"
         );
         tx.remove_subscriptions()?;
-        Subscriptions::default()
-    } else {
-        before.clone()
-    };
+        facts.subscriptions = Subscriptions::default();
+    }
     let mut new = rows.to_vec();
-    new.retain(|row| after.add(&row.resource, (row.start, row.end)));
+    new.retain(|row| facts.subscriptions.add(&row.resource, (row.start, row.end)));
     tx.add_subscriptions(&new)?;
+    tx.note_subscription_change(&facts.subscriptions)?;
 
-    let now = store::now();
-    let drop = LargeDrop::after_import(tx.large_drop()?, [&before, &after], now, purge_delay);
-    tx.set_large_drop(drop.as_ref())?;
+    let notices = facts.candidates(tx, &withdrawn)?;
+    tx.note_subscribed(&notices)?;
     Ok(Losses {
-        dropped: before.dropped_by(&after, now.date()),
-        hold: drop.and_then(|drop| drop.shortfall(&after, now, purge_delay)),
+        dropped: before.dropped_by(&facts.subscriptions, facts.purge.now.date()),
+        hold: facts.hold(&notices),
     })
 }

@@ -5,7 +5,7 @@ use std::fmt::Write;
 use anyhow::Result;
 
 use super::night::{self, Trouble};
-use crate::jobs::views::purge_hold;
+use super::purge;
 use crate::jobs::views::status::Status;
 use crate::jobs::views::summary::{Ending, HarvestSummary};
 use crate::settings::Settings;
@@ -148,8 +148,8 @@ pub fn text(db: &mut Db, settings: &Settings, statuses: &[Status]) -> Result<Str
         ),
         (
             "purge_held",
-            "1 if nothing is purged, because subscriptions are unknown or an import dropped most of them.",
-            Some(purge_hold(db, settings)?.is_some().into()),
+            "1 if a purge is held, because subscriptions are unknown or one left before its last day.",
+            Some(purge::is_held(db, settings)?.into()),
         ),
         ("waiting_mails", "Mails not yet sent.", Some(waiting as f64)),
         (

@@ -2,17 +2,16 @@
 //!
 //! [`causes`] lists what is wrong, for `status --check`, and [`metrics::text`] gives figures in
 //! Prometheus's text format. Both only read. `night` finds what went wrong with a night as a whole,
-//! and `lost_files` what has vanished from CAS's folder.
+//! `purge` what holds a purge up, and `lost_files` what has vanished from CAS's folder.
 
 mod lost_files;
 pub mod metrics;
 pub mod night;
+mod purge;
 
 use anyhow::Result;
 use chrono::{DateTime, Local, Utc};
 
-use crate::admission::subscriptions::Hold;
-use crate::jobs::views::purge_hold;
 use crate::jobs::views::status::{HeldLock, has_died};
 use crate::jobs::views::stray_files;
 use crate::jobs::views::summary::{Ending, HarvestSummary, Loss};
@@ -29,7 +28,7 @@ pub fn causes(db: &mut Db, settings: &Settings, only: Option<&str>) -> Result<Ve
             .filter(|age| *age >= settings.overdue_after)
             .map(|age| en(age.num_hours(), "hour~"))
     };
-    let mut causes = Vec::new();
+    let (mut causes, mut harvested) = (Vec::new(), Vec::new());
     let watched = db
         .repositories()?
         .into_iter()
@@ -47,6 +46,7 @@ pub fn causes(db: &mut Db, settings: &Settings, only: Option<&str>) -> Result<Ve
             causes.push(format!("{code}: no harvest has ended yet"));
             continue;
         };
+        harvested.push(code.clone());
         let started = repository
             .last_attempt
             .map_or(run.ended, |time| time.and_utc().min(run.ended));
@@ -63,6 +63,12 @@ pub fn causes(db: &mut Db, settings: &Settings, only: Option<&str>) -> Result<Ve
             run.loss
                 .map(|loss| format!("{code}: {}", describe_loss(code, &loss))),
         );
+        if run.unconfirmed > 0 {
+            causes.push(format!(
+                "{code}: its list is defective and lacks {}, whose absence GetRecord does not confirm; its publisher must mend one or the other",
+                en(run.unconfirmed, "live notice~")
+            ));
+        }
         causes
             .extend(age(started).map(|age| format!("{code}: the last harvest is too old: {age}")));
     }
@@ -80,9 +86,7 @@ pub fn causes(db: &mut Db, settings: &Settings, only: Option<&str>) -> Result<Ve
                 }));
         }
     }
-    if let Some(Hold::AfterDrop(shortfall)) = purge_hold(db, settings)? {
-        causes.push(shortfall.to_string());
-    }
+    causes.extend(purge::causes(db, settings, &harvested)?);
     let (_, stuck) = db.waiting_mails()?;
     causes.extend((stuck > 0).then(|| {
         format!(

@@ -66,7 +66,6 @@ pub fn run(mut settings: Settings) -> Result<DryRun> {
     let mut facts = PurgeFacts::read(&mut db, &settings)?;
     let staying = facts.candidates(&mut db, &deleted)?.into_iter();
     let kept = staying
-        .sorted_by_key(|notice| notice.id)
         .filter_map(|notice| Some((purged.remove(&notice.id)?, facts.wait_of(&notice))))
         .collect();
     let mut requests = db.all_requests()?;

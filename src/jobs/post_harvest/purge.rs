@@ -1,16 +1,13 @@
 //! Removes for good the notices deleted long ago that no subscription needs and no record offers.
 
 use anyhow::Result;
-use chrono::TimeDelta;
-use itertools::{Either, Itertools};
+use itertools::Itertools;
 
 use super::Batch;
 use crate::admission::purge::waits;
-use crate::admission::subscriptions::{Hold, Shortfall};
 use crate::jobs::runtime::file_removal;
 use crate::jobs::views::PurgeFacts;
 use crate::store::{self, Db};
-use crate::support::limits;
 use crate::support::text::plural::fr;
 
 pub(super) fn run(batch: &mut Batch) -> Result<()> {
@@ -23,81 +20,87 @@ pub(super) fn run(batch: &mut Batch) -> Result<()> {
 }
 
 fn remove_rows(batch: &mut Batch) -> Result<()> {
-    let candidates = batch
-        .db
-        .deleted_before(store::now() - batch.settings.purge_delay)?;
-    if candidates.is_empty() {
+    let (withdrawn, last_change) = (
+        batch.db.withdrawn(None)?,
+        batch.db.last_subscription_change()?,
+    );
+    if withdrawn.is_empty() && last_change.is_none() {
         return Ok(());
     }
     let mut facts = PurgeFacts::read(batch.db, batch.settings)?;
-    if let Some(hold) = facts.hold {
-        let why = match hold {
-            Hold::SinceAdoption => {
-                "la table abonnement est vide depuis la reprise de la base".into()
-            }
-            Hold::AfterDrop(Shortfall {
-                missing,
-                expected,
-                until,
-            }) => format!(
-                "un import a retiré {} en cours sur {expected}, et la purge reprendra le {until} UTC",
-                fr(missing, "abonnement~")
-            ),
-        };
-        tracing::warn!(
-            "Purge suspendue pour {} : {why} ; lancez garharvest import abonnement",
-            fr(candidates.len(), "notice~")
-        );
+    if last_change.is_some_and(|last| last.digest != facts.subscriptions.digest()) {
+        let table = &facts.subscriptions;
+        batch.db.write(|tx| tx.note_subscription_change(table))?;
     }
-    batch.in_pages(&candidates, |batch, ids| {
-        let purged = batch.db.write(|tx| {
-            let notices = facts
-                .candidates(tx, ids)?
-                .into_iter()
-                .filter(|notice| waits(notice, &facts.purge).is_empty())
-                .map(|notice| (notice.id, notice.repository_code))
-                .collect_vec();
-            file_removal::remove_rows(tx, &notices).map(|()| notices)
+    let (mut awaiting, mut held) = (0, 0);
+    batch.in_pages(&withdrawn, |batch, ids| {
+        let (purged, kept) = batch.db.write(|tx| {
+            let notices = facts.candidates(tx, ids)?.into_iter();
+            let (going, kept): (Vec<_>, Vec<_>) =
+                notices.partition(|notice| waits(notice, &facts.purge).is_empty());
+            tx.note_subscribed(&kept)?;
+            let going = going.into_iter().map(|it| (it.id, it.repository_code));
+            let going = going.collect_vec();
+            file_removal::remove_rows(tx, &going).map(|()| (going, kept))
         })?;
         for (id, _) in &purged {
             tracing::info!("Notice {id} purgée");
         }
         batch.summary.purged += purged.len();
+        for notice in kept.iter().filter(|it| it.is_due(&facts.purge)) {
+            awaiting += usize::from(facts.purge.awaits_subscriptions);
+            held += usize::from(notice.held_until(&facts.purge).is_some());
+        }
         Ok(())
-    })
+    })?;
+    for (count, why) in [
+        (
+            awaiting,
+            "la table abonnement est vide depuis la reprise de la base",
+        ),
+        (
+            held,
+            "un abonnement a quitté la table avant son dernier jour",
+        ),
+    ] {
+        if count > 0 {
+            let notices = fr(count, "notice~");
+            tracing::warn!(
+                "Purge suspendue pour {notices} : {why} ; lancez garharvest import abonnement"
+            );
+        }
+    }
+    if batch.summary.purged > 0
+        && let Some(since) = facts.stale_since(batch.db)?
+    {
+        tracing::warn!(
+            "Cette purge s'appuie sur une table abonnement inchangée depuis le {since} UTC"
+        );
+    }
+    Ok(())
 }
 
-/// A transferred resource that no record has taken over within `TRANSFER_DAYS` is missing.
+/// A transferred resource that no record has taken over in time, and that none offers, is missing.
 fn end_old_transfers(db: &mut Db) -> Result<()> {
     if db.transfers()?.is_empty() {
         return Ok(());
     }
-    let limit = store::now() - TimeDelta::days(limits::TRANSFER_DAYS);
     db.write(|tx| {
-        let old = tx
-            .transfers()?
-            .into_iter()
-            .filter(|transfer| transfer.at < limit);
-        let (detached, attached): (Vec<_>, Vec<_>) = old.partition_map(|transfer| {
-            if transfer.detached {
-                Either::Left(transfer.notice)
-            } else {
-                Either::Right(transfer.notice)
+        let (mut missing, mut ended) = (Vec::new(), Vec::new());
+        let transfers = tx.transfers()?.into_values().sorted_by_key(|it| it.notice);
+        for transfer in transfers.filter(|it| !it.stands(store::now())) {
+            if !transfer.is_detached {
+                ended.push(transfer.notice);
+            } else if !transfer.is_withdrawn {
+                tracing::warn!(
+                    "Notice {} : aucun enregistrement ne l'a reprise depuis son transfert ; \
+                     marquée MISSING",
+                    transfer.notice
+                );
+                missing.push(transfer.notice);
             }
-        });
-        let live = tx
-            .due(&detached)?
-            .into_iter()
-            .filter(|notice| !notice.deleted)
-            .map(|notice| notice.id)
-            .collect_vec();
-        for id in &live {
-            tracing::warn!(
-                "Notice {id} : aucun enregistrement ne l'a reprise depuis son transfert ; \
-                 marquée MISSING"
-            );
         }
-        tx.mark_missing(&live)?;
-        tx.end_transfers(&attached)
+        tx.mark_missing(&missing)?;
+        tx.end_transfers(&ended)
     })
 }

@@ -5,7 +5,7 @@ use std::time::Duration;
 use anyhow::Result;
 
 use super::{catch_signals, failure};
-use crate::admission::absences::is_mass_loss;
+use crate::admission::list::is_mass_loss;
 use crate::diagnostics::{Code, Diagnostic, Fatal};
 use crate::jobs::views::summary::{Ending, HarvestSummary, Loss};
 use crate::settings::Settings;

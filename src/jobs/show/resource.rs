@@ -251,7 +251,7 @@ fn withdrawal(db: &mut Db, settings: &Settings, answered: &Answered) -> Result<O
     Ok(notice.map(|notice| Withdrawal {
         missing: withdrawal.missing,
         since: withdrawal.since.and_utc(),
-        purge: notice.first_day(&facts.purge),
+        purge: notice.earliest(&facts.purge).map(|time| time.date()),
         waiting: facts.wait_of(&notice),
     }))
 }

@@ -20,4 +20,4 @@ pub mod summary;
 
 pub use self::differences::differences;
 pub use self::families::Families;
-pub use self::purge_facts::{PurgeFacts, PurgeWait, purge_hold};
+pub use self::purge_facts::{PurgeFacts, PurgeWait, awaits_subscriptions};

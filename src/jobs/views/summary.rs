@@ -72,6 +72,9 @@ pub struct HarvestSummary {
     /// The loss of this harvest, or that of an earlier one whose notices have not come back yet.
     #[serde(default)]
     pub loss: Option<Loss>,
+    /// How many notices a defective list lacks, which stay live since GetRecord did not confirm it.
+    #[serde(default)]
+    pub unconfirmed: usize,
 }
 
 /// One harvest withdrew or rejected most of the `stored` live notices.
@@ -97,6 +100,7 @@ impl HarvestSummary {
             warnings: Vec::new(),
             died: false,
             loss: None,
+            unconfirmed: 0,
         }
     }
 

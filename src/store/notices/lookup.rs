@@ -8,6 +8,7 @@ use itertools::Itertools;
 
 use crate::admission::StoredNotice;
 use crate::admission::events::{Event, EventKind};
+use crate::admission::transfers::Transfer;
 use crate::rules::claims::Owner;
 use crate::rules::resource::Identifier;
 use crate::store::db::paging::Pages;
@@ -179,10 +180,9 @@ impl Db {
             .for_each(self, |(id, oai_id): (NoticeId, String)| {
                 kept.extend(keep(&oai_id).then_some((id, oai_id)))
             })?;
-        let waiting = HashSet::<NoticeId>::from_iter(
-            self.rows("SELECT notice_id FROM garharvest_transfer", &[])?,
-        );
-        kept.retain(|(id, _)| !waiting.contains(id));
+        let transfers = self.transfers()?;
+        let waits = |it: &Transfer| it.is_detached || now() <= it.earliest_end();
+        kept.retain(|(id, _)| !transfers.get(id).is_some_and(waits));
         Ok(kept)
     }
 }
@@ -214,6 +214,7 @@ impl Tx<'_> {
         let ids: &[NoticeId] = &self.rows_in(live, ids)?;
         self.add_events(ids.iter().map(|id| Event::new(*id, kind, "", "")).collect())?;
         self.forget_evidence(ids)?;
+        self.forget_subscribed(ids)?;
         self.execute_in(
             "UPDATE notice SET notice_supprime = 1, notice_statut = ?, notice_date_modification = ?
              WHERE notice_id_interne IN (…)",

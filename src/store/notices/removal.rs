@@ -2,9 +2,10 @@
 
 use anyhow::Result;
 use chrono::NaiveDateTime;
+use itertools::Itertools;
 
-use crate::admission::purge::Candidate;
-use crate::admission::subscriptions::Subscriptions;
+use crate::admission::purge::{Candidate, Purge};
+use crate::admission::subscriptions::{Subscriptions, remember};
 use crate::grants::{GrantStatus, Subject};
 use crate::store::db::row::{row, table};
 use crate::store::db::value::values;
@@ -22,13 +23,12 @@ table! {
 }
 
 row! {
-    "notice LEFT JOIN entrepot_conf ON entrepot_id = notice_id_entrepot
-       LEFT JOIN garharvest_transfer t ON t.notice_id = notice_id_interne",
+    "notice LEFT JOIN entrepot_conf ON entrepot_id = notice_id_entrepot",
     struct CandidateRow {
         id: NoticeId = "notice_id_interne",
         repository_code: String = "entrepot_code",
-        identifier: String = "notice.notice_id",
-        transferred_at: Option<NaiveDateTime> = "transferred_at",
+        identifier: String = "notice_id",
+        oai_id: String = "notice_id_oai",
         modified: NaiveDateTime = "notice_date_modification",
     }
 }
@@ -54,19 +54,23 @@ impl Db {
         self.number(sql, &[])
     }
 
-    pub fn deleted_before(&mut self, limit: NaiveDateTime) -> Result<Vec<NoticeId>> {
-        self.rows(
-            "SELECT notice_id_interne FROM notice
-             WHERE notice_supprime = 1 AND notice_date_modification <= ?
-             ORDER BY notice_id_interne",
-            &values![limit],
-        )
+    /// The deleted and missing notices of one repository, or of all.
+    pub fn withdrawn(&mut self, of: Option<RepositoryId>) -> Result<Vec<NoticeId>> {
+        let sql = "SELECT notice_id_interne FROM notice WHERE notice_supprime = 1";
+        let mut ids: Vec<NoticeId> = match of {
+            Some(id) => self.rows(&format!("{sql} AND notice_id_entrepot = ?"), &values![id])?,
+            None => self.rows(sql, &[])?,
+        };
+        ids.sort();
+        Ok(ids)
     }
 
+    /// What is remembered of their subscriptions is given as it should be now, stored or not.
     pub fn purge_candidates(
         &mut self,
         ids: &[NoticeId],
         subscriptions: &mut Subscriptions,
+        purge: &Purge,
     ) -> Result<Vec<Candidate>> {
         let notices: Vec<CandidateRow> = self.select_in(
             "WHERE notice_supprime = 1 AND notice_id_interne IN (…)",
@@ -74,15 +78,25 @@ impl Db {
         )?;
         let mut evidence = self.evidence(ids)?;
         self.refresh_subscriptions(subscriptions, notices.iter().map(|row| &row.identifier))?;
-        let candidate = |row: CandidateRow| Candidate {
-            id: row.id,
-            repository_code: row.repository_code,
-            deleted_at: row.modified,
-            transferred_at: row.transferred_at,
-            evidence: evidence.remove(&row.id),
-            subscription_ends: subscriptions.ends(&row.identifier).collect(),
+        let (subscribed, mut transfers) = (self.subscribed(ids)?, self.transfers()?);
+        let candidate = |row: CandidateRow| {
+            let last_day = subscriptions.last_day(&row.identifier);
+            let (earlier, transfer) = (subscribed.get(&row.id), transfers.remove(&row.id));
+            let is_detached = transfer.as_ref().is_some_and(|it| it.is_detached);
+            Candidate {
+                id: row.id,
+                identifier: row.identifier,
+                repository_code: row.repository_code,
+                oai_id: (!is_detached).then_some(row.oai_id),
+                deleted_at: row.modified,
+                last_day,
+                subscribed: remember(earlier.copied(), last_day, purge.now, purge.delay),
+                transfer,
+                evidence: evidence.remove(&row.id),
+            }
         };
-        Ok(notices.into_iter().map(candidate).collect())
+        let candidates = notices.into_iter().map(candidate);
+        Ok(candidates.sorted_by_key(|it| it.id).collect())
     }
 }
 

@@ -2,6 +2,7 @@
 
 use anyhow::Result;
 use chrono::NaiveDateTime;
+use itertools::Itertools;
 
 use crate::store::db::row::{Select, row, table, word_column};
 use crate::store::db::value::{Columns, FromRow, values};
@@ -132,6 +133,12 @@ impl Db {
         )
     }
 
+    /// When a list from the beginning last reached its end.
+    pub fn listed_at(&mut self, repository: RepositoryId) -> Result<Option<NaiveDateTime>> {
+        let sql = "SELECT listed_at FROM garharvest_repository WHERE repository_id = ?";
+        Ok(self.first(sql, &values![repository])?.flatten())
+    }
+
     /// The summaries of its runs, newest first.
     pub fn runs<T>(&mut self, repository: RepositoryId) -> Result<Vec<Json<T>>> {
         self.rows(
@@ -205,6 +212,28 @@ impl Tx<'_> {
                 repository
             ],
         )
+    }
+
+    pub fn set_listed_at(&mut self, repository: RepositoryId, at: NaiveDateTime) -> Result<()> {
+        self.execute(
+            "UPDATE garharvest_repository SET listed_at = ? WHERE repository_id = ?",
+            &values![at, repository],
+        )
+    }
+
+    /// Returns the hosts that were stored before.
+    pub fn replace_tolerant_hosts(
+        &mut self,
+        repository: RepositoryId,
+        hosts: &[String],
+    ) -> Result<Vec<String>> {
+        let sql = "SELECT tolerant_hosts FROM garharvest_repository WHERE repository_id = ?";
+        let before: String = self.first(sql, &values![repository])?.unwrap_or_default();
+        self.execute(
+            "UPDATE garharvest_repository SET tolerant_hosts = ? WHERE repository_id = ?",
+            &values![hosts.join(" "), repository],
+        )?;
+        Ok(before.split_whitespace().map_into().collect())
     }
 
     pub fn record_run(

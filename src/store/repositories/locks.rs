@@ -1,8 +1,9 @@
 //! A repository's lock: the specification's two columns, a token, and a named lock that dies with its holder.
 
+use std::cell::Cell;
 use std::time::Duration;
 
-use anyhow::Result;
+use anyhow::{Result, bail};
 use chrono::{NaiveDateTime, TimeDelta};
 
 use crate::store::db::row::{Select, row, table};
@@ -16,6 +17,8 @@ pub struct Lock {
     pub since: NaiveDateTime,
     /// `None` when it was taken from a holder that is overdue and still alive.
     named_lock: Option<NamedLock>,
+    /// How many transactions it has committed.
+    writes: Cell<i64>,
 }
 
 #[derive(Debug, thiserror::Error)]
@@ -39,6 +42,7 @@ table! {
         token: &'a str = "lock_token",
         watched_since: Option<NaiveDateTime> = "watched_since",
         server: &'a str = "lock_server",
+        writes: i64 = "lock_writes",
     }
 }
 
@@ -51,6 +55,7 @@ row! {
         token: String = "lock_token",
         watched_since: Option<NaiveDateTime> = "watched_since",
         server: String = "lock_server",
+        writes: i64 = "COALESCE(lock_writes, 0)",
     }
 }
 
@@ -112,27 +117,37 @@ impl Db {
         Ok(stored.state(delay, named_lock.map(|_| self.server.identity.as_str())))
     }
 
-    /// [`Db::write`], failing with [`LockLost`] unless the lock is still this run's.
+    /// [`Db::write`], failing with [`LockLost`] unless the lock is still this run's. It also fails,
+    /// once, when the database has lost some of the run's transactions, as a replica that lagged does.
     pub fn write_locked<T>(
         &mut self,
         lock: &Lock,
         mut work: impl FnMut(&mut Tx) -> Result<T>,
     ) -> Result<T> {
-        self.write(|tx| {
+        let (written, mut has_lost) = (lock.writes.get(), false);
+        let done = self.write(|tx| {
             let stored = tx.stored_lock(lock.repository)?;
             if !stored.is(lock) {
                 return Err(LockLost.into());
             }
             // After a failover, the named lock was taken again on the new server.
             let server = tx.server.identity.clone();
-            if stored.server != server {
-                tx.execute(
-                    "UPDATE garharvest_repository SET lock_server = ? WHERE repository_id = ?",
-                    &values![&server, lock.repository],
-                )?;
+            tx.execute(
+                "UPDATE garharvest_repository SET lock_server = ?, lock_writes = ?
+                 WHERE repository_id = ?",
+                &values![&server, written + 1, lock.repository],
+            )?;
+            has_lost |= stored.writes < written;
+            if has_lost {
+                return tx.forget_absences(lock.repository).map(|()| None);
             }
-            work(tx)
-        })
+            work(tx).map(Some)
+        })?;
+        lock.writes.set(written + 1);
+        let Some(done) = done else {
+            bail!("la base a perdu des écritures de cette moisson, sans doute dans une bascule");
+        };
+        Ok(done)
     }
 
     /// `None` if it is held. Else the lock, and how it was found.
@@ -151,6 +166,7 @@ impl Db {
             token: uuid::Uuid::new_v4().to_string(),
             since: now(),
             named_lock,
+            writes: Cell::new(0),
         };
         let take = "UPDATE entrepot_conf
             SET entrepot_statut_moissonnage = 'PENDING', entrepot_date_moissonnage = ?
@@ -178,6 +194,7 @@ impl Db {
                     token: &lock.token,
                     watched_since: lock.named_lock.as_ref().map(|_| lock.since),
                     server: &server,
+                    writes: 0,
                 }],
             )?;
             tx.execute(take, &values![lock.since, repository])?;

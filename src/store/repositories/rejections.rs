@@ -10,7 +10,7 @@ use crate::rules::claims::Blockers;
 use crate::store::db::row::table;
 use crate::store::db::value::values;
 use crate::store::{Db, RepositoryId, Tx};
-use crate::support::text::{digest, shorten};
+use crate::support::text::{key, shorten};
 use crate::support::{Json, columns, urls};
 
 #[derive(serde::Serialize)]
@@ -61,9 +61,13 @@ fn short(text: &str) -> String {
     shorten(text, columns::size("notice_id_oai").get()).into_owned()
 }
 
-/// A digest, since an OAI identifier is too long for a key.
+/// A digest, since an OAI identifier is too long for a key, and may be too long for its column.
+pub fn key_of(repository: RepositoryId, oai_id: &str) -> u128 {
+    key(&[&repository.0.to_le_bytes(), oai_id.as_bytes()])
+}
+
 fn record_key(repository: RepositoryId, oai_id: &str) -> String {
-    digest(&[&repository.0.to_le_bytes(), oai_id.as_bytes()])
+    format!("{:032x}", key_of(repository, oai_id))
 }
 
 impl Db {
@@ -99,6 +103,14 @@ impl Db {
             WHERE repository_id = ? AND wanted IS NOT NULL";
         let rows: Vec<Json<Blockers>> = self.rows(sql, &values![repository])?;
         rows.iter().map(|wanted| Ok(wanted.read()?)).collect()
+    }
+
+    /// Each rejected record's [`key_of`], and its OAI identifier, which may be shortened.
+    pub fn rejected_records(&mut self, repository: RepositoryId) -> Result<Vec<(u128, String)>> {
+        let sql = "SELECT record_key, oai_id FROM garharvest_rejection WHERE repository_id = ?";
+        let rows: Vec<(String, String)> = self.rows(sql, &values![repository])?;
+        let read = |(key, oai_id): (String, _)| Ok((u128::from_str_radix(&key, 16)?, oai_id));
+        rows.into_iter().map(read).collect()
     }
 
     pub fn rejection_count(&mut self, repository: RepositoryId) -> Result<i64> {
@@ -152,24 +164,12 @@ impl Tx<'_> {
         self.upsert(1, &rows)
     }
 
-    /// Forgets the rejected records that a complete list no longer has.
-    pub fn forget_rejections(
-        &mut self,
-        repository: RepositoryId,
-        is_listed: impl Fn(&str) -> bool,
-    ) -> Result<()> {
-        let rows: Vec<(String, String)> = self.rows(
-            "SELECT record_key, oai_id FROM garharvest_rejection WHERE repository_id = ?",
-            &values![repository],
-        )?;
-        let gone = rows
-            .iter()
-            .filter(|(_, oai_id)| !is_listed(oai_id))
-            .map(|(key, _)| key);
+    pub fn forget_rejections(&mut self, keys: &[u128]) -> Result<()> {
+        let keys = keys.iter().map(|key| format!("{key:032x}")).collect_vec();
         self.execute_in(
             "DELETE FROM garharvest_rejection WHERE record_key IN (…)",
             &[],
-            gone,
+            &keys,
         )
     }
 }

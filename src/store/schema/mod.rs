@@ -25,3 +25,4 @@ pub(super) mod tables;
 mod tests;
 pub(super) mod version1;
 pub(super) mod version2;
+pub(super) mod version5;

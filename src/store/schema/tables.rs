@@ -73,10 +73,10 @@ pub const TABLES: &[Description] = &[
     table("garharvest_counter", Only { nightly: &["UPDATE"], by_hand: &[] }, &[], "*name last_id"),
     table("garharvest_repository", Jobs, &[RemovedByReset("repository_id")],
         "*repository_id lock_token start_point source_digest reference_digest watched_since
-         lock_server"),
+         lock_server listed_at lock_writes tolerant_hosts"),
     table("garharvest_notice", Jobs, &[RemovedWithNotice("notice_id")],
         "*notice_id validated_digest stored_digest personal_data_type warnings"),
-    table("garharvest_rejection", Jobs, &[NotCopied, RemovedByReset("repository_id")],
+    table("garharvest_rejection", Jobs, &[CopiedEmpty("faults"), RemovedByReset("repository_id")],
         "*record_key repository_id oai_id title faults wanted identifier url"),
     table("garharvest_thumbnail", Jobs, &[RemovedWithNotice("notice_id")],
         "*notice_id url etag last_modified fault"),
@@ -89,7 +89,7 @@ pub const TABLES: &[Description] = &[
     table("garharvest_spelling", Jobs, &[Rewritten, PartOfNotice("notice_id")],
         "*notice_id *url_key"),
     table("garharvest_transfer", Jobs, &[RemovedWithNotice("notice_id")],
-        "*notice_id detached transferred_at"),
+        "*notice_id detached transferred_at former_repositories"),
     table("garharvest_recipient", Jobs, &[RemovedWithNotice("notice_id")],
         "*notice_id publisher dtr hosts"),
     table("garharvest_withdrawal", Jobs, &[RemovedWithNotice("notice_id")],
@@ -104,11 +104,13 @@ pub const TABLES: &[Description] = &[
     table("garharvest_leftover", Jobs, &[Outlives("notice_id")],
         "*notice_id repository_code registry_files"),
     table("garharvest_evidence", Jobs, &[RemovedWithNotice("notice_id")],
-        "*notice_id seen_at source offered_by"),
-    table("garharvest_purge_hold", Only { nightly: &[], by_hand: &["INSERT", "DELETE"] }, &[],
-        "*resource_key running dropped_at"),
+        "*notice_id seen_at source offered_by finding"),
+    table("garharvest_purge_hold", Migrate, &[NotCopied], "*resource_key running dropped_at"),
     table("garharvest_suspension", Jobs, &[RemovedWithNotice("notice_id")],
         "*notice_id reason suspended_at author distributable"),
+    table("garharvest_subscribed", Jobs, &[RemovedWithNotice("notice_id")],
+        "*notice_id last_day lost_at"),
+    table("garharvest_subscription_import", Jobs, &[], "*digest changed_at"),
 ];
 
 pub struct Description {

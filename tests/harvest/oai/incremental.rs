@@ -70,7 +70,7 @@ fn a_purge_gives_rejected_notices_another_chance() {
         notice("new").url_of("old").dated("2030-01-01T00:00:00Z"),
     ])
     .says("1 rejected");
-    site.post_harvest().says("1 purged");
+    site.night_after(7).says("1 purged");
     site.serve_and_harvest([notice("new").url_of("old")])
         .says("1 created");
 }

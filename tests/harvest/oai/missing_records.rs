@@ -1,37 +1,41 @@
-//! When a record that is no longer listed is marked missing, and when the list is doubted.
+//! When a record that is no longer listed is marked missing, and when the list is defective.
 
 use itertools::Itertools;
 
-use crate::support::repository::{error, page};
+use crate::support::repository::{envelope, error, overstated, page};
 use crate::support::*;
 
-fn enquiries(site: &Site) -> Vec<String> {
-    let requests = site.oai.server.take_requests().into_iter();
-    requests
-        .filter_map(|request| request.argument("identifier"))
-        .collect()
+fn overstate(site: &Site) {
+    site.oai.with_lists(overstated);
 }
 
-fn overstate(site: &Site) {
-    site.oai.meddle(|request, reply| match page(request) {
-        Some(_) => reply.replace("completeListSize=\"", "completeListSize=\"9"),
-        None => reply,
-    });
+/// The list of three records has a token after its last page, which gets `answer`.
+fn overrun(site: &Site, size: &'static str, answer: Reply) {
+    site.oai.meddle(move |request, reply| {
+        let sized = |reply: Reply| reply.replace("completeListSize=\"3\"", size);
+        match page(request) {
+            Some(0) => sized(reply),
+            Some(2) => sized(reply).replace("></resumptionToken>", ">4,</resumptionToken>"),
+            Some(_) => answer.clone(),
+            None => reply,
+        }
+    })
+}
+
+fn empty_page() -> Reply {
+    envelope("2025-03-10T12:00:00Z", "<ListRecords></ListRecords>")
 }
 
 #[test]
-fn a_doubtful_list_completes_warns_and_has_each_absence_confirmed() {
-    let overrun: fn(&Site) = |site| {
-        site.oai.meddle(|request, reply| match page(request) {
-            Some(2) => reply.replace("></resumptionToken>", ">4,</resumptionToken>"),
-            Some(4) => error("noRecordsMatch"),
-            _ => reply,
-        })
-    };
+fn a_defective_list_completes_warns_and_has_each_absence_confirmed() {
     let repeat: fn(&Site) = |site| site.oai.serve(["n0", "n1", "n1", "n2"].map(notice));
     for (spoil, cause) in [
         (overstate as fn(&Site), "completeListSize de 93"),
-        (overrun, "noRecordsMatch"),
+        (
+            |site| overrun(site, "", error("noRecordsMatch")),
+            "noRecordsMatch",
+        ),
+        (|site| overrun(site, "", empty_page()), "page vide"),
         (repeat, "répétés : 1"),
     ] {
         let site = Site::sqlite();
@@ -43,7 +47,7 @@ fn a_doubtful_list_completes_warns_and_has_each_absence_confirmed() {
         site.run(&["--harvest", "pub", "--full"])
             .exits(0)
             .says("2 missing");
-        assert_eq!(enquiries(&site), ["oai:n3", "oai:n4"]);
+        assert_eq!(site.oai.take_enquiries(), ["oai:n3", "oai:n4"]);
         let report = site.smtp.report();
         assert_eq!(report.subject, "GAR : rapport de moisson (succès)");
         report.text.has("Avertissement MM-97").has(cause);
@@ -52,6 +56,75 @@ fn a_doubtful_list_completes_warns_and_has_each_absence_confirmed() {
         assert_eq!(site.oai.take_starts(), ["2025-03-09"]);
     }
 }
+
+#[test]
+fn a_token_past_a_size_that_was_reached_is_no_defect() {
+    for answer in [error("noRecordsMatch"), empty_page()] {
+        let site = Site::sqlite();
+        site.serve_and_harvest(notices(4));
+        overrun(&site, "completeListSize=\"3\"", answer);
+        site.serve_and_harvest(notices(3)).says("1 missing");
+        assert_eq!(site.oai.take_enquiries(), [""; 0]);
+        site.smtp.report().text.lacks("MM-97");
+    }
+}
+
+#[test]
+fn a_sound_list_decides_without_get_record_and_the_report_names_what_went() {
+    let refusals = [error("badVerb"), Reply::empty(500), Reply::empty(403)];
+    for (refusal, asked) in refusals.into_iter().zip([5, 5, 1]) {
+        let site = Site::sqlite();
+        site.oai.state().page_size = 50;
+        site.serve_and_harvest(notices(62));
+        site.oai.without_get_record(refusal, |page| page);
+        site.serve_and_harvest(notices(42)).says("20 missing");
+        assert_eq!(site.oai.take_enquiries(), [""; 0]);
+        site.serve_and_harvest(notices(21)).says("21 missing");
+        assert_eq!(site.oai.take_enquiries().len(), asked);
+        let report = site.smtp.report().text;
+        report
+            .has("ont disparu")
+            .has("- oai:n21 | ark:/99999/n21 | Manuel n21");
+        report.lacks("oai:n20 ").lacks("oai:n42 ").lacks("MM-97");
+    }
+}
+
+#[test]
+fn an_absence_that_is_not_confirmed_is_an_alarm_until_it_is_settled() {
+    let site = Site::sqlite();
+    site.add_platform();
+    site.harvest_and_post_harvest(notices(3));
+    site.oai.without_get_record(error("badVerb"), overstated);
+    site.serve_and_harvest(notices(3));
+    site.run(&["status", "--check"]).exits(0);
+    for (listed, absent) in [(2, "lacks 1 live notice,"), (0, "lacks 3 live notices")] {
+        site.serve_and_harvest(notices(listed)).says("0 missing");
+        site.run(&["status", "--check"]).exits(1).says(absent);
+    }
+    site.run(&["harvest", "pub", "--allow-mass-missing"])
+        .exits(0)
+        .says("3 missing");
+    site.run(&["status", "--check"]).exits(0);
+}
+
+#[test]
+fn a_rejection_is_kept_for_as_long_as_its_record_is_listed_whatever_its_name() {
+    let site = Site::sqlite();
+    let long = |end: &str| notice("b").renamed(&("x".repeat(1100) + end));
+    for (ends, count) in [
+        (&["1", "2"][..], 2),
+        (&["1", "2"], 2),
+        (&["2"], 1),
+        (&[], 0),
+    ] {
+        site.serve_and_harvest(ends.iter().map(|end| long(end)).chain([notice("a")]));
+        assert_eq!(
+            site.run(&["status", "pub", "--json"]).json()["rejected"],
+            count
+        );
+    }
+}
+
 on_both!(a_skipped_record_is_judged_and_fails_the_harvest);
 
 fn a_skipped_record_is_judged_and_fails_the_harvest(site: &Site) {
@@ -125,7 +198,7 @@ fn enquiries_are_limited_and_the_guard_against_mass_disappearance_holds() {
     site.harvest().exits(1).complains(
         "MM-91 Disparition massive de notices ; aucune n'est marquée manquante : 1098 notices",
     );
-    assert_eq!(enquiries(&site).len(), 1000);
+    assert_eq!(site.oai.take_enquiries().len(), 1000);
     site.oai.serve(["n0", "n0"].map(notice));
     site.oai.meddle(|request, reply| {
         request
@@ -135,7 +208,7 @@ fn enquiries_are_limited_and_the_guard_against_mass_disappearance_holds() {
     site.harvest()
         .exits(0)
         .says("pas confirmées, et qui ne sont pas marquées : 1098");
-    assert_eq!(enquiries(&site).len(), 5);
+    assert_eq!(site.oai.take_enquiries().len(), 5);
 }
 on_both!(a_mass_disappearance_stores_what_came_and_marks_nothing_unless_allowed);
 

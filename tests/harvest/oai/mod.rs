@@ -14,3 +14,4 @@ mod retries;
 mod servers;
 mod sets;
 mod tokens;
+mod weekly;

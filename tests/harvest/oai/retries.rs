@@ -41,6 +41,22 @@ fn retry_after_is_obeyed_in_seconds_and_as_a_date_of_the_servers_clock() {
 }
 
 #[test]
+fn only_a_429_that_names_no_delay_gets_three_times_the_retries() {
+    for (refusal, times, exit) in [
+        (Reply::empty(429), 3, 0),
+        (Reply::empty(429), 4, 1),
+        (Reply::empty(429).header("Retry-After", "1"), 2, 1),
+        (Reply::empty(503), 2, 1),
+    ] {
+        let site = Site::sqlite();
+        site.set("http.retries=1");
+        site.oai.serve(notices(3));
+        site.oai.spoil(2, times, move |_| refusal.clone());
+        site.harvest().exits(exit);
+    }
+}
+
+#[test]
 fn passing_failures_are_tried_again() {
     let half = |reply: Reply| Reply::ok(&reply.body[..reply.body.len() * 2 / 3]);
     let spoilers: [fn(Reply) -> Reply; 7] = [

@@ -51,7 +51,7 @@ impl Draw<'_> {
         }])
     }
 
-    /// Waits are multiples of 20 days, so that no delay or subscription ends on the day of a step.
+    /// Waits are a week or multiples of 20 days, so that no delay or subscription ends on the day of a step.
     pub(super) fn subscribe(&mut self) -> Steps {
         Some(vec![Step::Subscribe {
             identifier: self.stored()?,

@@ -92,7 +92,11 @@ const EVENTS: &[(usize, Kind)] = &[
     (2, |d| d.take_tombstones_back()),
     (2, |d| d.long_trouble(Trouble::Outage(1))),
     (2, |d| d.long_trouble(Trouble::BreaksOff)),
+    (2, |d| d.long_trouble(Trouble::WrongSize)),
+    (2, |d| d.long_cut()),
     (2, |d| d.long_transfer()),
+    (2, |d| d.offer_again()),
+    (2, |d| d.reload_subscriptions()),
     (2, |d| d.come_back_late()),
     (3, |_| Some(vec![Step::Backup])),
     (2, |d| d.restore()),
@@ -271,7 +275,6 @@ impl<'a> Draw<'a> {
         self.then_jobs(steps, &repositories)
     }
 
-    /// A transfer that comes late, or for which no record may ever come.
     fn withdraw(&mut self, change: fn(usize) -> Change) -> Steps {
         let record = self.record()?;
         self.change(change(record.number), record.repository)

@@ -141,17 +141,61 @@ impl Draw<'_> {
         Some(steps)
     }
 
-    /// `night` runs while a transfer waits, and when its wait ends.
+    /// A list lacks a live record for longer than the purge delay, and nothing shows it but GetRecord.
+    pub(super) fn long_cut(&mut self) -> Steps {
+        let record = self.record()?;
+        let (number, repository) = (record.number, record.repository);
+        let identifier = self.model.stored_from(number)?.draft.identifier;
+        let offers = self.publishers.offers(repository, Some(number), identifier);
+        (offers.len() == 1 && record.draft.identifier == identifier).then_some(())?;
+        let cut = Step::Harvest {
+            repository,
+            trouble: Some(Trouble::Cut(number)),
+        };
+        let month = [Step::Wait { days: 40 }, cut.clone(), Step::Batch];
+        Some([&[cut, Step::Batch], &month[..]].concat())
+    }
+
+    /// A subscription keeps a deleted resource, which is offered again under its old datestamp.
+    pub(super) fn offer_again(&mut self) -> Steps {
+        let record = self.record()?;
+        let (identifier, days) = (record.draft.identifier, 370);
+        let (record, repository) = (record.number, record.repository);
+        Some(vec![
+            Step::Subscribe { identifier, days },
+            Step::Publisher(Change::Delete { record }),
+            harvest(repository),
+            Step::Batch,
+            Step::Publisher(Change::TakeBack { record }),
+            Step::Wait { days: 7 },
+            harvest(repository),
+        ])
+    }
+
+    /// Only a subscription spares a resource, and a batch finds the table empty. It is mostly filled again.
+    pub(super) fn reload_subscriptions(&mut self) -> Steps {
+        let record = self.record()?;
+        let (identifier, repository) = (record.draft.identifier, record.repository);
+        let subscribe = |days| Step::Subscribe { identifier, days };
+        let mut steps = vec![subscribe(370), self.removal(record.number)];
+        steps.extend([harvest(repository), Step::Batch, Step::Wait { days: 40 }]);
+        steps.extend([Step::DropSubscriptions, harvest(repository), Step::Batch]);
+        steps.extend(self.dice.percent(60).then(|| subscribe(330)));
+        let days = self.dice.one_of(&[20, 40]);
+        steps.extend([Step::Wait { days }, harvest(repository), Step::Batch]);
+        Some(steps)
+    }
+
+    /// Nobody takes a transfer up, while `night` runs.
     pub(super) fn long_transfer(&mut self) -> Steps {
         let (identifier, to) = (self.record()?.draft.identifier, self.repository());
         self.model.holder(identifier)?;
-        let days = self.dice.one_of(&[20, 40]);
-        Some(vec![
-            Step::Transfer { identifier, to },
-            Step::Night,
-            Step::Wait { days },
-            Step::Night,
-        ])
+        let mut steps = vec![Step::Transfer { identifier, to }, Step::Night];
+        for _ in 0..=self.dice.below(2) {
+            let days = self.dice.one_of(&[20, 40]);
+            steps.extend([Step::Wait { days }, Step::Night]);
+        }
+        Some(steps)
     }
 
     pub(super) fn restore(&mut self) -> Steps {

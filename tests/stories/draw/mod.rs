@@ -8,7 +8,7 @@ use itertools::Itertools;
 
 pub use self::events::event;
 use super::model::Model;
-use super::publishers::{Draft, Habits, Publishers, Record, Role, Url};
+use super::publishers::{Draft, Habits, Publishers, Quirk, Record, Role, Url};
 use super::step::{Change, Edit, Step, USUAL_PLATFORMS};
 use crate::support::dice::Dice;
 
@@ -21,6 +21,7 @@ pub fn repositories(dice: &mut Dice) -> Vec<Habits> {
         deleted_record: dice.one_of(&["no", "transient", "transient", "persistent"]),
         page_size: 2 + dice.below(3),
         newest_first: dice.percent(50),
+        quirk: (dice.percent(30)).then(|| dice.one_of(&[Quirk::Overstates, Quirk::NoGetRecord])),
     };
     (0..count).map(habits).collect()
 }

@@ -24,11 +24,20 @@ impl Resource {
             && (self.record == Some(record.number) || is_heir && !self.is_listed(publishers))
     }
 
+    /// Without GetRecord, only a tombstone or a list from the beginning shows that its record is gone.
+    fn can_be_freed(&self, publishers: &Publishers) -> bool {
+        let is_dropped =
+            (self.own_record(publishers)).is_some_and(|it| it.presence == Presence::Absent);
+        !is_dropped
+            || publishers.repositories[self.repository].has_get_record()
+            || publishers.answers[self.repository].listed_all
+    }
+
     /// Also the cases in which the product may know less than the model, or be more patient.
     fn may_pass_to(&self, record: &Record, publishers: &Publishers) -> bool {
         let is_renamed = self.draft.publisher == record.draft.publisher && !self.is_live();
         self.is_due_to(record, publishers)
-            || self.repository == record.repository && (is_renamed || self.transferred.is_some())
+            || self.repository == record.repository && (is_renamed || self.transfer.is_some())
     }
 }
 
@@ -41,7 +50,12 @@ impl Model {
         seen: &Seen,
     ) -> Result<()> {
         let before = self.clone();
-        let is_whole = trouble.is_none_or(Trouble::is_harmless);
+        let has_get_record = publishers.repositories[repository].has_get_record();
+        let is_whole = trouble.is_none_or(|it| it.is_harmless() && has_get_record);
+        let must_list_all = !self.recently_listed.contains(&repository);
+        if publishers.answers[repository].listed_all {
+            self.recently_listed.insert(repository);
+        }
         for (&id, row) in seen
             .rows
             .iter()
@@ -57,7 +71,7 @@ impl Model {
             .filter(|it| is_whole && it.repository == repository)
         {
             let own = resource.own_record(publishers);
-            if resource.transferred.is_some()
+            if resource.transfer.is_some()
                 && (resource.is_live() || own.is_some_and(|it| publishers.was_sent(it)))
                 && resource.has_tombstone(publishers)
             {
@@ -67,7 +81,7 @@ impl Model {
         // Either state may have stood in a record's way while the list was read.
         let is_free = |record: &&Record| {
             record.repository == repository
-                && publishers.is_shown(record)
+                && (publishers.is_shown(record) || must_list_all)
                 && !before.is_shadowed(record, trouble, publishers)
                 && [&before, &*self]
                     .iter()
@@ -78,7 +92,7 @@ impl Model {
             let stored = self.holder(record.draft.identifier);
             ensure!(
                 stored.is_some_and(|(_, it)| it.is_live() && it.draft == record.draft),
-                "nothing stands in the way of record {}, and it is not stored",
+                "invariant 7: nothing stands in the way of record {}, and it is not live",
                 record.number
             );
         }
@@ -105,12 +119,16 @@ impl Model {
                     .filter(|it| trouble != Some(Trouble::BreaksOff) || publishers.was_sent(it))
                     .any(|it| it.draft.identifier == resource.draft.identifier);
                 ensure!(
-                    resource.may_go(publishers) && !(has_heir && trouble_spares_heirs(trouble)),
+                    resource.may_go(trouble, publishers)
+                        && !(has_heir && trouble_spares_heirs(trouble)),
                     "invariant 2: notice {id} is taken from its classes"
                 );
             }
         }
-        self.note_absences(repository, trouble, publishers);
+        for resource in self.resources.values_mut() {
+            resource.note_bearers(repository, is_whole, publishers);
+        }
+        self.note_absences(repository, trouble, must_list_all, publishers);
         Ok(())
     }
 
@@ -146,7 +164,8 @@ impl Model {
                 is_missing: false,
                 absence: Default::default(),
                 was_given_a_picture: record.draft.picture,
-                transferred: None,
+                subscribed: Default::default(),
+                transfer: None,
                 has_picture: row.picture,
                 grant: Default::default(),
                 is_suspended: false,
@@ -177,7 +196,7 @@ impl Model {
             );
             resource.draft = record.draft.clone();
             resource
-                .transferred
+                .transfer
                 .take_if(|_| resource.record != Some(row.record));
             (resource.record, resource.away) = (Some(row.record), None);
         }
@@ -266,13 +285,17 @@ impl Model {
         !draft.broken
             && !is_anothers
             && is_clear
-            && holder.is_none_or(|it| it.is_due_to(record, publishers))
+            && holder
+                .is_none_or(|it| it.is_due_to(record, publishers) && it.can_be_freed(publishers))
     }
 }
 
 /// A record that the list never showed cannot save its resource from a tombstone.
 fn trouble_spares_heirs(trouble: Option<Trouble>) -> bool {
-    !matches!(trouble, Some(Trouble::Omits(_) | Trouble::Repeats(_)))
+    !matches!(
+        trouble,
+        Some(Trouble::Omits(_) | Trouble::Repeats(_) | Trouble::Cut(_))
+    )
 }
 
 impl Resource {
@@ -281,29 +304,22 @@ impl Resource {
             .is_some_and(|it| it.presence == Presence::Tombstone)
     }
 
-    /// A transfer for which no record has come in time leaves the resource missing, unless it still has its own.
-    pub(super) fn end_old_transfer(&mut self, is_seen_away: bool, publishers: &Publishers) {
-        if self.transferred.is_none() || self.awaits_a_record() {
-            return;
-        }
-        if self.record.is_none() || is_seen_away && self.has_tombstone(publishers) {
-            self.is_missing |= self.is_live();
-            self.away.get_or_insert(0);
-        } else {
-            self.transferred = None;
-        }
-    }
-
-    fn may_go(&self, publishers: &Publishers) -> bool {
-        self.has_tombstone(publishers) || !self.is_listed(publishers) && !self.awaits_a_record()
+    fn may_go(&self, trouble: Option<Trouble>, publishers: &Publishers) -> bool {
+        let is_cut = self
+            .record
+            .is_some_and(|it| trouble == Some(Trouble::Cut(it)));
+        let is_absent = is_cut || !self.is_listed(publishers);
+        self.has_tombstone(publishers) || is_absent && !self.awaits_a_record()
     }
 
     /// A rejected record that is its own or bears its identifier may keep it present.
     fn must_go(&self, publishers: &Publishers) -> bool {
         let habits = publishers.repositories[self.repository];
-        let shows_absences = !habits.incremental && habits.deleted_record != "persistent";
+        let shows_absences = !habits.incremental
+            && habits.deleted_record != "persistent"
+            && publishers.can_prove_absence(self.repository);
         self.offers(publishers).is_empty()
-            && self.transferred.is_none()
+            && self.transfer.is_none()
             && (self.has_tombstone(publishers) || shows_absences)
     }
 }

@@ -6,11 +6,13 @@
 //! 4. A resource that its repository offers in any form, or that has not been seen absent, is never purged.
 //! 5. One that is gone is purged in the end.
 //! 6. No registry file, operator's key or picture passes to another resource.
+//! 7. A resource that is offered again is live within a week.
 
 use anyhow::{Context, Result, ensure};
 
 use super::grants::needs_approval;
 use super::{Model, Resource};
+use crate::stories::publishers::Publishers;
 use crate::stories::seen::{Id, Seen, notice_of};
 
 impl Model {
@@ -44,12 +46,12 @@ impl Model {
     }
 
     /// What holds even in the middle of a batch.
-    pub(super) fn check_midway(&self, seen: &Seen) -> Result<()> {
+    pub(super) fn check_midway(&self, publishers: &Publishers, seen: &Seen) -> Result<()> {
         for (&id, resource) in &self.resources {
             self.check_approvals(id, resource, seen)
                 .with_context(|| format!("notice {id}"))?;
             if !seen.rows.contains_key(&id) {
-                self.check_purged(resource)
+                self.check_purged(resource, publishers)
                     .with_context(|| format!("notice {id}"))?;
             }
             let kept = &resource.grant.status.attributes & &resource.wish();

@@ -10,6 +10,7 @@ mod identity;
 mod invariants;
 mod purge;
 mod registry;
+mod transfers;
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::rc::Rc;
@@ -19,8 +20,9 @@ use anyhow::{Context, Result, ensure};
 pub use self::answers::Answer;
 use self::families::Family;
 use self::grants::Grant;
-use self::purge::Absence;
+use self::purge::{Absence, Subscribed};
 use self::registry::Files;
+use self::transfers::Transfer;
 use super::publishers::{Draft, Publishers};
 use super::seen::{Id, Link, Seen};
 use super::step::{Platforms, Step, Trouble};
@@ -41,8 +43,9 @@ pub struct Resource {
     /// It is away without a tombstone.
     is_missing: bool,
     absence: Absence,
-    /// Days since it was transferred, until a record takes it over.
-    transferred: Option<u32>,
+    subscribed: Subscribed,
+    /// Until a record takes it over.
+    transfer: Option<Transfer>,
     has_picture: bool,
     /// One of its notices has named a picture that exists.
     was_given_a_picture: bool,
@@ -57,10 +60,6 @@ impl Resource {
     fn is_live(&self) -> bool {
         self.away.is_none()
     }
-
-    fn awaits_a_record(&self) -> bool {
-        self.transferred.is_some_and(|days| days < DELAY_DAYS)
-    }
 }
 
 #[derive(Clone, Default)]
@@ -72,8 +71,11 @@ pub struct Model {
     platforms: Platforms,
     /// Identifiers, and the days that are left.
     subscriptions: Vec<(usize, u32)>,
-    /// From an adoption until the first subscription.
+    is_adopted: bool,
+    /// From an adoption, while `abonnement` is empty.
     is_purge_held: bool,
+    /// The repositories that have sent a list from the beginning in the last week.
+    recently_listed: BTreeSet<usize>,
     /// The ids that registry files and pictures bore after the last step.
     ids_in_names: BTreeSet<Id>,
     /// The registry files after the last step.
@@ -131,8 +133,12 @@ impl Model {
                 self.subscriptions.push((identifier, days));
                 self.is_purge_held = false;
             }
+            Step::DropSubscriptions => {
+                self.subscriptions.clear();
+                self.is_purge_held = self.is_adopted;
+            }
             Step::Adoption => {
-                self.is_purge_held = true;
+                (self.is_adopted, self.is_purge_held) = (true, true);
                 self.forget_noted_files();
             }
             Step::Wait { days } => self.wait(days),
@@ -158,7 +164,7 @@ impl Model {
                 self.batch(publishers, seen)?;
             }
             Step::Batch => self.batch(publishers, seen)?,
-            Step::KilledBatch { .. } => return self.check_midway(seen),
+            Step::KilledBatch { .. } => return self.check_midway(publishers, seen),
             // Between a harvest and its batch, what a new RTC or a dissolved family had asked for
             // can no longer be approved.
             Step::Decide {
@@ -188,12 +194,7 @@ impl Model {
             }
             Step::Suspend { identifier } => self.resource(identifier).is_suspended = true,
             Step::Resume { identifier } => self.resource(identifier).is_suspended = false,
-            Step::Transfer { identifier, to } => {
-                let resource = self.resource(identifier);
-                resource.record = resource.record.filter(|_| resource.repository == to);
-                (resource.repository, resource.transferred) = (to, Some(0));
-                resource.absence = Absence::default();
-            }
+            Step::Transfer { identifier, to } => self.resource(identifier).transfer_to(to),
             Step::Reset { repository } => {
                 self.forget(|_, it| it.repository == repository, seen);
                 self.noted_files
@@ -216,7 +217,7 @@ impl Model {
         for (id, row) in &mut harvested.rows {
             let has_waited_in_vain = self.resources.get(id).is_some_and(|it| {
                 it.is_live()
-                    && it.transferred.is_some_and(|days| days >= DELAY_DAYS)
+                    && it.has_an_old_transfer()
                     && (it.record.is_none() || it.has_tombstone(publishers))
             });
             row.away &= !(row.missing && has_waited_in_vain);
@@ -246,12 +247,12 @@ impl Model {
     }
 
     fn wait(&mut self, days: u32) {
+        self.recently_listed.clear();
         for resource in self.resources.values_mut() {
-            resource.absence.age();
-            for age in [&mut resource.away, &mut resource.transferred]
-                .into_iter()
-                .flatten()
-            {
+            resource.absence = Absence::default();
+            resource.subscribed.age(days);
+            let transferred = resource.transfer.as_mut().map(|it| &mut it.days);
+            for age in resource.away.iter_mut().chain(transferred) {
                 *age += days;
             }
         }
@@ -275,9 +276,11 @@ impl Model {
 
     fn batch(&mut self, publishers: &Publishers, seen: &Seen) -> Result<()> {
         for (id, resource) in &mut self.resources {
-            resource.end_old_transfer(seen.rows.get(id).is_some_and(|row| row.away), publishers);
+            resource
+                .end_old_transfer(seen.rows.get(id).is_some_and(|row| row.away), publishers)
+                .with_context(|| format!("notice {id}"))?;
         }
-        self.purge(seen)?;
+        self.purge(publishers, seen)?;
         for (id, resource) in &mut self.resources {
             resource
                 .review_grant(*id, seen)

@@ -7,21 +7,44 @@ use crate::stories::publishers::{Publishers, Record};
 use crate::stories::seen::Seen;
 use crate::stories::step::Trouble;
 
-/// What a resource's repository has shown since the purge delay ran out.
+/// What a resource's repository has shown in the last week, and since the purge delay ran out.
 #[derive(Clone, Copy, Default)]
 pub struct Absence {
     /// It sent a whole list while it did not offer the resource, and has not offered it since.
     is_seen: bool,
-    /// Its last harvest had no trouble and could have seen the absence, for which alone the purge waited.
+    /// Its last harvest had to see the absence, for which alone the purge waited.
     is_owed_a_purge: bool,
-    /// It offered the resource at a harvest, and no days have passed since.
-    is_freshly_offered: bool,
 }
 
-impl Absence {
-    /// A purge is owed on the night of the harvest, and not weeks later.
-    pub fn age(&mut self) {
-        (self.is_owed_a_purge, self.is_freshly_offered) = (false, false);
+/// What batches have seen of a withdrawn resource's subscriptions, in days that are left.
+#[derive(Clone, Copy, Default)]
+pub struct Subscribed {
+    seen: u32,
+    /// The subscription that left the table before its end.
+    lost: u32,
+    hold: u32,
+}
+
+impl Subscribed {
+    pub fn age(&mut self, days: u32) {
+        for left in [&mut self.seen, &mut self.lost, &mut self.hold] {
+            *left = left.saturating_sub(days);
+        }
+    }
+
+    fn after_a_batch(self, running: u32) -> Self {
+        let (lost, hold) = if self.seen > running.max(self.hold) {
+            (self.seen, DELAY_DAYS)
+        } else if running > 0 && running >= self.lost {
+            (0, 0)
+        } else {
+            (self.lost, self.hold)
+        };
+        Self {
+            seen: running,
+            lost,
+            hold,
+        }
     }
 }
 
@@ -36,45 +59,68 @@ impl Resource {
 }
 
 impl Model {
+    /// As a batch would see it now.
+    fn subscribed(&self, resource: &Resource) -> Subscribed {
+        let own = (self.subscriptions.iter()).filter(|it| it.0 == resource.draft.identifier);
+        let running = own.map(|it| it.1).max().unwrap_or(0);
+        resource.subscribed.after_a_batch(running)
+    }
+
     fn spares(&self, resource: &Resource) -> bool {
-        let mut subscribed = self.subscriptions.iter().map(|it| it.0);
-        self.is_purge_held || subscribed.any(|it| it == resource.draft.identifier)
+        let Subscribed { seen, hold, .. } = self.subscribed(resource);
+        self.is_purge_held || seen > 0 || hold > 0
     }
 
     pub(super) fn note_absences(
         &mut self,
         repository: usize,
         trouble: Option<Trouble>,
+        must_list_all: bool,
         publishers: &Publishers,
     ) {
         let before = self.clone();
+        let has_get_record = publishers.repositories[repository].has_get_record();
+        let listed_all = publishers.answers[repository].listed_all;
         let resources = self.resources.values_mut();
         for resource in resources.filter(|it| it.repository == repository) {
             let offers = resource.offers(publishers);
-            let is_gone = resource.is_overdue() && offers.is_empty();
-            // A killed harvest may not have read what it was sent. One that nothing disturbed could have asked.
-            let could_know = match trouble {
-                None => !offers.is_empty(),
-                Some(Trouble::Kill { .. }) => false,
-                Some(_) => offers.iter().any(|it| publishers.was_sent(it)),
-            };
-            let still_stands = resource.absence.is_seen && resource.is_overdue() && !could_know;
-            let listed_all = publishers.answers[repository].listed_all;
-            let is_freshly_offered = !offers.is_empty() || resource.absence.is_freshly_offered;
-            // An incremental list does not show that an offer has vanished. Only "in the end" holds then.
-            let could_see = trouble.is_none() && (listed_all || !is_freshly_offered);
+            let is_sent = offers.iter().any(|it| publishers.was_sent(it));
+            let is_given =
+                has_get_record && offers.iter().any(|it| resource.record == Some(it.number));
+            // A killed harvest may not have read what it was sent.
+            let is_contradicted = is_sent && !matches!(trouble, Some(Trouble::Kill { .. }));
+            let is_defective = matches!(
+                trouble,
+                Some(Trouble::WrongSize | Trouble::StaleFirst | Trouble::StaleLast)
+            );
+            let is_shown_absent = listed_all && !is_sent && !is_given;
+            let must_see = (listed_all || must_list_all)
+                && publishers.can_prove_absence(repository)
+                && trouble.is_none_or(|it| it.is_harmless() && has_get_record);
             resource.absence = Absence {
-                is_freshly_offered: is_freshly_offered && resource.is_overdue(),
-                is_seen: still_stands || is_gone && listed_all,
-                is_owed_a_purge: is_gone && could_see && !before.spares(resource),
+                is_seen: resource.is_overdue()
+                    && (resource.absence.is_seen && !is_contradicted
+                        || is_shown_absent
+                            && (has_get_record || !is_defective || resource.record.is_none())),
+                is_owed_a_purge: resource.is_overdue()
+                    && offers.is_empty()
+                    && must_see
+                    && !before.spares(resource),
             };
+            if resource.is_live() {
+                resource.subscribed = Subscribed::default();
+            }
         }
     }
 
-    pub(super) fn check_purged(&self, resource: &Resource) -> Result<()> {
+    pub(super) fn check_purged(&self, resource: &Resource, publishers: &Publishers) -> Result<()> {
         ensure!(
             resource.is_overdue() && !self.spares(resource),
-            "invariant 4: it is purged before its delay, a subscription or an adoption allows"
+            "invariant 4: it is purged before its delay, a subscription, a hold or an adoption allows"
+        );
+        ensure!(
+            !resource.awaits_a_record() && !resource.must_still_wait(publishers),
+            "invariant 4: it is purged while its transfer stands"
         );
         ensure!(
             resource.absence.is_seen,
@@ -83,19 +129,23 @@ impl Model {
         Ok(())
     }
 
-    pub(super) fn purge(&mut self, seen: &Seen) -> Result<()> {
+    pub(super) fn purge(&mut self, publishers: &Publishers, seen: &Seen) -> Result<()> {
         for (id, resource) in &self.resources {
             if !seen.rows.contains_key(id) {
-                self.check_purged(resource)
+                self.check_purged(resource, publishers)
                     .map_err(|fault| fault.context(format!("notice {id}")))?;
                 continue;
             }
             ensure!(
                 !resource.absence.is_owed_a_purge
                     || self.spares(resource)
-                    || resource.awaits_a_record(),
+                    || resource.transfer.is_some(),
                 "invariant 5: notice {id} is gone, and is not purged on the night that its delay ends"
             );
+        }
+        let before = self.clone();
+        for resource in self.resources.values_mut().filter(|it| !it.is_live()) {
+            resource.subscribed = before.subscribed(resource);
         }
         self.forget(|id, _| !seen.rows.contains_key(&id), seen);
         Ok(())
@@ -110,7 +160,10 @@ impl Model {
                 && resource.is_live()
                 && !resource.has_tombstone(publishers);
             ensure!(
-                is_trusted || !resource.offers(publishers).is_empty(),
+                is_trusted
+                    || !resource.offers(publishers).is_empty()
+                    || resource.may_still_wait(publishers)
+                    || !publishers.can_prove_absence(resource.repository),
                 "invariant 5: notice {id} is gone, and is never purged"
             );
         }
