@@ -197,6 +197,10 @@ impl Model {
             Step::Transfer { identifier, to } => self.resource(identifier).transfer_to(to),
             Step::Reset { repository } => {
                 self.forget(|_, it| it.repository == repository, seen);
+                // A reset forgets the repository's rejected records too.
+                for resource in self.resources.values_mut() {
+                    resource.note_bearers(repository, false, publishers);
+                }
                 self.noted_files
                     .retain(|name| seen.files.contains_key(name));
             }
