@@ -201,7 +201,7 @@ pub struct Record {
     pub day: u64,
     /// Its datestamp when it was last live.
     live_day: u64,
-    /// It came back under an old datestamp, and has not been stamped since.
+    /// It came back under an old datestamp, or a list has hidden it, and it has not been stamped since.
     pub is_backdated: bool,
     pub draft: Draft,
 }

@@ -150,6 +150,9 @@ impl World {
         let mut stage = self.stage.lock().unwrap();
         (stage.trouble, stage.requests) = (trouble, 0);
         stage.publishers.answers.fill(Answers::default());
+        if let Some(Trouble::Cut(record)) = trouble {
+            stage.publishers.records[record].is_backdated = true;
+        }
         // More than the day by which an incremental harvest looks back.
         stage.publishers.day += 2;
     }
