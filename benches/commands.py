@@ -2,10 +2,11 @@
 
 import shutil
 from collections import defaultdict
+from datetime import date
 
 from PIL import Image
 
-from catalogue import SIREN, photograph
+from catalogue import DTR, SIREN, photograph
 from figures import RUNS, rate, seconds, show
 from repository import Repository
 from rig import BINARY, OURS, Rig, Timing
@@ -51,10 +52,12 @@ def listing(rig: Rig, repository: Repository) -> None:
         "",
         "--json",
         "--csv",
-        "ark",
+        "ark manuel",
         f"--publisher {SIREN}",
         "--not-served",
+        f"--dtr {DTR[:9]}",
         "--attribute UAI",
+        f"--attribute UAI --at {date.today()}",
         "--since 2020-01-01",
         "--attribute UAI --since 2020-01-01 --json",
     ]:

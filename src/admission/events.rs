@@ -4,65 +4,23 @@ use std::collections::BTreeMap;
 
 use itertools::Itertools;
 
-use crate::grants::{Change, Grant, Status, Subject};
+use super::details::{AUTOMATICALLY, Decision, Detail, FOR_FAMILY};
+pub use super::event_kind::EventKind;
+use crate::grants::{Change, Grant, NewRequest, Status, Subject};
 use crate::rules::resource::{Resource, Role};
 use crate::serving::{self, Received, ResourceFacts, Source};
 use crate::support::text::json;
-use crate::support::{NoticeId, WordEnum, word_enum};
+use crate::support::{NoticeId, WordEnum};
 
-word_enum! {
-    pub enum EventKind {
-        /// Its new value is the resource's facts, as JSON.
-        Appeared = "appeared",
-        Deleted = "deleted",
-        Missing = "missing",
-        Returned = "returned",
-        Renamed = "renamed",
-        Transferred = "transferred",
-        Removed = "removed",
-        Url = "url",
-        Asked = "attributes asked",
-        Dtr = "dtr",
-        Platform = "platform",
-        Publisher = "publisher",
-        Applications = "applications",
-        Title = "title",
-        /// The notice's text changed, and no other event says how. Only the last one is kept.
-        Edited = "edited",
-        Requested = "requested",
-        Approved = "approved",
-        Refused = "refused",
-        Lapsed = "lapsed",
-        Granted = "attributes granted",
-        FamilyGranted = "family attributes",
-        Members = "family members",
-        /// Its new value is the administrator's reason.
-        Suspended = "suspended",
-        Resumed = "resumed",
-        /// A grant came from a file. Its new value reads as that of `Approved` does.
-        Imported = "imported",
-    }
-}
-
-impl EventKind {
-    /// Whether it tells of the notice itself, and not of what was requested or granted.
-    pub fn changes_the_notice(self) -> bool {
-        use EventKind::*;
-        matches!(self, Deleted | Missing | Returned | Renamed | Transferred)
-            || matches!(self, Url | Asked | Applications | Title | Edited)
-            || matches!(self, Dtr | Platform | Publisher)
-    }
-}
-
-const FOR_FAMILY: &str = "for its family: ";
-const AUTOMATICALLY: &str = "automatically";
-
-/// An empty `old` or `new` means that there is no such value.
+/// An empty `old` or `new` means that there is no such value. They are for people to read.
 pub struct Event {
     pub notice: NoticeId,
     pub kind: EventKind,
     pub old: String,
     pub new: String,
+    pub detail: Option<Detail>,
+    /// Who decided, if that is not the author of the transaction.
+    pub author: Option<String>,
 }
 
 impl Event {
@@ -72,7 +30,14 @@ impl Event {
             kind,
             old: old.to_owned(),
             new: new.to_owned(),
+            detail: None,
+            author: None,
         }
+    }
+
+    pub fn with(self, detail: Detail) -> Self {
+        let detail = Some(detail);
+        Self { detail, ..self }
     }
 
     fn if_changed(notice: NoticeId, kind: EventKind, old: &str, new: &str) -> Option<Self> {
@@ -88,6 +53,7 @@ pub struct Tracked {
     pub dtr: String,
     pub platform: String,
     pub publisher: String,
+    pub publisher_name: Option<String>,
     /// The redirect URIs of its native applications.
     pub applications: Vec<String>,
     pub title: String,
@@ -106,6 +72,8 @@ impl Tracked {
             dtr: id(Role::TechnicalDistributor),
             platform: platform.unwrap_or_default(),
             publisher: id(Role::Publisher),
+            publisher_name: contact(Role::Publisher)
+                .and_then(|it| it.name.clone().or(it.organisation.clone())),
             applications: natives.map(|native| native.redirect_uri.clone()).collect(),
             title: resource.title.clone(),
         }
@@ -144,9 +112,26 @@ pub fn of_new_notice(notice: NoticeId, tracked: Tracked) -> Event {
 
 pub fn of_update(notice: NoticeId, was_deleted: bool, old: Tracked, new: Tracked) -> Vec<Event> {
     let returned = was_deleted.then(|| Event::new(notice, EventKind::Returned, "", ""));
+    let former = Detail::Publisher {
+        former: old.publisher.clone(),
+        name: old.publisher_name.clone(),
+        new: new.publisher.clone(),
+    };
     let changes = std::iter::zip(old.values(), new.values())
-        .filter_map(|((kind, old), (_, new))| Event::if_changed(notice, kind, &old, &new));
+        .filter_map(|((kind, old), (_, new))| Event::if_changed(notice, kind, &old, &new))
+        .map(|event| match event.kind {
+            EventKind::Publisher => event.with(former.clone()),
+            _ => event,
+        });
     returned.into_iter().chain(changes).collect()
+}
+
+pub fn of_new_request(made: &NewRequest, remark: Option<&str>) -> Event {
+    let mut event = of_request(&made.change, made.status, remark);
+    if let Some(Detail::Decision(decision)) = &mut event.detail {
+        decision.masks = made.for_absence;
+    }
+    event
 }
 
 /// A request is made, or answered. `remark` is the administrator's ticket or reply.
@@ -159,11 +144,15 @@ pub fn of_request(change: &Change, status: Status, remark: Option<&str>) -> Even
         Status::Lapsed => (EventKind::Lapsed, None),
     };
     let remark = remark.map_or(String::new(), |remark| format!(" ({remark})"));
-    Event::new(change.notice, kind, "", &(described(change) + &remark))
+    Event::new(change.notice, kind, "", &(described(change) + &remark)).with(Decision::of(
+        change,
+        status == Status::ApprovedAutomatically,
+    ))
 }
 
 pub fn of_import(change: &Change) -> Event {
     Event::new(change.notice, EventKind::Imported, "", &described(change))
+        .with(Decision::of(change, false))
 }
 
 fn described(change: &Change) -> String {
@@ -171,29 +160,6 @@ fn described(change: &Change) -> String {
         Subject::Family => format!("{FOR_FAMILY}{change}"),
         Subject::Resource => change.to_string(),
     }
-}
-
-/// Whose request it is, from the new value of its event.
-pub fn subject_of(value: &str) -> Subject {
-    if value.starts_with(FOR_FAMILY) {
-        Subject::Family
-    } else {
-        Subject::Resource
-    }
-}
-
-/// The attributes and members that an approval or an import added for `subject`, from its new value.
-pub fn added_for(subject: Subject, value: &str) -> impl Iterator<Item = &str> {
-    let change = match subject {
-        Subject::Family => value.strip_prefix(FOR_FAMILY).unwrap_or_default(),
-        Subject::Resource => value,
-    };
-    change.split(' ').map_while(|item| item.strip_prefix('+'))
-}
-
-/// Whether an approval's new value says that it was automatic.
-pub fn says_automatic(value: &str) -> bool {
-    value.ends_with(&format!(" ({AUTOMATICALLY})"))
 }
 
 /// The history follows what `serving` says that a resource receives, for itself and through all its
@@ -206,12 +172,35 @@ pub fn of_received(notice: NoticeId, old: &ResourceFacts, new: &ResourceFacts) -
         };
         let [old, new] = answers.each_ref().map(|answer| {
             let received = answer.received.iter().filter(is_of_kind);
-            sorted(received.map(|one| &one.code).unique())
+            received
+                .map(|one| one.code.clone())
+                .sorted()
+                .dedup()
+                .collect_vec()
         });
-        Event::if_changed(notice, kind, &old, &new)
+        let event = Event::if_changed(notice, kind, &sorted(&old), &sorted(&new))?;
+        Some(event.with(Detail::Received { old, new }))
     };
     let kinds = [EventKind::Granted, EventKind::FamilyGranted];
     kinds.into_iter().filter_map(event).collect()
+}
+
+/// The history must tell what a removed resource received, even if that is older than its first event.
+pub fn of_removal(
+    notice: NoticeId,
+    facts: &ResourceFacts,
+    publisher_name: Option<String>,
+) -> Event {
+    let received = serving::answer(facts).received.into_iter();
+    let (family, own) = received.partition_map(|one| match one.source {
+        Source::Family(_) => itertools::Either::Left(one.code),
+        _ => itertools::Either::Right(one.code),
+    });
+    Event::new(notice, EventKind::Removed, "", "").with(Detail::Removed {
+        own,
+        family,
+        publisher_name,
+    })
 }
 
 pub fn of_members(mother: NoticeId, old: &Grant, new: &Grant) -> Option<Event> {

@@ -7,7 +7,7 @@
 //! - [`record::decide`] says what becomes of each record of a batch: created, updated, rejected...
 //! - [`flags::after_harvest`] gives the flags that tell the post-harvest batch what to look at.
 //! - [`variants::changes`] does the same for a notice's native variants.
-//! - [`events`] says what each change adds to the resource's history.
+//! - [`events`] says what each change adds to the resource's history, with its typed [`details`].
 //! - [`list::prove`] says what a list proves: what is missing, and where the next one may start.
 //! - [`offers`] says which resources a record that is not accepted may still stand for.
 //! - [`evidence::after_harvest`] says what is then known of a withdrawn resource.
@@ -15,6 +15,8 @@
 //! - [`transfers`] says whether a transfer still waits for a record.
 //! - [`purge::waits`] says whether a withdrawn resource may be removed for good, or why it waits.
 
+pub mod details;
+mod event_kind;
 pub mod events;
 pub mod evidence;
 pub mod flags;

@@ -35,6 +35,14 @@ impl Subscriptions {
         periods.insert(period)
     }
 
+    /// Those of a resource, the earliest first.
+    pub fn periods(&self, identifier: &str) -> Vec<Period> {
+        let periods = self.0.get(&resource_key(identifier)).into_iter().flatten();
+        let mut periods = Vec::from_iter(periods.copied());
+        periods.sort();
+        periods
+    }
+
     /// The last day of the subscriptions to a resource, which may be past.
     pub fn last_day(&self, identifier: &str) -> Option<NaiveDate> {
         let periods = self.0.get(&resource_key(identifier))?;

@@ -59,7 +59,13 @@ pub fn run(options: Options) -> Result<Exit> {
 
     say!();
     say!("== garharvest dcp list");
-    dcp::run(&settings, &dcp::Command::List { json: false })?;
+    dcp::run(
+        &settings,
+        &dcp::Command::List {
+            json: false,
+            filters: Default::default(),
+        },
+    )?;
 
     say!();
     say!("Settings    {}", settings.path.display());

@@ -5,11 +5,13 @@ use std::path::PathBuf;
 use anyhow::Result;
 
 use super::author::Author;
-use super::{Exit, complain};
+use super::{Exit, complain, follow_decisions};
 use crate::grants::Subject;
 use crate::grants::imported::Left;
 use crate::jobs::import::{self, Target};
+use crate::jobs::runtime::start;
 use crate::settings::Settings;
+use crate::store::Mode;
 use crate::support::text::plural::en;
 
 #[derive(clap::Args)]
@@ -76,25 +78,32 @@ fn grants(settings: &Settings, options: &Options, subject: Subject) -> Result<Ex
         import::grants::run(settings, subject, &options.file, &author, &|label, text| {
             complain(label, text)
         })?;
-    say!(
+    let mut lines = vec![format!(
         "{} imported, {} unchanged, {} closed",
         en(summary.imported, "row~"),
         summary.unchanged,
         en(summary.closed_requests, "pending request~")
-    );
+    )];
     for identifier in &summary.suspended {
-        say!("{identifier} is not distributable in the file, so it is suspended");
+        lines.push(format!(
+            "{identifier} is not distributable in the file, so it is suspended"
+        ));
     }
     for (line, identifier, left) in &summary.left {
-        say!("line {line}: {identifier}: {}", why(left));
+        lines.push(format!("line {line}: {identifier}: {}", why(left)));
     }
-    Ok(Exit::Done)
+    follow_decisions(
+        settings,
+        &mut start::database(settings, Mode::ReadWrite)?,
+        &lines,
+    )
 }
 
 fn why(left: &Left) -> String {
     match left {
         Left::Approved(id) => format!("its list is left as it is: request {id} was approved here"),
         Left::Refused(id) => format!("its list is left as it is: request {id} was refused here"),
+        Left::Revoked(codes) => format!("its list is left as it is: {codes} was revoked here"),
         Left::ApprovedAutomatically => {
             "left distributable: it was approved automatically here".into()
         }

@@ -1,42 +1,45 @@
-//! `list [WORD] [--repository CODE] [--publisher SIREN] [--attribute CODE] [--not-served]
-//! [--since DATE] [--json | --csv]`
+//! `list [WORD...] [--repository CODE] [--publisher SIREN] [--dtr SIREN] [--attribute CODE [--at DATE]]
+//! [--not-served] [--since DATE] [--json | --csv]`
 
+use std::collections::HashMap;
 use std::io::Write;
+use std::ops::Range;
 
 use anyhow::Result;
-use chrono::{DateTime, Datelike, Local, NaiveDate, NaiveDateTime};
+use chrono::{DateTime, Datelike, Days, Local, NaiveDate, NaiveDateTime, TimeDelta};
 use itertools::Itertools;
 use rayon::prelude::*;
 
-use super::Exit;
-use crate::jobs::list::{self, Filters, Line, Origin};
+use super::{Exit, complain, selection};
+use crate::jobs::list::{self, Filters, Line, Origin, Words};
 use crate::jobs::runtime::start;
 use crate::jobs::views::history::local_minute;
-use crate::rules::resource::siren;
 use crate::settings::Settings;
 use crate::store::Mode;
 use crate::support::text::table::{for_spreadsheet, text_cell};
-use crate::support::text::{json, one_line, shorten, without_spaces};
+use crate::support::text::{json, one_line};
 
 /// A table cuts longer titles. A longer cell of another column shifts only its own line.
 const WIDEST: usize = 50;
+/// How many rejected notices are named.
+const REJECTED: usize = 10;
 
 #[derive(clap::Args)]
 pub struct Options {
-    /// Text to find in the title or the identifier, whatever its case and accents
-    pub word: Option<String>,
+    /// Words to find in the title, identifier, publisher's name or URL, whatever their case and accents
+    #[arg(value_name = "WORD")]
+    pub words: Vec<String>,
 
-    /// Only the resources of this repository
-    #[arg(long, value_name = "CODE")]
-    pub repository: Option<String>,
+    #[command(flatten)]
+    filters: selection::Filters,
 
-    /// Only those of this publisher
-    #[arg(long, value_name = "SIREN", value_parser = publisher)]
-    pub publisher: Option<String>,
-
-    /// Only those that receive this attribute now, with since when and on whose decision
+    /// Only those that receive this attribute, with since when and on whose decision
     #[arg(long, value_name = "CODE")]
     pub attribute: Option<String>,
+
+    /// With --attribute: those that received it on this day or at this time, purged ones included
+    #[arg(long, value_name = "DATE", value_parser = period, requires = "attribute", conflicts_with = "since")]
+    pub at: Option<Range<NaiveDateTime>>,
 
     /// Only those that are not served
     #[arg(long)]
@@ -55,14 +58,14 @@ pub struct Options {
     pub csv: bool,
 }
 
-/// It takes the spaces that people write, and the `SIREN_ISNI` that `show` prints.
-fn publisher(text: &str) -> Result<String, &'static str> {
-    let id = without_spaces(text);
-    let digits = siren(&id);
-    let is_siren = digits.len() == 9 && digits.bytes().all(|byte| byte.is_ascii_digit());
-    is_siren
-        .then(|| digits.to_owned())
-        .ok_or("a SIREN has nine digits")
+/// A whole day, or the second that a time names.
+fn period(text: &str) -> Result<Range<NaiveDateTime>, &'static str> {
+    let start = moment(text)?;
+    let local = start.and_utc().with_timezone(&Local);
+    let next_day = local
+        .checked_add_days(Days::new(1))
+        .filter(|_| !text.contains(':'));
+    Ok(start..next_day.map_or(start + TimeDelta::seconds(1), |time| time.naive_utc()))
 }
 
 /// Returns the time in UTC. One without a zone is local, and a day starts at midnight.
@@ -84,13 +87,11 @@ fn moment(text: &str) -> Result<NaiveDateTime, &'static str> {
 
 pub fn run(settings: &Settings, options: &Options) -> Result<Exit> {
     let mut db = start::database(settings, Mode::ReadWrite)?;
-    let repository = options.repository.as_ref();
-    let repository = repository.map(|code| start::repository(settings, &mut db, code));
     let attribute = options.attribute.as_deref();
     let filters = Filters {
-        word: options.word.as_deref(),
-        repository: repository.transpose()?.map(|repository| repository.id),
-        publisher: options.publisher.as_deref(),
+        words: Words::of(&options.words.join(" ")),
+        selection: options.filters.read(settings, &mut db)?,
+        at: options.at.clone(),
         attribute: attribute.map(|code| code.trim_matches([' ', '[', ']'])),
         not_served: options.not_served,
         since: options.since,
@@ -106,7 +107,48 @@ pub fn run(settings: &Settings, options: &Options) -> Result<Exit> {
     } else {
         std::io::stdout().write_all(aligned(&cells(options, &lines)).as_bytes())?;
     }
+    let rejected = list::rejected(&mut db, &filters)?;
+    for (code, record) in rejected.iter().take(REJECTED) {
+        let name = record.identifier.as_ref().unwrap_or(&record.oai_id);
+        let title = String::from_iter(record.title.iter().map(|title| format!(" ({title})")));
+        let text = format!(
+            "a rejected notice of {code} matches: {name}{title}; see `garharvest show {name}`"
+        );
+        complain("note", one_line(&text));
+    }
+    if let more @ 1.. = rejected.len().saturating_sub(REJECTED) {
+        complain(
+            "note",
+            format!("so do {more} more; see `garharvest status CODE`"),
+        );
+    }
     Ok(Exit::Done)
+}
+
+/// Cuts a long title in the middle, since editions differ at the end.
+fn abridged(title: &str) -> String {
+    let title = Vec::from_iter(one_line(title).chars());
+    let (head, tail) = (WIDEST / 2, WIDEST - WIDEST / 2 - 1);
+    match title.len() {
+        ..=WIDEST => String::from_iter(title),
+        length => String::from_iter([&title[..head], &['…'], &title[length - tail..]].concat()),
+    }
+}
+
+/// How the table shows each title. Two that would look alike are left whole.
+fn shown_titles(lines: &[Line]) -> HashMap<&str, String> {
+    let titles = lines
+        .iter()
+        .filter_map(|line| line.title.as_deref())
+        .unique();
+    let mut shown = HashMap::new();
+    for (short, alike) in titles.into_group_map_by(|title| abridged(title)) {
+        match alike[..] {
+            [only] => _ = shown.insert(only, short),
+            _ => shown.extend(alike.into_iter().map(|it| (it, one_line(it).into_owned()))),
+        }
+    }
+    shown
 }
 
 type Cell = fn(&Line) -> Option<String>;
@@ -118,7 +160,7 @@ fn cells(options: &Options, lines: &[Line]) -> Vec<Vec<String>> {
         ("identifier", true, |it| Some(it.identifier.clone())),
         ("title", true, |it| it.title.clone()),
         ("repository", true, |it| it.repository.clone()),
-        ("publisher", wide, |it| {
+        ("publisher", wide || options.at.is_some(), |it| {
             let party = it.publisher.as_ref()?;
             Some(std::iter::once(&party.id).chain(&party.name).join(" "))
         }),
@@ -145,11 +187,12 @@ fn cells(options: &Options, lines: &[Line]) -> Vec<Vec<String>> {
         }),
     ];
     let columns = || columns.iter().filter(|(_, is_shown, _)| *is_shown);
+    let titles = shown_titles(if options.csv { &[] } else { lines });
     let written = |name: &str, text: String| match (options.csv, name) {
         // This one is a date.
         (true, "since") => text,
         (true, _) => text_cell(&text),
-        (false, "title") => shorten(&one_line(&text), WIDEST - 1).into_owned(),
+        (false, "title") => titles.get(&*text).cloned().unwrap_or_default(),
         (false, _) => one_line(&text).into_owned(),
     };
     let rows = lines.par_iter().map(|line| {

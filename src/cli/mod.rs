@@ -33,6 +33,7 @@ mod post_harvest;
 mod report;
 mod repository;
 mod reset;
+mod selection;
 mod show;
 mod standardise;
 mod status;
@@ -43,15 +44,16 @@ mod vocab;
 use std::io::Write;
 use std::path::{Path, PathBuf};
 
-use anyhow::Result;
+use anyhow::{Context, Result};
 use clap::error::ErrorKind;
 use clap::{CommandFactory, Parser, Subcommand};
 
 use crate::diagnostics::{Code, Diagnostic};
 use crate::jobs::runtime::logging::LogName;
 pub use crate::jobs::runtime::logging::complain;
-use crate::jobs::runtime::start;
+use crate::jobs::runtime::{enforcement, start};
 use crate::settings::{PartialSettings, Settings};
+use crate::store::Db;
 
 const EXIT_CODES: &str = "Exit status:
   0  done; a harvest that rejected notices or missed thumbnails is done
@@ -329,4 +331,17 @@ fn dispatch(config: Option<&Path>, command: Command) -> Result<Exit> {
         Command::Man => manual::man(),
         Command::Demo(options) => demo::run(options),
     }
+}
+
+/// Has the registry's files carry a decision that is stored, and prints the lines that tell of it.
+fn follow_decisions(settings: &Settings, db: &mut Db, lines: &[String]) -> Result<Exit> {
+    // The files come first, since printing fails when a pipe is closed.
+    let enforced = enforcement::follow(db, &settings.registry);
+    for line in lines {
+        say!("{line}");
+    }
+    enforced.context(
+        "the decision is stored, but CAS's files do not carry it yet; the next post-harvest mends them",
+    )?;
+    Ok(Exit::Done)
 }

@@ -6,7 +6,7 @@ use itertools::Itertools;
 use super::{Exit, print_json};
 use crate::diagnostics::Diagnostic;
 use crate::jobs::runtime::start;
-use crate::jobs::show::{self, Explanation, Resource};
+use crate::jobs::show::{self, Explanation, Resource, Subscription};
 use crate::jobs::views::history::local_minute;
 use crate::settings::Settings;
 use crate::store::Mode;
@@ -126,6 +126,21 @@ fn faults(diagnostics: &[Diagnostic]) -> Result<()> {
     })
 }
 
+/// A textbook may have thousands, so they are counted.
+fn subscriptions(all: &[Subscription]) -> String {
+    let running = all.iter().filter(|it| it.running).count();
+    let last = all
+        .iter()
+        .map(|it| it.end)
+        .max_by_key(|end| (end.is_none(), *end));
+    let counts = format!("{running} running, {} ended", all.len() - running);
+    match last {
+        None => "no subscription".into(),
+        Some(None) => format!("{counts}; one has no end"),
+        Some(Some(day)) => format!("{counts}; the last day is {day}"),
+    }
+}
+
 fn describe(resource: &Resource) -> Result<()> {
     let Resource {
         attributes,
@@ -212,6 +227,10 @@ fn describe(resource: &Resource) -> Result<()> {
         ),
     )?;
     field("Registry", or_none(&platform.files))?;
+    platform
+        .unenforced
+        .iter()
+        .try_for_each(|gap| field("  warning", gap))?;
     field(
         "Picture",
         format!(
@@ -224,6 +243,7 @@ fn describe(resource: &Resource) -> Result<()> {
                 .unwrap_or_default()
         ),
     )?;
+    field("Subscribed", subscriptions(&resource.subscriptions))?;
     let Some(withdrawal) = &resource.withdrawal else {
         return Ok(());
     };

@@ -3,6 +3,7 @@
 use anyhow::Result;
 
 use super::Exit;
+use super::author::Author;
 use crate::jobs::runtime::logging::{self, LogName};
 use crate::jobs::runtime::start;
 use crate::jobs::transfer;
@@ -18,6 +19,8 @@ pub struct Options {
     /// The repository that will list them. For a new publisher alone, the one that they are in
     #[arg(long, value_name = "CODE")]
     to: String,
+    #[command(flatten)]
+    author: Author,
 }
 
 pub fn run(settings: &Settings, options: &Options) -> Result<Exit> {
@@ -25,6 +28,7 @@ pub fn run(settings: &Settings, options: &Options) -> Result<Exit> {
     let _log = logging::open(settings, &LogName::transfer(&code));
     let moved = start::logged(|| {
         let mut db = start::database(settings, Mode::ReadWrite)?;
+        db.act_for(&options.author.name());
         let target = start::repository(settings, &mut db, &code)?;
         transfer::run(&mut db, settings, &options.identifiers, &target)
     })?;
@@ -33,7 +37,7 @@ pub fn run(settings: &Settings, options: &Options) -> Result<Exit> {
     }
     say!(
         "each stays served, and passes to the first record of {code} that bears its identifier; \
-         after {TRANSFER_DAYS} days without one it is missing"
+         after {TRANSFER_DAYS} days it is missing once neither repository lists it"
     );
     Ok(Exit::Done)
 }

@@ -7,7 +7,7 @@ use chrono::NaiveDateTime;
 use crate::support::{NoticeId, RequestId, word_enum};
 
 /// Attribute codes and, for a family, the identifiers of its members.
-#[derive(Clone, Default, Debug, PartialEq, serde::Serialize)]
+#[derive(Clone, Default, Debug, PartialEq, serde::Serialize, serde::Deserialize)]
 pub struct Grant {
     pub attributes: Vec<String>,
     pub members: Vec<String>,
@@ -17,10 +17,22 @@ pub struct Grant {
 #[derive(Clone, Default, Debug, PartialEq)]
 pub struct GrantStatus {
     pub grant: Grant,
-    /// A family is always distributable.
+    /// A family is distributable unless its mother is away, which masks its grant.
     pub distributable: bool,
     /// The attributes that only the administrator can give.
     pub extra: Vec<String>,
+}
+
+impl GrantStatus {
+    /// A family's status once its mother is there, and asks for `asked`. If she has been away, what
+    /// was approved holds again, as far as she still asks for it.
+    pub fn unmasked(&self, asked: &Grant) -> Self {
+        let mut status = self.clone();
+        if !std::mem::replace(&mut status.distributable, true) {
+            status.grant = self.grant.within(asked);
+        }
+        status
+    }
 }
 
 /// As `IDC ark:/99999/a`.
@@ -127,24 +139,15 @@ pub struct Request {
     /// The notice has asked for something else since.
     pub waiting: bool,
     pub asked_at: NaiveDateTime,
-    /// The administrator made it, for extra attributes.
+    /// The administrator made it: a grant of extra attributes, or a revocation.
     pub from_portal: bool,
-    /// It took a family's grant away because the mother was deleted.
-    pub for_absence: bool,
-    /// The part of what a mother's absence took that will not be given back. A refusal ends as soon as this holds anything.
-    pub withdrawn: Grant,
+    /// The whole list that it was made for. Another program's request has none until a batch sees it.
+    pub list: Option<Grant>,
+    /// It was refused, and the notice has asked for another list since.
+    pub has_ended: bool,
 }
 
 impl Request {
-    /// What a family gets back when its mother returns.
-    pub fn lost_by_absence(&self) -> Grant {
-        if self.for_absence {
-            minus(&self.change.removed, &self.withdrawn)
-        } else {
-            Grant::default()
-        }
-    }
-
     pub fn is_pending(&self) -> bool {
         self.status == Status::Pending
     }
@@ -155,7 +158,13 @@ pub fn standing_refusal(requests: &[Request]) -> Option<&Request> {
     requests
         .iter()
         .rfind(|request| !request.from_portal && request.status != Status::ApprovedAutomatically)
-        .filter(|request| request.status == Status::Refused && request.withdrawn.is_empty())
+        .filter(|request| request.status == Status::Refused && !request.has_ended)
+}
+
+/// The attributes that the administrator has ever taken back. None is approved automatically again.
+pub fn revoked(requests: &[Request]) -> Grant {
+    let by_hand = requests.iter().filter(|request| request.from_portal);
+    by_hand.fold(Grant::default(), |all, it| all.plus(&it.change.removed))
 }
 
 pub fn minus(grant: &Grant, other: &Grant) -> Grant {

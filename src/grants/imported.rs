@@ -3,7 +3,9 @@
 //! The file replaces what an earlier file gave. It overrules no decision made here, and gives nothing
 //! that the next batch would take away.
 
-use super::{Demand, Grant, GrantStatus, Policy, Request, Requester, Status, Subject, minus, same};
+use super::{
+    Demand, Grant, GrantStatus, Policy, Request, Requester, Status, Subject, minus, revoked, same,
+};
 use crate::support::RequestId;
 
 /// What a row of the file says.
@@ -29,6 +31,7 @@ pub struct Known<'a> {
 pub enum Left {
     Approved(RequestId),
     Refused(RequestId),
+    Revoked(Grant),
     ApprovedAutomatically,
     Suspended,
     Resumed,
@@ -61,7 +64,7 @@ pub fn take(policy: &Policy, offer: &Offer, known: &Known) -> Taken {
         taken.left.push(Left::NoFamily);
         return taken;
     }
-    match last_decision(known) {
+    match last_decision(offer, known) {
         None => take_list(policy, offer, known, &mut taken),
         Some(_) if agrees(offer, known.held) => {}
         Some(decision) => taken.left.push(decision),
@@ -80,7 +83,11 @@ fn agrees(offer: &Offer, held: &GrantStatus) -> bool {
 }
 
 /// An adopted database may have the portal's approvals without their grants. Those do not count.
-fn last_decision(known: &Known) -> Option<Left> {
+fn last_decision(offer: &Offer, known: &Known) -> Option<Left> {
+    let revoked = minus(&offer.grant, &known.held.grant).within(&revoked(known.requests));
+    if !revoked.is_empty() {
+        return Some(Left::Revoked(revoked));
+    }
     let is_granted = !known.held.grant.is_empty();
     let of_list = known.requests.iter().filter(|request| !request.from_portal);
     of_list.rev().find_map(|request| match request.status {

@@ -2,7 +2,7 @@
 //! The same steps serve resources and families, and read nothing but grants and earlier requests.
 //! A grant counts the same whether it was approved here, imported or written by SQL.
 
-use super::grant::{same, standing_refusal};
+use super::grant::{apply, revoked, same, standing_refusal};
 use super::spelling::respell;
 use super::{
     Change, Demand, Grant, GrantStatus, Policy, Request, Requester, Status, Subject, minus,
@@ -12,8 +12,29 @@ use crate::support::{NoticeId, RequestId};
 pub struct NewRequest {
     pub change: Change,
     pub status: Status,
-    /// See [`Request::for_absence`].
+    /// The whole list that it is made for, if it is pending or refused.
+    pub list: Option<Grant>,
+    /// It stands for a mother's absence, which only masks what it removes.
     pub for_absence: bool,
+}
+
+impl NewRequest {
+    pub fn new(change: Change, status: Status) -> Self {
+        Self {
+            change,
+            status,
+            list: None,
+            for_absence: false,
+        }
+    }
+}
+
+/// A request's [`Request::list`] and [`Request::has_ended`].
+pub struct Note {
+    pub request: RequestId,
+    pub notice: NoticeId,
+    pub list: Grant,
+    pub has_ended: bool,
 }
 
 /// What to write for some resources or families.
@@ -22,8 +43,7 @@ pub struct GrantPlan {
     pub requests: Vec<NewRequest>,
     /// The statuses that change, by notice.
     pub statuses: Vec<(NoticeId, GrantStatus)>,
-    /// A request's id, its notice, and its new [`Request::withdrawn`].
-    pub withdrawals: Vec<(RequestId, NoticeId, Grant)>,
+    pub notes: Vec<Note>,
     pub waiting: Vec<RequestId>,
     pub not_waiting: Vec<RequestId>,
     pub lapsed: Vec<RequestId>,
@@ -34,8 +54,6 @@ struct Case<'a> {
     plan: &'a mut GrantPlan,
     policy: &'a Policy<'a>,
     notice: NoticeId,
-    /// The grant as it is stored, which `held` starts from.
-    stored: Grant,
     held: GrantStatus,
     is_blocked: bool,
     requests: &'a [Request],
@@ -67,16 +85,17 @@ impl GrantPlan {
         requests: &[Request],
     ) {
         self.with_case(policy, mother, held, requests, |case| {
-            case.remove(case.held.grant.within(members));
-            let names_one = |request: &Request| !request.change.added.within(members).is_empty();
-            if let Some(refusal) = standing_refusal(requests).filter(|it| names_one(it)) {
+            let names_one = |request: &&Request| !request.change.added.within(members).is_empty();
+            let lists_one = |it: &&Request| !case.list_of(it).within(members).is_empty();
+            if let Some(refusal) = standing_refusal(requests).filter(lists_one) {
                 case.end_refusal(refusal);
             }
-            for request in requests {
-                case.withdraw(request, request.lost_by_absence().within(members));
-                if request.is_pending() && names_one(request) {
-                    case.plan.lapsed.push(request.id);
-                }
+            let pending = requests.iter().filter(|request| request.is_pending());
+            (case.plan.lapsed).extend(pending.filter(names_one).map(|request| request.id));
+            if case.held.distributable {
+                case.remove(case.held.grant.within(members));
+            } else {
+                case.held.grant = minus(&case.held.grant, members);
             }
         });
     }
@@ -98,7 +117,6 @@ impl GrantPlan {
             plan: self,
             policy,
             notice,
-            stored: held.unwrap_or(&nothing).grant.clone(),
             held: held.unwrap_or(&nothing).clone(),
             is_blocked: !is_family && is_blocked(held, requests),
             requests,
@@ -142,21 +160,20 @@ impl Case<'_> {
             .lapsed
             .extend(pending.take_if(|_| lapses).map(|request| request.id));
         if demand.by == Requester::AbsentMother {
-            if let Some(removal) = self.remove(self.held.grant.clone()) {
-                removal.for_absence = true;
-            }
+            self.mask();
         } else {
-            self.end_absences(&asked);
-            match (pending, standing_refusal(self.requests)) {
-                (Some(pending), _) => return self.wait_behind(pending, &asked),
-                (None, Some(refusal)) if self.was_made_for(refusal, &asked) => {
-                    self.remove_without_approval(&asked)
-                }
-                (None, Some(refusal)) => {
-                    self.end_refusal(refusal);
-                    self.ask(&asked);
-                }
-                (None, None) => self.ask(&asked),
+            if self.policy.subject() == Subject::Family {
+                self.held = self.held.unmasked(&asked);
+            }
+            let refusal = standing_refusal(self.requests);
+            let stands = refusal.is_some_and(|refusal| self.is_made_for(refusal, &asked));
+            if let Some(refusal) = refusal.filter(|_| !stands) {
+                self.end_refusal(refusal);
+            }
+            match pending {
+                Some(pending) => return self.wait_behind(pending, &asked),
+                None if stands => self.remove_without_approval(&asked),
+                None => self.ask(&asked),
             }
         }
         let flagged = self.requests.iter().filter(|request| request.waiting);
@@ -165,47 +182,52 @@ impl Case<'_> {
             .extend(flagged.map(|request| request.id));
     }
 
-    /// A mother who is back gets what she held and still asks for.
-    fn end_absences(&mut self, asked: &Grant) {
-        for request in self.requests {
-            let lost = request.lost_by_absence();
-            let restored = minus(&lost.within(asked), &self.held.grant);
-            self.withdraw(request, lost);
-            if !restored.is_empty() {
-                self.approve(restored, Grant::default());
-            }
+    /// The specification dissolves the family, so its requests show a removal.
+    fn mask(&mut self) {
+        if self.held.distributable && !self.held.grant.is_empty() {
+            self.held.distributable = false;
+            let all = self.held.grant.clone();
+            self.record(Grant::default(), all, Status::ApprovedAutomatically)
+                .for_absence = true;
         }
     }
 
-    /// Whether `request` was made for the list `asked`, and would still grant just that. It holds
-    /// only a difference, so the grant that it started from is found by undoing what came after it.
-    fn was_made_for(&self, request: &Request, asked: &Grant) -> bool {
-        let read = |grant: &Grant| respell(grant, asked, self.policy);
-        let shift = |grant: &Grant, out, into| minus(grant, &read(out)).plus(&read(into));
-        let later = self
-            .requests
-            .iter()
-            .rev()
-            .take_while(|it| it.id != request.id);
-        let start = later
-            .filter(|it| it.status == Status::ApprovedAutomatically && !it.from_portal)
-            .fold(read(&self.stored), |grant, it| {
-                shift(&grant, &it.change.added, &it.change.removed)
-            });
-        let Change { added, removed, .. } = &request.change;
-        [&start, &self.held.grant]
-            .iter()
-            .all(|grant| same(&shift(grant, removed, added), asked))
+    /// Another program's request is taken to be for what it would grant when it is first seen.
+    fn list_of(&self, request: &Request) -> Grant {
+        let presumed = || apply(&self.held.grant, &request.change);
+        request.list.clone().unwrap_or_else(presumed)
+    }
+
+    fn note(&mut self, request: &Request, has_ended: bool) {
+        let list = self.list_of(request);
+        self.plan.notes.pop_if(|note| note.request == request.id);
+        self.plan.notes.push(Note {
+            request: request.id,
+            notice: self.notice,
+            list,
+            has_ended,
+        });
+    }
+
+    fn is_made_for(&mut self, request: &Request, asked: &Grant) -> bool {
+        if request.list.is_none() {
+            self.note(request, false);
+        }
+        same(&respell(&self.list_of(request), asked, self.policy), asked)
     }
 
     /// The end is stored, so that a return to the refused list is a new request.
     fn end_refusal(&mut self, refusal: &Request) {
-        self.withdraw(refusal, refusal.change.added.plus(&refusal.change.removed));
+        self.note(refusal, true);
     }
 
     fn wait_behind(&mut self, pending: &Request, asked: &Grant) {
+        let is_made_for = self.is_made_for(pending, asked);
         self.remove_without_approval(asked);
-        match (self.was_made_for(pending, asked), pending.waiting) {
+        // What has left a family meanwhile needs a request of its own when it is back.
+        let settled = apply(&self.held.grant, &pending.change).plus(&revoked(self.requests));
+        let is_enough = minus(asked, &respell(&settled, asked, self.policy)).is_empty();
+        match (is_made_for && is_enough, pending.waiting) {
             (true, true) => self.plan.not_waiting.push(pending.id),
             (false, false) => self.plan.waiting.push(pending.id),
             _ => {}
@@ -237,12 +259,13 @@ impl Case<'_> {
         if *distributable && added.is_empty() && removed.is_empty() {
             return;
         }
-        if !self.is_blocked && self.policy.approves(asked, &added) {
+        let is_revoked = !added.within(&revoked(self.requests)).is_empty();
+        if !self.is_blocked && !is_revoked && self.policy.approves(asked, &added) {
             self.approve(added, removed);
         } else {
             self.remove_without_approval(asked);
             let removed = minus(&self.held.grant, asked);
-            self.record(added, removed, Status::Pending);
+            self.record(added, removed, Status::Pending).list = Some(asked.clone());
         }
     }
 
@@ -252,35 +275,17 @@ impl Case<'_> {
         self.record(added, removed, Status::ApprovedAutomatically);
     }
 
-    fn remove(&mut self, removed: Grant) -> Option<&mut NewRequest> {
-        if removed.is_empty() {
-            return None;
+    fn remove(&mut self, removed: Grant) {
+        if !removed.is_empty() {
+            self.held.grant = minus(&self.held.grant, &removed);
+            self.record(Grant::default(), removed, Status::ApprovedAutomatically);
         }
-        self.held.grant = minus(&self.held.grant, &removed);
-        self.record(Grant::default(), removed, Status::ApprovedAutomatically);
-        self.plan.requests.last_mut()
     }
 
-    fn record(&mut self, added: Grant, removed: Grant, status: Status) {
-        let change = Change {
-            notice: self.notice,
-            subject: self.policy.subject(),
-            category: self.policy.category(&added),
-            added,
-            removed,
-        };
-        self.plan.requests.push(NewRequest {
-            change,
-            status,
-            for_absence: false,
-        });
-    }
-
-    fn withdraw(&mut self, request: &Request, part: Grant) {
-        if !part.is_empty() {
-            self.plan
-                .withdrawals
-                .push((request.id, self.notice, request.withdrawn.plus(&part)));
-        }
+    fn record(&mut self, added: Grant, removed: Grant, status: Status) -> &mut NewRequest {
+        let change = self.policy.change(self.notice, added, removed);
+        let at = self.plan.requests.len();
+        self.plan.requests.push(NewRequest::new(change, status));
+        &mut self.plan.requests[at]
     }
 }

@@ -1,6 +1,6 @@
 //! What a notice asks for, and which requests need no administrator.
 
-use super::{Grant, Subject};
+use super::{Change, Grant, Subject};
 use crate::rules::Codes;
 use crate::rules::resource::RTC_CATEGORY;
 use crate::support::NoticeId;
@@ -58,6 +58,17 @@ impl Policy<'_> {
             .iter()
             .filter_map(|code| self.level(code))
             .max()
+    }
+
+    pub fn change(&self, notice: NoticeId, added: Grant, removed: Grant) -> Change {
+        let (subject, category) = (self.subject(), self.category(&added));
+        Change {
+            notice,
+            subject,
+            added,
+            removed,
+            category,
+        }
     }
 
     pub fn is_automatic(&self, code: &str) -> bool {

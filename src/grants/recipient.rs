@@ -7,11 +7,25 @@ use itertools::Itertools;
 use crate::rules::resource::{Resource, Role, siren};
 use crate::support::urls::web_host;
 
+/// It is known by its SIREN, so that another name or an ISNI in a vCard is no change.
+#[derive(Default)]
+pub struct Organisation {
+    pub siren: String,
+    pub name: Option<String>,
+}
+
+/// As `111111111 (Éditions)`.
+impl std::fmt::Display for Organisation {
+    fn fmt(&self, f: &mut std::fmt::Formatter) -> std::fmt::Result {
+        f.write_str(&self.siren)?;
+        self.name.iter().try_for_each(|name| write!(f, " ({name})"))
+    }
+}
+
 #[derive(Default)]
 pub struct Recipient {
-    /// Organisations are known by their SIREN, so that adding an ISNI to a vCard is no change.
-    pub publisher: String,
-    pub dtr: String,
+    pub publisher: Organisation,
+    pub dtr: Organisation,
     /// The hosts of the access URL, and of native applications that return to a web address.
     pub hosts: BTreeSet<String>,
 }
@@ -23,7 +37,10 @@ impl Recipient {
                 .contacts
                 .iter()
                 .find(|contact| contact.role == role);
-            contact.map_or("", |contact| siren(&contact.id)).to_owned()
+            contact.map_or_else(Organisation::default, |it| Organisation {
+                siren: siren(&it.id).into(),
+                name: it.name.clone().or_else(|| it.organisation.clone()),
+            })
         };
         let access = &resource.access;
         let natives = access.natives().iter().map(|native| &*native.redirect_uri);
@@ -43,7 +60,7 @@ impl Recipient {
         ];
         let changed = organisations
             .into_iter()
-            .filter(|(_, old, new)| old != new && !old.is_empty());
+            .filter(|(_, old, new)| old.siren != new.siren && !old.siren.is_empty());
         let hosts = (!now.hosts.is_subset(&self.hosts)).then(|| {
             (
                 "hôte",
@@ -52,7 +69,7 @@ impl Recipient {
             )
         });
         changed
-            .map(|(what, old, new)| (what, old.clone(), new.clone()))
+            .map(|(what, old, new)| (what, old.to_string(), new.to_string()))
             .chain(hosts)
             .collect()
     }

@@ -18,6 +18,8 @@ pub enum Caution {
     NewSecret,
     LostOwner,
     SameUrl,
+    SharedFile,
+    ScopesDecide,
 }
 
 impl Caution {
@@ -49,6 +51,12 @@ impl Caution {
             Self::LostOwner => "a file cannot keep its owner or group; check that CAS can read it",
             Self::SameUrl => {
                 "resources have the same access URL but for its spelling, so a client may open one for the other"
+            }
+            Self::SharedFile => {
+                "registry.enforce can neither close one resource nor limit its attributes in a shared file"
+            }
+            Self::ScopesDecide => {
+                "registry.enforce cannot limit the attributes of an OIDC service that has other scopes than openid"
             }
         }
     }
@@ -83,6 +91,12 @@ impl Caution {
             }
             Self::SameUrl => {
                 "des ressources ont la même URL d'accès, écrite autrement ; un client peut ouvrir l'une pour l'autre"
+            }
+            Self::SharedFile => {
+                "registry.enforce ne peut ni fermer une ressource ni limiter ses attributs dans un fichier partagé"
+            }
+            Self::ScopesDecide => {
+                "registry.enforce ne peut pas limiter les attributs d'un service OIDC qui a d'autres scopes que openid"
             }
         }
     }

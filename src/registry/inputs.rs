@@ -92,6 +92,8 @@ pub struct FileRecord {
     pub seal: Option<String>,
     /// The keys that must be known when the file is lost or may not be read, as a JSON object.
     pub last_keys: Option<String>,
+    /// The keys that carry decisions, each with the value that it had before, as a JSON object.
+    pub displaced: Option<String>,
 }
 
 /// Our files, by name.

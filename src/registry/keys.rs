@@ -3,6 +3,7 @@
 use serde_json::{Value, json};
 
 pub const ACCESS: &str = "accessStrategy";
+pub const RELEASE: &str = "attributeReleasePolicy";
 pub const METADATA: &str = "metadataLocation";
 pub const SCOPES: &str = "scopes";
 

@@ -6,10 +6,12 @@ use std::collections::{HashMap, HashSet};
 use anyhow::Result;
 use itertools::{Itertools, chain};
 
-use super::keys::METADATA;
+use super::enforcement::Overlay;
+use super::keys::{METADATA, SCOPES, items};
 use super::services::{self, PlatformSetup};
 use super::{
-    Object, PlatformKey, Records, RegistryTables, ServiceKind, Snapshot, Templates, Uses, names,
+    Caution, Object, PlatformKey, Records, RegistryTables, ServiceKind, Snapshot, Templates, Uses,
+    names,
 };
 use crate::settings::RegistrySettings;
 use crate::support::NoticeId;
@@ -86,6 +88,12 @@ impl<'a> Lookup<'a> {
 
     pub(super) fn recorded_keys(&self, name: &str) -> Option<Object> {
         serde_json::from_str(self.records.get(name)?.last_keys.as_ref()?).ok()
+    }
+
+    pub(super) fn displaced(&self, name: &str) -> Object {
+        let text = self.records.get(name).and_then(|it| it.displaced.as_ref());
+        text.and_then(|text| serde_json::from_str(text).ok())
+            .unwrap_or_default()
     }
 
     /// The files that a batch has recorded and that are not in the folder, in no order.
@@ -170,11 +178,26 @@ impl<'a> Lookup<'a> {
         all.filter(|name| self.snapshot.has(name)).collect()
     }
 
+    /// Why this file cannot carry all of a resource's decisions, if it cannot.
+    pub fn enforcement_gap(&self, name: &str) -> Option<Caution> {
+        let scopes = || self.snapshot.entry(name).keys()?.get(SCOPES).map(items);
+        match ServiceKind::of(name)? {
+            kind if kind.is_shared() => Some(Caution::SharedFile),
+            ServiceKind::Native => {
+                (scopes()? != [services::OPENID]).then_some(Caution::ScopesDecide)
+            }
+            _ => None,
+        }
+    }
+
     /// The keys of a file that neither we nor its template would put back; `None` if it cannot be read.
     pub fn operators_keys(&self, name: &str, templates: &Templates) -> Option<Vec<String>> {
         let (kind, entry) = (ServiceKind::of(name)?, self.snapshot.read_once(name));
         let recorded = self.recorded_keys(name).unwrap_or_default();
-        let own = entry.keys()?.iter().filter(|(key, value)| {
+        let mut keys = entry.keys()?.clone();
+        Overlay::new(Object::new(), Some(&keys), &self.displaced(name), |_| None)
+            .lay_over(&mut keys);
+        let own = keys.iter().filter(|(key, value)| {
             let is_added = !services::is_ours(kind, key) && templates.get(kind, key) != Some(value);
             is_added || (*key == METADATA && recorded.contains_key(METADATA))
         });

@@ -6,6 +6,7 @@
 //!
 //! - [`Openings`] says whether CAS would open a resource through those files.
 //! - [`plan::decide`] says what the batch must record, write and remove.
+//! - [`enforcement`] has the keys that carry the administrator's decisions, and [`patches()`] lays them on the files.
 //!
 //! Both rely on `matching`, which knows how CAS picks a service. `services` has the keys that we
 //! write, [`Templates`] those that the operator adds, and `names` the names of the files. `changes`
@@ -13,12 +14,14 @@
 
 mod cautions;
 pub mod changes;
+pub mod enforcement;
 mod inputs;
 mod keys;
 mod lookup;
 mod matching;
 pub mod names;
 mod opening;
+mod patches;
 pub mod plan;
 mod services;
 mod snapshot;
@@ -35,6 +38,7 @@ pub use self::lookup::Lookup;
 pub use self::matching::loaded::LoadedServices;
 pub use self::names::ServiceKind;
 pub use self::opening::{Opening, Openings};
+pub use self::patches::patches;
 pub use self::services::literal;
 pub use self::snapshot::{Content, Folder, Rights, Snapshot};
 pub use self::templates::Templates;

@@ -3,6 +3,7 @@
 use anyhow::{Context, Result, bail, ensure};
 use serde_json::Value;
 
+use super::enforcement::Overlay;
 use super::keys::{SCOPES, java_set};
 use super::matching::patterns;
 use super::{Object, Platform, PlatformKey, Protocol, RegistryNotice, ServiceKind, Variant, names};
@@ -55,6 +56,7 @@ pub struct ServiceFile {
     /// If it keeps an old `metadataLocation`, a digest of its platform. The digest ends its seal, so
     /// that a later batch sees whether the resource has changed platform.
     pub platform_mark: Option<String>,
+    pub overlay: Box<Overlay>,
 }
 
 /// What every service has.
@@ -83,6 +85,7 @@ impl Definition<'_> {
             address: self.address.to_owned(),
             keys: Object::with_capacity(7),
             platform_mark: None,
+            overlay: Box::default(),
         };
         file.with("@class", class)
             .with("id", self.id)

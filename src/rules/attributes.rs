@@ -10,7 +10,7 @@ use crate::scolomfr::notice::{Location, Text};
 use crate::scolomfr::{Notice, tree};
 
 /// Rule 44.
-const MANDATORY: [&str; 2] = ["UAI", "IDO"];
+pub const MANDATORY: [&str; 2] = ["UAI", "IDO"];
 
 /// The types of vocabulary 044 under which the user cannot be identified.
 const NON_IDENTIFYING: [&str; 3] = [
@@ -105,15 +105,31 @@ impl Asked<'_> {
     }
 }
 
-/// The lists of attributes in a stored notice, as its publisher words them.
-pub fn worded_lists(xml: &str) -> Vec<String> {
+/// What a stored notice says of its attributes, as its publisher words it.
+#[derive(Default)]
+pub struct Wording {
+    pub lists: Vec<String>,
+    /// What follows each `GAR : Déclaration de conformité`.
+    pub declarations: Vec<String>,
+}
+
+pub fn wording(xml: &str) -> Wording {
     let root = tree::parse(xml).ok();
     let notice = root.as_ref().and_then(Notice::read);
     let locations = notice.iter().flat_map(|notice| &notice.locations);
-    locations
-        .flat_map(|location| &location.strings)
-        .filter(|string| list(string).is_some())
-        .map(|string| string.value.to_owned())
-        .unique()
-        .collect()
+    let strings = locations.flat_map(|location| &location.strings);
+    let lists = strings.clone().filter(|string| list(string).is_some());
+    let declarations = strings
+        .flat_map(|string| string.value.lines())
+        .filter_map(|line| {
+            let rest = marker::strip(line.trim(), "gar:declaration de conformite")?;
+            Some(rest.trim().trim_start_matches(['=', ':']).trim().to_owned())
+        });
+    Wording {
+        lists: lists
+            .map(|string| string.value.to_owned())
+            .unique()
+            .collect(),
+        declarations: declarations.filter(|it| !it.is_empty()).unique().collect(),
+    }
 }

@@ -33,7 +33,7 @@ mod vcard_warnings;
 use anyhow::Result;
 use chrono::NaiveDate;
 
-pub use self::attributes::worded_lists;
+pub use self::attributes::{MANDATORY as MANDATORY_ATTRIBUTES, wording};
 use self::claims::Claim;
 pub use self::descriptors::{short_label, teaching_domains};
 pub use self::native::native_settings;

@@ -12,7 +12,7 @@ use chrono::NaiveDateTime;
 use itertools::Itertools;
 
 pub use self::obstacle::Obstacle;
-use crate::grants::GrantStatus;
+use crate::grants::{GrantStatus, Target};
 use crate::registry::Opening;
 use crate::support::{NoticeId, RequestId};
 
@@ -21,8 +21,8 @@ pub struct ResourceFacts {
     pub withdrawal: Option<Withdrawal>,
     /// This is `None` until the batch has treated the resource.
     pub status: Option<GrantStatus>,
-    /// The administrator's reason for suspending it.
-    pub suspension: Option<String>,
+    /// What the administrator has suspended that covers it, and why.
+    pub suspension: Option<(Target, String)>,
     /// What its own requests have come to. It matters only while it is not distributable.
     pub request: Option<OpenRequest>,
     /// What is wrong with its platform, if anything.
@@ -89,6 +89,12 @@ pub enum Source {
     Family(NoticeId),
 }
 
+impl ResourceFacts {
+    pub fn is_distributable(&self) -> bool {
+        self.suspension.is_none() && self.status.as_ref().is_some_and(|it| it.distributable)
+    }
+}
+
 impl ResourceAnswer {
     pub fn is_served(&self) -> bool {
         self.obstacle.is_none()
@@ -102,8 +108,7 @@ impl ResourceAnswer {
 }
 
 pub fn answer(facts: &ResourceFacts) -> ResourceAnswer {
-    let held = facts.status.as_ref();
-    let held = held.filter(|held| held.distributable && facts.suspension.is_none());
+    let held = facts.status.as_ref().filter(|_| facts.is_distributable());
     ResourceAnswer {
         obstacle: obstacle(facts, held.is_some()),
         received: held.map_or_else(Vec::new, |held| received(held, &facts.families)),
@@ -137,8 +142,8 @@ fn obstacle(facts: &ResourceFacts, is_distributable: bool) -> Option<Obstacle> {
             still_opens: opens && is_distributable,
         });
     }
-    if let Some(reason) = facts.suspension.clone() {
-        return Some(Obstacle::Suspended { reason });
+    if let Some((target, reason)) = facts.suspension.clone() {
+        return Some(Obstacle::Suspended { target, reason });
     }
     if !is_distributable {
         return Some(match (facts.request.clone(), &facts.status) {

@@ -3,6 +3,7 @@
 use std::fmt::{Display, Formatter};
 
 use super::{OpenRequest, PlatformFault, Withdrawal};
+use crate::grants::{Scope, Target};
 
 /// The first thing that keeps a resource from being served. It displays as English.
 #[derive(Clone, Debug, PartialEq)]
@@ -13,6 +14,7 @@ pub enum Obstacle {
         still_opens: bool,
     },
     Suspended {
+        target: Target,
         reason: String,
     },
     /// It has no status yet.
@@ -59,13 +61,18 @@ impl Obstacle {
     }
 
     /// What the operator can do about it.
-    pub fn remedy(&self, identifier: &str) -> String {
+    pub fn remedy(&self) -> String {
         const BATCH: &str = "run `garharvest post-harvest`";
         match self {
             Self::Withdrawn { .. } => "its publisher must list it again".into(),
-            Self::Suspended { .. } => format!("run `garharvest dcp resume {identifier}`"),
+            Self::Suspended { target, .. } => {
+                format!("run `garharvest dcp resume {}`", target.arguments())
+            }
             Self::Pending(request) => request.remedy(),
-            Self::Refused(_) => "its publisher must ask for other attributes".into(),
+            Self::Refused(request) => format!(
+                "its publisher must ask for other attributes, or run `garharvest dcp approve {}`",
+                request.id
+            ),
             Self::NotDistributable => format!("{BATCH}, and decide the request that it makes"),
             Self::Platform(_) => {
                 format!("declare it with `garharvest import plateforme`, then {BATCH}")
@@ -95,7 +102,7 @@ impl Obstacle {
                 },
                 withdrawal.since.format("%d/%m/%Y")
             ),
-            Self::Suspended { reason } => format!("le GAR a suspendu la ressource : {reason}"),
+            Self::Suspended { reason, .. } => format!("le GAR a suspendu la ressource : {reason}"),
             Self::Untreated => "la notice attend le traitement qui suit le moissonnage".into(),
             Self::Pending(request) | Self::Refused(request) => request.french(),
             Self::NotDistributable => "le GAR n'a pas autorisé la diffusion de la ressource".into(),
@@ -173,7 +180,10 @@ impl Display for Obstacle {
                 }
                 Ok(())
             }
-            Self::Suspended { reason } => write!(f, "it is suspended ({reason})"),
+            Self::Suspended { target, reason } => match target.scope {
+                Scope::Resource => write!(f, "it is suspended ({reason})"),
+                _ => write!(f, "its {target} is suspended ({reason})"),
+            },
             Self::Untreated => f.write_str("the post-harvest batch has not treated it yet"),
             Self::Pending(request) | Self::Refused(request) => request.fmt(f),
             Self::NotDistributable => f.write_str("its status is not distributable"),

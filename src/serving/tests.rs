@@ -1,5 +1,6 @@
 use super::*;
 use crate::grants::Grant;
+use crate::grants::{Scope, Target};
 
 type Edit = fn(&mut ResourceFacts);
 
@@ -26,6 +27,10 @@ fn served() -> ResourceFacts {
         families: vec![family(1, "LRA"), family(2, "IDC LRA")],
         ..ResourceFacts::default()
     }
+}
+
+fn suspend(facts: &mut ResourceFacts) {
+    facts.suspension = Some((Target::new(Scope::Publisher, "111111111"), "Fuite".into()));
 }
 
 fn block(facts: &mut ResourceFacts) {
@@ -66,8 +71,8 @@ fn each_state_has_its_obstacle_and_its_attributes() {
         (|it| { block(it); ask(it, true) }, "refused", ""),
         (|it| ask(it, false), "", ALL),
         (|it| ask(it, true), "", ALL),
-        (|it| it.suspension = Some("Fuite".into()), "suspended", ""),
-        (|it| { block(it); ask(it, false); it.suspension = Some("Fuite".into()) }, "suspended", ""),
+        (suspend, "suspended", ""),
+        (|it| { block(it); ask(it, false); suspend(it) }, "suspended", ""),
         (lose_platform, "", ALL),
         (|it| { lose_platform(it); it.opening = Opening::Outdated("f".into()) }, "platform", ALL),
         (|it| it.opening = Opening::Absent, "no_file", ALL),

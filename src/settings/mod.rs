@@ -80,6 +80,8 @@ pub struct RegistrySettings {
     pub is_metadata_dir_set: bool,
     pub templates_dir: Option<PathBuf>,
     pub cas_class: Option<String>,
+    /// Whether each resource's own files carry its decisions.
+    pub enforce: bool,
     /// Without them, each file keeps its own.
     pub oidc_scopes: Option<Vec<String>>,
 }
@@ -154,6 +156,7 @@ impl Settings {
                 metadata_dir: std::path::absolute(&metadata_dir).unwrap_or(metadata_dir),
                 templates_dir: p.text("registry.templates.dir").map(PathBuf::from),
                 is_metadata_dir_set: p.text("registry.metadata.dir").is_some(),
+                enforce: p.flag("registry.enforce", false)?,
                 cas_class: p.text("registry.cas.class"),
                 oidc_scopes: p
                     .text("registry.oidc.scopes")

@@ -53,6 +53,7 @@ pub const KEYS: &[&str] = &[
     "http.allow.private",
     "oai.pages.max",
     "registry.dir",
+    "registry.enforce",
     "registry.metadata.dir",
     "registry.templates.dir",
     "registry.cas.class",

@@ -9,13 +9,14 @@ use anyhow::Result;
 use chrono::{NaiveDateTime, TimeDelta};
 use itertools::Itertools;
 
+use crate::admission::details::Detail;
 use crate::admission::events::{self, Event, EventKind};
 use crate::grants::{Change, Grant, GrantStatus, Subject};
 use crate::serving::ResourceFacts;
 use crate::store::db::row::{Select, row, table};
 use crate::store::db::value::values;
 use crate::store::{Db, NoticeId, Tx, now};
-use crate::support::{WordEnum, limits, urls};
+use crate::support::{Json, WordEnum, limits, urls};
 
 table! {
     "garharvest_history",
@@ -27,6 +28,21 @@ table! {
         pub old: Option<String> = "old_value",
         pub new: Option<String> = "new_value",
         pub author: Option<String> = "author",
+        detail: Option<Json<Detail>> = "detail",
+    }
+}
+
+impl HistoryRow {
+    pub fn kind(&self) -> Option<EventKind> {
+        EventKind::from_name(&self.kind)
+    }
+
+    pub fn detail(&self) -> Option<Detail> {
+        let [old, new] = [&self.old, &self.new].map(|it| it.as_deref().unwrap_or_default());
+        match &self.detail {
+            Some(detail) => detail.read().ok(),
+            None => Detail::from_text(self.kind()?, old, new, self.author.is_some()),
+        }
     }
 }
 
@@ -127,7 +143,8 @@ impl Tx<'_> {
                 kind: event.kind.name().into(),
                 old: Some(event.old).filter(|value| !value.is_empty()),
                 new: Some(event.new).filter(|value| !value.is_empty()),
-                author: self.author.clone(),
+                author: event.author.or_else(|| self.author.clone()),
+                detail: event.detail.as_ref().map(Json::of),
             }
         });
         self.insert(&rows.collect_vec())
@@ -196,11 +213,16 @@ impl Tx<'_> {
             })
             .collect_vec();
         self.upsert(1, &rows)?;
-        self.add_events(
-            rows.iter()
-                .map(|row| Event::new(row.notice, EventKind::Removed, "", ""))
-                .collect(),
-        )
+        let ids = rows.iter().map(|row| row.notice).collect_vec();
+        let (facts, mut parties) = (self.grant_facts(&ids)?, self.recipients(&ids)?);
+        let event = |(id, facts): (&NoticeId, &ResourceFacts)| {
+            events::of_removal(
+                *id,
+                facts,
+                parties.remove(id).and_then(|it| it.publisher.name),
+            )
+        };
+        self.add_events(ids.iter().zip(&facts).map(event).collect())
     }
 
     pub fn forget_old_histories(&mut self) -> Result<()> {

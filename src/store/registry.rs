@@ -8,6 +8,7 @@ use itertools::Itertools;
 use crate::registry::{FileRecord, PlatformKey, RegistryNotice, RegistryTables, Uses, Variant};
 use crate::store::db::paging::Pages;
 use crate::store::db::row::{row, table};
+use crate::store::db::value::values;
 use crate::store::{Db, NoticeId, Tx};
 use crate::support::contact;
 
@@ -41,6 +42,7 @@ table! {
         name: String = "name",
         seal: Option<String> = "seal",
         last_keys: Option<String> = "last_keys",
+        displaced: Option<String> = "displaced",
     }
 }
 
@@ -69,11 +71,22 @@ impl Db {
 
     pub fn registry_tables(&mut self) -> Result<RegistryTables> {
         let (files, uses) = (self.select("", &[])?, self.select("", &[])?);
-        let record = |FileRow {
-                          name,
-                          seal,
-                          last_keys,
-                      }| (name, FileRecord { seal, last_keys });
+        let record = |row: FileRow| {
+            let FileRow {
+                name,
+                seal,
+                last_keys,
+                displaced,
+            } = row;
+            (
+                name,
+                FileRecord {
+                    seal,
+                    last_keys,
+                    displaced,
+                },
+            )
+        };
         let usage = |UseRow {
                          notice,
                          dtr,
@@ -119,8 +132,23 @@ impl Tx<'_> {
             name: name.clone(),
             seal: record.seal.clone(),
             last_keys: record.last_keys.clone(),
+            displaced: record.displaced.clone(),
         });
         self.upsert(1, &rows.collect_vec())
+    }
+
+    /// For files that are written, and have given keys back.
+    pub fn set_displaced<'a>(
+        &mut self,
+        files: impl Iterator<Item = &'a (String, Option<String>)>,
+    ) -> Result<()> {
+        let sql = "UPDATE garharvest_registry_file SET displaced = ? WHERE name IN (…)";
+        let alike = files
+            .map(|(name, displaced)| (displaced, name))
+            .into_group_map();
+        (alike.into_iter()).try_for_each(|(displaced, names)| {
+            self.execute_in(sql, &values![displaced.as_deref()], names)
+        })
     }
 
     pub fn remove_registry_names(&mut self, names: &[String]) -> Result<()> {

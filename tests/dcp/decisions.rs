@@ -91,7 +91,10 @@ fn an_approval_gives_nothing_to_a_member_that_has_left(site: &Site) {
         .says("IDC Identifiant complémentaire (category 4)")
         .says("Member     ark:/99999/a of 111111111_")
         .says("no longer asks for ark:/99999/b ark:/99999/c");
-    approve().exits(0).says("approved: +IDC\n").says("left out");
+    approve()
+        .exits(0)
+        .says("approved: +IDC for the family")
+        .says("left out");
     assert_eq!(site.family(), "IDC|a");
     site.post_harvest()
         .says("0 approved automatically, 0 pending");

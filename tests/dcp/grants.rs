@@ -150,7 +150,7 @@ fn revoke_undoes_grant(site: &Site) {
     site.harvest_and_post_harvest([]);
     dcp("revoke", "UAI")
         .exits(1)
-        .complains("not an extra attribute");
+        .complains("UAI cannot be revoked");
     dcp("revoke", "e_nai").exits(0).says("attributes P_DIS");
     for _ in 0..2 {
         dcp("revoke", "P_DIS").exits(0).says("no extra attribute");
@@ -191,5 +191,5 @@ fn the_administrator_is_told_once_of_a_new_recipient_of_approved_attributes(site
     told(moved().map(|notice| notice.edit("222222222", "666666666")))
         .unwrap()
         .1
-        .has("DTR : 222222222 → 666666666");
+        .has("DTR : 222222222 (Technique) → 666666666 (Technique)");
 }

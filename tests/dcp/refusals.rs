@@ -131,8 +131,8 @@ fn any_other_set_of_members_is_a_new_request(site: &Site) {
 }
 
 #[test]
-fn a_member_that_left_before_the_refusal_is_heard_of_after_it() {
-    for (members, added) in [("@b ; @c", "b;c"), ("@a ; @b ; @c", "a;b;c")] {
+fn a_refusal_stands_for_the_members_that_its_request_listed() {
+    for (members, added) in [("@b ; @c", "b;c"), ("@a ; @b ; @c", "")] {
         let site = Site::sqlite();
         growing_family(&site);
         family_night(&site, "@b ; @c", "[IDC]");
@@ -173,14 +173,13 @@ fn a_later_member_of_the_same_name_inherits_no_refusal() {
     site.post_harvest();
     assert_eq!(requested(&site), "IDC|a");
 }
-// The rows of the portal, of the Java batch, and of the releases that refused attribute by attribute.
+// The rows of the portal and of the Java batch.
 on_both!(refusals_that_others_stored_stand_for_their_own_list);
 
 fn refusals_that_others_stored_stand_for_their_own_list(site: &Site) {
     let automatic_pro = "INSERT INTO demande_dcp (notice_id_interne, attributs_ajoutes, membres_ajoutes, membres_supprimes, source, type_demande, statut, date_demande)
           SELECT notice_id_interne, 'PRO', '', '', 'MOISSONNAGE', 'AJOUT', 'VALIDE_AUTOMATIQUEMENT', '2025-03-02 00:00:00' FROM notice;
         UPDATE statut_ressource SET attributs_dcp = 'UAI|IDO|PRO'";
-    let withdrawn_pre = "INSERT INTO garharvest_withdrawal SELECT id, notice_id_interne, 'PRE', '' FROM demande_dcp WHERE statut = 'REFUSE'";
     let respelt = "UPDATE demande_dcp SET attributs_ajoutes = 'pre, Nom' WHERE statut = 'REFUSE'";
     let whole =
         "UPDATE demande_dcp SET attributs_ajoutes = 'IDO|NOM|PRE|UAI' WHERE statut = 'REFUSE'";
@@ -190,8 +189,6 @@ fn refusals_that_others_stored_stand_for_their_own_list(site: &Site) {
         (whole, "NOM PRE", ""),
         (extra, "NOM PRE", "NOM|PRE"),
         (automatic_pro, "NOM PRE PRO", "NOM|PRE"),
-        (withdrawn_pre, "NOM", "NOM"),
-        (withdrawn_pre, "NOM PRE", "NOM|PRE"),
     ] {
         site.run(&["--reset", "pub"]).exits(0);
         site.harvest_and_post_harvest([asking("")]);

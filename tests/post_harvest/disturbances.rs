@@ -38,7 +38,8 @@ fn outcome(site: &Site) -> Vec<String> {
         )
     };
     // A server skips the ids of the rows that were rolled back.
-    let id = regex::Regex::new(r"^(demande_dcp|notice_liaison_valide)\|\d+").unwrap();
+    let id =
+        regex::Regex::new(r"^(demande_dcp|garharvest_request|notice_liaison_valide)\|\d+").unwrap();
     let rows = site
         .db
         .catalogue()

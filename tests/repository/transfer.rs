@@ -64,7 +64,7 @@ fn a_resource_moves_with_all_that_it_has(site: &Site) {
     site.smtp
         .take_for("admin@gar.example")
         .text
-        .has("éditeur : 111111111 → 555555555");
+        .has("éditeur : 111111111 (Éditeur) → 555555555 (Éditeur)");
 
     other.serve([textbook().renamed("y")]);
     site.run(&["--harvest", "other"])
@@ -155,4 +155,20 @@ fn within_a_repository_it_stands_while_the_resource_has_its_own_record() {
         site.harvest_and_post_harvest(last.into_iter().chain([notice("b")]));
         assert_eq!(site.notices(STATE)[0], state);
     }
+}
+
+#[test]
+fn the_history_names_its_author_and_show_does_not_blame_the_former_record() {
+    let site = &Site::sqlite();
+    let other = site.other();
+    site.add_platform();
+    site.harvest_and_post_harvest([notice("a")]);
+    site.run(&["transfer", ARK, "--to", "other", "--by", "service"])
+        .exits(0);
+    other.serve([notice("a")]);
+    site.night_after(1);
+    let shown = site
+        .run(&["show", ARK])
+        .says("transferred: pub -> other, by service");
+    assert_eq!(shown.says("MM-70").stdout.lines().next(), Some("Served"));
 }

@@ -80,8 +80,8 @@ fn the_filters_combine_and_a_wrong_one_is_refused(site: &Site) {
         ("--attribute NOM", ""),
         ("--attribute IDC", ""),
         (
-            "--attribute [UAI] --repository pub --since 01/01/2020 manuel",
-            "c",
+            "--attribute [UAI] --repository pub --since 01/01/2020 oeuvre",
+            "a",
         ),
     ] {
         assert_eq!(names(site, filters), expected, "{filters}");
@@ -280,4 +280,51 @@ fn a_spreadsheet_takes_each_title_for_text(site: &Site) {
     let guarded = read.map(|title| format!("'{title}")).into_iter();
     let expected = guarded.chain(plain.map(String::from));
     assert_eq!(titles.collect_vec(), expected.collect_vec());
+}
+
+#[test]
+fn every_word_is_sought_and_rejected_notices_are_pointed_to() {
+    let site = &Site::sqlite();
+    site.harvest_and_post_harvest([
+        notice("a").title("Azur Mathématiques 5e"),
+        notice("b")
+            .title("Azur 4e")
+            .url("https://ailleurs.example/b"),
+        notice("c").title("Azur Histoire 5e").publisher("999999999"),
+    ]);
+    for (words, expected) in [
+        ("5e AZUR", "a"),
+        ("azur editeur", "a b"),
+        ("ailleurs 99999/b", "b"),
+        ("azur 3e", ""),
+        ("--dtr 222222222", "a b"),
+        ("--dtr 111111111", ""),
+    ] {
+        assert_eq!(names(site, words), expected, "{words}");
+    }
+    let run = site
+        .run(&["list", "azur 5e"])
+        .exits(0)
+        .complains("garharvest show ark:/99999/c");
+    run.stdout.lacks("Histoire");
+    assert_eq!(site.run(&["list", "azur 4e"]).stderr, "");
+}
+
+#[test]
+fn long_titles_that_differ_look_different() {
+    let site = &Site::sqlite();
+    let long = "Un très long titre de collection, qui ne dit rien";
+    site.harvest_and_post_harvest([
+        notice("a").title(&format!("{long}, édition 2024")),
+        notice("b").title(&format!("{long}, édition 2025")),
+        notice("c").title(&format!("{long} 5e {long}")),
+        notice("d").title(&format!("{long} 4e {long}")),
+    ]);
+    let table = site.run(&["list"]).stdout;
+    table
+        .has("…")
+        .has("édition 2024")
+        .has("édition 2025")
+        .has(" 5e ")
+        .has(" 4e ");
 }

@@ -171,3 +171,19 @@ fn a_member_shows_all_that_is_known_of_it() {
             .join("\n")
     );
 }
+
+#[test]
+fn it_gives_the_subscriptions() {
+    let site = Site::sqlite();
+    site.harvest_and_post_harvest([notice("a")]);
+    site.write(
+        "a.csv",
+        "ARK:/99999/a;2020-09-01;2021-08-31\nark:/99999/a;2025-09-01;2099-08-31",
+    );
+    site.run(&["import", "abonnement", "a.csv"]).exits(0);
+    site.run(&["show", "ark:/99999/a"])
+        .says("1 running, 1 ended; the last day is 2099-08-31");
+    let shown = site.run(&["show", "ark:/99999/a", "--json"]).json();
+    let first = serde_json::json!({"start": "2020-09-01", "end": "2021-08-31", "running": false});
+    assert_eq!(shown["resource"]["subscriptions"][0], first);
+}

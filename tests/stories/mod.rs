@@ -94,6 +94,10 @@ fn unfold(seed: u64, steps: u64, told: &mut Vec<String>) -> Result<()> {
         let steps = draw::switch_over(&mut dice, &story.world.publishers(), &story.model);
         story.chapter("switch-over", steps, told)?;
     }
+    // These stories draw no restore, which would need the registry's backup too.
+    if seed.is_multiple_of(3) {
+        story.chapter("enforcement", vec![Step::Enforce(true), Step::Batch], told)?;
+    }
     for number in 1..=steps {
         let mut dice = Dice::new(seed, number);
         let steps = draw::event(&mut dice, &story.world.publishers(), &story.model);

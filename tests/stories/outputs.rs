@@ -74,6 +74,33 @@ pub fn check(world: &World, model: &Model, mut is_shown: impl FnMut() -> bool) -
             "the report of {code} says why {named:?} are not served, instead of {expected:?}"
         );
     }
+    audits(world, model, is_shown)
+}
+
+/// `list --at`, on the days of the waits that `is_asked` takes. A removed resource is kept for 3 years.
+fn audits(world: &World, model: &Model, mut is_asked: impl FnMut() -> bool) -> Result<()> {
+    let past = model.past.iter().filter(|(ago, _)| *ago < 1000);
+    for ((ago, received), code) in past.zip(["IDC", "PRO", "LRA", "NOM"].into_iter().cycle()) {
+        if !is_asked() {
+            continue;
+        }
+        let day = (chrono::Utc::now().date_naive() - chrono::Days::new((*ago).into())).to_string();
+        let list = world.ask(&["list", "--json", "--attribute", code, "--at", &day]);
+        let list: Vec<Value> = serde_json::from_str(&list)?;
+        let found = list
+            .iter()
+            .filter_map(|line| line["identifier"].as_str())
+            .collect_vec();
+        let due = received
+            .iter()
+            .filter(|it| it.1 == code)
+            .map(|it| ark(it.0))
+            .collect_vec();
+        ensure!(
+            found == due,
+            "{ago} days ago, {due:?} received {code}, and not {found:?}"
+        );
+    }
     Ok(())
 }
 

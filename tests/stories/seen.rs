@@ -48,6 +48,9 @@ pub struct Service {
     pub pattern: String,
     /// The identifier in the operator's key.
     pub key: Option<usize>,
+    pub is_closed: bool,
+    /// What its release policy allows, if it has one.
+    pub released: Option<Codes>,
 }
 
 #[derive(Clone, Default)]
@@ -189,6 +192,11 @@ impl Service {
             order: json["evaluationOrder"].as_i64()?,
             pattern: json["serviceId"].as_str()?.into(),
             key: json["theme"].as_str().map(number),
+            is_closed: json["accessStrategy"]["enabled"] == false,
+            released: serde_json::from_value(
+                json["attributeReleasePolicy"]["allowedAttributes"][1].clone(),
+            )
+            .ok()?,
         })
     }
 }

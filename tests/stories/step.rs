@@ -39,16 +39,20 @@ pub enum Step {
         identifier: usize,
         extra: &'static str,
     },
+    /// An extra attribute, one that the notice asks for, or its family's.
     Revoke {
         identifier: usize,
-        extra: &'static str,
+        code: &'static str,
     },
-    Suspend {
+    /// Of the refusal that stands for a resource, or for its family.
+    ApproveLate {
         identifier: usize,
+        family: bool,
     },
-    Resume {
-        identifier: usize,
-    },
+    Suspend(Stopped),
+    Resume(Stopped),
+    /// Sets `registry.enforce`.
+    Enforce(bool),
     Transfer {
         identifier: usize,
         to: usize,
@@ -63,6 +67,13 @@ pub enum Step {
     Reset {
         repository: usize,
     },
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Stopped {
+    Identifier(usize),
+    Publisher(usize),
+    Dtr,
 }
 
 /// What a publisher does to its records.

@@ -11,7 +11,7 @@ use super::java;
 use super::oai::Stage;
 use super::publishers::{Answers, DTR, Habits, Publishers, SIRENS, ark, code};
 use super::seen::{Seen, notice_of};
-use super::step::{Platforms, Protocol, Step, Trouble};
+use super::step::{Platforms, Protocol, Step, Stopped, Trouble};
 use crate::support::http::Server;
 use crate::support::{Engine, Run, Site, wait_until};
 
@@ -22,6 +22,14 @@ pub struct World {
     /// How long the last batch took.
     batch_time: Duration,
     backup: Backup,
+}
+
+fn argument(stopped: Stopped) -> String {
+    match stopped {
+        Stopped::Identifier(identifier) => ark(identifier),
+        Stopped::Publisher(publisher) => format!("--publisher={}", SIRENS[publisher]),
+        Stopped::Dtr => format!("--dtr={DTR}"),
+    }
 }
 
 impl World {
@@ -127,13 +135,23 @@ impl World {
             Step::Grant { identifier, extra } => {
                 return run(&["dcp", "grant", &ark(identifier), extra]);
             }
-            Step::Revoke { identifier, extra } => {
-                return run(&["dcp", "revoke", &ark(identifier), extra]);
+            Step::Revoke { identifier, code } => {
+                return run(&["dcp", "revoke", &ark(identifier), code]);
             }
-            Step::Suspend { identifier } => {
-                return run(&["dcp", "suspend", &ark(identifier), "--reason", "Fuite"]);
+            Step::ApproveLate { identifier, family } => {
+                let request = self.site.db.one(&format!(
+                    "SELECT MAX(id) FROM demande_dcp JOIN notice USING (notice_id_interne)
+                     WHERE statut = 'REFUSE' AND famille = {} AND notice_id = '{}'",
+                    u8::from(family),
+                    ark(identifier)
+                ));
+                return run(&["dcp", "approve", &request]);
             }
-            Step::Resume { identifier } => return run(&["dcp", "resume", &ark(identifier)]),
+            Step::Suspend(stopped) => {
+                return run(&["dcp", "suspend", &argument(stopped), "--reason", "Fuite"]);
+            }
+            Step::Resume(stopped) => return run(&["dcp", "resume", &argument(stopped)]),
+            Step::Enforce(is_on) => self.site.set(&format!("registry.enforce={is_on}")),
             Step::Transfer { identifier, to } => {
                 return run(&["transfer", &ark(identifier), "--to", &code(to)]);
             }

@@ -3,12 +3,14 @@
 use super::{Engine, Run, Site};
 
 /// The dates from which delays run, as table, column and the rows concerned.
-const CLOCKS: [(&str, &str, &str); 10] = [
+const CLOCKS: [(&str, &str, &str); 12] = [
     ("notice", "notice_date_modification", "notice_supprime = 1"),
     ("demande_dcp", "date_demande", "1 = 1"),
     ("abonnement", "date_debut", "1 = 1"),
     ("abonnement", "date_fin", "1 = 1"),
     ("garharvest_evidence", "seen_at", "1 = 1"),
+    ("garharvest_history", "happened_at", "1 = 1"),
+    ("garharvest_removed", "removed_at", "1 = 1"),
     ("garharvest_repository", "listed_at", "1 = 1"),
     ("garharvest_subscribed", "last_day", "1 = 1"),
     ("garharvest_subscribed", "lost_at", "1 = 1"),

@@ -1,5 +1,6 @@
 //! What each release stored, in `fixtures/releases`, is taken over whole by the current binary.
 
+mod decisions;
 mod digests;
 mod dump;
 mod installation;

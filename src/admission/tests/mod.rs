@@ -1,5 +1,6 @@
 //! Tables of cases for each decision.
 
+mod details;
 mod events;
 mod evidence;
 mod flags;

@@ -26,8 +26,8 @@ fn approved(added: &Grant) -> Request {
         waiting: false,
         asked_at: Default::default(),
         from_portal: false,
-        for_absence: false,
-        withdrawn: Grant::default(),
+        list: None,
+        has_ended: false,
     }
 }
 

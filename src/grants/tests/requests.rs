@@ -1,5 +1,5 @@
 //! A grant is written as its attributes and its `@members`. A request is its status and its
-//! `+added` and `-removed` items, with what is `~withdrawn` of it. Requests are numbered from 1.
+//! `+added` and `-removed` items, then its `=list` if that is stored. Requests are numbered from 1.
 
 use itertools::Itertools;
 
@@ -68,8 +68,8 @@ pub(super) fn requests(list: &str) -> Vec<Request> {
         waiting: text.contains("waiting"),
         asked_at: Default::default(),
         from_portal: text.contains("portal"),
-        for_absence: text.contains("absence"),
-        withdrawn: signed(text, "~"),
+        list: text.contains('=').then(|| signed(text, "=")),
+        has_ended: text.contains("ended"),
     };
     list.split_terminator(',').zip(1..).map(request).collect()
 }
@@ -80,16 +80,14 @@ fn describe(plan: &GrantPlan) -> String {
         let cause = if made.for_absence { " absence" } else { "" };
         format!("{status} {}{cause}", made.change)
     });
-    let withdrawn = plan
-        .withdrawals
-        .iter()
-        .map(|(id, _, part)| format!("{id} withdraws {part}"));
+    let ended = plan.notes.iter().filter(|note| note.has_ended);
+    let ended = ended.map(|note| format!("{} ends", note.request));
     let held = plan.statuses.iter().map(|(_, held)| {
         let off = if held.distributable { "" } else { "off:" };
         let extra = held.extra.iter().map(|it| format!("/{it}")).join("");
         format!("holds [{off}{}{extra}]", held.grant)
     });
-    made.chain(withdrawn)
+    made.chain(ended)
         .chain(plan.lapsed.iter().map(|id| format!("{id} lapses")))
         .chain(plan.waiting.iter().map(|id| format!("{id} waiting")))
         .chain(
@@ -166,10 +164,10 @@ fn a_grant_counts_the_same_however_it_came() {
 #[rustfmt::skip]
 fn a_resource_that_never_had_a_grant_is_not_blocked() {
     check(&[
-        (Resource, "off:", "refused +UAI +NOM", "UAI", "auto +UAI, 1 withdraws UAI NOM, holds [UAI]"),
-        (Resource, "none", "refused +UAI +NOM", "UAI", "auto +UAI, 1 withdraws UAI NOM, holds [UAI]"),
+        (Resource, "off:", "refused +UAI +NOM", "UAI", "auto +UAI, 1 ends, holds [UAI]"),
+        (Resource, "none", "refused +UAI +NOM", "UAI", "auto +UAI, 1 ends, holds [UAI]"),
         (Rtc, "off:", "pending +UAI +NOM", "UAI", "auto +UAI, 1 lapses, holds [UAI]"),
-        (Resource, "off:UAI", "refused +UAI +NOM", "UAI", "pending +UAI, 1 withdraws UAI NOM"),
+        (Resource, "off:UAI", "refused +UAI +NOM", "UAI", "pending +UAI, 1 ends"),
     ]);
 }
 
@@ -181,11 +179,11 @@ fn a_refusal_stands_until_the_notice_asks_for_another_list() {
         (Resource, "UAI IDO", "auto +UAI +IDO, refused +NOM -IDO", "UAI NOM", ""),
         (Resource, "UAI", "auto +UAI, refused +NOM, approved +DIV portal", "UAI NOM", ""),
         (Resource, "UAI", "auto +UAI, refused +NOM, auto +PRO -IDO portal", "UAI NOM", ""),
-        (Resource, "UAI", "auto +UAI, refused +NOM", "UAI", "2 withdraws NOM"),
-        (Resource, "UAI", "auto +UAI, refused +NOM", "UAI DIV", "pending +DIV, 2 withdraws NOM"),
-        (Resource, "UAI", "auto +UAI, refused +NOM ~NOM", "UAI NOM", "pending +NOM"),
+        (Resource, "UAI", "auto +UAI, refused +NOM", "UAI", "2 ends"),
+        (Resource, "UAI", "auto +UAI, refused +NOM", "UAI DIV", "pending +DIV, 2 ends"),
+        (Resource, "UAI", "auto +UAI, refused +NOM ended", "UAI NOM", "pending +NOM"),
         (Resource, "UAI", "auto +UAI, refused +NOM, lapsed +DIV", "UAI NOM", "pending +NOM"),
-        (Resource, "UAI", "auto +UAI +IDO, refused +NOM, auto -IDO", "UAI NOM", "pending +NOM, 2 withdraws NOM"),
+        (Resource, "UAI", "auto +UAI +IDO, refused +NOM =UAI =IDO =NOM, auto -IDO", "UAI NOM", "pending +NOM, 2 ends"),
         (Mother, "IDC @a", "approved +IDC +@a +@c, auto -@c, refused +@b", "IDC @a @b", ""),
     ]);
 }
@@ -220,17 +218,47 @@ fn what_leaves_a_family_leaves_at_once_and_what_joins_it_may_need_approval() {
 
 #[test]
 #[rustfmt::skip]
-fn a_family_loses_its_grant_while_its_mother_is_deleted() {
-    const MOTHER_ABSENT: &str = "approved +IDC +@a +@b, auto -IDC -@a -@b absence";
+fn a_mothers_absence_masks_her_familys_grant() {
+    const MASKED: &str = "off:IDC @a @b";
     check(&[
-        (AbsentMother, "IDC @a", "approved +IDC +@a, pending +@b", "", "auto -IDC -@a absence, 2 lapses, holds []"),
-        (AbsentMother, "", MOTHER_ABSENT, "", ""),
-        (Mother, "", MOTHER_ABSENT, "IDC @a", "auto +IDC +@a, 2 withdraws IDC @a @b, holds [IDC @a]"),
-        (Mother, "", MOTHER_ABSENT, "IDC @a @c", "auto +IDC +@a, pending +@c, 2 withdraws IDC @a @b, holds [IDC @a]"),
-        (FormerMother, "", MOTHER_ABSENT, "", "2 withdraws IDC @a @b"),
-        (Mother, "", "auto -IDC -@a ~IDC ~@a absence", "IDC @a", "pending +IDC +@a"),
+        (AbsentMother, "IDC @a", "approved +IDC +@a, pending +@b", "", "auto -IDC -@a absence, 2 lapses, holds [off:IDC @a]"),
+        (AbsentMother, MASKED, "", "", ""),
+        (Mother, MASKED, "", "IDC @a", "holds [IDC @a]"),
+        (Mother, MASKED, "", "IDC @a @c", "pending +@c, holds [IDC @a]"),
+        (FormerMother, MASKED, "", "", "holds []"),
         (Mother, "", "auto -IDC -@a", "IDC @a", "pending +IDC +@a"),
     ]);
+}
+
+#[test]
+#[rustfmt::skip]
+fn what_was_revoked_is_never_approved_automatically() {
+    const REVOKED: &str = "auto +UAI +PRO, approved -PRO portal, refused +PRO =UAI =PRO";
+    check(&[
+        (Resource, "UAI", REVOKED, "UAI PRO", ""),
+        (Resource, "UAI", REVOKED, "UAI IDO", "auto +IDO, 3 ends, holds [UAI IDO]"),
+        (Resource, "UAI", REVOKED, "UAI IDO PRO", "pending +IDO +PRO, 3 ends"),
+        (Resource, "UAI", "pending +NOM =UAI =PRO =NOM, approved -PRO portal, refused +PRO =UAI =PRO =NOM", "UAI PRO NOM", ""),
+        (Mother, "@a", "approved -LRA portal", "LRA @a", "pending +LRA"),
+    ]);
+}
+
+#[test]
+fn another_programs_request_gets_the_list_that_it_would_grant() {
+    let (policy, mut plan) = (Policy::Families { known: &known() }, GrantPlan::default());
+    let demand = Demand {
+        notice: NoticeId(1),
+        asked: signed("IDC @c", ""),
+        by: Mother,
+    };
+    plan.add(
+        &policy,
+        &demand,
+        status("IDC @a @b").as_ref(),
+        &requests("pending +@c -@b"),
+    );
+    let lists = plan.notes.iter().map(|note| note.list.to_string());
+    assert_eq!(lists.collect_vec(), ["IDC @a @c"]);
 }
 
 #[test]
@@ -240,9 +268,9 @@ fn a_member_that_is_removed_for_good_leaves_no_trace_in_its_family() {
         ("IDC @a @x", "", "auto -@x, holds [IDC @a]"),
         ("IDC @a", "pending +@x +@b", "1 lapses"),
         ("IDC @a", "approved +@x, pending +@b", ""),
-        ("IDC @a", "refused +@x +@b", "1 withdraws @x @b"),
+        ("IDC @a", "refused +@x +@b", "1 ends"),
         ("IDC @a", "refused +@b", ""),
-        ("", "auto -IDC -@a -@x ~@a absence", "1 withdraws @a @x"),
+        ("off:IDC @a @x", "", "holds [off:IDC @a]"),
     ] {
         let (mut plan, removed) = (GrantPlan::default(), signed("@x", ""));
         plan.remove_members(

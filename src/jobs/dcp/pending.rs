@@ -8,11 +8,12 @@ use itertools::Itertools;
 use serde::Serialize;
 
 use crate::admission::StoredNotice;
-use crate::admission::events::{self, EventKind};
-use crate::diagnostics::Diagnostic;
-use crate::grants::{Change, Grant, Request, Subject, apply, minus, same};
-use crate::jobs::views::Families;
-use crate::rules::{Reference, worded_lists};
+use crate::admission::details::Detail;
+use crate::admission::events::EventKind;
+use crate::diagnostics::{Code, Diagnostic};
+use crate::grants::{Change, Grant, Request, Subject, apply, minus, revoked};
+use crate::jobs::views::{Families, Selection};
+use crate::rules::{Reference, wording};
 use crate::store::history::HistoryRow;
 use crate::store::{Db, NoticeId, RequestId};
 use crate::support::WordEnum;
@@ -38,6 +39,9 @@ pub struct Pending {
     pub members: Vec<Receiver>,
     /// The notice's lists of attributes, or its family block.
     pub wording: Vec<String>,
+    /// The references of its declaration of conformity.
+    pub declarations: Vec<String>,
+    /// Those that bear on the decision.
     pub warnings: Vec<Diagnostic>,
     /// What the request or the grant has and the notice no longer asks for, and the reverse.
     pub no_longer_asked: Grant,
@@ -83,8 +87,10 @@ struct RequestFacts {
 }
 
 /// Oldest first.
-pub fn list(db: &mut Db) -> Result<Vec<Pending>> {
-    let requests = db.pending_requests()?;
+pub fn list(db: &mut Db, selection: &Selection) -> Result<Vec<Pending>> {
+    let mut requests = db.pending_requests()?;
+    let selected = selection.among(db, requests.iter().map(|it| it.change.notice))?;
+    requests.retain(|request| selected.contains(&request.change.notice));
     let (demands, suspensions) = (Families::demands_now(db)?, db.suspensions()?);
     let facts = RequestFacts {
         reference: db.reference()?,
@@ -97,6 +103,48 @@ pub fn list(db: &mut Db) -> Result<Vec<Pending>> {
     };
     let read = |request| Pending::read(db, &facts, request);
     requests.into_iter().map(read).collect()
+}
+
+/// The requests that ask one thing for one publisher and host, with the same warnings, go together,
+/// in the place of the oldest. One that has anything else to tell stands alone.
+pub fn groups(requests: &[Pending]) -> Vec<Vec<&Pending>> {
+    let groups = requests.iter().enumerate().into_group_map_by(|(at, it)| {
+        let is_plain = it.change.subject == Subject::Resource
+            && !(it.waiting || it.withdrawn || it.suspended.is_some())
+            && it
+                .resource
+                .changes
+                .iter()
+                .all(|change| ["title", "edited"].contains(&&*change.event));
+        let sorted = |codes: &[String]| codes.iter().sorted().join(" ");
+        let held = it.attributes.iter().map(|it| &it.code).sorted().join(" ");
+        let asked = [
+            sorted(&it.added.attributes),
+            sorted(&it.removed.attributes),
+            held,
+        ];
+        let warnings = it
+            .warnings
+            .iter()
+            .map(|it| (it.code, &it.message))
+            .collect_vec();
+        let publisher = it
+            .resource
+            .publisher
+            .as_deref()
+            .map(crate::rules::resource::siren);
+        (
+            (!is_plain).then_some(*at),
+            asked,
+            warnings,
+            publisher,
+            &it.resource.hosts,
+        )
+    });
+    let groups = groups.into_values().sorted_by_key(|group| group[0].0);
+    groups
+        .map(|group| group.into_iter().map(|(_, it)| it).collect())
+        .collect()
 }
 
 impl Pending {
@@ -112,6 +160,11 @@ impl Pending {
         let stored = stored.into_values().flatten().find(|it| it.id == id);
         let held = db.statuses(subject, &[id])?.remove(&id).unwrap_or_default();
         let requested = apply(&held.grant, &request.change);
+        let worded = db
+            .contents(&[id])?
+            .pop()
+            .map(|(_, xml)| wording(&xml))
+            .unwrap_or_default();
         let (asked, wording, given, known) = if subject == Subject::Family {
             let asked = facts.family_wishes.get(&id).cloned().unwrap_or_default();
             let block = stored.iter().map(|it| it.family_block.clone());
@@ -120,12 +173,13 @@ impl Pending {
             (asked, block, given, &facts.reference.family_attributes)
         } else {
             let asked = stored.iter().flat_map(|it| it.attributes.clone()).collect();
-            let contents = db.contents(&[id])?.into_iter();
-            let lists = contents
-                .flat_map(|(_, xml)| worded_lists(&xml))
-                .collect_vec();
             let known = &facts.reference.attributes;
-            (Grant::of_attributes(asked), lists, requested.clone(), known)
+            (
+                Grant::of_attributes(asked),
+                worded.lists,
+                requested.clone(),
+                known,
+            )
         };
         let attribute = |code: &String| Attribute {
             code: code.clone(),
@@ -140,6 +194,9 @@ impl Pending {
         let members = members
             .map(|member| Receiver::read(db, member.id, &member.identifier.entry, &request))
             .collect::<Result<_>>()?;
+        let taken_back = revoked(&db.requests(subject, &[id])?.into_values().concat());
+        let no_longer_asked = minus(&requested, &asked);
+        let also_asked = minus(&asked, &requested.plus(&taken_back));
         Ok(Self {
             id: request.id,
             kind: subject.name(),
@@ -151,23 +208,32 @@ impl Pending {
             category: request.change.category,
             requested: request.asked_at.and_utc(),
             // What leaves a family is out of its grant at once, and only the flag then tells of it.
-            waiting: !same(&requested, &asked) || (subject == Subject::Family && request.waiting),
+            waiting: !(no_longer_asked.is_empty() && also_asked.is_empty())
+                || (subject == Subject::Family && request.waiting),
             withdrawn: stored.as_ref().is_none_or(|stored| stored.deleted),
             attributes: given.attributes.iter().map(attribute).collect(),
             members,
             wording,
             warnings: stored.iter().flat_map(warnings).collect(),
-            no_longer_asked: minus(&requested, &asked),
-            also_asked: minus(&asked, &requested),
+            declarations: worded.declarations,
+            no_longer_asked,
+            also_asked,
             suspended: facts.suspensions.get(&id).cloned(),
             change: request.change,
         })
     }
 }
 
+/// Those about the attributes, or about a part of the notice that was not read.
 fn warnings(notice: &StoredNotice) -> Vec<Diagnostic> {
+    use Code::{IdentifyingAttributes, IgnoredFamilyLine, IgnoredLocation, NearMiss};
     let mut all = notice.warnings.read().unwrap_or_default();
-    all.retain(|fault| !fault.is_advice());
+    all.retain(|fault| {
+        matches!(
+            fault.code,
+            IdentifyingAttributes | NearMiss | IgnoredFamilyLine | IgnoredLocation
+        )
+    });
     all
 }
 
@@ -189,7 +255,7 @@ fn changes_since(history: Vec<HistoryRow>, request: &Request) -> Vec<NoticeChang
     let is_request = |event: &HistoryRow| {
         event.notice == request.change.notice
             && event.kind == EventKind::Requested.name()
-            && event.new.as_deref().map(events::subject_of) == Some(request.change.subject)
+            && matches!(event.detail(), Some(Detail::Decision(it)) if it.family == (request.change.subject == Subject::Family))
     };
     let start = history.iter().rposition(is_request).unwrap_or(0);
     let is_change = |event: &HistoryRow| {

@@ -90,6 +90,7 @@ fn write_notices(tx: &mut Tx, repository: RepositoryId, notices: &[AcceptedNotic
         (new, flags)
     });
     let written = tx.write_notices(repository, &flagged.collect_vec())?;
+    tx.follow_suspensions(&written.iter().map(|(id, _)| *id).collect_vec())?;
     let natives = written
         .iter()
         .map(|(id, new)| (*id, new.resource.access.natives()));

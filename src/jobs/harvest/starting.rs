@@ -114,7 +114,7 @@ pub fn may_admit_a_rejected_record(
             continue;
         };
         let recipient = db.recipients(&[held.id])?.remove(&held.id);
-        if recipient.map(|recipient| recipient.publisher) == *publisher
+        if recipient.map(|recipient| recipient.publisher.siren) == *publisher
             && (held.deleted || record_lookup.is_gone(&held.owner.name)?)
         {
             tracing::info!(

@@ -62,7 +62,11 @@ fn predecessors<'a>(
         .collect_vec();
     let mut recipients = db.recipients(&own.iter().map(|notice| notice.id).collect_vec())?;
     let by_identifier = |notice: StoredNotice| {
-        let publisher = recipients.remove(&notice.id).unwrap_or_default().publisher;
+        let publisher = recipients
+            .remove(&notice.id)
+            .unwrap_or_default()
+            .publisher
+            .siren;
         (
             notice.identifier.entry.clone(),
             Predecessor { notice, publisher },

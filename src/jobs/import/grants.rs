@@ -13,7 +13,7 @@ use crate::admission::StoredNotice;
 use crate::admission::events::EventKind;
 use crate::grants::imported::{self, Known, Left, Offer};
 use crate::grants::{
-    Change, Demand, Grant, GrantPlan, GrantStatus, Policy, Requester, Subject, minus,
+    Change, Demand, Grant, GrantPlan, GrantStatus, Policy, Requester, Scope, Subject, Target, minus,
 };
 use crate::jobs::runtime::{Complain, start};
 use crate::jobs::views::Families;
@@ -207,11 +207,14 @@ fn store(tx: &mut Tx, policy: &Policy, rows: &[Resolved]) -> Result<ImportSummar
     } in rows
     {
         let (id, identifier) = (notice.id, &notice.identifier.entry);
-        let held = statuses.get(&id).unwrap_or(&nothing);
+        let demand = &(families.remove(&id)).unwrap_or_else(|| own_demand(subject, notice));
+        let mut held = statuses.get(&id).unwrap_or(&nothing).clone();
+        if demand.by == Requester::Mother {
+            held = held.unmasked(&demand.asked);
+        }
+        let held = &held;
         let known = Known {
-            demand: &families
-                .remove(&id)
-                .unwrap_or_else(|| own_demand(subject, notice)),
+            demand,
             held,
             requests: requests.get(&id).map_or(&[][..], Vec::as_slice),
             suspended: suspensions.contains_key(&id),
@@ -224,7 +227,7 @@ fn store(tx: &mut Tx, policy: &Policy, rows: &[Resolved]) -> Result<ImportSummar
             .extend(left.map(|left| (*line, identifier.clone(), left)));
         plan.lapsed.extend(taken.lapses);
         if taken.suspends {
-            to_suspend.push(id);
+            to_suspend.push(Target::new(Scope::Resource, identifier));
             summary.suspended.push(identifier.clone());
         }
         if taken.status == *held {
@@ -243,9 +246,7 @@ fn store(tx: &mut Tx, policy: &Policy, rows: &[Resolved]) -> Result<ImportSummar
         plan.statuses.push((id, taken.status));
     }
     // The suspensions come first, so that no history says that these resources received anything.
-    for id in to_suspend {
-        tx.suspend(id, SUSPENSION_REASON)?;
-    }
+    tx.suspend(&to_suspend, SUSPENSION_REASON)?;
     tx.record_imports(&changes)?;
     tx.carry_out(subject, &plan)?;
     summary.imported = rows.len() - summary.unchanged;

@@ -1,8 +1,8 @@
 //! The post-harvest batch: from a harvested notice to a resource that schools can open.
 //!
 //! [`run`] takes the batch's lock and runs `purge`. It writes the `registry` while it runs three more
-//! steps: descriptors and attribute requests, `families` and `recipients`. It then delivers the mails
-//! and returns a [`BatchSummary`].
+//! steps: descriptors and attribute requests, `families` and `recipients`. Under `registry.enforce`, the
+//! registry waits for them. It then delivers the mails and returns a [`BatchSummary`].
 //!
 //! A step's error goes into the summary, and the next step still runs. [`dry_run`] does the same
 //! on a copy.
@@ -23,7 +23,7 @@ mod unserved;
 
 use std::time::Duration;
 
-use anyhow::{Context, Result};
+use anyhow::Result;
 use itertools::Itertools;
 
 use crate::diagnostics::Diagnostic;
@@ -95,19 +95,18 @@ fn run_on(settings: &Settings, db: &mut Db) -> Result<BatchSummary> {
     };
     // The purge comes first, so that families and the registry do without what it removes.
     batch.step(purge::run);
-    let mut plan = batch.step(registry::prepare);
-    let changes = plan.as_mut().map(|plan| std::mem::take(&mut plan.writes));
-    // The files are written while the other steps wait for the database.
-    let written = std::thread::scope(|scope| {
-        let files =
-            scope.spawn(|| registry::write(&settings.registry, changes.unwrap_or_default()));
+    let decide = |batch: &mut Batch| {
         batch.step(|batch| batch.treat_notices(&vocabularies));
         batch.step(families::run);
         batch.step(recipients::run);
-        files.join().ok().context("the registry's thread panicked")
-    });
-    if let Some(plan) = plan {
-        batch.step(|batch| registry::finish(batch, plan, written??));
+    };
+    if settings.registry.enforce {
+        decide(&mut batch);
+        if let Some(_lock) = batch.step(|batch| locks::registry(batch.db)) {
+            registry::run(&mut batch, |_| {});
+        }
+    } else {
+        registry::run(&mut batch, decide);
     }
     let run = BatchRun {
         ended: chrono::Utc::now(),

@@ -147,18 +147,19 @@ impl Approvals {
                         .filter(|code| !families.is_automatic(code)),
                 );
             }
-            for request in requests.get(&mother).into_iter().flatten() {
-                let coming = if request.is_pending() {
-                    grant.plus(&request.change.added)
-                } else {
-                    request.lost_by_absence()
-                };
-                approvals.expected.extend(
-                    family_ids(mother, &coming)
-                        .into_iter()
-                        .filter(|_| !coming.is_empty()),
-                );
+            let pending = requests
+                .get(&mother)
+                .into_iter()
+                .flatten()
+                .filter(|it| it.is_pending());
+            for request in pending {
+                approvals
+                    .expected
+                    .extend(family_ids(mother, &grant.plus(&request.change.added)));
             }
+        }
+        for (mother, masked) in tx.masked_families()? {
+            approvals.expected.extend(family_ids(mother, &masked));
         }
         Ok(approvals)
     }

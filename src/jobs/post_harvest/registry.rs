@@ -9,7 +9,7 @@
 
 use std::collections::HashSet;
 
-use anyhow::Result;
+use anyhow::{Context, Result};
 use itertools::Itertools;
 
 use super::{Batch, unserved};
@@ -22,7 +22,21 @@ use crate::settings::RegistrySettings;
 
 const SUBJECT: &str = "Registre CAS";
 
-pub(super) fn prepare(batch: &mut Batch) -> Result<RegistryPlan> {
+/// The files are written while the `other` steps wait for the database.
+pub(super) fn run(batch: &mut Batch, other: impl FnOnce(&mut Batch)) {
+    let (settings, mut plan) = (&batch.settings.registry, batch.step(prepare));
+    let changes = plan.as_mut().map(|plan| std::mem::take(&mut plan.writes));
+    let written = std::thread::scope(|scope| {
+        let files = scope.spawn(|| write(settings, changes.unwrap_or_default()));
+        other(batch);
+        files.join().ok().context("the registry's thread panicked")
+    });
+    if let Some(plan) = plan {
+        batch.step(|batch| finish(batch, plan, written??));
+    }
+}
+
+fn prepare(batch: &mut Batch) -> Result<RegistryPlan> {
     let all = batch.settings;
     let settings = &all.registry;
     let templates = cas::load_templates(settings.templates_dir.as_deref())
@@ -41,7 +55,7 @@ pub(super) fn prepare(batch: &mut Batch) -> Result<RegistryPlan> {
 }
 
 /// Returns each file's name, and whether some account may have lost the right to read it.
-pub(super) fn write(
+fn write(
     settings: &RegistrySettings,
     changes: Vec<(String, Result<FileChange>)>,
 ) -> Result<Vec<(String, Result<bool>)>> {
@@ -60,7 +74,7 @@ pub(super) fn write(
     changes.into_iter().map(one).collect()
 }
 
-pub(super) fn finish(
+fn finish(
     batch: &mut Batch,
     mut plan: RegistryPlan,
     written: Vec<(String, Result<bool>)>,
@@ -85,9 +99,14 @@ pub(super) fn finish(
     }
     unfinished.extend(plan.spare_unreplaced(&unfinished));
     // This comes before any removal, so that a killed run still knows which file serves whom.
-    batch
-        .db
-        .write(|tx| tx.change_registry_uses(&plan.last_uses, &plan.uses))?;
+    batch.db.write(|tx| {
+        tx.set_displaced(
+            plan.displaced_after
+                .iter()
+                .filter(|it| !unfinished.contains(&it.0)),
+        )?;
+        tx.change_registry_uses(&plan.last_uses, &plan.uses)
+    })?;
 
     let mut gone = Vec::new();
     for (name, present) in plan.obsolete {

@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use anyhow::Result;
+use anyhow::{Context, Result};
 
 use super::{catch_signals, failure};
 use crate::admission::list::is_mass_loss;
@@ -65,6 +65,12 @@ pub fn batch(db: &mut Db, wait: Duration) -> Result<NamedLock> {
         ))
     };
     Ok(db.named_lock(BATCH, wait)?.ok_or_else(busy)?)
+}
+
+/// Held from reading the decisions until the files carry them, so that no older decision is written last.
+pub fn registry(db: &mut Db) -> Result<NamedLock> {
+    let lock = db.named_lock("registry", Duration::from_secs(120))?;
+    lock.context("another job is still writing the registry")
 }
 
 /// Whether a batch or a reset holds that lock. An account that cannot try it is told no.

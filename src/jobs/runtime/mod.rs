@@ -6,6 +6,7 @@
 //! code. `discovery`, `judging` and the two kinds of removal are steps that several jobs take.
 
 pub mod discovery;
+pub mod enforcement;
 mod errors;
 pub mod file_removal;
 mod halving;

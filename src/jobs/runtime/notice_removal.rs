@@ -34,7 +34,7 @@ pub fn remove_notices(tx: &mut Tx, ids: &[NoticeId]) -> Result<()> {
     };
 
     let (statuses, requests) = (
-        tx.statuses(Subject::Family, &mothers)?,
+        tx.granted(Subject::Family, &mothers)?,
         tx.requests(Subject::Family, &mothers)?,
     );
     let policy = Policy::Families {

@@ -10,7 +10,7 @@ use anyhow::Result;
 use itertools::Itertools;
 use serde::Serialize;
 
-pub use self::resource::Resource;
+pub use self::resource::{Resource, Subscription};
 use self::verdict::Verdict;
 use crate::diagnostics::Diagnostic;
 use crate::jobs::views::history::HistoryEvent;

@@ -37,6 +37,7 @@ pub struct Resource {
     pub platform: Platform,
     pub picture: Picture,
     pub withdrawal: Option<Withdrawal>,
+    pub subscriptions: Vec<Subscription>,
     #[serde(skip)]
     pub obstacle: Option<Obstacle>,
 }
@@ -88,6 +89,15 @@ pub struct Platform {
     pub fault: Option<String>,
     /// The resource's files that exist in the registry.
     pub files: Vec<String>,
+    /// Under `registry.enforce`, why some of them cannot carry its decisions.
+    pub unenforced: Vec<String>,
+}
+
+#[derive(Serialize)]
+pub struct Subscription {
+    pub start: Option<NaiveDate>,
+    pub end: Option<NaiveDate>,
+    pub running: bool,
 }
 
 #[derive(Serialize)]
@@ -135,15 +145,24 @@ impl Resource {
         mothers.extend(granted.map(|family| (family.mother, family.identifier.clone())));
         let mothers = mothers.into_iter().sorted().dedup().collect_vec();
         let families = families(db, &answered, &mothers)?;
+        let mut facts = PurgeFacts::read(db, settings)?;
+        let today = facts.purge.now.date();
+        let subscriptions = facts.subscriptions.periods(&profile.identifier).into_iter();
+        let subscriptions = subscriptions.map(|(start, end)| Subscription {
+            start,
+            end,
+            running: end.is_none_or(|end| end >= today),
+        });
         Ok(Self {
             id,
+            subscriptions: subscriptions.collect(),
             publisher: db.party(id, "EDI")?,
             dtr: db.party(id, "DTR")?,
             attributes: attributes(db, &profile, &answered, &mothers)?,
             family: families.first().cloned(),
             families,
             platform: platform(db, &openings.lookup, &profile, &answered)?,
-            withdrawal: withdrawal(db, settings, &answered)?,
+            withdrawal: withdrawal(db, &mut facts, &answered)?,
             obstacle: answered.answer.obstacle,
             links: links.collect(),
             picture: Picture {
@@ -232,21 +251,36 @@ fn platform(
     let variants = db.variants(&[profile.id])?;
     let natives = variants.iter().map(names::native);
     let natives = natives.filter(|name| lookup.snapshot.has(name));
-    let files = lookup.files(profile.id, &key).into_iter().chain(natives);
+    let files = lookup
+        .files(profile.id, &key)
+        .into_iter()
+        .chain(natives)
+        .collect_vec();
+    let gap = |name: &String| {
+        Some(format!(
+            "{}: {name}",
+            lookup.enforcement_gap(name)?.english()
+        ))
+    };
+    let enforced = files.iter().filter(|_| lookup.settings.enforce);
     let fault = answered.facts.platform.as_ref();
     Ok(Platform {
         key,
         protocol: row.and_then(|row| row.protocol).map(WordEnum::name),
         fault: fault.map(|fault| fault.explanation().to_owned()),
-        files: files.collect(),
+        unenforced: enforced.filter_map(gap).collect(),
+        files,
     })
 }
 
-fn withdrawal(db: &mut Db, settings: &Settings, answered: &Answered) -> Result<Option<Withdrawal>> {
+fn withdrawal(
+    db: &mut Db,
+    facts: &mut PurgeFacts,
+    answered: &Answered,
+) -> Result<Option<Withdrawal>> {
     let Some(withdrawal) = &answered.facts.withdrawal else {
         return Ok(None);
     };
-    let mut facts = PurgeFacts::read(db, settings)?;
     let notice = facts.candidates(db, &[answered.notice.id])?.pop();
     Ok(notice.map(|notice| Withdrawal {
         missing: withdrawal.missing,

@@ -26,7 +26,7 @@ impl Verdict {
         let (served, cause) = match (resource, rejected.first(), removed) {
             (Some(resource), ..) => match &resource.obstacle {
                 Some(obstacle) => {
-                    let remedy = obstacle.remedy(&resource.identifier);
+                    let remedy = obstacle.remedy();
                     (false, Some((obstacle.to_string(), remedy)))
                 }
                 None => (true, needs_attention(resource, rejected)),
@@ -66,9 +66,9 @@ fn rejection(what: &str, record: &Rejected) -> Cause {
 }
 
 fn needs_attention(resource: &Resource, rejected: &[Rejected]) -> Option<Cause> {
-    let own = rejected
-        .iter()
-        .find(|record| record.oai_id == resource.oai_id);
+    let own = rejected.iter().find(|record| {
+        record.oai_id == resource.oai_id && record.repository == resource.repository
+    });
     let outdated = own.map(|record| {
         rejection(
             "in an earlier version, since its latest is rejected",

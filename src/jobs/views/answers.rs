@@ -76,7 +76,7 @@ impl Unanswered {
                     since: notice.modified,
                 }),
                 status: notice.status(),
-                suspension: notice.suspension.clone(),
+                suspension: notice.suspended(),
                 request: self.requests.get(&id).cloned(),
                 platform: openings.lookup.setup(platform).err().map(fault),
                 families: self.families.get(&id).cloned().unwrap_or_default(),

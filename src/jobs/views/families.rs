@@ -6,7 +6,7 @@ use anyhow::Result;
 use itertools::Itertools;
 
 use crate::grants::links::{self, Checked, Declared, LinkedNotice, Valid};
-use crate::grants::{Demand, Grant, Requester, Subject};
+use crate::grants::{Demand, Grant, Requester};
 use crate::rules::resource::Link;
 use crate::store::{Db, NoticeId};
 
@@ -24,13 +24,9 @@ impl Families {
     pub fn read(db: &mut Db) -> Result<Self> {
         let (declared, relatives) = db.family_graph()?;
         let heads = db.family_mothers()?;
-        let requests = db
-            .requests(Subject::Family, &heads)?
-            .into_values()
-            .flatten();
-        let members_before_absence = requests.flat_map(|request| {
-            std::iter::repeat(request.change.notice).zip(request.lost_by_absence().members)
-        });
+        let masked = db.masked_families()?.into_iter();
+        let members_before_absence =
+            masked.flat_map(|(mother, grant)| std::iter::repeat(mother).zip(grant.members));
         Ok(Self {
             relatives,
             declared,

@@ -6,9 +6,12 @@ use std::path::Path;
 use anyhow::{Error, Result};
 
 use crate::cas;
+use crate::registry::enforcement::Decisions;
 use crate::registry::plan::{self, RegistryPlan};
 use crate::registry::{LoadedServices, Lookup, Openings, RegistryTables, Snapshot, Templates};
+use crate::serving::{self, ResourceFacts};
 use crate::settings::RegistrySettings;
+use crate::store::notices::overview::{Overview, Scope};
 use crate::store::{Db, registry};
 use crate::support::meanwhile;
 
@@ -50,6 +53,26 @@ pub fn openings<'a, T>(
     Ok((Openings::new(lookup, services), more))
 }
 
+/// What the files must carry under `registry.enforce`.
+pub fn decisions(db: &mut Db) -> Result<Decisions> {
+    let mut families = db.memberships()?;
+    let decide = |notice: Overview| {
+        let facts = ResourceFacts {
+            status: notice.status(),
+            suspension: notice.suspended(),
+            families: families.remove(&notice.id).unwrap_or_default(),
+            ..ResourceFacts::default()
+        };
+        (
+            notice.id,
+            facts
+                .is_distributable()
+                .then(|| serving::answer(&facts).attributes()),
+        )
+    };
+    Ok(db.overviews(Scope::All)?.into_iter().map(decide).collect())
+}
+
 /// What a batch would do now, with the snapshot that `list` takes of the folder. It stops if `go_on`,
 /// which is called before each page of notices, fails.
 pub fn plan(
@@ -62,7 +85,8 @@ pub fn plan(
     let (snapshot, tables) = meanwhile(|| list(&settings.dir), || db.registry_tables());
     let lookup = Lookup::new(settings, snapshot?, tables?);
     let (variants, mut pages) = (db.all_variants()?, registry::notices());
-    plan::decide(&lookup, templates, variants, || {
+    let decisions = settings.enforce.then(|| decisions(db)).transpose()?;
+    plan::decide(&lookup, templates, decisions.as_ref(), variants, || {
         go_on().and_then(|()| pages.next(db))
     })
 }

@@ -10,11 +10,13 @@ use super::kept::{self, Kept};
 use super::needs::Needs;
 use super::rewrite::{Expected, Rewrite};
 use super::strays;
+use crate::registry::enforcement::{self, Decisions, Overlay};
 use crate::registry::keys::number;
 use crate::registry::matching::ids::{self, Claim, Precedence};
 use crate::registry::matching::orders::{self, Contender};
 use crate::registry::services::ServiceFile;
-use crate::registry::{Caution, Cautions, Lookup, ServiceKind, Snapshot, Templates, names};
+use crate::registry::snapshot::FileEntry;
+use crate::registry::{Caution, Cautions, Lookup, Object, ServiceKind, Snapshot, Templates, names};
 
 /// This key makes up most of a file. To save memory, it is dropped once the file is known to be right.
 const DESCRIPTION: &str = "description";
@@ -36,6 +38,7 @@ impl Wanted {
         lookup: &Lookup,
         templates: &Templates,
         usual: &Usual,
+        decisions: Option<&Decisions>,
     ) -> Self {
         let record = lookup.records.get(&file.name);
         let seal = record.and_then(|record| record.seal.as_deref());
@@ -44,7 +47,21 @@ impl Wanted {
             lookup.snapshot.passes(&file.name, is_met_by)
         };
         file.follow(usual, lookup.settings);
-        let (mut is_right, mut cautions) = (is_met(&file), Cautions::default());
+        // Most files already carry what they must, which is then found without parsing them.
+        let (wanted, displaced) = (
+            enforcement::wanted(decisions, &file.name),
+            lookup.displaced(&file.name),
+        );
+        let is_as_recorded = wanted.keys().eq(displaced.keys());
+        *file.overlay = Overlay {
+            keys: wanted.clone(),
+            displaced,
+            released: Vec::new(),
+        };
+        let (mut is_right, mut cautions) = (is_as_recorded && is_met(&file), Cautions::default());
+        if !is_right {
+            *file.overlay = overlay(lookup, templates, &file.name, wanted);
+        }
         if !is_right && let Some(old) = last_keys(lookup, &file.name) {
             cautions = file.inherit(&old, lookup);
             is_right = is_met(&file);
@@ -103,15 +120,32 @@ impl Wanted {
     }
 }
 
+/// After a change of protocol, a file starts from the one that it replaces.
+pub fn overlay(lookup: &Lookup, templates: &Templates, name: &str, wanted: Object) -> Overlay {
+    let replaced = names::counterpart(name).map(|(_, old)| old);
+    let replaced = replaced.filter(|old| !lookup.snapshot.has(name) && lookup.snapshot.has(old));
+    let source = replaced.as_deref().unwrap_or(name);
+    let template = |key: &str| templates.get(ServiceKind::of(name)?, key).cloned();
+    let displaced = lookup.displaced(source);
+    match lookup.snapshot.entry(source) {
+        // It is not written, so it still holds what its record says.
+        FileEntry::Denied(_) | FileEntry::Failed(_) => Overlay {
+            displaced,
+            ..Overlay::default()
+        },
+        entry => Overlay::new(wanted, entry.keys(), &displaced, template),
+    }
+}
+
 /// What becomes of each file that may have to change, with its name. A file that gives up its id
 /// comes before the one that takes it.
 pub fn rewrites(
     needs: &Needs,
     templates: &Templates,
     mut wanted: Vec<Wanted>,
+    mut kept: Vec<Kept>,
     cautions: &mut Cautions,
 ) -> Vec<(String, Result<Rewrite>)> {
-    let mut kept = Kept::all(needs);
     let (snapshot, foreign) = (&needs.lookup.snapshot, needs.files.foreign());
     let strays = strays::orders(snapshot, &foreign, wanted.iter().map(|one| &one.file));
     assign_orders(&mut wanted, &mut kept, &strays, cautions);

@@ -26,9 +26,11 @@ use rayon::prelude::*;
 use self::contents::Wanted;
 use self::inherited::Usual;
 pub use self::inherited::forgotten_with;
+use self::kept::Kept;
 pub use self::needs::Unserved;
 use self::needs::{Move, Needs};
 pub use self::rewrite::FileChange;
+use super::enforcement::{self, Decisions, Overlay};
 use super::{Cautions, FileRecord, Lookup, RegistryNotice, Templates, Uses, Variant, names};
 use crate::support::{NoticeId, meanwhile};
 
@@ -38,6 +40,8 @@ pub struct RegistryPlan {
     pub records: BTreeMap<String, FileRecord>,
     /// In the order of writing. An error says why the present file cannot be read.
     pub writes: Vec<(String, Result<FileChange>)>,
+    /// For the files that give keys back, what their records must say once they are written.
+    pub displaced_after: Vec<(String, Option<String>)>,
     /// Our files that no notice needs, each with whether it is in the folder.
     pub obsolete: Vec<(String, bool)>,
     /// They are stored with the records, since a recorded file is no longer presumed to serve anyone.
@@ -52,10 +56,11 @@ pub struct RegistryPlan {
     moves: Vec<Move>,
 }
 
-/// `next_page` gives the notices, a page at a time.
+/// `next_page` gives the notices, a page at a time. There are `decisions` under `registry.enforce`.
 pub fn decide(
     lookup: &Lookup,
     templates: &Templates,
+    decisions: Option<&Decisions>,
     variants: Vec<Variant>,
     mut next_page: impl FnMut() -> Result<Option<Vec<RegistryNotice>>>,
 ) -> Result<RegistryPlan> {
@@ -75,12 +80,20 @@ pub fn decide(
         let files = page.par_iter().flat_map_iter(|(needed, notice)| {
             needed.iter().map(|one| one.file(notice, lookup.settings))
         });
-        let compared = files.map(|file| Wanted::compare(file, lookup, templates, &usual));
+        let compared =
+            files.map(|file| Wanted::compare(file, lookup, templates, &usual, decisions));
         ((), next) = meanwhile(|| wanted.par_extend(compared), &mut next_needs);
     }
 
     let files = wanted.iter().map(|one: &Wanted| &one.file).collect_vec();
     let mut cautions = warnings::about(&files, lookup, templates, &usual);
+    if decisions.is_some() {
+        let names = files
+            .iter()
+            .map(|it| &it.name)
+            .chain(needs.files.kept().map(|it| it.0));
+        warnings::about_enforcement(names, &files, &mut cautions);
+    }
     let mut records = BTreeMap::new();
     for name in needs.files.unrecorded() {
         record(&mut records, lookup, name);
@@ -91,8 +104,36 @@ pub fn decide(
             record(&mut records, lookup, &one.file.name).last_keys = Some(keys);
         }
     }
+    let (mut kept, mut displaced_after) = (Kept::all(&needs), Vec::new());
+    let mut note = |name: &str, overlay: &Overlay| {
+        let stored = lookup
+            .records
+            .get(name)
+            .and_then(|it| it.displaced.as_ref());
+        if overlay.to_record().as_ref() != stored {
+            record(&mut records, lookup, name).displaced = overlay.to_record();
+        }
+        displaced_after.extend(
+            overlay
+                .to_record_after()
+                .map(|after| (name.to_owned(), after)),
+        );
+    };
+    for Wanted { file, .. } in &wanted {
+        note(&file.name, &file.overlay);
+    }
+    for one in &mut kept {
+        let overlay = contents::overlay(
+            lookup,
+            templates,
+            one.name,
+            enforcement::wanted(decisions, one.name),
+        );
+        overlay.lay_over(&mut one.keys);
+        note(one.name, &overlay);
+    }
     let mut writes = Vec::new();
-    for (name, rewrite) in contents::rewrites(&needs, templates, wanted, &mut cautions) {
+    for (name, rewrite) in contents::rewrites(&needs, templates, wanted, kept, &mut cautions) {
         if let Ok(rewrite) = &rewrite
             && rewrite.seal.as_deref() != lookup.seal(&name)
         {
@@ -108,6 +149,7 @@ pub fn decide(
     Ok(RegistryPlan {
         records,
         writes,
+        displaced_after,
         cautions,
         obsolete: obsolete
             .map(|name| (name.clone(), lookup.snapshot.has(name)))

@@ -44,6 +44,17 @@ pub struct Rewrite {
     pub seal: Option<String>,
 }
 
+/// The template's keys, then those that carry decisions. A null asks for its key to be removed.
+fn added<'a>(
+    file: &'a ServiceFile,
+    templates: &'a Templates,
+) -> impl Iterator<Item = (&'a String, &'a Value)> {
+    let (overlay, template) = (&file.overlay.keys, templates.of(file.kind));
+    template
+        .filter(|(key, _)| !overlay.contains_key(*key))
+        .chain(overlay)
+}
+
 /// A file with its kind's template.
 pub struct Expected<'a> {
     file: &'a ServiceFile,
@@ -54,9 +65,7 @@ pub struct Expected<'a> {
 
 impl<'a> Expected<'a> {
     pub fn new(file: &'a ServiceFile, templates: &'a Templates) -> Self {
-        let added = templates
-            .of(file.kind)
-            .filter(|(_, value)| !value.is_null());
+        let added = added(file, templates).filter(|(_, value)| !value.is_null());
         Self {
             file,
             templates,
@@ -67,9 +76,7 @@ impl<'a> Expected<'a> {
     fn seal(&self, json: &[u8]) -> Option<String> {
         let mark = self.file.platform_mark.as_ref();
         (json != self.plain || mark.is_some()).then(|| {
-            let template = self
-                .templates
-                .of(self.file.kind)
+            let template = added(self.file, self.templates)
                 .map(|(key, _)| key)
                 .join("\n");
             let seal = digest(&[&self.plain, template.as_bytes(), json]);
@@ -137,7 +144,7 @@ impl<'a> Expected<'a> {
             kind, keys: ours, ..
         } = self.file;
         keys.retain(|key, _| !services::is_ours(*kind, key) || ours.contains_key(key));
-        for (key, value) in ours.iter().chain(self.templates.of(*kind)) {
+        for (key, value) in ours.iter().chain(added(self.file, self.templates)) {
             if value.is_null() {
                 keys.shift_remove(key);
             } else {

@@ -83,6 +83,7 @@ impl Folder for Files {
 
 fn plan(given: &str, files: &Files, recorded: &str, templates: &Templates) -> RegistryPlan {
     let settings = RegistrySettings {
+        enforce: false,
         dir: "/registry".into(),
         metadata_dir: "/metadata".into(),
         templates_dir: None,
@@ -139,7 +140,7 @@ fn plan(given: &str, files: &Files, recorded: &str, templates: &Templates) -> Re
     let next_page = || Ok(page.take());
     let snapshot = Snapshot::new(files.clone(), files.0.keys().cloned().collect());
     let lookup = Lookup::new(&settings, snapshot, tables);
-    let mut plan = decide(&lookup, templates, variants.collect(), next_page).unwrap();
+    let mut plan = decide(&lookup, templates, None, variants.collect(), next_page).unwrap();
     if is("unwritable") {
         plan.spare_unreplaced(&HashSet::from_iter(file_names("app saml sp")));
     }

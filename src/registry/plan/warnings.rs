@@ -4,11 +4,9 @@ use itertools::Itertools;
 use serde_json::Value;
 
 use super::inherited::{Usual, scopes_in};
-use crate::registry::keys::{METADATA, items, text};
+use crate::registry::keys::{METADATA, RELEASE, items, text};
 use crate::registry::services::{OPENID, ServiceFile};
 use crate::registry::{Caution, Cautions, Lookup, ServiceKind, Snapshot, Templates, names};
-
-const POLICY: &str = "attributeReleasePolicy";
 
 pub fn about(
     files: &[&ServiceFile],
@@ -37,7 +35,7 @@ pub fn about(
                 cautions.add(Caution::CancelledPolicy, format!("{source} ({others})"));
             }
         };
-        let template = templates.get(kind, POLICY);
+        let template = templates.get(kind, RELEASE);
         // The files to come count too, so that the operator knows before the first is written.
         let of_new_files = lookup.settings.oidc_scopes.as_ref().unwrap_or(&usual);
         check(template, of_new_files, &kind.template_name());
@@ -47,11 +45,30 @@ pub fn about(
                 check(template, &scopes, &kind.template_name());
             } else if scopes != [OPENID] {
                 let keys = lookup.snapshot.entry(&file.name).keys();
-                check(keys.and_then(|keys| keys.get(POLICY)), &scopes, &file.name);
+                check(keys.and_then(|keys| keys.get(RELEASE)), &scopes, &file.name);
             }
         }
     }
     cautions
+}
+
+/// The files that cannot carry decisions. `names` are those of the `wanted` files and the kept ones.
+pub fn about_enforcement<'a>(
+    names: impl Iterator<Item = &'a String>,
+    wanted: &[&ServiceFile],
+    cautions: &mut Cautions,
+) {
+    for name in names.filter(|name| ServiceKind::of(name).is_some_and(ServiceKind::is_shared)) {
+        cautions.add(Caution::SharedFile, name);
+    }
+    for file in wanted
+        .iter()
+        .filter(|file| file.kind == ServiceKind::Native)
+    {
+        if scopes_in(&file.keys) != [OPENID] {
+            cautions.add(Caution::ScopesDecide, &file.name);
+        }
+    }
 }
 
 /// Whether CAS drops this release policy, or a part of it, from a service that has a scope besides

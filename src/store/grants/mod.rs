@@ -2,9 +2,11 @@
 //!
 //! The post-harvest batch and `dcp` read requests and grants from `requests`, have `crate::grants` make
 //! a plan, and write it back there. `links` holds the links between notices, and `recipients` says who
-//! receives a resource's attributes. `suspensions` keeps a resource undistributable, whatever it is granted.
+//! receives a resource's attributes. `suspensions` holds the administrator's suspensions, and `masks` what
+//! they or a mother's absence hide.
 
 pub mod links;
+pub mod masks;
 pub mod recipients;
 pub mod requests;
 pub mod suspensions;

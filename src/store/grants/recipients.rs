@@ -5,9 +5,10 @@ use std::collections::HashMap;
 use anyhow::Result;
 use itertools::Itertools;
 
-use crate::grants::Recipient;
+use crate::grants::{Organisation, Recipient};
 use crate::rules::resource::{Resource, Role, siren};
 use crate::store::db::row::{row, table};
+use crate::store::notices::details::Party;
 use crate::store::{Db, NoticeId, Tx};
 use crate::support::urls::web_host;
 
@@ -18,6 +19,8 @@ table! {
         publisher: String = "publisher",
         dtr: String = "dtr",
         hosts: String = "hosts",
+        publisher_name: Option<String> = "publisher_name",
+        dtr_name: Option<String> = "dtr_name",
     }
 }
 
@@ -29,7 +32,7 @@ row! {
         url: String = "notice_url_acces",
         rtc: bool = "notice_rtc",
         role: Option<Role> = "noticevcard_role_contact",
-        contact: String = "noticevcard_id_contact",
+        party: Party = Party::columns(),
     }
 }
 
@@ -41,9 +44,13 @@ impl Db {
             recipient
                 .hosts
                 .extend(web_host(&row.url).filter(|_| !row.rtc));
+            let organisation = Organisation {
+                siren: siren(&row.party.id).into(),
+                name: row.party.name,
+            };
             match row.role {
-                Some(Role::Publisher) => recipient.publisher = siren(&row.contact).into(),
-                _ => recipient.dtr = siren(&row.contact).into(),
+                Some(Role::Publisher) => recipient.publisher = organisation,
+                _ => recipient.dtr = organisation,
             }
         }
         for variant in self
@@ -67,8 +74,14 @@ impl Db {
             (
                 row.notice,
                 Recipient {
-                    publisher: row.publisher,
-                    dtr: row.dtr,
+                    publisher: Organisation {
+                        siren: row.publisher,
+                        name: row.publisher_name,
+                    },
+                    dtr: Organisation {
+                        siren: row.dtr,
+                        name: row.dtr_name,
+                    },
                     hosts,
                 },
             )
@@ -99,8 +112,10 @@ impl Tx<'_> {
             Some(FormerRow {
                 notice,
                 hosts: former.hosts.iter().join(" "),
-                publisher: former.publisher,
-                dtr: former.dtr,
+                publisher: former.publisher.siren,
+                publisher_name: former.publisher.name,
+                dtr: former.dtr.siren,
+                dtr_name: former.dtr.name,
             })
         });
         self.insert(&rows.collect_vec())

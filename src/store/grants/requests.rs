@@ -8,7 +8,7 @@ use itertools::Itertools;
 
 use crate::admission::events;
 use crate::grants::{
-    Change, Grant, GrantPlan, GrantStatus, NewRequest, Request, RequestType, Status, Subject,
+    Change, Grant, GrantPlan, GrantStatus, NewRequest, Note, Request, RequestType, Status, Subject,
 };
 use crate::store::db::row::{Select, row, table, word_column};
 use crate::store::db::value::{Columns, FromRow, values};
@@ -16,7 +16,7 @@ use crate::store::{Db, NoticeId, RequestId, Tx, now, split};
 use crate::support::{WordEnum, word_enum};
 
 /// An identifier may hold `|`, and never `;`, which separates them in a notice.
-const BETWEEN_MEMBERS: &str = ";";
+pub(super) const BETWEEN_MEMBERS: &str = ";";
 
 /// The two columns that a [`Grant`] is read from.
 fn grant_columns(attributes: &str, members: &str) -> String {
@@ -41,9 +41,8 @@ fn grant(attributes: &str, members: &str) -> Grant {
     }
 }
 
-/// The stored reply of the request that empties the grant of a deleted mother. Released rows have
-/// no other mark of such a request, so this is a stored word and is never reworded. Only this
-/// file reads it; other code asks [`Request::for_absence`].
+/// The reply of the request that empties the grant of a deleted mother. It is the only mark of such
+/// a request in what releases stored, so it is never reworded.
 const MOTHER_ABSENT: &str = "La mère de famille est supprimée";
 
 word_enum! {
@@ -51,6 +50,12 @@ word_enum! {
         Harvest = "MOISSONNAGE",
         Portal = "PORTAIL",
     }
+}
+
+#[derive(Clone, Copy, Default)]
+pub struct Remarks<'a> {
+    pub ticket: Option<&'a str>,
+    pub reason: Option<&'a str>,
 }
 
 word_column!(Status, RequestType, Source);
@@ -66,7 +71,7 @@ row! {
 }
 
 row! {
-    "demande_dcp LEFT JOIN garharvest_withdrawal w ON request_id = id",
+    "demande_dcp LEFT JOIN garharvest_request g ON request_id = id",
     impl Request {
         id = "id",
         change = Change::columns(),
@@ -75,9 +80,9 @@ row! {
         waiting = "demande_en_attente",
         asked_at = "date_demande",
         from_portal = "source" => |source: Option<Source>| source == Some(Source::Portal),
-        for_absence = "CASE WHEN statut = 'VALIDE_AUTOMATIQUEMENT' THEN reponse END"
-            => |reply: String| reply == MOTHER_ABSENT,
-        withdrawn = grant_columns("w.attributes", "w.members"),
+        list = format!("g.request_id IS NOT NULL, {}", grant_columns("g.attributes", "g.members"))
+            => |(is_known, list): (bool, Grant)| is_known.then_some(list),
+        has_ended = "g.ended",
     }
 }
 
@@ -136,12 +141,13 @@ table! {
 }
 
 table! {
-    "garharvest_withdrawal",
-    struct WithdrawalRow {
+    "garharvest_request",
+    struct NoteRow {
         request: RequestId = "request_id",
         notice: NoticeId = "notice_id",
         attributes: String = "attributes",
         members: String = "members",
+        has_ended: bool = "ended",
     }
 }
 
@@ -235,25 +241,28 @@ impl Tx<'_> {
             WHERE id IN (…)";
         self.execute_in(waiting, &values![true, now()], &plan.waiting)?;
         self.execute_in(waiting, &values![false, None::<i64>], &plan.not_waiting)?;
-        let withdrawals = plan
-            .withdrawals
-            .iter()
-            .map(|(request, notice, part)| WithdrawalRow {
-                request: *request,
-                notice: *notice,
-                attributes: part.attributes.join("|"),
-                members: part.members.join(BETWEEN_MEMBERS),
-            });
-        self.upsert(1, &withdrawals.collect_vec())?;
-        self.add_requests(&plan.requests, Source::Harvest, None)?;
+        self.note_requests(&plan.notes)?;
+        self.add_requests(&plan.requests, Source::Harvest, Remarks::default())?;
         self.set_statuses(subject, &plan.statuses)
     }
 
+    fn note_requests(&mut self, notes: &[Note]) -> Result<()> {
+        let rows = notes.iter().map(|note| NoteRow {
+            request: note.request,
+            notice: note.notice,
+            attributes: note.list.attributes.join("|"),
+            members: note.list.members.join(BETWEEN_MEMBERS),
+            has_ended: note.has_ended,
+        });
+        self.upsert(1, &rows.collect_vec())
+    }
+
+    /// `remarks` are the administrator's. At most one of a notice's requests has a list.
     pub fn add_requests(
         &mut self,
         requests: &[NewRequest],
         source: Source,
-        ticket: Option<&str>,
+        remarks: Remarks,
     ) -> Result<()> {
         let origins: Vec<Origin> = self.select_in(
             "WHERE notice_id_interne IN (…)",
@@ -263,7 +272,7 @@ impl Tx<'_> {
         self.add_events(
             requests
                 .iter()
-                .map(|made| events::of_request(&made.change, made.status, ticket))
+                .map(|made| events::of_new_request(made, remarks.reason.or(remarks.ticket)))
                 .collect(),
         )?;
         let now = now();
@@ -272,6 +281,7 @@ impl Tx<'_> {
                  ref change,
                  status,
                  for_absence,
+                 ..
              }| {
                 let origin = origins.get(&change.notice);
                 RequestRow {
@@ -290,12 +300,34 @@ impl Tx<'_> {
                     status,
                     asked_at: now,
                     answered_at: (status != Status::Pending).then_some(now),
-                    ticket,
-                    reply: for_absence.then_some(MOTHER_ABSENT),
+                    ticket: remarks.ticket,
+                    reply: for_absence.then_some(MOTHER_ABSENT).or(remarks.reason),
                 }
             },
         );
-        self.insert_numbered(&rows.collect_vec())
+        self.insert_numbered(&rows.collect_vec())?;
+
+        // The database has numbered them, and each is its notice's last with that status.
+        let listed = || {
+            requests
+                .iter()
+                .filter_map(|made| Some((made, made.list.clone()?)))
+        };
+        let last: HashMap<NoticeId, RequestId> = HashMap::from_iter(self.rows_in(
+            "SELECT notice_id_interne, MAX(id) FROM demande_dcp WHERE statut IN ('EN_COURS', 'REFUSE')
+             AND notice_id_interne IN (…) GROUP BY notice_id_interne",
+            listed().map(|(made, _)| made.change.notice),
+        )?);
+        let notes = listed().filter_map(|(made, list)| {
+            let notice = made.change.notice;
+            Some(Note {
+                request: *last.get(&notice)?,
+                notice,
+                list,
+                has_ended: false,
+            })
+        });
+        self.note_requests(&notes.collect_vec())
     }
 
     pub fn answer(
@@ -330,7 +362,8 @@ impl Tx<'_> {
         )
     }
 
-    /// `statuses` are as [`Db::granted`] returns them. A suspended resource stays undistributable.
+    /// `statuses` are as [`Db::granted`] returns them. A suspended resource stays undistributable,
+    /// and a masked family holds nothing.
     pub fn set_statuses(
         &mut self,
         subject: Subject,
@@ -339,7 +372,10 @@ impl Tx<'_> {
         if statuses.is_empty() {
             return Ok(());
         }
-        let statuses = &self.apply_suspensions(subject, statuses)?;
+        let statuses = &match subject {
+            Subject::Resource => self.apply_suspensions(statuses)?,
+            Subject::Family => self.apply_absences(statuses)?,
+        };
         self.record_grants(subject, statuses, |tx| tx.write_statuses(subject, statuses))
     }
 

@@ -1,115 +1,182 @@
-//! The resources that the administrator has suspended.
+//! The administrator's suspensions, which outlast the resources that they cover.
 //!
-//! Decisions are taken as if there were no suspension: they read [`Db::granted`], and
-//! `set_statuses` applies the suspensions to what they write. So none of them can lift one.
+//! Each covered resource has a mask, which `follow_suspensions` derives from them. It is called when a
+//! suspension changes, when a harvest writes notices, and by the batch.
 
 use std::collections::HashMap;
 
 use anyhow::Result;
 use chrono::NaiveDateTime;
+use itertools::Itertools;
 
+use super::masks::Suspension;
 use crate::admission::events::{Event, EventKind};
-use crate::grants::{GrantStatus, Subject};
+use crate::grants::{Order, Orders, Scope, Subject, Target};
 use crate::store::db::row::table;
 use crate::store::db::value::values;
 use crate::store::{Db, NoticeId, Tx, now};
+use crate::support::WordEnum;
 
 table! {
-    "garharvest_suspension",
-    pub struct Suspension {
-        pub notice: NoticeId = "notice_id",
-        pub reason: String = "reason",
-        pub at: NaiveDateTime = "suspended_at",
-        pub author: Option<String> = "author",
-        /// What `statut_ressource.diffusable` would hold without the suspension.
-        pub distributable: bool = "distributable",
+    "garharvest_suspension_order",
+    struct OrderRow {
+        key: String = "order_key",
+        scope: Option<Scope> = "scope",
+        name: String = "target",
+        reason: String = "reason",
+        at: NaiveDateTime = "suspended_at",
+        author: Option<String> = "author",
     }
 }
 
 impl Db {
-    /// Every suspension, by resource.
-    pub fn suspensions(&mut self) -> Result<HashMap<NoticeId, Suspension>> {
-        let rows = self.select::<Suspension>("", &[])?.into_iter();
-        Ok(rows.map(|row| (row.notice, row)).collect())
+    pub fn orders(&mut self) -> Result<Orders> {
+        let read = |row: OrderRow| {
+            let (target, reason) = (Target::new(row.scope?, &row.name), row.reason);
+            Some((
+                row.key,
+                Order {
+                    target,
+                    reason,
+                    at: row.at,
+                    author: row.author,
+                },
+            ))
+        };
+        Ok(Orders(
+            self.select("", &[])?.into_iter().filter_map(read).collect(),
+        ))
     }
 
-    /// [`Db::statuses`], as they would be without the suspensions.
-    pub fn granted(
-        &mut self,
-        subject: Subject,
-        notices: &[NoticeId],
-    ) -> Result<HashMap<NoticeId, GrantStatus>> {
-        let mut statuses = self.statuses(subject, notices)?;
-        if subject == Subject::Resource {
-            for (id, suspension) in self.suspensions()? {
-                if let Some(status) = statuses.get_mut(&id) {
-                    status.distributable = suspension.distributable;
-                }
-            }
+    /// The stored resources that a suspension of these targets covers, withdrawn ones included.
+    pub fn covered_by(&mut self, targets: &[Target]) -> Result<Vec<NoticeId>> {
+        let of = |scope| {
+            targets
+                .iter()
+                .filter(move |it| it.scope == scope)
+                .map(|it| &*it.name)
+        };
+        let stored = self
+            .stored_by_identifier(of(Scope::Resource))?
+            .into_values();
+        let mut ids = stored.flatten().map(|notice| notice.id).collect_vec();
+        for (scope, role) in [(Scope::Publisher, "EDI"), (Scope::Dtr, "DTR")] {
+            let sql = format!(
+                "SELECT noticevcard_id_notice FROM notice_vcard
+                 WHERE noticevcard_role_contact = '{role}' AND SUBSTR(noticevcard_id_contact, 1, 9) IN (…)"
+            );
+            ids.extend(self.rows_in::<NoticeId>(&sql, of(scope))?);
         }
-        Ok(statuses)
+        Ok(ids.into_iter().sorted().dedup().collect())
     }
 }
 
 impl Tx<'_> {
-    /// Suspends a resource, or gives its suspension another reason.
-    pub fn suspend(&mut self, notice: NoticeId, reason: &str) -> Result<()> {
-        let earlier = self.suspensions()?.remove(&notice);
-        if earlier.as_ref().is_some_and(|it| it.reason == reason) {
+    /// A target that is already suspended gets the new reason.
+    pub fn suspend(&mut self, targets: &[Target], reason: &str) -> Result<()> {
+        let Orders(earlier) = self.orders()?;
+        let rows = targets.iter().filter_map(|target| {
+            let earlier = earlier.get(&target.key());
+            earlier
+                .is_none_or(|it| it.reason != reason)
+                .then(|| OrderRow {
+                    key: target.key(),
+                    scope: Some(target.scope),
+                    name: target.name.clone(),
+                    reason: reason.to_owned(),
+                    at: earlier.map_or_else(now, |earlier| earlier.at),
+                    author: self.author.clone(),
+                })
+        });
+        self.upsert(1, &rows.collect_vec())?;
+        let covered = self.covered_by(targets)?;
+        self.follow_suspensions(&covered)
+    }
+
+    pub fn lift_suspension(&mut self, target: &Target) -> Result<()> {
+        let sql = "DELETE FROM garharvest_suspension_order WHERE order_key = ?";
+        self.execute(sql, &values![&target.key()])?;
+        self.enforce_suspensions()
+    }
+
+    /// Mends every mask, and the rows of suspended resources that another program has changed.
+    pub fn enforce_suspensions(&mut self) -> Result<()> {
+        let targets = self
+            .orders()?
+            .0
+            .into_values()
+            .map(|it| it.target)
+            .collect_vec();
+        let ids = self
+            .covered_by(&targets)?
+            .into_iter()
+            .chain(self.suspensions()?.into_keys());
+        self.follow_suspensions(&ids.sorted().dedup().collect_vec())
+    }
+
+    /// Masks those of these resources that a suspension covers, and no other.
+    pub fn follow_suspensions(&mut self, notices: &[NoticeId]) -> Result<()> {
+        if notices.is_empty() {
             return Ok(());
         }
-        let granted = Vec::from_iter(self.granted(Subject::Resource, &[notice])?);
-        let suspension = Suspension {
-            notice,
-            reason: reason.to_owned(),
-            at: earlier.map_or_else(now, |earlier| earlier.at),
-            author: self.author.clone(),
-            distributable: false,
-        };
-        self.upsert(1, &[suspension])?;
-        self.add_events(vec![Event::new(notice, EventKind::Suspended, "", reason)])?;
-        self.set_statuses(Subject::Resource, &granted)
-    }
-
-    /// Returns whether the resource was suspended.
-    pub fn lift_suspension(&mut self, notice: NoticeId) -> Result<bool> {
-        if !self.suspensions()?.contains_key(&notice) {
-            return Ok(false);
+        let orders = self.orders()?;
+        if orders.0.is_empty() && !self.has_rows("garharvest_suspension")? {
+            return Ok(());
         }
-        let granted = Vec::from_iter(self.granted(Subject::Resource, &[notice])?);
-        let sql = "DELETE FROM garharvest_suspension WHERE notice_id = ?";
-        self.execute(sql, &values![notice])?;
-        self.add_events(vec![Event::new(notice, EventKind::Resumed, "", "")])?;
-        self.set_statuses(Subject::Resource, &granted)?;
-        Ok(true)
-    }
-
-    /// Makes undistributable again the suspended resources whose row another program has changed.
-    pub fn enforce_suspensions(&mut self) -> Result<()> {
-        let suspended = Vec::from_iter(self.suspensions()?.into_keys());
-        let mut lifted = self.statuses(Subject::Resource, &suspended)?;
-        lifted.retain(|_, status| status.distributable);
-        let granted = self.granted(Subject::Resource, &Vec::from_iter(lifted.into_keys()))?;
-        self.set_statuses(Subject::Resource, &Vec::from_iter(granted))
-    }
-
-    /// Returns the statuses to write, and keeps in each suspension what it hides.
-    pub(super) fn apply_suspensions(
-        &mut self,
-        subject: Subject,
-        granted: &[(NoticeId, GrantStatus)],
-    ) -> Result<Vec<(NoticeId, GrantStatus)>> {
-        let mut statuses = granted.to_vec();
-        if subject == Subject::Resource {
-            let (mut suspensions, mut changed) = (self.suspensions()?, Vec::new());
-            for (id, status) in &mut statuses {
-                if let Some(mut suspension) = suspensions.remove(id) {
-                    suspension.distributable = std::mem::take(&mut status.distributable);
-                    changed.push(suspension);
+        let (names, parties) = (
+            self.notice_names(notices.iter().copied())?,
+            self.recipients(notices)?,
+        );
+        let (masks, mut granted) = (
+            self.suspensions_of(notices)?,
+            self.granted(Subject::Resource, notices)?,
+        );
+        let stored: HashMap<_, _> = self.statuses(Subject::Resource, notices)?;
+        let (mut put, mut lifted, mut events, mut statuses) =
+            (Vec::new(), Vec::new(), Vec::new(), Vec::new());
+        for &id in notices {
+            let resource = names.get(&id).zip(parties.get(&id));
+            let order = resource
+                .and_then(|(name, parties)| orders.covering(&name.identifier, parties).next());
+            match (order, masks.get(&id)) {
+                (None, None) => continue,
+                (None, Some(_)) => {
+                    lifted.push(id);
+                    events.push(Event::new(id, EventKind::Resumed, "", ""));
+                }
+                (Some(order), Some(mask))
+                    if mask.target() == order.target && mask.reason == order.reason =>
+                {
+                    if !stored.get(&id).is_some_and(|status| status.distributable) {
+                        continue;
+                    }
+                }
+                (Some(order), _) => {
+                    put.push(Suspension {
+                        notice: id,
+                        reason: order.reason.clone(),
+                        at: order.at,
+                        author: order.author.clone(),
+                        distributable: false,
+                        scope: order.target.scope.name().into(),
+                        name: order.target.name.clone(),
+                    });
+                    let author = order.author.clone();
+                    events.push(Event {
+                        author,
+                        ..Event::new(id, EventKind::Suspended, "", &order.reason)
+                    });
                 }
             }
-            self.upsert(1, &changed)?;
+            statuses.extend(granted.remove_entry(&id));
         }
-        Ok(statuses)
+        self.execute_in(
+            "DELETE FROM garharvest_suspension WHERE notice_id IN (…)",
+            &[],
+            &lifted,
+        )?;
+        self.upsert(1, &put)?;
+        self.add_events(events)?;
+        self.set_statuses(Subject::Resource, &statuses)
     }
 }

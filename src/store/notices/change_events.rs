@@ -22,6 +22,8 @@ row! {
         url: String = "notice_url_acces",
         platform: PlatformKey = PlatformKey::columns(),
         publisher: String = PUBLISHER,
+        publisher_name: Option<String> = "(SELECT MIN(COALESCE(e.noticevcard_fn_contact, e.noticevcard_org_contact))
+            FROM notice_vcard e WHERE e.noticevcard_id_notice = notice_id_interne AND e.noticevcard_role_contact = 'EDI')",
     }
 }
 
@@ -57,6 +59,7 @@ impl Tx<'_> {
                 dtr: row.platform.dtr,
                 platform: row.platform.number,
                 publisher: contact::padded(row.publisher),
+                publisher_name: row.publisher_name,
                 applications: applications.remove(&id).unwrap_or_default(),
                 title: row.title,
             };

@@ -39,7 +39,7 @@ row! {
 
 row! {
     "notice_vcard",
-    #[derive(serde::Serialize)]
+    #[derive(Clone, serde::Serialize)]
     pub struct Party {
         pub id: String = "noticevcard_id_contact",
         pub name: Option<String> = "COALESCE(noticevcard_fn_contact, noticevcard_org_contact)",

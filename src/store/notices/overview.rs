@@ -6,7 +6,7 @@ use anyhow::Result;
 use chrono::NaiveDateTime;
 use itertools::Itertools;
 
-use crate::grants::{Grant, GrantStatus, Request, Status};
+use crate::grants::{self, Grant, GrantStatus, Request, Status, Target};
 use crate::registry::PlatformKey;
 use crate::serving::Family;
 use crate::store::db::row::{Select, row};
@@ -40,6 +40,7 @@ row! {
         pub modified: NaiveDateTime = "notice_date_modification",
         pub platform: PlatformKey = PlatformKey::columns(),
         pub suspension: Option<String> = "p.reason",
+        suspended: (Option<grants::Scope>, String) = "p.scope, p.target",
         has_status: bool = "s.notice_id_interne IS NOT NULL",
         pub distributable: bool = "COALESCE(s.diffusable, 0) <> 0",
         granted: String = "s.attributs_dcp",
@@ -48,6 +49,13 @@ row! {
 }
 
 impl Overview {
+    /// What is suspended that covers it, and why.
+    pub fn suspended(&self) -> Option<(Target, String)> {
+        let (scope, name) = &self.suspended;
+        let target = Target::new(scope.unwrap_or(grants::Scope::Resource), name);
+        Some((target, self.suspension.clone()?))
+    }
+
     pub fn status(&self) -> Option<GrantStatus> {
         self.has_status.then(|| GrantStatus {
             grant: Grant::of_attributes(split(&self.granted)),
@@ -76,6 +84,11 @@ impl Db {
         }?;
         let rows = rows.into_iter().sorted_by_key(|row| row.id);
         Ok(rows.dedup_by(|one, other| one.id == other.id).collect())
+    }
+
+    pub fn notices_in(&mut self, repository: RepositoryId) -> Result<Vec<NoticeId>> {
+        let sql = "SELECT notice_id_interne FROM notice WHERE notice_id_entrepot = ?";
+        self.rows(sql, &values![repository])
     }
 
     /// Each resource's publishers.

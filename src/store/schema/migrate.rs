@@ -12,7 +12,7 @@ use crate::store::db::value::values;
 use crate::store::schema::migration_steps::Step;
 use crate::store::schema::script::{is_structural, statements, table_of};
 use crate::store::schema::tables::{self, Fact, TABLES};
-use crate::store::schema::{version2, version5};
+use crate::store::schema::{version2, version5, version6};
 use crate::store::{Db, MigrationPreview, Tx, now};
 
 struct Migration {
@@ -22,7 +22,7 @@ struct Migration {
 }
 
 /// From version 2 on. A released migration is never edited.
-const LATER_MIGRATIONS: [Migration; 4] = [
+const LATER_MIGRATIONS: [Migration; 5] = [
     Migration {
         script: include_str!("../../../migrations/0002_identity.sql"),
         rows: &[version2::note_spellings, version2::drop_unlinked_members],
@@ -38,6 +38,10 @@ const LATER_MIGRATIONS: [Migration; 4] = [
     Migration {
         script: include_str!("../../../migrations/0005_absence.sql"),
         rows: &[version5::note_subscriptions],
+    },
+    Migration {
+        script: include_str!("../../../migrations/0006_decisions.sql"),
+        rows: &[version6::note_requests, version6::note_suspensions],
     },
 ];
 const VERSION: i64 = 1 + LATER_MIGRATIONS.len() as i64;

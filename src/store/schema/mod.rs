@@ -26,3 +26,4 @@ mod tests;
 pub(super) mod version1;
 pub(super) mod version2;
 pub(super) mod version5;
+mod version6;

@@ -3,7 +3,7 @@
 use itertools::Itertools;
 
 use super::events::{Draw, Steps};
-use crate::stories::step::{Protocol, Step, USUAL_PLATFORMS};
+use crate::stories::step::{Protocol, Step, Stopped, USUAL_PLATFORMS};
 
 const EXTRAS: [&str; 2] = ["E_NAI", "P_DIS"];
 
@@ -47,8 +47,23 @@ impl Draw<'_> {
             .pick(granted.filter(|(it, extra)| it.grant.status.extras.contains(*extra)))?;
         Some(vec![Step::Revoke {
             identifier: resource.draft.identifier,
-            extra,
+            code: extra,
         }])
+    }
+
+    /// Takes back what a notice still asks for.
+    pub(super) fn take_back(&mut self) -> Steps {
+        let (identifier, code) = self.dice.pick(self.model.revocable())?;
+        self.then_jobs(vec![Step::Revoke { identifier, code }], &[])
+    }
+
+    pub(super) fn approve_late(&mut self) -> Steps {
+        let (identifier, family) = self.dice.pick(self.model.standing_refusals())?;
+        self.then_jobs(vec![Step::ApproveLate { identifier, family }], &[])
+    }
+
+    pub(super) fn switch_enforcement(&mut self) -> Steps {
+        Some(vec![Step::Enforce(!self.model.enforces?), Step::Batch])
     }
 
     /// Waits are a week or multiples of 20 days, so that no delay or subscription ends on the day of a step.
@@ -60,14 +75,16 @@ impl Draw<'_> {
     }
 
     pub(super) fn suspend(&mut self) -> Steps {
-        let identifier = self.stored()?;
-        self.then_jobs(vec![Step::Suspend { identifier }], &[])
+        let stopped = match self.dice.below(8) {
+            0 => Stopped::Dtr,
+            1 | 2 => Stopped::Publisher(self.dice.below(2)),
+            _ => Stopped::Identifier(self.stored()?),
+        };
+        self.then_jobs(vec![Step::Suspend(stopped)], &[])
     }
 
     pub(super) fn resume(&mut self) -> Steps {
-        let suspended = self.model.resources.values().filter(|it| it.is_suspended);
-        let identifier = self.dice.pick(suspended)?.draft.identifier;
-        Some(vec![Step::Resume { identifier }])
+        Some(vec![Step::Resume(*self.dice.pick(&self.model.stopped)?)])
     }
 
     pub(super) fn reset(&mut self) -> Steps {

@@ -199,12 +199,13 @@ impl Draw<'_> {
     }
 
     pub(super) fn restore(&mut self) -> Steps {
-        self.model.has_a_backup().then_some(())?;
+        (self.model.has_a_backup() && self.model.enforces.is_none()).then_some(())?;
         Some([vec![Step::AddKeys, Step::Restore], night(self.publishers)].concat())
     }
 
     /// The restored database knows nothing of the first newcomer, whose files are still there.
     pub(super) fn restore_between_newcomers(&mut self) -> Steps {
+        self.model.enforces.is_none().then_some(())?;
         let free = (0..IDENTIFIERS).filter(|it| self.model.holder(*it).is_none());
         let identifiers: [usize; 2] = free.take(2).collect_array()?;
         let [first, second] = identifiers.map(|identifier| {

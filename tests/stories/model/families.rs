@@ -35,10 +35,11 @@ pub struct Family {
     request: Option<Request>,
     /// The request that was refused, if its list has been asked for ever since.
     refused: Option<Request>,
+    revoked: Items,
 }
 
 impl Item {
-    fn named(code: &str) -> Self {
+    pub fn named(code: &str) -> Self {
         if code == "IDC" { Self::Idc } else { Self::Lra }
     }
 }
@@ -73,6 +74,27 @@ impl Family {
         Ok(())
     }
 
+    /// Of a family that holds all that it asks for.
+    pub fn revoke(&mut self, item: Item) {
+        self.refused = Some(Request {
+            id: 0,
+            wish: self.held.clone(),
+            added: [item].into(),
+        });
+        self.held.remove(&item);
+        self.approved.remove(&item);
+        self.revoked.insert(item);
+    }
+
+    pub fn is_refused(&self, wish: &Items) -> bool {
+        self.lost_by_absence.is_empty() && self.refused.as_ref().is_some_and(|it| it.wish == *wish)
+    }
+
+    pub fn approve_late(&mut self) {
+        self.held = self.refused.take().unwrap().wish;
+        self.approved.extend(&self.held);
+    }
+
     fn lose_mother(&mut self) {
         self.lost_by_absence.append(&mut self.held);
         self.request = None;
@@ -95,7 +117,9 @@ impl Family {
         if pending.is_some() && pending == self.pending() {
             return Ok(());
         }
-        let is_guarded = |item: &Item| *item != Item::Lra && wish.contains(&Item::Idc);
+        let is_guarded = |item: &Item| {
+            *item != Item::Lra && wish.contains(&Item::Idc) || self.revoked.contains(item)
+        };
         let needs_approval = (wish - &kept).iter().any(is_guarded);
         ensure!(
             pending.is_some() == (needs_approval && self.refused.is_none()),
@@ -191,7 +215,7 @@ impl Model {
         valid
     }
 
-    fn family_wish(&self, id: Id) -> Items {
+    pub(super) fn family_wish(&self, id: Id) -> Items {
         let resource = &self.resources[&id];
         let Role::Mother { attributes, .. } = &resource.draft.role else {
             return Items::new();

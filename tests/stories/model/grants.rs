@@ -17,7 +17,8 @@ pub struct Grant {
     /// Its id, and the list that the notice had when it was made.
     request: Option<(u64, Codes)>,
     /// The list that was refused, and has been asked for ever since.
-    refused: Option<Codes>,
+    pub(super) refused: Option<Codes>,
+    pub(super) revoked: Codes,
 }
 
 impl Grant {
@@ -66,7 +67,10 @@ impl Resource {
             return Ok(());
         }
         let lacking = &wish - &grant.status.attributes;
-        if lacking.iter().any(|code| needs_approval(code)) {
+        if lacking
+            .iter()
+            .any(|code| needs_approval(code) || grant.revoked.contains(code))
+        {
             ensure!(pending.is_some(), "no request for {lacking:?}");
             grant.request = pending.map(|request| (request, wish));
         } else {

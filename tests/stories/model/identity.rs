@@ -65,6 +65,7 @@ impl Model {
                 .with_context(|| format!("notice {id}"))?;
         }
         self.check_claims(&before)?;
+        self.follow_suspensions();
         for resource in self
             .resources
             .values_mut()

@@ -7,6 +7,7 @@
 //! 5. One that is gone is purged in the end.
 //! 6. No registry file, operator's key or picture passes to another resource.
 //! 7. A resource that is offered again is live within a week.
+//! 8. Under `registry.enforce`, each resource's own files carry its decisions, and otherwise none does.
 
 use anyhow::{Context, Result, ensure};
 

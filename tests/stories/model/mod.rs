@@ -4,6 +4,7 @@
 //! is one of the allowed outcomes and goes on from there. Elsewhere it dictates the outcome.
 
 mod answers;
+mod decisions;
 mod families;
 mod grants;
 mod identity;
@@ -25,7 +26,7 @@ use self::registry::Files;
 use self::transfers::Transfer;
 use super::publishers::{Draft, Publishers};
 use super::seen::{Id, Link, Seen};
-use super::step::{Platforms, Step, Trouble};
+use super::step::{Platforms, Step, Stopped, Trouble};
 use crate::support::Run;
 
 /// Both the purge delay and the time that a transferred resource waits.
@@ -51,7 +52,7 @@ pub struct Resource {
     was_given_a_picture: bool,
     /// What it has been granted, which a suspension hides and leaves whole.
     pub grant: Grant,
-    pub is_suspended: bool,
+    is_suspended: bool,
     family: Family,
     files: Files,
 }
@@ -71,6 +72,11 @@ pub struct Model {
     platforms: Platforms,
     /// Identifiers, and the days that are left.
     subscriptions: Vec<(usize, u32)>,
+    pub stopped: BTreeSet<Stopped>,
+    /// `registry.enforce`, in the stories that set it.
+    pub enforces: Option<bool>,
+    /// For each wait, how many days ago it was, and what each identifier received meanwhile.
+    pub past: Vec<(u32, BTreeSet<(usize, String)>)>,
     is_adopted: bool,
     /// From an adoption, while `abonnement` is empty.
     is_purge_held: bool,
@@ -141,7 +147,10 @@ impl Model {
                 (self.is_adopted, self.is_purge_held) = (true, true);
                 self.forget_noted_files();
             }
-            Step::Wait { days } => self.wait(days),
+            Step::Wait { days } => {
+                self.note_the_past(days, seen);
+                self.wait(days);
+            }
             Step::Harvest {
                 repository,
                 trouble,
@@ -189,11 +198,11 @@ impl Model {
                     resource.grant.status.extras.insert(extra.into());
                 }
             }
-            Step::Revoke { identifier, extra } => {
-                _ = self.resource(identifier).grant.status.extras.remove(extra)
-            }
-            Step::Suspend { identifier } => self.resource(identifier).is_suspended = true,
-            Step::Resume { identifier } => self.resource(identifier).is_suspended = false,
+            Step::Revoke { identifier, code } => self.revoke(identifier, code),
+            Step::ApproveLate { identifier, family } => self.approve_late(identifier, family),
+            Step::Suspend(stopped) => _ = self.stopped.insert(stopped),
+            Step::Resume(stopped) => _ = self.stopped.remove(&stopped),
+            Step::Enforce(is_on) => self.enforces = Some(is_on),
             Step::Transfer { identifier, to } => self.resource(identifier).transfer_to(to),
             Step::Reset { repository } => {
                 self.forget(|_, it| it.repository == repository, seen);
@@ -212,7 +221,9 @@ impl Model {
         self.ids_in_names.clone_from(&seen.ids_in_names);
         self.files = seen.files.keys().cloned().collect();
         self.leftovers.retain(|name| seen.files.contains_key(name));
-        self.check(seen)
+        self.follow_suspensions();
+        self.check(seen)?;
+        self.check_enforcement(step, succeeded, seen)
     }
 
     /// The rows as a night's harvests left them: only its batch ends a transfer's wait.
