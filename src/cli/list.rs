@@ -107,6 +107,8 @@ pub fn run(settings: &Settings, options: &Options) -> Result<Exit> {
     } else {
         std::io::stdout().write_all(aligned(&cells(options, &lines)).as_bytes())?;
     }
+    // Freeing them one by one takes time, and the process is about to end.
+    std::mem::forget(lines);
     let rejected = list::rejected(&mut db, &filters)?;
     for (code, record) in rejected.iter().take(REJECTED) {
         let name = record.identifier.as_ref().unwrap_or(&record.oai_id);

@@ -33,6 +33,12 @@ table! {
 }
 
 impl HistoryRow {
+    /// For a query that may give many rows. Each resource's come oldest first.
+    fn query_many(condition: &str) -> String {
+        let sql = Self::query(&format!("WHERE {condition} ORDER BY notice_id, seq"));
+        sql.replacen("happened_at", "CAST(happened_at AS CHAR)", 1)
+    }
+
     pub fn kind(&self) -> Option<EventKind> {
         EventKind::from_name(&self.kind)
     }
@@ -99,16 +105,13 @@ impl Db {
 
     /// The events from this time on, each resource's oldest first.
     pub fn history_since(&mut self, time: NaiveDateTime) -> Result<Vec<HistoryRow>> {
-        self.select(
-            "WHERE happened_at >= ? ORDER BY notice_id, seq",
-            &values![time],
-        )
+        self.rows(&HistoryRow::query_many("happened_at >= ?"), &values![time])
     }
 
     /// The events of these kinds, each resource's oldest first.
     pub fn history_of_kinds(&mut self, kinds: &[EventKind]) -> Result<Vec<HistoryRow>> {
         let kinds = kinds.iter().map(|kind| kind.name());
-        self.select_in("WHERE kind IN (…) ORDER BY notice_id, seq", kinds)
+        self.rows_in(&HistoryRow::query_many("kind IN (…)"), kinds)
     }
 
     /// The resources removed from this time on, oldest first.

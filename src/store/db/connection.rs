@@ -6,6 +6,7 @@ use std::sync::Weak;
 use std::time::{Duration, Instant};
 
 use anyhow::{Context, Result};
+use futures_util::TryStreamExt;
 use sqlx::sqlite::{SqliteConnectOptions, SqliteJournalMode};
 use sqlx::{AssertSqlSafe, ConnectOptions, Connection, MySqlConnection, SqliteConnection};
 use tokio::runtime::Runtime;
@@ -316,17 +317,20 @@ impl Db {
         sql: &str,
         values: &[Value],
     ) -> Result<Vec<T>> {
-        let rows: Vec<Row> = self.run(STATEMENT_TIMEOUT, async |link| {
-            either!(link, |connection, row| Ok(bound!(sql, values)
-                .fetch_all(connection)
-                .await?
-                .into_iter()
-                .map(row)
-                .collect()))
-        })?;
-        rows.into_iter()
-            .map(|row| T::from_row(&mut Columns::new(row)))
-            .collect()
+        self.run(STATEMENT_TIMEOUT, async |link| {
+            either!(link, |connection, row| {
+                // Each row is converted as it comes, since the driver's own take far more memory.
+                let (mut stream, mut rows) = (bound!(sql, values).fetch(connection), Vec::new());
+                let mut unreadable = None;
+                while let Some(raw) = stream.try_next().await? {
+                    match T::from_row(&mut Columns::new(row(raw))) {
+                        Ok(read) => rows.push(read),
+                        Err(error) => unreadable = unreadable.or(Some(error)),
+                    }
+                }
+                Ok(unreadable.map_or(Ok(rows), Err))
+            })
+        })?
     }
 
     pub(in crate::store) fn first<T: FromRow>(

@@ -174,20 +174,39 @@ impl<T> Column for Json<T> {
     }
 }
 
+/// A long query asks for its times as text, by `CAST(… AS CHAR)`: sqlx 0.9.1 formats an error message
+/// for each one that MySQL sends in binary, which takes as long as the rest of its row.
 impl Column for NaiveDateTime {
     fn read(row: &Row, at: usize) -> Result<Self> {
         match row {
-            // The driver takes MySQL's zero date for NULL.
-            Row::MySql(row) => Ok(row
-                .try_get_unchecked::<Option<Self>, _>(at)?
-                .unwrap_or_default()),
-            Row::Sqlite(_) => {
+            Row::MySql(mysql) if is_time(mysql.try_column(at)?.type_info().name()) => {
+                // The driver takes MySQL's zero date for NULL.
+                Ok(mysql
+                    .try_get_unchecked::<Option<Self>, _>(at)?
+                    .unwrap_or_default())
+            }
+            _ => {
                 let text = String::read(row, at)?;
-                crate::support::datestamp(&text)
+                let is_zero = text.is_empty() || text.starts_with("0000-00-00");
+                if is_zero && matches!(row, Row::MySql(_)) {
+                    return Ok(Self::default());
+                }
+                // The usual form is tried first, for speed.
+                let usual = text
+                    .replacen(' ', "T", 1)
+                    .parse()
+                    .ok()
+                    .filter(|_| text.len() == 19);
+                usual
+                    .or_else(|| crate::support::datestamp(&text))
                     .with_context(|| format!("« {text} » n'est pas une date"))
             }
         }
     }
+}
+
+fn is_time(column_type: &str) -> bool {
+    matches!(column_type, "DATETIME" | "TIMESTAMP" | "DATE")
 }
 
 impl Column for NaiveDate {

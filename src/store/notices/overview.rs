@@ -37,7 +37,7 @@ row! {
         pub rtc: bool = "notice_rtc",
         pub deleted: bool = "notice_supprime",
         pub missing: bool = "COALESCE(UPPER(notice_statut), '') = 'MISSING'",
-        pub modified: NaiveDateTime = "notice_date_modification",
+        pub modified: NaiveDateTime = "CAST(notice_date_modification AS CHAR)",
         pub platform: PlatformKey = PlatformKey::columns(),
         pub suspension: Option<String> = "p.reason",
         suspended: (Option<grants::Scope>, String) = "p.scope, p.target",
