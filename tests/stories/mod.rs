@@ -15,6 +15,7 @@ mod seen;
 mod step;
 mod world;
 
+use std::collections::BTreeSet;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::Mutex;
 use std::time::Instant;
@@ -62,15 +63,25 @@ impl Story {
         self.chapter("the faults stop", repairs, told)?;
         self.chapter("first night", night.clone(), told)?;
         self.chapter("second night", night.clone(), told)?;
-        let before = self.world.everything();
-        self.chapter("third night", night, told)?;
-        let after = self.world.everything();
+        // A record may wait for a URL whose holder waits for another. Such a chain takes a night for each link.
+        let rejected = |rows: &BTreeSet<String>| {
+            let is_rejection = |row: &&String| row.starts_with("garharvest_rejection|");
+            rows.iter().filter(is_rejection).count()
+        };
+        let (before, after) = loop {
+            let before = self.world.everything();
+            self.chapter("another night", night.clone(), told)?;
+            let after = self.world.everything();
+            if rejected(&after) >= rejected(&before) {
+                break (before, after);
+            }
+        };
         let changes = before.symmetric_difference(&after).map(|line| {
             let sign = if after.contains(line) { '+' } else { '-' };
             format!("{sign} {line:.300}")
         });
         let changes = changes.collect_vec().join("\n");
-        ensure!(changes.is_empty(), "the third night changed:\n{changes}");
+        ensure!(changes.is_empty(), "the last night changed:\n{changes}");
         outputs::check(&self.world, &self.model, || true)?;
         let publishers = self.world.publishers();
         self.chapter("a year later", draw::a_year_later(&publishers), told)?;
