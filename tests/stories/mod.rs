@@ -64,15 +64,17 @@ impl Story {
         self.chapter("first night", night.clone(), told)?;
         self.chapter("second night", night.clone(), told)?;
         // A record may wait for a URL whose holder waits for another. Such a chain takes a night for each link.
-        let rejected = |rows: &BTreeSet<String>| {
-            let is_rejection = |row: &&String| row.starts_with("garharvest_rejection|");
-            rows.iter().filter(is_rejection).count()
+        let clashes = |rows: &BTreeSet<String>| {
+            let is_clash = |row: &&String| {
+                row.starts_with("garharvest_rejection|") && row.contains(r#""code":"MM-25""#)
+            };
+            rows.iter().filter(is_clash).count()
         };
         let (before, after) = loop {
             let before = self.world.everything();
             self.chapter("another night", night.clone(), told)?;
             let after = self.world.everything();
-            if rejected(&after) >= rejected(&before) {
+            if clashes(&after) >= clashes(&before) {
                 break (before, after);
             }
         };
