@@ -4,6 +4,7 @@
 //! it runs the binary, an arm in `model`. A new check of the final state goes in [`Story::ending`].
 
 mod backup;
+mod draft;
 mod draw;
 mod history;
 mod java;

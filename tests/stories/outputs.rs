@@ -4,9 +4,10 @@ use anyhow::{Context, Result, ensure};
 use itertools::Itertools;
 use serde_json::Value;
 
+use super::draft::ark;
 use super::history;
 use super::model::{Answer, Model};
-use super::publishers::{ark, code};
+use super::publishers::code;
 use super::seen::Codes;
 use super::world::World;
 

@@ -1,6 +1,6 @@
 //! What can happen in a story. Repositories, records and identifiers are small numbers.
 
-use super::publishers::{Draft, Url};
+use super::draft::{Draft, Url};
 
 #[derive(Clone, Debug)]
 pub enum Step {

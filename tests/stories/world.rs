@@ -7,9 +7,10 @@ use std::time::{Duration, Instant};
 use anyhow::Result;
 
 use super::backup::Backup;
+use super::draft::{DTR, SIRENS, ark};
 use super::java;
 use super::oai::Stage;
-use super::publishers::{Answers, DTR, Habits, Publishers, SIRENS, ark, code};
+use super::publishers::{Answers, Habits, Publishers, code};
 use super::seen::{Seen, notice_of};
 use super::step::{Platforms, Protocol, Step, Stopped, Trouble};
 use crate::support::http::Server;

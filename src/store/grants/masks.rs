@@ -9,7 +9,7 @@ use anyhow::Result;
 use chrono::NaiveDateTime;
 use itertools::Itertools;
 
-use super::requests::BETWEEN_MEMBERS;
+use super::statuses::BETWEEN_MEMBERS;
 use crate::grants::{Grant, GrantStatus, Scope, Subject, Target};
 use crate::store::db::row::{table, word_column};
 use crate::store::{Db, NoticeId, Tx};

@@ -3,8 +3,9 @@
 use itertools::Itertools;
 
 use super::{CALLS, draft, harvest, url};
+use crate::stories::draft::{Draft, Role};
 use crate::stories::model::Model;
-use crate::stories::publishers::{Draft, Publishers, Record, Role};
+use crate::stories::publishers::{Publishers, Record};
 use crate::stories::step::{Change, Edit, Step, Trouble};
 use crate::support::dice::Dice;
 

@@ -7,8 +7,9 @@ mod mishaps;
 use itertools::Itertools;
 
 pub use self::events::event;
+use super::draft::{Draft, Role, Url};
 use super::model::Model;
-use super::publishers::{Draft, Habits, Publishers, Quirk, Record, Role, Url};
+use super::publishers::{Habits, Publishers, Quirk, Record};
 use super::step::{Change, Edit, Step, USUAL_PLATFORMS};
 use crate::support::dice::Dice;
 

@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use anyhow::{Context, Result, ensure};
 
 use super::{Model, Resource};
-use crate::stories::publishers::Role;
+use crate::stories::draft::Role;
 use crate::stories::seen::{Id, Link, Seen};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]

@@ -24,7 +24,8 @@ use self::grants::Grant;
 use self::purge::{Absence, Subscribed};
 use self::registry::Files;
 use self::transfers::Transfer;
-use super::publishers::{Draft, Publishers};
+use super::draft::Draft;
+use super::publishers::Publishers;
 use super::seen::{Id, Link, Seen};
 use super::step::{Platforms, Step, Stopped, Trouble};
 use crate::support::Run;
@@ -184,7 +185,7 @@ impl Model {
                     [it.grant.pending(), it.family.pending()].contains(&Some(request))
                 };
                 let is_dissolved = |it: &Resource| {
-                    let is_mother = matches!(it.draft.role, super::publishers::Role::Mother { .. });
+                    let is_mother = matches!(it.draft.role, super::draft::Role::Mother { .. });
                     it.family.pending() == Some(request) && !(it.is_live() && is_mother)
                 };
                 let mut resources = self.resources.values();

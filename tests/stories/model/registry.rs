@@ -8,7 +8,7 @@ use itertools::Itertools;
 use regex::{Regex, RegexBuilder};
 
 use super::{Model, Resource};
-use crate::stories::publishers::{DTR, app_uri};
+use crate::stories::draft::{DTR, app_uri};
 use crate::stories::seen::{Id, Seen, notice_of};
 use crate::stories::step::{Platforms, Protocol};
 
