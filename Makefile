@@ -1,6 +1,6 @@
 BUILD_PACKAGES := gcc libc6-dev pkg-config libxml2-dev libclang-dev ca-certificates
 TEST_PACKAGES := libgs-common mariadb-server mariadb-client sqlite3 openssl util-linux bsdutils \
-  python3-rdflib systemd curl
+  python3-rdflib systemd curl libjpeg-turbo-progs
 DEB_PACKAGES := binutils dpkg-dev xz-utils
 BENCH_PACKAGES := mariadb-server graphicsmagick time
 # `make test-mysql` tries conda-forge's build of each.

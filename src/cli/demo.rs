@@ -82,6 +82,7 @@ pub fn run(options: Options) -> Result<Exit> {
         &settings,
         report::Options {
             code: CODE.into(),
+            publisher: None,
             output: Some(dir.join("rapport-demo.html")),
         },
     )?;

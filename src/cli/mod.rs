@@ -320,7 +320,7 @@ fn dispatch(config: Option<&Path>, command: Command) -> Result<Exit> {
         Command::Import(options) => import::run(&settings()?, &options),
         Command::Compare(options) => compare::run(&settings()?, &options),
         Command::Migrate(options) => migrate::run(&settings()?, &options),
-        Command::Vocab(command) => vocab::run(&partial()?.judging.vocab_dir, command),
+        Command::Vocab(command) => vocab::run(config, &partial()?, command),
         Command::Repository(command) => repository::run(&settings()?, command),
         Command::Check(options) => check::run(config, &options),
         Command::Explain(options) => explain::run(&options),

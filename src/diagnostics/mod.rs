@@ -3,10 +3,12 @@
 //! `registry` lists every [`Code`] with its severity, message and remedy. A [`Diagnostic`] is one
 //! occurrence of a code. The rules collect a notice's diagnostics in [`Faults`], where an error
 //! rejects the notice. A [`Fatal`] diagnostic ends the job and decides its exit status.
+//! [`Totals`] counts many notices by code.
 
 mod code_text;
 mod registry;
 mod severity;
+mod totals;
 
 use std::fmt::{self, Display};
 
@@ -14,6 +16,7 @@ use serde::{Deserialize, Serialize};
 
 pub use self::registry::Code;
 pub use self::severity::Severity;
+pub use self::totals::{Heading, Totals};
 use crate::support::text::{one_line, shorten};
 use crate::support::{columns, limits};
 

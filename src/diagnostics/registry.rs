@@ -248,7 +248,7 @@ rules! {
 
     75 SeveralContacts Error
     "Plusieurs VCards pour un rôle qui n'en admet qu'une"
-    "Une notice a un seul éditeur adhérent, un seul distributeur technique et un seul validateur technique."
+    "Une notice a un seul éditeur adhérent, un seul distributeur technique et un seul valideur technique."
     "Ne gardez qu'une VCard pour le rôle cité."
 
     76 UnknownAttribute Error
@@ -460,4 +460,14 @@ rules! {
     "La liste complète hebdomadaire n'a pas abouti"
     "Une fois par semaine, le GAR lit depuis le début un entrepôt qu'il moissonne de façon incrémentale, pour y trouver ce que les dates ne montrent pas. Les modifications de la nuit sont enregistrées, mais aucune ressource retirée n'est purgée sans cette liste."
     "Vérifiez que l'entrepôt répond jusqu'au bout à ListRecords sans paramètre from."
+
+    118 InvalidLink Warning
+    "Un lien de famille ou de RTC est invalide"
+    "Un identifiant cité par `GAR:MembresFamille`, `GAR:IdRessourcesAppelantes` ou `GAR:IdRessourcesAppelees` ne désigne aucune ressource acceptée, ou en désigne une à laquelle ce lien n'est pas permis. Une RTC n'est d'aucune famille, et deux ressources qui s'appellent doivent être de la même famille. La notice est acceptée, sans ce lien."
+    "Corrigez l'identifiant, publiez la ressource citée, ou ajoutez-la aux membres de la famille."
+
+    119 TemplateLeftover Advice
+    "Une valeur du modèle de notice n'a pas été remplacée"
+    "La notice contient encore un SIREN fait de zéros, ou un texte `aRenseigner…`, comme le modèle de notice du GAR. Cette valeur est enregistrée telle quelle."
+    "Remplacez cette valeur par la vôtre."
 }

@@ -3,6 +3,7 @@
 
 use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet};
 
+use crate::diagnostics::{Code, Diagnostic, quoted};
 use crate::rules::resource::Link;
 use crate::support::NoticeId;
 
@@ -43,6 +44,33 @@ pub struct Invalid<'a> {
     pub identifier: &'a str,
     pub target: Option<NoticeId>,
     pub flaw: Flaw,
+}
+
+impl Flaw {
+    /// As the specification words it. `declarer` is the identifier of the notice that has the link.
+    pub fn message(self, declarer: &str) -> String {
+        match self {
+            Self::Unknown => "La ressource n’existe pas.".into(),
+            Self::NotLinked => "La ressource n’est pas une ressource liée.".into(),
+            Self::OutsideFamily => {
+                format!("La ressource n’est pas membre d’une des familles de {declarer}.")
+            }
+            Self::CannotCall => format!("La ressource n’est pas liée à {declarer}."),
+        }
+    }
+}
+
+impl Invalid<'_> {
+    /// MM-118, with `why` after the link.
+    pub fn warning(&self, why: &str) -> Diagnostic {
+        let property = match self.link {
+            Link::Member => "GAR:MembresFamille",
+            Link::Caller | Link::Rtc => "GAR:IdRessourcesAppelantes",
+            Link::Callee => "GAR:IdRessourcesAppelees",
+        };
+        let detail = format!("{} dans {property}. {why}", quoted(self.identifier));
+        Diagnostic::new(Code::InvalidLink, detail)
+    }
 }
 
 #[derive(Default)]

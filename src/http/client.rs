@@ -57,7 +57,7 @@ pub struct HttpAnswer {
     /// connection.
     pub is_delimited: bool,
     /// The URL that answered, if a redirect led to it.
-    redirected_to: Option<Url>,
+    pub redirected_to: Option<Url>,
 }
 
 impl HttpAnswer {
@@ -107,6 +107,12 @@ impl Client {
             hosts: Hosts::default(),
             runtime: runtime()?,
         })
+    }
+
+    /// For the pictures of notices that came from files, so that no private host is exempt.
+    pub fn without_repository(options: &HttpSettings) -> Result<Self> {
+        // RFC 2606 keeps this name from ever being a host's.
+        Self::new(Address::parse("http://repository.invalid")?, options)
     }
 
     /// Runs requests on this thread. Returns `None` if a signal, the deadline or `stop` ends them
@@ -287,7 +293,7 @@ impl Client {
     }
 
     /// A redirect's target without its credentials, session or query, which may hold a key.
-    fn shown_target(&self, url: &Url) -> String {
+    pub fn shown_target(&self, url: &Url) -> String {
         let url = urls::redact(url.as_str());
         let address = url.split([';', '?', '#']).next().unwrap_or_default();
         shorten(&self.redact(address), 300).into_owned()

@@ -8,6 +8,7 @@ use itertools::Itertools;
 use super::ResponseExcerpt;
 use super::guard::NotPublic;
 use super::tls::{BadCertificate, BadHandshake};
+use crate::support::file_error::cause_in_french;
 use crate::support::{files, limits};
 
 #[derive(Debug, thiserror::Error)]
@@ -51,7 +52,7 @@ pub enum Failure {
     Cut,
     #[error("la réponse dépasse la limite de {0} Mio")]
     TooLarge(u64),
-    #[error("la réponse ne peut être gardée dans le dossier temporaire {folder} : {0}", folder = files::temporary_folder())]
+    #[error("la réponse ne peut être gardée dans le dossier temporaire {folder} : {cause}", folder = files::temporary_folder(), cause = cause_in_french(.0))]
     Spool(#[from] io::Error),
 }
 

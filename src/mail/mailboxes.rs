@@ -39,8 +39,13 @@ impl Excerpt {
         }
     }
 
+    /// How many paragraphs it has, with those that did not fit.
+    pub fn len(&self) -> usize {
+        self.paragraphs.len() + self.left_out
+    }
+
     pub fn is_empty(&self) -> bool {
-        self.paragraphs.is_empty() && self.left_out == 0
+        self.len() == 0
     }
 }
 

@@ -1,5 +1,6 @@
 //! One OAI-PMH request, tried again for as long as that may help.
 
+use std::borrow::Cow;
 use std::sync::OnceLock;
 use std::sync::atomic::{AtomicBool, Ordering};
 
@@ -138,9 +139,9 @@ impl<'a> Client<'a> {
         }
         let url = self.url(verb, arguments);
         let shown = urls::shown(url.as_str());
-        let mut attempt = 0;
+        let (mut attempt, mut redirected_to) = (0, None);
         let fault = loop {
-            let fault = match self.try_once(&url, verb, emit) {
+            let fault = match self.try_once(&url, verb, emit, &mut redirected_to) {
                 Ok(envelope) => return Ok(envelope),
                 Err(fault) if fault.is_transient() => fault,
                 Err(fault) => break fault,
@@ -157,7 +158,33 @@ impl<'a> Client<'a> {
             self.forbidden
                 .get_or_init(|| (shown.clone(), excerpt.clone()));
         }
-        Err(Error { url: shown, fault })
+        // The other faults come with an excerpt of the answer, which names the redirect.
+        let is_of_a_page = matches!(
+            fault,
+            Fault::Oai { .. } | Fault::Invalid(_) | Fault::Http(Failure::Cut)
+        );
+        let url = match redirected_to.filter(|_| is_of_a_page) {
+            Some(target) => format!(
+                "{}{}",
+                shorten(&shown, 200),
+                self.redirection(&url, &target)
+            ),
+            None => shown,
+        };
+        Err(Error { url, fault })
+    }
+
+    fn redirection(&self, asked: &Url, target: &Url) -> String {
+        let is_lost = |(name, _): (Cow<str>, _)| target.query_pairs().all(|(kept, _)| kept != name);
+        let loss = if asked.query_pairs().any(is_lost) {
+            ", qui perd des paramètres de la requête"
+        } else {
+            ""
+        };
+        format!(
+            ", après redirection vers {}{loss}",
+            self.http.shown_target(target)
+        )
     }
 
     /// Builds a request's URL. It keeps the base URL's parameters, except OAI-PMH arguments.
@@ -193,6 +220,7 @@ impl<'a> Client<'a> {
         url: &Url,
         verb: &str,
         emit: &mut dyn FnMut(Record) -> bool,
+        redirected_to: &mut Option<Url>,
     ) -> Result<Envelope, Fault> {
         let request = Request {
             purpose: Purpose::Page,
@@ -200,7 +228,9 @@ impl<'a> Client<'a> {
             url,
             headers: &[],
         };
+        *redirected_to = None;
         let mut answer = self.block_on(self.http.fetch(&request))??;
+        redirected_to.clone_from(&answer.redirected_to);
         if (200..300).contains(&answer.status) {
             return self.read(&mut answer, verb, emit);
         }

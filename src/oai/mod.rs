@@ -28,9 +28,9 @@ use crate::http::{Failure, ResponseExcerpt};
 use crate::support::text::shorten;
 
 #[derive(Debug, thiserror::Error)]
-#[error("{} : {fault}", shorten(.url, 500))]
+#[error("{} : {fault}", shorten(.url, 600))]
 pub struct Error {
-    /// The request, without credentials or keys.
+    /// The request, and where a redirect took it, without credentials or keys.
     pub url: String,
     pub fault: Fault,
 }

@@ -43,6 +43,25 @@ pub fn give(case: &mut Case, identifier: Option<&Identifier>, descriptors: &[Des
         check_ark(case, identifier);
     }
     check_alignment(case, descriptors);
+    check_placeholders(case);
+}
+
+/// The GAR's template has `aRenseignerQuand…` for a value. `contributors` finds its SIREN of zeros.
+fn check_placeholders(case: &mut Case) {
+    static PLACEHOLDER: LazyLock<Regex> = LazyLock::new(|| {
+        Regex::new(r"(?:^|[^\p{L}])((?:[aA]|à|À)(?i-u:renseigner)\p{L}*)").expect("valid regex")
+    });
+    for element in case.tree.elements() {
+        let text = element.text();
+        // Few texts have the word, and this search is far quicker than the pattern's.
+        if (text.contains("enseigner") || text.contains("ENSEIGNER"))
+            && let Some(word) = PLACEHOLDER.captures(text).and_then(|found| found.get(1))
+        {
+            let line = element.text_line() + text[..word.start()].matches('\n').count() as u32;
+            case.faults
+                .add(Code::TemplateLeftover, line, quoted(word.as_str()));
+        }
+    }
 }
 
 /// An authority's number and a name, whatever resolver precedes them and however many slashes.

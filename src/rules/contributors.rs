@@ -106,6 +106,7 @@ fn check_unread_markers(case: &mut Case, read: &[&Card]) {
 pub fn read(case: &mut Case) -> (Vec<Contact>, Vec<String>) {
     let mut contacts = Vec::new();
     let publishers = cards(case, &EDI);
+    case.named_publisher = publishers.iter().find_map(|card| card.vcard.siren());
     contacts.extend(known_publisher(case, &publishers).and_then(|card| contact(case, &EDI, card)));
 
     let distributors = cards(case, &DTR);
@@ -282,6 +283,11 @@ fn contact(case: &mut Case, role: &Role, card: &Card) -> Option<Contact> {
         return None;
     };
     vcard_warnings::check_numbers(case, source, vcard, role.name);
+    if siren.bytes().all(|digit| digit == b'0') {
+        let detail = format!("SIREN {siren} dans la VCard {}", role.name);
+        case.faults
+            .add(Code::TemplateLeftover, siren_line(card), detail);
+    }
     let id = format!("{siren}_{}", vcard.isni());
     Some(Contact {
         role: role.code,

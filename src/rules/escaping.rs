@@ -21,7 +21,7 @@ pub fn check(case: &mut Case, place: &str, text: &str, line: u32) {
         .expect("valid regex")
     });
     // An unknown entity is an XML error, and looks here like one that was escaped twice.
-    if !case.has_unknown_entity
+    if !case.tree.has_unknown_entity
         && text.contains('&')
         && let Some(entity) = ENTITY.find(text)
     {

@@ -9,7 +9,7 @@ use super::free_text::properties::{
     CALLEES, CALLERS, DISPLAYABLE, FAMILY_ATTRIBUTES, MEMBERS, is_uri,
 };
 use super::free_text::{Block, Property, codes, marker, near_miss};
-use super::resource::Family;
+use super::resource::{Family, Link};
 use crate::diagnostics::{Code, quoted};
 use crate::scolomfr::notice::{Location, Text};
 use crate::support::limits::LINKS_PER_LIST;
@@ -56,11 +56,12 @@ pub fn read(case: &mut Case, location: &Location) -> Option<Family> {
                 format!("{} est en double", quoted(property.written)),
             );
         }
+        near_miss::swallowed(case, property);
         match property.name.as_str() {
             DISPLAYABLE => family.displayable = displayable(case, property),
-            MEMBERS => family.members = Some(identifiers(case, property)),
-            CALLERS => family.callers = identifiers(case, property),
-            CALLEES => family.callees = identifiers(case, property),
+            MEMBERS => family.members = Some(identifiers(case, Link::Member, property)),
+            CALLERS => family.callers = identifiers(case, Link::Caller, property),
+            CALLEES => family.callees = identifiers(case, Link::Callee, property),
             FAMILY_ATTRIBUTES => {
                 family.attributes = attributes(case, property);
                 attributes_line = property.line;
@@ -101,7 +102,8 @@ fn displayable(case: &mut Case, property: &Property) -> bool {
     value == "true"
 }
 
-pub fn identifiers(case: &mut Case, property: &Property) -> Vec<String> {
+pub fn identifiers(case: &mut Case, link: Link, property: &Property) -> Vec<String> {
+    case.lines.links.push((link, property.line));
     let identifiers = property.list();
     let is_ark_and_more = |id: &&String| is_uri(id) && id.contains(char::is_whitespace);
     if let Some(identifier) = identifiers.iter().find(is_ark_and_more) {

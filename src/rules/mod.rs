@@ -39,15 +39,15 @@ pub use self::descriptors::{short_label, teaching_domains};
 pub use self::native::native_settings;
 pub use self::normalisation::Normalisation;
 pub use self::reference::{Codes, Reference};
-use self::resource::{Identifier, Resource};
+use self::resource::{Identifier, Link, Resource};
 use crate::diagnostics::{Code, Diagnostic, Faults, quoted};
-use crate::scolomfr::tree::{self, Unreadable};
-use crate::scolomfr::{Flaw, Notice, Schema, Vocabularies};
+use crate::scolomfr::tree::{self, Tree, Unreadable};
+use crate::scolomfr::{Flaw, Notice, Schema, Vocabularies, in_namespace};
 use crate::support::limits::{MIB, RECORD_BYTES};
 
 /// A release raises it if it reads or judges any notice otherwise than the last one did. Each
 /// INCREMENTAL repository is then listed from the beginning once.
-pub const VERSION: u32 = 1;
+pub const VERSION: u32 = 2;
 
 pub struct Judge {
     pub schema: Schema,
@@ -74,6 +74,8 @@ pub struct Judgement {
     pub title: Option<String>,
     /// Its SIREN.
     pub publisher: Option<String>,
+    /// The SIREN of the first publisher that it names, even one that the GAR does not know.
+    pub named_publisher: Option<String>,
     pub dtr_addresses: Vec<String>,
     /// The known codes that it asks for, in its own order.
     pub attributes: Vec<String>,
@@ -82,9 +84,17 @@ pub struct Judgement {
     pub lacks_validation_date: bool,
     /// The values that must be unique across the GAR, with their lines.
     pub claims: Vec<(Claim, u32)>,
+    pub lines: Lines,
     /// `None` as soon as there is an error.
     pub resource: Option<Resource>,
     pub diagnostics: Vec<Diagnostic>,
+}
+
+/// Where a notice names what can be checked only later.
+#[derive(Default)]
+pub struct Lines {
+    pub links: Vec<(Link, u32)>,
+    pub thumbnail: Option<u32>,
 }
 
 impl Judgement {
@@ -125,13 +135,15 @@ struct Case<'a> {
     judge: &'a Judge,
     /// The OAI identifier or file name, which some messages repeat.
     name: &'a str,
+    tree: &'a Tree<'a>,
     notice: &'a Notice<'a>,
-    has_unknown_entity: bool,
     faults: &'a mut Faults,
     claims: Vec<(Claim, u32)>,
     attributes: Vec<String>,
     family_attributes: Vec<String>,
     lacks_validation_date: bool,
+    named_publisher: Option<String>,
+    lines: Lines,
 }
 
 impl Judge {
@@ -147,9 +159,10 @@ impl Judge {
         };
         let Some(notice) = Notice::read(&parsed) else {
             let detail = format!(
-                "l'élément racine doit s'appeler lom et avoir l'espace de noms {} ; {} n'est pas cet élément",
+                "l'élément racine doit s'appeler lom et avoir l'espace de noms {} ; {}, {}, n'est pas cet élément",
                 tree::LOM_NAMESPACE,
-                quoted(parsed.root().name)
+                quoted(parsed.root().name),
+                in_namespace(parsed.root_namespace.as_deref())
             );
             return Ok(Judgement::refusal(self.invalid(Flaw {
                 line: parsed.root().line(),
@@ -168,12 +181,14 @@ impl Judge {
             judge: self,
             name,
             notice: &notice,
-            has_unknown_entity: parsed.has_unknown_entity,
+            tree: &parsed,
             faults: &mut faults,
             claims: Vec::new(),
             attributes: Vec::new(),
             family_attributes: Vec::new(),
             lacks_validation_date: false,
+            named_publisher: None,
+            lines: Lines::default(),
         }
         .apply_rules();
         judgement.resource.take_if(|_| faults.reject());
@@ -240,7 +255,9 @@ impl Case<'_> {
             attributes: self.attributes,
             family_attributes: self.family_attributes,
             lacks_validation_date: self.lacks_validation_date,
+            named_publisher: self.named_publisher,
             claims: self.claims,
+            lines: self.lines,
             resource,
             diagnostics: Vec::new(),
         }

@@ -14,20 +14,23 @@ const DEFAULT: &str = "00";
 const MOST_KEYS: usize = 20;
 
 /// `X-PLATEFORME-ID` in any case, with any dash, underscore or space, and in English too. Without its
-/// `X` or its `ID` it is the key only before `=` or `:`, and without its `X` only where a line begins.
+/// `X` it is the key only where a line begins, before `=` or `:`. Without its `ID` it is the key only
+/// before a number, since `X-PLATFORM:web` is another extension.
 static KEY: LazyLock<Regex> = LazyLock::new(|| {
     let gap = r"(?:\.|[-_ \u{a0}\u{2010}-\u{2015}]*)";
     let (x, id) = (r"(?-u:\b)[Xx]", "(?i-u:id)");
     let platform = format!("(?i-u:plat+e?){gap}(?i-u:forme?)");
     let whole = format!(r"({x}{gap}(?:{platform}{gap}{id}|{id}{gap}{platform}))(?:[^\p{{L}}]|$)");
-    let partial = format!(r"({x}[-_]{platform}|^{platform}{gap}{id})\s*[=:]");
-    Regex::new(&format!("{whole}|{partial}")).expect("valid regex")
+    let without_x = format!(r"(^{platform}{gap}{id})\s*[=:]");
+    let without_id =
+        format!(r#"({x}[-_]{platform})\s*[=:][\s=:"'«“\[(]*[0-9]+(?:[^\p{{L}}0-9]|$)"#);
+    Regex::new(&format!("{whole}|{without_x}|{without_id}")).expect("valid regex")
 });
 
 /// A key within a URL or a mail address is none.
 fn keys(text: &str) -> impl Iterator<Item = regex::Match<'_>> {
     let found = KEY.captures_iter(text).take(MOST_KEYS);
-    let keys = found.filter_map(|found| found.get(1).or(found.get(2)));
+    let keys = found.filter_map(|found| found.iter().skip(1).flatten().next());
     keys.filter(|key| {
         let word = text[..key.start()].rsplit(char::is_whitespace).next();
         !word.is_some_and(|word| word.contains("://")) && !text[key.end()..].starts_with('@')
@@ -62,7 +65,10 @@ fn value<'a>(text: &'a str, key: &regex::Match) -> Option<&'a str> {
 /// The letters of the name in `name = 15`, in lower case.
 fn name_of_number(text: &str) -> Option<String> {
     let (name, value) = text.split_once(['=', ':'])?;
-    let is_number = value.trim().len() <= 4 && value.contains(|c: char| c.is_ascii_digit());
+    // A letter O may have been typed for a zero.
+    let is_word = value.contains(|c: char| c.is_alphabetic() && !matches!(c, 'o' | 'O'));
+    let is_number =
+        value.trim().len() <= 4 && value.contains(|c: char| c.is_ascii_digit()) && !is_word;
     (is_number && name.len() < 30).then(|| {
         name.to_lowercase()
             .replace(|c: char| !c.is_alphabetic(), "")

@@ -6,7 +6,7 @@ use super::attributes::{self, Asked};
 use super::claims::Claim;
 use super::free_text::properties::CALLERS;
 use super::free_text::{Block, near_miss};
-use super::resource::{Access, AccessKind, RTC_CATEGORY};
+use super::resource::{Access, AccessKind, Link, RTC_CATEGORY};
 use super::title::Title;
 use super::{Case, family};
 use crate::diagnostics::{Code, Diagnostic, quoted};
@@ -77,7 +77,7 @@ fn callers(case: &mut Case, location: &Location) -> Vec<String> {
     }
     let callers = lists
         .iter()
-        .flat_map(|list| family::identifiers(case, list))
+        .flat_map(|list| family::identifiers(case, Link::Rtc, list))
         .collect_vec();
     if callers.is_empty() {
         case.faults.add(

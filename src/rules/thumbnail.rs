@@ -27,6 +27,7 @@ pub fn read(case: &mut Case) -> Option<String> {
             if let Some(url) = entries().find(|entry| is_web(entry.value)) {
                 case.faults.fit("notice_url_image", url.value, url.line);
                 escaping::check(case, "l'URL de la vignette", url.value, url.line);
+                case.lines.thumbnail = Some(url.line);
                 return Some(url.value.to_owned());
             }
             let (line, value) = entries()

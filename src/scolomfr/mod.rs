@@ -15,6 +15,7 @@ pub mod vocabulary;
 
 pub use self::notice::Notice;
 pub use self::schema::Schema;
+pub use self::schema_messages::in_namespace;
 pub use self::vocabulary::Vocabularies;
 
 /// What the URIs of ScoLOMFR concepts begin with.

@@ -13,6 +13,7 @@ use libxml::schemas::{SchemaParserContext, SchemaValidationContext};
 use libxml::tree::Document;
 use regex::Regex;
 
+use super::tree::{LOM_NAMESPACE, LOMFR_NAMESPACE, SCOLOMFR_NAMESPACE};
 use super::{Flaw, schema_messages};
 use crate::support::text::digest;
 use crate::support::text::encoding::decode_file;
@@ -125,7 +126,7 @@ impl Schema {
             errors
                 .iter()
                 .take(limits::FAULTS_PER_NOTICE)
-                .map(schema_messages::invalid)
+                .map(|error| schema_messages::invalid(error, namespaces_of))
                 .dedup()
                 .collect()
         })
@@ -154,6 +155,15 @@ impl Schema {
                 )
             })
     }
+}
+
+/// The namespaces in which the built-in schema has an element of this name.
+fn namespaces_of(element: &str) -> Vec<&'static str> {
+    let declaration = format!("element name=\"{element}\"");
+    let namespaces = [LOM_NAMESPACE, LOMFR_NAMESPACE, SCOLOMFR_NAMESPACE];
+    let files = namespaces.into_iter().zip(FILES);
+    let having = files.filter(|(_, (_, text))| text.contains(&declaration));
+    having.map(|(namespace, _)| namespace).collect()
 }
 
 /// The document, or its first syntax error: libxml's later ones follow from it.

@@ -2,10 +2,12 @@
 
 use std::sync::LazyLock;
 
+use itertools::Itertools;
 use libxml::error::StructuredError;
 use regex::Regex;
 
 use super::Flaw;
+use super::tree::{LOM_NAMESPACE, LOMFR_NAMESPACE, SCOLOMFR_NAMESPACE};
 use crate::support::text::shorten;
 
 /// A pattern for libxml's message without its namespaces, and what to say instead.
@@ -64,7 +66,42 @@ const INVALID: [(&str, &str); 13] = [
     ),
 ];
 
-pub fn invalid(error: &StructuredError) -> Flaw {
+/// Says in which namespace an element is.
+pub fn in_namespace(namespace: Option<&str>) -> String {
+    namespace.map_or("sans espace de noms".into(), |uri| {
+        format!("dans l'espace de noms « {} »", shorten(uri, 120))
+    })
+}
+
+/// If libxml refuses an element for its namespace, this names the one found and the one expected.
+fn wrong_namespace(message: &str, namespaces_of: NamespacesOf) -> Option<String> {
+    static REFUSAL: LazyLock<Regex> = LazyLock::new(|| {
+        let refusal = r"(?s)^Element '(?:\{(.*?)\})?([^'{}]*)': This element is not expected(.*)";
+        Regex::new(refusal).expect("valid regex")
+    });
+    let refusal = REFUSAL.captures(message)?;
+    let (found, name) = (refusal.get(1).map(|uri| uri.as_str()), &refusal[2]);
+    let mut right = namespaces_of(name);
+    // libxml lists no more than ten of the elements that it expects.
+    let expected = refusal[3].split([' ', ',']).collect_vec();
+    let is_expected = |uri: &&str| expected.contains(&&*format!("{{{uri}}}{name}"));
+    if right.iter().any(is_expected) {
+        right.retain(is_expected);
+    }
+    let is_ours = found
+        .is_some_and(|uri| [LOM_NAMESPACE, LOMFR_NAMESPACE, SCOLOMFR_NAMESPACE].contains(&uri));
+    let element = format!("l'élément <{name}> est {}", in_namespace(found));
+    match right[..] {
+        [] if is_ours => None,
+        [] => Some(format!("{element}, et n'est pas admis ici")),
+        _ if found.is_some_and(|uri| right.contains(&uri)) => None,
+        _ => Some(format!("{element} ; attendu : {}", right.join(" ou "))),
+    }
+}
+
+type NamespacesOf = fn(&str) -> Vec<&'static str>;
+
+pub fn invalid(error: &StructuredError, namespaces_of: NamespacesOf) -> Flaw {
     static PATTERNS: LazyLock<Vec<Regex>> = LazyLock::new(|| {
         INVALID
             .iter()
@@ -73,15 +110,18 @@ pub fn invalid(error: &StructuredError) -> Flaw {
     });
     static NAMESPACE: LazyLock<Regex> =
         LazyLock::new(|| Regex::new(r"\{http[^}' ]*\}").expect("valid regex"));
-    let message = NAMESPACE.replace_all(error.message.as_deref().unwrap_or_default().trim(), "");
-    let translated = PATTERNS
-        .iter()
-        .zip(INVALID)
-        .find_map(|(pattern, (_, french))| {
-            let mut detail = String::new();
-            pattern.captures(&message)?.expand(french, &mut detail);
-            Some(detail)
-        });
+    let whole = error.message.as_deref().unwrap_or_default().trim();
+    let message = NAMESPACE.replace_all(whole, "");
+    let translated = wrong_namespace(whole, namespaces_of).or_else(|| {
+        PATTERNS
+            .iter()
+            .zip(INVALID)
+            .find_map(|(pattern, (_, french))| {
+                let mut detail = String::new();
+                pattern.captures(&message)?.expand(french, &mut detail);
+                Some(detail)
+            })
+    });
     Flaw {
         line: line(error),
         detail: shorten(translated.as_deref().unwrap_or(&message), 400).into_owned(),

@@ -1,12 +1,13 @@
-//! Official SKOS and SKOS-XL files, turned into the entries of pivot files.
+//! Official SKOS and SKOS-XL files, in RDF/XML or Turtle, turned into the entries of pivot files.
 
-use std::collections::{BTreeMap, BTreeSet, HashMap};
+use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet};
 use std::sync::LazyLock;
 
-use anyhow::{Result, bail};
+use anyhow::{Context, Result, bail};
 use itertools::Itertools;
-use oxrdf::{NamedOrBlankNode, Term};
+use oxrdf::{NamedOrBlankNode, Term, Triple};
 use oxrdfxml::RdfXmlParser;
+use oxttl::TurtleParser;
 use quick_xml::events::Event;
 use regex::Regex;
 
@@ -24,6 +25,7 @@ pub type Pivots = BTreeMap<String, BTreeSet<Entry>>;
 struct Node {
     is_scheme: bool,
     schemes: Vec<String>,
+    members: Vec<String>,
     /// The label to use, with its rank: French, then no language, then another.
     label: Option<(u8, String)>,
     alternatives: Vec<String>,
@@ -34,17 +36,34 @@ struct Node {
 
 type Graph = HashMap<String, Node>;
 
-/// Whether the text looks like RDF/XML, even if it is malformed.
+/// Whether the text looks like RDF/XML, or like SKOS in Turtle, even if it is malformed.
 pub fn looks_like(text: &str) -> bool {
     static ROOT: LazyLock<Regex> = LazyLock::new(|| {
         Regex::new(r"(?-u)<(\w+:)?(RDF|Concept|ConceptScheme)\s").expect("valid regex")
     });
-    ROOT.is_match(text) && text.contains("http://www.w3.org/1999/02/22-rdf-syntax-ns#")
+    if is_xml(text) {
+        ROOT.is_match(text) && text.contains("http://www.w3.org/1999/02/22-rdf-syntax-ns#")
+    } else {
+        text.contains(SKOS) || text.contains(SKOS_XL)
+    }
 }
 
-/// What an RDF/XML file holds that the GAR uses, which may be nothing.
+/// Turtle may begin with `<` too, but then with a URL.
+fn is_xml(text: &str) -> bool {
+    let first = text.trim_start().strip_prefix('<');
+    let name = first.and_then(|rest| rest.split([' ', '\t', '\r', '\n', '>']).next());
+    name.is_some_and(|name| !name.is_empty() && !name.contains("://"))
+}
+
+/// What a file holds that the GAR uses, which may be nothing.
 pub fn read(text: &str) -> Result<Pivots> {
-    let graph = graph(text)?;
+    let mut graph = if is_xml(text) {
+        graph(RdfXmlParser::new().lenient().for_slice(xml_body(text)?))?
+    } else {
+        graph(TurtleParser::new().lenient().for_slice(text))
+            .context("it is neither RDF/XML nor valid Turtle")?
+    };
+    read_collections_as_schemes(&mut graph);
     let mut pivots = Pivots::new();
     let declared = graph
         .iter()
@@ -97,7 +116,30 @@ fn is_whole(xml: &str) -> bool {
     }
 }
 
-fn graph(text: &str) -> Result<Graph> {
+/// ScoLOMFR 3.0 has one scheme for all, and each vocabulary is a collection, which may hold others.
+fn read_collections_as_schemes(graph: &mut Graph) {
+    let is_vocabulary = |uri: &str| !uri.contains("-num-") && vocabulary_of(uri).is_some();
+    let collections = graph
+        .iter()
+        .filter(|(uri, node)| !node.members.is_empty() && is_vocabulary(uri));
+    for collection in collections.map(|(uri, _)| uri.clone()).collect_vec() {
+        let (mut to_visit, mut seen) = (vec![collection.clone()], HashSet::new());
+        while let Some(uri) = to_visit.pop() {
+            let is_new = seen.insert(uri.clone());
+            let Some(node) = graph.get_mut(&uri).filter(|_| is_new) else {
+                continue;
+            };
+            to_visit.extend(node.members.iter().cloned());
+            if is_vocabulary(&uri) {
+                node.is_scheme = true;
+            } else {
+                node.schemes.push(collection.clone());
+            }
+        }
+    }
+}
+
+fn xml_body(text: &str) -> Result<&str> {
     // The parser expands entities without a bound, and reads UTF-8 only.
     if text.contains("<!ENTITY") {
         bail!("it declares XML entities, which are never resolved");
@@ -110,8 +152,12 @@ fn graph(text: &str) -> Result<Graph> {
     if !is_whole(body) {
         bail!("it is cut short");
     }
+    Ok(body)
+}
+
+fn graph<E>(triples: impl Iterator<Item = Result<Triple, E>>) -> Result<Graph, E> {
     let mut graph = Graph::new();
-    for triple in RdfXmlParser::new().lenient().for_slice(body.as_bytes()) {
+    for triple in triples {
         let triple = triple?;
         let subject = match triple.subject {
             NamedOrBlankNode::NamedNode(node) => node.into_string(),
@@ -146,6 +192,7 @@ fn graph(text: &str) -> Result<Graph> {
             }
             (Some("altLabel"), _) if triple.object.is_literal() => node.alternatives.push(object),
             (Some("inScheme" | "topConceptOf"), _) => node.schemes.push(object),
+            (Some("member"), _) => node.members.push(object),
             (Some("exactMatch"), _) => node.matches.push(object),
             (_, Some("prefLabel")) => node.xl_labels.push(object),
             (_, Some("altLabel")) => node.xl_alternatives.push(object),

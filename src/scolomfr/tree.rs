@@ -23,6 +23,8 @@ pub enum Namespace {
 }
 
 pub const LOM_NAMESPACE: &str = "http://ltsc.ieee.org/xsd/LOM";
+pub const LOMFR_NAMESPACE: &str = "http://www.lom-fr.fr/xsd/LOMFR";
+pub const SCOLOMFR_NAMESPACE: &str = "http://www.lom-fr.fr/xsd/SCOLOMFR";
 
 /// The elements in document order, so that a tree is one allocation.
 pub struct Tree<'a> {
@@ -31,6 +33,7 @@ pub struct Tree<'a> {
     breaks: Vec<usize>,
     /// A text holds an entity that XML does not know, such as `&nbsp;`. It is kept as written.
     pub has_unknown_entity: bool,
+    pub root_namespace: Option<Cow<'a, str>>,
 }
 
 pub struct Node<'a> {
@@ -54,6 +57,11 @@ pub struct Element<'a> {
 impl<'a> Tree<'a> {
     pub fn root(&'a self) -> Element<'a> {
         Element { tree: self, at: 0 }
+    }
+
+    /// All of them, in document order.
+    pub fn elements(&'a self) -> impl Iterator<Item = Element<'a>> {
+        (0..self.nodes.len()).map(move |at| Element { tree: self, at })
     }
 
     fn line(&self, offset: usize) -> u32 {
@@ -128,6 +136,7 @@ pub fn parse(xml: &str) -> Result<Tree<'_>, Unreadable> {
         nodes: Vec::with_capacity((xml.len() / USUAL_BYTES_PER_ELEMENT).min(limits::XML_ELEMENTS)),
         breaks: memchr::memchr_iter(b'\n', xml.as_bytes()).collect(),
         has_unknown_entity: false,
+        root_namespace: None,
     };
     // Each open element, with the number of declarations that were in force before its own.
     let mut open: Vec<(usize, usize)> = Vec::new();
@@ -168,6 +177,9 @@ pub fn parse(xml: &str) -> Result<Tree<'_>, Unreadable> {
                 let language = (attributes > 0)
                     .then(|| declarations.read(written, qualified.len()))
                     .flatten();
+                if tree.nodes.is_empty() {
+                    tree.root_namespace = declarations.uri(prefix).filter(|uri| !uri.is_empty());
+                }
                 tree.nodes.push(Node {
                     namespace: declarations.resolve(prefix),
                     name,
@@ -220,7 +232,7 @@ pub fn parse(xml: &str) -> Result<Tree<'_>, Unreadable> {
 
 /// The namespace prefixes in force, innermost last. The default namespace's is empty.
 #[derive(Default)]
-struct Declarations<'a>(Vec<(&'a str, Namespace)>);
+struct Declarations<'a>(Vec<(&'a str, Namespace, Cow<'a, str>)>);
 
 impl<'a> Declarations<'a> {
     /// Records the declarations of a start tag, and returns its `language` attribute.
@@ -236,7 +248,10 @@ impl<'a> Declarations<'a> {
                 .split_once(':')
                 .unwrap_or((attribute.key.0, ""))
             {
-                ("xmlns", prefix) => self.0.push((prefix, known(&attribute.value))),
+                ("xmlns", prefix) => {
+                    self.0
+                        .push((prefix, known(&attribute.value), attribute.value))
+                }
                 ("language", "") => {
                     language = attribute.normalized_value(XmlVersion::Implicit1_0).ok()
                 }
@@ -253,16 +268,19 @@ impl<'a> Declarations<'a> {
         language.filter(|text| !text.is_empty())
     }
 
+    fn find(&self, prefix: &str) -> Option<&(&'a str, Namespace, Cow<'a, str>)> {
+        self.0.iter().rfind(|(declared, ..)| *declared == prefix)
+    }
+
+    fn uri(&self, prefix: &str) -> Option<Cow<'a, str>> {
+        self.find(prefix).map(|(.., uri)| uri.clone())
+    }
+
     fn resolve(&self, prefix: &str) -> Namespace {
-        let declared = self
-            .0
-            .iter()
-            .rev()
-            .find(|(declared, _)| *declared == prefix);
         // libxml reports a prefix that is not declared. The usual ones are read as they are meant,
         // so that the rules do not report their elements as missing too.
-        match (declared, prefix) {
-            (Some((_, namespace)), _) => *namespace,
+        match (self.find(prefix), prefix) {
+            (Some((_, namespace, _)), _) => *namespace,
             (None, "lom") => Namespace::Lom,
             (None, "lomfr") => Namespace::LomFr,
             (None, "scolomfr") => Namespace::ScoLomFr,
@@ -329,8 +347,8 @@ fn exceeded(tag: &BytesStart, depth: usize, elements: usize) -> Option<String> {
 fn known(uri: &str) -> Namespace {
     match uri {
         LOM_NAMESPACE => Namespace::Lom,
-        "http://www.lom-fr.fr/xsd/LOMFR" => Namespace::LomFr,
-        "http://www.lom-fr.fr/xsd/SCOLOMFR" => Namespace::ScoLomFr,
+        LOMFR_NAMESPACE => Namespace::LomFr,
+        SCOLOMFR_NAMESPACE => Namespace::ScoLomFr,
         _ => Namespace::Other,
     }
 }

@@ -24,6 +24,7 @@ pub use self::partial::{PartialSettings, log_dir};
 pub use self::pictures::{Geometry, PictureSettings};
 use self::properties::{Properties, environment};
 use crate::diagnostics::{Code, Fatal};
+use crate::support::file_error::{cause_in_french, in_french};
 use crate::support::text::encoding::decode_file;
 use crate::support::{files, limits};
 
@@ -180,7 +181,7 @@ fn text(path: &Path) -> Result<String, Fatal> {
     let bytes = files::read(path, limits::SETTINGS_BYTES).map_err(|error| {
         Fatal::new(
             Code::UnreadableSettings,
-            format!("{} : {error}", path.display()),
+            format!("{} : {}", path.display(), cause_in_french(&error)),
         )
     })?;
     Ok(decode_file(&bytes).text.into_owned())
@@ -193,7 +194,7 @@ fn properties(path: &Path, overrides: Option<config::Environment>) -> Result<Pro
 fn wrong(path: &Path, error: &anyhow::Error) -> Fatal {
     Fatal::new(
         Code::WrongSettings,
-        format!("{} : {error:#}", path.display()),
+        format!("{} : {}", path.display(), in_french(error)),
     )
 }
 

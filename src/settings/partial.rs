@@ -3,7 +3,9 @@
 use std::path::{Path, PathBuf};
 
 use super::properties::{Properties, environment};
-use super::{HttpSettings, JudgingSettings, Settings, data_dir, properties, wrong};
+use super::{
+    HttpSettings, JudgingSettings, PictureSettings, Settings, data_dir, properties, wrong,
+};
 use crate::diagnostics::Fatal;
 
 pub struct PartialSettings {
@@ -12,6 +14,8 @@ pub struct PartialSettings {
     pub warnings: Vec<String>,
     pub judging: JudgingSettings,
     pub http: HttpSettings,
+    /// Only a command that makes thumbnails fails on a wrong directive of theirs.
+    pub pictures: anyhow::Result<PictureSettings>,
     /// Whether a properties file is given and names a database.
     pub has_database: bool,
 }
@@ -31,6 +35,7 @@ impl PartialSettings {
         Ok(Self {
             judging: JudgingSettings::read(&p).map_err(wrong)?,
             http: HttpSettings::read(&p).map_err(wrong)?,
+            pictures: PictureSettings::read(&p, PathBuf::new()),
             has_database: file.is_some()
                 && ["db.jdbc.connection.url", "db.host"]
                     .iter()

@@ -8,11 +8,11 @@ use std::os::unix::fs::{MetadataExt, OpenOptionsExt, PermissionsExt, fchown};
 use std::path::{Path, PathBuf};
 use std::sync::{Mutex, PoisonError};
 
-use anyhow::{Context, Result};
+use anyhow::Result;
 use rustix::fs::{AtFlags, Mode, OFlags};
 use tempfile::{NamedTempFile, TempPath};
 
-use crate::support::limits::MIB;
+use crate::support::file_error::{Action, TooLarge};
 
 /// Web servers and CAS run under other accounts.
 pub const PUBLIC: u32 = 0o644;
@@ -29,8 +29,7 @@ pub fn read(path: &Path, limit: usize) -> io::Result<Vec<u8>> {
         .take(limit as u64 + 1)
         .read_to_end(&mut bytes)?;
     if bytes.len() > limit {
-        let message = format!("larger than the limit of {} MiB", limit / MIB);
-        return Err(io::Error::new(ErrorKind::FileTooLarge, message));
+        return Err(io::Error::new(ErrorKind::FileTooLarge, TooLarge(limit)));
     }
     Ok(bytes)
 }
@@ -171,14 +170,14 @@ pub fn write(path: &Path, bytes: &[u8], mode: u32) -> Result<File> {
             draft.write_all(bytes)?;
             publish(draft, path, mode)
         })
-        .with_context(|| format!("cannot write {}", path.display()))
+        .map_err(|error| Action::Write.failed_on(path)(error).into())
 }
 
 /// Removes a file that may already be gone.
 pub fn remove(path: &Path) -> Result<()> {
     match fs::remove_file(path) {
         Err(error) if error.kind() != ErrorKind::NotFound => {
-            Err(error).with_context(|| format!("cannot remove {}", path.display()))
+            Err(Action::Remove.failed_on(path)(error).into())
         }
         _ => Ok(()),
     }
@@ -193,7 +192,7 @@ pub fn names(dir: &Path) -> Result<Vec<String>> {
     });
     let mut names: Vec<String> = match listed {
         Err(error) if error.kind() == ErrorKind::NotFound => Vec::new(),
-        other => other.with_context(|| format!("cannot list {}", dir.display()))?,
+        other => other.map_err(Action::List.failed_on(dir))?,
     };
     names.sort_unstable();
     Ok(names)

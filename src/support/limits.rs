@@ -51,6 +51,8 @@ pub const XML_ELEMENTS: usize = 50_000;
 pub const XML_ATTRIBUTES: usize = 100;
 pub const LINKS_PER_LIST: usize = 10_000;
 pub const FAULTS_PER_NOTICE: usize = 100;
+/// Past so many notices, `check` and the mails give totals and repeat less.
+pub const FEW_NOTICES: usize = 10;
 pub const MESSAGE_CHARS: usize = 2_500;
 
 pub const PICTURE_BYTES: u64 = 20 * MIB as u64;

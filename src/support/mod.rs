@@ -1,13 +1,14 @@
 //! Small tools that every layer uses, and that import no other module.
 //!
-//! `text` decodes, compares and digests text; `files` reads within a limit and writes atomically;
-//! `urls` hides credentials, and `contact` reads a `SIREN_ISNI`. `limits` and `columns` hold the size
+//! `text` decodes, compares and digests text; `files` reads within a limit and writes atomically,
+//! and `file_error` words its failures. `urls` hides credentials, and `contact` reads a `SIREN_ISNI`. `limits` and `columns` hold the size
 //! limits, `interrupt` the request to stop, and `tls` what the TLS clients share. Errors are returned to
 //! the caller.
 
 mod code;
 pub mod columns;
 pub mod contact;
+pub mod file_error;
 pub mod files;
 mod ids;
 pub mod interrupt;

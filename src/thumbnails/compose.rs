@@ -18,7 +18,7 @@ use crate::support::{files, limits};
 const STAMP: &str = "garharvest";
 
 /// A release raises this if it draws some pictures otherwise. Each thumbnail is then made again once.
-const DRAWING_VERSION: u32 = 1;
+const DRAWING_VERSION: u32 = 2;
 
 pub struct Recipe {
     geometry: Geometry,
@@ -69,17 +69,7 @@ impl Recipe {
 
     /// Whether the file at `path` was made by this recipe from an original of that length.
     pub fn made(&self, path: &Path, kind: PictureKind, original_bytes: u64) -> bool {
-        let reader = File::open(path)
-            .ok()
-            .and_then(|file| png::Decoder::new(BufReader::new(file)).read_info().ok());
-        let stamp = self.stamp(kind, original_bytes);
-        reader.is_some_and(|reader| {
-            reader
-                .info()
-                .uncompressed_latin1_text
-                .iter()
-                .any(|chunk| chunk.keyword == STAMP && chunk.text == stamp)
-        })
+        stamp_of(path).is_some_and(|stamp| stamp == self.stamp(kind, original_bytes))
     }
 
     /// The PNG for a publisher's picture.
@@ -115,6 +105,18 @@ impl Recipe {
         writer.finish()?;
         Ok(bytes)
     }
+}
+
+/// Whether the file is a thumbnail that garharvest made, by any recipe.
+pub fn is_thumbnail(path: &Path) -> bool {
+    stamp_of(path).is_some()
+}
+
+fn stamp_of(path: &Path) -> Option<String> {
+    let file = BufReader::new(File::open(path).ok()?);
+    let reader = png::Decoder::new(file).read_info().ok()?;
+    let mut chunks = reader.info().uncompressed_latin1_text.iter();
+    Some(chunks.find(|chunk| chunk.keyword == STAMP)?.text.clone())
 }
 
 /// Lays a badge over the canvas, cut at its edges. `imageops::overlay` rounds down, and so makes

@@ -8,10 +8,12 @@ use fast_image_resize::images::{TypedImage, TypedImageRef};
 use fast_image_resize::pixels::U8x4;
 use fast_image_resize::{ResizeOptions, Resizer};
 use image::metadata::Orientation;
-use image::{DynamicImage, ImageDecoder, ImageFormat, ImageReader, Rgba, RgbaImage};
+use image::{DynamicImage, ImageDecoder, ImageError, ImageFormat, ImageReader, Rgba, RgbaImage};
 use memchr::memmem;
 use moxcms::{ColorProfile, DataColorSpace, Layout, TransformOptions};
 
+use super::header::{CORRUPT, Header, UNSUPPORTED};
+use super::png_checksums;
 use super::unusual_jpeg::{SCAN as JPEG_SCAN, UnusualJpeg};
 use crate::support::limits::{PICTURE_PIXELS, PICTURE_SIDE};
 
@@ -21,22 +23,18 @@ const LARGE_PIXELS: u64 = 4_000_000;
 const JPEG_END: &[u8] = b"\xff\xd9";
 const PNG_END: &[u8] = b"\0\0\0\0IEND\xae\x42\x60\x82";
 
+type Pixels<'a> = Box<dyn FnOnce() -> Result<RgbaImage> + 'a>;
+
 /// The picture scaled up or down to fit `bounds`, or at its own size.
 pub fn decode(bytes: &[u8], bounds: Option<(u32, u32)>) -> Result<RgbaImage> {
     // A decoder that panics on a hostile file must cost that picture only.
     std::panic::catch_unwind(|| read_unclosed(bytes, bounds))
-        .unwrap_or_else(|_| Err(anyhow!("image corrompue")))
+        .unwrap_or_else(|_| Err(anyhow!(CORRUPT)))
 }
 
 /// The width and height that the picture's header gives.
 pub fn dimensions(bytes: &[u8]) -> Option<(u32, u32)> {
-    let read = || {
-        ImageReader::new(Cursor::new(bytes))
-            .with_guessed_format()
-            .ok()?
-            .into_dimensions()
-            .ok()
-    };
+    let read = || Some(open(&png_checksums::mended(bytes)?).ok()?.0.size);
     std::panic::catch_unwind(read).ok()?
 }
 
@@ -61,17 +59,58 @@ fn read_unclosed(bytes: &[u8], bounds: Option<(u32, u32)>) -> Result<RgbaImage> 
     Ok(picture)
 }
 
-fn read(bytes: &[u8], bounds: Option<(u32, u32)>) -> Result<RgbaImage> {
-    static ONE_LARGE: Mutex<()> = Mutex::new(());
+fn explain(error: ImageError) -> anyhow::Error {
+    tracing::warn!("Détail technique : {error}");
+    anyhow!(match error {
+        ImageError::Unsupported(_) => UNSUPPORTED,
+        ImageError::Limits(_) => "image trop grande",
+        ImageError::IoError(_) => "image corrompue : le fichier est tronqué",
+        _ => CORRUPT,
+    })
+}
+
+/// Reads the header, and leaves the pixels for later.
+fn open(bytes: &[u8]) -> Result<(Header, Pixels<'_>)> {
     let format = image::guess_format(bytes)
         .ok()
         .filter(ImageFormat::reading_enabled);
     let format = format.context("le fichier n'est ni un PNG, ni un JPEG, ni un GIF")?;
-    let corrupt = |error| anyhow!("image corrompue ({error})");
+    if let Some((jpeg, header)) = UnusualJpeg::of(bytes) {
+        return Ok((header, Box::new(|| jpeg.decode())));
+    }
     let mut decoder = ImageReader::with_format(Cursor::new(bytes), format)
         .into_decoder()
-        .map_err(corrupt)?;
-    let (width, height) = decoder.dimensions();
+        .map_err(explain)?;
+    let header = Header {
+        size: decoder.dimensions(),
+        profile: decoder.icc_profile().ok().flatten(),
+        orientation: decoder.orientation().ok(),
+        has_alpha: decoder.color_type().has_alpha(),
+        has_inks: false,
+    };
+    let pixels = move || {
+        // A GIF's frame has its own size, which its header does not bound.
+        let mut limits = image::Limits::default();
+        limits.max_alloc = Some(4 * PICTURE_PIXELS);
+        decoder.set_limits(limits).map_err(explain)?;
+        Ok(DynamicImage::from_decoder(decoder)
+            .map_err(explain)?
+            .into_rgba8())
+    };
+    Ok((header, Box::new(pixels)))
+}
+
+fn read(bytes: &[u8], bounds: Option<(u32, u32)>) -> Result<RgbaImage> {
+    static ONE_LARGE: Mutex<()> = Mutex::new(());
+    let bytes = png_checksums::mended(bytes).context(CORRUPT)?;
+    let (header, read_pixels) = open(&bytes)?;
+    let Header {
+        size: (width, height),
+        profile,
+        has_alpha,
+        ..
+    } = header;
+    let orientation = header.orientation.unwrap_or(Orientation::NoTransforms);
     let pixels = u64::from(width) * u64::from(height);
     ensure!(pixels > 0, "image vide");
     ensure!(
@@ -79,25 +118,9 @@ fn read(bytes: &[u8], bounds: Option<(u32, u32)>) -> Result<RgbaImage> {
         "{width} × {height} pixels, pour une limite de {} millions, et de {PICTURE_SIDE} par côté",
         PICTURE_PIXELS / 1_000_000
     );
-    // A GIF's frame has its own size, which its header does not bound.
-    let mut limits = image::Limits::default();
-    limits.max_alloc = Some(4 * PICTURE_PIXELS);
-    decoder.set_limits(limits).map_err(corrupt)?;
-    let profile = decoder.icc_profile().ok().flatten();
-    let orientation = decoder.orientation().unwrap_or(Orientation::NoTransforms);
-    let has_alpha = decoder.color_type().has_alpha();
-
     let _lock =
         (pixels > LARGE_PIXELS).then(|| ONE_LARGE.lock().unwrap_or_else(PoisonError::into_inner));
-    let unusual = UnusualJpeg::of(bytes);
-    let mut picture = match unusual {
-        Some(jpeg) => jpeg
-            .decode(bytes)
-            .map_err(|error| anyhow!("image corrompue ({error})"))?,
-        None => DynamicImage::from_decoder(decoder)
-            .map_err(corrupt)?
-            .into_rgba8(),
-    };
+    let mut picture = read_pixels()?;
     // Turning and converting come after scaling, when there are few pixels left.
     if let Some((wide, high)) = bounds {
         use Orientation::{Rotate90, Rotate90FlipH, Rotate270, Rotate270FlipH};
@@ -116,7 +139,7 @@ fn read(bytes: &[u8], bounds: Option<(u32, u32)>) -> Result<RgbaImage> {
         )?;
     }
     let converted = |space| to_srgb(&picture, profile.as_deref()?, space);
-    let mut picture = DynamicImage::from(if unusual == Some(UnusualJpeg::Inks) {
+    let mut picture = DynamicImage::from(if header.has_inks {
         converted(DataColorSpace::Cmyk).unwrap_or_else(|| mix_inks(picture))
     } else {
         converted(DataColorSpace::Rgb).unwrap_or(picture)

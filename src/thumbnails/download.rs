@@ -8,8 +8,10 @@ use reqwest::header::{CONTENT_TYPE, ETAG, IF_MODIFIED_SINCE, IF_NONE_MATCH, LAST
 use tempfile::TempPath;
 
 use super::decode::{decode, dimensions};
+use crate::diagnostics::{Code, Diagnostic};
 use crate::http::{Address, Client, Failure, HttpAnswer, Purpose, Request, wait_to_retry};
 use crate::store::thumbnails::Attempt;
+use crate::support::file_error::cause_in_french;
 use crate::support::{files, limits};
 
 pub struct Picture {
@@ -17,10 +19,22 @@ pub struct Picture {
     /// standardised again.
     pub draft: Option<TempPath>,
     pub extension: &'static str,
-    /// Whether the URL or the `Content-Type` named a format at all.
-    pub typed: bool,
+    /// MM-84, if neither the URL nor the `Content-Type` named a format.
+    pub warning: Option<Diagnostic>,
     pub etag: Option<String>,
     pub last_modified: Option<String>,
+}
+
+/// Downloads at once, over all hosts.
+pub const AT_ONCE: usize = 32;
+
+/// The warning for a download that failed. The error is our own disk's, which ends the job.
+pub fn warning(address: &Address, error: anyhow::Error) -> Result<Diagnostic> {
+    if error.is::<Unwritable>() {
+        return Err(error);
+    }
+    let detail = format!("{} : {error:#}", address.url);
+    Ok(Diagnostic::new(Code::ThumbnailDownload, detail))
 }
 
 /// Our own disk failed, which is not the publisher's to mend.
@@ -32,8 +46,9 @@ impl Unwritable {
     pub fn in_folder(dir: &Path) -> impl Fn(std::io::Error) -> Self {
         move |error| {
             Self(format!(
-                "{}: une vignette ne peut être écrite : {error}",
-                dir.display()
+                "{}: une vignette ne peut être écrite : {}",
+                dir.display(),
+                cause_in_french(&error)
             ))
         }
     }
@@ -115,13 +130,14 @@ pub async fn get(
         .next()
         .and_then(|name| ImageFormat::from_mime_type(name.trim()));
     let named = [ImageFormat::from_path(address.url.path()).ok(), by_type];
+    let is_typed = named
+        .into_iter()
+        .flatten()
+        .any(|format| self::extension(format).is_some());
     Ok(Some(Picture {
         draft,
         extension,
-        typed: named
-            .into_iter()
-            .flatten()
-            .any(|format| self::extension(format).is_some()),
+        warning: (!is_typed).then(|| Diagnostic::new(Code::UntypedThumbnail, &address.url)),
         etag: header(ETAG),
         last_modified: header(LAST_MODIFIED),
     }))

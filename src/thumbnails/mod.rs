@@ -10,9 +10,11 @@ mod compose;
 mod decode;
 pub mod download;
 mod folders;
+mod header;
+mod png_checksums;
 mod preview;
 mod unusual_jpeg;
 
-pub use self::compose::Recipe;
+pub use self::compose::{Recipe, is_thumbnail};
 pub use self::folders::{Folders, PictureKind};
 pub use self::preview::preview;

@@ -50,6 +50,17 @@ fn check_gives_advice_and_still_exits_0() {
         ("MM-114", ark("ark:/99999/")),
         ("MM-114", ark("978-2-01-123456-7")),
         ("MM-116", notice("a").domains(&[947, 1008])),
+        ("MM-119", notice("a").edit("222222222", "000 000 000")),
+        (
+            "MM-119",
+            notice("a").string("GAR : Déclaration de conformité = ARK:/49591/aRenseignerPlusTard"),
+        ),
+        ("MM-119", notice("a").title("ÀRENSEIGNER")),
+        ("", notice("a").edit("222222222", "000000001")),
+        (
+            "",
+            notice("a").title("Apprendre à renseigner un questionnaire"),
+        ),
         ("", ark("https://n2t.net/ark:/99999/a/")),
         ("", ark("ARK://99999//géographie")),
         ("", ark("ark:99999/a")),
@@ -129,4 +140,55 @@ fn an_xml_error_draws_no_second_fault_that_is_untrue() {
     }
     let twice = notice("a").title("Lire&amp;nbsp;et dire");
     assert_eq!(codes(&site, twice, &[]), "MM-108");
+}
+
+#[test]
+fn an_element_that_is_refused_for_its_namespace_names_the_one_that_was_found() {
+    let site = Site::sqlite();
+    let lom = "http://ltsc.ieee.org/xsd/LOM";
+    let replaced = |from: &str, to: &str| notice("a").xml.replace(from, to);
+    let keyword = |attribute: &str| {
+        replaced("lom:keyword>", "keyword>").replace("<keyword", &format!("<keyword{attribute}"))
+    };
+    for (xml, words) in [
+        (
+            keyword(" xmlns='urn:x'"),
+            format!("<keyword> est dans l'espace de noms « urn:x » ; attendu : {lom}"),
+        ),
+        (
+            keyword(""),
+            format!("<keyword> est sans espace de noms ; attendu : {lom}"),
+        ),
+        (
+            keyword(" xmlns='http://www.lom-fr.fr/xsd/LOMFR'"),
+            "« http://www.lom-fr.fr/xsd/LOMFR » ; attendu".into(),
+        ),
+        (
+            replaced("scolomfr:value", "lom:value"),
+            "; attendu : http://www.lom-fr.fr/xsd/SCOLOMFR\n".into(),
+        ),
+        (
+            replaced("xsd/SCOLOMFR\"", "xsd/scolomfr\""),
+            "« http://www.lom-fr.fr/xsd/scolomfr »".into(),
+        ),
+        (
+            replaced("xsd/LOM\"", "xsd/LOM/\""),
+            format!("« lom », dans l'espace de noms « {lom}/ », n'est pas"),
+        ),
+        (
+            "<lom/>".into(),
+            "« lom », sans espace de noms, n'est pas".into(),
+        ),
+        (
+            replaced("lom:keyword", "lom:motcle"),
+            "<motcle> n'est pas admis ici".into(),
+        ),
+        (
+            replaced("lom:keyword", "lom:cost"),
+            "<cost> n'est pas admis ici".into(),
+        ),
+    ] {
+        site.write("n.xml", xml);
+        check(&site, &["n.xml"]).exits(1).says(&words);
+    }
 }

@@ -25,6 +25,10 @@ fn an_input_that_cannot_be_read_is_told_in_french_and_no_rule_is_listed() {
             "absent.xml",
             "erreur : impossible de lire absent.xml : fichier ou dossier introuvable\n",
         ),
+        (
+            "lot 5 MiB.xml",
+            "lire lot 5 MiB.xml : fichier ou dossier introuvable",
+        ),
         ("vide/x.txt/a.xml", "n'est pas un dossier"),
         ("boucle.xml", "erreur système"),
         (&long, "trop long"),
@@ -106,4 +110,17 @@ fn every_code_is_explained_in_french() {
         french(site.run(arguments)).exits(0);
     }
     french(site.run(&["explain", "x"])).exits(2);
+}
+
+#[test]
+fn a_name_that_looks_like_a_message_is_not_translated() {
+    let site = Site::sqlite();
+    let name = "cannot write 5 MiB (os error 2)";
+    site.write(name, vec![b'#'; 2 << 20]);
+    site.write("a.xml", fresh("a").xml);
+    check(&site, &["a.xml", "--config", name])
+        .complains(&format!("{name} : dépasse la limite de 1 Mio"));
+    check(&site, &["a.xml", "--report", &format!("{name}/r.html")]).complains(&format!(
+        "impossible d'écrire {name}/r.html : un élément du chemin n'est pas un dossier"
+    ));
 }

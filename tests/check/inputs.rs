@@ -106,7 +106,7 @@ fn a_repository_is_checked_without_fetching_its_thumbnails() {
         .says("2 notices vérifiées");
     let requests = site.oai.server.take_requests();
     assert_eq!(
-        requests[1].target,
+        requests[2].target,
         "/oai?verb=ListRecords&metadataPrefix=scolom"
     );
     assert!(
@@ -124,7 +124,7 @@ fn a_repository_is_checked_without_fetching_its_thumbnails() {
     .complains("MM-11")
     .says("1 notice vérifiée");
     assert_eq!(
-        site.oai.server.requests()[0].target,
+        site.oai.server.requests()[1].target,
         "/oai?verb=ListRecords&metadataPrefix=x&set=y"
     );
 }

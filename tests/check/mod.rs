@@ -2,8 +2,12 @@
 //! database.
 
 mod advice;
+mod catalogue;
+mod first_night;
 mod french;
 mod inputs;
+mod links;
 mod official_files;
 mod report;
 mod saved_responses;
+mod thumbnails;

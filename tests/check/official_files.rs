@@ -105,11 +105,10 @@ fn the_starter_file_agrees_with_skos_and_skos_xl_does_too() {
 fn check_shows_the_templates_three_faults_at_their_lines() {
     let site = Site::sqlite();
     let run = check(&site, &[&shared("notices/gar-template-v7.xml"), "--json"]).exits(1);
-    let findings = run.json()["notices"][0]["diagnostics"]
-        .as_array()
-        .unwrap()
-        .clone();
-    assert_eq!(findings.len(), 3);
+    let json = run.json();
+    let all = json["notices"][0]["diagnostics"].as_array().unwrap().iter();
+    let (left_over, findings): (Vec<_>, Vec<_>) = all.partition(|it| it["code"] == "MM-119");
+    assert_eq!((findings.len(), left_over.len()), (3, 5));
     let text = std::fs::read_to_string(shared("notices/gar-template-v7.xml")).unwrap();
     for (finding, (code, source)) in findings.iter().zip([
         ("MM-22", "EMAIL:moi&"),

@@ -21,6 +21,7 @@ fn the_page_shows_every_kind_of_input_and_only_what_check_knows() {
         .says("Rapport écrit dans out/r.html");
     let html = site.read("out/r.html");
     html.has("<b>3</b> <a href=\"#catalogue")
+        .has("<b>1</b> sans anomalie")
         .has("<b>1</b> rejetée<")
         .has("<b>1</b> avec avertissement")
         .has("MM-31 · rejet")
@@ -91,4 +92,22 @@ fn the_page_never_replaces_an_input() {
             .complains("erreur : impossible d'écrire")
             .complains(why);
     }
+}
+
+#[test]
+fn a_fault_that_notices_share_is_told_once_above_them() {
+    let site = Site::sqlite();
+    for (name, id) in [("a", "ID=7"), ("b", "ID=8"), ("c", "ID=7")] {
+        site.write(
+            &format!("lot/{name}.xml"),
+            fresh(name).edit("ID=01", id).xml,
+        );
+    }
+    check(&site, &["lot", "--report", "r.html"]).exits(1);
+    let html = site.read("r.html");
+    let section = html.split("id=\"MM-26\"").nth(1).unwrap();
+    let section = section.split("</section>").next().unwrap();
+    let parts = regex::Regex::new(r"ID=\d<|lot/\w").unwrap();
+    let found: Vec<_> = parts.find_iter(section).map(|it| it.as_str()).collect();
+    assert_eq!(found, ["ID=7<", "lot/a", "lot/c", "ID=8<", "lot/b"]);
 }

@@ -101,5 +101,5 @@ fn an_oversized_settings_file_is_refused() {
     capped(&site, &["--harvest", "pub"])
         .exits(3)
         .complains("MM-01")
-        .complains("1 MiB");
+        .complains("1 Mio");
 }

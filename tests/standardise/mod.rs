@@ -1,5 +1,6 @@
 //! `standardise`, which scales the publishers' pictures and adds their badges.
 
+mod odd_files;
 mod pictures;
 mod upkeep;
 

@@ -104,7 +104,7 @@ fn wrong_usage_settings_and_folders_are_told_apart() {
     site.write("img/pub/gar", "a file in the folder's place");
     site.run(&["standardise", "pub"])
         .exits(1)
-        .complains("cannot write");
+        .complains("impossible d'écrire img/pub/gar/1.png");
     site.set("pastille.file=gar.properties");
     site.run(&["standardise", "pub"])
         .exits(3)

@@ -188,7 +188,10 @@ fn the_report_tells_of_withdrawals_and_of_refusals_to_served_resources(site: &Si
     }
     report()
         .has("<b>2</b> servies<")
-        .has("<b>1</b> non servie<")
+        .has("<b>2</b> <a href=\"#catalogue")
+        .has("<b>0</b> non servie<")
+        .has("<b>1</b> retirée<")
+        .has("<h2>Ressources retirées")
         .has("la notice est supprimée dans")
         .has("(+NOM) a été refusée : Sans objet")
         .has("pour sa famille, ")

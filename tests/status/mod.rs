@@ -3,5 +3,6 @@
 mod history_and_report;
 mod list;
 mod monitoring;
+mod report_parts;
 mod served;
 mod show;

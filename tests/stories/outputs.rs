@@ -29,7 +29,7 @@ pub fn check(world: &World, model: &Model, mut is_shown: impl FnMut() -> bool) -
                 .and_then(|()| history::explains(&story, id, &answer, &seen))
                 .with_context(|| format!("`show` says {story:#}\n{seen}"))?;
         }
-        answers.push((row.repository, identifier, answer));
+        answers.push((row.repository, identifier, answer, row.away));
     }
     ensure!(
         list.len() == answers.len(),
@@ -43,37 +43,34 @@ pub fn check(world: &World, model: &Model, mut is_shown: impl FnMut() -> bool) -
         let (served, unserved): (Vec<_>, Vec<_>) = own.partition(|it| it.2.served);
         let code = code(repository);
         let report = world.ask(&["report", &code]);
-        for (name, words, count) in [
-            ("served", "servie", served.len()),
-            ("unserved", "non servie", unserved.len()),
-        ] {
+        for (name, count) in [("served", served.len()), ("unserved", unserved.len())] {
             let gauge = format!("garharvest_{name}_resources{{repository=\"{code}\"}} {count}\n");
             ensure!(
                 status[name] == count,
                 "{count} are {name}, and `status` says {status}"
             );
             ensure!(metrics.contains(&gauge), "no {gauge} in {metrics}");
+        }
+        ensure!(
+            report.contains(&format!("<b>{}</b> servie", served.len())),
+            "the report of {code} should count {} served",
+            served.len()
+        );
+        for (words, withdrawn) in [("non servie", false), ("retirée", true)] {
+            let expected = unserved.iter().filter(|it| it.3 == withdrawn);
+            let expected = expected.map(|it| it.1.as_str()).sorted().collect_vec();
+            let title = format!(">Ressources {words}s");
+            let reasons = report.split("<h2").find(|part| part.starts_with(&title));
+            let named = reasons.unwrap_or_default().split("<code>").skip(1);
+            let named = named.filter_map(|rest| rest.split('<').next());
+            let named = named.sorted().collect_vec();
             ensure!(
-                report.contains(&format!("<b>{count}</b> {words}")),
-                "the report of {code} should count {count} {name}"
+                named == expected
+                    && (named.is_empty()
+                        || report.contains(&format!("<b>{}</b> {words}", named.len()))),
+                "the report of {code} has {named:?} under {words}, and should count {expected:?}"
             );
         }
-        let mut parts = report.split("<h2");
-        let reasons = parts.find(|part| part.starts_with(">Ressources non servies"));
-        let named = reasons.unwrap_or_default().split("<code>").skip(1);
-        let named = named
-            .filter_map(|rest| rest.split('<').next())
-            .sorted()
-            .collect_vec();
-        let expected = unserved
-            .iter()
-            .map(|it| it.1.as_str())
-            .sorted()
-            .collect_vec();
-        ensure!(
-            named == expected,
-            "the report of {code} says why {named:?} are not served, instead of {expected:?}"
-        );
     }
     audits(world, model, is_shown)
 }

@@ -2,9 +2,10 @@
 
 use anyhow::Result;
 use askama::Template;
+use rayon::prelude::*;
 
 use super::{CheckOutcome, Checked, Profile};
-use crate::jobs::views::report::{Card, Contents, Fault, Heading, Picture};
+use crate::jobs::views::report::{Card, Contents, Fault, Layout, Picture};
 
 #[derive(Template)]
 #[template(config = "src/askama.toml", path = "jobs/check/report.html")]
@@ -16,9 +17,22 @@ struct Page<'a> {
 }
 
 /// `inputs` names what was checked, without any secret.
-pub fn html(inputs: &str, profile: Profile, outcome: &CheckOutcome) -> Result<String> {
+pub fn html(
+    inputs: &str,
+    profile: Profile,
+    outcome: &CheckOutcome,
+    has_thumbnails: bool,
+) -> Result<String> {
     let faults = outcome.notices.iter().flat_map(faults).collect();
-    let cards = outcome.notices.iter().map(card).collect();
+    let layout = match has_thumbnails {
+        true => Layout::for_pictures(outcome.checked),
+        false => Layout::Text,
+    };
+    let cards = outcome
+        .notices
+        .par_iter()
+        .map(|notice| card(notice, layout))
+        .collect();
     let page = Page {
         inputs,
         rules: match profile {
@@ -26,27 +40,15 @@ pub fn html(inputs: &str, profile: Profile, outcome: &CheckOutcome) -> Result<St
             Profile::Mlr => "profil de base ISO/IEC 19788-3",
         },
         outcome,
-        contents: Contents::new(faults, cards, "wide"),
+        contents: Contents::new(faults, cards, layout),
     };
     Ok(page.render()?)
 }
 
-fn name(notice: &Checked) -> String {
-    match notice.record_in_file() {
-        Some(record) => format!("{record} dans {}", notice.source),
-        None => notice.source.clone(),
-    }
-}
-
 fn faults(notice: &Checked) -> impl Iterator<Item = Fault<'_>> {
     notice.diagnostics.iter().map(move |finding| Fault {
-        heading: Heading {
-            severity: finding.severity,
-            code: finding.code.clone(),
-            message: finding.standard_message,
-            remedy: finding.remedy,
-        },
-        notice: name(notice),
+        heading: finding.heading(),
+        notice: notice.name(),
         title: notice.title.as_deref().unwrap_or_default(),
         line: Some(finding.line),
         message: finding.message.clone(),
@@ -54,12 +56,15 @@ fn faults(notice: &Checked) -> impl Iterator<Item = Fault<'_>> {
     })
 }
 
-fn card(notice: &Checked) -> Card<'_> {
-    let lines = notice.identifier.iter().cloned().chain([name(notice)]);
+fn card(notice: &Checked, layout: Layout) -> Card<'_> {
+    let lines = notice.identifier.iter().cloned().chain([notice.name()]);
     Card {
-        picture: Picture::Unknown,
+        picture: Picture::first_of(notice.thumbnail.iter().map(Into::into), layout),
         title: notice.title.as_deref().unwrap_or("Titre non lu"),
-        lines: lines.chain(notice.notes()).collect(),
+        lines: lines
+            .chain(notice.replacement())
+            .chain(notice.lists())
+            .collect(),
         marks: Vec::from_iter((!notice.accepted).then_some("Rejetée")),
     }
 }

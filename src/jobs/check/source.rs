@@ -5,16 +5,19 @@ use std::io::Read;
 use std::path::{Path, PathBuf};
 use std::sync::LazyLock;
 
-use anyhow::{Context, Result, bail, ensure};
+use anyhow::{Result, bail, ensure};
 use regex::{Captures, Regex};
 
 use crate::diagnostics::{Code, Diagnostic, Fatal};
 use crate::http::{self, Address, Failure};
 use crate::jobs::runtime::discovery;
+use crate::jobs::runtime::list_faults::{self, SetDoubt};
 use crate::oai::saved::{self, Kind};
 use crate::oai::{self, Client, Content, Event, Query, Record};
+use crate::rules::claims::Owner;
 use crate::settings::HttpSettings;
 use crate::store::repositories::declared::Repository;
+use crate::support::file_error::Action;
 use crate::support::text::encoding::{Decoded, decode_file};
 use crate::support::text::plural::fr;
 use crate::support::text::shorten;
@@ -35,6 +38,15 @@ pub struct Item {
     pub first_line: u32,
 }
 
+/// What was found of an input as a whole, even of one that could not be read to its end.
+#[derive(Default)]
+pub struct Reading {
+    pub notes: Vec<String>,
+    pub warnings: Vec<Diagnostic>,
+    /// A repository, and the client that listed it.
+    pub client: Option<(RepositoryId, http::Client)>,
+}
+
 type Visit<'a> = &'a mut dyn FnMut(Item) -> Result<()>;
 
 impl Item {
@@ -45,6 +57,13 @@ impl Item {
             file: Some(name.to_owned()),
             first_line,
         }
+    }
+
+    pub fn owner(&self) -> Owner {
+        Owner::new(
+            self.repository,
+            self.record.identifier.as_deref().unwrap_or_default(),
+        )
     }
 
     pub fn is_declared(&self) -> bool {
@@ -97,16 +116,22 @@ impl Input {
         }
     }
 
-    /// Returns the notes on the input as a whole.
-    pub fn each(
+    pub(super) fn each(
         &self,
         http: &HttpSettings,
         declared: &[Repository],
+        reading: &mut Reading,
         visit: Visit,
-    ) -> Result<Vec<String>> {
+    ) -> Result<()> {
         match self {
-            Self::File(path) => file(path, visit),
-            Self::Repository(address) => list(address, http, declared, visit),
+            Self::File(path) => file(path, visit).map(|notes| reading.notes = notes),
+            Self::Repository(address) => {
+                let http = http::Client::new(address.clone(), http)?;
+                let repository = Listed::at(address, declared);
+                let read = list(&Client::new(&http), &repository, reading, visit);
+                reading.client = Some((repository.id, http));
+                read
+            }
         }
     }
 }
@@ -119,13 +144,13 @@ fn is_url(text: &str) -> bool {
 
 fn file(path: &Path, visit: Visit) -> Result<Vec<String>> {
     let name = path.display().to_string();
-    let unreadable = || format!("impossible de lire {name}");
+    let unreadable = Action::Read.failed_on(path);
     // The file is opened once, since it may be a pipe.
-    let file = File::open(path).with_context(unreadable)?;
+    let file = File::open(path).map_err(&unreadable)?;
     let mut bytes = Vec::new();
     let read = |bytes: &mut Vec<u8>, limit: u64| {
         let mut rest = (&file).take(limit + 1 - bytes.len() as u64);
-        rest.read_to_end(bytes).with_context(unreadable)
+        rest.read_to_end(bytes).map_err(&unreadable)
     };
     read(&mut bytes, limits::RECORD_BYTES as u64)?;
     match saved::kind(&bytes) {
@@ -200,30 +225,45 @@ fn response(name: &str, bytes: &[u8], visit: Visit) -> Result<Vec<String>> {
     Ok(notes.into_iter().flatten().collect())
 }
 
-/// `metadataPrefix` and `set` come from the URL, else from the repository's declaration, else the
-/// prefix is the one that the repository offers for LOM.
-fn list(
-    address: &Address,
-    http: &HttpSettings,
-    declared: &[Repository],
-    visit: Visit,
-) -> Result<Vec<String>> {
-    let http = http::Client::new(address.clone(), http)?;
-    let client = Client::new(&http);
-    let argument = |name| urls::pasted(address.url.as_str(), name);
-    let set = argument("set");
-    let same_place = |other: Address| {
-        other.url[..url::Position::AfterPath] == address.url[..url::Position::AfterPath]
-    };
-    let known = declared.iter().find(|repository| {
-        Address::parse(&repository.url).is_ok_and(same_place)
-            && set
-                .as_deref()
-                .is_none_or(|set| repository.set().as_deref() == Some(set))
-    });
-    let prefix = match argument("metadataPrefix").or(known.map(Repository::metadata_prefix)) {
+/// A repository to list. `metadataPrefix` and `set` come from its URL, else from its declaration.
+struct Listed {
+    id: RepositoryId,
+    url: String,
+    prefix: Option<String>,
+    set: Option<String>,
+}
+
+impl Listed {
+    fn at(address: &Address, declared: &[Repository]) -> Self {
+        let argument = |name| urls::pasted(address.url.as_str(), name);
+        let set = argument("set");
+        let same_place = |other: Address| {
+            other.url[..url::Position::AfterPath] == address.url[..url::Position::AfterPath]
+        };
+        let known = declared.iter().find(|repository| {
+            Address::parse(&repository.url).is_ok_and(same_place)
+                && set
+                    .as_deref()
+                    .is_none_or(|set| repository.set().as_deref() == Some(set))
+        });
+        let own_number = crate::support::text::key(&[address.url.as_str().as_bytes()]) as u32;
+        Self {
+            id: known.map_or(RepositoryId(-i64::from(own_number)), |it| it.id),
+            url: urls::shown(address.url.as_str()),
+            prefix: argument("metadataPrefix").or(known.map(Repository::metadata_prefix)),
+            set: set.or(known.and_then(Repository::set)),
+        }
+    }
+}
+
+/// Sends a first harvest's requests, in their order. Without a prefix, it takes the one that the
+/// repository offers for LOM.
+fn list(client: &Client, repository: &Listed, reading: &mut Reading, visit: Visit) -> Result<()> {
+    let failed = |error| Fatal(discovery::diagnose("", &error));
+    reading.notes = list_faults::identify(client).map_err(failed)?.1;
+    let prefix = match repository.prefix.clone() {
         Some(prefix) => prefix,
-        None => discovery::prefix(&client).map_err(|error| match error.downcast_ref() {
+        None => discovery::prefix(client).map_err(|error| match error.downcast_ref() {
             Some(Fatal(Diagnostic {
                 code: Code::Network,
                 ..
@@ -233,22 +273,17 @@ fn list(
     };
     let query = Query {
         prefix,
-        set: set.or(known.and_then(Repository::set)),
+        set: repository.set.clone(),
         from: None,
         seconds: false,
     };
-    let repository = known.map_or(
-        RepositoryId(-i64::from(
-            crate::support::text::key(&[address.url.as_str().as_bytes()]) as u32,
-        )),
-        |repository| repository.id,
-    );
-    let mut visited = Ok(());
-    let listing = client.list(&query, &mut |event| {
+    let (mut visited, mut unidentified) = (Ok(()), 0);
+    let listed = client.list(&query, &mut |event| {
         if let Event::Record(record) = event {
+            unidentified += usize::from(record.may_hide_another());
             visited = visit(Item {
                 record,
-                repository,
+                repository: repository.id,
                 file: None,
                 first_line: 1,
             });
@@ -256,13 +291,17 @@ fn list(
         visited.is_ok()
     });
     visited?;
-    let listing = listing.map_err(|error| Fatal(discovery::diagnose("", &error)))?;
+    reading
+        .warnings
+        .extend(listed.as_ref().ok().and_then(list_faults::defect));
+    if let Some((doubt, set)) = SetDoubt::of(&listed).zip(query.set) {
+        reading.warnings.extend(doubt.warning(client, &set));
+    }
     ensure!(
-        listing.received > 0,
+        listed.map_err(failed)?.received > 0,
         "{} ne donne aucun enregistrement au format {}",
-        urls::shown(address.url.as_str()),
+        repository.url,
         query.prefix
     );
-    let doubt = || Diagnostic::new(Code::DoubtfulList, &listing).to_string();
-    Ok(Vec::from_iter(listing.is_defective().then(doubt)))
+    list_faults::unidentified(unidentified).map_or(Ok(()), |error| Err(Fatal(error).into()))
 }

@@ -14,11 +14,12 @@ use futures_util::{StreamExt, stream};
 use tokio::sync::Semaphore;
 use tokio::sync::mpsc::{UnboundedReceiver, UnboundedSender, unbounded_channel};
 
-use super::pictures::{AT_ONCE, Download, Downloads, Fetcher, address_of};
+use super::pictures::{Download, Downloads, Fetcher, address_of};
 use crate::jobs::runtime::{logging, progress};
 use crate::store::thumbnails::Thumbnail;
 use crate::store::{Db, NoticeId, RepositoryId};
 use crate::support::limits::CONNECTIONS_PER_HOST;
+use crate::thumbnails::download::AT_ONCE;
 
 /// Each download stays in memory until the list ends.
 const MOST: usize = 20_000;

@@ -124,5 +124,6 @@ fn rejected(judged: &Judged, reasons: &Reasons) -> Rejection {
         blockers: reasons.blockers.as_ref().map(Json::of),
         identifier: judgement.and_then(|it| Some(it.identifier.as_ref()?.entry.clone())),
         url: url.map(|(url, _)| url.value().to_owned()),
+        publisher: judgement.and_then(|it| it.publisher.clone().or(it.named_publisher.clone())),
     }
 }

@@ -5,11 +5,11 @@ use chrono::TimeDelta;
 
 use super::absences::Absences;
 use super::record_lookup::RecordLookup;
-use super::sets::SetDoubt;
 use super::writer::Writer;
 use super::{Harvest, evidence, pipeline, starting};
 use crate::admission::list::{Condition, Fault, Kind, List, prove};
 use crate::diagnostics::{Code, Diagnostic, Fatal};
+use crate::jobs::runtime::list_faults::{self, SetDoubt};
 use crate::jobs::runtime::{discovery, stop_if_asked};
 use crate::jobs::views::summary::{Ending, HarvestSummary};
 use crate::oai::{self, Client, Identity, Listing, Query};
@@ -138,12 +138,8 @@ impl Lister<'_, '_> {
         let Self { writer, lookup, .. } = self;
         let (harvest, refused) = (writer.harvest, writer.listed.refused);
         let mut faults = Vec::from_iter(listed.as_ref().err().map(|it| diagnose(harvest, it)));
-        if let count @ 1.. = writer.listed.unidentified
-            && listed.is_ok()
-        {
-            let detail =
-                format!("enregistrements sans identifiant ou mêlés aux suivants : {count}");
-            faults.push(Diagnostic::new(Code::IncompleteList, detail));
+        if listed.is_ok() {
+            faults.extend(list_faults::unidentified(writer.listed.unidentified));
         }
         let listing = listed.unwrap_or_default();
         let live = writer.journal.live_before;
@@ -162,8 +158,8 @@ impl Lister<'_, '_> {
             max_missing_percent: harvest.settings.missing_percent as usize,
             is_vouched_for: harvest.options.allow_mass_missing,
         };
-        if listing.is_defective() {
-            summary.warn(Diagnostic::new(Code::DoubtfulList, &listing));
+        if let Some(warning) = list_faults::defect(&listing) {
+            summary.warn(warning);
         } else if list.is_defective() {
             let detail = "elle est vide, alors que des notices sont connues";
             summary.warn(Diagnostic::new(Code::DoubtfulList, detail));
@@ -214,24 +210,12 @@ impl Lister<'_, '_> {
     }
 }
 
-/// A repository whose Identify is broken can still be listed; only an absence then proves nothing.
 fn identify(harvest: &Harvest, client: &Client) -> Result<Identity, Fatal> {
-    let identity = client.identify();
+    let identified = list_faults::identify(client);
     stop_if_asked()?;
-    let identity = match identity {
-        Ok(identity) => identity,
-        Err(error) if error.fault.ends_the_harvest() => {
-            return Err(Fatal(diagnose(harvest, &error)));
-        }
-        Err(error) => {
-            tracing::warn!("Identify a échoué : {error}");
-            Identity::default()
-        }
-    };
-    if identity.keeps_deletions.is_none() {
-        tracing::warn!(
-            "La gestion des suppressions (deletedRecord) est inconnue : aucune notice ne sera marquée manquante"
-        );
+    let (identity, remarks) = identified.map_err(|error| Fatal(diagnose(harvest, &error)))?;
+    for remark in remarks {
+        tracing::warn!("{remark}");
     }
     Ok(identity)
 }

@@ -5,7 +5,7 @@
 //! it. For each batch, `writer` reads what is `stored`, has `admission` decide, and writes the
 //! `effects`, or in a dry run makes their `preview`. A record that only the end of the list can decide
 //! is kept in `waiting`, and `early_pictures` starts the downloads. Then come `absences`, the purge's
-//! `evidence` (each batch has noted its `offers` for it), `pictures`, `sets`, `losses` and the mails
+//! `evidence` (each batch has noted its `offers` for it), `pictures`, `losses` and the mails
 //! of `notify`.
 //!
 //! A bad record is rejected, and the harvest goes on. Any other error fails the harvest: what is
@@ -26,8 +26,6 @@ mod pictures;
 mod pipeline;
 mod preview;
 mod record_lookup;
-mod seen_records;
-mod sets;
 mod starting;
 mod stored;
 mod waiting;

@@ -10,7 +10,7 @@ use super::Harvest;
 use super::journal::{Entry, Journal};
 use super::outcome::RecordOutcome;
 use crate::diagnostics::{Code, Diagnostic, Severity};
-use crate::jobs::runtime::fault_lines;
+use crate::jobs::runtime::{FaultList, fault_lines};
 use crate::jobs::views::summary::{Counts, Ending, HarvestSummary};
 use crate::mail::{Excerpt, Mail, Mailboxes, addresses};
 use crate::store::Db;
@@ -27,7 +27,7 @@ struct Report<'a> {
     started: String,
     ended: String,
     counts: Counts,
-    errors: &'a Excerpt,
+    errors: &'a FaultList,
     warnings: String,
     missing: &'a Excerpt,
 }
@@ -36,12 +36,12 @@ struct Report<'a> {
 #[template(config = "src/askama.toml", path = "jobs/harvest/templates/faults.txt")]
 struct Faults<'a> {
     source: &'a str,
-    notices: &'a Excerpt,
+    faults: &'a FaultList,
 }
 
 #[derive(Default)]
 struct Mailbox {
-    notices: Excerpt,
+    faults: FaultList,
     /// Whether the mail lists this repository's own notices, and not only claims on another's.
     has_own_notices: bool,
 }
@@ -52,7 +52,7 @@ const MAX_CLAIMS: usize = 5000;
 struct MailBuilder<'a> {
     harvest: &'a Harvest<'a>,
     managers: Vec<Address>,
-    errors: Excerpt,
+    errors: FaultList,
     missing: Excerpt,
     mailboxes: Mailboxes<Mailbox>,
     claims: Vec<Entry>,
@@ -69,13 +69,13 @@ pub fn mails(
     let mut builder = MailBuilder {
         harvest,
         managers,
-        errors: Excerpt::default(),
+        errors: FaultList::default(),
         missing: Excerpt::default(),
         mailboxes: Mailboxes::default(),
         claims: Vec::new(),
     };
     for error in &summary.errors {
-        builder.errors.add(
+        builder.errors.notices.add(
             &error.to_string(),
             &format!("    → {}", error.code.rule().remedy),
         );
@@ -84,6 +84,7 @@ pub fn mails(
         summary.fail(Diagnostic::new(Code::Storage, format!("{error:#}")));
         builder
             .errors
+            .notices
             .add(&summary.errors[summary.errors.len() - 1].to_string(), "");
     }
     builder.into_mails(summary)
@@ -121,7 +122,7 @@ impl MailBuilder<'_> {
             return;
         }
         let heading = format!("- {}", entry.name());
-        let mut text = fault_lines(&reported);
+        let mut preface = String::new();
         if reported
             .iter()
             .any(|diagnostic| diagnostic.code == Code::Invalid)
@@ -131,21 +132,19 @@ impl MailBuilder<'_> {
                 entry.title.as_ref().unwrap_or(&entry.oai_id),
             );
             let name = one_line(&crate::support::text::shorten(name, 300)).into_owned();
-            text = format!(
-                "    {} Notice invalide au regard du schéma XSD ScoLOMFR {version} : {name}\n{text}",
+            preface = format!(
+                "    {} Notice invalide au regard du schéma XSD ScoLOMFR {version} : {name}\n",
                 Code::Invalid
             );
         }
         let dtrs = addresses(&entry.dtr_addresses);
-        self.add_to_mailboxes(&dtrs, &heading, &text);
+        self.add_to_mailboxes(&dtrs, &heading, &preface, &reported);
 
-        let errors = reported
-            .iter()
-            .filter(|diagnostic| diagnostic.is_error())
-            .map(|diagnostic| format!("    {diagnostic}"))
-            .join("\n");
+        let errors = reported.iter().copied().filter(|it| it.is_error());
+        let errors = errors.collect_vec();
         if !errors.is_empty() {
-            self.errors.add(&heading, &errors);
+            let lines = errors.iter().map(|it| format!("    {it}")).join("\n");
+            self.errors.add_worded(&heading, &lines, &errors);
         }
         // The manager also gets the warnings on titles, unless another mail already carries them.
         let titles = reported
@@ -160,7 +159,7 @@ impl MailBuilder<'_> {
                 .cloned()
                 .collect_vec();
             if !managers.is_empty() {
-                self.add_to_mailboxes(&managers, &heading, &fault_lines(&titles));
+                self.add_to_mailboxes(&managers, &heading, "", &titles);
             }
         }
         if entry.holder.is_some() && self.claims.len() < MAX_CLAIMS {
@@ -171,10 +170,16 @@ impl MailBuilder<'_> {
         }
     }
 
-    fn add_to_mailboxes(&mut self, recipients: &[Address], heading: &str, text: &str) {
+    fn add_to_mailboxes(
+        &mut self,
+        recipients: &[Address],
+        heading: &str,
+        preface: &str,
+        faults: &[&Diagnostic],
+    ) {
         self.mailboxes.add(recipients, &self.managers, |mailbox| {
             mailbox.has_own_notices = true;
-            mailbox.notices.add(heading, text);
+            mailbox.faults.add(heading, preface, faults);
         });
     }
 
@@ -198,7 +203,7 @@ impl MailBuilder<'_> {
                 repository.code,
                 Code::IdentifierTaken
             );
-            let text = fault_lines(&[&Diagnostic::new(Code::IdentifierClaimed, detail)]);
+            let fault = Diagnostic::new(Code::IdentifierClaimed, detail);
             let heading = format!("- {holder}");
             let managers = addresses(&holder.manager_addresses);
             let mut recipients = addresses(&holder.dtr_addresses);
@@ -210,7 +215,7 @@ impl MailBuilder<'_> {
                     .cloned(),
             );
             self.mailboxes.add(&recipients, &managers, |mailbox| {
-                mailbox.notices.add(&heading, &text)
+                mailbox.faults.add(&heading, "", &[&fault])
             });
         }
         Ok(())
@@ -244,7 +249,7 @@ impl MailBuilder<'_> {
         };
         let subject = format!(
             "GAR : rapport de moisson ({})",
-            if self.errors.is_empty() {
+            if self.errors.notices.is_empty() {
                 "succès"
             } else {
                 "erreur(s)"
@@ -259,7 +264,7 @@ impl MailBuilder<'_> {
         for (
             address,
             Mailbox {
-                notices,
+                faults,
                 has_own_notices,
             },
         ) in self.mailboxes.into_iter()
@@ -279,7 +284,7 @@ impl MailBuilder<'_> {
                     } else {
                         &repository.code
                     },
-                    notices: &notices,
+                    faults: &faults,
                 }
                 .render()?,
                 attachment: None,

@@ -19,11 +19,8 @@ use crate::store::repositories::declared::Lock;
 use crate::store::thumbnails::{Attempt, Thumbnail, thumbnails_of};
 use crate::store::{Db, NoticeId};
 use crate::support::{Json, RepositoryCode, files};
-use crate::thumbnails::download::{self, Picture, Unwritable};
+use crate::thumbnails::download::{self, AT_ONCE, Picture, Unwritable};
 use crate::thumbnails::{Folders, PictureKind};
-
-/// Downloads at once, over all hosts.
-pub const AT_ONCE: usize = 32;
 
 /// It is `None` if the server says that the picture has not changed.
 pub type Download = Result<Option<Picture>>;
@@ -215,7 +212,6 @@ impl<'a> Fetcher<'a> {
             has_original: original.is_some(),
         };
         if let Some(address) = address_of(thumbnail) {
-            let shown = &address.url;
             let download = match early {
                 Some(download) => download,
                 None => {
@@ -227,7 +223,7 @@ impl<'a> Fetcher<'a> {
                 Ok(Some(Picture {
                     draft,
                     extension,
-                    typed,
+                    warning,
                     etag,
                     last_modified,
                 })) => {
@@ -247,8 +243,7 @@ impl<'a> Fetcher<'a> {
                         last_modified,
                         fault: None,
                     };
-                    fetched.fault =
-                        (!typed).then(|| Diagnostic::new(Code::UntypedThumbnail, shown));
+                    fetched.fault = warning;
                 }
                 Ok(None) => {
                     let earlier = thumbnail
@@ -258,13 +253,7 @@ impl<'a> Fetcher<'a> {
                         .and_then(|fault| fault.read().ok());
                     fetched.fault = earlier.filter(|fault| fault.code == Code::UntypedThumbnail);
                 }
-                Err(error) if error.is::<Unwritable>() => return Err(error),
-                Err(error) => {
-                    fetched.fault = Some(Diagnostic::new(
-                        Code::ThumbnailDownload,
-                        format!("{shown} : {error:#}"),
-                    ))
-                }
+                Err(error) => fetched.fault = Some(download::warning(&address, error)?),
             }
         }
         fetched.attempt.fault = fetched.fault.as_ref().map(Json::of);

@@ -6,7 +6,7 @@ use anyhow::Result;
 use askama::Template;
 use itertools::Itertools;
 
-use crate::grants::links::{Flaw, Invalid};
+use crate::grants::links::Invalid;
 use crate::mail::{Excerpt, Mail, Mailboxes, addresses};
 use crate::rules::resource::Link;
 use crate::store::notices::lookup::NoticeName;
@@ -51,8 +51,11 @@ pub fn mails(db: &mut Db, faulty: &[(NoticeId, &[Invalid])]) -> Result<Vec<Mail>
                 || format!("N/A | {} | N/A", invalid.identifier),
                 NoticeName::to_string,
             );
-            let row =
-                one_line(&format!("    {target} | {}", message(invalid.flaw, notice))).into_owned();
+            let row = one_line(&format!(
+                "    {target} | {}",
+                invalid.flaw.message(&notice.identifier)
+            ))
+            .into_owned();
             tracing::warn!("Lien « {} » invalide dans {notice} :{row}", invalid.link);
             let mailboxes = if invalid.link == Link::Rtc {
                 &mut rtcs
@@ -75,18 +78,6 @@ pub fn mails(db: &mut Db, faulty: &[(NoticeId, &[Invalid])]) -> Result<Vec<Mail>
                 .map(move |(address, sections)| mail(kind, address, &sections))
         })
         .collect())
-}
-
-fn message(flaw: Flaw, checked: &NoticeName) -> String {
-    match flaw {
-        Flaw::Unknown => "La ressource n’existe pas.".into(),
-        Flaw::NotLinked => "La ressource n’est pas une ressource liée.".into(),
-        Flaw::OutsideFamily => format!(
-            "La ressource n’est pas membre d’une des familles de {}.",
-            checked.identifier
-        ),
-        Flaw::CannotCall => format!("La ressource n’est pas liée à {}.", checked.identifier),
-    }
 }
 
 fn mail(kind: &str, address: lettre::Address, sections: &Sections) -> Mail {

@@ -16,11 +16,12 @@ use rayon::prelude::*;
 
 use crate::diagnostics::{Code, Diagnostic};
 use crate::jobs::runtime::logging::{self, LogName};
-use crate::jobs::runtime::{Mailer, fault_lines, progress, start};
-use crate::mail::{Excerpt, Mail, Mailboxes, addresses};
+use crate::jobs::runtime::{FaultList, Mailer, progress, start};
+use crate::mail::{Mail, Mailboxes, addresses};
 use crate::settings::Settings;
 use crate::store::repositories::declared::Repository;
 use crate::store::{Db, Mode};
+use crate::support::file_error::in_french;
 use crate::support::text::one_line;
 use crate::support::text::plural::fr;
 use crate::support::{RepositoryCode, files, limits};
@@ -205,7 +206,10 @@ fn refresh(
         let name = original.path.file_name().unwrap_or_default().display();
         Failure {
             stem: stem.to_owned(),
-            diagnostic: Diagnostic::new(Code::BadPicture, format!("{name} : {error:#}")),
+            diagnostic: Diagnostic::new(
+                Code::BadPicture,
+                format!("{name} : {}", in_french(&error)),
+            ),
             ours,
         }
     };
@@ -234,7 +238,7 @@ fn write(target: &Path, png: &[u8], original_modified: SystemTime) -> Result<()>
 #[template(config = "src/askama.toml", path = "jobs/standardise/failures.txt")]
 struct Body<'a> {
     code: &'a str,
-    pictures: Excerpt,
+    pictures: FaultList,
 }
 
 /// One mail per DTR address; the manager is told of the notices that have none.
@@ -245,7 +249,7 @@ fn mails(db: &mut Db, repository: &Repository, failures: &[Failure]) -> Result<V
             .filter_map(|failure| failure.stem.parse().ok()),
     )?;
     let managers = addresses(&repository.manager_email);
-    let mut mailboxes = Mailboxes::<Excerpt>::default();
+    let mut mailboxes = Mailboxes::<FaultList>::default();
     for failure in failures {
         let notice = failure
             .stem
@@ -260,8 +264,8 @@ fn mails(db: &mut Db, repository: &Repository, failures: &[Failure]) -> Result<V
         let dtrs = notice
             .map(|notice| addresses(&notice.dtr_addresses))
             .unwrap_or_default();
-        mailboxes.add(&dtrs, &managers, |excerpt| {
-            excerpt.add(&format!("- {name}"), &fault_lines(&[&failure.diagnostic]))
+        mailboxes.add(&dtrs, &managers, |pictures| {
+            pictures.add(&format!("- {name}"), "", &[&failure.diagnostic])
         });
     }
     let mail = |(address, pictures)| Mail {

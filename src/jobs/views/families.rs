@@ -22,7 +22,7 @@ pub struct Families {
 
 impl Families {
     pub fn read(db: &mut Db) -> Result<Self> {
-        let (declared, relatives) = db.family_graph()?;
+        let (declared, relatives) = db.family_graph(&[])?;
         let heads = db.family_mothers()?;
         let masked = db.masked_families()?.into_iter();
         let members_before_absence =

@@ -18,7 +18,7 @@ use crate::support::meanwhile;
 /// Stands in for a folder that cannot be listed. If this account may not list it, it is taken to hold
 /// what the batch wrote. After any other error, it holds nothing.
 fn unlisted(settings: &RegistrySettings, error: &Error, tables: &RegistryTables) -> Snapshot {
-    let kind = error.downcast_ref::<io::Error>().map(io::Error::kind);
+    let kind = error.root_cause().downcast_ref().map(io::Error::kind);
     let names = tables
         .records
         .keys()

@@ -5,7 +5,9 @@ use std::sync::LazyLock;
 use itertools::Itertools;
 use regex::Regex;
 
+use super::Property;
 use super::codes::bracketed;
+use super::properties::FAMILY_ATTRIBUTES;
 use crate::diagnostics::{Code, quoted};
 use crate::rules::{Case, Codes};
 use crate::scolomfr::notice::Text;
@@ -38,6 +40,28 @@ pub fn look_in(case: &mut Case, string: &Text, codes: &Codes) {
         .find(|(_, text)| is_near(text))
     {
         case.faults.add(Code::NearMiss, line, quoted(text.trim()));
+    }
+}
+
+/// Warns of the lines of a family's property that look like another property, misspelt. They are read
+/// as part of the value.
+pub fn swallowed(case: &mut Case, property: &Property) {
+    static NAME: LazyLock<Regex> = LazyLock::new(|| {
+        let name = r"(membres?|id ?ressources?|ressources?|attributs?)";
+        Regex::new(&format!(r"(?-u)^gar:[a-z]+([:=]| ?ark:| true| false|$)|\bgar[ :_-]*{name}[a-z _-]{{0,20}}[=:]|^[a-z][a-z _-]* ?=")).expect("valid regex")
+    });
+    for (line, text) in &property.parts {
+        let folded = fold(text);
+        // Among attributes, an identifier can only belong to a property that was not read.
+        let has_ark = property.is(FAMILY_ATTRIBUTES) && folded.contains("ark:/");
+        if has_ark || SIGNS.is_match(&folded) || NAME.is_match(&folded) {
+            let detail = format!(
+                "{} est lu comme la suite de {}",
+                quoted(text),
+                property.written
+            );
+            case.faults.add(Code::NearMiss, *line, detail);
+        }
     }
 }
 

@@ -31,6 +31,8 @@ pub struct Property<'a> {
     pub value: String,
     /// In the notice.
     pub line: u32,
+    /// The lines that make the value, each with its number in the notice.
+    pub parts: Vec<(u32, &'a str)>,
 }
 
 /// A `GAR:Name =` in a text.
@@ -74,13 +76,16 @@ impl<'a> Block<'a> {
             let mut lines = (value_line..)
                 .zip(rest[name.value_start..end].lines().map(str::trim))
                 .peekable();
+            let first = lines.next().unwrap_or((value_line, ""));
             let mut property = Property {
                 name: fold(name.written),
                 written: name.written,
-                value: lines.next().map_or("", |(_, text)| text).to_owned(),
+                value: first.1.to_owned(),
                 line,
+                parts: vec![first],
             };
-            while let Some((_, text)) = lines.next_if(|(_, text)| property.goes_on_with(text)) {
+            while let Some((at, text)) = lines.next_if(|(_, text)| property.goes_on_with(text)) {
+                property.parts.push((at, text));
                 if !property.value.is_empty() && !text.is_empty() {
                     property.value.push('\n');
                 }

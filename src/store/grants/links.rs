@@ -67,8 +67,8 @@ impl Db {
         Ok(rows.iter().filter_map(ValidRow::read).collect())
     }
 
-    /// Every declared link, and by id every notice that is linked, flagged or named in one.
-    pub fn family_graph(&mut self) -> Result<(Vec<Declared>, Vec<LinkedNotice>)> {
+    /// Every declared link, and by id every notice that is linked, flagged, named in one or in `more`.
+    pub fn family_graph(&mut self, more: &[&String]) -> Result<(Vec<Declared>, Vec<LinkedNotice>)> {
         let rows = self.select("ORDER BY notice_liaison_id_interne", &[])?;
         let declared = |row: DeclaredRow| {
             Some(Declared {
@@ -81,7 +81,11 @@ impl Db {
         let flagged = "WHERE notice_liee = 1 OR notice_mere_famille = 1
             OR notice_rtc = 1 OR notice_famille_modifiee = 1";
         let mut relatives: Vec<LinkedNotice> = self.select(flagged, &[])?;
-        let others = links.iter().map(|link| &link.target).unique();
+        let others = links
+            .iter()
+            .map(|link| &link.target)
+            .chain(more.iter().copied())
+            .unique();
         let others: Vec<LinkedNotice> = self.select_in("WHERE notice_id IN (…)", others)?;
         relatives.extend(others);
         relatives.sort_by_key(|relative| relative.id);

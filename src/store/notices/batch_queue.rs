@@ -4,6 +4,7 @@ use anyhow::Result;
 use itertools::Itertools;
 
 use crate::rules::resource::Descriptor;
+use crate::scolomfr::vocabulary::Vocabulary;
 use crate::store::db::row::row;
 use crate::store::db::value::values;
 use crate::store::notices::rows::DescriptorRow;
@@ -73,6 +74,14 @@ impl Db {
             WHERE notice_id_interne IN (…) ORDER BY 1",
             ids,
         )
+    }
+
+    /// Each live notice with each concept of a vocabulary that is stored for it.
+    pub fn concepts_in_use(&mut self, vocabulary: Vocabulary) -> Result<Vec<(NoticeId, String)>> {
+        let sql = "SELECT notice_desc_id_notice, notice_desc_uri_concept
+            FROM notice_descripteur JOIN notice ON notice_id_interne = notice_desc_id_notice
+            WHERE notice_supprime = 0 AND notice_desc_id_voc = ?";
+        self.rows(sql, &values![vocabulary.number()])
     }
 
     /// Teaching domains and levels.

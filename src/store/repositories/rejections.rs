@@ -25,6 +25,9 @@ pub struct Rejection {
     pub identifier: Option<String>,
     #[serde(skip)]
     pub url: Option<String>,
+    /// Its SIREN, if that could be read.
+    #[serde(skip)]
+    pub publisher: Option<String>,
 }
 
 table! {
@@ -39,6 +42,7 @@ table! {
         blockers: Option<Json<Blockers>> = "wanted",
         identifier: Option<String> = "identifier",
         url: Option<String> = "url",
+        publisher: Option<String> = "publisher",
     }
 }
 
@@ -53,6 +57,7 @@ impl TryFrom<RejectionRow> for Rejection {
             blockers: row.blockers,
             identifier: row.identifier,
             url: row.url,
+            publisher: row.publisher,
         })
     }
 }
@@ -153,6 +158,7 @@ impl Tx<'_> {
                 blockers: rejection.blockers.clone(),
                 identifier: rejection.identifier.as_deref().map(short),
                 url: rejection.url.as_deref().map(short),
+                publisher: rejection.publisher.clone(),
             };
             rows.extend((before.get(key) != Some(&row)).then_some(row));
         }

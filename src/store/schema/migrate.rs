@@ -22,7 +22,7 @@ struct Migration {
 }
 
 /// From version 2 on. A released migration is never edited.
-const LATER_MIGRATIONS: [Migration; 5] = [
+const LATER_MIGRATIONS: [Migration; 6] = [
     Migration {
         script: include_str!("../../../migrations/0002_identity.sql"),
         rows: &[version2::note_spellings, version2::drop_unlinked_members],
@@ -42,6 +42,10 @@ const LATER_MIGRATIONS: [Migration; 5] = [
     Migration {
         script: include_str!("../../../migrations/0006_decisions.sql"),
         rows: &[version6::note_requests, version6::note_suspensions],
+    },
+    Migration {
+        script: include_str!("../../../migrations/0007_rejected_publisher.sql"),
+        rows: &[],
     },
 ];
 const VERSION: i64 = 1 + LATER_MIGRATIONS.len() as i64;

@@ -77,7 +77,7 @@ pub const TABLES: &[Description] = &[
     table("garharvest_notice", Jobs, &[RemovedWithNotice("notice_id")],
         "*notice_id validated_digest stored_digest personal_data_type warnings"),
     table("garharvest_rejection", Jobs, &[CopiedEmpty("faults"), RemovedByReset("repository_id")],
-        "*record_key repository_id oai_id title faults wanted identifier url"),
+        "*record_key repository_id oai_id title faults wanted identifier url publisher"),
     table("garharvest_thumbnail", Jobs, &[RemovedWithNotice("notice_id")],
         "*notice_id url etag last_modified fault"),
     table("garharvest_run", Jobs, &[NotCopied, RemovedByReset("repository_id")],

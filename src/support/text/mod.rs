@@ -1,12 +1,11 @@
 //! Text as people and their tools write it.
 //!
 //! `encoding` turns bytes into text, `table` reads and writes CSV, `mangling` knows what spreadsheets
-//! do to a value, `plural` words counts, and `french` words the system's errors for publishers. This
+//! do to a value, and `plural` words counts. This
 //! file has [`fold`] to compare spellings, [`one_line`] and [`shorten`] to make outside text safe to
 //! show, and the digests that the database stores.
 
 pub mod encoding;
-pub mod french;
 pub mod mangling;
 pub mod plural;
 pub mod table;

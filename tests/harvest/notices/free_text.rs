@@ -81,8 +81,9 @@ fn a_platform_id_is_read_or_refused_and_never_taken_for_00() {
         "NOTE:X_PLATEFORME-ID= 15", "NOTE:x_plateforme_id : 15", "NOTE:X-PLATFORM-ID=15", "NOTE:X–PLATEFORME–ID=\"15\"",
         "NOTE:PLATEFORME ID=[15]", "X-PLATEFORME-ID:15", "X_PLATEFORME-ID:15", "X-PLATEFORME-ID=15", "NOTE X-PLATEFORME-ID=15",
         "NOTE:X-PLATEFORME-ID 15", "NOTE:SIREN=222222222; X-PLATEFORME-ID=15", "NOTE:X-PLATEFORME-ID=15; CONTACT=moi", "NOTE:X-PLATE\n FORME-ID=15",
+        "X-PLATFORM:15", "NOTE:X-PLATEFORME = \"15\"",
     ];
-    let refused = ["NOTE:X-PLATEFORME-ID=", "NOTE:Le X-PLATEFORME-ID est 15", "NOTE:ancien X-PLATEFORME-ID=15", "NOTE;X-PLATEFORME-ID=15:", "NOTE:X-PLATEFORME=quinze",
+    let refused = ["NOTE:X-PLATEFORME-ID=", "NOTE:Le X-PLATEFORME-ID est 15", "NOTE:ancien X-PLATEFORME-ID=15", "NOTE;X-PLATEFORME-ID=15:", "NOTE:X-PLATEFORME-ID=quinze", "X-PLATFORM:2", "NOTE:X-PLATEFORME=O1",
         "NOTE:X-PLATEFROME-ID=15"];
     let mut cases = read.map(|line| ("|15", with(line))).to_vec();
     cases.extend(refused.map(|line| ("MM-26|rejected", with(line))));
@@ -93,7 +94,8 @@ fn a_platform_id_is_read_or_refused_and_never_taken_for_00() {
         ("MM-98|00", with("NOTE:Identifiant de plateforme = 15")),
     ]);
     let other_text = ["NOTE:Notre plateforme idéale", "NOTE:Choix plateforme ID et mot de passe", "URL:https://example.org/x-plateforme-id",
-        "EMAIL:id.plateforme@example.org", "ORG:ID Plateforme", "NOTE:X-PLATEFORME-URL=https://example.org", "TITLE:Plateforme ID"];
+        "EMAIL:id.plateforme@example.org", "ORG:ID Plateforme", "NOTE:X-PLATEFORME-URL=https://example.org", "TITLE:Plateforme ID",
+        "X-PLATFORM:web", "X-PLATEFORME:Moodle 4", "x-platform:", "NOTE:X-PLATEFORME=iOS7", "X-PLATFORM:3D"];
     cases.extend(other_text.map(|line| ("|00", with(line))));
     cases.extend(other_text.map(|line| ("|01", with(&format!("{line}\n{PLATFORM}")))));
     outcomes("(SELECT MAX(noticevcard_plateforme_id) FROM notice_vcard WHERE noticevcard_id_notice = notice_id_interne)", cases);
@@ -160,6 +162,12 @@ fn blocks_are_read_by_their_markers_and_separators() {
         ("|1 ark:/1/a,ark:/1/b", n().family("GAR:IdRessourcesAppelees =\nark:/1/a, ark:/1/b")),
         ("MM-98|1 ark:/1/a (le cahier)", n().family("GAR:IdRessourcesAppelees = ark:/1/a (le cahier)")),
         ("MM-80|rejected", n().family("GAR:AttributsFamille = [LRA] Liste,\nsans [IDC]")),
+        ("MM-98|1 ", n().family("GAR:AttributsFamille = [LRA]\nGAR:MembresFamille : ark:/1/a")),
+        ("MM-98|1 ", n().family("GAR:AttributsFamille = [LRA]\n\nGAR RessourceAffichable = true")),
+        ("MM-98|1 ", n().family("GAR:AttributsFamille = [LRA] GAR:IdRessourcesAppelees ark:/1/a")),
+        ("MM-98|1 ", n().family("GAR:AttributsFamille = [LRA]\nMembres famille = 9782011235")),
+        ("MM-98|1 ", n().family("GAR:AttributsFamille = [LRA]\nGAR:MenbresFamille: 9782011235")),
+        ("|1 ", n().family("GAR:AttributsFamille =\n[LRA] = liste des ressources\nLe GAR : merci aux membres de la famille.")),
         ("MM-81 MM-81|1 ", n().family("GAR:Note = a\nGAR:Note = b")),
         ("MM-98|0 ark:/1/a", rtc(n(), "ark:/1/a").string("GAR : famille des outils")),
         ("|0 ark:/1/a", rtc(n(), "ark:/1/a").edit("GAR:IdR", "Ne pas modifier (GAR:IdR")),

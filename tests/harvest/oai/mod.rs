@@ -9,6 +9,7 @@ mod incremental;
 mod malformed_pages;
 mod missing_records;
 mod network;
+mod redirected_errors;
 mod repeated_records;
 mod retries;
 mod servers;

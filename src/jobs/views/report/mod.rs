@@ -4,30 +4,33 @@
 //! and totals. The page is self-contained, and in French.
 
 use std::collections::BTreeMap;
+use std::path::PathBuf;
 
+use base64::Engine;
+use base64::engine::general_purpose::STANDARD;
 use chrono::Local;
 use itertools::Itertools;
 
-use crate::diagnostics::{Code, Severity};
+use crate::diagnostics::{Code, Heading, Severity};
 use crate::support::text::plural::fr;
+use crate::thumbnails::preview;
 
 pub struct Contents<'a> {
     pub date: String,
-    /// The notices that have a warning and no error.
+    /// The notices that have a fault, but none that rejects them.
     pub warned: usize,
     pub groups: Vec<Group<'a>>,
     pub cards: Vec<Card<'a>>,
-    /// The cards' CSS class: `compact`, `wide` or none.
-    pub layout: &'static str,
+    pub layout: Layout,
 }
 
-/// What all the faults of one code have in common.
-#[derive(Clone)]
-pub struct Heading {
-    pub severity: Severity,
-    pub code: String,
-    pub message: &'static str,
-    pub remedy: &'static str,
+#[derive(Clone, Copy, PartialEq)]
+pub enum Layout {
+    /// The cards have no pictures.
+    Text,
+    Pictures,
+    /// The pictures are smaller, so that the file can still be sent.
+    Compact,
 }
 
 pub struct Group<'a> {
@@ -64,51 +67,86 @@ pub enum Picture {
 
 impl<'a> Contents<'a> {
     /// The faults of one notice come together. Errors are shown first, and notes are left out.
-    pub fn new(mut faults: Vec<Fault<'a>>, cards: Vec<Card<'a>>, layout: &'static str) -> Self {
+    pub fn new(mut faults: Vec<Fault<'a>>, cards: Vec<Card<'a>>, layout: Layout) -> Self {
         faults.retain(|fault| fault.heading.severity != Severity::Note);
+        let weights = |faults: &[Fault]| faults.iter().map(|it| weight(&it.heading)).min();
         let worst = faults
             .chunk_by(|one, next| one.notice == next.notice)
-            .filter_map(|faults| faults.iter().map(|fault| fault.heading.severity).min());
+            .filter_map(weights);
         let warned = worst.filter(|worst| *worst == Severity::Warning).count();
-        let mut groups = BTreeMap::new();
+        let mut groups = BTreeMap::<_, Vec<_>>::new();
         for fault in faults {
-            let Heading { severity, code, .. } = &fault.heading;
-            let group = groups
-                .entry((*severity, code.len(), code.clone()))
-                .or_insert_with(|| Group {
-                    heading: fault.heading.clone(),
-                    faults: Vec::new(),
-                });
-            group.faults.push(fault);
+            groups.entry(fault.heading.clone()).or_default().push(fault);
         }
+        let groups = groups
+            .into_iter()
+            .map(|(heading, faults)| Group { heading, faults });
         Self {
             date: Local::now().format("%d/%m/%Y à %H:%M").to_string(),
             warned,
-            groups: groups.into_values().collect(),
+            groups: groups.collect(),
             cards,
             layout,
         }
     }
 }
 
-impl From<Code> for Heading {
-    fn from(code: Code) -> Self {
-        let rule = code.rule();
-        Self {
-            severity: rule.severity,
-            code: code.to_string(),
-            message: rule.message,
-            remedy: rule.remedy,
+/// A picture that cannot be converted is an error, but its notice is accepted.
+fn weight(heading: &Heading) -> Severity {
+    if *heading == Code::BadPicture.into() {
+        Severity::Warning
+    } else {
+        heading.severity
+    }
+}
+
+impl Layout {
+    pub fn for_pictures(notices: usize) -> Self {
+        if notices > 400 {
+            Self::Compact
+        } else {
+            Self::Pictures
         }
+    }
+
+    /// The cards' CSS class.
+    pub fn class(self) -> &'static str {
+        match self {
+            Self::Text => "wide",
+            Self::Pictures => "",
+            Self::Compact => "compact",
+        }
+    }
+}
+
+impl Picture {
+    /// A small copy of the first of these files that is a picture.
+    pub fn first_of(mut paths: impl Iterator<Item = PathBuf>, layout: Layout) -> Self {
+        let size = match layout {
+            Layout::Text => return Self::Unknown,
+            Layout::Pictures => (248, 200),
+            Layout::Compact => (93, 75),
+        };
+        let jpeg = paths.find_map(|path| preview(&path, size));
+        jpeg.map_or(Self::Missing, |jpeg| Self::Jpeg(STANDARD.encode(jpeg)))
     }
 }
 
 impl Group<'_> {
     pub fn weight(&self) -> &'static str {
-        match self.heading.severity {
+        match weight(&self.heading) {
             Severity::Error => "rejet",
-            other => other.french(),
+            _ => self.heading.severity.french(),
         }
+    }
+
+    /// The faults that read the same come together, in the order of the first of each.
+    pub fn by_detail(&self) -> Vec<Vec<&Fault<'_>>> {
+        let faults = self.faults.iter().enumerate();
+        let same = faults.into_group_map_by(|(_, fault)| (fault.detail(), fault.source_line));
+        let same = same.into_values().sorted_by_key(|same| same[0].0);
+        same.map(|same| same.into_iter().map(|(_, fault)| fault).collect())
+            .collect()
     }
 
     pub fn notices(&self) -> String {

@@ -1,24 +1,23 @@
 //! `check (FILE | DIR | OAI-URL)...`
 
+mod output;
+
 use std::collections::HashSet;
 use std::os::unix::fs::MetadataExt;
 use std::path::{Path, PathBuf};
 
-use anyhow::{Context, Result};
+use anyhow::Result;
 use itertools::Itertools;
 
 use super::{Exit, complain_in_french, is_closed_pipe, print_json};
-use crate::jobs::check::{CheckOutcome, Checked, Checker, Finding, Input, Profile, report};
+use crate::jobs::check::{CheckOutcome, Checker, Input, Profile, Thumbnails, report};
 use crate::jobs::runtime::{judging, start};
 use crate::rules::Reference;
 use crate::settings::{PartialSettings, Settings};
 use crate::store::{Db, Mode};
+use crate::support::file_error::{Action, in_french};
 use crate::support::files;
-use crate::support::text::french;
-use crate::support::text::plural::fr;
-
-const PARTNER_NOTE: &str =
-    "La plateforme partenaires n'exige pas la date de validation : --partner vérifie comme elle.";
+use crate::thumbnails::Recipe;
 
 #[derive(clap::Args)]
 pub struct Options {
@@ -33,6 +32,14 @@ pub struct Options {
     /// Also write the result as a page, like that of `report`
     #[arg(long, value_name = "FILE.html")]
     report: Option<PathBuf>,
+
+    /// Exit 1 on a warning too, though not on advice
+    #[arg(long)]
+    strict: bool,
+
+    /// Fetch the covers of the accepted notices, and write their thumbnails in this folder
+    #[arg(long, value_name = "DIR", conflicts_with = "mlr")]
+    thumbnails: Option<PathBuf>,
 
     /// Check the ISO/IEC 19788-3 basic profile instead of the GAR's rules
     #[arg(long)]
@@ -51,7 +58,7 @@ pub struct Options {
 pub fn run(config: Option<&Path>, options: &Options) -> Result<Exit> {
     match check(config, options) {
         Err(error) if !is_closed_pipe(&error) => {
-            complain_in_french("erreur", french::error(&error));
+            complain_in_french("erreur", in_french(&error));
             Ok(Exit::for_error(&error))
         }
         result => result,
@@ -67,8 +74,8 @@ fn check(config: Option<&Path>, options: &Options) -> Result<Exit> {
     judging.xsd = options.xsd.clone().or(judging.xsd.take());
     judging.validity_years.take_if(|_| options.partner);
 
-    let mut outcome = CheckOutcome::default();
-    let inputs = inputs(&options.inputs, &mut outcome);
+    let mut failures = Vec::new();
+    let inputs = inputs(&options.inputs, &mut failures);
     if let Some(page) = &options.report {
         let files = inputs.iter().filter_map(|input| match input {
             Input::File(path) => Some(path.clone()),
@@ -86,66 +93,52 @@ fn check(config: Option<&Path>, options: &Options) -> Result<Exit> {
     } else {
         Profile::Gar
     };
+    let thumbnails = options
+        .thumbnails
+        .as_deref()
+        .map(|dir| thumbnails(&partial, dir));
+    let thumbnails = thumbnails.transpose()?;
     let mut checker = checker(config, &partial, profile)?;
-    let declared = checker.db.as_mut().map(Db::repositories).transpose()?;
-    let declared = declared.unwrap_or_default();
     for input in &inputs {
-        let read = input.each(&partial.http, &declared, &mut |item| {
-            let Some(checked) = checker.check(&item)? else {
-                return Ok(());
-            };
-            outcome.count(&checked);
-            if !options.json {
-                print_notice(&checked, profile)?;
-            }
-            if options.json || options.report.is_some() {
-                outcome.notices.push(checked);
-            }
-            Ok(())
-        });
-        match read {
-            Err(error) if is_closed_pipe(&error) => return Err(error),
-            Err(error) => fail(&mut outcome, &error),
-            Ok(notes) => {
-                for note in notes {
-                    if !options.json {
-                        say!("{}: note: {note}", input.name());
-                    }
-                    outcome.notes.push(format!("{} : {note}", input.name()));
-                }
-            }
+        if let Err(error) = checker.read(input) {
+            fail(&mut failures, &error);
         }
     }
-    if outcome.checked > 0 {
-        outcome.not_applied = checker.not_applied();
+    let is_one_file = matches!(&options.inputs[..], [path] if path.exists() && !path.is_dir());
+    let (mut outcome, finished) = checker.finish(!is_one_file, thumbnails.as_ref());
+    if let Err(error) = finished {
+        fail(&mut failures, &error);
     }
+    outcome.failures = failures;
 
     if options.json {
         print_json(&outcome)?;
     } else {
-        print_summary(&outcome)?;
+        output::print(&outcome, profile, options.thumbnails.as_deref())?;
     }
     if let Some(page) = &options.report {
-        let mut names = options.inputs.iter().map(|argument| Input::shown(argument));
-        let first = names.by_ref().take(5).join(", ");
-        let names = first + names.next().map_or("", |_| ", …");
-        write_page(page, &report::html(&names, profile, &outcome)?)?;
-        if !options.json {
-            say!("Rapport écrit dans {}", page.display());
-        }
+        write_page(page, options, profile, &outcome)?;
     }
-    Ok(Exit::failed_if(
-        outcome.errors > 0 || !outcome.failures.is_empty(),
-    ))
+    let has_faults = outcome.errors > 0 || (options.strict && outcome.warnings > 0);
+    Ok(Exit::failed_if(has_faults || !outcome.failures.is_empty()))
+}
+
+fn thumbnails<'a>(partial: &PartialSettings, dir: &'a Path) -> Result<Thumbnails<'a>> {
+    let settings = partial
+        .pictures
+        .as_ref()
+        .map_err(|error| partial.wrong(error))?;
+    let recipe = Recipe::load(settings).map_err(|error| partial.wrong(&error))?;
+    Ok(Thumbnails { dir, recipe })
 }
 
 /// The inputs that the arguments stand for, each once.
-fn inputs(arguments: &[PathBuf], outcome: &mut CheckOutcome) -> Vec<Input> {
+fn inputs(arguments: &[PathBuf], failures: &mut Vec<String>) -> Vec<Input> {
     let mut inputs = Vec::new();
     for argument in arguments {
         match Input::expand(argument) {
             Ok(found) => inputs.extend(found),
-            Err(error) => fail(outcome, &error),
+            Err(error) => fail(failures, &error),
         }
     }
     let mut seen = HashSet::new();
@@ -169,17 +162,34 @@ fn refusal(page: &Path, mut inputs: impl Iterator<Item = PathBuf>) -> Option<Str
     ))
 }
 
-fn write_page(path: &Path, html: &str) -> Result<()> {
+fn write_page(
+    path: &Path,
+    options: &Options,
+    profile: Profile,
+    outcome: &CheckOutcome,
+) -> Result<()> {
+    let mut names = options.inputs.iter().map(|argument| Input::shown(argument));
+    let first = names.by_ref().take(5).join(", ");
+    let names = first + names.next().map_or("", |_| ", …");
+    let html = report::html(&names, profile, outcome, options.thumbnails.is_some())?;
     // A rename would replace a link or a device, such as /dev/stdout.
     if path.symlink_metadata().is_ok_and(|it| !it.is_file()) {
-        let written = std::fs::write(path, html);
-        return written.with_context(|| format!("impossible d'écrire {}", path.display()));
+        std::fs::write(path, html).map_err(Action::Write.failed_on(path))?;
+    } else {
+        files::write(path, html.as_bytes(), files::PUBLIC)?;
     }
-    files::write(path, html.as_bytes(), files::PUBLIC).map(drop)
+    if !options.json {
+        say!("Rapport écrit dans {}", path.display());
+    }
+    Ok(())
 }
 
 /// Without a database, the reference rows are those that `migrate` would write.
-fn checker(config: Option<&Path>, partial: &PartialSettings, profile: Profile) -> Result<Checker> {
+fn checker<'a>(
+    config: Option<&Path>,
+    partial: &'a PartialSettings,
+    profile: Profile,
+) -> Result<Checker<'a>> {
     let (reference, db) = if partial.has_database && profile == Profile::Gar {
         let settings = Settings::load(config)?;
         let mut db = start::database(&settings, Mode::ReadOnly)?;
@@ -199,63 +209,11 @@ fn checker(config: Option<&Path>, partial: &PartialSettings, profile: Profile) -
     };
     let judge =
         judging::load(&partial.judging, reference).map_err(|error| partial.wrong(&error))?;
-    Ok(Checker::new(judge, db, profile))
+    Checker::new(judge, db, &partial.http, profile)
 }
 
-fn fail(outcome: &mut CheckOutcome, error: &anyhow::Error) {
-    let text = french::error(error);
+fn fail(failures: &mut Vec<String>, error: &anyhow::Error) {
+    let text = in_french(error);
     complain_in_french("erreur", &text);
-    outcome.failures.push(text);
-}
-
-fn print_notice(checked: &Checked, profile: Profile) -> Result<()> {
-    let source = &checked.source;
-    let record = checked.record_in_file();
-    let record = record.map_or(String::new(), |name| format!(" (enregistrement {name})"));
-    for note in checked.notes().filter(|_| profile == Profile::Gar) {
-        say!("{source}: note: {note}{record}");
-    }
-    for Finding {
-        code,
-        severity,
-        line,
-        message,
-        source_line,
-        remedy,
-        ..
-    } in &checked.diagnostics
-    {
-        say!("{source}:{line}: {severity}[{code}]: {message}{record}");
-        if !source_line.is_empty() {
-            say!("{line:>6} | {source_line}");
-        }
-        say!("{:6} = {remedy}", "");
-        say!();
-    }
-    Ok(())
-}
-
-fn print_summary(outcome: &CheckOutcome) -> Result<()> {
-    if outcome.checked == 0 {
-        say!("Aucune notice n'a été vérifiée.");
-        return Ok(());
-    }
-    let faults = [
-        Some(fr(outcome.errors, "erreur~")),
-        Some(fr(outcome.warnings, "avertissement~")),
-        (outcome.advice > 0).then(|| fr(outcome.advice, "conseil~")),
-    ];
-    say!(
-        "{}, {} : {}.",
-        fr(outcome.checked, "notice~ vérifiée~"),
-        fr(outcome.rejected, "rejetée~"),
-        faults.into_iter().flatten().join(", ")
-    );
-    if outcome.lacks_validation_date {
-        say!("{PARTNER_NOTE}");
-    }
-    if let Some(line) = outcome.not_applied_line() {
-        say!("{line}");
-    }
-    Ok(())
+    failures.push(text);
 }
