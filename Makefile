@@ -1,13 +1,16 @@
 BUILD_PACKAGES := gcc libc6-dev pkg-config libxml2-dev libclang-dev ca-certificates
 TEST_PACKAGES := libgs-common mariadb-server mariadb-client sqlite3 openssl util-linux bsdutils \
-  python3-rdflib systemd curl libjpeg-turbo-progs
+  python3-rdflib systemd curl libjpeg-turbo-progs rsync
 DEB_PACKAGES := binutils dpkg-dev xz-utils
 BENCH_PACKAGES := mariadb-server graphicsmagick time
 # `make test-mysql` tries conda-forge's build of each.
 MYSQL_VERSIONS := 5.7.20 8.4.2
 MYSQL_SERVERS := $(MYSQL_VERSIONS:%=target/mysql-%/bin/mysqld)
 # The end-to-end tests that use a database server have one of these in their path.
-SERVER_TESTS := mariadb migrate:: upgrade:: setup::database_
+SERVER_TESTS := mariadb migrate:: upgrade:: setup::database_ servers::
+# Those of them that are about what differs between servers: types, rights, sign-in, failures and dumps.
+SERVER_DEPENDENT_TESTS := migrate:: setup::database_ servers:: every_release_is_upgraded_on_mariadb \
+  a_new_site_on_mariadb a_switch_on_mariadb a_read_only_database_fails
 CARGO_DEB_VERSION := 3.6.2
 CARGO_DEB := target/cargo-deb-$(CARGO_DEB_VERSION)
 VENV := target/venv
@@ -17,23 +20,28 @@ STEPS := 30
 PROFILE := release
 BINARY :=
 
-.PHONY: demo test test-mysql soak lint install deb bench
+.PHONY: demo test test-official test-mysql soak lint install deb bench
 
 demo:
 	@$(call need,$(BUILD_PACKAGES))
 	cargo run --locked -- demo
 
-# TEST_ARGS=--include-ignored adds the tests that read the official files in ../shared.
 test:
 	@$(call need,$(BUILD_PACKAGES) $(TEST_PACKAGES))
 	cargo test --locked -- $(TEST_ARGS)
 
-# Here, in `test` and in `soak`, MYSQLD=path names another server.
-test-mysql: $(if $(MYSQLD),,$(MYSQL_SERVERS))
+# The tests that read the official files in ../shared.
+test-official:
 	@$(call need,$(BUILD_PACKAGES) $(TEST_PACKAGES))
+	cargo test --locked -- --ignored --skip needs_galera --skip needs_mysql
+
+# Here, in `test` and in `soak`, MYSQLD=path names another server. The cluster is then left out.
+test-mysql: $(if $(MYSQLD),,$(MYSQL_SERVERS))
+	@$(call need,$(BUILD_PACKAGES) $(TEST_PACKAGES) $(if $(MYSQLD),,galera-4))
 	for server in $(or $(MYSQLD),$(MYSQL_SERVERS)); do \
-	  MYSQLD=$$server cargo test --locked --test end_to_end -- $(SERVER_TESTS) --skip sqlite $(TEST_ARGS) || exit; \
+	  tests/support/on-server.sh $$server $(SERVER_TESTS) $(TEST_ARGS) || exit; \
 	done
+	$(if $(MYSQLD),,cargo test --locked --test end_to_end -- --ignored needs_galera)
 
 # The stories and mutants of docs/testing.md, for STORIES seeds from SEED on.
 # With BINARY=PATH, only the stories run: on that program, from a debug build of the tests.

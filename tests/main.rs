@@ -40,6 +40,7 @@ mod night;
 mod package;
 mod post_harvest;
 mod repository;
+mod servers;
 mod setup;
 mod standardise;
 mod status;

@@ -31,8 +31,10 @@ save man/man5/garharvest.properties.5 \
 install -D -m 644 -t "$doc/examples" "$source/fixtures/notice.xml" "$source/config/crontab" \
     "$source/config/garharvest.properties" "$source/config/normalisation.csv"
 cp -R "$source/README.md" "$source"/docs/* "$doc"
-# The links follow the files to their new places.
+rm "$doc/architecture.md" "$doc/testing.md"
+# The README's rows for those two contributors' pages go, and the links follow the files to their new places.
 sed -E -i \
+    -e '/^\| .*docs\/(architecture|testing)\.md/d' \
     -e 's#\]\((\.\./)?config/systemd#](../../../lib/systemd/system#g' \
     -e 's#\]\((\.\./)?(config/|fixtures/(notice\.xml))#](examples/\3#g' \
     -e 's#\]\((docs/|\.\./(README))#](\2#g' "$doc"/*.md

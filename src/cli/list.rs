@@ -86,7 +86,7 @@ fn moment(text: &str) -> Result<NaiveDateTime, &'static str> {
 }
 
 pub fn run(settings: &Settings, options: &Options) -> Result<Exit> {
-    let mut db = start::database(settings, Mode::ReadWrite)?;
+    let mut db = start::database(settings, Mode::ReadPrimary)?;
     let attribute = options.attribute.as_deref();
     let filters = Filters {
         words: Words::of(&options.words.join(" ")),

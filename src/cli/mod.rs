@@ -30,6 +30,7 @@ mod migrate;
 mod night;
 mod notify;
 mod post_harvest;
+mod prune_logs;
 mod report;
 mod repository;
 mod reset;
@@ -106,6 +107,8 @@ enum Command {
     /// Mail the GAR's managers
     #[command(subcommand)]
     Notify(notify::Command),
+    /// Remove the old logs of log.dir
+    PruneLogs(prune_logs::Options),
     /// Decide on requests for personal-data attributes
     #[command(subcommand)]
     Dcp(dcp::Command),
@@ -315,6 +318,7 @@ fn dispatch(config: Option<&Path>, command: Command) -> Result<Exit> {
         Command::Harvest(command) => harvest::run(&settings()?, &command.code, &command.options),
         Command::Reset(options) => reset::run(&settings()?, &options),
         Command::Notify(command) => notify::run(&settings()?, &command),
+        Command::PruneLogs(options) => prune_logs::run(&settings()?, &options),
         Command::Dcp(command) => dcp::run(&settings()?, &command),
         Command::Transfer(options) => transfer::run(&settings()?, &options),
         Command::Import(options) => import::run(&settings()?, &options),

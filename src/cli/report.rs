@@ -28,7 +28,7 @@ pub struct Options {
 
 pub fn run(settings: &Settings, options: Options) -> Result<Exit> {
     let code = start::code(&options.code)?;
-    let mut db = start::database(settings, Mode::ReadWrite)?;
+    let mut db = start::database(settings, Mode::ReadPrimary)?;
     let repository = start::repository(settings, &mut db, &code)?;
     let part = Part::read(&mut db, settings, &repository, options.publisher.clone())?;
     if let Some(siren) = options.publisher.as_ref().filter(|_| part.is_empty()) {

@@ -145,7 +145,11 @@ impl From<Changes> for Values {
 }
 
 pub fn run(settings: &Settings, command: Command) -> Result<Exit> {
-    let mut db = start::database(settings, Mode::ReadWrite)?;
+    let mode = match command {
+        Command::List { .. } => Mode::ReadPrimary,
+        _ => Mode::ReadWrite,
+    };
+    let mut db = start::database(settings, mode)?;
     match command {
         Command::Add(addition) => {
             let new = repository::add(&mut db, settings, (*addition).into())?;

@@ -24,7 +24,7 @@ pub struct Options {
 }
 
 pub fn run(settings: &Settings, Options { name, json }: &Options) -> Result<Exit> {
-    let mut db = start::database(settings, Mode::ReadWrite)?;
+    let mut db = start::database(settings, Mode::ReadPrimary)?;
     let explanation = show::explain(&mut db, settings, name.trim())?;
     let explanation = explanation.with_context(|| {
         format!("no resource or rejected record has the identifier, OAI identifier or URL {name}")

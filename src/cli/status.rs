@@ -53,7 +53,7 @@ fn brief(status: &Status) -> Printed<'_> {
 
 pub fn run(settings: &Settings, options: &Options) -> Result<Exit> {
     const RUNS_SHOWN: usize = 5;
-    let mut db = start::database(settings, Mode::ReadWrite)?;
+    let mut db = start::database(settings, Mode::ReadPrimary)?;
     let chosen = options
         .code
         .as_ref()

@@ -338,7 +338,7 @@ rules! {
 
     93 Interrupted Error
     "Le traitement a été interrompu"
-    "Un signal a arrêté le traitement, ou une autre moisson a repris son verrou expiré. Le prochain traitement rattrape le retard."
+    "Un signal a arrêté le traitement, la nuit a arrêté une moisson plus longue que `delai.maximal.moisson`, ou une autre moisson a repris son verrou expiré. Le prochain traitement rattrape le retard."
     "Rien n'est à corriger dans l'entrepôt ; si la moisson est trop longue, l'administrateur du GAR doit augmenter delai.maximal.moisson."
 
     94 AlreadyRunning Error

@@ -15,7 +15,7 @@ use super::cookies::Cookies;
 use super::guard::Guard;
 use super::hosts::{Hosts, back_off, retry_after};
 use super::tls::BadHandshake;
-use super::{Address, Failure, ResponseExcerpt, Spool, body, excerpt, tls};
+use super::{Address, Failure, ResponseExcerpt, Spool, Stop, body, excerpt, tls};
 use crate::settings::HttpSettings;
 use crate::support::text::shorten;
 use crate::support::{interrupt, limits, runtime, urls};
@@ -115,17 +115,22 @@ impl Client {
         Self::new(Address::parse("http://repository.invalid")?, options)
     }
 
-    /// Runs requests on this thread. Returns `None` if a signal, the deadline or `stop` ends them
-    /// first.
-    pub fn block_on<T>(&self, stop: impl Fn() -> bool, work: impl Future<Output = T>) -> Option<T> {
-        self.runtime.block_on(interrupt::unless(
-            || {
-                interrupt::requested()
-                    || stop()
-                    || self.deadline.is_some_and(|time| time < Instant::now())
-            },
-            work,
-        ))
+    /// Runs requests on this thread, unless a signal, `stop` or the deadline ends them first.
+    pub fn block_on<T>(
+        &self,
+        stop: impl Fn() -> bool,
+        work: impl Future<Output = T>,
+    ) -> Result<T, Stop> {
+        let is_overdue = || self.deadline.is_some_and(|time| time < Instant::now());
+        let must_stop = || interrupt::requested() || stop() || is_overdue();
+        let done = self.runtime.block_on(interrupt::unless(must_stop, work));
+        done.ok_or_else(|| {
+            if is_overdue() {
+                Stop::Overdue
+            } else {
+                Stop::Asked
+            }
+        })
     }
 
     /// Makes one attempt and follows its redirects. An error status is returned as an answer.

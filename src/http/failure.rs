@@ -139,3 +139,14 @@ impl Failure {
         }
     }
 }
+
+/// Why requests were ended before their answers.
+#[derive(Clone, Copy, Debug, thiserror::Error)]
+pub enum Stop {
+    #[error("interrompu")]
+    Asked,
+    #[error(
+        "la nuit a arrêté cette moisson, qui durait depuis plus de delai.maximal.moisson minutes"
+    )]
+    Overdue,
+}

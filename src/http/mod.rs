@@ -22,5 +22,5 @@ mod tls;
 pub use self::address::Address;
 pub use self::client::{Client, HttpAnswer, Purpose, Request, wait_to_retry};
 pub use self::excerpt::{ResponseExcerpt, words};
-pub use self::failure::Failure;
+pub use self::failure::{Failure, Stop};
 pub use self::spool::Spool;

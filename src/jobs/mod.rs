@@ -17,6 +17,7 @@ pub mod monitor;
 pub mod night;
 pub mod notify;
 pub mod post_harvest;
+pub mod prune_logs;
 pub mod readiness;
 pub mod report;
 pub mod repository;

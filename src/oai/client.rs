@@ -212,7 +212,7 @@ impl<'a> Client<'a> {
     fn block_on<T>(&self, work: impl Future<Output = T>) -> Result<T, Fault> {
         self.http
             .block_on(|| self.cancelled.load(Ordering::Relaxed), work)
-            .ok_or(Fault::Stopped)
+            .map_err(Fault::Stopped)
     }
 
     fn try_once(

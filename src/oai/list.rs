@@ -6,6 +6,7 @@ use std::sync::atomic::Ordering;
 use chrono::NaiveDateTime;
 
 use super::{Client, Error, Fault, Record};
+use crate::http::Stop;
 use crate::support::limits;
 use crate::support::text::key;
 use crate::support::text::plural::fr;
@@ -187,7 +188,7 @@ impl Client<'_> {
             }) {
                 return Err(Error {
                     url: String::new(),
-                    fault: Fault::Stopped,
+                    fault: Fault::Stopped(Stop::Asked),
                 });
             }
             let Some(token) = envelope.token else {

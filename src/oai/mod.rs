@@ -24,7 +24,7 @@ pub use self::client::{Client, Identity};
 pub use self::get::RecordAnswer;
 pub use self::list::{Event, Listing, Query};
 pub use self::record::{Content, Record};
-use crate::http::{Failure, ResponseExcerpt};
+use crate::http::{Failure, ResponseExcerpt, Stop};
 use crate::support::text::shorten;
 
 #[derive(Debug, thiserror::Error)]
@@ -52,8 +52,8 @@ pub enum Fault {
         message: String,
         response_date: Option<NaiveDateTime>,
     },
-    #[error("interrompu")]
-    Stopped,
+    #[error("{0}")]
+    Stopped(Stop),
 }
 
 impl Fault {

@@ -7,7 +7,7 @@ use super::Fault;
 use super::record::{self, Content, Record, Scope};
 use super::tags::{Tag, Tags, unescape};
 use super::window::Window;
-use crate::http::Failure;
+use crate::http::{Failure, Stop};
 use crate::support::datestamp;
 use crate::support::limits::{MIB, RECORD_BYTES, SETS};
 use crate::support::text::encoding::decode;
@@ -102,7 +102,7 @@ pub fn read(
         };
         page.envelope.records += usize::from(record.is_some());
         if record.is_some_and(|record| !emit(record, offset)) {
-            return Err(Fault::Stopped);
+            return Err(Fault::Stopped(Stop::Asked));
         }
     }
 }

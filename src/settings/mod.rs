@@ -42,6 +42,8 @@ pub struct Settings {
     pub lock_delay: TimeDelta,
     /// When `status --check` finds a harvest or the batch too old.
     pub overdue_after: TimeDelta,
+    /// How many harvests of a repository must fail in a row before `status --check` says so.
+    pub failures_to_alarm: usize,
     pub missing_percent: u32,
     pub pictures: PictureSettings,
     pub registry: RegistrySettings,
@@ -150,6 +152,8 @@ impl Settings {
             overdue_after: TimeDelta::hours(
                 p.number("surveillance.delai.heures", 0..=MANY, 36)?.into(),
             ),
+            failures_to_alarm: p.number("surveillance.echecs", 1..=limits::RUNS_KEPT as u32, 1)?
+                as usize,
             missing_percent: p.number("orphelines.seuil.pourcent", 0..=100, 50)?,
             pictures: PictureSettings::read(&p, dir("img.root.dir", "vignettes"))?,
             registry: RegistrySettings {

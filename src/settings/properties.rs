@@ -37,6 +37,7 @@ pub const KEYS: &[&str] = &[
     "delai.maximal.moisson",
     "orphelines.seuil.pourcent",
     "surveillance.delai.heures",
+    "surveillance.echecs",
     "img.root.dir",
     "img.thn.size",
     "img.thn.bb.size",

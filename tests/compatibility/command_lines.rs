@@ -45,6 +45,8 @@ fn the_released_command_lines_still_work() {
         ("standardise pub", ""),
         ("standardise --all", ""),
         ("post-harvest", ""),
+        ("prune-logs --days 30 --dry-run", ""),
+        ("prune-logs", "0 logs"),
         ("notify pending", ""),
         ("notify orphans", ""),
         ("dcp list", "ark:/99999/a"),

@@ -35,6 +35,20 @@ pub fn restore_from_a_cut_dump(reader: &mut Reader, section: &str, backup: &str)
     reader.run("mv whole.sql gar.sql");
 }
 
+/// The guide's cron line leaves CAS's other services alone, and all of them if the registry is empty.
+fn copies_the_registry(reader: &mut Reader) {
+    let line = reader.run("cat /etc/cron.d/garharvest-registry");
+    reader.write("/srv/line", line.split_once(" garharvest  ").unwrap().1);
+    reader.run("touch /srv/cas-services/{portal-1,ressourceCAS-99}.json && sh /srv/line");
+    let differences = "diff /var/lib/garharvest/registry/ /srv/cas-services";
+    assert_eq!(
+        reader.attempt(differences).0,
+        "Only in /srv/cas-services: portal-1.json\n"
+    );
+    reader.run("mv /srv/cas /srv/away && mkdir /srv/cas; sh /srv/line; rmdir /srv/cas && mv /srv/away /srv/cas");
+    assert_eq!(reader.attempt(differences).0.lines().count(), 1);
+}
+
 #[test]
 fn a_new_site_on_mariadb_serves_a_resource_and_is_restored() {
     const RESTORE_ON: [&str; 3] = [
@@ -49,6 +63,8 @@ fn a_new_site_on_mariadb_serves_a_resource_and_is_restored() {
     });
     let served = reader.run("garharvest show ark:/99999/maths-5e");
     assert!(served.starts_with("Served"), "{served}");
+
+    copies_the_registry(&mut reader);
 
     let saved = contents(&mut reader, "/var/lib/garharvest");
     assert!(saved.contains("registry/ressourceCAS-1.json"), "{saved}");

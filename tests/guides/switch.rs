@@ -123,6 +123,8 @@ fn a_switch_on_mariadb_is_rehearsed_made_and_undone() {
     assert_eq!(contents(&mut reader, FOLDERS), original);
 
     reader.follow_sections(GUIDE, |it| it == switch || it == schedule);
+    let drop_in = reader.run("cat /etc/systemd/system/garharvest-.service.d/local.conf");
+    drop_in.has("ReadWritePaths=-/srv/gar/vignettes -/srv/gar/logs -/srv/share/services\n");
     reader.run("rm /srv/gar/logs/*");
     run_the_cron_lines(&mut reader);
     let logs = reader.run("ls /srv/gar/logs | cut -d- -f1 | uniq | xargs");

@@ -1,6 +1,7 @@
 //! What the program says of itself: usage, `explain`, the rules page, completions and the manual
 //! page.
 
+use std::collections::HashSet;
 use std::fs;
 use std::path::Path;
 
@@ -46,8 +47,10 @@ fn sources(path: &Path) -> String {
 #[test]
 fn every_code_is_named_by_a_test() {
     let tests = sources(&Path::new(env!("CARGO_MANIFEST_DIR")).join("tests"));
+    let code = regex::Regex::new(r"(MM-|DES|C)[0-9]+").unwrap();
+    let named: HashSet<&str> = code.find_iter(&tests).map(|found| found.as_str()).collect();
     for line in alone(&["explain"]).exits(0).stdout.lines() {
-        assert!(tests.contains(line.split(' ').next().unwrap()), "{line}");
+        assert!(named.contains(line.split(' ').next().unwrap()), "{line}");
     }
 }
 
@@ -109,4 +112,36 @@ fn explain_knows_the_mlr_codes_and_a_name_falls_back_on_the_organisation() {
     site.serve_and_harvest([notice("a").edit("FN:Éditeur", "FN:")]);
     site.run(&["export", "--format", "mlr"])
         .says("\"Groupe Éditeur\"");
+}
+
+#[test]
+fn every_link_leads_to_a_heading() {
+    let root = Path::new(env!("CARGO_MANIFEST_DIR"));
+    let pages = fs::read_dir(root.join("docs"))
+        .unwrap()
+        .map(|entry| entry.unwrap().path());
+    let link = regex::Regex::new(r"\]\(([^)#:]*)#([^)]+)\)").unwrap();
+    let anchor = |heading: &str| {
+        let words = heading
+            .trim_start_matches('#')
+            .trim()
+            .to_lowercase()
+            .replace(' ', "-");
+        words.replace(|c: char| !c.is_alphanumeric() && c != '-', "")
+    };
+    for page in pages.chain([root.join("README.md")]) {
+        for found in link.captures_iter(&fs::read_to_string(&page).unwrap_or_default()) {
+            let target = match &found[1] {
+                "" => page.clone(),
+                name => page.with_file_name(name),
+            };
+            let text = fs::read_to_string(target).unwrap();
+            let mut headings = text.lines().filter(|line| line.starts_with('#'));
+            assert!(
+                headings.any(|it| anchor(it) == found[2]),
+                "{page:?}: {}",
+                &found[0]
+            );
+        }
+    }
 }

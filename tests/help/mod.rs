@@ -3,3 +3,4 @@
 mod demo;
 mod docs;
 mod dry_run;
+mod json_page;

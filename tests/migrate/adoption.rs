@@ -251,13 +251,12 @@ fn keys_and_constraints_in_the_way_are_named() {
     nights_run(&site);
 }
 
+/// MySQL 5.7 keeps no CHECK.
 #[test]
-fn checks_in_the_way_are_named() {
+fn checks_in_the_way_are_named_but_not_on_mysql57() {
     let removal = match flavour() {
         Flavour::MariaDb => "DROP CONSTRAINT `states`",
-        Flavour::MySql8 => "DROP CHECK `states`",
-        // It keeps no CHECK.
-        Flavour::MySql5 => return,
+        _ => "DROP CHECK `states`",
     };
     let site = mended(
         "ALTER TABLE notice ADD CONSTRAINT states CHECK (notice_statut IN ('DONE', 'CREATED')),

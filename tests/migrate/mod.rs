@@ -15,7 +15,7 @@ fn original(changes: &str) -> Site {
     original_on(Database::port(), changes)
 }
 
-fn original_on(port: u16, changes: &str) -> Site {
+pub fn original_on(port: u16, changes: &str) -> Site {
     let site = Site::unmigrated_on(port);
     // A strict MariaDB would not make so wide a table as `notice` in an old row format.
     site.db.execute("SET innodb_strict_mode = 0");
@@ -35,7 +35,7 @@ fn paste(site: &Site, printed: &str) {
 }
 
 /// Pastes the remedies of a dry run. The next passes, and so does the migration.
-fn mend_and_migrate(site: &Site) {
+pub fn mend_and_migrate(site: &Site) {
     paste(site, &site.run(&["migrate", "--dry-run"]).exits(1).stderr);
     site.run(&["migrate", "--dry-run"]).exits(0);
     site.run(&["migrate"]).exits(0);

@@ -1,4 +1,4 @@
-//! A dry run that passes is followed by a migration that does, whatever InnoDB's defaults are.
+//! A dry run that passes is followed by a migration that does, whatever the server's defaults are.
 
 use super::{mend_and_migrate, original_on};
 use crate::support::database::start_server;
@@ -9,6 +9,20 @@ fn migrates(site: &Site) {
     site.run(&["migrate"]).exits(0);
     let others = "SELECT TABLE_NAME FROM information_schema.TABLES WHERE TABLE_SCHEMA = DATABASE() AND ROW_FORMAT <> 'Dynamic'";
     assert_eq!(site.db.rows(others), [""; 0]);
+}
+
+#[test]
+fn the_servers_defaults_for_a_session_change_nothing_that_is_adopted() {
+    let definitions = |site: &Site| {
+        site.run(&["migrate"]).exits(0);
+        site.db.execute("SET sql_quote_show_create = 1");
+        ["entrepot_conf", "notice"].map(|table| site.db.one(&format!("SHOW CREATE TABLE {table}")))
+    };
+    let (port, _server) = start_server(&[]);
+    let usual = definitions(&original_on(port, "DO 0"));
+    let odd = "SET GLOBAL sql_quote_show_create = 0
+        /*M! , GLOBAL alter_algorithm = 'INSTANT', GLOBAL max_statement_time = 0.002 */";
+    assert_eq!(definitions(&original_on(port, odd)), usual);
 }
 
 #[test]
@@ -34,11 +48,8 @@ fn the_default_row_format_is_never_relied_on() {
 }
 
 #[test]
-fn short_indexes_are_an_obstacle_with_a_remedy() {
-    // Only MySQL 5.7 still has these settings.
-    if flavour() != Flavour::MySql5 {
-        return;
-    }
+#[ignore = "needs MySQL 5.7, the last with these settings; `make test-mysql` runs it"]
+fn short_indexes_are_an_obstacle_with_a_remedy_needs_mysql57() {
     let (port, _server) = start_server(&["--innodb-file-per-table=1"]);
     for setting in ["innodb_large_prefix = 0", "innodb_file_format = Antelope"] {
         mend_and_migrate(&original_on(port, &format!("SET GLOBAL {setting}")));

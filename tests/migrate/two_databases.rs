@@ -37,10 +37,11 @@ fn no_command_adopts_an_sqlite_file_that_db_name_does_not_name() {
     site.set("db.name=trial");
     site.db
         .execute("CREATE TABLE notice (notice_id_interne INTEGER PRIMARY KEY)");
-    for command in ["migrate", "status", "night"] {
+    for command in ["migrate", "night"] {
         site.run(&[command]).exits(3).complains("MM-02");
     }
+    site.run(&["status"]).exits(3).complains("« trial »");
     assert_eq!(site.db.rows("SELECT name FROM sqlite_master"), ["notice"]);
     site.db.execute("DROP TABLE notice");
-    site.run(&["status"]).exits(0).complains("« trial »");
+    site.run(&["migrate"]).exits(0).complains("« trial »");
 }

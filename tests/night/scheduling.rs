@@ -170,7 +170,24 @@ fn a_harvest_that_outlasts_its_limit_is_stopped_and_the_night_goes_on() {
         }
         reply
     });
+    let covers = declared(&site, "covers");
+    covers.serve([notice("b")]);
+    covers.meddle(|request, reply| {
+        if repository::is_picture(request) {
+            std::thread::sleep(Duration::from_secs(75));
+        }
+        reply
+    });
     let night = site.run(&["night", "--json"]).exits(1).says("MM-93");
-    assert_eq!(outcomes(&night), "pub:complete slow:failed");
-    assert_eq!(site.count("notice_statut = 'DONE'"), 1);
+    assert_eq!(outcomes(&night), "covers:failed pub:complete slow:failed");
+    for code in ["covers", "slow"] {
+        let error = night
+            .stderr
+            .lines()
+            .find(|line| line.contains(&format!("{code}: MM-93")));
+        error.unwrap().has("delai.maximal.moisson");
+        site.log(&format!("moisson-{code}"))
+            .has("plus de delai.maximal.moisson");
+    }
+    assert_eq!(site.count("notice_statut = 'DONE'"), 2);
 }

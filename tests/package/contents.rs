@@ -23,6 +23,7 @@ fn the_files_are_laid_out_as_the_manual_page_says() {
     ] {
         files.has(file);
     }
+    files.lacks("architecture.md").lacks("testing.md");
     // dpkg asks about a file in /etc that both the operator and the new package have changed.
     assert_eq!(site.files("root/etc"), [""; 0]);
 

@@ -15,8 +15,9 @@ fn point(site: &Site, scheme: &str, hosts: &str, query: &str) {
     ));
 }
 
+/// A MySQL 5.7 that is built with yaSSL cannot load these keys, and none can change them as it runs.
 #[test]
-fn the_named_certificate_is_verified_and_alone_trusted() {
+fn the_named_certificate_is_verified_and_alone_trusted_but_not_on_mysql57() {
     let pki = tempfile::tempdir().unwrap();
     let file = |name: &str| pki.path().join(name).display().to_string();
     std::fs::write(file("names"), "subjectAltName=DNS:localhost").unwrap();
@@ -49,10 +50,6 @@ fn the_named_certificate_is_verified_and_alone_trusted() {
         &format!("--ssl-ca={}", file("ca.pem")),
     ]);
     let site = Site::on(port);
-    // A 5.7 that is built with yaSSL cannot load these keys, and starts without TLS.
-    if flavour() == Flavour::MySql5 && site.db.one("SELECT @@have_ssl") != "YES" {
-        return;
-    }
     // The machine trusts the server's authority, which must not count when another is named.
     let status = |scheme, host: &str, query: &str| {
         point(
@@ -117,9 +114,7 @@ fn the_named_certificate_is_verified_and_alone_trusted() {
 
     let reload = match flavour() {
         Flavour::MariaDb => "FLUSH SSL",
-        Flavour::MySql8 => "ALTER INSTANCE RELOAD TLS",
-        // It cannot change its certificate while it runs.
-        Flavour::MySql5 => return,
+        _ => "ALTER INSTANCE RELOAD TLS",
     };
     // With no extension it is X.509 v1, up to OpenSSL 3.1.
     std::fs::copy(file("bare.pem"), file("current.pem")).unwrap();
@@ -158,6 +153,43 @@ fn a_named_certificate_is_never_done_without() {
         "serverSslCert=ca.pem",
     );
     site.run(&["status"]).exits(3).complains("TLS");
+}
+
+#[test]
+fn a_url_that_asks_for_tls_without_requiring_it_warns_where_there_is_none() {
+    let site = Site::new(Engine::MariaDb);
+    let status = |scheme, query| {
+        point(&site, scheme, &format!("127.0.0.1:{}", site.db.port), query);
+        site.run(&["status"])
+    };
+    status("mysql", "useSSL=true&requireSSL=false")
+        .exits(0)
+        .complains("TLS n'est pas activé")
+        .complains("connexion en clair");
+    assert_eq!(status("mysql", "requireSSL=false").exits(0).stderr, "");
+    status("mysql", "useSSL=true").exits(3);
+    status(
+        "mysql",
+        "useSSL=true&requireSSL=false&verifyServerCertificate=true",
+    )
+    .exits(3);
+    status(
+        "mariadb",
+        "useSsl=true&requireSSL=false&trustServerCertificate=true",
+    )
+    .exits(3);
+}
+
+#[test]
+fn an_ed25519_account_cannot_connect_needs_mariadb() {
+    let site = Site::new(Engine::MariaDb);
+    site.db.execute(&format!(
+        "INSTALL SONAME 'auth_ed25519';
+         ALTER USER {}@localhost IDENTIFIED VIA ed25519 USING PASSWORD('{}')",
+        site.db.name,
+        database::PASSWORD
+    ));
+    site.run(&["status"]).exits(3).complains("ed25519");
 }
 
 /// MySQL 8 forgets the passwords that it has cached at a restart, and at `FLUSH PRIVILEGES`.

@@ -93,7 +93,12 @@ fn a_failed_handshake_is_done_without_unless_tls_is_asked_for() {
     ];
     for (answer, cause) in answers {
         server.lock().unwrap().handshake = Some(answer);
-        for query in ["", "sslMode=PREFERRED", "tlsVersions=TLSv1.2"] {
+        for query in [
+            "",
+            "sslMode=PREFERRED",
+            "tlsVersions=TLSv1.2",
+            "useSSL=true&requireSSL=false",
+        ] {
             point(&site, port, query);
             site.run(&["status"])
                 .exits(0)

@@ -113,3 +113,53 @@ fn the_log_names_the_notices_that_were_created_or_updated() {
         .has("Notice mise à jour : oai:changed | ark:/99999/changed | Autre")
         .lacks("oai:same");
 }
+
+#[test]
+fn old_logs_are_pruned_through_a_link_and_no_other_file_is() {
+    let site = Site::sqlite();
+    site.write("disk/other.log", "");
+    std::os::unix::fs::symlink("disk", site.path("logs")).unwrap();
+    site.oai.serve(notices(1));
+    site.set("mail.gestionnaire.administratif=admin@gar.example");
+    for line in [
+        "night",
+        "notify orphans",
+        "transfer ark:/99999/n0 --to pub",
+        "standardise pub",
+    ] {
+        site.run(&line.split(' ').collect_vec()).exits(0);
+    }
+    let logs = site.files("logs").len() - 1;
+    let others = [
+        "archive/nuit-20200101-010000.log",
+        "moisson-notes.log",
+        "nuit-20200101-010000.log.gz",
+        "other.log",
+    ];
+    for name in others {
+        site.write(&format!("logs/{name}"), "");
+    }
+    let age = |days: u64| {
+        let time = std::time::SystemTime::now() - std::time::Duration::from_hours(24 * days + 1);
+        for name in site.files("logs") {
+            let file = std::fs::File::open(site.path("logs").join(name)).unwrap();
+            file.set_modified(time).unwrap();
+        }
+    };
+    age(89);
+    site.run(&["prune-logs"]).exits(0).says("0 logs removed");
+    let preview = site
+        .run(&["prune-logs", "--days", "89", "--dry-run"])
+        .exits(0);
+    assert_eq!(preview.stdout.matches("would remove logs/").count(), logs);
+    age(90);
+    site.run(&["prune-logs"])
+        .exits(0)
+        .says(&format!("{logs} logs removed"));
+    assert_eq!(site.files("disk"), others);
+
+    site.set("log.dir=absent");
+    site.run(&["prune-logs"])
+        .exits(0)
+        .says("0 logs removed from absent");
+}

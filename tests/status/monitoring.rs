@@ -260,3 +260,30 @@ fn a_loss_is_found_even_if_its_harvest_died(site: &Site) {
     site.harvest().exits(0);
     causes(site).concat().has("of 7 notices").has("withdrew 6");
 }
+
+#[test]
+fn only_so_many_failures_in_a_row_raise_the_alarm() {
+    let site = Site::sqlite();
+    site.set("surveillance.echecs=3");
+    site.oai.serve(notices(1));
+    let rings_after = |is_up: bool| {
+        site.oai
+            .meddle(move |_, reply| if is_up { reply } else { Reply::empty(500) });
+        site.run(&["night"]).exits(i32::from(!is_up));
+        !causes(&site).is_empty()
+    };
+    let nights = [false, false, true, false, false, false, false, true];
+    let alarms = [false, false, false, false, false, true, true, false];
+    assert_eq!(nights.map(rings_after), alarms);
+
+    // A harvest that dies is no fault of the publisher's.
+    let (mut harvest, _gate) = crate::support::gate::held_midway(&site);
+    harvest.kill().and_then(|()| harvest.wait()).unwrap();
+    causes(&site)[0].has("died");
+    for wrong in [0, 31] {
+        site.set(&format!("surveillance.echecs={wrong}"));
+        site.run(&["status", "--check"])
+            .exits(3)
+            .complains("de 1 à 30");
+    }
+}

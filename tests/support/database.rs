@@ -105,7 +105,21 @@ impl Database {
     /// On another server than the one that tests share.
     pub fn on(engine: Engine, dir: &Path, port: u16) -> Self {
         static NEXT: AtomicUsize = AtomicUsize::new(0);
-        let name = format!("gar{}", NEXT.fetch_add(1, Ordering::Relaxed));
+        let mut db = Self::connect(engine, dir, port);
+        db.name = format!("gar{}", NEXT.fetch_add(1, Ordering::Relaxed));
+        if engine == Engine::MariaDb {
+            db.create_schema(&db.name);
+            db.execute(&format!("USE {}", db.name));
+        }
+        db
+    }
+
+    /// A server's root account, with no schema.
+    pub fn administrator(port: u16) -> Self {
+        Self::connect(Engine::MariaDb, Path::new(""), port)
+    }
+
+    fn connect(engine: Engine, dir: &Path, port: u16) -> Self {
         let runtime = tokio::runtime::Builder::new_current_thread()
             .enable_all()
             .build()
@@ -126,18 +140,13 @@ impl Database {
                 Link::MySql(runtime.block_on(MySqlConnection::connect(&url)).unwrap())
             }
         };
-        let db = Self {
+        Self {
             engine,
-            name: name.clone(),
+            name: String::new(),
             port,
             link: Mutex::new(link),
             runtime,
-        };
-        if engine == Engine::MariaDb {
-            db.create_schema(&name);
-            db.execute(&format!("USE {name}"));
         }
-        db
     }
 
     /// Makes a schema on this server, and an account of the same name that owns it.
@@ -261,7 +270,7 @@ impl Database {
 
 impl Drop for Database {
     fn drop(&mut self) {
-        if self.engine == Engine::MariaDb && !std::thread::panicking() {
+        if self.engine == Engine::MariaDb && !self.name.is_empty() && !std::thread::panicking() {
             self.execute(&format!("DROP DATABASE {}", self.name));
         }
     }

@@ -13,7 +13,10 @@ trap 'rm -rf "$dir"' EXIT
 # Without a base of its own, a server would read the character sets of the system's.
 base=$(dirname "$server")
 case $base in */bin | */sbin | */libexec) base=$(dirname "$base") ;; esac
-common="--datadir=$dir/data --tmpdir=$dir --user=$(id -un) --loose-innodb-log-file-size=32M"
+user=$(id -un)
+# A Galera node gets its data from an rsync daemon, which does not write as root.
+case "$user $*" in root*=rsync*) user=mysql && chown $user "$dir" ;; esac
+common="--datadir=$dir/data --tmpdir=$dir --user=$user --loose-innodb-log-file-size=32M"
 # The page size is fixed when the data folder is made.
 for option; do case $option in --innodb-page-size=*) common="$common $option" ;; esac; done
 
@@ -24,6 +27,8 @@ if "$server" --no-defaults --version | grep -q MariaDB; then
 else
     # As MariaDB does, it offers no TLS unless a test asks, so that a relay can read what passes.
     common="$common --secure-file-priv=NULL --loose-auto-generate-certs=OFF --loose-mysqlx=OFF"
+    # These two cost much processor time, and change no answer.
+    common="$common --loose-innodb-log-writer-threads=OFF --performance-schema=OFF"
     # conda-forge's 5.7 looks for its messages in the wrong folder, and says "Unknown error" for each.
     [ -d "$base/share/mysql/english" ] && common="$common --lc-messages-dir=$base/share/mysql"
     "$server" --no-defaults --basedir="$base" $common --initialize-insecure

@@ -18,7 +18,7 @@ fn refusal(name: &str) -> String {
 
 #[test]
 fn an_absent_mother_gets_her_grant_back_and_a_refusal_can_be_approved() {
-    for (engine, name) in itertools::iproduct!(ENGINES, ["28459d3", "055254f"]) {
+    for (engine, name) in itertools::iproduct!(ENGINES, ["format-2", "format-3"]) {
         let gar = thawed(engine, name);
         let db = &gar.site.db;
         gar.run(&["migrate"]).exits(0);
@@ -55,7 +55,7 @@ fn an_absent_mother_gets_her_grant_back_and_a_refusal_can_be_approved() {
 #[test]
 fn a_refusal_that_a_release_had_ended_stands_no_more() {
     for (engine, has_ended) in itertools::iproduct!(ENGINES, [false, true]) {
-        let gar = thawed(engine, "055254f");
+        let gar = thawed(engine, "format-3");
         if has_ended {
             let ending =
                 "INSERT INTO garharvest_withdrawal SELECT id, notice_id_interne, 'PRE', ''";
@@ -73,7 +73,7 @@ fn a_refusal_that_a_release_had_ended_stands_no_more() {
 #[test]
 fn a_suspension_of_a_release_outlasts_a_reset() {
     for engine in ENGINES {
-        let gar = thawed(engine, "055254f");
+        let gar = thawed(engine, "format-3");
         gar.run(&["migrate"]).exits(0);
         gar.run(&["reset", FULL]).exits(0);
         gar.serve(FULL, [notice("v3-suspended")]);

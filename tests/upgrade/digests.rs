@@ -54,11 +54,11 @@ const CURRENT: Versioned = Versioned {
 };
 
 #[test]
-fn the_same_nights_give_the_digests_that_055254f_stored() {
+fn the_same_nights_give_the_digests_that_the_third_release_stored() {
     let current = Installation::empty(Engine::Sqlite, Path::new(BINARY));
     story::tell(&current);
-    let released = Installation::thaw(Engine::Sqlite, &release("055254f"));
     let stamp = regex::bytes::Regex::new("[0-9a-f]{32} 138").unwrap();
+    let released = Installation::thaw(Engine::Sqlite, &release("format-3"));
     for (site, versioned) in [(&released.site, RELEASED), (&current.site, CURRENT)] {
         let source = "source_digest FROM garharvest_repository WHERE repository_id = 2";
         for (query, digest) in IN_TABLES.into_iter().chain([(source, versioned.source)]) {

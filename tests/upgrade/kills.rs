@@ -16,7 +16,7 @@ use crate::support::*;
 const EXECUTE: u8 = 0x17;
 
 pub fn oldest(engine: Engine) -> Installation {
-    Installation::thaw(engine, &release("6d16126"))
+    Installation::thaw(engine, &release("format-1"))
 }
 
 fn outcome(db: &Database) -> impl PartialEq + std::fmt::Debug + use<> {

@@ -6,6 +6,7 @@ mod dump;
 mod installation;
 mod kills;
 mod nights;
+mod readers;
 mod rereading;
 mod story;
 mod unchanged;

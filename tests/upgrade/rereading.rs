@@ -1,12 +1,12 @@
-//! What 28459d3 misread, rejected or did not hear is put right by the first night after the upgrade.
+//! What the second release misread, rejected or did not hear is put right by the first night after the upgrade.
 
 use super::installation::{FULL, INCREMENTAL, Installation};
 use super::{ENGINES, release, story};
 use crate::support::*;
 
-/// 28459d3 after `migrate`, with repositories that list what they did on its last night.
+/// The second release after `migrate`, with repositories that list what they did on its last night.
 fn upgraded(engine: Engine) -> Installation {
-    let gar = Installation::thaw(engine, &release("28459d3"));
+    let gar = Installation::thaw(engine, &release("format-2"));
     gar.rejuvenate();
     gar.run(&["migrate"]).exits(0);
     story::serve(&gar, 2);

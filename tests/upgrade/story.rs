@@ -1,8 +1,8 @@
 //! The nights that a release is taken through before it is frozen.
 //!
-//! A name that begins with `v2-` joined the story with version 2 of the tables, and 6d16126 lacks it.
+//! A name that begins with `v2-` joined the story with version 2 of the tables, and `format-1` lacks it.
 //! Those that begin with `v3-` joined it with version 3.
-//! One that begins with `v2-wronged-` is a notice that 28459d3 treats wrongly, and an upgrade changes.
+//! One that begins with `v2-wronged-` is a notice that the second release treats wrongly, and an upgrade changes.
 
 use super::installation::{FULL, INCREMENTAL, Installation, PAUSED};
 use crate::support::notice::ATTRIBUTES;
@@ -41,7 +41,7 @@ fn listing(name: &str, list: &str) -> Notice {
         .edit(ATTRIBUTES, &format!("Attributs GAR : {list}"))
 }
 
-/// A valid notice that 28459d3 rejects, taking "N°" for a denial.
+/// A valid notice that the second release rejects, taking "N°" for a denial.
 fn turned_away(code: &str) -> Notice {
     listing(
         &format!("v2-wronged-rejected-{code}"),
@@ -49,7 +49,7 @@ fn turned_away(code: &str) -> Notice {
     )
 }
 
-/// The notices of a repository that 28459d3 misreads or does not hear, as they are on that night.
+/// The notices of a repository that the second release misreads or does not hear, as they are on that night.
 fn wronged(code: &str, night: usize) -> Vec<Notice> {
     let name = |what: &str| format!("v2-wronged-{what}-{code}");
     let gap = [" ", "\n      ", "\n      "][night];
@@ -215,7 +215,7 @@ fn steps_of_version_3(gar: &Installation) {
         .write(&file, gar.site.read(&file).replace(&ours, OWN_METADATA));
 }
 
-/// An import drops four subscriptions of seven. With a purge delay, 055254f held all purges for that.
+/// An import drops four subscriptions of seven. With a purge delay, the third release held all purges for that.
 fn hold_the_purge(gar: &Installation) {
     gar.site.set("purge.delai.jours=30");
     let dropped =

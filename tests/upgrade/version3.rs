@@ -6,7 +6,7 @@ use super::{ENGINES, release};
 #[test]
 fn a_suspension_an_offer_and_a_removal_are_still_told() {
     for engine in ENGINES {
-        let gar = Installation::thaw(engine, &release("055254f"));
+        let gar = Installation::thaw(engine, &release("format-3"));
         gar.rejuvenate();
         gar.site.set("purge.delai.jours=30");
         gar.run(&["migrate"]).exits(0);
@@ -23,7 +23,7 @@ fn a_suspension_an_offer_and_a_removal_are_still_told() {
 #[test]
 fn a_hold_and_a_subscription_still_spare_their_resources() {
     for engine in ENGINES {
-        let gar = Installation::thaw(engine, &release("055254f"));
+        let gar = Installation::thaw(engine, &release("format-3"));
         gar.rejuvenate();
         gar.site.set("purge.delai.jours=30");
         gar.site.db.execute(

@@ -84,7 +84,14 @@ pub struct Decision {
 }
 
 pub fn run(settings: &Settings, command: &Command) -> Result<Exit> {
-    let db = &mut start::database(settings, Mode::ReadWrite)?;
+    let mode = match command {
+        Command::List { .. } => Mode::ReadPrimary,
+        Command::Suspend { suspension, .. } | Command::Resume(suspension) if suspension.dry_run => {
+            Mode::ReadPrimary
+        }
+        _ => Mode::ReadWrite,
+    };
+    let db = &mut start::database(settings, mode)?;
     let told = match command {
         Command::List { filters, json } => return list::run(settings, db, filters, *json),
         Command::Suspend { suspension, .. } if suspension.dry_run => {

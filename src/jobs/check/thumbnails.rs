@@ -3,7 +3,7 @@
 use std::collections::{HashMap, HashSet};
 use std::path::{Path, PathBuf};
 
-use anyhow::{Context, Result};
+use anyhow::Result;
 use futures_util::{StreamExt, stream};
 use itertools::Itertools;
 use rayon::prelude::*;
@@ -65,9 +65,7 @@ impl Thumbnails<'_> {
                 async move { (at, download.await) }
             });
             let all = downloads.buffer_unordered(AT_ONCE).inspect(|_| bar.inc(1));
-            let mut downloads = client
-                .block_on(|| false, all.collect::<Vec<_>>())
-                .context("interrompu")?;
+            let mut downloads = client.block_on(|| false, all.collect::<Vec<_>>())?;
             downloads.sort_by_key(|(at, _)| *at);
             let pairs = batch.par_iter_mut().zip(downloads);
             pairs.try_for_each(|(cover, (_, download))| self.compose(cover, download))?;

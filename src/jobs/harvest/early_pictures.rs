@@ -101,5 +101,5 @@ fn download(
         }
     };
     let thumbnails = stream::iter([first]).chain(stream::poll_fn(|task| queued.poll_recv(task)));
-    client.block_on(&must_stop, thumbnails.for_each_concurrent(AT_ONCE, &one));
+    let _ = client.block_on(&must_stop, thumbnails.for_each_concurrent(AT_ONCE, &one));
 }

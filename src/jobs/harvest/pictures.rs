@@ -9,7 +9,7 @@ use anyhow::Result;
 use futures_util::{StreamExt, TryStreamExt, stream};
 use itertools::Itertools;
 
-use crate::diagnostics::{Code, Diagnostic};
+use crate::diagnostics::{Code, Diagnostic, Fatal};
 use crate::http::{Address, Client};
 use crate::jobs::runtime::{progress, stop_if_asked};
 use crate::jobs::views::summary::ThumbnailCounts;
@@ -77,12 +77,10 @@ impl<'a> Fetcher<'a> {
                 })
                 .buffer_unordered(AT_ONCE);
             let all = fetches.inspect(|_| bar.inc(1)).try_collect::<Vec<_>>();
-            let mut fetched = self
-                .client
-                .block_on(|| false, all)
-                .transpose()?
-                .unwrap_or_default();
+            let fetched = self.client.block_on(|| false, all);
             stop_if_asked()?;
+            let mut fetched = fetched
+                .map_err(|stop| Fatal::new(Code::Interrupted, format!("vignettes : {stop}")))??;
             fetched.sort_by_key(|fetched| fetched.thumbnail.id);
             self.record(db, lock, &fetched)?;
 

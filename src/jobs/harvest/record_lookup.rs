@@ -53,7 +53,7 @@ impl<'a> RecordLookup<'a> {
             Ok(RecordAnswer::Gone) => (Said::Gone, None),
             Ok(RecordAnswer::Live(record)) => (Said::Live, Some(record)),
             Ok(RecordAnswer::Elsewhere) => (Said::Elsewhere, None),
-            Err(error) if matches!(error.fault, Fault::Stopped) => {
+            Err(error) if matches!(error.fault, Fault::Stopped(_)) => {
                 return Err(Fatal(discovery::diagnose("", &error)).into());
             }
             Err(error) => {

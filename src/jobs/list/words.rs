@@ -6,7 +6,11 @@ pub struct Words(Vec<String>);
 
 /// A keyboard has neither ligatures nor curly apostrophes.
 fn searchable(text: &str) -> String {
-    let folded = fold(text).replace('’', "'");
+    let folded = fold(text);
+    if folded.is_ascii() {
+        return folded;
+    }
+    let folded = folded.replace('’', "'");
     folded.replace('œ', "oe").replace('æ', "ae")
 }
 
@@ -26,12 +30,13 @@ impl Words {
 
     /// Whether each word is in one of the texts.
     pub fn are_in<'a>(&self, texts: impl Iterator<Item = &'a String>) -> bool {
-        if self.is_empty() {
-            return true;
+        let mut unseen = Vec::from_iter(&self.0);
+        let mut texts = texts.map(|text| searchable(text));
+        while !unseen.is_empty()
+            && let Some(text) = texts.next()
+        {
+            unseen.retain(|word| !text.contains(*word));
         }
-        let texts = Vec::from_iter(texts.map(|text| searchable(text)));
-        self.0
-            .iter()
-            .all(|word| texts.iter().any(|text| text.contains(word)))
+        unseen.is_empty()
     }
 }

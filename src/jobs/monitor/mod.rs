@@ -16,7 +16,7 @@ use crate::jobs::views::status::{HeldLock, has_died};
 use crate::jobs::views::stray_files;
 use crate::jobs::views::summary::{Ending, HarvestSummary, Loss};
 use crate::settings::Settings;
-use crate::store::Db;
+use crate::store::{Db, RepositoryId};
 use crate::support::limits;
 use crate::support::text::plural::en;
 
@@ -50,7 +50,10 @@ pub fn causes(db: &mut Db, settings: &Settings, only: Option<&str>) -> Result<Ve
         let started = repository
             .last_attempt
             .map_or(run.ended, |time| time.and_utc().min(run.ended));
-        if run.outcome == Ending::Failed && !run.died {
+        if run.outcome == Ending::Failed
+            && !run.died
+            && failures_in_a_row(db, repository.id)? >= settings.failures_to_alarm
+        {
             causes.push(format!(
                 "{code}: the last harvest failed: {}",
                 run.errors
@@ -101,6 +104,12 @@ pub fn causes(db: &mut Db, settings: &Settings, only: Option<&str>) -> Result<Ve
         limits::FILES_LISTED_AT_ONCE,
     )?);
     Ok(causes)
+}
+
+fn failures_in_a_row(db: &mut Db, repository: RepositoryId) -> Result<usize> {
+    let runs = db.runs::<HarvestSummary>(repository)?;
+    let outcomes = runs.iter().map_while(|run| Some(run.read().ok()?.outcome));
+    Ok(outcomes.take_while(|it| *it == Ending::Failed).count())
 }
 
 pub fn describe_loss(code: &str, loss: &Loss) -> String {

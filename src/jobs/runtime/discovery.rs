@@ -77,7 +77,7 @@ pub fn diagnose(subject: &str, error: &oai::Error) -> Diagnostic {
         | Fault::Invalid(_)
         | Fault::Oai { .. } => Code::Protocol,
         Fault::Http(_) => Code::Network,
-        Fault::Stopped => Code::Interrupted,
+        Fault::Stopped(_) => Code::Interrupted,
     };
     Diagnostic::new(code, format!("{subject}{error}"))
 }

@@ -7,9 +7,10 @@ use std::fmt::{Debug, Write as _};
 use std::fs::File;
 use std::io::{self, ErrorKind, Write};
 use std::path::{Path, PathBuf};
-use std::sync::{Arc, Mutex, MutexGuard, Once, PoisonError};
+use std::sync::{Arc, LazyLock, Mutex, MutexGuard, Once, PoisonError};
 
 use chrono::{Local, SecondsFormat};
+use regex::Regex;
 use tracing::field::Field;
 use tracing::span::EnteredSpan;
 use tracing::{Event, Level, Metadata, Span, Subscriber};
@@ -111,6 +112,15 @@ impl LogName {
 
     pub fn notify() -> Self {
         Self::job("notification")
+    }
+
+    /// Whether some job names its logs as `file` is named.
+    pub fn is_of_a_job(file: &str) -> bool {
+        static NAME: LazyLock<Regex> = LazyLock::new(|| {
+            let jobs = "(moisson|normalisation|transfert)-.+|post-moissonnage|nuit|notification";
+            Regex::new(&format!(r"^({jobs})-[0-9][-0-9_:.T ]*\.log$")).expect("valid regex")
+        });
+        NAME.is_match(file)
     }
 
     /// The job's last log in `dir`.

@@ -131,6 +131,24 @@ mod tests {
                 "useSSL=false&sslMode=VERIFY_IDENTITY",
                 TlsMode::VerifyIdentity,
             ),
+            ("mysql", "useSSL=true&requireSSL=false", TlsMode::Asked),
+            ("mysql", "useSSL=true&requireSSL=true", TlsMode::Required),
+            ("mysql", "requireSSL=false", TlsMode::Preferred),
+            (
+                "mysql",
+                "requireSSL=false&sslMode=REQUIRED",
+                TlsMode::Required,
+            ),
+            (
+                "mysql",
+                "useSSL=true&requireSSL=false&verifyServerCertificate=true",
+                TlsMode::VerifyCa,
+            ),
+            (
+                "mariadb",
+                "useSsl=true&requireSSL=false",
+                TlsMode::VerifyIdentity,
+            ),
             ("mariadb", "useSsl=true", TlsMode::VerifyIdentity),
             (
                 "mariadb",

@@ -19,6 +19,8 @@ pub enum TlsMode {
     Disabled,
     #[default]
     Preferred,
+    /// The same, but a server that offers no TLS draws a warning too.
+    Asked,
     /// Encrypted, with any certificate.
     Required,
     VerifyCa,
@@ -179,12 +181,17 @@ fn mode(parameters: &Parameters, driver: Driver) -> Result<(TlsMode, bool)> {
     } else {
         TlsMode::VerifyCa
     };
+    let is_required = parameters.flag("requireSSL")?;
     let mode = match (parameters.flag("useSSL")?, verify) {
         (Some(false), _) => TlsMode::Disabled,
         (_, Some(true)) => verified,
         (Some(true), None) if driver == Driver::MariaDb => verified,
+        // MariaDB's driver has no such parameter.
+        (Some(true), _) if is_required == Some(false) && driver == Driver::ConnectorJ => {
+            TlsMode::Asked
+        }
         (Some(true), _) => TlsMode::Required,
-        (None, _) if parameters.flag("requireSSL")? == Some(true) => TlsMode::Required,
+        (None, _) if is_required == Some(true) => TlsMode::Required,
         (None, _) => TlsMode::Preferred,
     };
     Ok((mode, verify == Some(false)))

@@ -2,17 +2,18 @@
 
 use std::collections::HashMap;
 use std::path::Path;
-use std::sync::Weak;
+use std::sync::{Arc, Weak};
 use std::time::{Duration, Instant};
 
 use anyhow::{Context, Result};
 use futures_util::TryStreamExt;
 use sqlx::sqlite::{SqliteConnectOptions, SqliteJournalMode};
-use sqlx::{AssertSqlSafe, ConnectOptions, Connection, MySqlConnection, SqliteConnection};
+use sqlx::{AssertSqlSafe, ConnectOptions};
 use tokio::runtime::Runtime;
 
 use crate::settings::Database;
 use crate::store::db::errors::{Oversized, is_not_ready, is_read_only, is_transient, with_timeout};
+use crate::store::db::link::{Driver, Link};
 use crate::store::db::patience::{self, Patience, Wait};
 use crate::store::db::server::{self, CONNECT_TIMEOUT};
 use crate::store::db::server_info::{ServerInfo, THIS_TABLE, TableInfo};
@@ -25,11 +26,6 @@ const STATEMENT_TIMEOUT: Duration = Duration::from_secs(600);
 const RETRIES: u32 = 7;
 /// How long a job that was asked to stop still tries to connect, in order to free its lock.
 const LAST_CONNECTION: Duration = Duration::from_secs(2);
-
-enum Link {
-    MySql(MySqlConnection),
-    Sqlite(SqliteConnection),
-}
 
 /// A named lock lives on the job's own connection, so that it costs the server no other.
 pub(in crate::store) struct HeldLock {
@@ -44,7 +40,7 @@ type ReservedIds = Box<dyn Fn(&str, i64) -> Vec<i64> + Send>;
 
 pub struct Db {
     link: Option<Link>,
-    runtime: Runtime,
+    runtime: Arc<Runtime>,
     pub(in crate::store) database: Database,
     writes: bool,
     pub(in crate::store) in_transaction: bool,
@@ -59,13 +55,13 @@ pub struct Db {
 
 /// The same code for both drivers, whose types share no usable trait.
 macro_rules! either {
-    ($link:expr, |$connection:ident, $row:ident| $body:expr) => {
-        match $link {
-            Link::MySql($connection) => {
+    ($driver:expr, |$connection:ident, $row:ident| $body:expr) => {
+        match $driver {
+            Driver::MySql($connection) => {
                 let $row = Row::MySql;
                 $body
             }
-            Link::Sqlite($connection) => {
+            Driver::Sqlite($connection) => {
                 let $row = Row::Sqlite;
                 $body
             }
@@ -97,7 +93,7 @@ impl Db {
     ) -> Result<Self> {
         let mut db = Self {
             link: None,
-            runtime: runtime()?,
+            runtime: Arc::new(runtime()?),
             database: database.clone(),
             writes,
             in_transaction: false,
@@ -168,18 +164,20 @@ impl Db {
     fn new_link(&self) -> Result<(Link, ServerInfo)> {
         let started = Instant::now();
         let stop = || interrupt::requested() && started.elapsed() > LAST_CONNECTION;
-        let link = interrupt::unless(stop, Self::link(&self.database, self.writes));
-        self.runtime
-            .block_on(link)
-            .context("la base ne répond pas, et un signal demande l'arrêt")?
+        let connecting = interrupt::unless(stop, Self::driver(&self.database, self.writes));
+        let (driver, server) = self
+            .runtime
+            .block_on(connecting)
+            .context("la base ne répond pas, et un signal demande l'arrêt")??;
+        Ok((Link::new(driver, self.runtime.clone())?, server))
     }
 
-    async fn link(database: &Database, writes: bool) -> Result<(Link, ServerInfo)> {
+    async fn driver(database: &Database, writes: bool) -> Result<(Driver, ServerInfo)> {
         let path = match database {
             Database::MySql(server) => {
                 return server::connect(server, writes)
                     .await
-                    .map(|(connection, info)| (Link::MySql(connection), info));
+                    .map(|(connection, info)| (Driver::MySql(connection), info));
             }
             Database::Sqlite(path) => path,
         };
@@ -196,7 +194,7 @@ impl Db {
         };
         let options = options.row_buffer_size(1024).disable_statement_logging();
         Ok((
-            Link::Sqlite(with_timeout(CONNECT_TIMEOUT, options.connect()).await?),
+            Driver::Sqlite(with_timeout(CONNECT_TIMEOUT, options.connect()).await?),
             ServerInfo::new(&HashMap::new()),
         ))
     }
@@ -210,16 +208,14 @@ impl Db {
 
     /// Whether the URL now leads to another server than the one that we are connected to.
     fn is_replaced(&self) -> bool {
-        self.new_link().is_ok_and(|(link, server)| {
-            self.close(link);
-            server.identity != self.server.identity
-        })
+        self.new_link()
+            .is_ok_and(|(_, server)| server.identity != self.server.identity)
     }
 
     fn run<T>(
         &mut self,
         limit: Duration,
-        work: impl AsyncFn(&mut Link) -> sqlx::Result<T>,
+        work: impl AsyncFn(&mut Driver) -> sqlx::Result<T>,
     ) -> Result<T> {
         let once = |db: &mut Self| {
             if db.link.is_none() {
@@ -228,9 +224,9 @@ impl Db {
             db.release_dropped_locks()?;
             let link = db
                 .link
-                .as_mut()
+                .as_ref()
                 .context("la connexion à la base est perdue")?;
-            db.runtime.block_on(with_timeout(limit, work(link)))
+            link.run(limit, &work)
         };
         if self.in_transaction {
             once(self)
@@ -272,16 +268,7 @@ impl Db {
 
     /// Closes the connection, which rolls back whatever was open on it.
     pub(in crate::store) fn disconnect(&mut self) {
-        if let Some(link) = self.link.take() {
-            self.close(link);
-        }
-    }
-
-    fn close(&self, link: Link) {
-        let close = async { either!(link, |connection, _row| connection.close().await) };
-        let _ = self
-            .runtime
-            .block_on(with_timeout(Duration::from_secs(5), close));
+        self.link = None;
     }
 
     /// A statement that cannot be prepared, and may take as long as it needs.
@@ -291,8 +278,8 @@ impl Db {
         } else {
             STATEMENT_TIMEOUT
         };
-        self.run(limit, async |link| {
-            either!(link, |connection, _row| sqlx::raw_sql(AssertSqlSafe(sql))
+        self.run(limit, async |driver| {
+            either!(driver, |connection, _row| sqlx::raw_sql(AssertSqlSafe(sql))
                 .execute(connection)
                 .await
                 .map(drop))
@@ -304,8 +291,8 @@ impl Db {
         if bytes >= self.server.packet_bytes {
             return Err(Oversized(bytes).into());
         }
-        self.run(STATEMENT_TIMEOUT, async |link| {
-            either!(link, |connection, _row| bound!(sql, values)
+        self.run(STATEMENT_TIMEOUT, async |driver| {
+            either!(driver, |connection, _row| bound!(sql, values)
                 .execute(connection)
                 .await
                 .map(drop))
@@ -317,8 +304,8 @@ impl Db {
         sql: &str,
         values: &[Value],
     ) -> Result<Vec<T>> {
-        self.run(STATEMENT_TIMEOUT, async |link| {
-            either!(link, |connection, row| {
+        self.run(STATEMENT_TIMEOUT, async |driver| {
+            either!(driver, |connection, row| {
                 // Each row is converted as it comes, since the driver's own take far more memory.
                 let (mut stream, mut rows) = (bound!(sql, values).fetch(connection), Vec::new());
                 let mut unreadable = None;
@@ -352,11 +339,5 @@ impl Db {
 fn create_private(path: &Path) {
     if path != Path::new(IN_MEMORY) {
         let _ = files::create_new(path, files::OWNER_AND_GROUP);
-    }
-}
-
-impl Drop for Db {
-    fn drop(&mut self) {
-        self.disconnect();
     }
 }

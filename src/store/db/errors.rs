@@ -22,6 +22,11 @@ pub async fn with_timeout<T>(
         .map_err(|error| anyhow!(Failure(error)))
 }
 
+/// An error that counts as a lost connection, and so is tried again.
+pub fn wire_error(kind: ErrorKind, message: &str) -> anyhow::Error {
+    anyhow!(Failure(std::io::Error::new(kind, message).into()))
+}
+
 enum Origin {
     MySql {
         number: u16,
@@ -66,13 +71,14 @@ pub fn is_denied(error: &sqlx::Error) -> bool {
 
 pub fn is_transient(error: &anyhow::Error) -> bool {
     match origin(error) {
-        // Row changed since the snapshot, lock wait, deadlock, query or
-        // connection killed, MySQL 8's idle disconnection; a proxy that has lost its server;
-        // class 08 is the connection's own.
+        // Row changed since the snapshot, commit that a Galera node could not replicate, lock wait,
+        // deadlock, query or connection killed, MySQL 8's idle disconnection; a proxy that has lost
+        // its server; class 08 is the connection's own.
         Origin::MySql { number, state } => {
-            matches!(number, 1020 | 1205 | 1213 | 1317 | 1927 | 4031)
+            matches!(number, 1020 | 1180 | 1205 | 1213 | 1317 | 1927 | 4031)
                 || matches!(number, 2002 | 2003 | 2006 | 2013 | 9001)
                 || is_out_of_connections(error)
+                || is_not_ready(error)
                 || (state.starts_with("08") && number != PACKET_TOO_LARGE)
         }
         // BUSY, LOCKED
@@ -100,12 +106,13 @@ pub fn may_come_from_tls(error: &anyhow::Error) -> bool {
     }
 }
 
-/// The server is shutting down, or is a node that has not joined its cluster yet.
+/// The server is a node that is not part of its cluster, is shutting down, or is in `offline_mode`,
+/// for which MySQL 9 has two more numbers.
 pub fn is_not_ready(error: &anyhow::Error) -> bool {
     matches!(
         origin(error),
         Origin::MySql {
-            number: 1047 | 1053,
+            number: 1047 | 1053 | 3032 | 6400 | 6401,
             ..
         }
     )

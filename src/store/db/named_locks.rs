@@ -10,6 +10,7 @@ use anyhow::{Context, Result, ensure};
 use crate::settings::Database;
 use crate::store::Db;
 use crate::store::db::connection::HeldLock;
+use crate::store::db::link::SILENCE;
 use crate::store::db::value::values;
 use crate::support::files;
 use crate::support::text::digest;
@@ -67,14 +68,23 @@ impl Db {
         }
     }
 
+    /// It asks again and again, since the connection is silent while the server makes it wait.
     fn get_lock(&mut self, name: &str, wait: Duration) -> Result<bool> {
-        let mut ask = || {
-            let values = values![name, wait.as_secs() as i64];
+        let mut ask = |seconds: u64| {
+            let values = values![name, seconds as i64];
             let answer = self.first::<Option<i64>>("SELECT GET_LOCK(?, ?)", &values);
             answer.map(Option::flatten)
         };
-        // A server that shuts down answers NULL to those who wait. The next try finds it gone.
-        Ok(ask()?.map_or_else(ask, |answer| Ok(Some(answer)))? == Some(1))
+        let mut left = wait.as_secs();
+        loop {
+            let seconds = left.min(SILENCE.as_secs());
+            left -= seconds;
+            // A server that shuts down answers NULL to those who wait. The next try finds it gone.
+            let answer = ask(seconds)?.map_or_else(|| ask(seconds), |answer| Ok(Some(answer)))?;
+            if answer == Some(1) || left == 0 {
+                return Ok(answer == Some(1));
+            }
+        }
     }
 
     /// On a new connection. The server may need a moment to see that the old one is gone.

@@ -1,6 +1,7 @@
 //! Connects to a MySQL or MariaDB server, and sets up a session that behaves the same on all.
 
-use std::io::Write;
+use std::collections::HashMap;
+use std::io::{ErrorKind, Write};
 use std::sync::Once;
 use std::time::Duration;
 
@@ -10,7 +11,9 @@ use sqlx::mysql::{MySqlConnectOptions, MySqlRow, MySqlSslMode};
 use sqlx::{AssertSqlSafe, ConnectOptions, Connection, MySqlConnection, Row};
 
 use crate::settings::{Host, Server, TlsMode};
-use crate::store::db::errors::{is_denied, is_out_of_connections, may_come_from_tls, with_timeout};
+use crate::store::db::errors::{
+    is_denied, is_out_of_connections, may_come_from_tls, wire_error, with_timeout,
+};
 use crate::store::db::server_info::{ServerInfo, VARIABLES};
 use crate::store::db::tls_tunnel::{self, Tunnel};
 
@@ -18,14 +21,30 @@ pub const CONNECT_TIMEOUT: Duration = Duration::from_secs(15);
 /// For the second try, without TLS. It is short, so that a silent address is not waited for twice.
 const CLEAR_TIMEOUT: Duration = Duration::from_secs(5);
 
-/// These replace the server's defaults. The long `wait_timeout` keeps a job's named locks while it
-/// waits for a repository.
+/// These replace the server's defaults. The long `wait_timeout` keeps the named locks of a job
+/// that is stopped for a while.
 const SESSION: &str = "SET SESSION wait_timeout = 604800, autocommit = 1, completion_type = 0,
     sql_safe_updates = 0, sql_big_selects = 1, sql_select_limit = 18446744073709551615,
+    sql_quote_show_create = 1,
     sql_mode = 'STRICT_ALL_TABLES,PIPES_AS_CONCAT,NO_ENGINE_SUBSTITUTION',
     time_zone = '+00:00', NAMES utf8mb4";
 
-/// The first host that answers and, for a job that writes, is a primary.
+/// So do these, on the servers that have them.
+const WHERE_KNOWN: [(&str, &str); 5] = [
+    // MariaDB could refuse or stop an `ALTER TABLE` that copies the table.
+    ("alter_algorithm", "'DEFAULT'"),
+    ("max_statement_time", "0"),
+    // MySQL 8 would give a table's next id from a day-old cache, and could hide a key that it made.
+    ("information_schema_stats_expiry", "0"),
+    ("show_gipk_in_create_table_and_information_schema", "ON"),
+    // A Galera node that is cut off would seem ready.
+    ("wsrep_dirty_reads", "OFF"),
+];
+
+/// A node that is not part of its cluster takes `SET` and `SHOW`, and refuses this.
+const READINESS: &str = "DO 0";
+
+/// The first host that is ready and, for a job that writes, is a primary.
 pub async fn connect(server: &Server, writes: bool) -> Result<(MySqlConnection, ServerInfo)> {
     let is_alone = server.hosts.len() == 1;
     let mut failures = Vec::new();
@@ -49,12 +68,12 @@ pub async fn connect(server: &Server, writes: bool) -> Result<(MySqlConnection, 
         .iter()
         .map(|(host, error)| format!("{host} : {error:#}"))
         .join(" ; ");
-    // It is reported as a lost connection, and so tried again: a failover takes a moment.
-    let unreachable = std::io::Error::other(format!("aucun serveur primaire ne répond ({causes})"));
-    with_timeout(CONNECT_TIMEOUT, async { Err(unreachable.into()) }).await
+    // A failover takes a moment.
+    let message = format!("aucun serveur primaire ne répond ({causes})");
+    Err(wire_error(ErrorKind::Other, &message))
 }
 
-/// Connects as the URL asks. If it only prefers TLS, a failed handshake is followed by a
+/// Connects as the URL asks. If it does not require TLS, a failed handshake is followed by a
 /// connection in clear text.
 async fn negotiate(server: &Server, host: &Host) -> Result<(MySqlConnection, ServerInfo)> {
     let mode = server.tls.mode;
@@ -63,7 +82,7 @@ async fn negotiate(server: &Server, host: &Host) -> Result<(MySqlConnection, Ser
         done => return done,
     };
     let fault = tls_fault(&error);
-    if mode != TlsMode::Preferred {
+    if mode > TlsMode::Asked {
         return Err(error.context(match fault {
             Some((cause, remedy)) => format!("{cause} ; {remedy}"),
             None => "la connexion avec TLS, que l'URL exige, a échoué".into(),
@@ -109,7 +128,7 @@ async fn session(
         .ssl_mode(match mode {
             TlsMode::Disabled => MySqlSslMode::Disabled,
             TlsMode::Preferred => MySqlSslMode::Preferred,
-            TlsMode::Required => MySqlSslMode::Required,
+            TlsMode::Asked | TlsMode::Required => MySqlSslMode::Required,
             _ if is_tunnelled => MySqlSslMode::Required,
             TlsMode::VerifyCa => MySqlSslMode::VerifyCa,
             TlsMode::VerifyIdentity => MySqlSslMode::VerifyIdentity,
@@ -151,11 +170,31 @@ async fn session(
     } else {
         options.connect().await?
     };
-    let sql = AssertSqlSafe(format!("{SESSION}; {VARIABLES}"));
-    let rows = sqlx::raw_sql(sql).fetch_all(&mut connection).await?;
+    let info = set_up(&mut connection).await?;
+    Ok((connection, info))
+}
+
+async fn set_up(connection: &mut MySqlConnection) -> sqlx::Result<ServerInfo> {
+    let names = VARIABLES.into_iter().chain(WHERE_KNOWN.map(|it| it.0));
+    let sql = format!(
+        "{SESSION}; SHOW VARIABLES WHERE Variable_name IN ('{}')",
+        { names }.join("', '")
+    );
+    let rows = sqlx::raw_sql(AssertSqlSafe(sql))
+        .fetch_all(&mut *connection)
+        .await?;
     let variable = |row: &MySqlRow| Ok((row.try_get_unchecked(0)?, row.try_get_unchecked(1)?));
-    let variables = rows.iter().map(variable).collect::<sqlx::Result<_>>()?;
-    Ok((connection, ServerInfo::new(&variables)))
+    let variables: HashMap<String, String> =
+        rows.iter().map(variable).collect::<sqlx::Result<_>>()?;
+    let known = WHERE_KNOWN
+        .iter()
+        .filter(|(name, _)| variables.contains_key(*name));
+    let statements = known.map(|(name, value)| format!("SET SESSION {name} = {value}"));
+    let sql = statements.chain([READINESS.into()]).join("; ");
+    sqlx::raw_sql(AssertSqlSafe(sql))
+        .execute(connection)
+        .await?;
+    Ok(ServerInfo::new(&variables))
 }
 
 /// The part of TLS that failed and its remedy. The drivers give rustls's errors only as text.

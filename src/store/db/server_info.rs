@@ -12,11 +12,22 @@ type Version = [u32; 3];
 const OLDEST_MYSQL: Version = [5, 7, 9];
 const OLDEST_MARIADB: Version = [10, 3, 0];
 
-/// The query whose rows [`ServerInfo::new`] takes.
-pub const VARIABLES: &str = "SHOW VARIABLES WHERE Variable_name IN (
-    'hostname', 'port', 'datadir', 'server_id', 'server_uuid', 'wsrep_node_address',
-    'version', 'read_only', 'max_allowed_packet', 'innodb_force_primary_key',
-    'sql_require_primary_key', 'innodb_large_prefix', 'innodb_file_format')";
+/// What [`ServerInfo::new`] reads.
+pub const VARIABLES: [&str; 13] = [
+    "hostname",
+    "port",
+    "datadir",
+    "server_id",
+    "server_uuid",
+    "wsrep_node_address",
+    "version",
+    "read_only",
+    "max_allowed_packet",
+    "innodb_force_primary_key",
+    "sql_require_primary_key",
+    "innodb_large_prefix",
+    "innodb_file_format",
+];
 
 /// The variables that tell servers apart and that a restart keeps. No single one does: MariaDB has
 /// no `server_uuid`, a copied data folder keeps it, and containers share a port and a path.

@@ -286,7 +286,7 @@ impl Tx<'_> {
 mod tests {
     #[test]
     fn a_mothers_absence_has_the_mark_that_releases_stored() {
-        let released = include_str!("../../../fixtures/releases/28459d3/sqlite.sql");
+        let released = include_str!("../../../fixtures/releases/format-2/sqlite.sql");
         assert!(released.contains(&format!("'{}'", super::MOTHER_ABSENT)));
     }
 }

@@ -69,10 +69,6 @@ impl Db {
         let sql = if self.is_sqlite() {
             "SELECT MAX(seq) + 1 FROM sqlite_sequence WHERE name = ?".to_owned()
         } else {
-            // MySQL 8 would answer from a day-old cache. MariaDB reads this as a comment.
-            self.command(
-                "SET @garharvest = 1 /*!80003 , SESSION information_schema_stats_expiry = 0 */",
-            )?;
             format!("SELECT AUTO_INCREMENT FROM information_schema.TABLES WHERE {THIS_TABLE}")
         };
         Ok((self.number(&sql, &values![table])? - 1).max(0))

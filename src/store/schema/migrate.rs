@@ -22,7 +22,7 @@ struct Migration {
 }
 
 /// From version 2 on. A released migration is never edited.
-const LATER_MIGRATIONS: [Migration; 6] = [
+const LATER_MIGRATIONS: [Migration; 7] = [
     Migration {
         script: include_str!("../../../migrations/0002_identity.sql"),
         rows: &[version2::note_spellings, version2::drop_unlinked_members],
@@ -45,6 +45,10 @@ const LATER_MIGRATIONS: [Migration; 6] = [
     },
     Migration {
         script: include_str!("../../../migrations/0007_rejected_publisher.sql"),
+        rows: &[],
+    },
+    Migration {
+        script: include_str!("../../../migrations/0008_withdrawn_index.sql"),
         rows: &[],
     },
 ];

@@ -97,7 +97,7 @@ fn the_driver_names_no_table() {
 }
 
 /// Version 2's migration calls `Claim::key` and `urls::usual`, which must go on giving these keys.
-/// Release 28459d3 made them all, and its fixture holds the first.
+/// The release of format 2 made them all, and its fixture holds the first.
 #[test]
 fn version_2_makes_the_keys_that_its_release_made() {
     const URLS: [(&str, &str); 4] = [
@@ -119,7 +119,7 @@ fn version_2_makes_the_keys_that_its_release_made() {
         "Fr.Example.App://Retour/A",
         "03081679d60d8d7f20a75b6af7614f53",
     );
-    let release = include_str!("../../../fixtures/releases/28459d3/sqlite.sql");
+    let release = include_str!("../../../fixtures/releases/format-2/sqlite.sql");
     let (url, key) = URLS[0];
     let notice = release
         .lines()

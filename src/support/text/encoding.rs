@@ -94,7 +94,7 @@ fn repair(bytes: &[u8]) -> String {
 pub fn with_line_feeds(bytes: &[u8]) -> Cow<'_, [u8]> {
     static LINE_END: LazyLock<Regex> =
         LazyLock::new(|| Regex::new(r"\r\r\n|\r\n?").expect("valid regex"));
-    if bytes.contains(&b'\r') {
+    if memchr::memchr(b'\r', bytes).is_some() {
         LINE_END.replace_all(bytes, &b"\n"[..])
     } else {
         bytes.into()
@@ -106,7 +106,11 @@ pub fn decode_file(bytes: &[u8]) -> Decoded<'static> {
     let Decoded { text, repaired } = decode(bytes, detect(bytes, None));
     let text = with_line_feeds(text.trim_start_matches('\u{feff}').as_bytes());
     Decoded {
-        text: String::from_utf8_lossy(&text).into_owned().into(),
+        text: UTF_8
+            .decode_without_bom_handling(&text)
+            .0
+            .into_owned()
+            .into(),
         repaired,
     }
 }
