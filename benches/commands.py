@@ -7,19 +7,21 @@ from datetime import date
 from PIL import Image
 
 from catalogue import DTR, SIREN, photograph
-from figures import RUNS, rate, seconds, show
+from figures import RUNS, on_each_binary, rate, seconds, show
 from repository import Repository
-from rig import BINARY, OURS, Rig, Timing
+from rig import OURS, Rig, Timing
 
 
+@on_each_binary("check")
 def check(rig: Rig, repository: Repository) -> None:
     notice = rig.folder / "notice.xml"
     record = repository.catalogues[1].record(0)
     notice.write_bytes(record.split(b"<metadata>")[1].split(b"</metadata>")[0])
-    elapsed = 1000 * seconds(rig.time(BINARY, "check", notice) for _ in range(21))
+    elapsed = 1000 * seconds(rig.time(rig.binary, "check", notice) for _ in range(21))
     show("check on one notice", f"{elapsed:7.0f} ms", "50 ms", elapsed < 50)
 
 
+@on_each_binary("standardise")
 def standardise(rig: Rig, repository: Repository) -> None:
     count = 200
     rig.fresh(repository.url(0))
@@ -44,15 +46,17 @@ def standardise(rig: Rig, repository: Repository) -> None:
     show(f"{count} pictures: standardise", figure, "5 x", ratio >= 5)
 
 
+@on_each_binary("list")
 def listing(rig: Rig, repository: Repository) -> None:
     rig.first_harvest(repository.url(20_000), 20_000)
     rig.garharvest("post-harvest", says="20000 written")
     rig.settle()
+    options = rig.garharvest("list", "--help").output.split()
     for filters in [
         "",
         "--json",
         "--csv",
-        "ark manuel",
+        "manuel",
         f"--publisher {SIREN}",
         "--not-served",
         f"--dtr {DTR[:9]}",
@@ -61,6 +65,8 @@ def listing(rig: Rig, repository: Repository) -> None:
         "--since 2020-01-01",
         "--attribute UAI --since 2020-01-01 --json",
     ]:
+        if any(word.startswith("--") and word not in options for word in filters.split()):
+            continue
         says = "no resource" if filters == "--not-served" else "ark:/"
         elapsed = seconds(rig.garharvest("list", *filters.split(), says=says) for _ in range(RUNS))
         show(f"list {filters}", f"{elapsed:7.2f} s among 20000", "1 s", elapsed < 1)
@@ -70,6 +76,7 @@ def listing(rig: Rig, repository: Repository) -> None:
         show(f"{command} {argument}", f"{elapsed:7.2f} s among 20000")
 
 
+@on_each_binary("compare")
 def compare(rig: Rig, repository: Repository) -> None:
     count = 20_000
     rig.first_harvest(repository.url(count), count)

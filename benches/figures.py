@@ -1,11 +1,31 @@
 """Medians, and the lines that print them."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
+from functools import wraps
 from statistics import median
 
-from rig import Timing
+from repository import Repository
+from rig import Rig, Timing
 
 RUNS = 3
+
+Case = Callable[[Rig, Repository], None]
+
+
+def on_each_binary(command: str) -> Callable[[Case], Case]:
+    """Runs a whole case on each binary that has this command, under the binary's name."""
+
+    def decorate(case: Case) -> Case:
+        @wraps(case)
+        def run(rig: Rig, repository: Repository) -> None:
+            for _ in rig.in_turns(command):
+                if len(rig.turns) > 1:
+                    print(f"On {rig.binary}:")
+                case(rig, repository)
+
+        return run
+
+    return decorate
 
 
 def seconds(timings: Iterable[Timing]) -> float:

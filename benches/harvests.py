@@ -6,7 +6,7 @@ from collections import defaultdict
 from http.client import HTTPConnection
 from pathlib import Path
 
-from figures import RUNS, rate, seconds, show
+from figures import RUNS, on_each_binary, rate, seconds, show
 from repository import Repository
 from rig import OURS, XSD, Rig
 
@@ -62,6 +62,7 @@ def national(rig: Rig, repository: Repository) -> None:
     compare(rig, repository, 20_000, RUNS)
 
 
+@on_each_binary("show")
 def scale(rig: Rig, repository: Repository) -> None:
     usual = seconds(rig.first_harvest(repository.url(20_000), 20_000) for _ in range(RUNS))
     large = rig.first_harvest(repository.url(200_000), 200_000)
@@ -82,6 +83,7 @@ def scale(rig: Rig, repository: Repository) -> None:
         show(f"200000 notices: {name}", f"{elapsed:7.0f} ms", "100 ms", elapsed < 100)
 
 
+@on_each_binary("harvest")
 def page(rig: Rig, repository: Repository) -> None:
     timings = [rig.first_harvest(repository.url(20_000, page=20_000), 20_000) for _ in range(RUNS)]
     peak = max(timing.peak_mib for timing in timings)
@@ -89,6 +91,7 @@ def page(rig: Rig, repository: Repository) -> None:
     show("20000 notices in one page", figure, "200 MiB", peak < 200)
 
 
+@on_each_binary("harvest")
 def latency(rig: Rig, repository: Repository) -> None:
     repository.waited = 0
     url = repository.url(3_000, latency_ms=200)
@@ -98,6 +101,7 @@ def latency(rig: Rig, repository: Repository) -> None:
     show("3000 notices, 200 ms a page", figure, "1.2 x", ratio <= 1.2)
 
 
+@on_each_binary("harvest")
 def thumbnails(rig: Rig, repository: Repository) -> None:
     connection = HTTPConnection("127.0.0.1", repository.server_port)
     started = time.perf_counter()

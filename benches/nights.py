@@ -24,10 +24,10 @@ def first_night(rig: Rig, urls: list[str], count: int) -> Timing:
 def large_nights(rig: Rig, repository: Repository) -> None:
     servers = [repository.neighbour(300 * number) for number in range(100)]
     slow = [server.url(20, latency_ms=2_000) for server in servers[:40]]
-    elapsed = seconds(first_night(rig, slow, 800) for _ in range(RUNS))
-    figure = f"{elapsed:7.2f} s {80 / elapsed:5.1f} x faster than their sum"
-    show("night: 40 repositories that wait 2 s", figure, "8 x", 80 / elapsed >= 8)
     for binary in rig.in_turns(command="night"):
+        elapsed = seconds(first_night(rig, slow, 800) for _ in range(RUNS))
+        figure = f"{elapsed:7.2f} s {80 / elapsed:5.1f} x faster than their sum"
+        show(f"night: 40 repositories that wait 2 s{binary}", figure, "8 x", 80 / elapsed >= 8)
         large = first_night(rig, [server.url(300) for server in servers], 30_000)
         figure = f"{rate(30_000, large.seconds)} {large.peak_mib:5.0f} MiB"
         show(f"night: 100 repositories of 300{binary}", figure, "400 MiB", large.peak_mib < 400)

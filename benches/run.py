@@ -2,17 +2,17 @@
 
 import argparse
 import tempfile
-from collections.abc import Callable
 from pathlib import Path
 
 import commands
 import harvests
 import nights
 from catalogue import FIXTURE, photograph
+from figures import Case
 from repository import Repository
 from rig import BINARY, XSD, Rig
 
-CASES: list[Callable[[Rig, Repository], None]] = [
+CASES: list[Case] = [
     nights.usual_night,
     harvests.small,
     harvests.national,
