@@ -29,6 +29,13 @@ table! {
 
 impl Db {
     pub(in crate::store) fn run_statement(&mut self, statement: &str) -> Result<()> {
+        // The original's tables keep our indexes when a site goes back to it, and may be adopted again.
+        let index = statement.strip_prefix("CREATE INDEX ");
+        if let Some((index, _)) = index.and_then(|rest| rest.split_once(' '))
+            && self.has_index(table_of(statement).unwrap_or_default(), index)?
+        {
+            return Ok(());
+        }
         let statement = if self.is_sqlite() {
             for_sqlite(statement)
         } else {

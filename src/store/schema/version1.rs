@@ -28,10 +28,8 @@ impl Db {
     fn run_unless_done(&mut self, table: &str, statement: &str) -> Result<()> {
         let done = if statement.starts_with("CREATE TABLE ") {
             !self.column_names(table)?.is_empty()
-        } else if let Some(rest) = statement.strip_prefix("CREATE INDEX ") {
-            self.has_index(table, rest.split(' ').next().unwrap_or(rest))?
         } else {
-            self.has_row_where(table, "1 = 1")?
+            !statement.starts_with("CREATE INDEX ") && self.has_row_where(table, "1 = 1")?
         };
         if done {
             Ok(())
